@@ -1,0 +1,34 @@
+"""Dirmoll turns polygonal chains into C∞ curves through their vertices, with a proven curvature bound.
+
+The names below need numpy alone. The Blender side is imported when `register` is called.
+"""
+
+from .core.curve import SmoothCurve
+from .core.curves import SmoothCurves
+from .core.errors import DirmollError
+from .core.mollify import mollify, mollify_many
+from .core.sampling import Samples
+
+__version__ = "0.1.0"
+__all__ = [
+    "DirmollError",
+    "Samples",
+    "SmoothCurve",
+    "SmoothCurves",
+    "mollify",
+    "mollify_many",
+    "register",
+    "unregister",
+]
+
+
+def register() -> None:
+    from . import ui
+
+    ui.register()
+
+
+def unregister() -> None:
+    from . import ui
+
+    ui.unregister()

@@ -1,0 +1,104 @@
+"""The one place where arguments are coerced and checked. Every error names its argument."""
+
+import math
+from collections.abc import Callable, Collection
+from typing import Any
+
+import numpy as np
+
+from .arrays import Floats, Ints
+from .errors import DirmollError
+
+LARGEST_NUMBER = 1e30
+MAX_SAMPLES = 20_000_000
+
+
+def numbers(name: str, value: Any) -> Floats:
+    try:
+        if np.iscomplexobj(value):
+            raise TypeError
+        return np.asarray(value, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise DirmollError(f"{name} must be a number or a regular array of real numbers") from None
+
+
+def finite(name: str, value: Any) -> Floats:
+    array = numbers(name, value)
+    if not np.isfinite(array).all():
+        raise DirmollError(f"{name} must be finite")
+    return array
+
+
+def points(value: Any) -> Floats:
+    array = numbers("points", value)
+    if array.shape[:1] == (0,):
+        raise DirmollError("points is empty: a curve needs at least 2 points")
+    if array.ndim != 2 or not array.shape[1]:
+        raise DirmollError(f"points must have the shape (n, d), one row for each point, not {array.shape}")
+    return array
+
+
+def coordinates(rows: Floats, place: Callable[[int], str]) -> None:
+    if not -LARGEST_NUMBER <= rows.min() <= rows.max() <= LARGEST_NUMBER:
+        index = int(np.argmin((np.abs(rows) <= LARGEST_NUMBER).all(axis=1)))
+        fault = f"is farther out than {LARGEST_NUMBER:g}" if np.isfinite(rows[index]).all() else "is not finite"
+        values = ", ".join(f"{value:g}" for value in rows[index])
+        raise DirmollError(f"{place(index)} {fault}: ({values})")
+
+
+def place_of(index: int, starts: Ints, noun: str = "vertex") -> str:
+    """Name a point by its number within its spline, and name the spline if there are several."""
+    spline = int(np.searchsorted(starts, index, side="right")) - 1
+    return f"{noun} {index - starts[spline]}" + (f" of spline {spline}" if len(starts) > 2 else "")
+
+
+def per_point(name: str, value: Any, starts: Ints, *, low: float, high: float = LARGEST_NUMBER) -> Floats:
+    """One value for all points, as a 0-d array, or one for each."""
+    array = numbers(name, value)
+    if array.shape not in ((), (starts[-1],)):
+        raise DirmollError(f"{name} must be one number or one for each of the {starts[-1]} points, not {array.shape}")
+    wrong = np.flatnonzero(~((array >= low) & (array <= high)))
+    if len(wrong):
+        found = array.flat[wrong[0]]
+        rule = "finite" if not np.isfinite(found) else f"at least {low:g}" if found < low else f"at most {high:g}"
+        place = f" at {place_of(wrong[0], starts, 'point')}" if array.ndim else ""
+        raise DirmollError(f"{name} must be {rule}, not {found:g}{place}")
+    return array
+
+
+def number(name: str, value: Any) -> float:
+    array = numbers(name, value)
+    if array.ndim or not math.isfinite(array):
+        raise DirmollError(f"{name} must be one finite number, not {value}")
+    return float(array)
+
+
+def distance(name: str, value: Any, *, zero: bool = False) -> float | None:
+    """An optional distance: None, or a finite number that is positive, or zero where that has a meaning."""
+    if value is None:
+        return None
+    found = number(name, value)
+    if found < 0 or (found == 0 and not zero):
+        raise DirmollError(f"{name} must be {'zero or more' if zero else 'more than zero'}, not {found:g}")
+    return found
+
+
+def whole(name: str, value: Any, low: int) -> int:
+    found = number(name, value)
+    if found != int(found) or found < low:
+        raise DirmollError(f"{name} must be a whole number of at least {low}, not {value}")
+    return int(found)
+
+
+def choice(name: str, value: Any, options: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        raise DirmollError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
+    return value
+
+
+def sample_count(count: float) -> None:
+    if not count <= MAX_SAMPLES:
+        raise DirmollError(
+            f"this would take about {count:,.0f} samples and the limit is {MAX_SAMPLES:,}: "
+            "use a larger step or tolerance, or fewer samples per corner"
+        )

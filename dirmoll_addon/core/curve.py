@@ -1,0 +1,157 @@
+"""One smooth curve, as users of the library see it."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks
+from .arrays import Floats, Ints
+from .curves import SmoothCurves
+from .errors import DirmollError
+from .kernels import KERNELS
+from .limits import Limits
+from .placement import Places
+from .sampling import Samples
+
+
+class SmoothCurve:
+    """A mollified chain of n points in d dimensions. `mollify` makes one; figures are computed when first read."""
+
+    def __init__(self, curves: SmoothCurves) -> None:
+        self._curves = curves
+        self._corners = curves.corners
+        self._chains = curves.corners.chains
+
+    def __repr__(self) -> str:
+        dimension, count = self._curves.inputs.shape
+        return f"<SmoothCurve: {count} points in {dimension}D, {'cyclic' if self.cyclic else 'open'}>"
+
+    def __call__(self, t: ArrayLike, nu: int = 0) -> Floats:
+        """The position at t, or derivative `nu` from 1 to 3, with the shape t.shape + (d,).
+
+        Outside its domain a cyclic curve wraps, and an open one runs on along its end tangents.
+        """
+        order = checks.whole("nu", nu, 0)
+        if order > 3:
+            raise DirmollError(f"nu must be 0, 1, 2 or 3, not {nu}")
+        t = checks.finite("t", t)
+        (segment, offset), beyond = self._places(t)
+        found = self._corners.terms.derivatives(segment, offset, range(order, order + 1))[0]
+        if order == 0:
+            found += self._chains.points.take(segment, axis=1)
+            if beyond.any():
+                found += beyond * self._corners.terms.derivatives(segment, offset, range(1, 2))[0]
+        elif order > 1:
+            found *= beyond == 0
+        return np.ascontiguousarray(found.T).reshape(*t.shape, len(found))
+
+    def curvature(self, t: ArrayLike) -> Floats:
+        """The exact curvature, with the shape of t. It is infinite at a sharp corner and at a reversal."""
+        t = checks.finite("t", t)
+        (segment, offset), beyond = self._places(t)
+        found = self._corners.terms.curvature(segment, offset)
+        found[self._corners.sharp[segment] & (offset == 0)] = np.inf
+        return np.where(beyond == 0, found, 0.0).reshape(t.shape)[()]
+
+    def distance(self, t: ArrayLike) -> Floats:
+        """The length of the curve from its start to t, which is wrapped or clipped into the domain."""
+        t = checks.finite("t", t)
+        at_end = t == self.domain[1]
+        return np.where(at_end, self.length, self._curves.arc.distance(*self._places(t)[0]).reshape(t.shape))[()]
+
+    def parameter(self, distance: ArrayLike) -> Floats:
+        """The t at a distance along the curve, which is clipped to its length. The inverse of `distance`."""
+        distance = checks.finite("distance", distance)
+        arc, flat = self._curves.arc, np.clip(distance.ravel(), 0.0, self.length)
+        segment = np.searchsorted(arc.at_vertices, flat, side="right") - 1
+        t = self._chains.knots[segment] + arc.offset(segment, flat - arc.at_vertices[segment])
+        return t.reshape(distance.shape)[()]
+
+    def stretch(self, t: ArrayLike) -> Ints:
+        """The input point whose stretch holds t, as an index into `corner_bounds`."""
+        t = checks.finite("t", t)
+        return self._curves.first_input[self._corners.owner(*self._places(t)[0])].reshape(t.shape)[()]
+
+    def sample(
+        self, *, tolerance: float | None = None, step: float | None = None, per_corner: int | None = None
+    ) -> Samples:
+        """Points along the curve, with every vertex among them.
+
+        By default a step turns by about 3°. Give at most one of these instead:
+
+        tolerance: the farthest that the curve may be from the polyline through the samples.
+        step: equal distances of at most this from each vertex to the next.
+        per_corner: this many samples in every corner, and none on the straights.
+        """
+        return self._curves.sample(tolerance=tolerance, step=step, per_corner=per_corner)
+
+    def conventional(self) -> "SmoothCurve":
+        """The curve with the same corner sizes and γ = 0. It has the same parameter, and only ever turns inward."""
+        corners = replace(self._corners, gamma=np.zeros(self._chains.size), kernel=KERNELS["bump"])
+        return SmoothCurve(replace(self._curves, corners=corners, limits=Limits()))
+
+    @property
+    def cyclic(self) -> bool:
+        return bool(self._chains.cyclic[0])
+
+    @property
+    def knots(self) -> Floats:
+        """(n,) the parameter of every input point. Merged points share one."""
+        return self._curves.knots
+
+    @property
+    def domain(self) -> tuple[float, float]:
+        return 0.0, float(self._chains.period[0])
+
+    @property
+    def reach(self) -> Floats:
+        """(n,) each corner's half-width in the parameter, after clamping and limits. 0 where there is no corner."""
+        return self._corners.width[self._curves.vertex_of_input]
+
+    @property
+    def gamma(self) -> Floats:
+        """(n,) each corner's γ, after `relax`."""
+        return self._corners.gamma[self._curves.vertex_of_input]
+
+    @property
+    def length(self) -> float:
+        return float(self._curves.lengths[0])
+
+    @property
+    def bound(self) -> float:
+        """Never below the curvature anywhere, and within 2% of its peak."""
+        return float(self._curves.bounds[0])
+
+    @property
+    def corner_bounds(self) -> Floats:
+        """(n,) the same on the stretch of each input point. Infinite at a sharp corner and at a reversal."""
+        return self._curves.corner_bounds
+
+    @property
+    def published_bounds(self) -> Floats:
+        """(n,) the paper's formulas: 0 at a straight vertex, and NaN where they do not apply."""
+        return self._curves.published_bounds
+
+    @property
+    def deviation(self) -> float:
+        """Never below the curve's distance from the chain."""
+        return float(self._curves.deviations[0])
+
+    @property
+    def vertex_error(self) -> float:
+        """The farthest that `curve(knots)` is from its input point."""
+        return float(self._curves.vertex_errors[0])
+
+    @property
+    def violations(self) -> Ints:
+        """The input points where a limit is not met. Empty is a proof that the limits hold everywhere."""
+        return self._curves.violations
+
+    def _places(self, t: Floats) -> tuple[Places, Floats]:
+        """The places of t, and how far each t lies outside an open curve."""
+        flat, end = t.ravel(), self.domain[1]
+        inside = flat % end if self.cyclic else np.clip(flat, 0.0, end)
+        segment = self._chains.locate(0, inside)
+        beyond = np.zeros_like(flat) if self.cyclic else flat - inside
+        return (segment, inside - self._chains.knots[segment]), beyond

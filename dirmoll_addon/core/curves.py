@@ -1,0 +1,118 @@
+"""Many smooth curves at once. Hair or a road network costs what one curve of as many vertices does."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from . import checks, placement, sampling
+from .arclength import ArcLength
+from .arrays import Floats, Ints, norm
+from .corners import Corners
+from .curvature import CURVATURE, published_bounds
+from .deviation import DEVIATION
+from .errors import DirmollError
+from .limits import Limits
+from .sampling import Samples
+
+
+@dataclass(frozen=True, eq=False)
+class SmoothCurves:
+    """What `mollify_many` returns. Every figure is computed when it is first read.
+
+    Arrays with a value per input point run through all curves; `starts` says where each curve's points begin.
+    """
+
+    corners: Corners
+    limits: Limits
+    inputs: Floats
+    """(d, n) the input points."""
+    starts: Ints
+    vertex_of_input: Ints
+
+    def __len__(self) -> int:
+        return len(self.corners.chains)
+
+    @cached_property
+    def knots(self) -> Floats:
+        return self.corners.chains.knots[self.vertex_of_input]
+
+    @cached_property
+    def first_input(self) -> Ints:
+        """For each vertex, the first input point that it stands for."""
+        return np.unique(self.vertex_of_input, return_index=True)[1]
+
+    @cached_property
+    def arc(self) -> ArcLength:
+        return ArcLength(self.corners)
+
+    @property
+    def lengths(self) -> Floats:
+        return self.arc.totals
+
+    @cached_property
+    def bounds(self) -> Floats:
+        """Per curve: never below its curvature."""
+        return self.corners.chains.largest(self._quick_bounds)
+
+    @cached_property
+    def _quick_bounds(self) -> Floats:
+        return CURVATURE.peaks(self.corners, limit=self.limits.curvature, each=False)
+
+    @cached_property
+    def vertex_bounds(self) -> Floats:
+        """The same on the stretch of each vertex, with merged points counted once."""
+        quick, chains = self._quick_bounds, self.corners.chains
+        tight = CURVATURE.peaks(self.corners, limit=self.limits.curvature)
+        # The vertex that sets a curve's bound keeps that figure, so that the two agree.
+        return np.where(quick == self.bounds[chains.chain], quick, np.minimum(quick, tight))
+
+    @cached_property
+    def corner_bounds(self) -> Floats:
+        return self.vertex_bounds[self.vertex_of_input]
+
+    @cached_property
+    def published_bounds(self) -> Floats:
+        return published_bounds(self.corners)[self.vertex_of_input]
+
+    @cached_property
+    def deviations(self) -> Floats:
+        """Per curve: never below its distance from its chain."""
+        return self.corners.chains.largest(DEVIATION.peaks(self.corners, limit=self.limits.max_deviation, each=False))
+
+    @cached_property
+    def vertex_errors(self) -> Floats:
+        """Per curve: the farthest that it is, at a knot, from the input point."""
+        corners, chains = self.corners, self.corners.chains
+        moved = np.flatnonzero(corners.wide.any() | (corners.active & (corners.gamma != 1)))
+        shift = np.zeros_like(chains.points)
+        if len(moved):
+            shift[:, moved] = corners.terms.derivatives(moved, np.zeros(len(moved)), range(1))[0]
+        vertex = self.vertex_of_input
+        errors = norm(chains.points.take(vertex, axis=1) - self.inputs + shift.take(vertex, axis=1))
+        return np.maximum.reduceat(errors, self.starts[:-1])
+
+    @cached_property
+    def violations(self) -> Ints:
+        """The input points where the minimum radius is not proven. The maximum deviation always holds."""
+        limit = self.limits.curvature
+        if limit is None or self.bounds.max() <= limit:
+            return np.zeros(0, dtype=np.intp)
+        return np.flatnonzero(self.corner_bounds > limit)
+
+    def sample(
+        self, *, tolerance: float | None = None, step: float | None = None, per_corner: int | None = None
+    ) -> Samples:
+        """See `SmoothCurve.sample`."""
+        tolerance, step = checks.distance("tolerance", tolerance), checks.distance("step", step)
+        if sum(value is not None for value in (tolerance, step, per_corner)) > 1:
+            raise DirmollError("give only one of tolerance, step and per_corner")
+        if tolerance is not None:
+            parts = sampling.within(self.corners, tolerance)
+        elif step is not None:
+            parts = sampling.at_places(self.corners, placement.evenly(self.arc, step))
+        elif per_corner is not None:
+            parts = sampling.counted(self.corners, checks.whole("per_corner", per_corner, 1))
+        else:
+            parts = sampling.adaptive(self.corners)
+        return Samples(*parts, self.vertex_of_input)

@@ -1,0 +1,155 @@
+"""Samples of the curves: the fast path where it applies, and the general sum elsewhere."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from . import checks, patterns, placement
+from .arrays import Flags, Floats, Ints, norm, ratio, running_total, starts_of, unroll
+from .corners import Corners
+from .patterns import Output, Pattern
+from .placement import Places
+from .terms import curvature_of
+
+PLACES_AT_ONCE = 65_536
+SEGMENTS_AT_ONCE = 8_192
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Points along one or more curves, in order. A cyclic curve does not repeat its first point."""
+
+    points: Floats
+    """(m, d)"""
+    t: Floats
+    """(m,) the parameter of each point on its own curve."""
+    curvature: Floats
+    """(m,) exact, and infinite at a sharp corner or a reversal."""
+    _corners: Corners
+    _rows: Ints
+    _vertex_of_input: Ints
+
+    @cached_property
+    def vertex_index(self) -> Ints:
+        """(n,) the row of each input point."""
+        return self._rows[self._vertex_of_input]
+
+    @cached_property
+    def starts(self) -> Ints:
+        """The first row of each curve, followed by the number of rows."""
+        return self._rows[self._corners.chains.starts]
+
+    @cached_property
+    def places(self) -> Places:
+        """The segment that each sample lies on, and how much of the parameter it lies along it."""
+        chains = self._corners.chains
+        segment = np.repeat(np.arange(chains.size), np.diff(self._rows))
+        return segment, np.clip(self.t - chains.knots[segment], 0.0, chains.span[segment])
+
+    def subdivided(self, steps: Floats) -> "Samples":
+        """With more samples, where needed to give each segment about that many steps or more."""
+        segment, offset = self.places
+        span = self._corners.chains.span[segment]
+        width = np.where(np.diff(segment, append=-1) == 0, np.diff(offset, append=0.0), span - offset)
+        parts = np.maximum(np.ceil(steps[segment] * ratio(width, span) - 1e-6), 1)
+        checks.sample_count(parts.sum())
+        source, rank = unroll(parts.astype(np.intp))
+        output = Output(len(source), self.points.shape[1])
+        output.points[:], output.t[:], output.curvature[:] = self.points[source], self.t[source], self.curvature[source]
+        rows = np.flatnonzero(rank)
+        source = source[rows]
+        _write_places(
+            self._corners, (segment[source], offset[source] + rank[rows] * (width / parts)[source]), rows, output
+        )
+        return self._with(output.points, output.t, output.curvature, starts_of(parts.astype(np.intp))[self._rows])
+
+    def thinned(self, share: float) -> "Samples":
+        """Without the samples that crowd closer than about a share of their coordinates. The vertices stay."""
+        spacing = np.repeat(share * np.abs(self._corners.chains.points).max(axis=0), np.diff(self._rows))
+        steps = np.append(norm(np.diff(self.points, axis=0).T), np.inf)
+        steps[self.starts[1:] - 1] = np.inf
+        if (steps >= spacing).all():
+            return self
+        steps = np.minimum(ratio(steps, spacing, 1.0), 1.0)
+        travelled = running_total(steps, self._rows)
+        left = np.repeat(np.add.reduceat(steps, self._rows[:-1]), np.diff(self._rows)) - travelled
+        keep = (np.diff(np.floor(travelled + 1e-9), prepend=0.0) > 0) & (left >= 0.5)
+        keep[self._rows[:-1]] = True
+        kept = np.flatnonzero(keep)
+        keep[kept[(np.diff(travelled[kept], prepend=0.0) < 0.5) & (travelled[kept] > 0)]] = False
+        keep[self._rows[:-1]] = True
+        return self._with(self.points[keep], self.t[keep], self.curvature[keep], starts_of(keep)[self._rows])
+
+    def _with(self, points: Floats, t: Floats, curvature: Floats, rows: Ints) -> "Samples":
+        return replace(self, points=points, t=t, curvature=curvature, _rows=rows)
+
+
+Parts = tuple[Floats, Floats, Floats, Corners, Ints]
+"""All of `Samples` that the corners decide."""
+
+
+def adaptive(corners: Corners) -> Parts:
+    chains = corners.chains
+    classed = ~corners.active | ((corners.gamma >= 0) & (corners.gamma <= 2) & (not chains.uniform))
+    fast = corners.apart & classed & classed[chains.next]
+    found, which = patterns.adaptive_patterns(corners, corners.active & (fast | fast[chains.previous]))
+    return _assemble(corners, fast, found, which, _placed(corners, ~fast, placement.by_turn))
+
+
+def within(corners: Corners, tolerance: float) -> Parts:
+    everywhere = np.ones(corners.chains.size, dtype=bool)
+    return at_places(corners, _placed(corners, everywhere, placement.by_tolerance(tolerance)))
+
+
+def counted(corners: Corners, per_corner: int) -> Parts:
+    fast = corners.apart
+    checks.sample_count(np.count_nonzero(corners.active | ~fast) * float(per_corner))
+    pattern = patterns.even_pattern(per_corner if corners.active.any() else 1)
+    places = placement.fixed(corners, np.flatnonzero(~fast), pattern.before, pattern.after)
+    return _assemble(corners, fast, [patterns.VERTEX_ONLY, pattern], corners.active.astype(np.intp), places)
+
+
+def at_places(corners: Corners, places: Places) -> Parts:
+    nowhere = np.zeros(corners.chains.size, dtype=bool)
+    return _assemble(corners, nowhere, [patterns.VERTEX_ONLY], nowhere.astype(np.intp), places)
+
+
+def _placed(corners: Corners, chosen: Flags, demand: placement.Demand) -> Places:
+    segments = np.flatnonzero(chosen)
+    found, count = [(segments[:0], np.zeros(0))], 0
+    for start in range(0, len(segments), SEGMENTS_AT_ONCE):
+        found.append(placement.adaptively(corners, segments[start : start + SEGMENTS_AT_ONCE], demand))
+        count += len(found[-1][0])
+        checks.sample_count(count)
+    return np.concatenate([segment for segment, _ in found]), np.concatenate([offset for _, offset in found])
+
+
+def _assemble(corners: Corners, fast: Flags, found: list[Pattern], which: Ints, places: Places) -> Parts:
+    """The `fast` segments get the pattern `found[which]` at each of their corners, and the others get `places`."""
+    chains = corners.chains
+    before, after = np.array([(pattern.before, pattern.after) for pattern in found]).T
+    placed = np.bincount(places[0], minlength=chains.size)
+    rows = starts_of(np.where(fast, 1 + after[which] + before[which[chains.next]], placed))
+    checks.sample_count(rows[-1])
+    output = Output(rows[-1], len(chains.points))
+
+    order = np.argsort(which.astype(np.int16), kind="stable")
+    groups = np.split(order, np.cumsum(np.bincount(which, minlength=len(found)))[:-1])
+    for pattern, vertices in zip(found, groups, strict=True):
+        patterns.write_corners(corners, pattern, vertices, rows, fast, output)
+    segment = places[0]
+    _write_places(corners, places, rows[segment] + np.arange(len(segment)) - starts_of(placed)[segment], output)
+    output.curvature[rows[:-1][corners.sharp]] = np.inf
+    return output.points, output.t, output.curvature, corners, rows
+
+
+def _write_places(corners: Corners, places: Places, rows: Ints, output: Output) -> None:
+    chains = corners.chains
+    for start in range(0, len(rows), PLACES_AT_ONCE):
+        segment, offset, row = (field[start : start + PLACES_AT_ONCE] for field in (*places, rows))
+        position, velocity, acceleration = corners.terms.derivatives(segment, offset, range(3))
+        output.points[row] = (chains.points.take(segment, axis=1) + position).T
+        output.t[row] = chains.knots[segment] + offset
+        # A chain of one point stands still but has no curvature.
+        output.curvature[row] = np.where(chains.shorter[segment] > 0, curvature_of(velocity, acceleration), 0.0)

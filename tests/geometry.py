@@ -1,0 +1,55 @@
+"""Chains to test on, and brute-force measures that do not use the package's own."""
+
+import numpy as np
+
+L_SHAPE = np.array([(0.0, 0.0), (1.0, 0.0), (1.0, 1.0)])
+SQUARE = np.array([(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)])
+
+
+def walk(count, seed=0, dimension=3):
+    """A chain with uneven segments and turns of every size."""
+    random = np.random.default_rng(seed)
+    steps = random.normal(size=(count, dimension))
+    steps /= np.linalg.norm(steps, axis=1)[:, None]
+    steps[:, 0] += 0.7
+    return np.cumsum(steps / np.linalg.norm(steps, axis=1)[:, None] * random.uniform(0.4, 2.0, (count, 1)), axis=0)
+
+
+def corner(degrees, leg=1.0):
+    turn = np.radians(degrees)
+    return leg * np.array([(-1, 0), (0, 0), (np.cos(turn), np.sin(turn))])
+
+
+def noisy_line(count, seed=0):
+    return np.arange(count)[:, None] * [1.0, 0, 0] + np.random.default_rng(seed).normal(0, 0.5, (count, 3))
+
+
+def dense(curve, per_segment=1000):
+    """Parameters that cover every segment evenly, and crowd about the vertices, where peaks are narrow."""
+    knots = np.unique([*curve.knots, curve.domain[1]])
+    near = np.geomspace(1e-6, 0.1, per_segment // 5)
+    shares = np.unique([*np.linspace(0, 1, per_segment, endpoint=False), *near, *(1 - near)])
+    return np.append(knots[:-1, None] + np.diff(knots)[:, None] * shares, knots[-1])
+
+
+def distance_to_chain(points, chain, cyclic=False):
+    chain = np.vstack([chain, chain[:1]]) if cyclic else np.asarray(chain)
+    nearest = np.full(len(points), np.inf)
+    for start, edge in zip(chain[:-1], np.diff(chain, axis=0), strict=True):
+        along = np.clip((points - start) @ edge / max(edge @ edge, 1e-300), 0, 1)
+        nearest = np.minimum(nearest, np.linalg.norm(points - start - along[:, None] * edge, axis=1))
+    return nearest
+
+
+def step_lengths(points):
+    return np.linalg.norm(np.diff(points, axis=0), axis=1)
+
+
+def degrees_between(a, b):
+    a, b = (v / np.linalg.norm(v, axis=-1, keepdims=True) for v in np.broadcast_arrays(a, b))
+    return np.degrees(2 * np.arctan2(np.linalg.norm(a - b, axis=-1), np.linalg.norm(a + b, axis=-1)))
+
+
+def turns(points):
+    steps = np.diff(points, axis=0)
+    return degrees_between(steps[:-1], steps[1:])
