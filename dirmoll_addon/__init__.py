@@ -7,14 +7,17 @@ from .core.curve import SmoothCurve
 from .core.curves import SmoothCurves
 from .core.errors import DirmollError
 from .core.mollify import mollify, mollify_many
+from .core.motion.flight import Motion, fly_through
 from .core.sampling import Samples
 
 __version__ = "0.1.0"
 __all__ = [
     "DirmollError",
+    "Motion",
     "Samples",
     "SmoothCurve",
     "SmoothCurves",
+    "fly_through",
     "mollify",
     "mollify_many",
     "register",

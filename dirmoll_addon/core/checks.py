@@ -83,6 +83,18 @@ def distance(name: str, value: Any, *, zero: bool = False) -> float | None:
     return found
 
 
+def positive(name: str, value: Any) -> float:
+    if (found := number(name, value)) <= 0:
+        raise DirmollError(f"{name} must be more than zero, not {found:g}")
+    return found
+
+
+def between(name: str, value: Any, low: float, high: float) -> float:
+    if not low <= (found := number(name, value)) <= high:
+        raise DirmollError(f"{name} must be from {low:g} to {high:g}, not {found:g}")
+    return found
+
+
 def whole(name: str, value: Any, low: int) -> int:
     found = number(name, value)
     if found != int(found) or found < low:

@@ -7,6 +7,9 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .arrays import Floats, Ints
+from .cells import Cells
+from .channels import Channel
+from .curvature import CURVATURE
 from .curves import SmoothCurves
 from .errors import DirmollError
 from .kernels import KERNELS
@@ -85,6 +88,29 @@ class SmoothCurve:
         per_corner: this many samples in every corner, and none on the straights.
         """
         return self._curves.sample(tolerance=tolerance, step=step, per_corner=per_corner)
+
+    def interpolate(self, values: ArrayLike, t: ArrayLike, *, angle: bool = False) -> Floats:
+        """A value given at each input point, at t: exact at the knots, smooth between, and never overshooting.
+
+        An angle takes the short way round across the seam of a cyclic curve.
+        """
+        t = checks.finite("t", t)
+        given = checks.per_point("values", values, self._curves.starts, low=-checks.LARGEST_NUMBER)
+        at_vertices = np.broadcast_to(given, self.knots.shape)[self._curves.first_input]
+        return Channel.of(self._chains, at_vertices, angle=angle)(*self._places(t)[0]).reshape(t.shape)[()]
+
+    def curvature_ceilings(self, count: int) -> tuple[Floats, Floats]:
+        """Parameters that cut the curve into at least `count` cells, and a bound on the curvature in each."""
+        chains = self._chains
+        samples = self.sample().subdivided(np.maximum(count * chains.span / chains.period[0], 8))
+        t = np.append(samples.t, self.domain[1]) if self.cyclic else samples.t
+        segment, offset = (field[: len(t) - 1] for field in samples.places)
+        radius = np.diff(t) / 2
+        owners = [self._corners.owner(segment, offset + share * radius) for share in (0, 2)]
+        _, ceilings = CURVATURE.on_cells(self._corners, Cells(segment, owners[0], offset + radius, radius))
+        ceilings = np.minimum(ceilings, np.maximum(*self._curves.vertex_bounds[owners]))
+        at_vertex = np.isinf(np.append(samples.curvature, samples.curvature[0])[: len(t)])
+        return t, np.where(at_vertex[1:] | at_vertex[:-1], np.inf, ceilings)
 
     def conventional(self) -> "SmoothCurve":
         """The curve with the same corner sizes and γ = 0. It has the same parameter, and only ever turns inward."""

@@ -1,6 +1,6 @@
 """Many smooth curves at once. Hair or a road network costs what one curve of as many vertices does."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from . import checks, placement, sampling
 from .arclength import ArcLength
 from .arrays import Floats, Ints, norm
+from .chains import Chains
 from .corners import Corners
 from .curvature import CURVATURE, published_bounds
 from .deviation import DEVIATION
@@ -32,6 +33,27 @@ class SmoothCurves:
 
     def __len__(self) -> int:
         return len(self.corners.chains)
+
+    def part(self, index: int) -> "SmoothCurves":
+        """One of the curves on its own."""
+        corners, chains = self.corners, self.corners.chains
+        vertices, inputs = (slice(*starts[index : index + 2]) for starts in (chains.starts, self.starts))
+        ends = np.array([0, vertices.stop - vertices.start])
+        alone = Chains(chains.points[:, vertices], ends, chains.cyclic[[index]], chains.uniform)
+        return SmoothCurves(
+            Corners(alone, corners.reach[vertices], corners.gamma[vertices], corners.kernel),
+            self.limits,
+            self.inputs[:, inputs],
+            np.array([0, inputs.stop - inputs.start]),
+            self.vertex_of_input[inputs] - vertices.start,
+        )
+
+    def placed(self, rotation: Floats, offset: Floats) -> "SmoothCurves":
+        """The same curves, turned and then moved."""
+        chains = replace(self.corners.chains, points=rotation @ self.corners.chains.points + offset[:, None])
+        return replace(
+            self, corners=replace(self.corners, chains=chains), inputs=rotation @ self.inputs + offset[:, None]
+        )
 
     @cached_property
     def knots(self) -> Floats:
@@ -66,6 +88,11 @@ class SmoothCurves:
         tight = CURVATURE.peaks(self.corners, limit=self.limits.curvature)
         # The vertex that sets a curve's bound keeps that figure, so that the two agree.
         return np.where(quick == self.bounds[chains.chain], quick, np.minimum(quick, tight))
+
+    @property
+    def tightest_input(self) -> int:
+        """The input point with the largest bound."""
+        return int(self._quick_bounds[self.vertex_of_input].argmax())
 
     @cached_property
     def corner_bounds(self) -> Floats:

@@ -1,0 +1,45 @@
+"""The one settings type that the panel, the operators, the live update and the command line share."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+SAMPLINGS = ("tolerance", "step", "per_corner")
+REFERENCES = ("bound", "corner", "published", "limit")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The keywords of `mollify` and `sample`, how to read a source, and how to colour the result."""
+
+    epsilon: float = 0.4
+    gamma: float = 1.0
+    spacing: str = "chord"
+    reach: float | None = None
+    clamp: bool = True
+    merge_distance: float | None = None
+    kernel: str = "bump"
+    min_radius: float | None = None
+    max_deviation: float | None = None
+    relax: bool = False
+
+    tolerance: float | None = None
+    step: float | None = None
+    per_corner: int | None = None
+
+    evaluated: bool = False
+    join: bool = False
+
+    reference: str = "bound"
+    thickness: float | None = None
+
+    def changed(self, **values: Any) -> "Settings":
+        """With some values replaced. A new way of sampling or of sizing corners replaces the old one."""
+        resampled = any(values.get(name) for name in SAMPLINGS)
+        resized = "epsilon" in values or values.get("spacing") == "uniform"
+        cleared: dict[str, Any] = dict.fromkeys(SAMPLINGS * resampled + ("reach",) * resized)
+        return replace(self, **cleared | values)
+
+
+NAMES = tuple(field.name for field in fields(Settings))
+SHAPE = NAMES[: NAMES.index("tolerance")]
+"""The settings that are keywords of `mollify`."""

@@ -1,0 +1,135 @@
+"""How far along the curve to be at each moment, with the sideways acceleration under a limit.
+
+The fastest profile under the limit brakes abruptly. Blurring it in time makes it smooth, and holding each slow speed
+for the width of the blur beforehand keeps the blur from speeding up the corners.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints, ratio
+from ..curve import SmoothCurve
+from .signals import blurred
+
+BLUR_SECONDS = 0.3
+TICKS_A_BLUR = 16
+MOST_TICKS = 400_000
+CELLS = 4000
+CRAWL = 1e-3
+"""The speed through a sharp corner, as a share of what the limit allows on a circle the size of the whole path."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pace:
+    """Distance and speed at some times, with constant acceleration between."""
+
+    time: Floats
+    distance: Floats
+    speed: Floats
+
+    @classmethod
+    def steady(cls, length: float, speed: float) -> "Pace":
+        return cls(np.array([0.0, length / speed]), np.array([0.0, length]), np.full(2, speed))
+
+    @property
+    def duration(self) -> float:
+        return float(self.time[-1])
+
+    def at(self, time: Floats) -> tuple[Floats, Floats]:
+        index = np.clip(np.searchsorted(self.time, time) - 1, 0, len(self.time) - 2)
+        span, gain = np.diff(self.time)[index], np.diff(self.speed)[index]
+        share = ratio(time - self.time[index], span)
+        distance = self.distance[index] + share * np.diff(self.distance)[index] - gain * span * share * (1 - share) / 2
+        return distance, self.speed[index] + share * gain
+
+    def speed_at(self, distance: Floats) -> Floats:
+        return np.sqrt(np.interp(distance, self.distance, self.speed**2))
+
+    def lasting(self, duration: float) -> "Pace":
+        factor = duration / self.duration
+        return Pace(self.time * factor, self.distance, self.speed / factor)
+
+
+class Pacer:
+    """Paces along one curve under one limit, for any cruising speed."""
+
+    def __init__(self, curve: SmoothCurve, limit: float) -> None:
+        self._limit, self._cyclic = limit, curve.cyclic
+        t, curvature = curve.curvature_ceilings(CELLS)
+        self._distance = np.maximum.accumulate(curve.distance(t))
+        # No speed is slow enough for a sharp corner, so there the limit gives way to a crawl.
+        crawl = CRAWL * np.sqrt(limit * curve.length)
+        self._cap = np.where(np.isfinite(curvature), np.sqrt(ratio(limit, curvature, np.inf)), crawl)
+        self._fastest_squared = self._braked()
+
+    def cruising(self, speed: float) -> Pace:
+        speeds = np.minimum(np.sqrt(self._fastest_squared), speed)
+        spans = 2 * np.diff(self._distance) / (speeds[1:] + speeds[:-1])
+        abrupt = Pace(np.concatenate([[0.0], np.cumsum(spans)]), self._distance, speeds)
+        ticks = int(np.clip(abrupt.duration / BLUR_SECONDS * TICKS_A_BLUR, 64, MOST_TICKS))
+        time = np.linspace(0.0, abrupt.duration, ticks + 1)
+        half_width = int(min(BLUR_SECONDS / time[1], ticks))
+        distance, speeds = abrupt.at(time)
+        distance = blurred(distance, half_width, self._cyclic, rising=True)
+        smooth = Pace(time, distance - distance[0], blurred(speeds, half_width, self._cyclic))
+        return smooth.lasting(smooth.duration * max(self._excess(smooth), 1.0))
+
+    def lasting(self, duration: float) -> Pace:
+        """The pace that takes this long, or the fastest if none is fast enough."""
+        low = self._distance[-1] / duration
+        high = 1e3 * max(low, np.sqrt(self._limit * self._distance[-1]))
+        best = self.cruising(high)
+        if best.duration > duration:
+            return best
+        while best.duration < duration * (1 - 1e-4) and high > low * (1 + 1e-6):
+            middle = np.sqrt(low * high)
+            pace = self.cruising(middle)
+            low, high, best = (middle, high, best) if pace.duration > duration else (low, middle, pace)
+        return best.lasting(duration)
+
+    def _excess(self, pace: Pace) -> float:
+        """By what factor the pace is above the cap, wherever it is worst."""
+        marks = np.union1d(pace.distance, self._distance)
+        speeds = pace.speed_at(marks)
+        cell = np.clip(np.searchsorted(self._distance, (marks[1:] + marks[:-1]) / 2) - 1, 0, len(self._cap) - 1)
+        return float((np.maximum(speeds[1:], speeds[:-1]) / self._cap[cell]).max())
+
+    def _braked(self) -> Floats:
+        """The squared speed at each cell border that the caps, and braking no harder than the limit, allow."""
+        length, count = self._distance[-1], len(self._cap)
+        laps = np.arange(-1, 2) if self._cyclic else np.zeros(1)
+        borders = np.append(self._distance[:-1] + length * laps[:, None], length * (laps[-1] + 1))
+        cap = np.tile(self._cap, len(laps))
+        slow = np.flatnonzero(np.isfinite(cap))
+        hold = cap[slow] * BLUR_SECONDS
+        first = np.searchsorted(borders, borders[slow] - hold, side="right") - 1
+        last = np.searchsorted(borders, borders[slow + 1] + hold)
+        squared = _lowest_over(len(borders), np.maximum(first, 0), np.minimum(last, len(cap)), cap[slow] ** 2)
+        ramp = 2 * self._limit * borders
+        forward = np.minimum.accumulate(squared - ramp) + ramp
+        backward = np.minimum.accumulate((squared + ramp)[::-1])[::-1] - ramp
+        start = count * self._cyclic
+        return np.maximum(np.minimum(forward, backward), squared.min())[start : start + count + 1]
+
+
+def _lowest_over(size: int, first: Ints, last: Ints, values: Floats) -> Floats:
+    """At each index, the least of the values whose range holds it. Each range is two blocks of a power of two."""
+    level = np.log2(last - first + 1).astype(np.intp)
+    lowest = np.full(size, np.inf)
+    for power in range(level.max(initial=0), -1, -1):
+        block, here = 1 << power, level == power
+        lowest[block:] = np.minimum(lowest[block:], lowest[:-block])
+        np.minimum.at(lowest, first[here], values[here])
+        np.minimum.at(lowest, last[here] - block + 1, values[here])
+    return lowest
+
+
+def eased(share: Floats, ease: float) -> tuple[Floats, Floats]:
+    """Progress from 0 to 1 that starts and stops smoothly, and its rate, which tops out at 1."""
+    if not ease:
+        return share, np.ones_like(share)
+    ramp, near_end = ease / 2, np.minimum(share, 1 - share)
+    x = np.minimum(near_end / ramp, 1.0)
+    progress = (ramp * x**3 * (1 - x / 2) + near_end - ramp * x) / (1 - ramp)
+    return np.where(share <= 0.5, progress, 1 - progress), x * x * (3 - 2 * x)
