@@ -1,0 +1,124 @@
+"""Reading the numbers: with numpy when the table is regular, and cell by cell when it is not."""
+
+import re
+from itertools import islice
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.checks import LARGEST_NUMBER
+from ...core.errors import DirmollError
+from .columns import Columns
+from .layout import LINES_TO_LOOK_AT, Layout, rows_of, split
+
+_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?", re.ASCII)
+_GROUPED = {
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}([ ',]\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}([ '.]\d{3})+(,\d*)?"),
+}
+"""For each decimal mark, a number with thousands separators."""
+
+
+def read_cells(lines: list[str], layout: Layout, columns: Columns, decimal: str | None) -> tuple[Floats, Floats | None]:
+    """The coordinates, and a number for each row's path if a column gives one."""
+    return _in_bulk(lines, layout, columns, decimal) or _one_by_one(lines, layout, columns, decimal)
+
+
+def _in_bulk(
+    lines: list[str], layout: Layout, columns: Columns, decimal: str | None
+) -> tuple[Floats, Floats | None] | None:
+    """None unless this is certain to give what reading one by one would."""
+    rows, separator = lines[layout.first_row :], layout.separator
+    head = [split(line, separator) for _, line in islice(rows_of(rows), LINES_TO_LOOK_AT)]
+    marks = _marks([cells[column] for cells in head for column in columns.coordinates if column < len(cells)])
+    body = "\n".join(rows)
+    if "," in marks or decimal == ",":
+        if separator == "," or "." in body or decimal == ".":
+            return None
+        rows = body.replace(",", ".").split("\n")
+    used = columns.coordinates + ([] if columns.path is None else [columns.path])
+    try:
+        if separator == " ":
+            table = np.loadtxt(rows, ndmin=2, quotechar='"')
+            regular, table = table.shape[1] == layout.width, table[:, used]
+        else:
+            table = np.loadtxt(rows, delimiter=separator, usecols=used, ndmin=2, quotechar='"')
+            regular = body.count(separator) == len(table) * (layout.width - 1)
+    except (ValueError, IndexError):
+        return None
+    if not (regular and np.abs(table).max() <= LARGEST_NUMBER):
+        return None
+    return (table, None) if columns.path is None else (table[:, :-1], table[:, -1])
+
+
+def _one_by_one(
+    lines: list[str], layout: Layout, columns: Columns, decimal: str | None
+) -> tuple[Floats, Floats | None]:
+    indices, texts, ids = [], [], []
+    paths: dict[str, int] = {}
+    for index, line in rows_of(lines, layout.first_row):
+        cells = split(line, layout.separator)
+        # Between spaces an empty cell leaves no trace, so a short row would shift the columns.
+        if len(cells) > layout.width or (len(cells) < layout.width and layout.separator == " " and layout.names):
+            hint = ". Decimal commas need another separator, or quotes" if layout.separator == "," else ""
+            raise DirmollError(
+                f"line {index + 1} has {len(cells)} cells, and the table has {layout.width} columns{hint}"
+            )
+        cells += [""] * (layout.width - len(cells))
+        indices.append(index)
+        texts += [cells[column] for column in columns.coordinates]
+        if columns.path is not None:
+            # A spreadsheet often names a path on its first row only.
+            name = re.sub(r"[.,]0*$", "", cells[columns.path])
+            ids.append(paths.setdefault(name, len(paths)) if name or not ids else ids[-1])
+
+    marks = {decimal} if decimal else _marks(texts)
+    if not marks and layout.separator == ";" and _only_commas(texts):
+        marks = {","}
+    numbers = []
+    try:
+        for text in texts:
+            numbers.append(_number(text, marks))
+    except DirmollError as fault:
+        row, rank = divmod(len(numbers), len(columns.coordinates))
+        column = columns.coordinates[rank]
+        name = f" ({layout.names[column]})" if layout.names else ""
+        raise DirmollError(f"line {indices[row] + 1}, column {column + 1}{name}: {fault}") from None
+    return np.reshape(numbers, (len(indices), -1)), np.array(ids, dtype=float) if ids else None
+
+
+def _marks(texts: list[str]) -> set[str]:
+    """The decimal marks that some cell is sure to use, because it cannot be read with the other."""
+    return {
+        mark
+        for mark, other in (".,", ",.")
+        if any(mark in text and not _GROUPED[other].fullmatch(text) for text in texts)
+    }
+
+
+def _only_commas(texts: list[str]) -> bool:
+    return any("," in text for text in texts) and not any("." in text for text in texts)
+
+
+def _number(text: str, marks: set[str]) -> float:
+    plain = text
+    if "," in text or "," in marks or " " in text or "'" in text:
+        readings = {mark: _with_mark(text, mark) for mark in ".,"}
+        possible = {mark: found for mark, found in readings.items() if _PLAIN.fullmatch(found)}
+        if len(set(possible.values())) > 1 and len(marks) != 1:
+            raise DirmollError(
+                f"{text!r} could be {' or '.join(possible.values())}. Give the decimal mark with --decimal"
+            )
+        plain = next((possible[mark] for mark in [*marks, *possible] if mark in possible), text)
+    if not _PLAIN.fullmatch(plain):
+        raise DirmollError(f"{text[:40]!r} is not a number" if text else "the cell is empty")
+    value = float(plain.lower().replace("d", "e"))
+    if abs(value) > LARGEST_NUMBER:
+        raise DirmollError(f"{text[:40]!r} is too large")
+    return value
+
+
+def _with_mark(text: str, mark: str) -> str:
+    if _GROUPED[mark].fullmatch(text):
+        text = re.sub(f"[^-\\d{mark}]", "", text)
+    return text.replace(mark, ".")
