@@ -1,0 +1,107 @@
+"""The colour carrier: a child of the result that holds the curvature as attributes, which a Curve cannot.
+
+Its mesh is the curve as edges, which is also what the overlay draws. A node group turns that into a tube.
+"""
+
+from typing import Any, cast
+
+import bpy
+import numpy as np
+from bpy.types import Curve, Mesh, Object
+
+from ..core.arrays import Floats
+from ..core.job.colors import colors_of
+from ..core.job.polylines import Polylines
+from ..core.job.smoothing import Smoothed
+from . import bulk
+from .nodes.tube import tube_group
+from .stored import stored_on
+
+MARK = "dirmoll_carrier"
+VERTEX_MARKS = "dirmoll_marks"
+INFINITE = 1e30
+"""Stands for infinity in attributes, where a real one would turn into NaN when nodes interpolate it."""
+
+
+def is_carrier(obj: Object) -> bool:
+    return MARK in obj
+
+
+def carrier_of(result: Object) -> Object | None:
+    """A duplicated result still points at its original's carrier, which is not its own."""
+    carrier = stored_on(result).carrier
+    return carrier if carrier is not None and carrier.parent == result else None
+
+
+def write(result: Object, dense: Polylines, smoothed: Smoothed, scale: float) -> None:
+    carrier = carrier_of(result) or _new(result)
+    follow_collections(result, carrier)
+    if carrier.data.users > 1:
+        carrier.data = carrier.data.copy()
+    mesh = cast(Mesh, carrier.data)
+    edges = dense.edges()
+    if (len(mesh.vertices), len(mesh.edges)) != (len(dense.points), len(edges)):
+        mesh.clear_geometry()
+        mesh.vertices.add(len(dense.points))
+        mesh.edges.add(len(edges))
+    bulk.set_attribute(mesh, "position", "FLOAT_VECTOR", dense.points)
+    if len(edges):
+        bulk.set_attribute(mesh, ".edge_verts", "INT32_2D", edges, "EDGE")
+    ratios = smoothed.ratios
+    # Where the curvature is infinite so is its bound, but a limit is passed by far.
+    at_infinity = INFINITE if smoothed.reference[0] == "limit" else 1.0
+    for name, values in (
+        ("curvature", np.minimum(smoothed.samples.curvature, INFINITE)),
+        ("curvature_ratio", np.where(np.isinf(ratios), at_infinity, ratios)),
+        ("curvature_reference", smoothed.sample_references),
+        ("radius", _tube_radius(cast(Curve, result.data), dense, smoothed, scale)),
+    ):
+        bulk.set_attribute(mesh, name, "FLOAT", values)
+    bulk.set_attribute(mesh, "curvature_color", "FLOAT_COLOR", colors_of(ratios))
+    mesh.update()
+    carrier[VERTEX_MARKS] = _marks(smoothed.polylines).ravel().tolist()
+
+
+def remove(carrier: Object) -> None:
+    mesh = carrier.data
+    bpy.data.objects.remove(carrier)
+    if mesh is not None and not mesh.users:
+        bpy.data.meshes.remove(cast(Mesh, mesh))
+
+
+def follow_collections(result: Object, carrier: Object) -> None:
+    wanted, present = set(result.users_collection), set(carrier.users_collection)
+    for collection in wanted - present:
+        collection.objects.link(carrier)
+    for collection in present - wanted:
+        collection.objects.unlink(carrier)
+
+
+def _new(result: Object) -> Object:
+    stored, name = stored_on(result), f"{result.name} Colours"
+    carrier = bpy.data.objects.new(name, bpy.data.meshes.new(name))
+    carrier[MARK] = True
+    carrier.parent = result
+    carrier.hide_select, carrier.visible_shadow = True, False
+    carrier.hide_viewport, carrier.hide_render = not stored.show_colors, not stored.render_colors
+    cast(Any, carrier.modifiers.new("Curvature Tube", "NODES")).node_group = tube_group()
+    stored.carrier = carrier
+    return carrier
+
+
+def _tube_radius(curve: Curve, dense: Polylines, smoothed: Smoothed, scale: float) -> Floats:
+    """Thin against the corners, visible against the whole, and just outside a round bevel."""
+    radius = smoothed.settings.thickness
+    if radius:
+        return np.full(len(dense.points), radius / scale)
+    chains = smoothed.curves.corners.chains
+    typical = float(np.median(chains.edge_length[chains.span > 0]))
+    radius = np.clip(0.012 * typical, 0.0006 * smoothed.size, 0.003 * smoothed.size) / scale
+    bevel = curve.bevel_depth if curve.bevel_mode != "OBJECT" and not curve.extrude else 0.0
+    return np.maximum(np.full(len(dense.points), radius), 1.1 * bevel * dense.per_point.get("radius", 1.0))
+
+
+def _marks(source: Polylines) -> Floats:
+    """For each source vertex with values of its own: its position, and whether it is sharp."""
+    epsilon, gamma = (source.per_point.get(name, np.full(len(source.points), np.nan)) for name in ("epsilon", "gamma"))
+    return np.column_stack([source.points, epsilon == 0])[~np.isnan(epsilon) | ~np.isnan(gamma)]

@@ -1,0 +1,51 @@
+"""Every difference between Blender 4.2 and 5.3 that we meet."""
+
+from typing import Any
+
+import bpy
+
+
+def enable_nodes(owner: Any) -> None:
+    """For a material or a world. From 5.0 nodes are always on, and asking for them warns."""
+    if bpy.app.version < (5, 0):
+        owner.use_nodes = True
+
+
+def set_modifier_input(modifier: Any, name: str, value: Any) -> None:
+    items = modifier.node_group.interface.items_tree
+    identifier = next(item.identifier for item in items if item.name == name and item.in_out == "INPUT")
+    if bpy.app.version < (5, 2):
+        modifier[identifier] = value
+    else:
+        getattr(modifier.properties.inputs, identifier).value = value
+    modifier.id_data.update_tag()
+
+
+def curve_to_mesh_needs_scale() -> bool:
+    """From 4.5 the node ignores the radius unless it is wired in."""
+    return bpy.app.version >= (4, 5)
+
+
+def fcurves(owner: Any) -> Any:
+    """The F-curves that animate an ID, in an action that is made if need be. From 4.4 they belong to a slot."""
+    animation = owner.animation_data or owner.animation_data_create()
+    if animation.action is None:
+        animation.action = bpy.data.actions.new(f"{owner.name} Action")
+    action = animation.action
+    if bpy.app.version < (4, 4):
+        return action.fcurves
+    if animation.action_slot is None:
+        animation.action_slot = action.slots.new(owner.id_type, owner.name)
+    layer = action.layers[0] if action.layers else action.layers.new("Layer")
+    strip = layer.strips[0] if layer.strips else layer.strips.new(type="KEYFRAME")
+    return strip.channelbag(animation.action_slot, ensure=True).fcurves
+
+
+def existing_fcurves(owner: Any) -> list[Any]:
+    animation = owner.animation_data
+    if animation is None or animation.action is None:
+        return []
+    if bpy.app.version < (4, 4):
+        return list(animation.action.fcurves)
+    strips = (strip for layer in animation.action.layers for strip in layer.strips if animation.action_slot)
+    return [curve for strip in strips if (bag := strip.channelbag(animation.action_slot)) for curve in bag.fcurves]

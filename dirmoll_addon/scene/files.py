@@ -1,0 +1,86 @@
+"""Opening, importing and saving files, for the command line."""
+
+from pathlib import Path
+from typing import Any, cast
+
+import addon_utils
+import bpy
+import numpy as np
+from bpy.types import Object
+from mathutils import Vector
+
+from ..core.errors import DirmollError
+from ..core.job.settings import Settings
+from . import index, sources
+
+
+def open_blend(path: Path) -> None:
+    """Scripts and Python drivers in the file never run, whatever the user's preferences say."""
+    bpy.context.preferences.use_preferences_save = False
+    bpy.context.preferences.filepaths.use_scripts_auto_execute = False
+    _call(bpy.ops.wm.open_mainfile, "Blender cannot open it", filepath=str(path.absolute()), use_scripts=False)
+    index.forget()
+
+
+def is_from_newer_blender() -> bool:
+    return tuple(bpy.data.version[:2]) > tuple(bpy.app.version[:2])
+
+
+def start_empty() -> None:
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    index.forget()
+
+
+def imported(path: Path, cyclic: bool | None) -> list[Object]:
+    """The paths of an OBJ or SVG file, in an empty scene. OBJ coordinates are taken as they are, with Z up."""
+    start_empty()
+    name, failure = str(path.absolute()), "Blender cannot import it"
+    if path.suffix.lower() == ".obj":
+        _call(bpy.ops.wm.obj_import, failure, filepath=name, forward_axis="Y", up_axis="Z")
+    else:
+        if not addon_utils.check("io_curve_svg")[1]:
+            addon_utils.enable("io_curve_svg")
+        _call(cast(Any, bpy.ops).import_curve.svg, failure, filepath=name)
+    objects = [obj for obj in bpy.data.objects if obj.type in {"CURVE", "MESH"}]
+    if not objects:
+        raise DirmollError("it has no paths")
+    for obj in objects:
+        if obj.type == "CURVE" and cyclic is not False and sources.has_a_path(obj):
+            closed = sources.read(obj, Settings()).closed_where_ends_meet().cyclic
+            for spline, flag in zip(cast(Any, obj.data).splines, closed.tolist(), strict=False):
+                spline.use_cyclic_u = flag or bool(cyclic)
+    return objects
+
+
+def present(results: list[Object], size: float) -> None:
+    """Make a new file open on its curves, with the first one active."""
+    view_layer = bpy.context.view_layer
+    view_layer.update()
+    for obj in bpy.data.objects:
+        obj.select_set(obj == results[0])
+    view_layer.objects.active = results[0]
+    corners = np.array([obj.matrix_world @ Vector(corner) for obj in results for corner in obj.bound_box])
+    low, high = corners.min(axis=0), corners.max(axis=0)
+    size = max(size, float(np.linalg.norm(high - low)) / 2)
+    for space in (space for screen in bpy.data.screens for area in screen.areas for space in area.spaces):
+        if isinstance(space, bpy.types.SpaceView3D):
+            space.region_3d.view_location, space.region_3d.view_distance = (low + high) / 2, 1.6 * size
+            space.clip_start, space.clip_end = size / 1000, size * 100
+
+
+def save(path: Path, like: Path) -> None:
+    """Compressed if the input was a compressed .blend."""
+    with like.open("rb") as file:
+        compress = like.suffix.lower() == ".blend" and file.read(7) != b"BLENDER"
+    _call(bpy.ops.wm.save_as_mainfile, "Blender cannot save it", filepath=str(path), copy=True, compress=compress)
+
+
+def _call(operator: Any, failure: str, **keywords: Any) -> None:
+    try:
+        status = operator(**keywords)
+    except RuntimeError as error:
+        # An importer that fails sends its whole traceback. The cause is its last line before the location.
+        lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")]
+        raise DirmollError(f"{failure}: {lines[-1].removeprefix('Error: ').strip()}") from None
+    if "FINISHED" not in status:
+        raise DirmollError(failure)

@@ -1,0 +1,72 @@
+"""Which results each source has, known without searching the file at every update.
+
+It holds names and numbers only, never objects, which undo frees.
+"""
+
+import bpy
+from bpy.types import Object
+
+from . import carrier
+from .stored import is_result, stored_on
+
+Key = tuple[str, str | None]
+
+
+class _Index:
+    def __init__(self) -> None:
+        self.object_count = -1
+        self.by_source: dict[int, list[Key]] = {}
+
+
+_index = _Index()
+
+
+def forget() -> None:
+    _index.object_count = -1
+
+
+def forget_if_relinked(result: Object) -> None:
+    if _key(result) not in _index.by_source.get(_source_uid(result), ()):
+        forget()
+
+
+def results_of(source: Object) -> list[Object]:
+    return _resolved(source.session_uid)
+
+
+def all_results() -> list[Object]:
+    return [result for uid in list(_by_source()) for result in _resolved(uid)]
+
+
+def result_for(obj: Object | None) -> Object | None:
+    """The result that an object is, belongs to, or is the source of."""
+    if obj is None or is_result(obj):
+        return obj
+    if carrier.is_carrier(obj):
+        return obj.parent if is_result(obj.parent) else None
+    return next((result for result in results_of(obj) if result.is_editable and result.users_collection), None)
+
+
+def _by_source() -> dict[int, list[Key]]:
+    if _index.object_count != len(bpy.data.objects):
+        _index.object_count, _index.by_source = len(bpy.data.objects), {}
+        for result in filter(is_result, bpy.data.objects):
+            _index.by_source.setdefault(_source_uid(result), []).append(_key(result))
+    return _index.by_source
+
+
+def _resolved(uid: int) -> list[Object]:
+    found = [bpy.data.objects.get(key) for key in _by_source().get(uid, ())]
+    if all(obj is not None and is_result(obj) and _source_uid(obj) == uid for obj in found):
+        return [obj for obj in found if obj is not None]
+    forget()
+    return [bpy.data.objects[key] for key in _by_source().get(uid, ())]
+
+
+def _key(obj: Object) -> Key:
+    return obj.name, obj.library.filepath if obj.library else None
+
+
+def _source_uid(result: Object) -> int:
+    source = stored_on(result).source
+    return source.session_uid if source else 0

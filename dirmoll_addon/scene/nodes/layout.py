@@ -1,0 +1,49 @@
+"""Laying a node tree out from left to right."""
+
+from collections import defaultdict
+from typing import Any
+
+COLUMN_GAP, ROW_GAP = 70, 30
+
+
+def arrange(group: Any) -> None:
+    """Each node goes in the column just left of its first user, as level with its users as there is room for."""
+    users = defaultdict(list)
+    for link in group.links:
+        users[link.from_node].append(link.to_node)
+    depths: dict[Any, int] = {}
+
+    def depth(node: Any) -> int:
+        if node not in depths:
+            depths[node] = 1 + max(map(depth, users[node]), default=-1)
+        return depths[node]
+
+    columns = defaultdict(list)
+    for node in group.nodes:
+        _hide_unused(node)
+        columns[depth(node)].append(node)
+    x = 0.0
+    for _, nodes in sorted(columns.items()):
+        x -= max(node.width for node in nodes) + COLUMN_GAP
+        wanted = {node: sum(user.location.y for user in users[node]) / max(len(users[node]), 1) for node in nodes}
+        floor, tops = float("inf"), {}
+        for node in sorted(nodes, key=lambda node: -wanted[node]):
+            tops[node] = min(wanted[node], floor)
+            floor = tops[node] - _height(node) - ROW_GAP
+        lift = sum(wanted[node] - tops[node] for node in nodes) / len(nodes)
+        for node in nodes:
+            node.location = (x, tops[node] + lift)
+
+
+def _hide_unused(node: Any) -> None:
+    if node.bl_idname == "NodeGroupInput":
+        for socket in node.outputs:
+            socket.hide = not socket.is_linked
+
+
+def _height(node: Any) -> float:
+    """An estimate: Blender knows a node's size only once it has drawn it."""
+    shown = [socket for socket in (*node.inputs, *node.outputs) if socket.enabled and not socket.hide]
+    vectors = [s for s in shown if s.type == "VECTOR" and not (s.is_output or s.is_linked or s.hide_value)]
+    options = 0 if node.bl_idname == "NodeGroupInput" else 10 if node.bl_idname == "ShaderNodeValToRGB" else 2
+    return 40 + 23 * (len(shown) + 3 * len(vectors) + options)

@@ -1,0 +1,78 @@
+"""The node group "Mollify Curve": the closed form in Blender's own nodes, for chord spacing and the paper's kernel.
+
+A segment is bent by its two corners only, so both are handled at once as the x and y of a vector.
+"""
+
+import numpy as np
+
+from ....core.corners import CLAMPED_SHARE
+from ....core.job.colors import OVER, colors_of
+from ..builder import Tree, Value
+from ..library import node_group
+from .bound import NO_BOUND, bounds
+from .samples import samples
+from .vertices import vertices
+
+EPSILON, GAMMA = "Corner Size", "Vertex Pull"
+LARGEST_EPSILON = CLAMPED_SHARE
+RAMP_STOPS = 17
+
+
+@node_group("Mollify Curve", 1, "Smooth curves or edges through their vertices, and keep the straights straight")
+def mollify_curve(tree: Tree) -> None:
+    tree.group.is_modifier = True
+    geometry = tree.input("Curve", "geometry", "Curves, or a mesh of loose edges. Anything else passes through")
+    selection = tree.input("Selection", bool, "The corners to smooth", default_value=True, hide_value=True)
+    epsilon = tree.input(
+        EPSILON,
+        float,
+        "ε: how far each corner extends, as a share of its shorter segment",
+        subtype="FACTOR",
+        default_value=0.4,
+        min_value=0,
+        max_value=LARGEST_EPSILON,
+    )
+    gamma = tree.input(
+        GAMMA,
+        float,
+        "γ: 1 passes through the vertices, and 0 rounds the corners from the inside",
+        default_value=1,
+        min_value=-1,
+        max_value=2,
+    )
+    resolution = tree.input(
+        "Resolution", int, "Points on each side of a vertex", default_value=16, min_value=1, max_value=512
+    )
+    store = tree.input("Store Curvature", bool, "Store the attributes that the Dirmoll Curvature material shows")
+
+    chains = tree.call(vertices(), geometry, selection, epsilon, gamma)
+    smooth = tree.call(samples(), chains["Curve"], chains["Reach"], chains["Pull"], resolution)
+    bound = tree.call(bounds(), chains["Curve"], chains["Reach"], chains["Pull"], smooth["Vertex"])
+    outputs = tree.call(_outputs(), smooth["Curve"], chains["Rest"], smooth["Curvature"], bound, store)
+    tree.output("Curve", outputs["Geometry"], "The smooth curves")
+    tree.output("Curvature", smooth["Curvature"], "The exact curvature at each point")
+    tree.output("Bound", bound, "Never below the curvature: the largest finite bound, or 1e30 at a sharp corner")
+    tree.output("Ratio", outputs["Ratio"], "The curvature over the bound, from 0 to 1")
+
+
+@node_group("Mollify: Outputs", 1, "Store the curvature as the colour carrier does, and put back what passed through")
+def _outputs(tree: Tree) -> None:
+    curve, rest = tree.input("Curve", "geometry"), tree.input("Rest", "geometry")
+    curvature, bound, store = tree.input("Curvature", float), tree.input("Bound", float), tree.input("Store", bool)
+    ratio = curvature / bound
+    color = tree.choose(bound > NO_BOUND / 2, OVER, _ramp(tree, ratio), "RGBA")
+    stored = curve
+    for name, field in (("curvature", curvature), ("curvature_ratio", ratio), ("curvature_color", color)):
+        stored = tree.store(stored, name, field)
+    tree.output("Geometry", tree.join(tree.choose(store, stored, curve, "GEOMETRY"), rest))
+    tree.output("Ratio", ratio)
+
+
+def _ramp(tree: Tree, ratio: Value) -> Value:
+    ramp = tree.node("ShaderNodeValToRGB", ratio)
+    stops, shares = ramp.node.color_ramp.elements, np.linspace(0, 1, RAMP_STOPS)
+    for share in shares[1:-1]:
+        stops.new(share)
+    for stop, color in zip(stops, colors_of(shares), strict=True):
+        stop.color = color
+    return ramp

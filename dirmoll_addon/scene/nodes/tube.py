@@ -1,0 +1,46 @@
+"""The tube and the material that show the curvature colours, with or without the add-on."""
+
+from typing import Any
+
+import bpy
+
+from .. import compat
+from .builder import Tree
+from .layout import arrange
+from .library import KIND, node_group
+
+MATERIAL = "Dirmoll Curvature"
+
+
+def curvature_material() -> Any:
+    """Emission alone, so that the colours mean the same under any lighting."""
+    for material in bpy.data.materials:
+        if material.get(KIND) == MATERIAL and material.library is None:
+            return material
+    material = emission_material(MATERIAL, "curvature_color")
+    material[KIND] = MATERIAL
+    return material
+
+
+def emission_material(name: str, color: str | tuple[float, ...]) -> Any:
+    """A colour, or the name of the attribute that holds one."""
+    material: Any = bpy.data.materials.new(name)
+    compat.enable_nodes(material)
+    material.node_tree.nodes.clear()
+    tree = Tree(material.node_tree)
+    shade = tree.node("ShaderNodeAttribute", attribute_name=color) if isinstance(color, str) else color
+    tree.node("ShaderNodeOutputMaterial", tree.node("ShaderNodeEmission", shade))
+    arrange(material.node_tree)
+    # The colours inform; they are not meant to light the scene.
+    if hasattr(material, "cycles"):
+        material.cycles.emission_sampling = "NONE"
+    return material
+
+
+@node_group("Dirmoll Curvature Tube", 1, "A tube around edges, as thick as their radius, in their curvature colours")
+def tube_group(tree: Tree) -> None:
+    curve = tree.node("GeometryNodeMeshToCurve", tree.input("Edges", "geometry"))
+    profile = tree.node("GeometryNodeCurvePrimitiveCircle", Resolution=tree.input("Sides", int, default_value=6))
+    scale = {"Scale": tree.node("GeometryNodeInputRadius")} if compat.curve_to_mesh_needs_scale() else {}
+    tube = tree.node("GeometryNodeCurveToMesh", curve, profile, **scale)
+    tree.output("Tube", tree.node("GeometryNodeSetMaterial", tube, Material=curvature_material()))

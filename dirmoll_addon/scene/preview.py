@@ -1,0 +1,141 @@
+"""A picture of the chains, their vertices and the coloured curves, with a legend. Cycles makes it, on the CPU."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..core.arrays import Floats, Ints
+from ..core.job.colors import OVER, colors_of
+from ..core.job.polylines import Polylines
+from ..core.job.smoothing import Placed
+from . import bulk, compat
+from .nodes.tube import curvature_material, emission_material, tube_group
+
+WIDTH, HEIGHT = 1280, 800
+DRAWING = np.array([[40, 40], [1000, 730]])
+"""Lower left and upper right corner. One unit of the scene is one pixel."""
+BACKGROUND, CHAIN, WHITE = (0.022, 0.022, 0.025, 1.0), (0.33, 0.33, 0.33, 1.0), (0.9, 0.9, 0.9, 1.0)
+BAR_LEFT, BAR_BOTTOM, BAR_HEIGHT = 1060, 190, 400
+TITLES = {"bound": "the bound", "corner": "each corner's bound", "published": "the paper's bound", "limit": "the limit"}
+
+
+def render(path: Path, jobs: Sequence[Placed], title: str) -> None:
+    """It replaces the open file."""
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    curves = [job.world(job.smoothed.samples.points) for job in jobs]
+    chains = [job.world(job.smoothed.curves.inputs.T) for job in jobs]
+    project = _view(np.concatenate(curves + chains))
+    kind, reference = max((job.smoothed.reference for job in jobs), key=lambda found: found[1])
+    dot = np.clip(70 / np.sqrt(sum(map(len, chains))), 1.2, 4.5)
+    for job, curve, chain in zip(jobs, curves, chains, strict=True):
+        smoothed, source = job.smoothed, job.smoothed.polylines
+        # All curves in one picture share one legend.
+        share = 1.0 if kind == "corner" or not reference else smoothed.reference[1] / reference
+        ratios = np.where(np.isinf(smoothed.ratios), np.inf, np.minimum(smoothed.ratios, 2.0) * share)
+        dense = Polylines(project(curve, 0), np.diff(smoothed.samples.starts), source.cyclic)
+        _tubes(dense, 2.4, colors_of(ratios))
+        _tubes(Polylines(project(chain, -100), source.counts, source.cyclic), 0.8, np.array(CHAIN))
+        _dots(project(chain, 100), dot)
+    _legend(jobs, kind, reference)
+    _text(title, 40, 755, 24)
+    _shoot(path)
+
+
+def _view(points: Floats) -> Any:
+    """From above if the points are nearly level, face on if they are flat, and otherwise from their widest side."""
+    centre = (points.min(axis=0) + points.max(axis=0)) / 2
+    extent = np.ptp(points, axis=0)
+    axes = np.eye(3)
+    if extent[2] > 0.35 * extent[:2].min():
+        ahead = np.linalg.eigh(np.cov(points.T))[1][:, 0]
+        ahead = ahead * np.sign(ahead @ [0.3, -0.5, 1.0] or 1.0)
+        right = np.cross([0.0, 0.0, 1.0], ahead) if abs(ahead[2]) < 0.95 else np.cross([0.0, 1.0, 0.0], ahead)
+        right /= np.linalg.norm(right)
+        axes = np.array([right, np.cross(ahead, right), ahead])
+    seen = (points - centre) @ axes.T
+    middle, size = (seen.min(axis=0) + seen.max(axis=0)) / 2, np.ptp(seen, axis=0)
+    scale = 1 / (size[:2] / np.ptp(DRAWING, axis=0)).max()
+    scales = np.array([scale, scale, min(scale, 100 / (size[2] or 1.0))])
+    return lambda rows, layer: ((rows - centre) @ axes.T - middle) * scales + [*DRAWING.mean(axis=0), layer]
+
+
+def _mesh(points: Floats, edges: Any = (), faces: Any = (), colors: Floats | None = None) -> Any:
+    mesh = bpy.data.meshes.new("Preview")
+    mesh.from_pydata(points.tolist(), np.asarray(edges).tolist(), np.asarray(faces).tolist())
+    shades = np.broadcast_to(WHITE if colors is None else colors, (len(points), 4))
+    bulk.set_attribute(mesh, "curvature_color", "FLOAT_COLOR", shades)
+    mesh.materials.append(curvature_material())
+    return _place(mesh)
+
+
+def _tubes(polylines: Polylines, radius: float, colors: Floats) -> None:
+    made = _mesh(polylines.points, edges=polylines.edges(), colors=colors)
+    bulk.set_attribute(made.data, "radius", "FLOAT", np.full(len(polylines.points), radius))
+    made.modifiers.new("Tube", "NODES").node_group = tube_group()
+
+
+def _dots(centres: Floats, radius: float) -> None:
+    angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
+    rims = centres[:, None] + radius * np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
+    _mesh(rims.reshape(-1, 3), faces=np.arange(12 * len(centres)).reshape(-1, 12))
+
+
+def _bar(bottom: float, height: float, colors: Floats) -> None:
+    levels = bottom + np.linspace(0, height, len(colors))
+    points = np.array([(x, y, 0) for y in levels for x in (BAR_LEFT, BAR_LEFT + 24)])
+    faces: Ints = 2 * np.arange(len(colors) - 1)[:, None] + [0, 1, 3, 2]
+    _mesh(points, faces=faces, colors=np.repeat(colors, 2, axis=0))
+
+
+def _legend(jobs: Sequence[Placed], kind: str, reference: float) -> None:
+    top = BAR_BOTTOM + BAR_HEIGHT
+    _text(f"Curvature, up to\n{TITLES[kind]}", BAR_LEFT, top + 110, 20)
+    _bar(BAR_BOTTOM, BAR_HEIGHT, colors_of(np.linspace(0, 1, 64)))
+    for share in np.linspace(0, 1, 5) if reference else (0.0,):
+        value = share * reference
+        label = (
+            f"{share:.0%}" if kind == "corner" else f"{value:.3g}   (R {1 / value:.3g})" if value else "0   (straight)"
+        )
+        _text(label, BAR_LEFT + 34, BAR_BOTTOM + share * BAR_HEIGHT - 6, 18)
+    if any((job.smoothed.ratios > 1).any() for job in jobs):
+        _bar(top + 24, 24, np.array([OVER, OVER]))
+        _text("too tight" if kind == "limit" else "sharp", BAR_LEFT + 34, top + 30, 18)
+    _dots(np.array([[BAR_LEFT + 12.0, 126, 0]]), 4.5)
+    _text("vertex", BAR_LEFT + 34, 120, 18)
+    _bar(95, 1.6, np.array([CHAIN, CHAIN]))
+    _text("chain", BAR_LEFT + 34, 90, 18)
+
+
+def _text(body: str, x: float, y: float, size: float) -> None:
+    text: Any = bpy.data.curves.new("Preview", "FONT")
+    text.body, text.size = body.encode(errors="replace").decode(), size
+    text.materials.append(emission_material("Preview", WHITE))
+    _place(text).location = (x, y, 0)
+
+
+def _place(data: Any) -> Any:
+    made = bpy.data.objects.new("Preview", data)
+    bpy.context.scene.collection.objects.link(made)
+    return made
+
+
+def _shoot(path: Path) -> None:
+    scene: Any = bpy.context.scene
+    lens = bpy.data.cameras.new("Preview")
+    lens.type, lens.ortho_scale, lens.clip_end = "ORTHO", WIDTH, 1000
+    scene.camera = _place(lens)
+    scene.camera.location = (WIDTH / 2, HEIGHT / 2, 500)
+    scene.world = bpy.data.worlds.new("Preview")
+    compat.enable_nodes(scene.world)
+    next(n for n in scene.world.node_tree.nodes if n.type == "BACKGROUND").inputs[0].default_value = BACKGROUND
+    scene.render.engine, scene.render.filepath, scene.render.dither_intensity = "CYCLES", str(path), 0
+    scene.render.resolution_x, scene.render.resolution_y = WIDTH, HEIGHT
+    scene.view_settings.view_transform = "Standard"
+    cycles = scene.cycles
+    cycles.device, cycles.samples, cycles.max_bounces, cycles.use_denoising = "CPU", 12, 0, False
+    bpy.ops.render.render()
+    # Rendering straight to a file would replace each # in its name with a digit of the frame.
+    bpy.data.images["Render Result"].save_render(str(path))

@@ -1,0 +1,191 @@
+"""From a source to a result, in two steps: `plan` may fail but changes nothing, and `apply` does not fail."""
+
+from dataclasses import dataclass
+from typing import cast
+
+import bpy
+import numpy as np
+from bpy.types import Curve, Object
+from mathutils import Matrix
+
+from ..core.arrays import Flags, Floats
+from ..core.errors import DirmollError, errors_at
+from ..core.job.polylines import Polylines
+from ..core.job.settings import Settings
+from ..core.job.smoothing import Placed, Smoothed, smooth
+from . import carrier, sources, splines
+from .properties import FORMAT_VERSION, keywords_of, quietly, settings_of, store
+from .sources import meshes
+from .stored import StoredResult, stored_on
+
+NEWER = "it was made by a newer Dirmoll and is left as it is. Update the add-on to change it"
+NO_SOURCE = "its source is gone, so it keeps its last shape. Pick a new source, or Detach it"
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    source: Object
+    smoothed: Smoothed
+    stretch: Floats
+    followed_edges: Flags | None = None
+
+    def in_world(self) -> Placed:
+        return Placed(self.source.name, self.smoothed, *sources.placement_of(self.source, self.stretch))
+
+
+def plan(source: Object, settings: Settings, result: Object | None = None, *, use_selection: bool = False) -> Plan:
+    """With `use_selection`, a mesh in Edit Mode is followed along its selected edges."""
+    if result is not None:
+        check_writable(result)
+    with errors_at(f"'{source.name}'"):
+        edges = meshes.selected_edges(source) if use_selection else None
+        if edges is None:
+            polylines = sources.read(source, settings)
+        elif not source.data.is_editable:
+            raise DirmollError("its mesh is linked, so the selection cannot be remembered")
+        else:
+            polylines = sources.prepared(meshes.read(source, settings, edges), settings)
+        stretch = stretch_for(source, result)
+        return Plan(source, smooth(polylines, settings, stretch), stretch, edges)
+
+
+def apply(plan: Plan, result: Object | None = None) -> Object:
+    """Write the plan into a result, which is made if there is none."""
+    source, smoothed = plan.source, plan.smoothed
+    if plan.followed_edges is not None:
+        meshes.follow(source, plan.followed_edges)
+    result = result or _new(source)
+    stored, curve = stored_on(result), cast(Curve, result.data)
+    store(smoothed.settings, stored)
+    _sit_on(result, source)
+    stored.look = splines.follow_look(source, curve, stored.look)
+    dense = smoothed.dense(plan.stretch)
+    splines.write(curve, dense)
+    carrier.write(result, dense, smoothed, float(np.linalg.norm(plan.stretch, 2)))
+    _record(stored, smoothed, dense)
+    stored.stretch = plan.stretch.ravel()
+    stored.fingerprint = fingerprint(smoothed.polylines, stored, plan.stretch)
+    stored.stale, stored.error = False, ""
+    return result
+
+
+def update(result: Object) -> Plan:
+    found = replan(result)
+    apply(found, result)
+    return found
+
+
+def replan(result: Object) -> Plan:
+    return plan(required_source(result), settings_of(stored_on(result)), result)
+
+
+def as_shown(result: Object) -> Plan:
+    """The plan of a result that is up to date, which may be linked."""
+    stored, source = stored_on(result), required_source(result)
+    if stored.is_newer or not is_current(result):
+        raise DirmollError(f"'{result.name}': {NEWER if stored.is_newer else 'it is out of date. Update it first'}")
+    return plan(source, settings_of(stored))
+
+
+def is_current(result: Object) -> bool:
+    """Whether the result was made from its source and settings as they are now."""
+    stored, source = stored_on(result), required_source(result)
+    with errors_at(f"'{source.name}'"):
+        now = fingerprint(sources.read(source, settings_of(stored)), stored, stretch_for(source, result))
+    return now == stored.fingerprint and result.parent == source and carrier.carrier_of(result) is not None
+
+
+def fingerprint(polylines: Polylines, stored: StoredResult, stretch: Floats) -> str:
+    source = cast(Object, stored.source)
+    return polylines.digest(keywords_of(settings_of(stored)), stretch.tolist(), splines.look_of(source))
+
+
+def stretch_for(source: Object, result: Object | None) -> Floats:
+    """The stretch as stored, unless it has changed by more than the rounding that turning an object brings."""
+    stretch = sources.stretch_of(source).astype(np.float32).astype(float)
+    if result is None:
+        return stretch
+    known = np.reshape(stored_on(result).stretch, (3, 3))
+    return known if np.abs(known - stretch).max() <= 1e-6 * np.abs(stretch).max() else stretch
+
+
+def source_of(result: Object) -> Object | None:
+    """Deleting a source only takes it out of its collections, because the result still points at it."""
+    source = stored_on(result).source
+    return source if source is not None and source.users_collection else None
+
+
+def required_source(result: Object) -> Object:
+    source = source_of(result)
+    if source is None:
+        raise DirmollError(f"'{result.name}': {NO_SOURCE}")
+    return source
+
+
+def check_writable(result: Object) -> None:
+    with errors_at(f"'{result.name}'"):
+        if stored_on(result).is_newer:
+            raise DirmollError(NEWER)
+        if not (result.is_editable and result.data.is_editable):
+            raise DirmollError("it is linked from a library. Change it there, or make it local")
+
+
+def detach(result: Object) -> None:
+    """Leave a plain curve where the result is."""
+    if own := carrier.carrier_of(result):
+        carrier.remove(own)
+    release(result)
+    result.property_unset("dirmoll")
+
+
+def release(result: Object) -> None:
+    """Let the result stand and move on its own."""
+    world = result.matrix_world.copy()
+    result.parent = None
+    result.matrix_world = world
+    result.lock_location = result.lock_rotation = result.lock_scale = (False,) * 3
+
+
+def _new(source: Object) -> Object:
+    name = f"{source.name} Smooth"
+    result = bpy.data.objects.new(name, splines.new_curve(name))
+    collections = [collection for collection in source.users_collection if collection.is_editable]
+    for collection in [each for each in collections if not each.override_library] or [bpy.context.scene.collection]:
+        collection.objects.link(result)
+    stored = stored_on(result)
+    with quietly():
+        stored.version, stored.source = FORMAT_VERSION, source
+    result.hide_render, result.color = source.hide_render and source.display_type != "WIRE", source.color
+    if source.is_editable and sources.is_only_a_cage(source):
+        source.hide_render, source.display_type = True, "WIRE"
+    return result
+
+
+def _sit_on(result: Object, source: Object) -> None:
+    """The result shares its source's space. Applying the source's transform disturbs that, so it is set anew."""
+    identity = Matrix.Identity(4)
+    if (result.parent, result.matrix_parent_inverse, result.matrix_basis) != (source, identity, identity):
+        result.parent, result.matrix_parent_inverse, result.matrix_basis = source, identity, identity
+        result.lock_location = result.lock_rotation = result.lock_scale = (True,) * 3
+
+
+def _record(stored: StoredResult, smoothed: Smoothed, dense: Polylines) -> None:
+    curves, curvature = smoothed.curves, smoothed.samples.curvature
+    # Single precision must not round a promise to the wrong side.
+    stored.bound, stored.deviation = (_rounded_up(value) for value in (smoothed.bound, curves.deviations.max()))
+    stored.tightest_radius = -_rounded_up(-1 / smoothed.bound) if smoothed.bound else np.inf
+    stored.peak_curvature = curvature.max()
+    stored.published_bound = curves.published_bounds.max()
+    stored.tightest_place = smoothed.polylines.place(curves.tightest_input)
+    stored.tightest_point = dense.points[curvature.argmax()]
+    stored.vertex_error = curves.vertex_errors.max()
+    stored.point_count = len(curvature)
+    stored.violation_count = len(np.unique(curves.vertex_of_input[curves.violations]))
+    stored.size = smoothed.size
+    stored.used_reference, stored.reference_value = smoothed.reference
+    stored.warning = "\n".join(smoothed.warnings())
+
+
+def _rounded_up(value: float) -> float:
+    single = np.float32(np.clip(value, -1e38, 1e38) if np.isfinite(value) else value)
+    return float(single if float(single) >= value else np.nextafter(single, np.float32(np.inf)))

@@ -1,0 +1,81 @@
+"""Reading any supported object into polylines, and the little that is ever written to one: its per-vertex values."""
+
+from typing import Protocol
+
+import numpy as np
+from bpy.types import Object
+
+from ...core.arrays import Floats, Ints
+from ...core.errors import DirmollError
+from ...core.job.polylines import Polylines
+from ...core.job.settings import Settings
+from ...core.job.tracing import joined
+from . import legacy, meshes, strokes
+
+
+class Kind(Protocol):
+    def read(self, source: Object, settings: Settings) -> Polylines: ...
+
+    def select(self, source: Object, elements: Ints) -> None:
+        """Select these points and no others. Object Mode only."""
+
+    def override(self, source: Object, values: dict[str, float | None]) -> int:
+        """Give the selected points their own epsilon or gamma, or take it away with None. Return their number."""
+
+
+KINDS: dict[str, Kind] = {"CURVE": legacy, "MESH": meshes, "CURVES": strokes, "GREASEPENCIL": strokes}
+
+
+def kind_of(source: Object) -> Kind:
+    if source.type in KINDS:
+        return KINDS[source.type]
+    name = "old-style Grease Pencil" if source.type == "GPENCIL" else source.type.replace("FONT", "text").lower()
+    convert = ", or convert this one (Object > Convert)" if source.type in {"FONT", "GPENCIL", "SURFACE"} else ""
+    raise DirmollError(
+        f"{name} objects have no vertices to follow. "
+        f"Use a curve, a mesh with edge chains, a Curves object or Grease Pencil (4.3 or later){convert}"
+    )
+
+
+def read(source: Object, settings: Settings) -> Polylines:
+    return prepared(kind_of(source).read(source, settings), settings)
+
+
+def has_a_path(source: Object) -> bool:
+    try:
+        return bool(np.diff(read(source, Settings()).points, axis=0).any())
+    except DirmollError:
+        return False
+
+
+def prepared(polylines: Polylines, settings: Settings) -> Polylines:
+    if settings.join and np.isfinite(polylines.points).all():
+        return joined(polylines, settings.merge_distance)
+    return polylines
+
+
+def stretch_of(source: Object) -> Floats:
+    """The source's world transform without its rotation and location, which change no length.
+
+    For an unsheared object it is exactly diagonal, so flat stays flat and straight stays straight.
+    """
+    linear = np.array(source.matrix_world, dtype=float)[:3, :3]
+    gram = linear.T @ linear
+    if not np.isfinite(gram).all():
+        raise DirmollError("its transform is not finite")
+    scale = np.sqrt(np.diag(gram))
+    if (np.abs(gram - np.diag(scale**2)) <= 1e-5 * np.outer(scale, scale)).all():
+        return np.diag(np.where(np.abs(scale - 1) < 1e-6, 1.0, scale))
+    values, vectors = np.linalg.eigh(gram)
+    return vectors * np.sqrt(np.maximum(values, 0.0)) @ vectors.T
+
+
+def placement_of(source: Object, stretch: Floats) -> tuple[Floats, Floats]:
+    """The rest of the world transform: a rotation or mirroring, and an offset."""
+    world = np.array(source.matrix_world, dtype=float)
+    return world[:3, :3] @ np.linalg.pinv(stretch), world[:3, 3]
+
+
+def is_only_a_cage(source: Object) -> bool:
+    """Whether the result replaces all that the source would render."""
+    return source.type in {"CURVE", "CURVES"} or (source.type == "MESH" and not meshes.has_faces(source))

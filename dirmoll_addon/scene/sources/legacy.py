@@ -1,0 +1,130 @@
+"""Curve objects: poly, Bézier and NURBS splines."""
+
+from collections.abc import Iterator
+from typing import Any, cast
+
+import bpy
+import numpy as np
+from bpy.types import Curve, Object, Spline
+
+from ...core.arrays import Floats, Ints, unroll
+from ...core.errors import DirmollError
+from ...core.job.polylines import Polylines
+from ...core.job.settings import Settings
+from .. import bulk
+from . import packing
+
+NURBS_SHAPE = ("use_cyclic_u", "order_u", "use_endpoint_u", "use_bezier_u", "resolution_u")
+
+
+def read(source: Object, settings: Settings) -> Polylines:
+    splines = list(_splines(source))
+    if not splines:
+        raise DirmollError("it has no splines")
+    tables, elements, first = [], [], 0
+    for spline in splines:
+        table = _table(spline)
+        control, first = np.arange(first, first + len(table)), first + len(table)
+        if settings.evaluated and spline.type != "POLY" and len(table) > 1:
+            table, nearest = (_along_bezier if spline.type == "BEZIER" else _along_nurbs)(spline, table)
+            control = control[nearest]
+        tables.append(table)
+        elements.append(control)
+    table = np.concatenate(tables)
+    per_point = {"element": np.concatenate(elements), "radius": table[:, 3], "tilt": table[:, 4]}
+    own = zip(("epsilon", "gamma"), packing.unpack(table[:, 5].copy()), strict=True)
+    per_point |= {name: values for name, values in own if not np.isnan(values).all()}
+    per_spline = {name: np.array([getattr(s, name) for s in splines]) for name in ("material_index", "use_smooth")}
+    counts, cyclic = np.array([len(table) for table in tables]), np.array([spline.use_cyclic_u for spline in splines])
+    return Polylines(table[:, :3].copy(), counts, cyclic, per_point, per_spline)
+
+
+def select(source: Object, elements: Ints) -> None:
+    chosen = np.zeros(sum(len(_points(spline)) for spline in _splines(source)), dtype=bool)
+    chosen[elements] = True
+    for spline in _splines(source):
+        points = _points(spline)
+        flags = ("select_control_point", "select_left_handle", "select_right_handle")
+        for flag in flags if spline.type == "BEZIER" else ("select",):
+            points.foreach_set(flag, chosen[: len(points)])
+        chosen = chosen[len(points) :]
+
+
+def override(source: Object, values: dict[str, float | None]) -> int:
+    count = 0
+    for spline in _splines(source):
+        points = _points(spline)
+        selected = bulk.get(points, "select_control_point" if spline.type == "BEZIER" else "select", dtype=bool)
+        weights = bulk.get(points, "weight_softbody")
+        own = dict(zip(("epsilon", "gamma"), packing.unpack(weights), strict=True))
+        had_values = ~np.isnan(own["epsilon"]) | ~np.isnan(own["gamma"])
+        for name, value in values.items():
+            own[name][selected] = np.nan if value is None else value
+        packed = packing.pack(**own)
+        # One by one, because writing all weights would clamp the zeros of the points that are left alone.
+        for index in np.flatnonzero(selected & (had_values | (packed != packing.UNPACKED))).tolist():
+            points[index].weight_softbody = packed[index]
+        count += int(selected.sum())
+    return count
+
+
+def _splines(source: Object) -> Iterator[Spline]:
+    return (spline for spline in cast(Curve, source.data).splines if len(_points(spline)))
+
+
+def _points(spline: Spline) -> Any:
+    return spline.bezier_points if spline.type == "BEZIER" else spline.points
+
+
+def _table(spline: Spline) -> Floats:
+    """A row for each point: x, y, z, radius, tilt and soft body weight."""
+    points = _points(spline)
+    table = np.empty((len(points), 6), dtype=np.float32)
+    table[:, :3] = bulk.get(points, "co", 3 if spline.type == "BEZIER" else 4)[:, :3]
+    for column, name in enumerate(("radius", "tilt", "weight_softbody"), 3):
+        table[:, column] = bulk.get(points, name)
+    return table
+
+
+def _along_bezier(spline: Spline, table: Floats) -> tuple[Floats, Ints]:
+    """The table along the curve, at the spline's resolution, and the nearest control point of each row."""
+    following = np.roll(np.arange(len(table)), -1)
+    start, end = table[:, :3].astype(float), table[following, :3].astype(float)
+    leaving, arriving = (bulk.get(spline.bezier_points, name, 3) for name in ("handle_right", "handle_left"))
+    leaving, arriving, chord = leaving - start, arriving[following] - start, end - start
+    bulge = np.linalg.norm(np.cross([leaving, arriving], chord), axis=2).max(axis=0)
+    straight = (bulge <= 1e-5 * (chord * chord).sum(axis=1)) & chord.any(axis=1)
+    steps = np.where(straight, 1, spline.resolution_u)
+    steps[-1] = steps[-1] if spline.use_cyclic_u else 1
+    segment, rank = unroll(steps)
+    t = (rank / steps[segment])[:, None]
+    rise = table[following] - table
+    rise[-1, 4] -= 2 * np.pi * np.rint(rise[-1, 4] / (2 * np.pi))
+    rows = table[segment] + t * rise[segment]
+    bend = 3 * (1 - t) * ((1 - t) * leaving[segment] + t * arriving[segment]) + t * t * chord[segment]
+    rows[:, :3] = start[segment] + t * bend
+    rows[rank > 0, 5] = packing.UNPACKED
+    return rows.astype(np.float32), np.where(t[:, 0] > 0.5, following[segment], segment)
+
+
+def _along_nurbs(spline: Spline, table: Floats) -> tuple[Floats, Ints]:
+    """Blender's knots have many modes, so it evaluates a copy. A second one carries radius, tilt and point number."""
+    weight = bulk.get(spline.points, "co", 4)[:, 3:]
+    curve = bpy.data.curves.new("Dirmoll Scratch", "CURVE")
+    holder = bpy.data.objects.new(curve.name, curve)
+    try:
+        curve.dimensions = "3D"
+        for columns in (table[:, :3], np.column_stack([table[:, 3:5], np.arange(len(table))])):
+            copy = curve.splines.new("NURBS")
+            copy.points.add(len(table) - 1)
+            copy.points.foreach_set("co", np.hstack([columns, weight]).astype(np.float32).ravel())
+            for name in NURBS_SHAPE:
+                setattr(copy, name, getattr(spline, name))
+        positions, carried = np.split(bulk.get(holder.to_mesh().vertices, "co", 3), 2)
+    finally:
+        bpy.data.objects.remove(holder)
+        bpy.data.curves.remove(curve)
+    if not len(positions):
+        return table, np.arange(len(table))
+    rows = np.column_stack([positions, carried[:, :2], np.full(len(positions), packing.UNPACKED)])
+    return rows.astype(np.float32), np.clip(np.rint(carried[:, 2]).astype(np.intp), 0, len(table) - 1)

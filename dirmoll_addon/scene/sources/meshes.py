@@ -1,0 +1,103 @@
+"""Meshes: chains and loops of edges."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import cast
+
+import bmesh
+import numpy as np
+from bpy.types import Mesh, Object
+
+from ...core.arrays import Flags, Ints
+from ...core.errors import DirmollError
+from ...core.job.polylines import Polylines
+from ...core.job.settings import Settings
+from ...core.job.tracing import chains_of_edges
+from .. import bulk
+from . import attributes
+
+FOLLOWED = "dirmoll_edges"
+"""The edge attribute that remembers which edges were selected."""
+
+
+def read(source: Object, settings: Settings, followed: Flags | None = None) -> Polylines:
+    with _current(source) as mesh:
+        edges = bulk.get(mesh.edges, "vertices", 2, np.int32)
+        if followed is None:
+            followed = bulk.get_attribute(mesh, FOLLOWED, "EDGE")
+        order, counts, cyclic = chains_of_edges(edges if followed is None else edges[followed != 0])
+        if not len(order):
+            raise DirmollError("it has no edges to follow")
+        if followed is None and len(mesh.polygons) and not (counts > 2).any():
+            raise DirmollError("all its edges meet at junctions. In Edit Mode, select the edges to follow")
+        per_point = {name: values[order] for name, values in attributes.point_values(mesh).items()}
+        points = bulk.get(mesh.vertices, "co", 3)[order]
+    return Polylines(points, counts, cyclic, per_point | {"element": order, "label": order})
+
+
+def selected_edges(source: Object) -> Flags | None:
+    """The edges that are selected in Edit Mode, if it is a mesh that has any."""
+    if source.type != "MESH" or source.mode != "EDIT":
+        return None
+    with _current(source) as mesh:
+        selected = bulk.get(mesh.edges, "select", dtype=bool)
+    return selected if selected.any() else None
+
+
+def follow(source: Object, edges: Flags) -> None:
+    """Remember which edges to follow. Object Mode only."""
+    mesh = cast(Mesh, source.data)
+    if not edges.all() or len(mesh.polygons):
+        bulk.set_attribute(mesh, FOLLOWED, "INT", edges, "EDGE")
+    elif FOLLOWED in mesh.attributes:
+        mesh.attributes.remove(mesh.attributes[FOLLOWED])
+
+
+def has_faces(source: Object) -> bool:
+    return len(cast(Mesh, source.data).polygons) > 0
+
+
+def select(source: Object, elements: Ints) -> None:
+    mesh = cast(Mesh, source.data)
+    for others in (mesh.polygons, mesh.edges):
+        others.foreach_set("select", np.zeros(len(others), dtype=bool))
+    mesh.vertices.foreach_set("select", np.isin(np.arange(len(mesh.vertices)), elements))
+
+
+def override(source: Object, values: dict[str, float | None]) -> int:
+    mesh = cast(Mesh, source.data)
+    if not mesh.is_editmode:
+        selected = bulk.get(mesh.vertices, "select", dtype=bool)
+        attributes.override(mesh, selected, values)
+        return int(selected.sum())
+    edited = bmesh.from_edit_mesh(mesh)
+    layers = edited.verts.layers.float
+    for setting, value in values.items():
+        name, flag = attributes.names(setting)
+        if value is None and name not in layers:
+            continue
+        by_hand = name in layers and flag not in layers
+        for missing in {name, flag} - set(layers.keys()):
+            layers.new(missing)
+        for vertex in edited.verts:
+            if vertex.select:
+                vertex[layers[name]], vertex[layers[flag]] = value or 0.0, float(value is not None)
+            elif by_hand:
+                vertex[layers[flag]] = 1.0
+    bmesh.update_edit_mesh(mesh)
+    return mesh.total_vert_sel
+
+
+@contextmanager
+def _current(source: Object) -> Iterator[Mesh]:
+    """The mesh with its edits in progress. `update_from_editmode` would do, but it sets off another update."""
+    mesh = cast(Mesh, source.data)
+    if not mesh.is_editmode:
+        yield mesh
+        return
+    scratch = source.to_mesh()
+    try:
+        bmesh.from_edit_mesh(mesh).to_mesh(scratch)
+        yield scratch
+    finally:
+        source.to_mesh_clear()

@@ -1,0 +1,165 @@
+"""What a result stores, as `object.dirmoll`, and the scene's defaults, as `scene.dirmoll`."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, cast
+
+from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty, IntProperty, PointerProperty, StringProperty
+from bpy.types import Object, PropertyGroup, Scene
+
+from .properties import FORMAT_VERSION, UNSAVED, SettingProperties
+
+listeners: list[Callable[[Object], None]] = []
+"""Called with a result when one of its settings changes. The live update adds itself here."""
+
+
+def _measured(name: str, description: str, subtype: Any = "NONE") -> Any:
+    return FloatProperty(name=name, description=description, max=math.inf, subtype=subtype, options=UNSAVED)
+
+
+def _changed(stored: "StoredResult", _context: Any) -> None:
+    if not SettingProperties.quiet:
+        stored.settings_changed()
+
+
+def _show_colors(stored: "StoredResult", _context: Any) -> None:
+    if stored.carrier and stored.carrier.parent == stored.id_data:
+        stored.carrier.hide_viewport = not stored.show_colors
+        stored.carrier.hide_render = not stored.render_colors
+
+
+class StoredDefaults(SettingProperties, PropertyGroup):
+    bl_idname = "DIRMOLL_PG_defaults"
+
+    def settings_changed(self) -> None:
+        """Nothing depends on the defaults until Mollify is pressed."""
+
+
+class StoredResult(SettingProperties, PropertyGroup):
+    bl_idname = "DIRMOLL_PG_result"
+
+    def settings_changed(self) -> None:
+        for listener in listeners if self.version else ():
+            listener(cast(Object, self.id_data))
+
+    @property
+    def is_newer(self) -> bool:
+        return self.version > FORMAT_VERSION
+
+    if TYPE_CHECKING:
+        version: int
+        source: Object | None
+        carrier: Object | None
+        live: bool
+        stale: bool
+        error: str
+        warning: str
+        fingerprint: str
+        look: str
+        stretch: Any
+        bound: float
+        peak_curvature: float
+        published_bound: float
+        tightest_radius: float
+        tightest_place: str
+        tightest_point: Any
+        vertex_error: float
+        deviation: float
+        point_count: int
+        violation_count: int
+        size: float
+        used_reference: str
+        reference_value: float
+        show_colors: bool
+        render_colors: bool
+        show_comb: bool
+        comb_scale: float
+        comb_density: float
+        show_label: bool
+    else:
+        version: IntProperty(name="Format Version", description="0 on objects that are not results", options=UNSAVED)
+        source: PointerProperty(
+            type=Object,
+            name="Source",
+            description="The object whose vertices this curve follows",
+            poll=lambda stored, other: other != stored.id_data and not other.dirmoll.version,
+            update=_changed,
+        )
+        carrier: PointerProperty(type=Object, name="Colour Carrier", description="The child that shows the colours")
+        live: BoolProperty(
+            name="Live",
+            description="Update the result whenever its source or settings change",
+            default=True,
+            options=UNSAVED,
+            update=_changed,
+        )
+        stale: BoolProperty(name="Out of Date", description="The source or the settings have changed", options=UNSAVED)
+        error: StringProperty(name="Error", description="Why the last update failed")
+        warning: StringProperty(name="Warning", description="What the last update warned of, one line each")
+        fingerprint: StringProperty(name="Fingerprint", description="A digest of all that the result was made from")
+        look: StringProperty(name="Look", description="The source's bevel, fill and materials when last seen")
+        stretch: FloatVectorProperty(
+            name="Stretch", description="The source's scale and shear when last seen", size=9, options=UNSAVED
+        )
+
+        bound: _measured("Bound", "Proven: the curvature is never above this")
+        peak_curvature: _measured("Peak Curvature", "The largest curvature at any of the result's points")
+        published_bound: _measured("Published Bound", "The largest of the paper's bounds. NaN where they do not apply")
+        tightest_radius: _measured("Tightest Radius", "Proven: no turn is tighter than this", "DISTANCE")
+        tightest_place: StringProperty(name="Tightest Place", description="The vertex with the tightest turn")
+        tightest_point: FloatVectorProperty(
+            name="Tightest Point", description="Where the curvature peaks, in object space", options=UNSAVED
+        )
+        vertex_error: _measured("Vertex Error", "The farthest that the curve is from a source vertex", "DISTANCE")
+        deviation: _measured("Deviation", "Proven: the curve is never farther from its source", "DISTANCE")
+        point_count: IntProperty(name="Points", description="The number of points in the result", options=UNSAVED)
+        violation_count: IntProperty(
+            name="Violations", description="How many corners are tighter than the minimum radius", options=UNSAVED
+        )
+        size: _measured("Size", "The diagonal of the source's bounding box", "DISTANCE")
+        used_reference: StringProperty(name="Used Reference", description="The reference that the colours have")
+        reference_value: _measured("Reference Value", "The curvature that has the brightest colour")
+
+        show_colors: BoolProperty(
+            name="Viewport",
+            description="Show the curvature colours in the viewport",
+            default=True,
+            options=UNSAVED,
+            update=_show_colors,
+        )
+        render_colors: BoolProperty(
+            name="Render", description="Show the curvature colours in renders", options=UNSAVED, update=_show_colors
+        )
+        show_comb: BoolProperty(
+            name="Comb", description="Draw the curvature as teeth, with the bound as their envelope", options=UNSAVED
+        )
+        comb_scale: FloatProperty(
+            name="Scale", description="The length of the teeth", default=1, min=0, soft_max=10, options=UNSAVED
+        )
+        comb_density: FloatProperty(
+            name="Density",
+            description="Teeth for each point of the result",
+            default=1,
+            min=0.05,
+            max=16,
+            soft_max=4,
+            options=UNSAVED,
+        )
+        show_label: BoolProperty(
+            name="Tightest Turn",
+            description="Label the tightest turn with its radius while the curve is selected",
+            default=True,
+            options=UNSAVED,
+        )
+
+
+def stored_on(obj: Object) -> StoredResult:
+    return cast(Any, obj).dirmoll
+
+
+def defaults_on(scene: Scene | None) -> StoredDefaults:
+    return cast(Any, scene).dirmoll
+
+
+def is_result(obj: Object | None) -> bool:
+    return obj is not None and obj.type == "CURVE" and stored_on(obj).version > 0

@@ -1,0 +1,39 @@
+"""Small repairs after users delete, duplicate, hide or move our objects with Blender's own tools."""
+
+import bpy
+from bpy.types import Object, ViewLayer
+
+from . import carrier, index, live, results
+from .stored import is_result, stored_on
+
+
+def keep_orphans_in_place() -> None:
+    """Call before the next evaluation, while a result whose parent was removed still knows where it was."""
+    for result in _ours():
+        if result.parent is None and stored_on(result).source is None and all(result.lock_location):
+            results.release(result)
+
+
+def tidy_carriers() -> None:
+    """Remove the carriers of deleted results, make those of duplicated ones, and keep each with its result."""
+    for obj in [obj for obj in bpy.data.objects if carrier.is_carrier(obj) and obj.is_editable]:
+        if obj.parent is None or not is_result(obj.parent) or stored_on(obj.parent).carrier != obj:
+            carrier.remove(obj)
+    for result in _ours():
+        if own := carrier.carrier_of(result):
+            carrier.follow_collections(result, own)
+        elif result.users_collection:
+            live.refresh(result)
+
+
+def hide_carriers_with_results(view_layer: ViewLayer) -> None:
+    for result in _ours():
+        own = carrier.carrier_of(result)
+        if own and own.name in view_layer.objects:
+            hidden = not result.visible_get(view_layer=view_layer)
+            if own.hide_get(view_layer=view_layer) != hidden:
+                own.hide_set(hidden, view_layer=view_layer)
+
+
+def _ours() -> list[Object]:
+    return [result for result in index.all_results() if result.is_editable and not stored_on(result).is_newer]
