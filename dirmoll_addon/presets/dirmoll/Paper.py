@@ -1,0 +1,3 @@
+import bpy
+
+bpy.ops.dirmoll.apply_preset("EXEC_DEFAULT", True, version=1, epsilon=0.4, gamma=1, spacing="UNIFORM")

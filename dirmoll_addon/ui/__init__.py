@@ -1,0 +1,18 @@
+"""What users see and touch: operators, panels, menus, the viewport overlay and the handlers."""
+
+from types import ModuleType
+
+from ..scene import registration
+from . import command, handlers, menus, operators, overlay, panels, presets
+
+PARTS: tuple[ModuleType, ...] = (registration, operators, presets, panels, menus, overlay, handlers, command)
+
+
+def register() -> None:
+    for part in PARTS:
+        part.register()
+
+
+def unregister() -> None:
+    for part in reversed(PARTS):
+        part.unregister()

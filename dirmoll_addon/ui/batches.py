@@ -1,0 +1,72 @@
+"""What the overlay draws for one result, built from its carrier's mesh."""
+
+from typing import Any, NamedTuple
+
+import gpu
+import numpy as np
+from bpy.types import Object
+from gpu_extras.batch import batch_for_shader
+
+from ..core.arrays import Floats
+from ..core.job.colors import OVER, colors_of, to_srgb
+from ..core.job.comb import comb
+from ..scene import bulk
+from ..scene.carrier import VERTEX_MARKS
+from ..scene.stored import stored_on
+
+SHADER: Any = "POLYLINE_SMOOTH_COLOR"
+OUTLINE, ENVELOPE = (1.0, 1.0, 1.0, 0.55), (1.0, 0.55, 0.95, 0.9)
+COMB_HEIGHT = 0.08
+"""Of the curve's size, at scale 1."""
+
+
+class Lines(NamedTuple):
+    batch: Any
+    width: float
+
+
+def key_of(result: Object) -> tuple[Any, ...]:
+    """Changes when the batches must."""
+    stored = stored_on(result)
+    return stored.fingerprint, stored.show_comb, stored.comb_scale, stored.comb_density
+
+
+class Batches:
+    built = 0
+    """How many have been made, which tells whether redrawing makes any."""
+
+    def __init__(self, result: Object, carrier: Object) -> None:
+        Batches.built += 1
+        stored, mesh = stored_on(result), carrier.data
+        self.key = key_of(result)
+        self.marks = np.array(carrier.get(VERTEX_MARKS, ()), dtype=float).reshape(-1, 4)
+        self.lines: list[Lines] = []
+        self.radius = 0.0
+        names = ("position", "curvature_color", "curvature", "curvature_reference", "radius")
+        found = [bulk.get_attribute(mesh, name) for name in names] + [bulk.get_attribute(mesh, ".edge_verts", "EDGE")]
+        arrays = [array for array in found if array is not None and len(array)]
+        if len(arrays) < len(found):
+            return
+        points, colors, curvature, reference, radius, edges = arrays
+        self.radius = float(radius.max())
+        if stored.show_comb:
+            stretch = np.reshape(stored.stretch, (3, 3))
+            height = COMB_HEIGHT * stored.size * stored.comb_scale
+            drawn = comb(points @ stretch.T, edges, curvature, reference, height, stored.comb_density)
+            back = np.linalg.pinv(stretch).T
+            shades = to_srgb(colors_of(drawn.ratios)) * (1, 1, 1, 0.6)
+            self._add(drawn.teeth @ back, shades[:, None], 1.0)
+            self._add(drawn.outline @ back, OUTLINE, 1.0)
+            self._add(drawn.envelope @ back, ENVELOPE, 1.5)
+        shown = to_srgb(colors)
+        self._add(points[edges], shown[edges], 3.0)
+        # Thicker as well as red, for those who see red badly.
+        over = edges[(colors[:, 1] == np.float32(OVER[1]))[edges].all(axis=1)]
+        self._add(points[over], shown[over], 6.0)
+
+    def _add(self, pairs: Floats, colors: Any, width: float) -> None:
+        if len(pairs):
+            colors = np.broadcast_to(colors, (len(pairs), 2, 4))
+            content = {"pos": pairs.reshape(-1, 3), "color": colors.reshape(-1, 4)}
+            content = {name: np.ascontiguousarray(array, dtype=np.float32) for name, array in content.items()}
+            self.lines.append(Lines(batch_for_shader(gpu.shader.from_builtin(SHADER), "LINES", content), width))

@@ -1,0 +1,79 @@
+"""The settings laid out, the same in the sidebar and in the Adjust Last Operation panel."""
+
+from typing import Any
+
+from bpy.types import UILayout
+
+
+def _form(layout: UILayout) -> UILayout:
+    column = layout.column()
+    column.use_property_split, column.use_property_decorate = True, False
+    return column
+
+
+def _when(layout: UILayout, relevant: Any) -> UILayout:
+    row = layout.row()
+    row.active = bool(relevant)
+    return row
+
+
+def main(layout: UILayout, settings: Any) -> None:
+    layout.prop(settings, "mode", text="")
+    column = layout.column(align=True)
+    column.prop(settings, "reach" if settings.reach else "epsilon")
+    column.prop(settings, "gamma")
+
+
+def shape(layout: UILayout, settings: Any) -> None:
+    form = _form(layout)
+    form.prop(settings, "kernel")
+    form.prop(settings, "spacing")
+    _when(form, settings.spacing == "CHORD").prop(settings, "reach")
+    _when(form, settings.reach).prop(settings, "clamp")
+    form.separator()
+    form.prop(settings, "sampling")
+    if settings.sampling != "ADAPTIVE":
+        form.prop(settings, settings.sampling.lower())
+
+
+def limits(layout: UILayout, settings: Any) -> None:
+    column = layout.column()
+    column.prop(settings, "min_radius")
+    column.prop(settings, "max_deviation")
+    _when(column, settings.min_radius).prop(settings, "relax")
+
+
+def source(layout: UILayout, settings: Any) -> None:
+    column = layout.column()
+    column.prop(settings, "evaluated")
+    column.prop(settings, "join")
+    column.prop(settings, "merge_distance")
+
+
+def colors(layout: UILayout, settings: Any) -> None:
+    form = _form(layout)
+    form.prop(settings, "reference")
+    form.prop(settings, "thickness")
+
+
+def flight(layout: UILayout, rig: Any, several_splines: bool) -> UILayout:
+    """Return the column in which the target belongs."""
+    form = _form(layout)
+    if several_splines:
+        form.prop(rig, "spline")
+    frames = form.column(align=True)
+    frames.prop(rig, "frame_start", text="Frame Start")
+    _when(frames, not rig.speed).prop(rig, "frame_end")
+    for name in ("speed", "ease"):
+        form.prop(rig, name)
+    form.prop(rig, "max_acceleration", text="Max Sideways")
+    form.separator()
+    form.prop(rig, "gaze")
+    gaze = form.column()
+    if rig.gaze == "STEADY":
+        gaze.prop(rig, "steadiness")
+    form.prop(rig, "bank")
+    _when(form, rig.bank).prop(rig, "max_bank")
+    for name in ("forward_axis", "markers"):
+        form.prop(rig, name)
+    return gaze

@@ -1,0 +1,90 @@
+"""Blender's events, passed on to the live update and the upkeep."""
+
+from typing import Any
+
+import bpy
+from bpy.app.handlers import persistent
+from bpy.types import Depsgraph, Scene
+
+from ..scene import index, live, stored, upkeep
+from . import overlay
+
+
+class _Seen:
+    object_count = -1
+
+
+@persistent
+def _before_update(*_: Any) -> None:
+    if len(bpy.data.objects) < _Seen.object_count and not live.is_rendering():
+        upkeep.keep_orphans_in_place()
+
+
+@persistent
+def _after_update(_scene: Scene, depsgraph: Depsgraph) -> None:
+    # A render has a graph of its own, and calls from its own thread.
+    if depsgraph.mode == "RENDER" or live.state.busy:
+        return
+    live.after_update(depsgraph)
+    if live.is_rendering():
+        return
+    if len(bpy.data.objects) != _Seen.object_count or depsgraph.id_type_updated("COLLECTION"):
+        upkeep.tidy_carriers()
+        _Seen.object_count = len(bpy.data.objects)
+    if depsgraph.id_type_updated("SCENE"):
+        upkeep.hide_carriers_with_results(depsgraph.view_layer)
+
+
+@persistent
+def _after_undo(*_: Any) -> None:
+    index.forget()
+    live.recheck_heavy()
+
+
+@persistent
+def _after_load(*_: Any) -> None:
+    _Seen.object_count = -1
+    index.forget()
+    live.reset()
+    overlay.forget()
+
+
+@persistent
+def _before_save(*_: Any) -> None:
+    live.catch_up()
+
+
+@persistent
+def _render_started(*_: Any) -> None:
+    live.state.rendering = True
+
+
+@persistent
+def _render_ended(*_: Any) -> None:
+    live.state.rendering = False
+
+
+HANDLERS = (
+    ("depsgraph_update_pre", _before_update),
+    ("depsgraph_update_post", _after_update),
+    ("undo_post", _after_undo),
+    ("redo_post", _after_undo),
+    ("load_post", _after_load),
+    ("save_pre", _before_save),
+    ("render_init", _render_started),
+    ("render_complete", _render_ended),
+    ("render_cancel", _render_ended),
+)
+
+
+def register() -> None:
+    for event, handler in HANDLERS:
+        getattr(bpy.app.handlers, event).append(handler)
+    stored.listeners.append(live.settings_changed)
+
+
+def unregister() -> None:
+    stored.listeners.remove(live.settings_changed)
+    for event, handler in HANDLERS:
+        getattr(bpy.app.handlers, event).remove(handler)
+    _after_load()

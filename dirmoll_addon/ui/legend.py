@@ -1,0 +1,52 @@
+"""The colour legend, with real values."""
+
+from typing import Any
+
+import bpy.utils.previews
+import numpy as np
+from bpy.types import Scene, UILayout
+
+from ..core.job.colors import colors_of, to_srgb
+from ..scene.stored import StoredResult
+from . import units
+
+SHARES = (1.0, 0.75, 0.5, 0.25, 0.0)
+TITLES = {
+    "bound": "Curvature, up to the bound",
+    "corner": "Share of each corner's bound",
+    "published": "Curvature, up to the paper's bound",
+    "limit": "Curvature, up to the limit",
+}
+_swatches: list[Any] = []
+
+
+def draw(layout: UILayout, scene: Scene, stored: StoredResult) -> None:
+    column = layout.column(align=True)
+    column.label(text=TITLES.get(stored.used_reference, ""))
+    if stored.violation_count and stored.used_reference == "limit":
+        column.label(text="Tighter than the limit", icon_value=_swatch(2.0))
+    elif np.isinf(stored.bound):
+        column.label(text="Sharp", icon_value=_swatch(2.0))
+    for share in SHARES if stored.reference_value else SHARES[-1:]:
+        value, split = share * stored.reference_value, column.split(factor=0.55)
+        relative = stored.used_reference == "corner"
+        split.label(text=f"{share:.0%}" if relative else units.curvature(scene, value), icon_value=_swatch(share))
+        radius = split.row()
+        radius.alignment, radius.active = "RIGHT", False
+        radius.label(text="straight" if not value else "" if relative else f"R {units.distance(scene, 1 / value)}")
+
+
+def _swatch(share: float) -> int:
+    if not _swatches:
+        _swatches.append(bpy.utils.previews.new())
+    previews, name = _swatches[0], str(share)
+    if name not in previews:
+        icon = previews.new(name)
+        icon.icon_size = (32, 32)
+        icon.icon_pixels_float = np.tile(to_srgb(colors_of(np.array([share]))[0]), 32 * 32).tolist()
+    return int(previews[name].icon_id)
+
+
+def forget() -> None:
+    while _swatches:
+        bpy.utils.previews.remove(_swatches.pop())

@@ -1,0 +1,69 @@
+"""What our operators share."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import bpy
+from bpy.types import Context, Object, Operator
+
+from ...core.errors import DirmollError
+from ...scene import index
+
+
+class DirmollOperator(Operator):
+    """`run` checks all it can before it changes anything, so that a DirmollError leaves the scene as it was."""
+
+    bl_options = {"REGISTER", "UNDO"}
+
+    def execute(self, context: Context) -> Any:
+        index.forget()
+        try:
+            self.run(context)
+        except DirmollError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        return {"FINISHED"}
+
+    def run(self, context: Context) -> None:
+        raise NotImplementedError
+
+    def warn(self, lines: str) -> None:
+        for line in lines.splitlines():
+            self.report({"WARNING"}, line)
+
+
+def chosen_objects(context: Context) -> list[Object]:
+    """The objects in Edit Mode, or else the selected ones, with the active one last."""
+    active = context.view_layer.objects.active
+    chosen = context.objects_in_mode if active and active.mode == "EDIT" else context.selected_objects
+    return sorted(chosen or (), key=lambda obj: obj == active)
+
+
+def chosen_results(context: Context) -> list[Object]:
+    objects = chosen_objects(context) or [context.active_object]
+    return list(dict.fromkeys(result for obj in objects if (result := index.result_for(obj))))
+
+
+def needs_result(operator: type[Operator], context: Context) -> bool:
+    operator.poll_message_set("Select a mollified curve or its source")
+    return bool(chosen_results(context))
+
+
+def object_mode(context: Context) -> None:
+    if context.mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")
+
+
+def select_only(context: Context, objects: Iterable[Object]) -> None:
+    """The last one becomes active."""
+    context.view_layer.update()
+    for obj in context.selected_objects:
+        obj.select_set(False)
+    space: Any = context.space_data
+    for obj in objects:
+        if obj.name in context.view_layer.objects:
+            if getattr(space, "local_view", None):
+                obj.local_view_set(space, True)
+            obj.hide_set(False)
+            obj.select_set(True)
+            context.view_layer.objects.active = obj

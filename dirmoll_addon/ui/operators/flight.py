@@ -1,0 +1,118 @@
+"""Baking and re-baking a fly-through."""
+
+from typing import TYPE_CHECKING, Any, cast
+
+import bpy
+from bpy.props import BoolProperty, StringProperty
+from bpy.types import Context, Curve, Event, Object
+
+from ...core.errors import DirmollError
+from ...scene import index, keys, rigs
+from ...scene.properties import UNSAVED
+from ...scene.rig_properties import RigProperties, RigSettings, is_rig, rig_on
+from ...scene.stored import is_result
+from .. import fields
+from .base import DirmollOperator, chosen_objects, object_mode, select_only
+
+
+class BakingOperator(DirmollOperator):
+    if TYPE_CHECKING:
+        overwrite: bool
+    else:
+        overwrite: BoolProperty(
+            name="Replace Its Keys", description="Replace the object's own location and rotation keys", options=UNSAVED
+        )
+
+    def ask_first(self, context: Context, event: Event, mover: Object | None) -> Any:
+        if mover is None or self.overwrite or not keys.has_other_transform_keys(mover):
+            return self.execute(context)
+        self.overwrite = True
+        return context.window_manager.invoke_confirm(
+            self, event, title="Replace Keys?", message=f"'{mover.name}' {keys.NOT_OURS}.", confirm_text="Replace"
+        )
+
+    def bake(
+        self, context: Context, path: Object, options: RigSettings, mover: Object | None, target: Object | None
+    ) -> None:
+        context.view_layer.update()
+        if mover is not None:
+            rigs.check_mover(mover, path)
+            if keys.has_other_transform_keys(mover) and not self.overwrite:
+                raise DirmollError(
+                    f"'{mover.name}' {keys.NOT_OURS}. Turn on Replace Its Keys (overwrite) to replace them"
+                )
+        motion = rigs.plan(context.scene, path, options, target)
+        object_mode(context)
+        mover = rigs.apply(context.scene, path, options, target, motion, mover)
+        select_only(context, [mover])
+        self.warn(rig_on(mover).warning)
+
+
+class DIRMOLL_OT_fly_through(RigProperties, BakingOperator):
+    """Animate a new camera along the active curve. With one more object selected, animate that instead"""
+
+    bl_idname, bl_label = "dirmoll.fly_through", "Fly Through"
+
+    if TYPE_CHECKING:
+        gaze: str
+        object: str
+        target: str
+    else:
+        object: StringProperty(name="Object", description="What to animate. Empty adds a camera", options=UNSAVED)
+        target: StringProperty(name="Target", description="The object to look at", options=UNSAVED)
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("Make a mollified curve or its source active")
+        return index.result_for(context.active_object) is not None
+
+    def invoke(self, context: Context, event: Event) -> Any:
+        others = [obj for obj in chosen_objects(context) if index.result_for(obj) is None]
+        if len(others) == 1 and not self.properties.is_property_set("object"):
+            self.object = others[0].name
+        return self.ask_first(context, event, bpy.data.objects.get(self.object))
+
+    def draw(self, context: Context) -> None:
+        layout, active = self.layout, context.active_object
+        layout.use_property_split = True
+        layout.prop_search(self, "object", context.scene, "objects")
+        path = rig_on(active).path if active and is_rig(active) else index.result_for(active)
+        gaze = fields.flight(layout, self, path is None or len(cast(Curve, path.data).splines) > 1)
+        if self.gaze == "TARGET":
+            gaze.prop_search(self, "target", context.scene, "objects")
+        if self.object:
+            layout.prop(self, "overwrite")
+
+    def run(self, context: Context) -> None:
+        for name in ("frame_start", "frame_end"):
+            if not self.properties.is_property_set(name):
+                setattr(self, name, getattr(context.scene, name))
+        if self.target and not self.properties.is_property_set("gaze"):
+            self.gaze = "TARGET"
+        path = cast(Object, index.result_for(context.active_object))
+        self.bake(context, path, RigSettings.of(self), rigs.object_named(self.object), rigs.object_named(self.target))
+
+
+class DIRMOLL_OT_rebake(BakingOperator):
+    """Make the keys again, from the path and the settings as they are now"""
+
+    bl_idname, bl_label = "dirmoll.rebake", "Re-bake"
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("Make an object active that Fly Through has animated")
+        return is_rig(context.active_object)
+
+    def invoke(self, context: Context, event: Event) -> Any:
+        return self.ask_first(context, event, context.active_object)
+
+    def run(self, context: Context) -> None:
+        mover = cast(Object, context.active_object)
+        rig = rig_on(mover)
+        if rig.path is None or not is_result(rig.path) or not rig.path.users_collection:
+            raise DirmollError(f"'{mover.name}': its path is gone or detached. Pick a mollified curve as its path")
+        self.bake(context, rig.path, RigSettings.of(rig), mover, rig.target)
+
+
+CLASSES = (DIRMOLL_OT_fly_through, DIRMOLL_OT_rebake)

@@ -1,0 +1,98 @@
+"""Adding the Mollify Curve node group, as a modifier or as a node."""
+
+from typing import TYPE_CHECKING, Any, cast
+
+import bpy
+from bpy.props import FloatProperty
+from bpy.types import Context, Event, Object
+
+from ...core.errors import DirmollError
+from ...scene import compat
+from ...scene.nodes.mollify_curve import EPSILON, GAMMA, LARGEST_EPSILON, mollify_curve
+from ...scene.nodes.tube import curvature_material
+from .base import DirmollOperator
+
+
+class DIRMOLL_OT_add_modifier(DirmollOperator):
+    """Add a Geometry Nodes modifier that smooths the curve through its vertices, and works without the add-on"""
+
+    bl_idname, bl_label = "dirmoll.add_modifier", "Mollify Curve"
+
+    if TYPE_CHECKING:
+        epsilon: float
+        gamma: float
+    else:
+        epsilon: FloatProperty(
+            name="Corner Size (ε)",
+            description="How far each corner extends, as a share of its shorter segment",
+            default=0.4,
+            min=0,
+            max=LARGEST_EPSILON,
+            subtype="FACTOR",
+            options={"SKIP_SAVE"},
+        )
+        gamma: FloatProperty(
+            name="Vertex Pull (γ)",
+            description="1 passes through the vertices, and 0 rounds the corners from the inside",
+            default=1,
+            soft_min=-1,
+            soft_max=2,
+            subtype="FACTOR",
+            options={"SKIP_SAVE"},
+        )
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("Make a curve, a Curves object or a mesh of edges active")
+        return context.object is not None
+
+    def run(self, context: Context) -> None:
+        obj = cast(Object, context.object)
+        if obj.type not in {"CURVE", "CURVES", "MESH"}:
+            raise DirmollError(f"'{obj.name}': Mollify Curve needs a curve, a Curves object or a mesh of edges")
+        if not obj.is_editable:
+            raise DirmollError(f"'{obj.name}': it is linked from a library, so it cannot take a modifier")
+        modifier: Any = obj.modifiers.new("Mollify Curve", "NODES")
+        modifier.node_group = mollify_curve()
+        compat.set_modifier_input(modifier, EPSILON, self.epsilon)
+        compat.set_modifier_input(modifier, GAMMA, self.gamma)
+        curvature_material().use_fake_user = True
+        data: Any = obj.data
+        filled = obj.type == "CURVE" and data.dimensions == "2D" and data.fill_mode != "NONE"
+        if obj.type == "CURVE" and (data.bevel_depth or data.bevel_object or data.extrude or filled):
+            self.warn(
+                f"'{obj.name}': Blender turns a bevelled or filled curve into a mesh before any modifier sees it. "
+                "Turn the bevel and fill off, or use the Mollify button"
+            )
+
+
+class DIRMOLL_OT_add_node(DirmollOperator):
+    """Smooth a curve through its vertices"""
+
+    bl_idname, bl_label = "dirmoll.add_node", "Mollify Curve"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("Open a Geometry Nodes tree")
+        tree = getattr(context.space_data, "edit_tree", None)
+        return tree is not None and tree.bl_idname == "GeometryNodeTree" and tree.is_editable
+
+    def invoke(self, context: Context, _event: Event) -> Any:
+        status = self.execute(context)
+        if "FINISHED" in status:
+            bpy.ops.node.translate_attach_remove_on_cancel("INVOKE_DEFAULT")
+        return status
+
+    def run(self, context: Context) -> None:
+        space: Any = context.space_data
+        group, nodes = mollify_curve(), space.edit_tree.nodes
+        if group.contains_tree(space.edit_tree):
+            raise DirmollError("Mollify Curve cannot be added inside itself")
+        for other in nodes:
+            other.select = False
+        node = nodes.active = nodes.new("GeometryNodeGroup")
+        node.node_tree, node.location, node.width = group, space.cursor_location, 180
+        curvature_material().use_fake_user = True
+
+
+CLASSES = (DIRMOLL_OT_add_modifier, DIRMOLL_OT_add_node)

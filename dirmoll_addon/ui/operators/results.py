@@ -1,0 +1,183 @@
+"""Making, updating and detaching results."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Context, Event, Object
+
+from ...core.errors import DirmollError
+from ...core.job.polylines import Polylines
+from ...core.job.settings import Settings
+from ...scene import index, results, sources, splines
+from ...scene.properties import SettingProperties, given_values, keywords_of, settings_of
+from ...scene.stored import defaults_on, stored_on
+from .. import fields
+from ..wording import verdict
+from .base import DirmollOperator, chosen_objects, chosen_results, needs_result, object_mode, select_only
+
+STARTING_PATH = ((-3, -1, 0), (-1, -1, 0), (-0.5, 1, 0), (1.5, 1, 0.5), (2, -0.5, 0.5), (3.5, -1, 0))
+
+
+class ResultOperator(DirmollOperator):
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return needs_result(cls, context)
+
+    def tell(self, context: Context, made: list[Object]) -> None:
+        for result in made:
+            stored = stored_on(result)
+            lines = stored.warning.splitlines() + [verdict(context.scene, stored)] * bool(stored.violation_count)
+            self.warn("\n".join(f"'{result.name}': {line}" for line in lines))
+
+
+class DIRMOLL_OT_mollify(SettingProperties, ResultOperator):
+    """Make a smooth curve through the vertices of each selected object, coloured by its curvature"""
+
+    bl_idname, bl_label = "dirmoll.mollify", "Mollify"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("Select a curve, a mesh with edge chains, a Curves object or Grease Pencil")
+        return bool(chosen_objects(context))
+
+    def invoke(self, context: Context, _event: Event) -> Any:
+        """Start from what the sidebar shows."""
+        result = index.result_for(context.active_object)
+        shown = settings_of(stored_on(result) if result else defaults_on(context.scene))
+        for name, value in keywords_of(shown.changed(**given_values(self))).items():
+            setattr(self, name, value)
+        return self.execute(context)
+
+    def draw(self, _context: Context) -> None:
+        fields.main(self.layout, self)
+        for title, draw in (
+            ("Limits", fields.limits),
+            ("Shape and Points", fields.shape),
+            ("Source", fields.source),
+            ("Colours", fields.colors),
+        ):
+            header, body = self.layout.panel(f"DIRMOLL_{draw.__name__}", default_closed=True)
+            header.label(text=title)
+            if body:
+                draw(body, self)
+
+    def run(self, context: Context) -> None:
+        context.view_layer.update()
+        jobs: dict[Object, Object | None] = {}
+        for obj in chosen_objects(context):
+            result = index.result_for(obj)
+            jobs.pop(result or obj, None)
+            jobs[result or obj] = result
+        # A camera or a light that a box selection took along is no reason to refuse the curves.
+        usable = {obj: result for obj, result in jobs.items() if obj.type in sources.KINDS} or jobs
+        plans = [(self.plan(obj, result), result) for obj, result in usable.items()]
+        object_mode(context)
+        made = [results.apply(plan, result) for plan, result in plans]
+        select_only(context, made)
+        self.tell(context, made)
+        if skipped := [f"'{obj.name}'" for obj in jobs if obj not in usable]:
+            self.warn(f"Skipped {', '.join(skipped[:5])}: only curves, meshes and strokes can be mollified")
+
+    def plan(self, obj: Object, result: Object | None) -> results.Plan:
+        settings = (settings_of(stored_on(result)) if result else Settings()).changed(**given_values(self))
+        return results.plan(results.required_source(result) if result else obj, settings, result, use_selection=True)
+
+
+class DIRMOLL_OT_update(ResultOperator):
+    """Recompute the selected results from their sources"""
+
+    bl_idname, bl_label = "dirmoll.update", "Update"
+
+    def run(self, context: Context) -> None:
+        context.view_layer.update()
+        chosen = chosen_results(context)
+        for newer in [result for result in chosen if stored_on(result).is_newer]:
+            self.warn(f"'{newer.name}': {results.NEWER}")
+            chosen.remove(newer)
+        plans = [results.replan(result) for result in chosen]
+        if any(result.mode == "EDIT" for result in chosen):
+            object_mode(context)
+        self.tell(context, [results.apply(plan, result) for plan, result in zip(plans, chosen, strict=True)])
+
+
+class DIRMOLL_OT_detach(ResultOperator):
+    """Turn the selected results into plain curves that no longer follow their sources"""
+
+    bl_idname, bl_label = "dirmoll.detach", "Detach"
+
+    def run(self, context: Context) -> None:
+        chosen = chosen_results(context)
+        for result in chosen:
+            results.check_writable(result)
+        object_mode(context)
+        for result in chosen:
+            results.detach(result)
+        index.forget()
+
+
+class DIRMOLL_OT_edit_source(ResultOperator):
+    """Go to the source's vertices in Edit Mode. The result follows as you move them"""
+
+    bl_idname, bl_label = "dirmoll.edit_source", "Edit Source"
+
+    def run(self, context: Context) -> None:
+        edit(context, editable_source(context, chosen_results(context)[-1]))
+
+
+class DIRMOLL_OT_select_violations(ResultOperator):
+    """Select the source's vertices where the curve turns tighter than the minimum radius"""
+
+    bl_idname, bl_label = "dirmoll.select_violations", "Select Tight Vertices"
+
+    def run(self, context: Context) -> None:
+        result = chosen_results(context)[-1]
+        source, smoothed = editable_source(context, result), results.replan(result).smoothed
+        object_mode(context)
+        sources.kind_of(source).select(source, smoothed.polylines.per_point["element"][smoothed.curves.violations])
+        if source.type == "MESH":
+            context.tool_settings.mesh_select_mode = (True, False, False)
+        edit(context, source)
+
+
+class DIRMOLL_OT_add_path(DirmollOperator):
+    """Add a few vertices with a live smooth curve through them"""
+
+    bl_idname, bl_label = "dirmoll.add_path", "Dirmoll Path"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("Only in Object Mode")
+        return context.mode == "OBJECT"
+
+    def run(self, context: Context) -> None:
+        path = Polylines.of([np.array(STARTING_PATH)], [False])
+        source = splines.new_object("Path", path, context.collection)
+        source.location = context.scene.cursor.location
+        results.apply(results.plan(source, Settings()))
+        select_only(context, [source])
+
+
+def editable_source(context: Context, result: Object) -> Object:
+    source = results.required_source(result)
+    if not source.data.is_editable:
+        raise DirmollError(f"'{source.name}' is linked from a library, so it cannot be edited here")
+    if source.name not in context.view_layer.objects or not (source.visible_get() or source.hide_get()):
+        raise DirmollError(f"'{source.name}' is disabled in this view layer: enable it in the Outliner")
+    return source
+
+
+def edit(context: Context, source: Object) -> None:
+    object_mode(context)
+    select_only(context, [source])
+    bpy.ops.object.mode_set(mode="EDIT")
+
+
+CLASSES = (
+    DIRMOLL_OT_mollify,
+    DIRMOLL_OT_update,
+    DIRMOLL_OT_detach,
+    DIRMOLL_OT_edit_source,
+    DIRMOLL_OT_select_violations,
+    DIRMOLL_OT_add_path,
+)

@@ -1,0 +1,106 @@
+"""Giving the selected vertices a corner size or a γ of their own."""
+
+from typing import TYPE_CHECKING, Any
+
+from bpy.props import FloatProperty
+from bpy.types import Context, Event
+
+from ...core.errors import DirmollError, errors_at
+from ...scene import index, live, sources
+from ...scene.properties import as_typed
+from ...scene.sources.packing import EPSILON_RANGE, GAMMA_RANGE
+from ...scene.stored import is_result
+from .base import DirmollOperator, chosen_objects
+
+
+class VertexOperator(DirmollOperator):
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("Select vertices of the source in Edit Mode")
+        active = context.active_object
+        return active is not None and active.mode == "EDIT" and active.type in sources.KINDS and not is_result(active)
+
+    def values(self) -> dict[str, float | None]:
+        raise NotImplementedError
+
+    def run(self, context: Context) -> None:
+        count, edited = 0, [obj for obj in chosen_objects(context) if not is_result(obj)]
+        for source in edited:
+            if source.type == "CURVE" and source.soft_body:
+                raise DirmollError(f"'{source.name}': its Soft Body uses the weights that would hold these values")
+        for source in edited:
+            with errors_at(f"'{source.name}'"):
+                count += sources.kind_of(source).override(source, self.values())
+            source.data.update_tag()
+            for result in index.results_of(source):
+                live.refresh(result, now=True)
+        if not count:
+            raise DirmollError("No vertices are selected")
+
+
+class SliderOperator(VertexOperator):
+    def invoke(self, context: Context, event: Event) -> Any:
+        return context.window_manager.invoke_props_popup(self, event)
+
+
+class DIRMOLL_OT_set_corner_size(SliderOperator):
+    """Give the selected vertices a corner size (ε) of their own"""
+
+    bl_idname, bl_label = "dirmoll.set_corner_size", "Corner Size"
+
+    if TYPE_CHECKING:
+        epsilon: float
+    else:
+        epsilon: FloatProperty(
+            name="Corner Size (ε)",
+            description="How far the corner extends, as a share of its shorter segment",
+            default=0.4,
+            min=EPSILON_RANGE[0],
+            max=EPSILON_RANGE[1],
+            subtype="FACTOR",
+        )
+
+    def values(self) -> dict[str, float | None]:
+        return {"epsilon": as_typed(self.epsilon)}
+
+
+class DIRMOLL_OT_set_vertex_pull(SliderOperator):
+    """Give the selected vertices a pull (γ) of their own"""
+
+    bl_idname, bl_label = "dirmoll.set_vertex_pull", "Vertex Pull"
+
+    if TYPE_CHECKING:
+        gamma: float
+    else:
+        gamma: FloatProperty(
+            name="Vertex Pull (γ)",
+            description="1 passes through the vertex, and 0 rounds the corner from the inside",
+            default=1,
+            min=GAMMA_RANGE[0],
+            max=GAMMA_RANGE[1],
+            subtype="FACTOR",
+        )
+
+    def values(self) -> dict[str, float | None]:
+        return {"gamma": as_typed(self.gamma)}
+
+
+class DIRMOLL_OT_make_sharp(VertexOperator):
+    """Keep the selected vertices as sharp corners"""
+
+    bl_idname, bl_label = "dirmoll.make_sharp", "Make Sharp"
+
+    def values(self) -> dict[str, float | None]:
+        return {"epsilon": 0.0}
+
+
+class DIRMOLL_OT_reset_vertices(VertexOperator):
+    """Let the selected vertices follow the curve's settings again"""
+
+    bl_idname, bl_label = "dirmoll.reset_vertices", "Reset"
+
+    def values(self) -> dict[str, float | None]:
+        return {"epsilon": None, "gamma": None}
+
+
+CLASSES = (DIRMOLL_OT_set_corner_size, DIRMOLL_OT_set_vertex_pull, DIRMOLL_OT_make_sharp, DIRMOLL_OT_reset_vertices)

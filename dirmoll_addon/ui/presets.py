@@ -1,0 +1,92 @@
+"""Presets, through Blender's own preset menu. A preset is a script that calls `dirmoll.apply_preset`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import bpy
+from bl_operators.presets import AddPresetBase
+from bl_ui.utils import PresetPanel
+from bpy.props import BoolProperty, IntProperty
+from bpy.types import Context, Operator, Panel
+
+from ..core.errors import DirmollError
+from ..core.job.settings import SHAPE, Settings
+from ..core.job.smoothing import denoising_reach
+from ..formats.files import replacing
+from ..scene import index, live, results, sources
+from ..scene.properties import FORMAT_VERSION, UNSAVED, SettingProperties, given_values, keywords_of, settings_of, store
+from ..scene.stored import defaults_on, stored_on
+from .operators.base import DirmollOperator
+
+SUBDIR = "dirmoll"
+
+
+class DIRMOLL_OT_apply_preset(SettingProperties, DirmollOperator):
+    """Set the shape of the active result, or of the next one. What is not given goes back to its default"""
+
+    bl_idname, bl_label = "dirmoll.apply_preset", "Apply Dirmoll Preset"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    if TYPE_CHECKING:
+        version: int
+        reach_from_curve: bool
+    else:
+        version: IntProperty(name="Format Version", description="Of the preset", default=1, options=UNSAVED)
+        reach_from_curve: BoolProperty(
+            name="Reach from Curve", description="Take a wide reach from the spacing of the points", options=UNSAVED
+        )
+
+    def run(self, context: Context) -> None:
+        if self.version > FORMAT_VERSION:
+            raise DirmollError(f"This preset: {results.NEWER}")
+        result = index.result_for(context.active_object)
+        if result:
+            results.check_writable(result)
+        owner = stored_on(result) if result else defaults_on(context.scene)
+        shape = {name: getattr(Settings(), name) for name in SHAPE}
+        settings = settings_of(owner).changed(**shape | given_values(self))
+        if self.reach_from_curve:
+            source = results.required_source(result) if result else context.active_object
+            if source is None:
+                raise DirmollError("Select the curve first: this preset takes its reach from it")
+            reach = denoising_reach(sources.read(source, settings), sources.stretch_of(source))
+            settings = settings.changed(reach=reach)
+        store(settings, owner)
+        if result:
+            live.refresh(result, now=True)
+
+
+class DIRMOLL_OT_add_preset(AddPresetBase, Operator):
+    """Save these settings as a preset, or remove one"""
+
+    bl_idname, bl_label = "dirmoll.add_preset", "Add Dirmoll Preset"
+    preset_menu, preset_subdir = "DIRMOLL_PT_presets", SUBDIR
+
+    def add(self, context: Context, filepath: str) -> None:
+        result = index.result_for(context.active_object)
+        keywords = keywords_of(settings_of(stored_on(result) if result else defaults_on(context.scene)))
+        lines = "".join(f"    {name}={value!r},\n" for name, value in {"version": FORMAT_VERSION, **keywords}.items())
+        with replacing(Path(filepath)) as draft:
+            draft.write_text(f'import bpy\n\nbpy.ops.dirmoll.apply_preset(\n    "EXEC_DEFAULT",\n    True,\n{lines})\n')
+
+
+class DIRMOLL_PT_presets(PresetPanel, Panel):
+    bl_label = "Dirmoll Presets"
+    preset_subdir, preset_operator, preset_add_operator = SUBDIR, "script.execute_preset", "dirmoll.add_preset"
+
+
+_register_classes, _unregister_classes = bpy.utils.register_classes_factory(
+    (DIRMOLL_OT_apply_preset, DIRMOLL_OT_add_preset, DIRMOLL_PT_presets)
+)
+# Blender looks for a folder named "presets" in here.
+FOLDER = str(Path(__file__).parents[1])
+
+
+def register() -> None:
+    _register_classes()
+    bpy.utils.register_preset_path(FOLDER)
+
+
+def unregister() -> None:
+    bpy.utils.unregister_preset_path(FOLDER)
+    _unregister_classes()

@@ -1,0 +1,36 @@
+"""What the panels and the operators both say."""
+
+import textwrap
+
+from bpy.types import Context, Scene, UILayout
+
+from ..scene.stored import StoredResult
+from . import units
+
+
+def verdict(scene: Scene, stored: StoredResult) -> str:
+    """Whether the minimum radius is met."""
+    if not stored.violation_count:
+        return f"Radius ≥ {units.distance(scene, stored.min_radius)} everywhere"
+    count = "1 corner is" if stored.violation_count == 1 else f"{stored.violation_count:,} corners are"
+    return f"{count} tighter: {units.distance(scene, stored.tightest_radius, -1)} at {stored.tightest_place}"
+
+
+def paragraphs(context: Context, layout: UILayout, text: str, icon: str) -> None:
+    """Labels do not wrap by themselves."""
+    width = max(int(context.region.width / (context.preferences.system.ui_scale or 1) / 6.3) - 12, 16)
+    for paragraph in text.splitlines():
+        column = layout.column(align=True)
+        column.scale_y = 0.85
+        for number, line in enumerate(textwrap.wrap(paragraph, width)):
+            column.label(text=line, icon="BLANK1" if number else icon, translate=False)  # type: ignore[arg-type]
+
+
+def figures(layout: UILayout, rows: dict[str, str]) -> None:
+    column = layout.column(align=True)
+    for name, value in rows.items():
+        split = column.split(factor=0.55)
+        split.label(text=name)
+        cell = split.row()
+        cell.alignment = "RIGHT"
+        cell.label(text=value, translate=False)
