@@ -1,0 +1,108 @@
+"""Running the tasks, telling how they went, and the exit status."""
+
+import sys
+import tempfile
+import time
+from collections import Counter, deque
+from collections.abc import Generator, Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import TextIO
+
+from ..core.errors import DirmollError
+from ..formats.report import Entry, reporting
+from .inputs import Task
+from .options import Request
+from .task import attempt, check, entry_for
+from .workers import Worker
+
+DONE, FAILED, LIMIT_NOT_MET = 0, 1, 3
+POLL_SECONDS = 0.001
+MOST_AHEAD = 64
+"""Answers kept for each worker while an earlier, slower file is still in hand."""
+CLEAR_LINE = "\r\x1b[K"
+
+
+def run(request: Request, tasks: list[Task], arguments: Sequence[str], launcher: Sequence[str]) -> int:
+    counts: Counter[str] = Counter()
+    failed = []
+    try:
+        with reporting(request.report) as report, closing(_entries(request, tasks, arguments, launcher)) as entries:
+            _progress(0, len(tasks))
+            for entry in entries:
+                counts[entry["status"]] += 1
+                failed += [entry["input"]] * (entry["status"] == "failed")
+                report(entry)
+                _tell(entry)
+                _progress(counts.total(), len(tasks))
+    except DirmollError as error:
+        say(f"dirmoll: error: {error}", sys.stderr)
+        return FAILED
+    if len(tasks) > 1:
+        say(f"{len(tasks)} inputs: " + ", ".join(f"{count} {status}" for status, count in counts.items()), sys.stdout)
+        for name in failed:
+            say(f"  failed: {name}", sys.stdout)
+    return FAILED if failed else LIMIT_NOT_MET if counts["limit not met"] else DONE
+
+
+def say(line: str, stream: TextIO) -> None:
+    """Names come from files, so control characters in them are shown rather than sent to the terminal."""
+    plain = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in line)
+    encoding = stream.encoding or "ascii"
+    if sys.stderr.isatty():
+        print(CLEAR_LINE, end="", file=sys.stderr, flush=True)
+    print(plain.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
+def _entries(
+    request: Request, tasks: list[Task], arguments: Sequence[str], launcher: Sequence[str]
+) -> Generator[Entry, None, None]:
+    """In the order of the inputs, whichever finishes first."""
+    with tempfile.TemporaryDirectory(prefix="dirmoll-") as folder, ExitStack() as stack:
+        workers = [Worker(launcher, arguments, Path(folder, f"{n}.json")) for n in range(min(request.jobs, len(tasks)))]
+        for worker in workers:
+            stack.callback(worker.stop)
+        waiting, running = deque(tasks), deque[Task]()
+        answers: dict[Task, Entry] = {}
+        while waiting or running:
+            for worker in workers:
+                task = worker.task
+                if task is not None and (entry := worker.finished()):
+                    answers[task] = entry
+                if worker.task is None and waiting and len(running) < MOST_AHEAD * len(workers):
+                    running.append(task := waiting.popleft())
+                    if entry := _without_a_worker(request, task, alone=len(workers) == 1):
+                        answers[task] = entry
+                    else:
+                        worker.begin(task)
+            if running[0] not in answers:
+                time.sleep(POLL_SECONDS)
+            while running and running[0] in answers:
+                yield answers.pop(running.popleft())
+
+
+def _without_a_worker(request: Request, task: Task, *, alone: bool) -> Entry | None:
+    if request.skip_existing and all(path.exists() for path in (task.output, task.preview) if path):
+        return entry_for(task, "skipped")
+    try:
+        check(task)
+    except DirmollError as error:
+        return entry_for(task, "failed", str(error))
+    except OSError as error:
+        return entry_for(task, "failed", f"it cannot be read: {error.strerror}")
+    return attempt(request, task) if alone and not task.needs_blender else None
+
+
+def _tell(entry: Entry) -> None:
+    if entry["status"] == "failed":
+        say(f"{entry['input']}: error: {entry['error']}", sys.stderr)
+        return
+    say(f"{entry['input']} -> {entry['output']}: {entry['summary'] or 'skipped, as it exists'}", sys.stdout)
+    for message in entry["messages"]:
+        say(f"{entry['input']}: warning: {message}", sys.stderr)
+
+
+def _progress(done: int, total: int) -> None:
+    if sys.stderr.isatty() and done < total:
+        filled = 30 * done // total
+        print(f"{CLEAR_LINE}[{'#' * filled:<30}] {done}/{total}", end="", file=sys.stderr, flush=True)

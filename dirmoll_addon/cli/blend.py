@@ -1,0 +1,125 @@
+"""The part of a task that happens in Blender: load the input, and give its curves results and cameras."""
+
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from typing import Any
+
+import bpy
+from bpy.types import Object
+
+from ..core.errors import DirmollError
+from ..core.job.settings import Settings
+from ..core.job.smoothing import Placed
+from ..formats.tables import read_table
+from ..scene import carrier, files, index, keys, results, rigs, sources, splines
+from ..scene.properties import quietly, settings_of
+from ..scene.rig_properties import RigSettings, is_rig, rig_on
+from ..scene.stored import is_result, stored_on
+from .inputs import Task
+from .options import Request
+
+
+def smoothed_file(request: Request, task: Task) -> tuple[list[Placed], list[str]]:
+    """Leave the input open with its results in it. Return them, and what there is to say."""
+    is_blend = task.input.suffix.lower() == ".blend"
+    objects, messages = _load(request, task)
+    jobs, made = [], []
+    for source in objects:
+        for result in [each for each in index.results_of(source) if each.users_collection] or [None]:
+            if result is not None and stored_on(result).is_newer:
+                messages.append(f"'{result.name}': {results.NEWER}")
+                continue
+            settings = (settings_of(stored_on(result)) if result else Settings()).changed(**request.settings)
+            try:
+                plan = results.plan(source, settings, result)
+            except DirmollError as error:
+                # An empty curve that nobody asked for by name is no reason to fail the others.
+                if len(objects) == 1 or request.objects or sources.has_a_path(source):
+                    raise
+                messages.append(f"Skipped {error}")
+                continue
+            jobs.append(plan.in_world())
+            if task.output.suffix.lower() == ".blend":
+                made.append(results.apply(plan, result))
+    if not jobs:
+        raise DirmollError("; ".join(messages))
+    for result in made:
+        with quietly():
+            for name, value in request.display.items():
+                setattr(stored_on(result), name, value)
+        if request.flight is not None:
+            messages += _fly(result, dict(request.flight))
+    if made and not is_blend:
+        files.present(made, max(job.smoothed.size for job in jobs))
+    return jobs, messages
+
+
+def _load(request: Request, task: Task) -> tuple[list[Object], list[str]]:
+    suffix, messages = task.input.suffix.lower(), []
+    if suffix == ".blend":
+        files.open_blend(task.input)
+        if files.is_from_newer_blender():
+            newer = (
+                f"it was saved by Blender {bpy.data.version[0]}.{bpy.data.version[1]}, and this older one may lose data"
+            )
+            if task.output == task.input:
+                raise DirmollError(newer)
+            messages.append(newer.capitalize())
+        objects = _chosen(request)
+    elif task.is_table:
+        paths = read_table(task.input, request.table)
+        files.start_empty()
+        objects = [splines.new_object(task.input.stem, paths)]
+    else:
+        objects = files.imported(task.input, request.table.cyclic)
+    if request.table.cyclic is not None and suffix in (".blend", ".obj"):
+        messages.append("--cyclic is for tables and SVG: these paths stay open or closed as they are")
+    for scene in bpy.data.scenes:
+        scene.view_layers[0].update()
+    return objects, messages
+
+
+def _chosen(request: Request) -> list[Object]:
+    """Objects by name, whatever their kind; otherwise the curves, and whatever has a result already."""
+    pool = {obj for scene in bpy.data.scenes for obj in scene.objects}
+    if request.collections:
+        if missing := [name for name in request.collections if name not in bpy.data.collections]:
+            raise DirmollError(f"it has no collection named '{missing[0]}'")
+        pool &= {obj for name in request.collections for obj in bpy.data.collections[name].all_objects}
+    profiles = {shape for curve in bpy.data.curves for shape in (curve.bevel_object, curve.taper_object)}
+    chosen = {obj for obj in pool - profiles if obj.type == "CURVE"} if not request.objects else set()
+    for pattern in request.objects:
+        named = {obj for obj in pool if obj.name == pattern}
+        matching = (obj for obj in pool if fnmatchcase(obj.name, pattern) and not carrier.is_carrier(obj))
+        named = named or {obj for obj in matching if _could_be_a_path(obj)}
+        if not named:
+            raise DirmollError(f"it has no curve or edge mesh named like '{pattern}'")
+        chosen |= named
+    found = {
+        results.source_of(obj) if is_result(obj) else obj for obj in chosen if obj.is_editable or not is_result(obj)
+    }
+    if not found - {None}:
+        raise DirmollError("it has no curves. For a mesh or other object, give its name with --objects")
+    return sorted((obj for obj in found if obj is not None), key=lambda obj: obj.name)
+
+
+def _could_be_a_path(obj: Object) -> bool:
+    return obj.type in sources.KINDS and (obj.type != "MESH" or sources.is_only_a_cage(obj))
+
+
+def _fly(result: Object, given: dict[str, Any]) -> list[str]:
+    """Running again re-bakes the camera that the result has."""
+    scene = result.users_scene[0]
+    mover = next((obj for obj in bpy.data.objects if is_rig(obj) and rig_on(obj).path == result), None)
+    settings, target = RigSettings(frame_start=scene.frame_start, frame_end=scene.frame_end), None
+    if mover is not None:
+        rigs.check_mover(mover, result)
+        if keys.has_other_transform_keys(mover):
+            raise DirmollError(f"'{mover.name}' {keys.NOT_OURS}")
+        settings, target = RigSettings.of(rig_on(mover)), rig_on(mover).target
+    if "target" in given:
+        target = rigs.object_named(given.pop("target"))
+    settings = replace(settings, **({"speed": 0.0} if "frame_end" in given else {}) | given)
+    scene.view_layers[0].update()
+    motion = rigs.plan(scene, result, settings, target)
+    return rig_on(rigs.apply(scene, result, settings, target, motion, mover)).warning.splitlines()

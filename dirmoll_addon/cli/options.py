@@ -1,0 +1,187 @@
+"""The options, and the checks that need no input file."""
+
+import argparse
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import __version__
+from ..core import checks
+from ..core.errors import DirmollError
+from ..core.job.polylines import Polylines
+from ..core.job.settings import REFERENCES, SAMPLINGS, Settings
+from ..core.job.smoothing import curves_of
+from ..core.kernels import KERNELS
+from ..core.mollify import SPACINGS
+from ..core.motion.flight import GAZES
+from ..formats.tables import TableOptions
+
+FORMATS = ("blend", "csv", "obj")
+FLAG: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
+NUMBER: dict[str, Any] = {"type": float, "metavar": "N"}
+DISTANCE: dict[str, Any] = {"type": float, "metavar": "D"}
+WHOLE: dict[str, Any] = {"type": int, "metavar": "N"}
+
+Group = dict[str, tuple[dict[str, Any], str]]
+SETTINGS: Group = {
+    "epsilon": (NUMBER, "corner size, as a share of the shorter segment (0.4)"),
+    "gamma": (NUMBER, "1 passes through the vertices, 0 rounds them from the inside (1)"),
+    "kernel": ({"choices": KERNELS, "type": str.lower}, "round gives much rounder sharp turns (bump)"),
+    "spacing": ({"choices": SPACINGS, "type": str.lower}, "uniform is the paper's (chord)"),
+    "reach": (DISTANCE, "corner size as a distance, instead of --epsilon"),
+    "clamp": (FLAG, "keep the reach short of the next vertex; --no-clamp smooths noise"),
+    "min_radius": (DISTANCE, "never turn tighter than this, or exit with 3 and say where"),
+    "max_deviation": (DISTANCE, "never stray farther than this from the input"),
+    "relax": (FLAG, "leave a vertex where --min-radius cannot be met through it"),
+    "tolerance": (DISTANCE, "sample so that the result is this close to the exact curve"),
+    "step": (DISTANCE, "sample at even distances of at most this"),
+    "per_corner": (WHOLE, "sample this many points in each corner"),
+    "merge_distance": (DISTANCE, "consecutive points this close are one vertex"),
+    "evaluated": (FLAG, "follow Bezier and NURBS splines, not their control points"),
+    "join": (FLAG, "join loose pieces whose ends touch"),
+    "reference": ({"choices": REFERENCES, "type": str.lower}, "the curvature with the brightest colour (bound)"),
+    "thickness": (DISTANCE, "the radius of the coloured tube"),
+}
+DISPLAY: Group = {
+    "live": (FLAG, "update when the source is edited (on)"),
+    "show_colors": (FLAG, "colours in the viewport (on)"),
+    "render_colors": (FLAG, "colours in renders (off)"),
+    "show_label": (FLAG, "the label at the tightest turn (on)"),
+    "show_comb": (FLAG, "the curvature comb (off)"),
+    "comb_scale": (NUMBER, "the length of its teeth (1)"),
+    "comb_density": (NUMBER, "its teeth for each point (1)"),
+}
+FLIGHT: Group = {
+    "frame_start": (WHOLE, "the first frame (the scene's)"),
+    "frame_end": (WHOLE, "the last frame (the scene's)"),
+    "speed": (NUMBER, "units a second, instead of --frame-end"),
+    "ease": (NUMBER, "0 to 1: the share of the time spent starting and stopping"),
+    "max_acceleration": (NUMBER, "slow down to keep sideways acceleration below this"),
+    "gaze": ({"choices": GAZES, "type": str.lower}, "where to look (steady)"),
+    "target": ({"metavar": "NAME"}, "the object to look at"),
+    "steadiness": (NUMBER, "seconds over which a steady gaze spreads each turn (0.25)"),
+    "bank": (NUMBER, "0 to 1: how far to lean into turns"),
+    "max_bank": (NUMBER, "the largest lean, in degrees (45)"),
+    "spline": (WHOLE, "the spline to follow (0)"),
+    "markers": (FLAG, "mark the waypoints on the timeline"),
+}
+FLIGHT_RANGES = {"ease": 1, "bank": 1, "max_bank": 179, "steadiness": 10, "speed": 1e30, "max_acceleration": 1e30}
+EXAMPLES = """examples:
+  dirmoll smooth waypoints.csv -o out.blend --preview out.png
+  dirmoll smooth road.csv -o smooth.csv --min-radius 12 --report report.json
+  dirmoll smooth shots/ -o smoothed/ --objects "Path*" --jobs 4
+
+exit status: 0 done, 1 an input failed, 2 wrong usage, 3 a limit is not met"""
+
+
+@dataclass(frozen=True)
+class Request:
+    inputs: list[str]
+    output: str | None
+    format: str | None
+    in_place: bool
+    skip_existing: bool
+    jobs: int
+    report: Path | None
+    preview: str | None
+    objects: list[str]
+    collections: list[str]
+    table: TableOptions
+    settings: dict[str, Any]
+    """Only those that were given: a result that a .blend already has keeps the others."""
+    display: dict[str, Any]
+    flight: dict[str, Any] | None
+
+
+def parse(arguments: Sequence[str]) -> Request:
+    found = vars(_parser().parse_args(arguments))
+    settings, display, flight = (
+        {n: found[n] for n in group if found[n] is not None} for group in (SETTINGS, DISPLAY, FLIGHT)
+    )
+    settings = {
+        name: None if getattr(Settings, name) is None and not value else value for name, value in settings.items()
+    }
+    _check_settings(Settings(**settings))
+    for name in {"comb_scale", "comb_density"} & display.keys():
+        checks.positive(name, display[name])
+    if flight and not found["fly_through"]:
+        raise DirmollError(f"--{next(iter(flight)).replace('_', '-')} needs --fly-through")
+    return Request(
+        *(found[name] for name in ("inputs", "output", "format", "in_place", "skip_existing")),
+        jobs=checks.whole("--jobs", found["jobs"], 1),
+        report=found["report"],
+        preview=found["preview"],
+        objects=found["objects"] or [],
+        collections=found["collections"] or [],
+        table=TableOptions(found["columns"], found["decimal"], found["cyclic"]),
+        settings=settings,
+        display=display,
+        flight=_checked_flight(flight) if found["fly_through"] else None,
+    )
+
+
+def _check_settings(settings: Settings) -> None:
+    """A setting that is wrong for any input is wrong usage, so try them on a line."""
+    curves_of(Polylines.of([np.eye(3)[:2]], [False]), settings)
+    for name in (*SAMPLINGS, "thickness"):
+        checks.distance(name, getattr(settings, name))
+    if sum(getattr(settings, name) is not None for name in SAMPLINGS) > 1:
+        raise DirmollError("give only one of --tolerance, --step and --per-corner")
+
+
+def _checked_flight(flight: dict[str, Any]) -> dict[str, Any]:
+    for name in FLIGHT_RANGES.keys() & flight.keys():
+        checks.between(name, flight[name], 0, FLIGHT_RANGES[name])
+    for name in {"spline", "frame_start", "frame_end"} & flight.keys():
+        checks.between(name, flight[name], 0, 1_000_000)
+    if "max_bank" in flight:
+        flight["max_bank"] = math.radians(flight["max_bank"])
+    if gaze := flight.get("gaze", "target" if "target" in flight else None):
+        flight["gaze"] = gaze.upper()
+    return flight
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="dirmoll", description="Smooth curves through every vertex.")
+    parser.add_argument("--version", action="version", version=f"dirmoll {__version__}")
+    smooth = parser.add_subparsers(required=True, metavar="smooth").add_parser(
+        "smooth",
+        help="smooth the paths in files: see 'dirmoll smooth --help'",
+        usage="dirmoll smooth INPUT... (-o OUTPUT | --in-place) [options]",
+        description="Smooth the paths in .blend, .obj and .svg files, and in waypoint tables (.csv, .tsv, .txt).",
+        epilog=EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    add = smooth.add_argument
+    add("inputs", nargs="+", metavar="INPUT", help="files, folders, or patterns such as 'shots/**/*.blend'")
+    add("-o", "--output", help="a .blend, .csv or .obj file; for several inputs, a folder")
+    add("--format", choices=FORMATS, type=str.lower, help="for a folder (csv for tables, blend for the rest)")
+    add("--in-place", action="store_true", help="overwrite the inputs")
+    add("--skip-existing", action="store_true", help="leave out the inputs whose output exists")
+    add("-j", "--jobs", default=1, **WHOLE, help="worker processes (1)")
+    add("--report", type=Path, metavar="FILE.json", help="write every spline's figures")
+    add("--preview", metavar="FILE.png", help="render a picture; for several inputs, a folder")
+
+    add = smooth.add_argument_group("reading").add_argument
+    add("--objects", "--object", action="append", metavar="PATTERN", help="in a .blend, by name (all curves)")
+    add("--collection", action="append", dest="collections", metavar="NAME", help="in a .blend, the curves in this")
+    add("--columns", metavar="X,Y[,Z[,ID]]", help="in a table, by name or by number from 1")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',', for a table that leaves it open")
+    add("--cyclic", **FLAG, help="close all paths, or none (those that end on their first point)")
+
+    for title, group in (
+        ("shape and sampling (0 turns a distance off)", SETTINGS),
+        ("display, in a .blend", DISPLAY),
+        ("camera, in a .blend", FLIGHT),
+    ):
+        add = smooth.add_argument_group(title).add_argument
+        if group is FLIGHT:
+            add("--fly-through", action="store_true", help="add a camera that moves along each curve")
+        for name, (kind, description) in group.items():
+            add(f"--{name.replace('_', '-')}", **kind, help=description)
+    return parser

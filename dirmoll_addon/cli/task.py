@@ -1,0 +1,100 @@
+"""One input file, from reading to writing."""
+
+import traceback
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ..core.errors import DirmollError
+from ..core.job.settings import Settings
+from ..core.job.smoothing import Placed, smooth
+from ..core.job.tracing import joined
+from ..formats import files, report, writers
+from ..formats.report import Entry
+from ..formats.tables import read_table
+from .inputs import SUFFIXES, Task
+from .options import Request
+
+MOST_NAMED = 20
+
+
+def entry_for(task: Task, status: str, error: str | None = None) -> Entry:
+    """What the report and the summary say of an input."""
+    output = None if status == "failed" else str(task.output)
+    blank: Entry = {"messages": [], "summary": "", "splines": []}
+    return {"input": str(task.input), "output": output, "status": status, "error": error, **blank}
+
+
+def check(task: Task) -> None:
+    if task.input.is_dir():
+        raise DirmollError(f"it holds no {', '.join(SUFFIXES)} file")
+    if not task.input.exists():
+        raise DirmollError("no file has this name or matches it")
+    if task.input.suffix.lower() not in SUFFIXES:
+        raise DirmollError(f"its kind is not one of {', '.join(SUFFIXES)}")
+    files.check_readable(task.input)
+
+
+def attempt(request: Request, task: Task) -> Entry:
+    """Never raises: whatever goes wrong with one file, the batch goes on."""
+    try:
+        return _carry_out(request, task)
+    except DirmollError as error:
+        return entry_for(task, "failed", str(error))
+    except MemoryError:
+        return entry_for(task, "failed", "there is not enough memory for it")
+    except Exception as error:
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        place = f"{Path(frame.filename).name}, line {frame.lineno}"
+        return entry_for(task, "failed", f"unexpected {type(error).__name__} in {place}: {str(error).strip()}")
+
+
+def _carry_out(request: Request, task: Task) -> Entry:
+    suffix, messages = task.output.suffix.lower(), []
+    if task.is_table and suffix != ".blend":
+        settings, paths = Settings(**request.settings), read_table(task.input, request.table)
+        paths = joined(paths, settings.merge_distance) if settings.join else paths
+        jobs = [Placed(task.input.stem, smooth(paths, settings))]
+    else:
+        from . import blend
+
+        jobs, messages = blend.smoothed_file(request, task)
+    splines = [entry for job in jobs for entry in report.spline_entries(job)] if request.report else []
+
+    if suffix == ".blend":
+        from ..scene import files as blender_files
+
+        with files.replacing(task.output) as draft:
+            blender_files.save(draft, like=task.input)
+    else:
+        (writers.write_csv if suffix == ".csv" else writers.write_obj)(task.output, jobs)
+    if task.preview:
+        from ..scene import preview
+
+        with files.replacing(task.preview) as draft:
+            preview.render(draft, jobs, task.input.name)
+
+    unmet = any(len(job.smoothed.curves.violations) for job in jobs)
+    for job in jobs:
+        name = "" if task.is_table else f"'{job.name}': "
+        messages += [name + line for line in (*job.smoothed.warnings(), *_violations(job))]
+    found = {"messages": messages, "summary": _summary(jobs), "splines": splines}
+    return entry_for(task, "limit not met" if unmet else "done") | found
+
+
+def _violations(job: Placed) -> list[str]:
+    smoothed, curves = job.smoothed, job.smoothed.curves
+    if not len(curves.violations):
+        return []
+    where = np.isin(np.arange(len(curves.knots)), curves.violations)
+    tightest = f"{1 / smoothed.bound:.4g} at {smoothed.polylines.place(curves.tightest_input)}"
+    named = smoothed.named(where, most=MOST_NAMED)
+    return [f"The minimum radius {smoothed.settings.min_radius:g} is not met at {named}. The tightest is {tightest}"]
+
+
+def _summary(jobs: Sequence[Placed]) -> str:
+    splines = sum(len(job.smoothed.curves) for job in jobs)
+    points, bound = sum(len(job.smoothed.samples.t) for job in jobs), max(job.smoothed.bound for job in jobs)
+    turns = f"tightest radius {1 / bound:.4g}" if bound else "straight"
+    return f"{splines:,} spline{'s' * (splines > 1)}, {points:,} points, {turns}"
