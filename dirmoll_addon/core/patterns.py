@@ -95,7 +95,7 @@ class Output:
 
 
 def write_corners(corners: Corners, pattern: Pattern, vertices: Ints, rows: Ints, used: Flags, output: Output) -> None:
-    """Write the halves of some corners that lie on the `used` segments. `rows` is where each segment's samples start."""
+    """Write the halves of some corners that lie on the `used` segments, whose samples start at `rows`."""
     chains, before = corners.chains, pattern.before
     size = max(SAMPLES_AT_ONCE // len(pattern.u), 1)
     for start in range(0, len(vertices), size):

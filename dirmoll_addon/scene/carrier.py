@@ -13,12 +13,13 @@ from ..core.arrays import Floats
 from ..core.job.colors import colors_of
 from ..core.job.polylines import Polylines
 from ..core.job.smoothing import Smoothed
-from . import bulk
+from . import attachment, bulk
 from .nodes.tube import tube_group
 from .stored import stored_on
 
 MARK = "dirmoll_carrier"
 VERTEX_MARKS = "dirmoll_marks"
+PLAIN, OWN_VALUES, SHARP = range(3)
 INFINITE = 1e30
 """Stands for infinity in attributes, where a real one would turn into NaN when nodes interpolate it."""
 
@@ -59,7 +60,9 @@ def write(result: Object, dense: Polylines, smoothed: Smoothed, scale: float) ->
         bulk.set_attribute(mesh, name, "FLOAT", values)
     bulk.set_attribute(mesh, "curvature_color", "FLOAT_COLOR", colors_of(ratios))
     mesh.update()
-    carrier[VERTEX_MARKS] = _marks(smoothed.polylines).ravel().tolist()
+    # Blender writes past the end of a property that is there already if the new array is longer.
+    carrier.pop(VERTEX_MARKS, None)
+    carrier[VERTEX_MARKS] = _marks(smoothed.polylines).ravel()
 
 
 def remove(carrier: Object) -> None:
@@ -81,7 +84,7 @@ def _new(result: Object) -> Object:
     stored, name = stored_on(result), f"{result.name} Colours"
     carrier = bpy.data.objects.new(name, bpy.data.meshes.new(name))
     carrier[MARK] = True
-    carrier.parent = result
+    attachment.attach(carrier, result)
     carrier.hide_select, carrier.visible_shadow = True, False
     carrier.hide_viewport, carrier.hide_render = not stored.show_colors, not stored.render_colors
     cast(Any, carrier.modifiers.new("Curvature Tube", "NODES")).node_group = tube_group()
@@ -102,6 +105,7 @@ def _tube_radius(curve: Curve, dense: Polylines, smoothed: Smoothed, scale: floa
 
 
 def _marks(source: Polylines) -> Floats:
-    """For each source vertex with values of its own: its position, and whether it is sharp."""
+    """For each source vertex: its position, and PLAIN, OWN_VALUES or SHARP."""
     epsilon, gamma = (source.per_point.get(name, np.full(len(source.points), np.nan)) for name in ("epsilon", "gamma"))
-    return np.column_stack([source.points, epsilon == 0])[~np.isnan(epsilon) | ~np.isnan(gamma)]
+    kind = np.select([epsilon == 0, np.isnan(epsilon) & np.isnan(gamma)], [SHARP, PLAIN], OWN_VALUES)
+    return np.column_stack([source.points, kind]).astype(np.float32)

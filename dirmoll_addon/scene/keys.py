@@ -25,7 +25,7 @@ def has_other_transform_keys(obj: Object) -> bool:
 def write(obj: Object, first_frame: int, positions: Floats, rotations: Floats, cyclic: bool) -> None:
     """Replace the object's location and rotation keys with one a frame, from values in world space."""
     if obj.parent is not None:
-        to_parent = np.linalg.pinv(np.array(obj.matrix_world @ obj.matrix_basis.inverted_safe()))
+        to_parent = np.linalg.pinv(np.array(obj.matrix_world @ obj.matrix_basis.inverted_safe(), dtype=float))
         positions = positions @ to_parent[:3, :3].T + to_parent[:3, 3]
         left, _, right = np.linalg.svd(to_parent[:3, :3])
         turn = left @ right

@@ -8,17 +8,18 @@ import bpy
 import numpy as np
 
 from ..core.arrays import Floats, Ints
-from ..core.job.colors import OVER, colors_of
+from ..core.job.colors import OVER, colors_of, evenly_shaded
 from ..core.job.polylines import Polylines
 from ..core.job.smoothing import Placed
 from . import bulk, compat
 from .nodes.tube import curvature_material, emission_material, tube_group
 
 WIDTH, HEIGHT = 1280, 800
-DRAWING = np.array([[40, 40], [1000, 730]])
+DRAWING = np.array([[40, 40], [990, 720]])
 """Lower left and upper right corner. One unit of the scene is one pixel."""
 BACKGROUND, CHAIN, WHITE = (0.022, 0.022, 0.025, 1.0), (0.33, 0.33, 0.33, 1.0), (0.9, 0.9, 0.9, 1.0)
-BAR_LEFT, BAR_BOTTOM, BAR_HEIGHT = 1060, 190, 400
+OBLIQUE = np.array([0.48, -0.64, 0.6])
+BAR_LEFT, BAR_BOTTOM, BAR_HEIGHT = 1040, 190, 400
 TITLES = {"bound": "the bound", "corner": "each corner's bound", "published": "the paper's bound", "limit": "the limit"}
 
 
@@ -29,30 +30,30 @@ def render(path: Path, jobs: Sequence[Placed], title: str) -> None:
     chains = [job.world(job.smoothed.curves.inputs.T) for job in jobs]
     project = _view(np.concatenate(curves + chains))
     kind, reference = max((job.smoothed.reference for job in jobs), key=lambda found: found[1])
-    dot = np.clip(70 / np.sqrt(sum(map(len, chains))), 1.2, 4.5)
     for job, curve, chain in zip(jobs, curves, chains, strict=True):
         smoothed, source = job.smoothed, job.smoothed.polylines
         # All curves in one picture share one legend.
         share = 1.0 if kind == "corner" or not reference else smoothed.reference[1] / reference
         ratios = np.where(np.isinf(smoothed.ratios), np.inf, np.minimum(smoothed.ratios, 2.0) * share)
         dense = Polylines(project(curve, 0), np.diff(smoothed.samples.starts), source.cyclic)
-        _tubes(dense, 2.4, colors_of(ratios))
+        colors = colors_of(ratios)
+        _tubes(dense, 2.6, colors)
         _tubes(Polylines(project(chain, -100), source.counts, source.cyclic), 0.8, np.array(CHAIN))
-        _dots(project(chain, 100), dot)
+        _vertices(project(chain, 100), colors[smoothed.samples.vertex_index])
     _legend(jobs, kind, reference)
     _text(title, 40, 755, 24)
     _shoot(path)
 
 
 def _view(points: Floats) -> Any:
-    """From above if the points are nearly level, face on if they are flat, and otherwise from their widest side."""
-    centre = (points.min(axis=0) + points.max(axis=0)) / 2
-    extent = np.ptp(points, axis=0)
+    """From above if the points are nearly level, face on if they are flat, and otherwise from an upper corner."""
+    centre, extent = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0)
     axes = np.eye(3)
     if extent[2] > 0.35 * extent[:2].min():
-        ahead = np.linalg.eigh(np.cov(points.T))[1][:, 0]
-        ahead = ahead * np.sign(ahead @ [0.3, -0.5, 1.0] or 1.0)
-        right = np.cross([0.0, 0.0, 1.0], ahead) if abs(ahead[2]) < 0.95 else np.cross([0.0, 1.0, 0.0], ahead)
+        variances, directions = np.linalg.eigh(np.cov(points.T))
+        ahead = directions[:, 0] * np.sign(directions[:, 0] @ OBLIQUE or 1.0)
+        ahead = ahead if variances[0] < 0.02 * variances[1] else OBLIQUE
+        right = np.cross([0.0, 0.0, 1.0] if abs(ahead[2]) < 0.95 else [0.0, 1.0, 0.0], ahead)
         right /= np.linalg.norm(right)
         axes = np.array([right, np.cross(ahead, right), ahead])
     seen = (points - centre) @ axes.T
@@ -77,10 +78,21 @@ def _tubes(polylines: Polylines, radius: float, colors: Floats) -> None:
     made.modifiers.new("Tube", "NODES").node_group = tube_group()
 
 
-def _dots(centres: Floats, radius: float) -> None:
+def _vertices(centres: Floats, colors: Floats) -> None:
+    """Rings filled with the curve's colour, which peaks there, or specks where rings would hide the curve."""
+    spacing = np.median(np.linalg.norm(np.diff(centres[:, :2], axis=0), axis=1)) if len(centres) > 1 else np.inf
+    if spacing < 24:
+        _dots(centres, np.clip(spacing / 8, 0.7, 1.6))
+    else:
+        _dots(centres, 6.2)
+        _dots(centres + np.array([0, 0, 101]), 4.8, colors)
+
+
+def _dots(centres: Floats, radius: float, colors: Floats | None = None) -> None:
     angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
     rims = centres[:, None] + radius * np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
-    _mesh(rims.reshape(-1, 3), faces=np.arange(12 * len(centres)).reshape(-1, 12))
+    shades = None if colors is None else np.repeat(colors, 12, axis=0)
+    _mesh(rims.reshape(-1, 3), faces=np.arange(12 * len(centres)).reshape(-1, 12), colors=shades)
 
 
 def _bar(bottom: float, height: float, colors: Floats) -> None:
@@ -93,20 +105,28 @@ def _bar(bottom: float, height: float, colors: Floats) -> None:
 def _legend(jobs: Sequence[Placed], kind: str, reference: float) -> None:
     top = BAR_BOTTOM + BAR_HEIGHT
     _text(f"Curvature, up to\n{TITLES[kind]}", BAR_LEFT, top + 110, 20)
-    _bar(BAR_BOTTOM, BAR_HEIGHT, colors_of(np.linspace(0, 1, 64)))
-    for share in np.linspace(0, 1, 5) if reference else (0.0,):
+    _bar(BAR_BOTTOM, BAR_HEIGHT, colors_of(evenly_shaded(64)))
+    for step, share in enumerate(evenly_shaded(5) if reference else (0.0,)):
         value = share * reference
         label = (
-            f"{share:.0%}" if kind == "corner" else f"{value:.3g}   (R {1 / value:.3g})" if value else "0   (straight)"
+            f"{share:.0%}"
+            if kind == "corner"
+            else f"{_figure(value)}   (R {_figure(1 / value)})"
+            if value
+            else "0   (straight)"
         )
-        _text(label, BAR_LEFT + 34, BAR_BOTTOM + share * BAR_HEIGHT - 6, 18)
+        _text(label, BAR_LEFT + 34, BAR_BOTTOM + step / 4 * BAR_HEIGHT - 6, 18)
     if any((job.smoothed.ratios > 1).any() for job in jobs):
         _bar(top + 24, 24, np.array([OVER, OVER]))
         _text("too tight" if kind == "limit" else "sharp", BAR_LEFT + 34, top + 30, 18)
-    _dots(np.array([[BAR_LEFT + 12.0, 126, 0]]), 4.5)
+    _vertices(np.array([[BAR_LEFT + 12.0, 126, 0]]), colors_of(np.zeros(1)))
     _text("vertex", BAR_LEFT + 34, 120, 18)
     _bar(95, 1.6, np.array([CHAIN, CHAIN]))
     _text("chain", BAR_LEFT + 34, 90, 18)
+
+
+def _figure(value: float) -> str:
+    return np.format_float_positional(value, precision=3, fractional=False, trim="-")
 
 
 def _text(body: str, x: float, y: float, size: float) -> None:

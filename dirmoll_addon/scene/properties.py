@@ -60,28 +60,6 @@ def _flag(name: str, description: str, default: bool = False) -> Any:
     return BoolProperty(name=name, description=description, default=default, options=UNSAVED, update=_changed)
 
 
-def _get_mode(owner: Any) -> int:
-    return {1.0: 0, 0.0: 1}.get(owner.gamma, 2)
-
-
-def _set_mode(owner: Any, mode: int) -> None:
-    if mode != _get_mode(owner):
-        owner.gamma = (1.0, 0.0, 0.5)[mode]
-
-
-def _get_sampling(owner: Any) -> int:
-    return next((number for number, name in enumerate(SAMPLINGS, 1) if getattr(owner, name)), 0)
-
-
-def _set_sampling(owner: Any, choice: int) -> None:
-    size = getattr(owner, "size", 0) or 10.0
-    starting_values = (float(f"{size / 5000:.1g}"), float(f"{size / 200:.1g}"), 17)
-    with quietly():
-        for number, (name, value) in enumerate(zip(SAMPLINGS, starting_values, strict=True), 1):
-            setattr(owner, name, (getattr(owner, name) or value) if number == choice else 0)
-    _changed(owner, None)
-
-
 class SettingProperties:
     quiet = False
 
@@ -94,20 +72,7 @@ class SettingProperties:
         min_radius: float
         max_deviation: float
         reference: str
-        sampling: str
     else:
-        mode: EnumProperty(
-            name="Method",
-            description="How the curve treats the vertices",
-            items=items(
-                ("DIRECTIONAL", "Directional", "Pass through every vertex (γ = 1)"),
-                ("CONVENTIONAL", "Conventional", "Round the corners from the inside, missing the vertices (γ = 0)"),
-                ("BLEND", "Blend", "Any other Vertex Pull"),
-            ),
-            get=_get_mode,
-            set=_set_mode,
-            options=UNSAVED,
-        )
         epsilon: FloatProperty(
             name="Corner Size (ε)",
             description="How far each corner extends, as a share of its shorter segment. 0 keeps corners sharp",
@@ -156,19 +121,6 @@ class SettingProperties:
             "Maximum Deviation", "Narrow the corners that stray farther than this from the source. 0 turns it off"
         )
         relax: _flag("Leave Vertices", "Let the curve leave a vertex where the radius cannot be met through it")
-        sampling: EnumProperty(
-            name="Points",
-            description="Where the result's points go",
-            items=items(
-                ("ADAPTIVE", "Adaptive", "One for about every 3° of turn"),
-                ("TOLERANCE", "Tolerance", "As many as keep the result within a distance of the exact curve"),
-                ("STEP", "Even Steps", "Evenly spaced from each vertex to the next"),
-                ("PER_CORNER", "Per Corner", "The same number in every corner"),
-            ),
-            get=_get_sampling,
-            set=_set_sampling,
-            options=UNSAVED,
-        )
         tolerance: _distance(
             "Tolerance", "The farthest that the result may be from the exact curve", _sampling("tolerance")
         )
@@ -197,6 +149,59 @@ class SettingProperties:
             update=_changed,
         )
         thickness: _distance("Thickness", "The radius of the coloured tube. 0 is automatic")
+
+
+def _get_mode(owner: Any) -> int:
+    return {1.0: 0, 0.0: 1}.get(owner.gamma, 2)
+
+
+def _set_mode(owner: Any, mode: int) -> None:
+    if mode != _get_mode(owner):
+        owner.gamma = (1.0, 0.0, 0.5)[mode]
+
+
+def _get_sampling(owner: Any) -> int:
+    return next((number for number, name in enumerate(SAMPLINGS, 1) if getattr(owner, name)), 0)
+
+
+def _set_sampling(owner: Any, choice: int) -> None:
+    size = getattr(owner, "size", 0) or 10.0
+    starting_values = (float(f"{size / 5000:.1g}"), float(f"{size / 200:.1g}"), 17)
+    with quietly():
+        for number, (name, value) in enumerate(zip(SAMPLINGS, starting_values, strict=True), 1):
+            setattr(owner, name, (getattr(owner, name) or value) if number == choice else 0)
+    _changed(owner, None)
+
+
+class StoredSettings(SettingProperties):
+    """With two choices for the panel, which store nothing of their own. Operators cannot have such properties."""
+
+    if not TYPE_CHECKING:
+        mode: EnumProperty(
+            name="Method",
+            description="How the curve treats the vertices",
+            items=items(
+                ("DIRECTIONAL", "Directional", "Pass through every vertex (γ = 1)"),
+                ("CONVENTIONAL", "Conventional", "Round the corners from the inside, missing the vertices (γ = 0)"),
+                ("BLEND", "Blend", "Any other Vertex Pull"),
+            ),
+            get=_get_mode,
+            set=_set_mode,
+            options=UNSAVED,
+        )
+        sampling: EnumProperty(
+            name="Points",
+            description="Where the result's points go",
+            items=items(
+                ("ADAPTIVE", "Adaptive", "One for about every 3° of turn"),
+                ("TOLERANCE", "Tolerance", "As many as keep the result within a distance of the exact curve"),
+                ("STEP", "Even Steps", "Evenly spaced from each vertex to the next"),
+                ("PER_CORNER", "Per Corner", "The same number in every corner"),
+            ),
+            get=_get_sampling,
+            set=_set_sampling,
+            options=UNSAVED,
+        )
 
 
 @contextmanager

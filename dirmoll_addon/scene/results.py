@@ -6,14 +6,13 @@ from typing import cast
 import bpy
 import numpy as np
 from bpy.types import Curve, Object
-from mathutils import Matrix
 
 from ..core.arrays import Flags, Floats
 from ..core.errors import DirmollError, errors_at
 from ..core.job.polylines import Polylines
 from ..core.job.settings import Settings
 from ..core.job.smoothing import Placed, Smoothed, smooth
-from . import carrier, sources, splines
+from . import attachment, carrier, sources, splines
 from .properties import FORMAT_VERSION, keywords_of, quietly, settings_of, store
 from .sources import meshes
 from .stored import StoredResult, stored_on
@@ -57,7 +56,7 @@ def apply(plan: Plan, result: Object | None = None) -> Object:
     result = result or _new(source)
     stored, curve = stored_on(result), cast(Curve, result.data)
     store(smoothed.settings, stored)
-    _sit_on(result, source)
+    attachment.attach(result, source)
     stored.look = splines.follow_look(source, curve, stored.look)
     dense = smoothed.dense(plan.stretch)
     splines.write(curve, dense)
@@ -92,7 +91,9 @@ def is_current(result: Object) -> bool:
     stored, source = stored_on(result), required_source(result)
     with errors_at(f"'{source.name}'"):
         now = fingerprint(sources.read(source, settings_of(stored)), stored, stretch_for(source, result))
-    return now == stored.fingerprint and result.parent == source and carrier.carrier_of(result) is not None
+    return (
+        now == stored.fingerprint and attachment.is_attached(result, source) and carrier.carrier_of(result) is not None
+    )
 
 
 def fingerprint(polylines: Polylines, stored: StoredResult, stretch: Floats) -> str:
@@ -134,21 +135,14 @@ def detach(result: Object) -> None:
     """Leave a plain curve where the result is."""
     if own := carrier.carrier_of(result):
         carrier.remove(own)
-    release(result)
+    attachment.release(result)
     result.property_unset("dirmoll")
-
-
-def release(result: Object) -> None:
-    """Let the result stand and move on its own."""
-    world = result.matrix_world.copy()
-    result.parent = None
-    result.matrix_world = world
-    result.lock_location = result.lock_rotation = result.lock_scale = (False,) * 3
 
 
 def _new(source: Object) -> Object:
     name = f"{source.name} Smooth"
     result = bpy.data.objects.new(name, splines.new_curve(name))
+    cast(Curve, result.data).use_path = True
     collections = [collection for collection in source.users_collection if collection.is_editable]
     for collection in [each for each in collections if not each.override_library] or [bpy.context.scene.collection]:
         collection.objects.link(result)
@@ -157,16 +151,9 @@ def _new(source: Object) -> Object:
         stored.version, stored.source = FORMAT_VERSION, source
     result.hide_render, result.color = source.hide_render and source.display_type != "WIRE", source.color
     if source.is_editable and sources.is_only_a_cage(source):
-        source.hide_render, source.display_type = True, "WIRE"
+        # In front, or the tube would hide the vertices and keep them from being clicked.
+        source.hide_render, source.display_type, source.show_in_front = True, "WIRE", True
     return result
-
-
-def _sit_on(result: Object, source: Object) -> None:
-    """The result shares its source's space. Applying the source's transform disturbs that, so it is set anew."""
-    identity = Matrix.Identity(4)
-    if (result.parent, result.matrix_parent_inverse, result.matrix_basis) != (source, identity, identity):
-        result.parent, result.matrix_parent_inverse, result.matrix_basis = source, identity, identity
-        result.lock_location = result.lock_rotation = result.lock_scale = (True,) * 3
 
 
 def _record(stored: StoredResult, smoothed: Smoothed, dense: Polylines) -> None:

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, cast
 
 import bpy
@@ -24,7 +25,7 @@ FAR_OFF = 10
 
 def new_curve(name: str) -> Curve:
     curve = bpy.data.curves.new(name, "CURVE")
-    curve.dimensions, curve.use_path = "3D", True
+    curve.dimensions = "3D"
     return curve
 
 
@@ -56,7 +57,7 @@ def write(curve: Curve, polylines: Polylines) -> None:
     per_spline["use_cyclic_u"] = polylines.cyclic.tolist()
     starts = polylines.starts.tolist()
     curve.splines.clear()
-    for index, (start, stop) in enumerate(zip(starts, starts[1:], strict=False)):
+    for index, (start, stop) in enumerate(pairwise(starts)):
         spline = curve.splines.new("POLY")
         points = spline.points
         points.add(stop - start - 1)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, cast
 from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty, IntProperty, PointerProperty, StringProperty
 from bpy.types import Object, PropertyGroup, Scene
 
-from .properties import FORMAT_VERSION, UNSAVED, SettingProperties
+from .properties import FORMAT_VERSION, UNSAVED, SettingProperties, StoredSettings
 
 listeners: list[Callable[[Object], None]] = []
 """Called with a result when one of its settings changes. The live update adds itself here."""
@@ -28,14 +28,14 @@ def _show_colors(stored: "StoredResult", _context: Any) -> None:
         stored.carrier.hide_render = not stored.render_colors
 
 
-class StoredDefaults(SettingProperties, PropertyGroup):
+class StoredDefaults(StoredSettings, PropertyGroup):
     bl_idname = "DIRMOLL_PG_defaults"
 
     def settings_changed(self) -> None:
         """Nothing depends on the defaults until Mollify is pressed."""
 
 
-class StoredResult(SettingProperties, PropertyGroup):
+class StoredResult(StoredSettings, PropertyGroup):
     bl_idname = "DIRMOLL_PG_result"
 
     def settings_changed(self) -> None:

@@ -3,15 +3,15 @@
 import bpy
 from bpy.types import Object, ViewLayer
 
-from . import carrier, index, live, results
+from . import attachment, carrier, index, live
 from .stored import is_result, stored_on
 
 
 def keep_orphans_in_place() -> None:
     """Call before the next evaluation, while a result whose parent was removed still knows where it was."""
     for result in _ours():
-        if result.parent is None and stored_on(result).source is None and all(result.lock_location):
-            results.release(result)
+        if result.parent is None and stored_on(result).source is None and attachment.CONSTRAINT in result.constraints:
+            attachment.release(result)
 
 
 def tidy_carriers() -> None:

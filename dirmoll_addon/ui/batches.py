@@ -42,6 +42,8 @@ class Batches:
         self.marks = np.array(carrier.get(VERTEX_MARKS, ()), dtype=float).reshape(-1, 4)
         self.lines: list[Lines] = []
         self.radius = 0.0
+        self.inside = np.array(stored.tightest_point)
+        """A point on the inside of the tightest turn."""
         names = ("position", "curvature_color", "curvature", "curvature_reference", "radius")
         found = [bulk.get_attribute(mesh, name) for name in names] + [bulk.get_attribute(mesh, ".edge_verts", "EDGE")]
         arrays = [array for array in found if array is not None and len(array)]
@@ -49,6 +51,8 @@ class Batches:
             return
         points, colors, curvature, reference, radius, edges = arrays
         self.radius = float(radius.max())
+        tip = int(curvature.argmax())
+        self.inside = points[max(tip - 12, 0) : tip + 13].mean(axis=0)
         if stored.show_comb:
             stretch = np.reshape(stored.stretch, (3, 3))
             height = COMB_HEIGHT * stored.size * stored.comb_scale
@@ -59,7 +63,7 @@ class Batches:
             self._add(drawn.outline @ back, OUTLINE, 1.0)
             self._add(drawn.envelope @ back, ENVELOPE, 1.5)
         shown = to_srgb(colors)
-        self._add(points[edges], shown[edges], 3.0)
+        self._add(points[edges], shown[edges], 3.5)
         # Thicker as well as red, for those who see red badly.
         over = edges[(colors[:, 1] == np.float32(OVER[1]))[edges].all(axis=1)]
         self._add(points[over], shown[over], 6.0)

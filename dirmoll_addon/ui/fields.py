@@ -4,6 +4,8 @@ from typing import Any
 
 from bpy.types import UILayout
 
+from ..core.job.settings import SAMPLINGS
+
 
 def _form(layout: UILayout) -> UILayout:
     column = layout.column()
@@ -18,7 +20,8 @@ def _when(layout: UILayout, relevant: Any) -> UILayout:
 
 
 def main(layout: UILayout, settings: Any) -> None:
-    layout.prop(settings, "mode", text="")
+    if hasattr(settings, "mode"):
+        layout.prop(settings, "mode", text="")
     column = layout.column(align=True)
     column.prop(settings, "reach" if settings.reach else "epsilon")
     column.prop(settings, "gamma")
@@ -31,6 +34,10 @@ def shape(layout: UILayout, settings: Any) -> None:
     _when(form, settings.spacing == "CHORD").prop(settings, "reach")
     _when(form, settings.reach).prop(settings, "clamp")
     form.separator()
+    if not hasattr(settings, "sampling"):
+        for name in SAMPLINGS:
+            form.prop(settings, name)
+        return
     form.prop(settings, "sampling")
     if settings.sampling != "ADAPTIVE":
         form.prop(settings, settings.sampling.lower())

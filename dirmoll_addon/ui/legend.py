@@ -6,11 +6,11 @@ import bpy.utils.previews
 import numpy as np
 from bpy.types import Scene, UILayout
 
-from ..core.job.colors import colors_of, to_srgb
+from ..core.job.colors import colors_of, evenly_shaded, to_srgb
 from ..scene.stored import StoredResult
 from . import units
 
-SHARES = (1.0, 0.75, 0.5, 0.25, 0.0)
+SHARES = evenly_shaded(5)[::-1].tolist()
 TITLES = {
     "bound": "Curvature, up to the bound",
     "corner": "Share of each corner's bound",

@@ -8,19 +8,19 @@ import bpy
 import gpu
 import numpy as np
 from bpy.types import Object, SpaceView3D
-from bpy_extras.view3d_utils import location_3d_to_region_2d
 from gpu_extras.batch import batch_for_shader
-from mathutils import Matrix, Vector
+from mathutils import Matrix
 
-from ..core.arrays import Floats
-from ..scene import index
-from ..scene.carrier import carrier_of
+from ..core.arrays import Floats, unit
+from ..scene import carrier, index
 from ..scene.stored import stored_on
 from . import units
 from .batches import SHADER, Batches, key_of
 
-OWN_VALUES, SHARP, LABEL = (0.3, 0.9, 1.0, 1.0), (1.0, 0.3, 0.2, 1.0), (1.0, 1.0, 1.0, 1.0)
-MOST_LABELS = 12
+OWN_VALUES, SHARP, LABEL = (1.0, 1.0, 1.0, 1.0), (1.0, 0.3, 0.2, 1.0), (1.0, 1.0, 1.0, 1.0)
+MOST_LABELS, MOST_CLEARINGS = 12, 20_000
+FRONT = -0.99
+SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, -1), (1, 1), (-1, 1)])
 
 _cache: dict[int, Batches] = {}
 _handles: list[Any] = []
@@ -38,11 +38,11 @@ def _shown() -> Iterator[tuple[Object, Batches]]:
     for result in results if space.overlay.show_overlays else ():
         stored = stored_on(result)
         if stored.show_colors and not stored.is_newer and result.visible_get(viewport=space):
-            uid, carrier = result.session_uid, carrier_of(result)
-            if carrier is None:
+            uid, own = result.session_uid, carrier.carrier_of(result)
+            if own is None:
                 continue
             if uid not in _cache or _cache[uid].key != key_of(result):
-                _cache[uid] = Batches(result, carrier)
+                _cache[uid] = Batches(result, own)
             yield result, _cache[uid]
 
 
@@ -55,15 +55,29 @@ def _draw_curves() -> None:
     shader, view = gpu.shader.from_builtin(SHADER), bpy.context.region_data
     gpu.state.blend_set("ALPHA")
     for result, batches in _shown():
-        gpu.state.depth_test_set("NONE" if _is_worked_on(result) or result.show_in_front else "LESS_EQUAL")
-        with gpu.matrix.push_pop():
-            gpu.matrix.load_matrix(_toward_eye(result, batches.radius, view) @ view.view_matrix @ result.matrix_world)
+        source = stored_on(result).source
+        if source is not None and source.mode == "EDIT":
+            _keep_clear(_on_screen(result, batches.marks[:MOST_CLEARINGS, :3]))
+        gpu.state.depth_test_set("LESS_EQUAL")
+        with gpu.matrix.push_pop(), gpu.matrix.push_pop_projection():
+            placement = view.view_matrix @ result.matrix_world
+            if _is_worked_on(result) or result.show_in_front:
+                gpu.matrix.load_projection_matrix(_in_front(gpu.matrix.get_projection_matrix()))
+            else:
+                placement = _toward_eye(result, batches.radius, view) @ placement
+            gpu.matrix.load_matrix(placement)
             shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
             for batch, width in batches.lines:
                 shader.uniform_float("lineWidth", width * bpy.context.preferences.system.ui_scale)
                 batch.draw(shader)
     gpu.state.depth_test_set("NONE")
     gpu.state.blend_set("NONE")
+
+
+def _in_front(projection: Matrix) -> Matrix:
+    """The same picture, with everything at the depth FRONT."""
+    projection[2] = projection[3] * FRONT
+    return projection
 
 
 def _toward_eye(result: Object, radius: float, view: Any) -> Matrix:
@@ -74,22 +88,36 @@ def _toward_eye(result: Object, radius: float, view: Any) -> Matrix:
     return Matrix.Scale(1 - min(max(lift / max(view.view_distance, 1e-9), 0.005), 0.2), 4)
 
 
+def _keep_clear(centres: Floats) -> None:
+    """Put invisible squares in front of the line, so that it does not cover the vertices that are being edited."""
+    context, shader = bpy.context, gpu.shader.from_builtin("UNIFORM_COLOR")
+    corners = centres[:, None] + SQUARE * 4 * context.preferences.system.ui_scale
+    flat = corners.reshape(-1, 2) / (context.region.width, context.region.height) * 2 - 1
+    positions = np.pad(flat, ((0, 0), (0, 1)), constant_values=(FRONT - 1) / 2).astype(np.float32)
+    with gpu.matrix.push_pop(), gpu.matrix.push_pop_projection():
+        gpu.matrix.load_identity()
+        gpu.matrix.load_projection_matrix(Matrix.Identity(4))
+        gpu.state.depth_test_set("ALWAYS")
+        gpu.state.depth_mask_set(True)
+        shader.uniform_float("color", (0, 0, 0, 0))
+        if len(positions):
+            batch_for_shader(shader, "TRIS", {"pos": positions}).draw(shader)
+        gpu.state.depth_mask_set(False)
+
+
 def _draw_notes() -> None:
     context = bpy.context
     scale = context.preferences.system.ui_scale
     worked_on = [(result, batches) for result, batches in _shown() if _is_worked_on(result)]
     gpu.state.blend_set("ALPHA")
     for result, batches in worked_on:
-        stored = stored_on(result)
-        sharp = batches.marks[:, 3] > 0
-        _rings(_on_screen(result, batches.marks[~sharp, :3]), 16, 8 * scale, OWN_VALUES)
-        _rings(_on_screen(result, batches.marks[sharp, :3]), 4, 10 * scale, SHARP)
-        place = location_3d_to_region_2d(
-            context.region, context.region_data, result.matrix_world @ Vector(stored.tightest_point)
-        )
-        if stored.show_label and stored.bound and place and len(worked_on) <= MOST_LABELS:
+        stored, points, kinds = stored_on(result), batches.marks[:, :3], batches.marks[:, 3]
+        _rings(_on_screen(result, points[kinds == carrier.OWN_VALUES]), 16, 10 * scale, OWN_VALUES)
+        _rings(_on_screen(result, points[kinds == carrier.SHARP]), 4, 12 * scale, SHARP)
+        places = _on_screen(result, np.array([stored.tightest_point, batches.inside]))
+        if stored.show_label and stored.bound and len(places) == 2 and len(worked_on) <= MOST_LABELS:
             radius = stored.tightest_radius
-            _label(place, f"R {units.distance(context.scene, radius, -1)}" if radius else "Sharp", scale)
+            _label(*places, f"R {units.distance(context.scene, radius, -1)}" if radius else "Sharp", scale)
     gpu.state.blend_set("NONE")
 
 
@@ -114,14 +142,18 @@ def _lines(ends: Floats, color: tuple[float, ...]) -> None:
         batch_for_shader(shader, "LINES", {"pos": np.pad(ends, ((0, 0), (0, 1))).astype(np.float32)}).draw(shader)
 
 
-def _label(place: Vector, text: str, scale: float) -> None:
-    _lines(np.array(place) + scale * np.array([(4, 4), (16, 16)]), LABEL)
+def _label(place: Floats, inside: Floats, text: str, scale: float) -> None:
+    """On the outside of the turn, where it covers no curve."""
+    outward = unit(place - inside + (0.0, 1e-3))
+    _lines(place + scale * outward * [[6], [24]], LABEL)
     blf.size(0, 13 * scale)
     blf.color(0, *LABEL)
     blf.enable(0, blf.SHADOW)
     blf.shadow(0, 6, 0, 0, 0, 0.9)
     blf.shadow_offset(0, 0, 0)
-    blf.position(0, place.x + 19 * scale, place.y + 17 * scale, 0)
+    size = np.array(blf.dimensions(0, text))
+    x, y = place + 28 * scale * outward + size * (np.clip(1.5 * outward, -1, 1) - 1) / 2
+    blf.position(0, x, y, 0)
     blf.draw(0, text)
     blf.disable(0, blf.SHADOW)
 

@@ -31,9 +31,18 @@ def _palette() -> Floats:
     return np.vstack([ramp, OVER]).astype(np.float32)
 
 
+def evenly_shaded(count: int) -> Floats:
+    """The ratios whose colours are evenly spaced along the ramp."""
+    return np.linspace(0.0, 1.0, count) ** 2
+
+
 def colors_of(ratio: Floats) -> Floats:
-    """Linear RGBA for curvature over its reference."""
-    shade = (np.minimum(ratio, 1.0) * (SHADES - 1) + 0.5).astype(np.intp)
+    """Linear RGBA for curvature over its reference.
+
+    The ramp follows the square root, because on real paths one hairpin is often a hundred times tighter than the
+    other corners, which would otherwise all look straight.
+    """
+    shade = (np.sqrt(np.minimum(ratio, 1.0)) * (SHADES - 1) + 0.5).astype(np.intp)
     shade[ratio > 1] = SHADES
     return _palette().take(shade, axis=0)
 

@@ -47,6 +47,14 @@ def comb(points: Floats, edges: Ints, curvature: Floats, bound: Floats, height: 
     visible = norm(tooth) > 1e-3 * limit
     same_side = connected & (dot(side[:, 1:], side[:, :-1]) > 0.5) & visible[1:] & visible[:-1]
 
+    # The small lobes of counter-steer would each throw a stray piece of envelope to the other side.
+    lobes = np.flatnonzero(np.append(True, ~same_side) & visible)
+    ratios = ratio(norm(tooth), limit)
+    if len(lobes):
+        peaks = np.pad(np.maximum.reduceat(ratios, lobes), 1)
+        main = peaks[1:-1] >= 0.6 * np.minimum(np.maximum(peaks[:-2], peaks[2:]), 1.0)
+        same_side &= main[np.searchsorted(lobes, np.arange(len(same_side)), side="right") - 1]
+
     def pairs(first: Floats, second: Floats) -> Floats:
         return np.stack([first.T, second.T], axis=1)
 
@@ -54,5 +62,5 @@ def comb(points: Floats, edges: Ints, curvature: Floats, bound: Floats, height: 
         pairs(root, tip)[visible],
         pairs(tip[:, :-1], tip[:, 1:])[connected & (visible[1:] | visible[:-1])],
         pairs(rim[:, :-1], rim[:, 1:])[same_side],
-        ratio(norm(tooth), limit)[visible],
+        ratios[visible],
     )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from ...core.errors import DirmollError
-from .names import role_of
+from .names import role_of, unit_of
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
 COMMENT = re.compile(r"""\s*"?(#+|//|%)\s*""")
@@ -107,6 +107,4 @@ def _coordinate_names(line: str, separator: str, width: int) -> list[str] | None
 
 
 def _is_units_row(cells: list[str]) -> bool:
-    return all(re.fullmatch(r"[(\[]?[^\d]{0,8}[23]?[)\]]?", cell) for cell in cells) and not (
-        _numbers_in(cells) or any(cell.lower() in {"nan", "inf", "n/a", "null"} for cell in cells)
-    )
+    return not _numbers_in(cells) and sum(unit_of(f"x {cell}") is not None for cell in cells) >= 2

@@ -76,6 +76,10 @@ class Tree:
                 self.feed(_find(node.inputs, name.replace("_", " ")), value)
         return Node(self, node)
 
+    @property
+    def index(self) -> Value:
+        return self.node("GeometryNodeInputIndex")
+
     def feed(self, socket: Socket, value: Any) -> None:
         if isinstance(value, Value):
             self.group.links.new(value.socket, socket)
@@ -86,8 +90,10 @@ class Tree:
 
     def math(self, operation: str, *inputs: Any) -> Value:
         """Division by zero gives zero, as everywhere in Blender's nodes."""
-        vector = any(isinstance(v, tuple) or (isinstance(v, Value) and v.socket.type == "VECTOR") for v in inputs)
-        return self.node("ShaderNodeVectorMath" if vector else "ShaderNodeMath", *inputs, operation=operation)
+        vectors = [isinstance(value, Value) and value.socket.type == "VECTOR" for value in inputs]
+        if operation == "MULTIPLY" and vectors == [True, False]:
+            operation = "SCALE"
+        return self.node("ShaderNodeVectorMath" if any(vectors) else "ShaderNodeMath", *inputs, operation=operation)
 
     def vector(self, *parts: Any) -> Value:
         return self.node("ShaderNodeCombineXYZ", *parts)

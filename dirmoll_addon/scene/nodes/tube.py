@@ -3,7 +3,9 @@
 from typing import Any
 
 import bpy
+import numpy as np
 
+from ...core.job.colors import colors_of
 from .. import compat
 from .builder import Tree
 from .layout import arrange
@@ -18,7 +20,7 @@ def curvature_material() -> Any:
         if material.get(KIND) == MATERIAL and material.library is None:
             return material
     material = emission_material(MATERIAL, "curvature_color")
-    material[KIND] = MATERIAL
+    material[KIND], material.diffuse_color = MATERIAL, colors_of(np.zeros(1))[0]
     return material
 
 

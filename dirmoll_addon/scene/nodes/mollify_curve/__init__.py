@@ -1,15 +1,14 @@
 """The node group "Mollify Curve": the closed form in Blender's own nodes, for chord spacing and the paper's kernel.
 
-A segment is bent by its two corners only, so both are handled at once as the x and y of a vector.
+A segment is bent by its two corners only, so every point is the chain plus two terms.
 """
 
-import numpy as np
-
 from ....core.corners import CLAMPED_SHARE
-from ....core.job.colors import OVER, colors_of
+from ....core.job.colors import OVER, colors_of, evenly_shaded
 from ..builder import Tree, Value
 from ..library import node_group
 from .bound import NO_BOUND, bounds
+from .halves import halves
 from .samples import samples
 from .vertices import vertices
 
@@ -46,8 +45,9 @@ def mollify_curve(tree: Tree) -> None:
     store = tree.input("Store Curvature", bool, "Store the attributes that the Dirmoll Curvature material shows")
 
     chains = tree.call(vertices(), geometry, selection, epsilon, gamma)
-    smooth = tree.call(samples(), chains["Curve"], chains["Reach"], chains["Pull"], resolution)
-    bound = tree.call(bounds(), chains["Curve"], chains["Reach"], chains["Pull"], smooth["Vertex"])
+    segments = tree.call(halves(), chains["Curve"], chains["Size"], chains["Pull"])
+    smooth = tree.call(samples(), chains["Curve"], segments, resolution)
+    bound = tree.call(bounds(), segments, smooth["Half"])
     outputs = tree.call(_outputs(), smooth["Curve"], chains["Rest"], smooth["Curvature"], bound, store)
     tree.output("Curve", outputs["Geometry"], "The smooth curves")
     tree.output("Curvature", smooth["Curvature"], "The exact curvature at each point")
@@ -70,7 +70,7 @@ def _outputs(tree: Tree) -> None:
 
 def _ramp(tree: Tree, ratio: Value) -> Value:
     ramp = tree.node("ShaderNodeValToRGB", ratio)
-    stops, shares = ramp.node.color_ramp.elements, np.linspace(0, 1, RAMP_STOPS)
+    stops, shares = ramp.node.color_ramp.elements, evenly_shaded(RAMP_STOPS)
     for share in shares[1:-1]:
         stops.new(share)
     for stop, color in zip(stops, colors_of(shares), strict=True):

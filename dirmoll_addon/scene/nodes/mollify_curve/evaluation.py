@@ -1,14 +1,15 @@
-"""The curve at a place on a segment."""
+"""The curve at a place on a half segment."""
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
 from ....core.arrays import Floats
 from ....core.kernels import BUMP, Basis, profile
-from ..builder import Node, Tree, Value
+from ..builder import Tree, Value
 from ..library import node_group
+from .halves import half, overlap
 
-DEGREE = 8
+DEGREE = 7
 
 
 def _fit(order: int, gamma: float) -> Floats:
@@ -28,43 +29,45 @@ def _polynomial(tree: Tree, coefficients: Floats, x: Value) -> Value:
     return value
 
 
-@node_group("Mollify: Profile", 1, "h and its first two derivatives, for two corners at once")
-def corner_profile(tree: Tree) -> None:
-    x, gamma = tree.math("MINIMUM", tree.input("Distance", "vector"), 0.999), tree.input("Pull", "vector")
+@node_group("Mollify: Profile", 1, "A corner's profile h and its first two derivatives")
+def _profile(tree: Tree) -> None:
+    x, gamma = tree.math("MINIMUM", tree.input("Distance", float), 0.999), tree.input("Pull", float)
     exponent = 1 / tree.math("MULTIPLY_ADD", x, x, -1)
-    bump = tree.vector(*(tree.math("EXPONENT", part) for part in exponent.xyz[:2]))
-    centred = x - 0.5
+    bump, centred = tree.math("EXPONENT", exponent), x - 0.5
     # The conventional profile's slope is minus the tail of φ, and the directional profile is x times that.
     minus_tail = _polynomial(tree, _fit(1, 0), centred)
-    directional = x * minus_tail
     conventional = _polynomial(tree, _fit(0, 0), centred)
-    scale = float(BUMP.derivatives[0, 0] * np.e)
-    steepness = x * exponent
-    tree.output("Height", bump * tree.math("MULTIPLY_ADD", conventional - directional, 1 - gamma, directional))
+    scale, steepness = float(BUMP.derivatives[0, 0] * np.e), x * exponent
+    tree.output("Height", bump * tree.math("MULTIPLY_ADD", conventional, 1 - gamma, gamma * x * minus_tail))
     tree.output("Slope", bump * tree.math("MULTIPLY_ADD", gamma * scale, x, minus_tail))
     bend = tree.math("MULTIPLY_ADD", gamma, tree.math("MULTIPLY_ADD", steepness * steepness, -2 * scale, scale), scale)
     tree.output("Bend", bump * bend)
 
 
-@node_group("Mollify: Evaluate", 1, "Position, velocity and acceleration at a distance along a segment")
+@node_group("Mollify: Term", 1, "What one corner adds to the position, the velocity and the acceleration")
+def _term(tree: Tree) -> None:
+    kink, (reach, pull, _) = tree.input("Kink", "vector"), tree.input("Corner", "vector").xyz
+    shape = tree.call(_profile(), tree.input("Distance", float) / reach, pull)
+    tree.output("Position", kink * (shape["Height"] * reach))
+    tree.output("Velocity", kink * (shape["Slope"] * (reach > 0)))
+    tree.output("Acceleration", kink * (shape["Bend"] / reach))
+
+
+@node_group("Mollify: Evaluate", 1, "The curve at a distance from the vertex of a half, heading away from it")
 def evaluate(tree: Tree) -> None:
-    start, slope = tree.input("Start", "vector"), tree.input("Slope", "vector")
-    first, second = tree.input("First Kink", "vector"), tree.input("Second Kink", "vector")
-    reach, pull = tree.input("Reach", "vector"), tree.input("Pull", "vector")
-    distances = tree.input("Distances", "vector", "From the segment's start, and from its end")
-    shape = tree.call(corner_profile(), distances / reach, pull)
-
-    def kinks(weights: Value, base: Value | float) -> Value:
-        one, other, _ = weights.xyz
-        return tree.math("MULTIPLY_ADD", first, one, tree.math("MULTIPLY_ADD", second, other, base))
-
-    tree.output("Position", start + kinks(shape["Height"] * reach, slope * distances.xyz[0]))
-    tree.output("Velocity", kinks(shape["Slope"] * (1, -1, 0), slope))
-    tree.output("Acceleration", kinks(shape["Bend"] / reach, 0))
-
-
-def evaluated(tree: Tree, at: Node, distances: Value) -> Node:
-    """`at` is a Segment node."""
-    return tree.call(
-        evaluate(), *(at[name] for name in ("Start", "Slope", "First Kink", "Second Kink", "Reach", "Pull")), distances
+    halves, index = tree.input("Halves", "geometry"), tree.input("Half", int)
+    corner, distance = tree.input("Corner", "vector"), tree.input("Distance", float)
+    origin, away, kink, far_kink, far_corner = (
+        half(tree, halves, name, index) for name in ("origin", "away", "kink", "far_kink", "far_corner")
     )
+    near = tree.call(_term(), kink, corner, distance)
+    far = tree.call(_term(), far_kink, far_corner, far_corner.xyz[2] - distance)
+    # With one answer for all points, Blender skips the far corner altogether unless some corners overlap.
+    overlaps = tree.node("GeometryNodeAttributeStatistic", halves, Attribute=overlap(tree, halves))["Max"] > 1
+    position = away * distance + near["Position"]
+    velocity, acceleration = away + near["Velocity"], near["Acceleration"]
+    tree.output("Position", origin + tree.choose(overlaps, position + far["Position"], position, "VECTOR"))
+    velocity = tree.choose(overlaps, velocity - far["Velocity"], velocity, "VECTOR")
+    acceleration = tree.choose(overlaps, acceleration + far["Acceleration"], acceleration, "VECTOR")
+    tree.output("Speed", velocity.length)
+    tree.output("Wedge", tree.math("CROSS_PRODUCT", velocity, acceleration).length)

@@ -1,0 +1,170 @@
+"""Making and reading Blender objects, without the add-on's help."""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import textwrap
+from pathlib import Path
+
+import bpy
+import numpy as np
+
+L = [(0, 0, 0), (10, 0, 0), (10, 10, 0)]
+SQUARE = [(0, 0, 0), (4, 0, 0), (4, 4, 0), (0, 4, 0)]
+PATH = [(0, 0, 0), (4, 0, 0), (5, 3, 1), (9, 3, 1), (10, -1, 0)]
+
+
+def select(*objects):
+    bpy.context.view_layer.update()
+    for obj in bpy.context.view_layer.objects:
+        obj.select_set(obj in objects)
+    bpy.context.view_layer.objects.active = objects[-1]
+    return objects[-1]
+
+
+def link(name, data):
+    obj = bpy.data.objects.new(name, data)
+    bpy.context.scene.collection.objects.link(obj)
+    return select(obj)
+
+
+def curve(*splines, cyclic=False, kind="POLY", name="Curve", **per_point):
+    data = bpy.data.curves.new(name, "CURVE")
+    data.dimensions = "3D"
+    for rows in splines:
+        spline = data.splines.new(kind)
+        spline.use_cyclic_u = cyclic
+        points = spline.bezier_points if kind == "BEZIER" else spline.points
+        points.add(len(rows) - 1)
+        for index, (point, row) in enumerate(zip(points, rows, strict=True)):
+            point.co = row if kind == "BEZIER" else (*row, 1)
+            for key, values in per_point.items():
+                setattr(point, key, values[index])
+    return link(name, data)
+
+
+def mesh(points, edges, faces=()):
+    data = bpy.data.meshes.new("Mesh")
+    data.from_pydata(points, edges, faces)
+    return link("Mesh", data)
+
+
+def as_curves(obj):
+    select(obj)
+    bpy.ops.object.convert(target="CURVES")
+    return bpy.context.object
+
+
+def mollified(*sources, **settings):
+    select(*sources)
+    assert bpy.ops.dirmoll.mollify(**settings) == {"FINISHED"}
+    return bpy.context.view_layer.objects.active
+
+
+def values(collection, name):
+    return np.array([getattr(item, name) for item in collection])
+
+
+def points(obj, spline=0):
+    return values(obj.data.splines[spline].points, "co")[:, :3]
+
+
+def in_world(obj, spline=0):
+    bpy.context.view_layer.update()
+    matrix = np.array(obj.matrix_world)
+    return points(obj, spline) @ matrix[:3, :3].T + matrix[:3, 3]
+
+
+def rows_of(dense, vertices):
+    """Where the vertices are among the points, exactly."""
+    dense, vertices = np.float32(dense), np.float32(vertices)
+    return [int(np.flatnonzero((dense == vertex).all(axis=1))[0]) for vertex in vertices]
+
+
+def evaluated(obj):
+    return obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
+
+
+def attribute(geometry, name):
+    found = geometry.attributes[name]
+    return values(found.data, {"FLOAT_VECTOR": "vector", "FLOAT_COLOR": "color"}.get(found.data_type, "value"))
+
+
+def colors(result, name):
+    return attribute(evaluated(result.children[0]).data, name)
+
+
+def census():
+    kinds = ("objects", "curves", "meshes", "materials", "node_groups", "actions", "cameras")
+    return {kind: sorted(getattr(bpy.data, kind).keys()) for kind in kinds}
+
+
+def edit(obj, *selected):
+    """Edit Mode, with these points of its first spline selected."""
+    if bpy.context.mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")
+    select(obj)
+    if obj.type == "MESH":
+        for element in (*obj.data.polygons, *obj.data.edges):
+            element.select = hasattr(element, "key") and set(element.vertices) <= set(selected)
+        for vertex in obj.data.vertices:
+            vertex.select = vertex.index in selected
+    elif obj.type == "CURVES":
+        flags = obj.data.attributes.get(".selection") or obj.data.attributes.new(".selection", "BOOLEAN", "POINT")
+        flags.data.foreach_set("value", [index in selected for index in range(len(flags.data))])
+    else:
+        for index, point in enumerate(obj.data.splines[0].points):
+            point.select = index in selected
+        for index, point in enumerate(obj.data.splines[0].bezier_points):
+            point.select_control_point = point.select_left_handle = point.select_right_handle = index in selected
+    bpy.ops.object.mode_set(mode="EDIT")
+
+
+def track(obj, frames):
+    """World matrices at some frames, which may be fractions."""
+    found = []
+    for frame in frames:
+        bpy.context.scene.frame_set(int(frame // 1), subframe=frame % 1)
+        found.append(np.array(obj.matrix_world))
+    return np.array(found)
+
+
+def render(path, at, width, size=64):
+    """RGB rows from the bottom, seen from above by Cycles."""
+    scene = bpy.context.scene
+    scene.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
+    scene.collection.objects.link(scene.camera)
+    scene.camera.location, scene.camera.data.type, scene.camera.data.ortho_scale = (*at, 20), "ORTHO", width
+    scene.render.engine, scene.render.filepath = "CYCLES", str(path)
+    scene.render.resolution_x = scene.render.resolution_y = size
+    scene.cycles.samples, scene.cycles.use_denoising, scene.view_settings.view_transform = 4, False, "Standard"
+    bpy.ops.render.render(write_still=True)
+    return np.array(bpy.data.images.load(str(path)).pixels).reshape(size, size, 4)[..., :3]
+
+
+def without_dirmoll(path, code):
+    """Open a file in a Blender that has never seen the add-on, run some code, and return what it calls `answer`."""
+    with tempfile.TemporaryDirectory() as folder:
+        script, answer = Path(folder, "script.py"), Path(folder, "answer.pickle")
+        lines = (
+            "import os, pickle, sys, bpy, numpy as np",
+            f"sys.path.append({str(Path(__file__).parent)!r}); os.chdir({folder!r}); import stage",
+            f"bpy.ops.wm.open_mainfile(filepath={str(path)!r})",
+            "assert not hasattr(bpy.types.Object, 'dirmoll')",
+            textwrap.dedent(code),
+            f"file = open({str(answer)!r}, 'wb'); pickle.dump(answer, file); file.close()",
+            # The 4.2 wheel crashes on its way out once the glTF exporter has run.
+            "os._exit(0)",
+        )
+        script.write_text("\n".join(lines))
+        blender = [bpy.app.binary_path, "--background", "--factory-startup", "--python"]
+        command = [*(blender if bpy.app.binary_path else [sys.executable]), script]
+        subprocess.run(command, env=os.environ | {"BLENDER_USER_RESOURCES": folder}, check=True)
+        return pickle.loads(answer.read_bytes())
+
+
+def saved(path):
+    bpy.ops.wm.save_as_mainfile(filepath=str(path), copy=True)
+    return path

@@ -1,0 +1,63 @@
+from pathlib import Path
+
+import bpy
+import pytest
+from geometry import noisy_line
+from stage import L, curve, mollified, points
+
+pytestmark = pytest.mark.usefixtures("addon")
+
+
+def preset(name):
+    return next(file for folder in bpy.utils.preset_paths("dirmoll") for file in Path(folder).glob(f"{name}.py"))
+
+
+def choose(name):
+    bpy.ops.script.execute_preset(filepath=str(preset(name)), menu_idname="DIRMOLL_PT_presets")
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("Through_Vertices", (0.4, 1, "CHORD")),
+        ("Flowing", (0.95, 1, "CHORD")),
+        ("Rounded_Inside", (0.5, 0, "CHORD")),
+        ("Paper", (0.4, 1, "UNIFORM")),
+    ],
+)
+def test_a_preset_sets_the_whole_shape(name, expected):
+    stored = mollified(curve(L), reach=1, gamma=2, per_corner=7).dirmoll
+    before = stored.bound
+    choose(name)
+    assert (round(stored.epsilon, 6), stored.gamma, stored.spacing, stored.reach, stored.per_corner) == (
+        *expected,
+        0,
+        7,
+    )
+    assert stored.bound < before
+
+
+@pytest.mark.parametrize("scale", [0.01, 100])
+def test_denoise_takes_its_reach_from_the_curve(scale):
+    result = mollified(curve(noisy_line(300) * scale))
+    choose("Denoise")
+    assert (result.dirmoll.gamma, result.dirmoll.clamp) == (0.5, False)
+    assert points(result)[:, 1:].std() < 0.25 * scale
+
+
+def test_without_a_result_a_preset_is_for_the_next_one():
+    choose("Flowing")
+    assert bpy.context.scene.dirmoll.epsilon == pytest.approx(0.95)
+
+
+def test_a_users_own_preset_comes_back_whole():
+    mollified(curve(L), kernel="ROUND", min_radius=2.5, step=0.5)
+    bpy.ops.dirmoll.add_preset(name="My Road")
+    stored = mollified(curve(L), per_corner=5).dirmoll
+    choose("[Mm]y_[Rr]oad")
+    assert (stored.kernel, stored.min_radius, stored.step, stored.per_corner) == ("ROUND", 2.5, 0.5, 0)
+
+
+def test_a_newer_preset_is_refused():
+    with pytest.raises(RuntimeError, match="newer Dirmoll"):
+        bpy.ops.dirmoll.apply_preset(version=2, epsilon=0.1)

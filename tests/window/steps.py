@@ -1,0 +1,188 @@
+"""An artist's first minutes, with the mouse and the keyboard. It runs inside Blender's window."""
+
+import importlib
+
+import bpy
+import numpy as np
+
+VERTICES = [(0, 0, 0), (7, 0, 0), (7, 5, 0), (2, 6, 0), (9, 10, 0)]
+BUTTON, EPSILON = 58, 115
+"""Pixels below the top of the sidebar."""
+
+
+def module(name):
+    return importlib.import_module(f"bl_ext.user_default.dirmoll.{name}")
+
+
+def result():
+    return bpy.data.objects["Line Smooth"]
+
+
+def passes_through(point):
+    return any((each.co.xyz - point.xyz).length == 0 for each in result().data.splines[0].points)
+
+
+def colours_on_screen(window):
+    """How many pixels have the colour of a straight, and how many that of the tightest turn."""
+    pixels = window.pixels(window.region())[:, : -window.region("UI").width].astype(int)
+    colors = module("core.job.colors")
+    wanted = 255 * colors.to_srgb(colors.colors_of(np.array([0.0, 0.9])))[:, :3]
+    return [int((abs(pixels - color).max(axis=2) < slack).sum()) for color, slack in zip(wanted, (4, 40), strict=True)]
+
+
+def steps(window):
+    yield from window.start()
+    polylines = module("core.job.polylines").Polylines.of([np.array(VERTICES, float)], [False])
+    source = bpy.context.view_layer.objects.active = module("scene.splines").new_object("Line", polylines)
+    source.select_set(True)
+    window.look((6, 5, 0), 22)
+    window.space.show_gizmo = False
+    with window.context():
+        bpy.ops.ed.undo_push()
+    yield 0.5
+    assert colours_on_screen(window)[0] == 0
+    for part in (
+        press_the_button,
+        drag_a_slider,
+        drag_a_vertex,
+        watch_the_overlay,
+        drag_a_heavy_curve,
+        draw_every_panel,
+    ):
+        yield from part(window)
+        print(f"{part.__name__}: passed")
+
+
+def press_the_button(window):
+    yield from window.click(*window.sidebar(BUTTON))
+    yield 0.5
+    assert bpy.context.view_layer.objects.active == result()
+    straight, tightest = colours_on_screen(window)
+    assert (straight > 500, tightest > 5) == (True, True), (straight, tightest)
+    assert (window.space.shading.type, window.space.shading.color_type) == ("SOLID", "MATERIAL")
+    yield from window.move(300, 500)
+    yield from window.press("Z", ctrl=True)
+    assert bpy.data.objects.keys() == ["Line"]
+    yield from window.press("Z", ctrl=True, shift=True)
+    assert len(bpy.data.objects) == 3
+
+
+def drag_a_slider(window):
+    before, (x, y) = result().dirmoll.bound, window.sidebar(EPSILON)
+    yield from window.move(x + 1, y)
+    yield from window.move(x, y)
+    window.window.event_simulate("LEFTMOUSE", "PRESS", **window.pointer)
+    for shift in (10, 20, 30):
+        yield from window.move(x + shift, y)
+    assert result().dirmoll.bound < before, "the result must follow before the button is let go"
+    window.window.event_simulate("LEFTMOUSE", "RELEASE", **window.pointer)
+    yield 0.3
+
+
+def grab(window, name, index):
+    """In Edit Mode, click a vertex and drag it, without letting go."""
+    with window.context():
+        bpy.ops.dirmoll.edit_source("EXEC_DEFAULT", True)
+    yield 0.3
+    x, y = window.on_screen(bpy.data.objects[name].data.splines[0].points[index].co.xyz)
+    yield from window.click(x, y)
+    yield from window.press("G")
+    for shift in (20, 40, 60):
+        yield from window.move(x + shift, y + shift)
+
+
+def drag_a_vertex(window):
+    def vertex():
+        return bpy.data.objects["Line"].data.splines[0].points[2].co
+
+    yield from grab(window, "Line", 2)
+    moved = vertex().copy()
+    assert moved.x > 7.5
+    assert passes_through(moved), "the result must follow before the vertex is let go"
+    yield from window.press("LEFTMOUSE")
+    yield from window.press("Z", ctrl=True)
+    assert (vertex().x, passes_through(vertex()), passes_through(moved)) == (7, True, False)
+    yield from window.press("Z", ctrl=True, shift=True)
+    assert passes_through(moved)
+    yield from window.press("TAB")
+
+
+def watch_the_overlay(window):
+    def redrawn():
+        window.area.tag_redraw()
+        yield 0.4
+
+    batches = module("ui.batches").Batches
+    result().dirmoll.show_comb = True
+    yield from redrawn()
+    built, thin = batches.built, colours_on_screen(window)[0]
+    window.look((6, 5, 0), 22.1)
+    yield from redrawn()
+    assert batches.built == built, "moving the view must not build batches"
+
+    bpy.context.preferences.view.ui_scale = 1.6
+    yield from redrawn()
+    assert colours_on_screen(window)[0] > 1.3 * thin
+    bpy.context.preferences.view.ui_scale = 1.0
+
+    def local_view_of_a_cube(on):
+        with window.context():
+            if on:
+                bpy.ops.mesh.primitive_cube_add(location=(0, 9, 0))
+            bpy.ops.view3d.localview(frame_selected=False)
+
+    for hide in (
+        lambda on: setattr(window.space.overlay, "show_overlays", not on),
+        result().hide_set,
+        local_view_of_a_cube,
+    ):
+        for on in (True, False):
+            hide(on)
+            yield from redrawn()
+            assert (colours_on_screen(window)[0] > 500) != on, (hide, on)
+
+
+def drag_a_heavy_curve(window):
+    live = module("scene.live")
+    bpy.context.view_layer.objects.active = result()
+    with window.context():
+        bpy.ops.object.select_all(action="DESELECT")
+    live.state.seconds[result().session_uid] = 10.0
+    live.REST_SECONDS = 2.0
+    yield from grab(window, "Line", 1)
+    moved = bpy.data.objects["Line"].data.splines[0].points[1].co.copy()
+    assert not passes_through(moved)
+    yield 2.5
+    assert passes_through(moved), "it must catch up when the mouse rests"
+    yield from window.press("LEFTMOUSE")
+
+
+def draw_every_panel(window):
+    """A panel that fails to draw prints a traceback, which fails the run."""
+    panels = module("ui.panels")
+    panels.unregister()
+    for panel in panels.CLASSES:
+        panel.bl_options, panel.bl_idname = set(), f"{panel.__name__}_open"
+        if getattr(panel, "bl_parent_id", ""):
+            panel.bl_parent_id = "DIRMOLL_PT_main_open"
+    panels.register()
+    for changes in (
+        {"min_radius": 9, "reference": "LIMIT", "step": 1},
+        {"live": False, "gamma": 0},
+        {"epsilon": 3, "live": True},
+    ):
+        for name, value in changes.items():
+            setattr(result().dirmoll, name, value)
+        yield from window.show_tab()
+    result().dirmoll.epsilon = 0.4
+    for operator in ("mollify", "fly_through"):
+        with window.context():
+            assert getattr(bpy.ops.dirmoll, operator)("INVOKE_DEFAULT", True) == {"FINISHED"}
+            bpy.ops.screen.redo_last("INVOKE_DEFAULT")
+        yield from window.show_tab()
+        yield from window.press("ESC")
+    for menu in ("VIEW3D_MT_object", "VIEW3D_MT_curve_add", "TOPBAR_MT_file_import", "DIRMOLL_MT_vertices"):
+        with window.context():
+            bpy.ops.wm.call_menu(name=menu)
+        yield 0.3
+        yield from window.press("ESC")
