@@ -44,12 +44,17 @@ class Window:
     def move(self, x: float, y: float) -> Steps:
         self.pointer = {"x": int(x), "y": int(y)}
         self.window.event_simulate("MOUSEMOVE", "NOTHING", **self.pointer)
-        yield None
+        yield from self._settle()
 
     def press(self, key: str, **modifiers: bool) -> Steps:
         for value in ("PRESS", "RELEASE"):
             self.window.event_simulate(key, value, **self.pointer, **modifiers)
-            yield None
+            yield from self._settle()
+
+    def _settle(self) -> Steps:
+        """Timers run between an event and the update that it causes, so one turn is not enough."""
+        yield 0.05
+        yield 0.05
 
     def click(self, x: float, y: float) -> Steps:
         yield from self.move(x + 1, y)
@@ -69,7 +74,7 @@ class Window:
     def look(self, at: Sequence[float], distance: float, degrees: Sequence[float] = (0, 0, 0)) -> None:
         view = self.space.region_3d
         view.view_location, view.view_distance = at, distance
-        view.view_rotation = Euler(np.radians(degrees)).to_quaternion()
+        view.view_rotation = Euler(np.radians(degrees).tolist()).to_quaternion()
 
     def start(self) -> Steps:
         """Close the splash, empty the scene and open our tab."""

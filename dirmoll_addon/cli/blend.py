@@ -58,13 +58,11 @@ def _load(request: Request, task: Task) -> tuple[list[Object], list[str]]:
     suffix, messages = task.input.suffix.lower(), []
     if suffix == ".blend":
         files.open_blend(task.input)
-        if files.is_from_newer_blender():
-            newer = (
-                f"it was saved by Blender {bpy.data.version[0]}.{bpy.data.version[1]}, and this older one may lose data"
-            )
+        if version := files.newer_blender():
+            risk = f"Blender {version} saved it, and this older one may lose some of its data"
             if task.output == task.input:
-                raise DirmollError(newer)
-            messages.append(newer.capitalize())
+                raise DirmollError(risk)
+            messages.append(risk)
         objects = _chosen(request)
     elif task.is_table:
         paths = read_table(task.input, request.table)
@@ -119,7 +117,9 @@ def _fly(result: Object, given: dict[str, Any]) -> list[str]:
         settings, target = RigSettings.of(rig_on(mover)), rig_on(mover).target
     if "target" in given:
         target = rigs.object_named(given.pop("target"))
-    settings = replace(settings, **({"speed": 0.0} if "frame_end" in given else {}) | given)
+    if "frame_end" in given:
+        given.setdefault("speed", 0.0)
+    settings = replace(settings, **given)
     scene.view_layers[0].update()
     motion = rigs.plan(scene, result, settings, target)
     return rig_on(rigs.apply(scene, result, settings, target, motion, mover)).warning.splitlines()

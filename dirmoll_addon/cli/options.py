@@ -111,7 +111,7 @@ def parse(arguments: Sequence[str]) -> Request:
     if flight and not found["fly_through"]:
         raise DirmollError(f"--{next(iter(flight)).replace('_', '-')} needs --fly-through")
     return Request(
-        *(found[name] for name in ("inputs", "output", "format", "in_place", "skip_existing")),
+        **{name: found[name] for name in ("inputs", "output", "format", "in_place", "skip_existing")},
         jobs=checks.whole("--jobs", found["jobs"], 1),
         report=found["report"],
         preview=found["preview"],

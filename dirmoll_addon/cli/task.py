@@ -51,7 +51,8 @@ def attempt(request: Request, task: Task) -> Entry:
 
 
 def _carry_out(request: Request, task: Task) -> Entry:
-    suffix, messages = task.output.suffix.lower(), []
+    suffix = task.output.suffix.lower()
+    messages: list[str] = []
     if task.is_table and suffix != ".blend":
         settings, paths = Settings(**request.settings), read_table(task.input, request.table)
         paths = joined(paths, settings.merge_distance) if settings.join else paths

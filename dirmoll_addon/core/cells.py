@@ -32,8 +32,8 @@ class Cells(NamedTuple):
 
     def halved(self, chosen: Flags) -> "Cells":
         """The two halves of each chosen cell."""
-        segment, owner, middle, radius = (np.repeat(field[chosen], 2) for field in self)
-        radius /= 2
+        rows = np.repeat(np.flatnonzero(chosen), 2)
+        middle, radius = self.middle[rows], self.radius[rows] / 2
         middle[0::2] -= radius[0::2]
         middle[1::2] += radius[1::2]
-        return Cells(segment, owner, middle, radius)
+        return Cells(self.segment[rows], self.owner[rows], middle, radius)

@@ -104,7 +104,7 @@ class SmoothCurve:
         chains = self._chains
         samples = self.sample().subdivided(np.maximum(count * chains.span / chains.period[0], 8))
         t = np.append(samples.t, self.domain[1]) if self.cyclic else samples.t
-        segment, offset = (field[: len(t) - 1] for field in samples.places)
+        segment, offset = samples.places[0][: len(t) - 1], samples.places[1][: len(t) - 1]
         radius = np.diff(t) / 2
         owners = [self._corners.owner(segment, offset + share * radius) for share in (0, 2)]
         _, ceilings = CURVATURE.on_cells(self._corners, Cells(segment, owners[0], offset + radius, radius))

@@ -44,14 +44,14 @@ class Mollifier:
     def _unscaled(self, x: Floats, count: int) -> Floats:
         inside = x < 1
         x = x * inside
-        dips = [x * x, 2 * x, 2.0] + [0.0] * count
+        dips: list[Floats | float] = [x * x, 2 * x, 2.0, *[0.0] * count]
         exponent = [
             self.dip * dips[n] - self.steepness / 2 * factorial(n) * ((1 - x) ** -(n + 1) - (-1 - x) ** -(n + 1))
             for n in range(count)
         ]
         found = [np.exp(exponent[0]) * inside]
         for n in range(1, count):
-            found.append(sum(comb(n - 1, k) * exponent[k + 1] * found[n - 1 - k] for k in range(n)))
+            found.append(np.sum([comb(n - 1, k) * exponent[k + 1] * found[n - 1 - k] for k in range(n)], axis=0))
         return np.stack(found)
 
     def profile(self, gamma: float) -> Floats:

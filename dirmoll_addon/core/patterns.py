@@ -87,7 +87,7 @@ class Output:
     def __init__(self, count: int, dimension: int) -> None:
         self.points, self.t, self.curvature = np.empty((count, dimension)), np.empty(count), np.empty(count)
 
-    def write(self, rows: Ints, blocks: tuple[Floats, Floats, Floats]) -> None:
+    def write(self, rows: Ints, blocks: tuple[Floats, ...]) -> None:
         """Each row of a block becomes the run of samples that starts at one of `rows`."""
         for array, block in zip((self.points, self.t, self.curvature), blocks, strict=True):
             shape = (len(array) - blocks[1].shape[1] + 1, block.shape[1])

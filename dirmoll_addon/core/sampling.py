@@ -117,7 +117,8 @@ def at_places(corners: Corners, places: Places) -> Parts:
 
 def _placed(corners: Corners, chosen: Flags, demand: placement.Demand) -> Places:
     segments = np.flatnonzero(chosen)
-    found, count = [(segments[:0], np.zeros(0))], 0
+    found: list[Places] = [(segments[:0], np.zeros(0))]
+    count = 0
     for start in range(0, len(segments), SEGMENTS_AT_ONCE):
         found.append(placement.adaptively(corners, segments[start : start + SEGMENTS_AT_ONCE], demand))
         count += len(found[-1][0])
@@ -147,7 +148,8 @@ def _assemble(corners: Corners, fast: Flags, found: list[Pattern], which: Ints, 
 def _write_places(corners: Corners, places: Places, rows: Ints, output: Output) -> None:
     chains = corners.chains
     for start in range(0, len(rows), PLACES_AT_ONCE):
-        segment, offset, row = (field[start : start + PLACES_AT_ONCE] for field in (*places, rows))
+        part = slice(start, start + PLACES_AT_ONCE)
+        segment, offset, row = places[0][part], places[1][part], rows[part]
         position, velocity, acceleration = corners.terms.derivatives(segment, offset, range(3))
         output.points[row] = (chains.points.take(segment, axis=1) + position).T
         output.t[row] = chains.knots[segment] + offset

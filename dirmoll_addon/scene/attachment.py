@@ -18,7 +18,7 @@ def attach(child: Object, parent: Object) -> None:
     if is_attached(child, parent):
         return
     child.parent, child.matrix_parent_inverse, child.matrix_basis = parent, Matrix.Identity(4), Matrix.Identity(4)
-    child.lock_location = child.lock_rotation = child.lock_scale = (True,) * 3
+    _lock(child, True)
     constraint: Any = child.constraints.get(CONSTRAINT) or child.constraints.new("COPY_TRANSFORMS")
     constraint.name, constraint.target = CONSTRAINT, parent
 
@@ -26,7 +26,11 @@ def attach(child: Object, parent: Object) -> None:
 def release(child: Object) -> None:
     """Let it stand and move on its own, from where it is."""
     world = child.matrix_world.copy()
-    if constraint := child.constraints.get(CONSTRAINT):
-        child.constraints.remove(constraint)
+    if CONSTRAINT in child.constraints:
+        child.constraints.remove(child.constraints[CONSTRAINT])
     child.parent, child.matrix_world = None, world
-    child.lock_location = child.lock_rotation = child.lock_scale = (False,) * 3
+    _lock(child, False)
+
+
+def _lock(obj: Any, locked: bool) -> None:
+    obj.lock_location = obj.lock_rotation = obj.lock_scale = (locked,) * 3

@@ -25,7 +25,7 @@ INFINITE = 1e30
 
 
 def is_carrier(obj: Object) -> bool:
-    return MARK in obj
+    return bool(obj.get(MARK))
 
 
 def carrier_of(result: Object) -> Object | None:

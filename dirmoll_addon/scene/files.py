@@ -22,8 +22,10 @@ def open_blend(path: Path) -> None:
     index.forget()
 
 
-def is_from_newer_blender() -> bool:
-    return tuple(bpy.data.version[:2]) > tuple(bpy.app.version[:2])
+def newer_blender() -> str | None:
+    """The version that saved the open file, if it is newer than this one."""
+    major, minor = cast(Any, bpy.data.version)[:2]
+    return f"{major}.{minor}" if (major, minor) > bpy.app.version[:2] else None
 
 
 def start_empty() -> None:

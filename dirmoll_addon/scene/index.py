@@ -3,13 +3,16 @@
 It holds names and numbers only, never objects, which undo frees.
 """
 
+from typing import Any
+
 import bpy
 from bpy.types import Object
 
 from . import carrier
 from .stored import is_result, stored_on
 
-Key = tuple[str, str | None]
+Key = Any
+"""An object's name, and the path of its library or None."""
 
 
 class _Index:
@@ -56,7 +59,7 @@ def _by_source() -> dict[int, list[Key]]:
 
 
 def _resolved(uid: int) -> list[Object]:
-    found = [bpy.data.objects.get(key) for key in _by_source().get(uid, ())]
+    found: list[Object | None] = [bpy.data.objects.get(key) for key in _by_source().get(uid, ())]
     if all(obj is not None and is_result(obj) and _source_uid(obj) == uid for obj in found):
         return [obj for obj in found if obj is not None]
     forget()

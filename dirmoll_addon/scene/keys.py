@@ -1,11 +1,11 @@
 """Location and rotation keys, written in bulk."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from bpy.types import Object
 
-from ..core.arrays import Floats
+from ..core.arrays import Floats, Ints
 from ..core.motion import attitude
 from . import compat
 
@@ -17,7 +17,7 @@ NOT_OURS = "has location or rotation keys that Dirmoll did not make"
 
 def has_other_transform_keys(obj: Object) -> bool:
     found = {curve.data_path for curve in compat.existing_fcurves(obj)} & TRANSFORM
-    if found and OURS in obj.animation_data.action and getattr(obj, OURS).version:
+    if found and obj.animation_data.action.get(OURS) and getattr(obj, OURS).version:
         found -= {"location", "rotation_quaternion"}
     return bool(found)
 
@@ -42,7 +42,7 @@ def write(obj: Object, first_frame: int, positions: Floats, rotations: Floats, c
     ):
         animation.action = animation.action.copy()
     curves = compat.fcurves(obj)
-    obj.animation_data.action[OURS] = True
+    cast(Any, obj.animation_data.action)[OURS] = True
     for curve in [curve for curve in curves if curve.data_path in TRANSFORM]:
         curves.remove(curve)
     obj.rotation_mode = "QUATERNION"
@@ -52,7 +52,7 @@ def write(obj: Object, first_frame: int, positions: Floats, rotations: Floats, c
             _fill(curves.new(path, index=index), frames, values, cyclic)
 
 
-def _fill(curve: Any, frames: Floats, values: Floats, cyclic: bool) -> None:
+def _fill(curve: Any, frames: Ints, values: Floats, cyclic: bool) -> None:
     keys = curve.keyframe_points
     keys.add(len(frames))
     keys.foreach_set("co", np.column_stack([frames, values]).astype(np.float32).ravel())

@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..core.arrays import Floats, Ints
+from ..core.arrays import Floats
 from ..core.job.colors import OVER, colors_of, evenly_shaded
 from ..core.job.polylines import Polylines
 from ..core.job.smoothing import Placed
@@ -98,7 +98,7 @@ def _dots(centres: Floats, radius: float, colors: Floats | None = None) -> None:
 def _bar(bottom: float, height: float, colors: Floats) -> None:
     levels = bottom + np.linspace(0, height, len(colors))
     points = np.array([(x, y, 0) for y in levels for x in (BAR_LEFT, BAR_LEFT + 24)])
-    faces: Ints = 2 * np.arange(len(colors) - 1)[:, None] + [0, 1, 3, 2]
+    faces = 2 * np.arange(len(colors) - 1)[:, None] + [0, 1, 3, 2]
     _mesh(points, faces=faces, colors=np.repeat(colors, 2, axis=0))
 
 

@@ -97,8 +97,7 @@ def is_current(result: Object) -> bool:
 
 
 def fingerprint(polylines: Polylines, stored: StoredResult, stretch: Floats) -> str:
-    source = cast(Object, stored.source)
-    return polylines.digest(keywords_of(settings_of(stored)), stretch.tolist(), splines.look_of(source))
+    return polylines.digest(keywords_of(settings_of(stored)), stretch.tolist(), splines.look_of(stored.source))
 
 
 def stretch_for(source: Object, result: Object | None) -> Floats:

@@ -40,7 +40,8 @@ def centred(polylines: Polylines) -> tuple[Polylines, Floats]:
 def new_object(name: str, polylines: Polylines, collection: Collection | None = None) -> Object:
     name = name.encode(errors="replace").decode()
     made = bpy.data.objects.new(name, new_curve(name))
-    local, made.location = centred(polylines)
+    local, offset = centred(polylines)
+    made.location = offset.tolist()
     write(cast(Curve, made.data), local)
     (collection if collection and collection.is_editable else bpy.context.scene.collection).objects.link(made)
     return made
@@ -50,7 +51,7 @@ def write(curve: Curve, polylines: Polylines) -> None:
     """Replace the curve's splines. Points cannot be removed from a spline, so they are made anew."""
     positions = np.ones((len(polylines.points), 4), dtype=np.float32)
     positions[:, :3] = polylines.points
-    per_point = {
+    per_point: dict[str, Floats] = {
         name: polylines.per_point[name].astype(np.float32) for name in ("radius", "tilt") if name in polylines.per_point
     }
     per_spline = {name: values.tolist() for name, values in polylines.per_spline.items()}

@@ -70,7 +70,11 @@ class Batches:
 
     def _add(self, pairs: Floats, colors: Any, width: float) -> None:
         if len(pairs):
-            colors = np.broadcast_to(colors, (len(pairs), 2, 4))
-            content = {"pos": pairs.reshape(-1, 3), "color": colors.reshape(-1, 4)}
-            content = {name: np.ascontiguousarray(array, dtype=np.float32) for name, array in content.items()}
-            self.lines.append(Lines(batch_for_shader(gpu.shader.from_builtin(SHADER), "LINES", content), width))
+            shades = np.broadcast_to(colors, (len(pairs), 2, 4)).reshape(-1, 4)
+            batch = batch_of(gpu.shader.from_builtin(SHADER), "LINES", pos=pairs.reshape(-1, 3), color=shades)
+            self.lines.append(Lines(batch, width))
+
+
+def batch_of(shader: Any, kind: Any, **arrays: Floats) -> Any:
+    content: Any = {name: np.ascontiguousarray(array, dtype=np.float32) for name, array in arrays.items()}
+    return batch_for_shader(shader, kind, content)

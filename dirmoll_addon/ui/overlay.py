@@ -1,6 +1,7 @@
 """The viewport overlay: curvature colours and the comb in any shading mode, the tightest turn, and marked vertices."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import blf
@@ -8,14 +9,13 @@ import bpy
 import gpu
 import numpy as np
 from bpy.types import Object, SpaceView3D
-from gpu_extras.batch import batch_for_shader
 from mathutils import Matrix
 
 from ..core.arrays import Floats, unit
 from ..scene import carrier, index
 from ..scene.stored import stored_on
 from . import units
-from .batches import SHADER, Batches, key_of
+from .batches import SHADER, Batches, batch_of, key_of
 
 OWN_VALUES, SHARP, LABEL = (1.0, 1.0, 1.0, 1.0), (1.0, 0.3, 0.2, 1.0), (1.0, 1.0, 1.0, 1.0)
 MOST_LABELS, MOST_CLEARINGS = 12, 20_000
@@ -59,7 +59,7 @@ def _draw_curves() -> None:
         if source is not None and source.mode == "EDIT":
             _keep_clear(_on_screen(result, batches.marks[:MOST_CLEARINGS, :3]))
         gpu.state.depth_test_set("LESS_EQUAL")
-        with gpu.matrix.push_pop(), gpu.matrix.push_pop_projection():
+        with _own_matrices():
             placement = view.view_matrix @ result.matrix_world
             if _is_worked_on(result) or result.show_in_front:
                 gpu.matrix.load_projection_matrix(_in_front(gpu.matrix.get_projection_matrix()))
@@ -74,6 +74,13 @@ def _draw_curves() -> None:
     gpu.state.blend_set("NONE")
 
 
+@contextmanager
+def _own_matrices() -> Iterator[None]:
+    matrices: Any = gpu.matrix
+    with matrices.push_pop(), matrices.push_pop_projection():
+        yield
+
+
 def _in_front(projection: Matrix) -> Matrix:
     """The same picture, with everything at the depth FRONT."""
     projection[2] = projection[3] * FRONT
@@ -82,7 +89,7 @@ def _in_front(projection: Matrix) -> Matrix:
 
 def _toward_eye(result: Object, radius: float, view: Any) -> Matrix:
     """Lifts the line out of its own tube without moving it on the screen."""
-    lift = 3 * radius * max(result.matrix_world.to_scale())
+    lift = 3 * radius * max(map(abs, result.matrix_world.to_scale()[:]))
     if not view.is_perspective:
         return Matrix.Translation((0, 0, lift))
     return Matrix.Scale(1 - min(max(lift / max(view.view_distance, 1e-9), 0.005), 0.2), 4)
@@ -93,15 +100,15 @@ def _keep_clear(centres: Floats) -> None:
     context, shader = bpy.context, gpu.shader.from_builtin("UNIFORM_COLOR")
     corners = centres[:, None] + SQUARE * 4 * context.preferences.system.ui_scale
     flat = corners.reshape(-1, 2) / (context.region.width, context.region.height) * 2 - 1
-    positions = np.pad(flat, ((0, 0), (0, 1)), constant_values=(FRONT - 1) / 2).astype(np.float32)
-    with gpu.matrix.push_pop(), gpu.matrix.push_pop_projection():
+    positions = np.pad(flat, ((0, 0), (0, 1)), constant_values=(FRONT - 1) / 2)
+    with _own_matrices():
         gpu.matrix.load_identity()
         gpu.matrix.load_projection_matrix(Matrix.Identity(4))
         gpu.state.depth_test_set("ALWAYS")
         gpu.state.depth_mask_set(True)
         shader.uniform_float("color", (0, 0, 0, 0))
         if len(positions):
-            batch_for_shader(shader, "TRIS", {"pos": positions}).draw(shader)
+            batch_of(shader, "TRIS", pos=positions).draw(shader)
         gpu.state.depth_mask_set(False)
 
 
@@ -117,7 +124,7 @@ def _draw_notes() -> None:
         places = _on_screen(result, np.array([stored.tightest_point, batches.inside]))
         if stored.show_label and stored.bound and len(places) == 2 and len(worked_on) <= MOST_LABELS:
             radius = stored.tightest_radius
-            _label(*places, f"R {units.distance(context.scene, radius, -1)}" if radius else "Sharp", scale)
+            _label(places[0], places[1], f"R {units.distance(context.scene, radius, -1)}" if radius else "Sharp", scale)
     gpu.state.blend_set("NONE")
 
 
@@ -139,7 +146,7 @@ def _lines(ends: Floats, color: tuple[float, ...]) -> None:
         shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
         shader.uniform_float("lineWidth", 1.5 * bpy.context.preferences.system.ui_scale)
         shader.uniform_float("color", color)
-        batch_for_shader(shader, "LINES", {"pos": np.pad(ends, ((0, 0), (0, 1))).astype(np.float32)}).draw(shader)
+        batch_of(shader, "LINES", pos=np.pad(ends, ((0, 0), (0, 1)))).draw(shader)
 
 
 def _label(place: Floats, inside: Floats, text: str, scale: float) -> None:

@@ -1,7 +1,6 @@
 """The command with Blender, by every way in that this Blender offers."""
 
 import json
-import os
 import shlex
 import subprocess
 import sys
@@ -50,8 +49,8 @@ def smooth(line, way=None, **keywords):
     return done
 
 
-def save(name):
-    bpy.ops.wm.save_as_mainfile(filepath=str(Path(name).resolve()), copy=True)
+def names(folder):
+    return sorted(file.name for file in Path(folder).iterdir())
 
 
 def load(name):
@@ -66,7 +65,7 @@ def test_every_way_in_does_the_job_and_has_the_same_exit_statuses(way):
     assert load("out.blend")["in Smooth"].dirmoll.violation_count == 1
     assert smooth("in.csv", way).returncode == 2
     failed = smooth("bad.blend in.csv -o done --format blend --jobs 2", way)
-    assert (failed.returncode, os.listdir("done")) == (1, ["in.blend"])
+    assert (failed.returncode, names("done")) == (1, ["in.blend"])
     assert "bad.blend: error: Blender cannot open it" in failed.stderr
     assert smooth("out.blend -o out.csv --min-radius 0", way).returncode == 0
 
@@ -97,7 +96,7 @@ def test_a_blend_is_updated_in_place_keeps_all_else_and_runs_no_script():
     script = bpy.data.texts.new("payload.py")
     script.write(f"open({str(Path('ran').resolve())!r}, 'w')")
     script.use_module = script.use_fake_user = True
-    save("scene.blend")
+    stage.saved(Path("scene.blend").resolve())
 
     def results():
         return {
@@ -111,7 +110,7 @@ def test_a_blend_is_updated_in_place_keeps_all_else_and_runs_no_script():
     assert "Skipped 'Empty'" in smooth("scene.blend --in-place --epsilon 0.3").stderr
     assert results() == {"Road": 0.3, "Path [1]": 0.3, "Path 2": 0.3}
     assert (len(bpy.data.objects), len(bpy.data.cameras), bpy.data.texts.keys()) == (13, 2, ["payload.py"])
-    assert sorted(os.listdir()) == ["in.csv", "scene.blend"]
+    assert names(".") == ["in.csv", "scene.blend"]
 
 
 def test_obj_svg_and_blend_come_out_in_world_coordinates():
@@ -121,7 +120,7 @@ def test_obj_svg_and_blend_come_out_in_world_coordinates():
     source = curve(PATH)
     source.location, source.rotation_euler, source.scale = (1, 2, 3), (0, 0, 1), (2, 1, 1)
     expected = stage.in_world(source)
-    save("moved.blend")
+    stage.saved(Path("moved.blend").resolve())
     done = smooth("lines.obj ring.svg torn.svg moved.blend -o out --format csv --per-corner 1 --report report.json")
     assert "torn.svg: error: Blender cannot import it" in done.stderr
     tables = {
@@ -147,7 +146,7 @@ def test_a_crash_while_saving_costs_one_file_and_leaves_its_old_output_whole(cap
     arguments = ["smooth", "crash.csv", "in.csv", "-o", "out", "--format", "blend"]
     assert main(arguments, [sys.executable, "-c", crashing_worker]) == 1
     assert "crash.csv: error: Blender crashed on it" in capfd.readouterr().err
-    assert (sorted(os.listdir("out")), Path("out/crash.blend").read_text()) == (["crash.blend", "in.blend"], "old")
+    assert (names("out"), Path("out/crash.blend").read_text()) == (["crash.blend", "in.blend"], "old")
 
 
 def test_import_and_export_in_the_file_menu():

@@ -12,7 +12,7 @@ import pytest
 from dirmoll_addon import mollify
 from dirmoll_addon.cli import main
 
-FAR = np.array([(0, 0, 0), (10, 0, 0), (10, 10, 0)]) + (512345.678, 5412345.678, 0)
+FAR = np.add([(0, 0, 0), (10, 0, 0), (10, 10, 0)], (512345.678, 5412345.678, 0))
 TABLE = "x,y\n0,0\n10,0\n10,10\n"
 
 

@@ -21,6 +21,7 @@ SAME = {
     "spaced thousands": "x;y;z\n0;0;1\n1,5;-2,25;1\n1\u202f200;4;0,5\n",
     "all quoted": '"x","y","z"\n"0","0","1"\n"1.5","-2.25","1"\n"1200","4","0.5"\n',
     "exponents": CLEAN.replace("1200", "+1.2E+03").replace("0.5", ".5"),
+    "full-width digits": CLEAN.replace("1.5", "\uff11\uff0e\uff15"),
     "typographic minus": CLEAN.replace("-", "\u2212"),
     **{f"line ends {end!r}": CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\r\r\n")},
     **{f"encoding {name}": CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
@@ -102,6 +103,9 @@ def test_an_ambiguous_mark_can_be_given(read):
         ("x,y,z\n1,oops,no\n" + ROWS, "line 2, column 2"),
         ("1,oops,no\n" + ROWS, "line 1, column 2"),
         ("x,y,z\na,b,c\n" + ROWS, "line 2, column 1"),
+        (CLEAN + "#DIV/0!,2,3\n", "line 5, column 1"),
+        ("1 2 3\n4 5 6\n#N/A 8 9\n", "line 3, column 1"),
+        ("name,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "line 4 is labelled 'Total'"),
         (CLEAN + "1,2\n", r"line 5, column 3 \(z\): the cell is empty"),
         (CLEAN + "1,nan,3\n", "'nan' is not a number"),
         (CLEAN + "1,1e999,3\n", "is too large"),
@@ -134,6 +138,6 @@ def test_a_write_that_fails_leaves_the_old_file_whole_and_nothing_else(tmp_path)
             raise OSError(28, "No space left on device")
 
     (tmp_path / "out.csv").write_text("old")
-    with pytest.raises(DirmollError, match="out.csv cannot be written: No space left"):
+    with pytest.raises(DirmollError, match=r"out\.csv cannot be written: No space left"):
         fill_the_disk()
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("out.csv", "old")]

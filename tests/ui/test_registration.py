@@ -54,7 +54,8 @@ def test_blenders_validator_accepts_the_zip(extension_zip):
 
 def test_the_zip_installs_and_runs_in_a_fresh_blender(extension_zip, tmp_path):
     code = f"""
-        bpy.ops.extensions.package_install_files(filepath={str(extension_zip)!r}, repo="user_default", enable_on_install=True)
+        archive = {str(extension_zip)!r}
+        bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
         answer = len(stage.points(stage.mollified(stage.curve(stage.L), per_corner=5))), "dirmoll_addon" in sys.modules
     """
     assert stage.without_dirmoll(stage.saved(tmp_path / "empty.blend"), code) == (7, False)

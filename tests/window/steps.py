@@ -32,6 +32,8 @@ def colours_on_screen(window):
 
 def steps(window):
     yield from window.start()
+    # However slow this machine is, nothing is heavy until a step says so.
+    module("scene.live").HEAVY_SECONDS = 5.0
     polylines = module("core.job.polylines").Polylines.of([np.array(VERTICES, float)], [False])
     source = bpy.context.view_layer.objects.active = module("scene.splines").new_object("Line", polylines)
     source.select_set(True)

@@ -38,11 +38,11 @@ class Smoothed:
     def size(self) -> float:
         return float(np.linalg.norm(np.ptp(self.curves.inputs, axis=1)))
 
-    def dense(self, matrix: Floats | None = None) -> Polylines:
+    def dense(self, matrix: Floats) -> Polylines:
         """The samples as polylines, taken back through the matrix that `smooth` was given."""
         source, samples = self.polylines, self.samples
-        plain = matrix is None or np.array_equal(matrix, np.eye(3))
-        points = (samples.points if plain else samples.points @ np.linalg.pinv(matrix).T).astype(source.points.dtype)
+        points = samples.points if np.array_equal(matrix, np.eye(3)) else samples.points @ np.linalg.pinv(matrix).T
+        points = points.astype(source.points.dtype)
         # The way there and back rounds, which a vertex that is hit exactly must not show.
         hit = (samples.points[samples.vertex_index] == self.curves.inputs.T).all(axis=1)
         points[samples.vertex_index[hit]] = source.points[hit]
@@ -145,9 +145,14 @@ def curves_of(polylines: Polylines, settings: Settings, matrix: Floats | None = 
         # A zero given per point stays sharp under a minimum radius, which a zero for the whole curve must not.
         options["epsilon"] = _own_or(own, settings.epsilon or 1e-300)
     elif own is not None:
-        shares = {"epsilon": _own_or(own, 0.0), "reach": None, "min_radius": None, "max_deviation": None}
+        shares: dict[str, Any] = {
+            "epsilon": _own_or(own, 0.0),
+            "reach": None,
+            "min_radius": None,
+            "max_deviation": None,
+        }
         sized = mollify_many(points, polylines.counts, **options | shares)
-        options["reach"] = np.where(np.isnan(own), settings.reach, sized.corners.reach[sized.vertex_of_input])
+        options["reach"] = np.where(np.isnan(own), options["reach"], sized.corners.reach[sized.vertex_of_input])
     return mollify_many(points, polylines.counts, **options)
 
 

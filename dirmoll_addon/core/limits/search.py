@@ -97,4 +97,4 @@ class Search:
 
 def _cost(excess: Floats) -> Floats:
     """One for each vertex that fails, and more the farther it is from the limit."""
-    return (excess > 1) + np.log(np.clip(excess, 1.0, 1e30))
+    return np.log(np.clip(excess, 1.0, 1e30)) + (excess > 1)

@@ -123,9 +123,13 @@ def fly_through(
         at_vertices = np.minimum(
             at_vertices, _sideways(pace.speed_at(curve.distance(curve.knots)), curve.curvature(curve.knots))
         )
-    rows = (values[..., :count].T for values in (t, position, forward, up, speeds, sideways))
+    t, position, forward, up, speeds, sideways = (
+        values[..., :count].T for values in (t, position, forward, up, speeds, sideways)
+    )
     peak = float(max(sideways.max(), at_vertices.max()))
-    return Motion(fps, curve.cyclic, curve.length, *rows, peak, passed, tuple(warnings))
+    return Motion(
+        fps, curve.cyclic, curve.length, t, position, forward, up, speeds, sideways, peak, passed, tuple(warnings)
+    )
 
 
 def _pace(

@@ -9,8 +9,9 @@ from ...core.arrays import Floats
 from ...core.checks import LARGEST_NUMBER
 from ...core.errors import DirmollError
 from .columns import Columns
-from .layout import LINES_TO_LOOK_AT, Layout, rows_of, split
+from .layout import LINES_TO_LOOK_AT, SPREADSHEET_ERROR, Layout, rows_of, split
 
+_TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "average", "mean"}
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?", re.ASCII)
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([ ',]\d{3})+(\.\d*)?"),
@@ -21,6 +22,9 @@ _GROUPED = {
 
 def read_cells(lines: list[str], layout: Layout, columns: Columns, decimal: str | None) -> tuple[Floats, Floats | None]:
     """The coordinates, and a number for each row's path if a column gives one."""
+    for index, line in rows_of(lines, max(len(lines) - 8, layout.first_row)):
+        if label := next((cell for cell in split(line, layout.separator) if cell.lower().rstrip(":") in _TOTALS), None):
+            raise DirmollError(f"line {index + 1} is labelled {label!r}, so it may not be a point. Delete or rename it")
     return _in_bulk(lines, layout, columns, decimal) or _one_by_one(lines, layout, columns, decimal)
 
 
@@ -32,6 +36,8 @@ def _in_bulk(
     head = [split(line, separator) for _, line in islice(rows_of(rows), LINES_TO_LOOK_AT)]
     marks = _marks([cells[column] for cells in head for column in columns.coordinates if column < len(cells)])
     body = "\n".join(rows)
+    if "#" in body and SPREADSHEET_ERROR.search(body):
+        return None
     if "," in marks or decimal == ",":
         if separator == "," or "." in body or decimal == ".":
             return None
@@ -54,7 +60,8 @@ def _in_bulk(
 def _one_by_one(
     lines: list[str], layout: Layout, columns: Columns, decimal: str | None
 ) -> tuple[Floats, Floats | None]:
-    indices, texts, ids = [], [], []
+    indices, texts = [], []
+    ids: list[int] = []
     paths: dict[str, int] = {}
     for index, line in rows_of(lines, layout.first_row):
         cells = split(line, layout.separator)

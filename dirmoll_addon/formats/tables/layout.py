@@ -10,7 +10,8 @@ from ...core.errors import DirmollError
 from .names import role_of, unit_of
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
-COMMENT = re.compile(r"""\s*"?(#+|//|%)\s*""")
+SPREADSHEET_ERROR = re.compile(r"#(N/A|#{3,}[,;\t]|[A-Z/0]+[!?])")
+COMMENT = re.compile(rf"""\s*"?(?!{SPREADSHEET_ERROR.pattern})(#+|//|%|```)\s*""")
 LINES_TO_LOOK_AT = 500
 _NUMBER = re.compile(r"[-+]?(?:(?:\d{1,3}(?:[ ',.]\d{3})+|\d+)(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][-+]?\d+)?(?<!,)")
 
@@ -26,7 +27,7 @@ class Layout:
 
 def split(line: str, separator: str) -> list[str]:
     """The cells of a line, without the empty ones at its end."""
-    if "#" in line and '"' not in line:
+    if "#" in line and '"' not in line and not SPREADSHEET_ERROR.search(line):
         line = re.sub(r"(?<=[\d\s])\s#.*", "", line)
     if separator == " ":
         line = line.replace("\t", " ").strip()
@@ -107,4 +108,4 @@ def _coordinate_names(line: str, separator: str, width: int) -> list[str] | None
 
 
 def _is_units_row(cells: list[str]) -> bool:
-    return not _numbers_in(cells) and sum(unit_of(f"x {cell}") is not None for cell in cells) >= 2
+    return not _numbers_in(cells) and sum(cell == "-" or unit_of(f"x {cell}") is not None for cell in cells) >= 2

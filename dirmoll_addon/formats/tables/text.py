@@ -17,7 +17,7 @@ _PLAIN = {
     **dict.fromkeys("\u201c\u201d\u201e", '"'),
     **dict.fromkeys("\u0085\u2028\u2029", "\n"),
     "\u2019": "'",
-    "\uff0c": ",",
+    **{chr(ord(letter) + 0xFEE0): letter for letter in "0123456789.,;+"},  # full-width forms
 }
 
 

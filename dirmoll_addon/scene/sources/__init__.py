@@ -29,7 +29,7 @@ KINDS: dict[str, Kind] = {"CURVE": legacy, "MESH": meshes, "CURVES": strokes, "G
 def kind_of(source: Object) -> Kind:
     if source.type in KINDS:
         return KINDS[source.type]
-    name = "old-style Grease Pencil" if source.type == "GPENCIL" else source.type.replace("FONT", "text").lower()
+    name = {"GPENCIL": "old-style Grease Pencil", "FONT": "text"}.get(source.type, source.type.lower())
     convert = ", or convert this one (Object > Convert)" if source.type in {"FONT", "GPENCIL", "SURFACE"} else ""
     raise DirmollError(
         f"{name} objects have no vertices to follow. "

@@ -89,7 +89,7 @@ class DIRMOLL_OT_fly_through(RigProperties, BakingOperator):
                 setattr(self, name, getattr(context.scene, name))
         if self.target and not self.properties.is_property_set("gaze"):
             self.gaze = "TARGET"
-        path = cast(Object, index.result_for(context.active_object))
+        path = index.result_for(context.active_object)
         self.bake(context, path, RigSettings.of(self), rigs.object_named(self.object), rigs.object_named(self.target))
 
 
@@ -108,7 +108,7 @@ class DIRMOLL_OT_rebake(BakingOperator):
         return self.ask_first(context, event, context.active_object)
 
     def run(self, context: Context) -> None:
-        mover = cast(Object, context.active_object)
+        mover = context.active_object
         rig = rig_on(mover)
         if rig.path is None or not is_result(rig.path) or not rig.path.users_collection:
             raise DirmollError(f"'{mover.name}': its path is gone or detached. Pick a mollified curve as its path")

@@ -1,10 +1,10 @@
 """Adding the Mollify Curve node group, as a modifier or as a node."""
 
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import bpy
 from bpy.props import FloatProperty
-from bpy.types import Context, Event, Object
+from bpy.types import Context, Event
 
 from ...core.errors import DirmollError
 from ...scene import compat
@@ -47,7 +47,7 @@ class DIRMOLL_OT_add_modifier(DirmollOperator):
         return context.object is not None
 
     def run(self, context: Context) -> None:
-        obj = cast(Object, context.object)
+        obj = context.object
         if obj.type not in {"CURVE", "CURVES", "MESH"}:
             raise DirmollError(f"'{obj.name}': Mollify Curve needs a curve, a Curves object or a mesh of edges")
         if not obj.is_editable:

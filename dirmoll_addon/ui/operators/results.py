@@ -1,6 +1,6 @@
 """Making, updating and detaching results."""
 
-from typing import Any
+from typing import Any, cast
 
 import bpy
 import numpy as np
@@ -136,7 +136,7 @@ class DIRMOLL_OT_select_violations(ResultOperator):
         object_mode(context)
         sources.kind_of(source).select(source, smoothed.polylines.per_point["element"][smoothed.curves.violations])
         if source.type == "MESH":
-            context.tool_settings.mesh_select_mode = (True, False, False)
+            cast(Any, context.tool_settings).mesh_select_mode = (True, False, False)
         edit(context, source)
 
 

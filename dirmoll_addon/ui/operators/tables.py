@@ -74,9 +74,9 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
             self.columns, {"POINT": ".", "COMMA": ","}.get(self.decimal), {"ALL": True, "NONE": False}.get(self.cyclic)
         )
         settings = settings_of(defaults_on(context.scene))
-        names = [Path(self.directory, file.name) for file in self.files if file.name] or [self.filepath]
+        folder = Path(bpy.path.abspath(self.directory))
         found = {}
-        for path in (Path(bpy.path.abspath(str(name))) for name in names):
+        for path in [folder / file.name for file in self.files if file.name] or [Path(bpy.path.abspath(self.filepath))]:
             try:
                 with errors_at(path.name):
                     found[path] = tables.read_table(path, options)
@@ -101,7 +101,7 @@ class DIRMOLL_FH_tables(FileHandler):
         return context.area is not None and context.area.type in {"VIEW_3D", "OUTLINER"}
 
 
-class DIRMOLL_OT_export_table(ResultOperator, ExportHelper):
+class DIRMOLL_OT_export_table(ResultOperator, ExportHelper):  # type: ignore[misc]
     """Write the selected results as a table of points, with their distance and curvature"""
 
     bl_idname, bl_label = "dirmoll.export_table", "Export Curve Table"

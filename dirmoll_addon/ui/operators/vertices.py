@@ -20,7 +20,7 @@ class VertexOperator(DirmollOperator):
         active = context.active_object
         return active is not None and active.mode == "EDIT" and active.type in sources.KINDS and not is_result(active)
 
-    def values(self) -> dict[str, float | None]:
+    def own_values(self) -> dict[str, float | None]:
         raise NotImplementedError
 
     def run(self, context: Context) -> None:
@@ -30,7 +30,7 @@ class VertexOperator(DirmollOperator):
                 raise DirmollError(f"'{source.name}': its Soft Body uses the weights that would hold these values")
         for source in edited:
             with errors_at(f"'{source.name}'"):
-                count += sources.kind_of(source).override(source, self.values())
+                count += sources.kind_of(source).override(source, self.own_values())
             source.data.update_tag()
             for result in index.results_of(source):
                 live.refresh(result, now=True)
@@ -60,7 +60,7 @@ class DIRMOLL_OT_set_corner_size(SliderOperator):
             subtype="FACTOR",
         )
 
-    def values(self) -> dict[str, float | None]:
+    def own_values(self) -> dict[str, float | None]:
         return {"epsilon": as_typed(self.epsilon)}
 
 
@@ -81,7 +81,7 @@ class DIRMOLL_OT_set_vertex_pull(SliderOperator):
             subtype="FACTOR",
         )
 
-    def values(self) -> dict[str, float | None]:
+    def own_values(self) -> dict[str, float | None]:
         return {"gamma": as_typed(self.gamma)}
 
 
@@ -90,7 +90,7 @@ class DIRMOLL_OT_make_sharp(VertexOperator):
 
     bl_idname, bl_label = "dirmoll.make_sharp", "Make Sharp"
 
-    def values(self) -> dict[str, float | None]:
+    def own_values(self) -> dict[str, float | None]:
         return {"epsilon": 0.0}
 
 
@@ -99,7 +99,7 @@ class DIRMOLL_OT_reset_vertices(VertexOperator):
 
     bl_idname, bl_label = "dirmoll.reset_vertices", "Reset"
 
-    def values(self) -> dict[str, float | None]:
+    def own_values(self) -> dict[str, float | None]:
         return {"epsilon": None, "gamma": None}
 
 

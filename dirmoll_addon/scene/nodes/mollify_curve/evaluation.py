@@ -19,7 +19,7 @@ def _fit(order: int, gamma: float) -> Floats:
     """
     x = np.linspace(0.0, 0.97, 400)
     bump, wanted = np.exp(-1 / (1 - x * x)), profile((Basis(BUMP, gamma),), np.ones(1), x, range(order, order + 1))[0]
-    return Chebyshev.fit(x - 0.5, wanted / bump, DEGREE, w=bump).convert(kind=Polynomial).coef
+    return Chebyshev.fit(x - 0.5, wanted / bump, DEGREE, w=bump).convert(kind=Polynomial).coef.astype(float)
 
 
 def _polynomial(tree: Tree, coefficients: Floats, x: Value) -> Value:

@@ -1,0 +1,173 @@
+"""The add-on in Blender. Every time includes Blender's evaluation of the scene afterwards."""
+
+import contextlib
+import io
+import itertools
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+import dirmoll_addon
+from dirmoll_addon.core.job.polylines import Polylines
+from dirmoll_addon.scene import bulk, compat, splines
+from dirmoll_addon.scene.nodes.builder import new_tree
+
+from .timing import Row, Rows, Work, timed, wander
+
+context: Any = bpy.context
+ops: Any = bpy.ops
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def start() -> str:
+    dirmoll_addon.register()
+    return f"Blender {bpy.app.version_string}"
+
+
+def stop() -> None:
+    dirmoll_addon.unregister()
+
+
+def activate(obj: Any) -> Any:
+    context.view_layer.update()
+    for other in context.view_layer.objects:
+        other.select_set(other == obj)
+    context.view_layer.objects.active = obj
+    return obj
+
+
+def source(count: int, pieces: int = 1, *, empty_first: bool = True) -> Any:
+    if empty_first:
+        ops.wm.read_homefile(use_empty=True)
+    paths = Polylines(wander(count), np.full(pieces, count // pieces), np.zeros(pieces, dtype=bool))
+    return activate(splines.new_object("Source", paths))
+
+
+def mollified(obj: Any) -> Any:
+    activate(obj)
+    ops.dirmoll.mollify()
+    context.view_layer.update()
+    return context.object
+
+
+def taking(result: Any) -> Work:
+    """What Blender needs to take the same points into a curve, and evaluate it."""
+    points = bulk.get(result.data.splines[0].points, "co", 4)
+    plain: Any = bpy.data.objects.new("Plain", splines.new_curve("Plain"))
+    context.scene.collection.objects.link(plain)
+
+    def take() -> None:
+        plain.data.splines.clear()
+        spline = plain.data.splines.new("POLY")
+        spline.points.add(len(points) - 1)
+        spline.points.foreach_set("co", points.ravel())
+        context.view_layer.update()
+
+    return take
+
+
+def operator() -> Rows:
+    first = source(5000)
+    take = taking(mollified(first))
+    fresh = [source(5000, empty_first=False) for _ in range(7)]
+    times = timed(lambda: mollified(fresh.pop()), take, rounds=len(fresh))
+    yield Row("the operator on 5,000 vertices, with colours", "Blender taking the points", times, at_most=4)
+    hair, strand = source(50_000, 5000), source(50_000, empty_first=False)
+    times = timed(lambda: mollified(hair), lambda: mollified(strand), rounds=3)
+    yield Row("the operator on 5,000 splines of 10 vertices", "one of 50,000", times, at_most=3)
+
+
+def live_update() -> Rows:
+    cage = source(200)
+    take, nudges = taking(mollified(cage)), itertools.cycle((0.01, -0.01))
+
+    def drag() -> None:
+        cage.data.splines[0].points[100].co.x += next(nudges)
+        context.view_layer.update()
+
+    yield Row(
+        "a live update of 200 vertices, with colours",
+        "Blender taking the points",
+        timed(drag, take, rounds=50),
+        at_most=5,
+    )
+
+
+def baking() -> Rows:
+    path = mollified(source(200))
+    follower: Any = bpy.data.objects.new("Follower", None)
+    context.scene.collection.objects.link(follower)
+    constraint = follower.constraints.new("FOLLOW_PATH")
+    constraint.target, constraint.use_curve_follow, constraint.use_fixed_location = path, True, True
+    for frame, constraint.offset_factor in ((1, 0), (10_000, 1)):
+        constraint.keyframe_insert("offset_factor", frame=frame)
+
+    def fly() -> None:
+        activate(path)
+        ops.dirmoll.fly_through(frame_start=1, frame_end=10_000)
+
+    def bake() -> None:
+        activate(follower)
+        ops.nla.bake(frame_start=1, frame_end=10_000, visual_keying=True, bake_types={"OBJECT"})
+
+    (theirs,) = timed(bake, rounds=1)
+    with contextlib.redirect_stdout(io.StringIO()):
+        (ours,) = timed(fly, rounds=3)
+    yield Row("baking 10,000 frames", "baking a Follow Path constraint", [ours, theirs], faster=10)
+
+
+def modifier() -> Rows:
+    source(10_000)
+    ops.object.convert(target="CURVES")
+    smooth, filleted = context.object, context.object.copy()
+    context.scene.collection.objects.link(filleted)
+    ops.dirmoll.add_modifier()
+    tree = new_tree("Fillet")
+    fillet = tree.node("GeometryNodeFilletCurve", tree.input("Curve", "geometry"), Radius=0.1)
+    if "Mode" in fillet.node.inputs:
+        fillet.node.inputs["Mode"].default_value = "Poly"
+    else:
+        fillet.node.mode = "POLY"
+    fillet.node.inputs["Count"].default_value = 32
+    tree.output("Curve", fillet)
+    filleted.modifiers.new("Fillet", "NODES").node_group = tree.group
+
+    def evaluating(obj: Any) -> Work:
+        return lambda: (obj.update_tag(), context.view_layer.update())
+
+    times = timed(evaluating(smooth), evaluating(filleted), rounds=30)
+    yield Row("the modifier on 10,000 vertices", "Fillet Curve, as many points", times, at_most=4)
+    compat.set_modifier_input(smooth.modifiers[0], "Store Curvature", True)
+    yield Row("the same with Store Curvature", "the same", timed(evaluating(smooth), evaluating(filleted)))
+
+
+def batch() -> Rows:
+    ops.wm.read_homefile()
+    source(20, empty_first=False)
+    with tempfile.TemporaryDirectory() as folder:
+        ops.wm.save_as_mainfile(filepath=f"{folder}/0.blend", copy=True, compress=False)
+        for number in range(1, 100):
+            Path(folder, f"{number}.blend").write_bytes(Path(folder, "0.blend").read_bytes())
+        only_open_and_save = (
+            "import bpy\nfor n in range(100):\n bpy.ops.wm.open_mainfile(filepath=f'{n}.blend')\n"
+            " bpy.ops.wm.save_as_mainfile(filepath=f'{n}.copy', copy=True, compress=False)"
+        )
+
+        def python(*arguments: str) -> Work:
+            environment = os.environ | {"PYTHONPATH": str(ROOT)}
+            return lambda: subprocess.run(
+                [sys.executable, *arguments], cwd=folder, env=environment, check=True, capture_output=True
+            )
+
+        ours = python("-m", "dirmoll_addon", "smooth", "?.blend", "??.blend", "-o", "out")
+        times = timed(ours, python("-c", only_open_and_save), rounds=3)
+    yield Row("100 small .blend files", "only opening and saving them", times, at_most=2)
+
+
+MEASURES = [operator, live_update, baking, modifier, batch]
