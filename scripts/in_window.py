@@ -26,7 +26,7 @@ def run(blender: str, script: str, *arguments: str) -> int:
         display = [
             "xvfb-run",
             "--auto-servernum",
-            f"--server-args=-screen 0 {SCREEN[0]}x{SCREEN[1]}x24 -fbdir {folder}",
+            f"--server-args=-screen 0 {SCREEN[0]}x{SCREEN[1]}x24 -nocursor -fbdir {folder}",
         ]
         window = ["-noaudio", "--enable-event-simulate", "--window-geometry", "0", "0", *map(str, SCREEN)]
         driver = ["--python", str(Path(__file__).with_name("window.py")), "--", script, *arguments]

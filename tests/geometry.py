@@ -25,11 +25,27 @@ def noisy_line(count, seed=0):
 
 
 def dense(curve, per_segment=1000):
-    """Parameters that cover every segment evenly, and crowd about the vertices, where peaks are narrow."""
+    """Parameters that cover every segment evenly, and crowd in the corners, where peaks are narrow."""
     knots = np.unique([*curve.knots, curve.domain[1]])
     near = np.geomspace(1e-6, 0.1, per_segment // 5)
     shares = np.unique([*np.linspace(0, 1, per_segment, endpoint=False), *near, *(1 - near)])
-    return np.append(knots[:-1, None] + np.diff(knots)[:, None] * shares, knots[-1])
+    in_corners = curve.knots[:, None] + curve.reach[:, None] * np.linspace(-1, 1, per_segment // 2)
+    return np.union1d(
+        knots[:-1, None] + np.diff(knots)[:, None] * shares, np.clip([*in_corners.flat, knots[-1]], *curve.domain)
+    )
+
+
+def at_peaks(curve):
+    """Dense parameters, and the top of every local peak of curvature among them, however narrow."""
+    t = dense(curve)
+    values = np.pad(curve.curvature(t), 1)
+    tops = np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:]))
+    low, high = t[np.maximum(tops - 1, 0)], t[np.minimum(tops + 1, len(t) - 1)]
+    for _ in range(8):
+        grid = np.linspace(low, high, 17)
+        best = grid[curve.curvature(grid).argmax(axis=0), np.arange(len(tops))]
+        low, high = np.maximum(best - (high - low) / 16, low), np.minimum(best + (high - low) / 16, high)
+    return np.union1d(t, low)
 
 
 def distance_to_chain(points, chain, cyclic=False):

@@ -17,7 +17,7 @@ from .task import attempt, check, entry_for
 from .workers import Worker
 
 DONE, FAILED, LIMIT_NOT_MET = 0, 1, 3
-POLL_SECONDS = 0.001
+POLL_SECONDS = 0.0005
 MOST_AHEAD = 64
 """Answers kept for each worker while an earlier, slower file is still in hand."""
 CLEAR_LINE = "\r\x1b[K"

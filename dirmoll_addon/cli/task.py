@@ -89,7 +89,7 @@ def _violations(job: Placed) -> list[str]:
     if not len(curves.violations):
         return []
     where = np.isin(np.arange(len(curves.knots)), curves.violations)
-    tightest = f"{1 / smoothed.bound:.4g} at {smoothed.polylines.place(curves.tightest_input)}"
+    tightest = f"{1 / smoothed.bound:.4g} at {smoothed.tightest_place}"
     named = smoothed.named(where, most=MOST_NAMED)
     return [f"The minimum radius {smoothed.settings.min_radius:g} is not met at {named}. The tightest is {tightest}"]
 

@@ -64,8 +64,9 @@ class Corners:
         chains = self.chains
         plain = self.gap >= -1e-12 * chains.span
         if self.wide.any():
-            passed = (self.ahead > chains.span)[chains.previous] | (self.behind > chains.span)
-            plain &= ~passed & ~passed[chains.next]
+            # A wide corner's own segments are out too, because its reflection through an open end may reach them.
+            mixed = self.wide | (self.ahead > chains.span)[chains.previous] | (self.behind > chains.span)
+            plain &= ~mixed & ~mixed[chains.next]
         return plain
 
     @cached_property

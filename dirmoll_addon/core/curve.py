@@ -136,6 +136,11 @@ class SmoothCurve:
         return self._corners.width[self._curves.vertex_of_input]
 
     @property
+    def turns(self) -> Floats:
+        """(n,) the angle by which the chain turns at each input point."""
+        return self._chains.turn[self._curves.vertex_of_input]
+
+    @property
     def gamma(self) -> Floats:
         """(n,) each corner's γ, after `relax`."""
         return self._corners.gamma[self._curves.vertex_of_input]

@@ -75,24 +75,15 @@ class SmoothCurves:
     @cached_property
     def bounds(self) -> Floats:
         """Per curve: never below its curvature."""
-        return self.corners.chains.largest(self._quick_bounds)
-
-    @cached_property
-    def _quick_bounds(self) -> Floats:
-        return CURVATURE.peaks(self.corners, limit=self.limits.curvature, each=False)
+        return self.corners.chains.largest(CURVATURE.peaks(self.corners, limit=self.limits.curvature, each=False))
 
     @cached_property
     def vertex_bounds(self) -> Floats:
         """The same on the stretch of each vertex, with merged points counted once."""
-        quick, chains = self._quick_bounds, self.corners.chains
-        tight = CURVATURE.peaks(self.corners, limit=self.limits.curvature)
-        # The vertex that sets a curve's bound keeps that figure, so that the two agree.
-        return np.where(quick == self.bounds[chains.chain], quick, np.minimum(quick, tight))
-
-    @property
-    def tightest_input(self) -> int:
-        """The input point with the largest bound."""
-        return int(self._quick_bounds[self.vertex_of_input].argmax())
+        chains = self.corners.chains
+        tight, bound = CURVATURE.peaks(self.corners, limit=self.limits.curvature), self.bounds[chains.chain]
+        # The tightest vertex of a curve gets the curve's own figure, so that the two agree.
+        return np.where(tight == chains.largest(tight)[chains.chain], bound, np.minimum(tight, bound))
 
     @cached_property
     def corner_bounds(self) -> Floats:

@@ -36,7 +36,7 @@ def evenly(arc: ArcLength, step: float) -> Places:
     counts = np.maximum(np.ceil(arc.segment_lengths / step - 1e-9), 1)
     checks.sample_count(counts.sum())
     segment, rank = unroll(counts.astype(np.intp))
-    return segment, arc.offset(segment, rank * (arc.segment_lengths / counts)[segment]) * (rank > 0)
+    return segment, arc.offset(segment, rank * (arc.segment_lengths / counts)[segment])
 
 
 def fixed(corners: Corners, segments: Ints, before: int, after: int) -> Places:

@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from . import checks, patterns, placement
-from .arrays import Flags, Floats, Ints, norm, ratio, running_total, starts_of, unroll
+from .arrays import Flags, Floats, Ints, ratio, running_total, starts_of, unroll
 from .corners import Corners
-from .patterns import Output, Pattern
+from .patterns import Pattern
 from .placement import Places
+from .products import Output, write_corners
 from .terms import curvature_of
 
 PLACES_AT_ONCE = 65_536
@@ -43,9 +44,11 @@ class Samples:
     @cached_property
     def places(self) -> Places:
         """The segment that each sample lies on, and how much of the parameter it lies along it."""
-        chains = self._corners.chains
-        segment = np.repeat(np.arange(chains.size), np.diff(self._rows))
-        return segment, np.clip(self.t - chains.knots[segment], 0.0, chains.span[segment])
+        return self.places_of(np.arange(len(self.t)))
+
+    def places_of(self, rows: Ints) -> Places:
+        chains, segment = self._corners.chains, np.searchsorted(self._rows, rows, side="right") - 1
+        return segment, np.clip(self.t[rows] - chains.knots[segment], 0.0, chains.span[segment])
 
     def subdivided(self, steps: Floats) -> "Samples":
         """With more samples, where needed to give each segment about that many steps or more."""
@@ -55,7 +58,7 @@ class Samples:
         parts = np.maximum(np.ceil(steps[segment] * ratio(width, span) - 1e-6), 1)
         checks.sample_count(parts.sum())
         source, rank = unroll(parts.astype(np.intp))
-        output = Output(len(source), self.points.shape[1])
+        output = Output.empty(len(source), self.points.shape[1])
         output.points[:], output.t[:], output.curvature[:] = self.points[source], self.t[source], self.curvature[source]
         rows = np.flatnonzero(rank)
         source = source[rows]
@@ -66,20 +69,28 @@ class Samples:
 
     def thinned(self, share: float) -> "Samples":
         """Without the samples that crowd closer than about a share of their coordinates. The vertices stay."""
-        spacing = np.repeat(share * np.abs(self._corners.chains.points).max(axis=0), np.diff(self._rows))
-        steps = np.append(norm(np.diff(self.points, axis=0).T), np.inf)
-        steps[self.starts[1:] - 1] = np.inf
-        if (steps >= spacing).all():
+        chains, steps = self._corners.chains, np.diff(self.points, axis=0)
+        spacing = share * np.abs(chains.points).max(axis=0)
+        squared = np.einsum("ij,ij->i", steps, steps)
+        rows = np.flatnonzero(squared < spacing.max() ** 2)
+        segment = np.searchsorted(self._rows, rows, side="right") - 1
+        shares = ratio(np.sqrt(squared[rows]), spacing[segment], 1.0)
+        crowded = (shares < 1) & (chains.span[segment] > 0)
+        rows, segment, shares = rows[crowded], segment[crowded], shares[crowded]
+        if not len(rows):
             return self
-        steps = np.minimum(ratio(steps, spacing, 1.0), 1.0)
-        travelled = running_total(steps, self._rows)
-        left = np.repeat(np.add.reduceat(steps, self._rows[:-1]), np.diff(self._rows)) - travelled
-        keep = (np.diff(np.floor(travelled + 1e-9), prepend=0.0) > 0) & (left >= 0.5)
+        # Along each run of short steps, keep a sample whenever a whole spacing has gone by, unless the end is near.
+        begins = (np.diff(rows, prepend=-2) > 1) | (rows == self._rows[segment])
+        runs = np.append(np.flatnonzero(begins), len(rows))
+        before = running_total(shares, runs)
+        left = np.repeat(np.add.reduceat(shares, runs[:-1]), np.diff(runs)) - before - shares
+        keep = np.ones(len(self.t), dtype=bool)
+        keep[rows + 1] = (np.floor(before + shares) > np.floor(before)) & (left >= 0.5)
         keep[self._rows[:-1]] = True
         kept = np.flatnonzero(keep)
-        keep[kept[(np.diff(travelled[kept], prepend=0.0) < 0.5) & (travelled[kept] > 0)]] = False
-        keep[self._rows[:-1]] = True
-        return self._with(self.points[keep], self.t[keep], self.curvature[keep], starts_of(keep)[self._rows])
+        return self._with(
+            self.points.take(kept, axis=0), self.t[kept], self.curvature[kept], np.searchsorted(kept, self._rows)
+        )
 
     def _with(self, points: Floats, t: Floats, curvature: Floats, rows: Ints) -> "Samples":
         return replace(self, points=points, t=t, curvature=curvature, _rows=rows)
@@ -133,15 +144,14 @@ def _assemble(corners: Corners, fast: Flags, found: list[Pattern], which: Ints, 
     placed = np.bincount(places[0], minlength=chains.size)
     rows = starts_of(np.where(fast, 1 + after[which] + before[which[chains.next]], placed))
     checks.sample_count(rows[-1])
-    output = Output(rows[-1], len(chains.points))
+    output = Output.empty(rows[-1], len(chains.points))
 
-    order = np.argsort(which.astype(np.int16), kind="stable")
-    groups = np.split(order, np.cumsum(np.bincount(which, minlength=len(found)))[:-1])
-    for pattern, vertices in zip(found, groups, strict=True):
-        patterns.write_corners(corners, pattern, vertices, rows, fast, output)
+    write_corners(corners, found, which, rows, fast, output)
     segment = places[0]
     _write_places(corners, places, rows[segment] + np.arange(len(segment)) - starts_of(placed)[segment], output)
-    output.curvature[rows[:-1][corners.sharp]] = np.inf
+    output.curvature[
+        rows[:-1][corners.sharp | (chains.bends & fast & (chains.slowest == 0) & (not chains.uniform))]
+    ] = np.inf
     return output.points, output.t, output.curvature, corners, rows
 
 

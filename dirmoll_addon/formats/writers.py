@@ -23,7 +23,7 @@ def write_csv(path: Path, jobs: Sequence[Placed]) -> None:
             spline = np.repeat(np.arange(len(curves)), np.diff(samples.starts))
             vertex = np.full(len(spline), "", dtype=object)
             vertex[samples.vertex_index[curves.first_input]] = curves.first_input - curves.starts[chains.chain]
-            distance = np.maximum(curves.arc.distance(*samples.places), 0.0)
+            distance = curves.arc.distance(*samples.places)
 
             ends, closed = samples.starts[1:][chains.cyclic], chains.cyclic
             rows = np.insert(np.arange(len(spline)), ends, samples.starts[:-1][closed])

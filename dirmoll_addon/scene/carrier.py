@@ -98,7 +98,7 @@ def _tube_radius(curve: Curve, dense: Polylines, smoothed: Smoothed, scale: floa
     if radius:
         return np.full(len(dense.points), radius / scale)
     chains = smoothed.curves.corners.chains
-    typical = float(np.median(chains.edge_length[chains.span > 0]))
+    typical = float(chains.edge_length.sum() / np.count_nonzero(chains.span))
     radius = np.clip(0.012 * typical, 0.0006 * smoothed.size, 0.003 * smoothed.size) / scale
     bevel = curve.bevel_depth if curve.bevel_mode != "OBJECT" and not curve.extrude else 0.0
     return np.maximum(np.full(len(dense.points), radius), 1.1 * bevel * dense.per_point.get("radius", 1.0))
@@ -107,5 +107,5 @@ def _tube_radius(curve: Curve, dense: Polylines, smoothed: Smoothed, scale: floa
 def _marks(source: Polylines) -> Floats:
     """For each source vertex: its position, and PLAIN, OWN_VALUES or SHARP."""
     epsilon, gamma = (source.per_point.get(name, np.full(len(source.points), np.nan)) for name in ("epsilon", "gamma"))
-    kind = np.select([epsilon == 0, np.isnan(epsilon) & np.isnan(gamma)], [SHARP, PLAIN], OWN_VALUES)
+    kind = np.where(epsilon == 0, SHARP, np.where(np.isnan(epsilon) & np.isnan(gamma), PLAIN, OWN_VALUES))
     return np.column_stack([source.points, kind]).astype(np.float32)

@@ -53,11 +53,13 @@ def write(obj: Object, first_frame: int, positions: Floats, rotations: Floats, c
 
 
 def _fill(curve: Any, frames: Ints, values: Floats, cyclic: bool) -> None:
+    # Straight lines use no handles, so none need solving for.
+    curve.auto_smoothing = "NONE"
     keys = curve.keyframe_points
     keys.add(len(frames))
     keys.foreach_set("co", np.column_stack([frames, values]).astype(np.float32).ravel())
     # Straight lines cannot overshoot between frames, and every exporter keeps them.
-    keys.foreach_set("interpolation", np.full(len(frames), LINEAR, dtype=np.int32))
+    keys.foreach_set("interpolation", np.full(len(frames), LINEAR, dtype=np.uint8))
     if cyclic:
         curve.modifiers.new("CYCLES")
     curve.update()

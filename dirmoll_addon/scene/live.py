@@ -63,9 +63,11 @@ def refresh(result: Object, *, now: bool = False) -> None:
     state.waiting.discard(uid)
     state.busy, started = True, time.perf_counter()
     try:
-        stale, error = not results.is_current(result), ""
+        reading = results.reread(result)
+        stale, error = not results.is_current(result, reading), ""
         if stale and stored.live and result.mode != "EDIT":
-            results.update(result)
+            results.check_writable(result)
+            results.apply(results.Plan.of(reading), result)
             stale, state.seconds[uid] = False, time.perf_counter() - started
     except DirmollError as fault:
         stale, error = True, str(fault)

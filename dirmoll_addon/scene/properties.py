@@ -5,8 +5,10 @@ Names and the numbers of enum items are stored in users' files. Changing one nee
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 
 from ..core.job.settings import NAMES, SAMPLINGS, Settings
@@ -230,6 +232,12 @@ def given_values(operator: Any) -> dict[str, Any]:
 
 def settings_of(owner: Any) -> Settings:
     return Settings(**values_of(owner))
+
+
+def as_stored(settings: Settings) -> Settings:
+    """The settings as they will read once they are in single-precision properties."""
+    floats = [name for name in NAMES if name != "per_corner" and type(getattr(settings, name)) in (int, float)]
+    return replace(settings, **{name: as_typed(float(np.float32(getattr(settings, name)))) for name in floats})
 
 
 def keywords_of(settings: Settings) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """From a source to a result, in two steps: `plan` may fail but changes nothing, and `apply` does not fail."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import cast
 
 import bpy
@@ -13,7 +14,7 @@ from ..core.job.polylines import Polylines
 from ..core.job.settings import Settings
 from ..core.job.smoothing import Placed, Smoothed, smooth
 from . import attachment, carrier, sources, splines
-from .properties import FORMAT_VERSION, keywords_of, quietly, settings_of, store
+from .properties import FORMAT_VERSION, as_stored, quietly, settings_of, store
 from .sources import meshes
 from .stored import StoredResult, stored_on
 
@@ -22,20 +23,38 @@ NO_SOURCE = "its source is gone, so it keeps its last shape. Pick a new source, 
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class Reading:
+    """All that a result is made from."""
+
     source: Object
-    smoothed: Smoothed
+    settings: Settings
+    polylines: Polylines
     stretch: Floats
-    followed_edges: Flags | None = None
+    look: str
+    followed_edges: Flags | None
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return self.polylines.digest(self.settings, self.stretch.tolist(), self.look)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    reading: Reading
+    smoothed: Smoothed
+
+    @classmethod
+    def of(cls, reading: Reading) -> "Plan":
+        with errors_at(f"'{reading.source.name}'"):
+            return cls(reading, smooth(reading.polylines, reading.settings, reading.stretch))
 
     def in_world(self) -> Placed:
-        return Placed(self.source.name, self.smoothed, *sources.placement_of(self.source, self.stretch))
+        source = self.reading.source
+        return Placed(source.name, self.smoothed, *sources.placement_of(source, self.reading.stretch))
 
 
-def plan(source: Object, settings: Settings, result: Object | None = None, *, use_selection: bool = False) -> Plan:
+def read(source: Object, settings: Settings, result: Object | None = None, *, use_selection: bool = False) -> Reading:
     """With `use_selection`, a mesh in Edit Mode is followed along its selected edges."""
-    if result is not None:
-        check_writable(result)
     with errors_at(f"'{source.name}'"):
         edges = meshes.selected_edges(source) if use_selection else None
         if edges is None:
@@ -44,60 +63,59 @@ def plan(source: Object, settings: Settings, result: Object | None = None, *, us
             raise DirmollError("its mesh is linked, so the selection cannot be remembered")
         else:
             polylines = sources.prepared(meshes.read(source, settings, edges), settings)
-        stretch = stretch_for(source, result)
-        return Plan(source, smooth(polylines, settings, stretch), stretch, edges)
+        return Reading(source, settings, polylines, stretch_for(source, result), splines.look_of(source), edges)
 
 
-def apply(plan: Plan, result: Object | None = None) -> Object:
-    """Write the plan into a result, which is made if there is none."""
-    source, smoothed = plan.source, plan.smoothed
-    if plan.followed_edges is not None:
-        meshes.follow(source, plan.followed_edges)
-    result = result or _new(source)
-    stored, curve = stored_on(result), cast(Curve, result.data)
-    store(smoothed.settings, stored)
-    attachment.attach(result, source)
-    stored.look = splines.follow_look(source, curve, stored.look)
-    dense = smoothed.dense(plan.stretch)
-    splines.write(curve, dense)
-    carrier.write(result, dense, smoothed, float(np.linalg.norm(plan.stretch, 2)))
-    _record(stored, smoothed, dense)
-    stored.stretch = plan.stretch.ravel()
-    stored.fingerprint = fingerprint(smoothed.polylines, stored, plan.stretch)
-    stored.stale, stored.error = False, ""
-    return result
+def reread(result: Object) -> Reading:
+    return read(required_source(result), settings_of(stored_on(result)), result)
 
 
-def update(result: Object) -> Plan:
-    found = replan(result)
-    apply(found, result)
-    return found
+def plan(source: Object, settings: Settings, result: Object | None = None, *, use_selection: bool = False) -> Plan:
+    if result is not None:
+        check_writable(result)
+    return Plan.of(read(source, as_stored(settings), result, use_selection=use_selection))
 
 
 def replan(result: Object) -> Plan:
     return plan(required_source(result), settings_of(stored_on(result)), result)
 
 
+def apply(plan: Plan, result: Object | None = None) -> Object:
+    """Write the plan into a result, which is made if there is none."""
+    reading, smoothed = plan.reading, plan.smoothed
+    if reading.followed_edges is not None:
+        meshes.follow(reading.source, reading.followed_edges)
+    result = result or _new(reading.source)
+    stored, curve = stored_on(result), cast(Curve, result.data)
+    store(reading.settings, stored)
+    attachment.attach(result, reading.source)
+    if stored.look != reading.look:
+        splines.follow_look(reading.source, curve, stored.look)
+    dense = smoothed.dense(reading.stretch)
+    splines.write(curve, dense)
+    carrier.write(result, dense, smoothed, float(np.abs(reading.stretch).max()))
+    _record(stored, smoothed, dense)
+    stored.look, stored.stretch, stored.fingerprint = (
+        reading.look,
+        reading.stretch.ravel().tolist(),
+        reading.fingerprint,
+    )
+    stored.stale, stored.error = False, ""
+    return result
+
+
+def is_current(result: Object, reading: Reading) -> bool:
+    whole = attachment.is_attached(result, reading.source) and carrier.carrier_of(result) is not None
+    return whole and reading.fingerprint == stored_on(result).fingerprint
+
+
 def as_shown(result: Object) -> Plan:
     """The plan of a result that is up to date, which may be linked."""
-    stored, source = stored_on(result), required_source(result)
-    if stored.is_newer or not is_current(result):
-        raise DirmollError(f"'{result.name}': {NEWER if stored.is_newer else 'it is out of date. Update it first'}")
-    return plan(source, settings_of(stored))
-
-
-def is_current(result: Object) -> bool:
-    """Whether the result was made from its source and settings as they are now."""
-    stored, source = stored_on(result), required_source(result)
-    with errors_at(f"'{source.name}'"):
-        now = fingerprint(sources.read(source, settings_of(stored)), stored, stretch_for(source, result))
-    return (
-        now == stored.fingerprint and attachment.is_attached(result, source) and carrier.carrier_of(result) is not None
-    )
-
-
-def fingerprint(polylines: Polylines, stored: StoredResult, stretch: Floats) -> str:
-    return polylines.digest(keywords_of(settings_of(stored)), stretch.tolist(), splines.look_of(stored.source))
+    if stored_on(result).is_newer:
+        raise DirmollError(f"'{result.name}': {NEWER}")
+    if not is_current(result, reading := reread(result)):
+        raise DirmollError(f"'{result.name}': it is out of date. Update it first")
+    return Plan.of(reading)
 
 
 def stretch_for(source: Object, result: Object | None) -> Floats:
@@ -105,7 +123,7 @@ def stretch_for(source: Object, result: Object | None) -> Floats:
     stretch = sources.stretch_of(source).astype(np.float32).astype(float)
     if result is None:
         return stretch
-    known = np.reshape(stored_on(result).stretch, (3, 3))
+    known = np.array(stored_on(result).stretch[:]).reshape(3, 3)
     return known if np.abs(known - stretch).max() <= 1e-6 * np.abs(stretch).max() else stretch
 
 
@@ -150,8 +168,9 @@ def _new(source: Object) -> Object:
         stored.version, stored.source = FORMAT_VERSION, source
     result.hide_render, result.color = source.hide_render and source.display_type != "WIRE", source.color
     if source.is_editable and sources.is_only_a_cage(source):
-        # In front, or the tube would hide the vertices and keep them from being clicked.
-        source.hide_render, source.display_type, source.show_in_front = True, "WIRE", True
+        source.hide_render, source.display_type = True, "WIRE"
+        # The tube would hide the vertices and keep them from being clicked. A curve's are drawn in front anyway.
+        source.show_in_front |= source.type != "CURVE"
     return result
 
 
@@ -162,7 +181,7 @@ def _record(stored: StoredResult, smoothed: Smoothed, dense: Polylines) -> None:
     stored.tightest_radius = -_rounded_up(-1 / smoothed.bound) if smoothed.bound else np.inf
     stored.peak_curvature = curvature.max()
     stored.published_bound = curves.published_bounds.max()
-    stored.tightest_place = smoothed.polylines.place(curves.tightest_input)
+    stored.tightest_place = smoothed.tightest_place
     stored.tightest_point = dense.points[curvature.argmax()]
     stored.vertex_error = curves.vertex_errors.max()
     stored.point_count = len(curvature)

@@ -75,10 +75,9 @@ def look_of(source: Object) -> str:
     return json.dumps(_look(source), default=lambda block: block.name_full)
 
 
-def follow_look(source: Object, curve: Curve, last_seen: str) -> str:
+def follow_look(source: Object, curve: Curve, last_seen: str) -> None:
     """Copy what has changed on the source since it was last seen, so that the user's changes to the result stay."""
-    seen = look_of(source)
-    before, now = json.loads(last_seen or "{}"), json.loads(seen)
+    before, now = json.loads(last_seen or "{}"), json.loads(look_of(source))
     for name, value in _look(source).items():
         if before.get(name, ...) == now[name]:
             continue
@@ -86,7 +85,6 @@ def follow_look(source: Object, curve: Curve, last_seen: str) -> str:
             _set_materials(curve, value)
         else:
             setattr(curve, name, value)
-    return seen
 
 
 def _look(source: Object) -> dict[str, Any]:

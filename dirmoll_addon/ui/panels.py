@@ -6,7 +6,7 @@ from typing import Any, cast
 import bpy
 from bpy.types import Context, Curve, Object, Panel, UILayout
 
-from ..scene import index, results, rigs
+from ..scene import index, results, rigs, sources
 from ..scene.properties import FORMAT_VERSION
 from ..scene.rig_properties import is_rig, rig_on
 from ..scene.stored import StoredResult, defaults_on, stored_on
@@ -47,6 +47,11 @@ class SettingsPanel(SidebarPanel):
 
 class DIRMOLL_PT_main(SidebarPanel):
     bl_label = "Dirmoll"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        active = context.active_object
+        return not is_rig(active) or active.type in sources.KINDS
 
     def draw_header_preset(self, _context: Context) -> None:
         DIRMOLL_PT_presets.draw_panel_header(self.layout)

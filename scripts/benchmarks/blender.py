@@ -12,6 +12,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+from peers import fillet
 
 import dirmoll_addon
 from dirmoll_addon.core.job.polylines import Polylines
@@ -100,7 +101,7 @@ def live_update() -> Rows:
 
 
 def baking() -> Rows:
-    path = mollified(source(200))
+    path = mollified(source(20))
     follower: Any = bpy.data.objects.new("Follower", None)
     context.scene.collection.objects.link(follower)
     constraint = follower.constraints.new("FOLLOW_PATH")
@@ -118,24 +119,19 @@ def baking() -> Rows:
 
     (theirs,) = timed(bake, rounds=1)
     with contextlib.redirect_stdout(io.StringIO()):
-        (ours,) = timed(fly, rounds=3)
-    yield Row("baking 10,000 frames", "baking a Follow Path constraint", [ours, theirs], faster=10)
+        (ours,) = timed(fly)
+    yield Row("baking 10,000 frames along 20 waypoints", "baking a Follow Path constraint", [ours, theirs], faster=10)
 
 
 def modifier() -> Rows:
     source(10_000)
     ops.object.convert(target="CURVES")
     smooth, filleted = context.object, context.object.copy()
+    filleted.data = smooth.data.copy()
     context.scene.collection.objects.link(filleted)
     ops.dirmoll.add_modifier()
     tree = new_tree("Fillet")
-    fillet = tree.node("GeometryNodeFilletCurve", tree.input("Curve", "geometry"), Radius=0.1)
-    if "Mode" in fillet.node.inputs:
-        fillet.node.inputs["Mode"].default_value = "Poly"
-    else:
-        fillet.node.mode = "POLY"
-    fillet.node.inputs["Count"].default_value = 32
-    tree.output("Curve", fillet)
+    tree.output("Curve", fillet(tree, tree.input("Curve", "geometry"), 0.1, 32))
     filleted.modifiers.new("Fillet", "NODES").node_group = tree.group
 
     def evaluating(obj: Any) -> Work:
@@ -155,8 +151,8 @@ def batch() -> Rows:
         for number in range(1, 100):
             Path(folder, f"{number}.blend").write_bytes(Path(folder, "0.blend").read_bytes())
         only_open_and_save = (
-            "import bpy\nfor n in range(100):\n bpy.ops.wm.open_mainfile(filepath=f'{n}.blend')\n"
-            " bpy.ops.wm.save_as_mainfile(filepath=f'{n}.copy', copy=True, compress=False)"
+            "import bpy, os\nfor n in range(100):\n bpy.ops.wm.open_mainfile(filepath=os.path.abspath(f'{n}.blend'))\n"
+            " bpy.ops.wm.save_as_mainfile(filepath=os.path.abspath(f'{n}.copy'), copy=True, compress=False)"
         )
 
         def python(*arguments: str) -> Work:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from geometry import L_SHAPE, corner, dense, distance_to_chain, noisy_line, walk
+from geometry import L_SHAPE, at_peaks, corner, dense, distance_to_chain, noisy_line, walk
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from strategies import any_settings, chains, epsilons
@@ -12,21 +12,14 @@ from dirmoll_addon import mollify
 PHI_0, PHI_SLOPE = 0.828568839869, 1.798290252593
 
 
-def peak(curve, t):
-    """The largest curvature at t, with a closer look about the best of them."""
-    best = t[curve.curvature(t).argmax()]
-    return curve.curvature(best + np.linspace(-2e-3, 2e-3, 4001)).max()
-
-
 @settings(max_examples=120)
 @given(chains, any_settings)
 def test_bounds_hold_and_are_within_two_percent(points, options):
     curve = mollify(points, **options)
-    t = dense(curve)
+    t = at_peaks(curve)
     assert (curve.curvature(t) <= curve.corner_bounds[curve.stretch(t)]).all()
     assert curve.bound == curve.corner_bounds.max()
-    assert peak(curve, t) <= curve.bound
-    assert curve.bound <= 1.02 * peak(curve, t) or peak(curve, t) > 1e4
+    assert curve.bound <= 1.02 * curve.curvature(t).max() or curve.bound > 1e8
 
 
 @given(chains, st.integers(0, 99), st.booleans())
@@ -46,6 +39,16 @@ def test_a_lone_corner_attains_its_bound_at_the_vertex(degrees, epsilon, gamma):
     assert curve.corner_bounds == pytest.approx([0, expected, 0], rel=1e-10)
     assert curve.curvature(dense(curve)).max() <= curve.bound
     assert curve.curvature(1.0) == pytest.approx(curve.bound, rel=1e-10)
+
+
+@given(chains, any_settings)
+def test_each_corners_bound_is_tight_even_beside_a_sharp_one(points, options):
+    size = "reach" if "reach" in options else "epsilon"
+    curve = mollify(points, **options | {size: options[size] * (np.arange(len(points)) != 1)})
+    t, peaks = at_peaks(curve), np.zeros(len(points))
+    np.maximum.at(peaks, curve.stretch(t), curve.curvature(t))
+    assert curve.bound == curve.corner_bounds[1] == np.inf
+    assert (curve.corner_bounds <= 1.1 * peaks + 0.01)[peaks < 1e6].all()
 
 
 def test_wide_smoothing_of_noise_has_a_tight_bound():

@@ -96,6 +96,13 @@ def test_wide_smoothing_calms_noise_and_keeps_both_ends():
     assert curve.bound < 0.1
 
 
+def test_a_corner_is_felt_through_its_reflection_in_a_near_end():
+    curve = mollify([(0, 0), (0.2, 0), (0.2, 5)], reach=1, clamp=False)
+    samples = curve.sample()
+    assert samples.points == pytest.approx(curve(samples.t), abs=1e-12)
+    assert 1 <= curve.bound / curve.curvature(dense(curve)).max() <= 1.02
+
+
 def test_half_gamma_smooths_a_circle_without_shrinking_it():
     angles = np.linspace(0, 2 * np.pi, 200, endpoint=False)
     circle = np.column_stack([np.cos(angles), np.sin(angles)])

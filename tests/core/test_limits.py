@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from geometry import L_SHAPE, SQUARE, corner, dense, distance_to_chain, noisy_line, walk
+from geometry import L_SHAPE, SQUARE, at_peaks, corner, dense, distance_to_chain, noisy_line, walk
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from strategies import any_settings, chains
@@ -23,7 +23,7 @@ def strayed(curve, points):
 @given(chains, any_settings, radii, st.booleans())
 def test_the_violations_are_exactly_where_the_radius_fails(points, options, radius, relax):
     curve = mollify(points, min_radius=radius, relax=relax, **options)
-    t = dense(curve)
+    t = at_peaks(curve)
     peaks = np.zeros(len(points))
     np.maximum.at(peaks, curve.stretch(t), curve.curvature(t) * radius)
     assert (np.delete(peaks, curve.violations) <= 1).all()

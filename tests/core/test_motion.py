@@ -117,6 +117,16 @@ def test_a_vertical_shaft_is_left_upright_in_any_direction(leaving):
     assert motion.up[-1, 2] == pytest.approx(float(leaving[2] == 9), abs=1e-6)
 
 
+def test_a_switchback_in_a_vertical_plane_is_panned_round_with_a_level_horizon():
+    zigzag = mollify([(0, 0, 0), (9, 0, 1), (0, 0, 2), (9, 0, 3)])
+    steady, tangent = (fly_through(zigzag, frames=400, gaze=gaze) for gaze in ("steady", "tangent"))
+    assert turn_a_frame(steady).max() < 9
+    assert abs(np.cross(steady.forward, steady.up)[:, 2]).max() < 1e-6
+    assert steady.up[:, 2].min() > 0
+    assert degrees_between(tangent.forward, zigzag(tangent.t, 1)).max() < 1e-6
+    assert tangent.up[[0, 200, -1], 2].min() > 0.99
+
+
 def test_banking_leans_into_the_turn_up_to_its_limit():
     angles = np.linspace(0, 2 * np.pi, 60, endpoint=False)
     circle = mollify(10 * np.column_stack([np.cos(angles), np.sin(angles)]), cyclic=True)

@@ -79,6 +79,15 @@ class Smoothed:
         found[np.isinf(curvature)] = np.inf
         return found
 
+    @property
+    def tightest_place(self) -> str:
+        curves, samples = self.curves, self.samples
+        if len(curves.violations) or not np.isfinite(self.bound):
+            return self.polylines.place(int(curves.corner_bounds.argmax()))
+        # Bounding every corner would cost more than the name is worth.
+        vertex = curves.corners.owner(*samples.places_of(samples.curvature.argmax(keepdims=True)))
+        return self.polylines.place(int((curves.vertex_of_input == vertex).argmax()))
+
     def warnings(self, spline: int | None = None) -> list[str]:
         """What a user should know about one spline, or about all."""
         if np.isfinite(self.bound if spline is None else self.curves.bounds[spline]):

@@ -52,3 +52,7 @@ def smooth_wider(search: Search, where: Flags) -> None:
         field = chains.spread(np.minimum(GROWTH * goal, widest) * growing, 0.0 if chains.uniform else WIDE_FADE)
         search.attempt(field > search.corners.reach, field, gamma)
         goal = np.maximum(goal, field)
+    # The last growth may have been more than was needed.
+    for power in (1 / 2, 1 / 4, 1 / 8):
+        reach = search.corners.reach
+        search.attempt(reach > start.reach, np.maximum(reach / GROWTH**power, start.reach), keep_level=True)

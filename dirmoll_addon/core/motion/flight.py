@@ -7,16 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
-from ..arrays import Floats, norm, ratio
+from ..arrays import Floats, ratio
 from ..curve import SmoothCurve
 from ..errors import DirmollError, listed
-from . import attitude
+from . import attitude, vertical
 from .pacing import Pace, Pacer, eased
+from .stops import Stops
 
 GAZES = ("steady", "tangent", "target")
 AXES = {"X": (1, 0, 0), "Y": (0, 1, 0), "Z": (0, 0, 1), "-X": (-1, 0, 0), "-Y": (0, -1, 0), "-Z": (0, 0, -1)}
 MAX_FRAMES = 1_000_000
-EVEN_ENOUGH, UNEVEN = 5e-4, 5e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +46,8 @@ class Motion:
         """(frames, 3, 3) matrices that turn an object's axis forward. Its Z is up, or its Y if Z is forward."""
         ahead = np.array(AXES[checks.choice("forward_axis", forward_axis, AXES)], dtype=float)
         above = np.array(AXES["Y" if ahead[2] else "Z"], dtype=float)
-        world = np.stack([self.forward, self.up, np.cross(self.forward, self.up)], axis=2)
-        return world @ np.stack([ahead, above, np.cross(ahead, above)])
+        world = np.array([self.forward.T, self.up.T, attitude.cross(self.forward.T, self.up.T)])
+        return np.tensordot(np.array([ahead, above, np.cross(ahead, above)]), world, (0, 0)).T
 
     def quaternions(self, forward_axis: str = "-Z") -> Floats:
         """(frames, 4) as w, x, y, z. The default axis is a Blender camera's."""
@@ -97,18 +97,18 @@ def fly_through(
     progress, rate = eased(np.linspace(0.0, 1.0, steps + 1), ease)
     distance, speeds = pace.at(progress * pace.duration)
     speeds *= rate
-    warnings = _sharp_turns(curve)
-    if limit is None:
-        distance, speeds, warnings = _evened(curve, distance, speeds, warnings)
-    t = curve.parameter(distance)
-    position = _in_space(curve(t))
+    stops = Stops.at(curve, distance) if limit else Stops.evened(curve, distance)
+    speeds *= np.median(ratio(np.diff(stops.distance), np.diff(distance), 1.0))
+    distance, t, position = stops.distance, stops.t, _in_space(stops.position)
+    warnings = _sharp_turns(curve) or ([] if limit else stops.complaints(curve))
 
     heading = attitude.directions(_in_space((curve if gaze == "tangent" else curve.conventional())(t, 1)))
     if gaze != "tangent":
         heading = attitude.calmed(heading, steadiness * fps, curve.cyclic)
+        heading = vertical.panned(heading, curve.turns[curve.stretch(t)], fps, curve.cyclic)
     count = steps + (not curve.cyclic)
     forward = attitude.directions(_aim(target, count, curve.cyclic) - position) if gaze == "target" else heading
-    right = attitude.rolled(attitude.level_right(forward), forward, attitude.upright_roll(forward, fps, curve.cyclic))
+    right = attitude.rolled(attitude.level_right(forward), forward, vertical.upright_roll(forward, fps, curve.cyclic))
     roll = np.zeros(len(t)) if tilt is None else curve.interpolate(tilt, t, angle=True)
     if bank and max_bank:
         lean = attitude.banking(heading, right, speeds, fps, curve.cyclic, gravity)
@@ -158,31 +158,6 @@ def _pace(
     return pace.lasting(duration), steps
 
 
-def _evened(
-    curve: SmoothCurve, distance: Floats, speeds: Floats, warnings: list[str]
-) -> tuple[Floats, Floats, list[str]]:
-    """What is seen is the straight step from frame to frame, which a turn cuts short. Lengthen those steps to match."""
-    wanted, best, least = np.diff(distance), distance, np.inf
-    trial = distance
-    for _ in range(40):
-        kept = ratio(norm(np.diff(curve(curve.parameter(trial)), axis=0).T), wanted, 1.0)
-        spread = float(np.ptp(kept) / kept.max()) if kept.any() else 0.0
-        if spread < least:
-            best, least, worst = trial, spread, int(kept.argmin())
-        if spread < EVEN_ENOUGH:
-            break
-        arcs = np.diff(trial) + wanted * (np.median(kept) - kept)
-        trial = np.concatenate([[0.0], np.cumsum(np.clip(arcs, wanted / 4, wanted * 4))])
-        trial *= curve.length / trial[-1]
-    if least > UNEVEN and not warnings:
-        vertex = curve.stretch(curve.parameter(best[worst : worst + 2].mean()))
-        warnings = [
-            f"The turn at vertex {vertex} is tighter than one frame's travel, so the speed is uneven by {least:.1%}: "
-            "use more frames or a maximum acceleration"
-        ]
-    return best, speeds * np.median(ratio(np.diff(best), wanted, 1.0)), warnings
-
-
 def _sharp_turns(curve: SmoothCurve) -> list[str]:
     if np.isfinite(curve.bound):
         return []
@@ -196,7 +171,9 @@ def _sideways(speed: Floats, curvature: Floats) -> Floats:
 
 
 def _in_space(rows: Floats) -> Floats:
-    return np.pad(rows.T, ((0, 3 - rows.shape[1]), (0, 0)))
+    vectors = np.zeros((3, len(rows)))
+    vectors[: rows.shape[1]] = rows.T
+    return vectors
 
 
 def _aim(target: ArrayLike | None, count: int, cyclic: bool) -> Floats:

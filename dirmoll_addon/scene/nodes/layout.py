@@ -20,25 +20,28 @@ def arrange(group: Any) -> None:
 
     columns = defaultdict(list)
     for node in group.nodes:
+        node.select = False
         _hide_unused(node)
         columns[depth(node)].append(node)
-    x = 0.0
+    x, levels = 0.0, dict[Any, float]()
     for _, nodes in sorted(columns.items()):
         x -= max(node.width for node in nodes) + COLUMN_GAP
-        wanted = {node: sum(user.location.y for user in users[node]) / max(len(users[node]), 1) for node in nodes}
+        wanted = {node: sum(levels[user] for user in users[node]) / max(len(users[node]), 1) for node in nodes}
         floor, tops = float("inf"), {}
         for node in sorted(nodes, key=lambda node: -wanted[node]):
             tops[node] = min(wanted[node], floor)
             floor = tops[node] - _height(node) - ROW_GAP
         lift = sum(wanted[node] - tops[node] for node in nodes) / len(nodes)
         for node in nodes:
-            node.location = (x, tops[node] + lift)
+            levels[node] = tops[node] + lift
+            node.location = (x, levels[node])
 
 
 def _hide_unused(node: Any) -> None:
     if node.bl_idname == "NodeGroupInput":
         for socket in node.outputs:
-            socket.hide = not socket.is_linked
+            if not socket.is_linked and socket.name:
+                socket.hide = True
 
 
 def _height(node: Any) -> float:

@@ -41,8 +41,11 @@ def emission_material(name: str, color: str | tuple[float, ...]) -> Any:
 
 @node_group("Dirmoll Curvature Tube", 1, "A tube around edges, as thick as their radius, in their curvature colours")
 def tube_group(tree: Tree) -> None:
-    curve = tree.node("GeometryNodeMeshToCurve", tree.input("Edges", "geometry"))
-    profile = tree.node("GeometryNodeCurvePrimitiveCircle", Resolution=tree.input("Sides", int, default_value=6))
+    edges = tree.node("GeometryNodeRemoveAttribute", tree.input("Edges", "geometry"), Name="curvature_reference")
+    curve = tree.node("GeometryNodeMeshToCurve", edges)
+    # The colour is flat, so few sides do, and a heavy curve is seen from afar.
+    is_heavy = tree.node("GeometryNodeAttributeDomainSize", curve, component="CURVE")["Point Count"] > 4000
+    profile = tree.node("GeometryNodeCurvePrimitiveCircle", Resolution=tree.choose(is_heavy, 3, 8, "INT"))
     scale = {"Scale": tree.node("GeometryNodeInputRadius")} if compat.curve_to_mesh_needs_scale() else {}
     tube = tree.node("GeometryNodeCurveToMesh", curve, profile, **scale)
     tree.output("Tube", tree.node("GeometryNodeSetMaterial", tube, Material=curvature_material()))

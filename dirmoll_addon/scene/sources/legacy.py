@@ -32,8 +32,9 @@ def read(source: Object, settings: Settings) -> Polylines:
         elements.append(control)
     table = np.concatenate(tables)
     per_point = {"element": np.concatenate(elements), "radius": table[:, 3], "tilt": table[:, 4]}
-    own = zip(("epsilon", "gamma"), packing.unpack(table[:, 5].copy()), strict=True)
-    per_point |= {name: values for name, values in own if not np.isnan(values).all()}
+    if table[:, 5].max() > packing.UNPACKED:
+        own = zip(("epsilon", "gamma"), packing.unpack(table[:, 5].copy()), strict=True)
+        per_point |= {name: values for name, values in own if not np.isnan(values).all()}
     per_spline = {name: np.array([getattr(s, name) for s in splines]) for name in ("material_index", "use_smooth")}
     counts, cyclic = np.array([len(table) for table in tables]), np.array([spline.use_cyclic_u for spline in splines])
     return Polylines(table[:, :3].copy(), counts, cyclic, per_point, per_spline)

@@ -1,0 +1,53 @@
+"""Where the frames fall on the curve."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, norm, ratio
+from ..curve import SmoothCurve
+
+EVEN_ENOUGH, UNEVEN = 3e-3, 5e-3
+MOST_ROUNDS, MOST_EVALUATIONS = 400, 200_000
+
+
+class Stops(NamedTuple):
+    distance: Floats
+    t: Floats
+    position: Floats
+    covered: Floats
+    """Each straight step from frame to frame, as a share of the step that was asked for."""
+
+    @classmethod
+    def at(cls, curve: SmoothCurve, distance: Floats, asked: Floats | None = None) -> "Stops":
+        t = curve.parameter(distance)
+        position = curve(t)
+        steps = norm(np.diff(position, axis=0).T)
+        return cls(distance, t, position, ratio(steps, np.diff(distance if asked is None else asked), 1.0))
+
+    @classmethod
+    def evened(cls, curve: SmoothCurve, asked: Floats) -> "Stops":
+        """What is seen is the straight step from frame to frame, which a turn cuts short. Lengthen those steps."""
+        best = trial = cls.at(curve, asked)
+        steps = np.diff(asked)
+        for _ in range(min(MOST_ROUNDS, 2 + MOST_EVALUATIONS // len(asked))):
+            if best.spread < EVEN_ENOUGH:
+                break
+            arcs = np.diff(trial.distance) + steps * (np.median(trial.covered) - trial.covered)
+            distance = np.append(0.0, np.cumsum(np.clip(arcs, steps / 4, steps * 4)))
+            trial = cls.at(curve, distance * (curve.length / distance[-1]), asked)
+            best = min(best, trial, key=lambda stops: stops.spread)
+        return best
+
+    @property
+    def spread(self) -> float:
+        return float(np.ptp(self.covered) / (self.covered.max() or 1.0))
+
+    def complaints(self, curve: SmoothCurve) -> list[str]:
+        if self.spread <= UNEVEN:
+            return []
+        worst = int(np.abs(self.covered - np.median(self.covered)).argmax())
+        return [
+            f"The turn at vertex {curve.stretch(self.t[worst : worst + 2].mean())} is tighter than one frame's travel, "
+            f"so the speed is uneven by {self.spread:.1%}: use more frames or a maximum acceleration"
+        ]

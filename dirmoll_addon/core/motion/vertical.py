@@ -1,0 +1,123 @@
+"""Passing straight up or down, where there is no horizon, without a flip. Directions have the shape (3, frames).
+
+Coming out of a vertical stretch upright may take a turn about the vertical. In a long shaft there is time for that.
+Otherwise a steady gaze pans round, and one that must point exactly ahead rolls. A loop needs no turn: its top is
+flown upside down.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats, dot
+from .attitude import cross, directions, level_right
+from .signals import blurred, smoothstep
+
+STEEP, VERTICAL = np.cos(np.radians([18.0, 12.0]))
+"""A stretch that gets VERTICAL has no horizon for as long as it is STEEP."""
+HAIRPIN = np.radians(110.0)
+"""Two sharper corners make a switchback to a steady gaze, not a loop."""
+TURN_A_SECOND = np.radians(120.0)
+
+
+class _Passage(NamedTuple):
+    """A vertical stretch, between the last frame before it and the first one after."""
+
+    start: int
+    stop: int
+    inverted_before: bool
+    inverted_after: bool
+
+    def ramp(self, angle: float, count: int, fps: float) -> Floats:
+        """From 0 to 1 across the stretch, and beyond it if turning by the angle needs the time."""
+        spare = max(1.5 * abs(angle) / TURN_A_SECOND * fps - (self.stop - self.start), 0.0) / 2
+        begin, end = max(self.start - spare, 0), min(self.stop + spare, count - 1)
+        return smoothstep((np.arange(count) - begin) / (end - begin))
+
+
+def panned(forward: Floats, turn: Floats, fps: float, cyclic: bool) -> Floats:
+    """The gaze, taken round the vertical where it would tip over it. `turn` is the angle of each frame's corner."""
+    return _cut_open(_pan, np.vstack([forward, turn]), fps, cyclic)
+
+
+def upright_roll(forward: Floats, fps: float, cyclic: bool) -> Floats:
+    """The roll away from level on each frame."""
+    return _cut_open(_roll, forward, fps, cyclic)
+
+
+def _cut_open(work: Callable[[Floats, float], Floats], forward: Floats, fps: float, cyclic: bool) -> Floats:
+    """A closed path is cut where it is level, so that both ends agree."""
+    steepness = np.abs(forward[2])
+    if not cyclic or steepness[0] < 0.5:
+        return work(forward, fps)
+    frames, cut = np.arange(len(steepness)), int(steepness.argmin())
+    return work(forward[:, (frames + cut) % frames[-1]], fps)[..., (frames - cut) % frames[-1]]
+
+
+def _pan(forward_and_turn: Floats, fps: float) -> Floats:
+    forward, turn = forward_and_turn[:3], forward_and_turn[3]
+    count = len(turn)
+    yaw, pitch = np.arctan2(forward[1], forward[0]), np.arcsin(np.clip(forward[2], -1, 1))
+    pans, nearness, total = np.zeros(count), np.zeros(count), 0.0
+    for passage in _passages(forward, _untwisted(forward), turn < HAIRPIN):
+        start, stop = passage.start, passage.stop
+        if start < 0 or stop == count or passage.inverted_before or passage.inverted_after:
+            continue
+        # An about-turn can go either way, and goes back the way that the last one came.
+        jump = _wrapped(yaw[stop] - yaw[start] + 0.01 * np.sign(total)) - 0.01 * np.sign(total)
+        ramp = passage.ramp(jump, count, fps)
+        if ramp[start] > 0:
+            yaw[start:stop] = yaw[start]
+            pans += jump * (ramp - (np.arange(count) >= stop))
+            nearness, total = np.maximum(nearness, smoothstep(8 * ramp * (1 - ramp))), total + jump
+    if not nearness.any():
+        return forward
+    pitch += nearness * (blurred(pitch, round(fps / 2), cyclic=False) - pitch)
+    return np.array([np.cos(yaw + pans) * np.cos(pitch), np.sin(yaw + pans) * np.cos(pitch), np.sin(pitch)])
+
+
+def _roll(forward: Floats, fps: float) -> Floats:
+    count, untwisted = forward.shape[1], _untwisted(forward)
+    roll = np.zeros(count)
+    for passage in _passages(forward, untwisted, np.ones(count, dtype=bool)):
+        start, stop = passage.start, passage.stop
+        roll[start + 1 : stop] += untwisted[start + 1 : stop] - untwisted[start if start >= 0 else stop % count]
+        if start >= 0 and stop < count:
+            flip = np.pi * (passage.inverted_after - passage.inverted_before)
+            owed = _wrapped(flip - untwisted[stop] + untwisted[start])
+            roll[stop:] += flip - owed
+            roll += owed * passage.ramp(owed, count, fps)
+    return roll
+
+
+def _untwisted(forward: Floats) -> Floats:
+    """The roll away from level of a view that never twists about its own axis. None is needed unless it is steep."""
+    if np.abs(forward[2]).max() < 0.5:
+        return np.zeros(forward.shape[1])
+    right, mean = level_right(forward), directions(forward[:, 1:] + forward[:, :-1])
+    carried = right[:, :-1] - 2 * dot(right[:, :-1], mean) * mean
+    slip = np.arctan2(dot(cross(right[:, 1:], carried), forward[:, 1:]), dot(right[:, 1:], carried))
+    return np.append(0.0, np.cumsum(slip))
+
+
+def _passages(forward: Floats, untwisted: Floats, may_loop: Flags) -> Iterator[_Passage]:
+    height = np.abs(forward[2])
+    leapt = np.append(np.abs(np.diff(untwisted)) > np.pi / 2, False) & (height > 0.5)
+    vertical = (height > VERTICAL) | leapt
+    borders = np.flatnonzero(np.diff((height > STEEP) | leapt, prepend=False, append=False)).reshape(-1, 2)
+    stretches = [(start - 1, stop) for start, stop in borders.tolist() if vertical[start:stop].any()]
+    # +1 for a climb that turns the view over, and −1 for such a dive. One of each in a row is a loop.
+    tips = [
+        np.sign(forward[2, start + 1])
+        * may_loop[start + 1]
+        * (start >= 0 and stop < len(height) and np.cos(untwisted[stop] - untwisted[start]) < 0)
+        for start, stop in stretches
+    ]
+    inverted = False
+    for (start, stop), tip, next_tip in zip(stretches, tips, [*tips[1:], 0], strict=False):
+        yield _Passage(start, stop, inverted, inverted := bool(not inverted and tip * next_tip < 0))
+
+
+def _wrapped(angle: float) -> float:
+    return (angle + np.pi) % (2 * np.pi) - np.pi

@@ -1,0 +1,13 @@
+"""Run the tests on one of Blender's wheels. It sets itself up. Other arguments go to pytest."""
+
+import argparse
+import subprocess
+import sys
+
+from environments import BLENDERS, ROOT, with_blender
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser.add_argument("--blender", choices=sorted(BLENDERS), help="the version to test on")
+    options, rest = parser.parse_known_args()
+    sys.exit(subprocess.run([with_blender(options.blender, "test"), "-m", "pytest", "-q", *rest], cwd=ROOT).returncode)
