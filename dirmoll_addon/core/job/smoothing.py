@@ -85,7 +85,7 @@ class Smoothed:
         if len(curves.violations) or not np.isfinite(self.bound):
             return self.polylines.place(int(curves.corner_bounds.argmax()))
         # Bounding every corner would cost more than the name is worth.
-        vertex = curves.corners.owner(*samples.places_of(samples.curvature.argmax(keepdims=True)))
+        vertex = curves.corners.owner(*samples.places_of(np.array([samples.curvature.argmax()])))
         return self.polylines.place(int((curves.vertex_of_input == vertex).argmax()))
 
     def warnings(self, spline: int | None = None) -> list[str]:
