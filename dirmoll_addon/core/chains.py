@@ -49,10 +49,6 @@ class Chains:
         return preceding
 
     @cached_property
-    def open_starts(self) -> Ints:
-        return self.starts[:-1][~self.cyclic]
-
-    @cached_property
     def open_ends(self) -> Ints:
         return self.starts[1:][~self.cyclic] - 1
 

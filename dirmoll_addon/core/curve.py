@@ -27,8 +27,7 @@ class SmoothCurve:
         self._chains = curves.corners.chains
 
     def __repr__(self) -> str:
-        dimension, count = self._curves.inputs.shape
-        return f"<SmoothCurve: {count} points in {dimension}D, {'cyclic' if self.cyclic else 'open'}>"
+        return f"<SmoothCurve: {len(self.knots)} points in {self.dimension}D, {'cyclic' if self.cyclic else 'open'}>"
 
     def __call__(self, t: ArrayLike, nu: int = 0) -> Floats:
         """The position at t, or derivative `nu` from 1 to 3, with the shape t.shape + (d,).
@@ -120,6 +119,10 @@ class SmoothCurve:
     @property
     def cyclic(self) -> bool:
         return bool(self._chains.cyclic[0])
+
+    @property
+    def dimension(self) -> int:
+        return len(self._chains.points)
 
     @property
     def knots(self) -> Floats:

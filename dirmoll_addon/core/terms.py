@@ -16,14 +16,6 @@ PAIRS_AT_ONCE = 16_384
 """Places times terms in one pass: few enough to stay in the cache, which also bounds the memory."""
 
 
-class Expansion(NamedTuple):
-    """Derivatives at the middle of some cells, and bounds on the next derivative anywhere in them."""
-
-    derivatives: Floats
-    remainder: Floats
-    remainder_across: Floats
-
-
 class _Window(NamedTuple):
     """The terms that act on some places. Arrays have the shape (terms, places)."""
 
@@ -63,8 +55,11 @@ class Terms:
     def curvature(self, segment: Ints, offset: Floats) -> Floats:
         return curvature_of(*self.derivatives(segment, offset, range(1, 3)))
 
-    def expand(self, segment: Ints, middle: Floats, radius: Floats, orders: range) -> Expansion:
-        """`remainder_across` bounds the part at right angles to the velocity at the middle."""
+    def expand(self, segment: Ints, middle: Floats, radius: Floats, orders: range) -> tuple[Floats, Floats, Floats]:
+        """The derivatives at the middle of some cells, and two bounds on the next derivative anywhere in them.
+
+        The first is on its length, and the second on its part at right angles to the velocity at the middle.
+        """
         found = self._straight(segment, middle, orders)
         whole, sideways = np.zeros((2, len(segment)))
         for window in self._windows(segment, middle):
@@ -79,7 +74,7 @@ class Terms:
             if self._chains.uniform:
                 heading = unit(found[orders.index(1)][:, window.rows])
                 sideways[window.rows] = (peak * across(window.kink, heading[:, None])).sum(axis=0)
-        return Expansion(found, whole, sideways)
+        return found, whole, sideways
 
     def _straight(self, segment: Ints, offset: Floats, orders: range) -> Floats:
         slope = self._chains.slope.take(segment, axis=1)

@@ -3,6 +3,7 @@
 It holds names and numbers only, never objects, which undo frees.
 """
 
+from collections.abc import Collection
 from typing import Any
 
 import bpy
@@ -11,6 +12,8 @@ from bpy.types import Object
 from . import carrier
 from .stored import is_result, stored_on
 
+MOST_LOOKUPS = 16
+"""Blender finds an object by walking its list, so for more than this one walk over them all is faster."""
 Key = Any
 """An object's name, and the path of its library or None."""
 
@@ -37,8 +40,16 @@ def results_of(source: Object) -> list[Object]:
     return _resolved(source.session_uid)
 
 
+def source_uids() -> Collection[int]:
+    """The session_uid of every source."""
+    return _by_source().keys()
+
+
 def all_results() -> list[Object]:
-    return [result for uid in list(_by_source()) for result in _resolved(uid)]
+    uids = list(source_uids())
+    if len(uids) > MOST_LOOKUPS:
+        return list(filter(is_result, bpy.data.objects))
+    return [result for uid in uids for result in _resolved(uid)]
 
 
 def result_for(obj: Object | None) -> Object | None:

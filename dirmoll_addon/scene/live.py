@@ -37,10 +37,11 @@ def settings_changed(result: Object) -> None:
 
 
 def after_update(depsgraph: Depsgraph) -> None:
+    watched = index.source_uids()
     changed = [
         result
-        for change in depsgraph.updates
-        if isinstance(change.id, Object)
+        for change in (depsgraph.updates if watched else ())
+        if change.id.original.session_uid in watched
         for result in index.results_of(change.id.original)
         if change.is_updated_geometry or (change.is_updated_transform and _is_stretched(result))
     ]

@@ -16,7 +16,7 @@ BLUR_SECONDS = 0.3
 TICKS_A_BLUR = 16
 MOST_TICKS = 400_000
 CELLS = 4000
-CRAWL = 1e-3
+CRAWL = 1e-2
 """The speed through a sharp corner, as a share of what the limit allows on a circle the size of the whole path."""
 
 
