@@ -3,6 +3,7 @@
 import inspect
 import time
 from pathlib import Path
+from typing import cast
 
 import bpy
 import numpy as np
@@ -42,7 +43,7 @@ def after_update(depsgraph: Depsgraph) -> None:
         result
         for change in (depsgraph.updates if watched else ())
         if change.id.original.session_uid in watched
-        for result in index.results_of(change.id.original)
+        for result in index.results_of(cast(Object, change.id.original))
         if change.is_updated_geometry or (change.is_updated_transform and _is_stretched(result))
     ]
     for result in changed:
