@@ -1,7 +1,9 @@
 """The command line. It is the same from pip, from `blender --command dirmoll`, and from a `--python` script."""
 
+import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 from ..core.errors import DirmollError
 from . import batch, inputs, options, workers
@@ -21,11 +23,29 @@ def main(arguments: Sequence[str], launcher: Sequence[str] | None = None) -> int
     except DirmollError as error:
         batch.say(f"dirmoll: error: {error}", sys.stderr)
         return WRONG_USAGE
+    except (OSError, RuntimeError) as error:
+        batch.say(f"dirmoll: error: a file name cannot be used: {error}", sys.stderr)
+        return WRONG_USAGE
     try:
-        return batch.run(request, tasks, arguments, launcher or [sys.executable, "-m", "dirmoll_addon"])
+        with _interruptible():
+            return batch.run(request, tasks, arguments, launcher or [sys.executable, "-m", "dirmoll_addon"])
     except KeyboardInterrupt:
         batch.say("dirmoll: interrupted. Finished files are whole; --skip-existing resumes", sys.stderr)
         return INTERRUPTED
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Blender takes Ctrl-C for itself, and a scheduler's SIGTERM would skip the clean-up."""
+    before = {}
+    # Only the main thread may set handlers.
+    with suppress(ValueError):
+        before = {kind: signal.signal(kind, signal.default_int_handler) for kind in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for kind, handler in before.items():
+            signal.signal(kind, handler or signal.SIG_DFL)
 
 
 def run() -> None:

@@ -11,7 +11,7 @@ from ..core.errors import DirmollError
 from ..core.job.settings import Settings
 from ..core.job.smoothing import Placed
 from ..formats.tables import read_table
-from ..scene import carrier, files, index, keys, results, rigs, sources, splines
+from ..scene import cages, carrier, files, index, keys, results, rigs, sources, splines
 from ..scene.properties import quietly, settings_of
 from ..scene.rig_properties import RigSettings, is_rig, rig_on
 from ..scene.stored import is_result, stored_on
@@ -21,7 +21,7 @@ from .options import Request
 
 def smoothed_file(request: Request, task: Task) -> tuple[list[Placed], list[str]]:
     """Leave the input open with its results in it. Return them, and what there is to say."""
-    is_blend = task.input.suffix.lower() == ".blend"
+    is_blend, to_blend = (path.suffix.lower() == ".blend" for path in (task.input, task.output))
     objects, messages = _load(request, task)
     jobs, made = [], []
     for source in objects:
@@ -31,7 +31,10 @@ def smoothed_file(request: Request, task: Task) -> tuple[list[Placed], list[str]
                 continue
             settings = (settings_of(stored_on(result)) if result else Settings()).changed(**request.settings)
             try:
-                plan = results.plan(source, settings, result)
+                if to_blend:
+                    plan = results.plan(source, settings, result)
+                else:
+                    plan = results.Plan.of(results.read(source, settings, result), for_blender=False)
             except DirmollError as error:
                 # An empty curve that nobody asked for by name is no reason to fail the others.
                 if len(objects) == 1 or request.objects or sources.has_a_path(source):
@@ -39,7 +42,9 @@ def smoothed_file(request: Request, task: Task) -> tuple[list[Placed], list[str]
                 messages.append(f"Skipped {error}")
                 continue
             jobs.append(plan.in_world())
-            if task.output.suffix.lower() == ".blend":
+            if result is None and (to_blend or not is_blend):
+                messages += cages.remarks(source, settings.evaluated)
+            if to_blend:
                 made.append(results.apply(plan, result))
     if not jobs:
         raise DirmollError("; ".join(messages))
@@ -49,6 +54,8 @@ def smoothed_file(request: Request, task: Task) -> tuple[list[Placed], list[str]
                 setattr(stored_on(result), name, value)
         if request.flight is not None:
             messages += _fly(result, dict(request.flight))
+        elif (mover := _rig_of(result)) and rig_on(mover).path_fingerprint != rigs.path_fingerprint(result):
+            messages.append(f"'{mover.name}' still follows the old curve: add --fly-through to bake it again")
     if made and not is_blend:
         files.present(made, max(job.smoothed.size for job in jobs))
     return jobs, messages
@@ -72,8 +79,7 @@ def _load(request: Request, task: Task) -> tuple[list[Object], list[str]]:
         objects = files.imported(task.input, request.table.cyclic)
     if request.table.cyclic is not None and suffix in (".blend", ".obj"):
         messages.append("--cyclic is for tables and SVG: these paths stay open or closed as they are")
-    for scene in bpy.data.scenes:
-        scene.view_layers[0].update()
+    files.evaluate(objects)
     return objects, messages
 
 
@@ -105,10 +111,14 @@ def _could_be_a_path(obj: Object) -> bool:
     return obj.type in sources.KINDS and (obj.type != "MESH" or sources.is_only_a_cage(obj))
 
 
+def _rig_of(result: Object) -> Object | None:
+    return next((obj for obj in bpy.data.objects if is_rig(obj) and rig_on(obj).path == result), None)
+
+
 def _fly(result: Object, given: dict[str, Any]) -> list[str]:
     """Running again re-bakes the camera that the result has."""
     scene = result.users_scene[0]
-    mover = next((obj for obj in bpy.data.objects if is_rig(obj) and rig_on(obj).path == result), None)
+    mover = _rig_of(result)
     settings, target = RigSettings(frame_start=scene.frame_start, frame_end=scene.frame_end), None
     if mover is not None:
         rigs.check_mover(mover, result)
@@ -120,6 +130,6 @@ def _fly(result: Object, given: dict[str, Any]) -> list[str]:
     if "frame_end" in given:
         given.setdefault("speed", 0.0)
     settings = replace(settings, **given)
-    scene.view_layers[0].update()
+    files.evaluate([result, *filter(None, [target])])
     motion = rigs.plan(scene, result, settings, target)
     return rig_on(rigs.apply(scene, result, settings, target, motion, mover)).warning.splitlines()

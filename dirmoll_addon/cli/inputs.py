@@ -30,7 +30,7 @@ class Task(NamedTuple):
 def tasks_for(request: Request) -> list[Task]:
     if request.output is None and not request.in_place:
         raise DirmollError("say where the result goes: -o FILE, -o FOLDER or --in-place")
-    files = list({_identity(path): path for name in request.inputs for path in _files(name)}.values())
+    files = list({_identity(path): path for name in request.inputs for path in _files(name, request.output)}.values())
     tasks = [Task(path, _output(request, path, len(files)), _preview(request, path, len(files))) for path in files]
     if request.flight is not None and any(task.output.suffix.lower() != ".blend" for task in tasks):
         raise DirmollError("--fly-through needs .blend output")
@@ -38,7 +38,7 @@ def tasks_for(request: Request) -> list[Task]:
     return tasks
 
 
-def _files(name: str) -> Iterator[Path]:
+def _files(name: str, output: str | None) -> Iterator[Path]:
     """A name that matches nothing stays, to fail as an input while the others go on."""
     path = Path(name)
     if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
@@ -48,7 +48,10 @@ def _files(name: str) -> Iterator[Path]:
     else:
         found = sorted(map(Path, glob.glob(name, recursive=True)))  # noqa: PTH207 - Path.glob takes no absolute pattern
     usable = [file for file in found if file.suffix.lower() in SUFFIXES and not file.name.startswith((".", "~$"))]
-    yield from [file for file in usable if not file.is_dir()] or [path]
+    usable = [file for file in usable if not file.is_dir()]
+    # A pattern that goes through subfolders must not pick up the outputs of its last run.
+    fresh = [file for file in usable if output is None or Path(output).resolve() not in file.resolve().parents]
+    yield from fresh or usable or [path]
 
 
 def _output(request: Request, path: Path, count: int) -> Path:

@@ -49,6 +49,7 @@ SETTINGS: Group = {
 DISPLAY: Group = {
     "live": (FLAG, "update when the source is edited (on)"),
     "show_colors": (FLAG, "colours in the viewport (on)"),
+    "show_tube": (FLAG, "the coloured tube in the viewport (on)"),
     "render_colors": (FLAG, "colours in renders (off)"),
     "show_label": (FLAG, "the label at the tightest turn (on)"),
     "show_comb": (FLAG, "the curvature comb (off)"),
@@ -117,7 +118,7 @@ def parse(arguments: Sequence[str]) -> Request:
         preview=found["preview"],
         objects=found["objects"] or [],
         collections=found["collections"] or [],
-        table=TableOptions(found["columns"], found["decimal"], found["cyclic"]),
+        table=TableOptions(found["columns"], found["decimal"], found["cyclic"], found["split"]),
         settings=settings,
         display=display,
         flight=_checked_flight(flight) if found["fly_through"] else None,
@@ -172,6 +173,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--collection", action="append", dest="collections", metavar="NAME", help="in a .blend, the curves in this")
     add("--columns", metavar="X,Y[,Z[,ID]]", help="in a table, by name or by number from 1")
     add("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',', for a table that leaves it open")
+    add("--no-split", action="store_false", dest="split", help="in a table, do not split paths by an id column")
     add("--cyclic", **FLAG, help="close all paths, or none (those that end on their first point)")
 
     for title, group in (

@@ -96,7 +96,14 @@ class SmoothCurves:
     @cached_property
     def deviations(self) -> Floats:
         """Per curve: never below its distance from its chain."""
-        return self.corners.chains.largest(DEVIATION.peaks(self.corners, limit=self.limits.max_deviation, each=False))
+        peaks = DEVIATION.peaks(self.corners, limit=self.limits.max_deviation, each=False)
+        merging = np.maximum.reduceat(norm(self._merge_shifts), self.starts[:-1])
+        return self.corners.chains.largest(peaks) + merging
+
+    @cached_property
+    def _merge_shifts(self) -> Floats:
+        """From each input point to the vertex that it became."""
+        return self.corners.chains.points.take(self.vertex_of_input, axis=1) - self.inputs
 
     @cached_property
     def vertex_errors(self) -> Floats:
@@ -106,8 +113,7 @@ class SmoothCurves:
         shift = np.zeros_like(chains.points)
         if len(moved):
             shift[:, moved] = corners.terms.derivatives(moved, np.zeros(len(moved)), range(1))[0]
-        vertex = self.vertex_of_input
-        errors = norm(chains.points.take(vertex, axis=1) - self.inputs + shift.take(vertex, axis=1))
+        errors = norm(self._merge_shifts + shift.take(self.vertex_of_input, axis=1))
         return np.maximum.reduceat(errors, self.starts[:-1])
 
     @cached_property

@@ -1,12 +1,13 @@
 """From points and settings to smooth curves."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks, merging
-from .arrays import Floats, Ints, starts_of
+from .arrays import Floats, Ints, norm, starts_of
 from .chains import Chains
 from .corners import CLAMPED_SHARE, WIDEST_LAPS, Corners
 from .curve import SmoothCurve
@@ -118,7 +119,14 @@ def mollify_many(
     if precision is None:
         precision = float(np.finfo(np.float32 if getattr(points, "dtype", None) == np.float32 else float).eps)
     within = checks.distance("merge_distance", merge_distance, zero=True)
+    if within and limits.max_deviation is not None:
+        within = min(within, limits.max_deviation / 2)
     chains, kept, vertex = _merged(given, within, precision)
+
+    if limits.max_deviation and chains is not given:
+        # Merging has moved the chain, which uses up some of the allowance.
+        moved = float(norm(given.points - chains.points[:, vertex]).max())
+        limits = replace(limits, max_deviation=max(limits.max_deviation - moved, 0.0))
 
     def per_vertex(values: Floats) -> Floats:
         return values[kept] if values.ndim else np.full(chains.size, values)

@@ -7,7 +7,7 @@ import numpy as np
 
 from . import checks
 from .arclength import ArcLength
-from .arrays import Floats, Ints, angle_between, norm, ratio, unit, unroll
+from .arrays import Floats, Ints, angle_between, dot, norm, ratio, unit, unroll
 from .cells import Cells
 from .corners import Corners
 
@@ -28,7 +28,8 @@ def by_turn(turn: Floats, _chord: Floats) -> Floats:
 
 def by_tolerance(tolerance: float) -> Demand:
     # An arc sags by chord · turn / 8, and a piece that turns at one end only by chord · turn / 6.75.
-    return lambda turn, chord: OVERSHOOT * np.sqrt(chord * turn / (6 * tolerance))
+    # That holds for small turns only, so a sharp one gets its steps however short it is.
+    return lambda turn, chord: np.maximum(OVERSHOOT * np.sqrt(chord * turn / (6 * tolerance)), turn / np.radians(25))
 
 
 def evenly(arc: ArcLength, step: float) -> Places:
@@ -107,9 +108,10 @@ class _Probes(NamedTuple):
         turn = np.zeros(len(length))
         for heading in (self.heading[:, first], self.heading[:, second]):
             turn += angle_between(heading, ratio(chord, length)) * heading.any(axis=0)
-        # A chord that is lost in the rounding of its ends has no direction.
+        # A chord that is lost in the rounding of its ends has no direction, but may still hold a cusp.
         resolved = length > 1e-12 * norm(self.position[:, second])
-        return demand(turn, length) * (resolved & (self.segment[first] == self.segment[second]))
+        turn = np.where(resolved, turn, np.pi * (dot(self.heading[:, first], self.heading[:, second]) < 0))
+        return demand(turn, length) * (self.segment[first] == self.segment[second])
 
 
 def _landmarks(corners: Corners, segments: Ints) -> Places:

@@ -32,5 +32,14 @@ def release(child: Object) -> None:
     _lock(child, False)
 
 
+def follow_collections(child: Object, parent: Object) -> None:
+    wanted, present = set(parent.users_collection), set(child.users_collection)
+    if all(collection.is_editable and not collection.override_library for collection in wanted ^ present):
+        for collection in wanted - present:
+            collection.objects.link(child)
+        for collection in present - wanted:
+            collection.objects.unlink(child)
+
+
 def _lock(obj: Any, locked: bool) -> None:
     obj.lock_location = obj.lock_rotation = obj.lock_scale = (locked,) * 3

@@ -36,7 +36,7 @@ def carrier_of(result: Object) -> Object | None:
 
 def write(result: Object, dense: Polylines, smoothed: Smoothed, scale: float) -> None:
     carrier = carrier_of(result) or _new(result)
-    follow_collections(result, carrier)
+    attachment.follow_collections(carrier, result)
     if carrier.data.users > 1:
         carrier.data = carrier.data.copy()
     mesh = cast(Mesh, carrier.data)
@@ -72,21 +72,13 @@ def remove(carrier: Object) -> None:
         bpy.data.meshes.remove(cast(Mesh, mesh))
 
 
-def follow_collections(result: Object, carrier: Object) -> None:
-    wanted, present = set(result.users_collection), set(carrier.users_collection)
-    for collection in wanted - present:
-        collection.objects.link(carrier)
-    for collection in present - wanted:
-        collection.objects.unlink(carrier)
-
-
 def _new(result: Object) -> Object:
     stored, name = stored_on(result), f"{result.name} Colours"
     carrier = bpy.data.objects.new(name, bpy.data.meshes.new(name))
     carrier[MARK] = True
     attachment.attach(carrier, result)
     carrier.hide_select, carrier.visible_shadow = True, False
-    carrier.hide_viewport, carrier.hide_render = not stored.show_colors, not stored.render_colors
+    carrier.hide_viewport, carrier.hide_render = not (stored.show_colors and stored.show_tube), not stored.render_colors
     cast(Any, carrier.modifiers.new("Curvature Tube", "NODES")).node_group = tube_group()
     stored.carrier = carrier
     return carrier

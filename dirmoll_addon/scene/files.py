@@ -54,6 +54,25 @@ def imported(path: Path, cyclic: bool | None) -> list[Object]:
     return objects
 
 
+def evaluate(objects: list[Object]) -> None:
+    """Give the objects their world matrices. Blender computes none for what is disabled or excluded."""
+    for scene in bpy.data.scenes:
+        view_layer = scene.view_layers[0]
+        view_layer.update()
+        hidden = [obj for obj in objects if not obj.visible_get(view_layer=view_layer) and scene in obj.users_scene]
+        if not hidden:
+            continue
+        stage, disabled = bpy.data.collections.new("Dirmoll Stage"), [obj for obj in hidden if obj.hide_viewport]
+        scene.collection.children.link(stage)
+        for obj in hidden:
+            stage.objects.link(obj)
+            obj.hide_viewport = False
+        view_layer.update()
+        for obj in disabled:
+            obj.hide_viewport = True
+        bpy.data.collections.remove(stage)
+
+
 def present(results: list[Object], size: float) -> None:
     """Make a new file open on its curves, with the first one active."""
     view_layer = bpy.context.view_layer

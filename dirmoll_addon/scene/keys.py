@@ -1,25 +1,31 @@
 """Location and rotation keys, written in bulk."""
 
-from typing import Any, cast
+import zlib
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from bpy.types import Object
 
-from ..core.arrays import Floats, Ints
+from ..core.arrays import Floats
 from ..core.motion import attitude
-from . import compat
+from . import bulk, compat
+from .rig_properties import rig_on
 
-OURS = "dirmoll_rig"
 TRANSFORM = {"location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle"}
 LINEAR = 1
 NOT_OURS = "has location or rotation keys that Dirmoll did not make"
 
 
 def has_other_transform_keys(obj: Object) -> bool:
-    found = {curve.data_path for curve in compat.existing_fcurves(obj)} & TRANSFORM
-    if found and obj.animation_data.action.get(OURS) and getattr(obj, OURS).version:
-        found -= {"location", "rotation_quaternion"}
-    return bool(found)
+    """Ours are known by their digest, so keys that the user has changed or added count as the user's."""
+    curves = [curve for curve in compat.existing_fcurves(obj) if curve.data_path in TRANSFORM]
+    found = _digest(bulk.get(curve.keyframe_points, "co", 2) for curve in curves)
+    return bool(curves) and found != rig_on(obj).keys_digest
+
+
+def _digest(tables: Iterable[Floats]) -> str:
+    return str(sorted(zlib.crc32(table.tobytes()) for table in tables))
 
 
 def write(obj: Object, first_frame: int, positions: Floats, rotations: Floats, cyclic: bool) -> None:
@@ -42,24 +48,25 @@ def write(obj: Object, first_frame: int, positions: Floats, rotations: Floats, c
     ):
         animation.action = animation.action.copy()
     curves = compat.fcurves(obj)
-    cast(Any, obj.animation_data.action)[OURS] = True
     for curve in [curve for curve in curves if curve.data_path in TRANSFORM]:
         curves.remove(curve)
     obj.rotation_mode = "QUATERNION"
-    frames = first_frame + np.arange(len(positions))
+    frames, written = first_frame + np.arange(len(positions)), []
     for path, table in (("location", positions), ("rotation_quaternion", attitude.quaternions(rotations))):
         for index, values in enumerate(table.T):
-            _fill(curves.new(path, index=index), frames, values, cyclic)
+            written.append(np.column_stack([frames, values]).astype(np.float32))
+            _fill(curves.new(path, index=index), written[-1], cyclic)
+    rig_on(obj).keys_digest = _digest(written)
 
 
-def _fill(curve: Any, frames: Ints, values: Floats, cyclic: bool) -> None:
+def _fill(curve: Any, table: Floats, cyclic: bool) -> None:
     # Straight lines use no handles, so none need solving for.
     curve.auto_smoothing = "NONE"
     keys = curve.keyframe_points
-    keys.add(len(frames))
-    keys.foreach_set("co", np.column_stack([frames, values]).astype(np.float32).ravel())
+    keys.add(len(table))
+    keys.foreach_set("co", table.ravel())
     # Straight lines cannot overshoot between frames, and every exporter keeps them.
-    keys.foreach_set("interpolation", np.full(len(frames), LINEAR, dtype=np.uint8))
+    keys.foreach_set("interpolation", np.full(len(table), LINEAR, dtype=np.uint8))
     if cyclic:
         curve.modifiers.new("CYCLES")
     curve.update()

@@ -1,25 +1,27 @@
 """From a source to a result, in two steps: `plan` may fail but changes nothing, and `apply` does not fail."""
 
+import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import cast
 
 import bpy
 import numpy as np
-from bpy.types import Curve, Object
+from bpy.types import Collection, Curve, Object
 
 from ..core.arrays import Flags, Floats
 from ..core.errors import DirmollError, errors_at
 from ..core.job.polylines import Polylines
-from ..core.job.settings import Settings
+from ..core.job.settings import SHAPE, Settings
 from ..core.job.smoothing import Placed, Smoothed, smooth
-from . import attachment, carrier, sources, splines
+from . import attachment, cages, carrier, sources, splines
 from .properties import FORMAT_VERSION, as_stored, quietly, settings_of, store
 from .sources import meshes
-from .stored import StoredResult, stored_on
+from .stored import StoredResult, is_result, stored_on
 
 NEWER = "it was made by a newer Dirmoll and is left as it is. Update the add-on to change it"
-NO_SOURCE = "its source is gone, so it keeps its last shape. Pick a new source, or Detach it"
+NO_SOURCE = "its source is gone from the scene, so it keeps its last shape. Pick a new source, or Detach it"
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +37,9 @@ class Reading:
 
     @cached_property
     def fingerprint(self) -> str:
-        return self.polylines.digest(self.settings, self.stretch.tolist(), self.look)
+        """A digest of what decides the shape, a space, and one of the rest."""
+        shape = self.polylines.digest([getattr(self.settings, name) for name in SHAPE], self.stretch.tolist())
+        return f"{shape} {zlib.crc32(repr((self.settings, self.look)).encode())}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +48,9 @@ class Plan:
     smoothed: Smoothed
 
     @classmethod
-    def of(cls, reading: Reading) -> "Plan":
+    def of(cls, reading: Reading, *, for_blender: bool = True) -> "Plan":
         with errors_at(f"'{reading.source.name}'"):
-            return cls(reading, smooth(reading.polylines, reading.settings, reading.stretch))
+            return cls(reading, smooth(reading.polylines, reading.settings, reading.stretch, thin=for_blender))
 
     def in_world(self) -> Placed:
         source = self.reading.source
@@ -57,6 +61,9 @@ def read(source: Object, settings: Settings, result: Object | None = None, *, us
     """With `use_selection`, a mesh in Edit Mode is followed along its selected edges."""
     with errors_at(f"'{source.name}'"):
         edges = meshes.selected_edges(source) if use_selection else None
+        # One edge that is still selected from editing is not meant to replace a whole path.
+        if result is not None and edges is not None and edges.sum() < 2:
+            edges = None
         if edges is None:
             polylines = sources.read(source, settings)
         elif not source.data.is_editable:
@@ -86,7 +93,10 @@ def apply(plan: Plan, result: Object | None = None) -> Object:
     if reading.followed_edges is not None:
         meshes.follow(reading.source, reading.followed_edges)
     result = result or _new(reading.source)
-    stored, curve = stored_on(result), cast(Curve, result.data)
+    stored, curve = stored_on(result), _own_curve(result)
+    if not attachment.is_attached(result, reading.source):
+        cages.make(reading.source)
+        stored.source_homes = homes_named(reading.source.users_collection)
     store(reading.settings, stored)
     attachment.attach(result, reading.source)
     if stored.look != reading.look:
@@ -109,13 +119,13 @@ def is_current(result: Object, reading: Reading) -> bool:
     return whole and reading.fingerprint == stored_on(result).fingerprint
 
 
-def as_shown(result: Object) -> Plan:
-    """The plan of a result that is up to date, which may be linked."""
+def as_shown(result: Object) -> Reading:
+    """What an up-to-date result was made from. The result may be linked."""
     if stored_on(result).is_newer:
         raise DirmollError(f"'{result.name}': {NEWER}")
-    if not is_current(result, reading := reread(result)):
+    if (reading := reread(result)).fingerprint != stored_on(result).fingerprint:
         raise DirmollError(f"'{result.name}': it is out of date. Update it first")
-    return Plan.of(reading)
+    return reading
 
 
 def stretch_for(source: Object, result: Object | None) -> Floats:
@@ -153,6 +163,7 @@ def detach(result: Object) -> None:
     if own := carrier.carrier_of(result):
         carrier.remove(own)
     attachment.release(result)
+    cages.keep(stored_on(result).source)
     result.property_unset("dirmoll")
 
 
@@ -166,12 +177,19 @@ def _new(source: Object) -> Object:
     stored = stored_on(result)
     with quietly():
         stored.version, stored.source = FORMAT_VERSION, source
-    result.hide_render, result.color = source.hide_render and source.display_type != "WIRE", source.color
-    if source.is_editable and sources.is_only_a_cage(source):
-        source.hide_render, source.display_type = True, "WIRE"
-        # The tube would hide the vertices and keep them from being clicked. A curve's are drawn in front anyway.
-        source.show_in_front |= source.type != "CURVE"
+    cages.hand_over(source, result)
     return result
+
+
+def homes_named(collections: Iterable[Collection]) -> str:
+    return "\n".join(sorted(collection.name_full for collection in collections))
+
+
+def _own_curve(result: Object) -> Curve:
+    """A linked duplicate shares its curve with a result that may have other settings."""
+    if result.data.users > 1 and sum(obj.data == result.data and is_result(obj) for obj in bpy.data.objects) > 1:
+        result.data = result.data.copy()
+    return cast(Curve, result.data)
 
 
 def _record(stored: StoredResult, smoothed: Smoothed, dense: Polylines) -> None:

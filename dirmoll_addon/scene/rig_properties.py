@@ -112,6 +112,7 @@ class StoredRig(RigProperties, PropertyGroup):
         path: Object | None
         target: Object | None
         path_fingerprint: str
+        keys_digest: str
         marker_names: str
         warning: str
         length: float
@@ -125,6 +126,7 @@ class StoredRig(RigProperties, PropertyGroup):
         )
         target: PointerProperty(type=Object, name="Target", description="The object to look at")
         path_fingerprint: StringProperty(name="Path Fingerprint", description="The path as it was at the last bake")
+        keys_digest: StringProperty(name="Keys Digest", description="The keys as the last bake left them")
         marker_names: StringProperty(name="Marker Names", description="The timeline markers of the last bake")
         warning: StringProperty(name="Warning", description="What the last bake warned of, one line each")
         length: _amount("Length", "The length of the path", "LENGTH")

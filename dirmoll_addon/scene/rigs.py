@@ -13,7 +13,7 @@ from ..core.errors import DirmollError, errors_at
 from ..core.job.smoothing import curves_of
 from ..core.motion.flight import Motion, fly_through
 from . import keys, results, sources
-from .properties import FORMAT_VERSION, settings_of
+from .properties import FORMAT_VERSION
 from .rig_properties import RigSettings, rig_on
 from .stored import stored_on
 
@@ -22,15 +22,13 @@ LAST_FRAME = 1_048_574
 
 
 def plan(scene: Scene, path: Object, options: RigSettings, target: Object | None) -> Motion:
-    if stored_on(path).is_newer:
-        raise DirmollError(f"'{path.name}': {results.NEWER}")
-    source = results.required_source(path)
+    reading = results.as_shown(path)
     with errors_at(f"'{path.name}'"):
-        curve, tilt = _world_curve(source, path, options.spline)
+        curve, tilt = _world_curve(reading, options.spline)
         first, last = options.frame_start, options.frame_end
         if not options.speed and last <= first:
             raise DirmollError(f"the frame range {first} to {last} is empty: the end must come after the start")
-        if options.gaze == "TARGET" and target is None:
+        if options.gaze == "TARGET" and (target is None or not target.users_collection):
             raise DirmollError("choose a target to look at")
         keywords: dict[str, Any] = {name: getattr(options, name) for name in ("ease", "steadiness", "bank", "max_bank")}
         keywords |= {"speed": options.speed} if options.speed else {"frames": last - first + 1}
@@ -72,13 +70,15 @@ def apply(
     options.store(rig)
     rig.version, rig.path, rig.target = FORMAT_VERSION, path, target
     rig.frame_end = rig.frame_start + len(motion.t) - 1
-    if options.speed:
-        scene.frame_end = max(scene.frame_end, rig.frame_end)
+    scene.frame_end = max(scene.frame_end, rig.frame_end)
     rig.path_fingerprint = path_fingerprint(path)
     rig.length, rig.duration = motion.length, motion.duration
     rig.top_speed, rig.peak_acceleration = motion.speed.max(), motion.peak_acceleration
-    rig.warning = "\n".join([*motion.warnings, *_rivals(mover)])
+    rig.warning = "\n".join([*motion.warnings, *_rivals(mover), *_too_far_out(motion)])
     _mark(scene, mover, motion)
+    if mover.type == "CAMERA" and path.is_editable:
+        # The camera would see nothing but the inside of the tube.
+        stored_on(path).show_tube = False
     return mover
 
 
@@ -89,21 +89,21 @@ def object_named(name: str) -> Object | None:
 
 
 def path_fingerprint(path: Object) -> str:
-    return f"{stored_on(path).fingerprint} {np.array(path.matrix_world).round(4).tolist()}"
+    return f"{stored_on(path).fingerprint.partition(' ')[0]} {np.array(path.matrix_world).round(4).tolist()}"
 
 
-def _world_curve(source: Object, path: Object, spline: int) -> tuple[SmoothCurve, Floats | None]:
-    settings = settings_of(stored_on(path))
-    polylines = sources.read(source, settings)
+def _world_curve(reading: results.Reading, spline: int) -> tuple[SmoothCurve, Floats | None]:
+    polylines = reading.polylines
     if spline >= len(polylines.counts):
         raise DirmollError(f"there is no spline {spline}: its splines are numbered 0 to {len(polylines.counts) - 1}")
-    stretch = results.stretch_for(source, path)
-    curves = curves_of(polylines, settings, stretch).part(spline)
+    curves = curves_of(polylines, reading.settings, reading.stretch).part(spline)
     if curves.corners.chains.size < 2:
         raise DirmollError(f"spline {spline} has no length")
     tilt = polylines.per_point.get("tilt")
     rows = slice(*polylines.starts[spline : spline + 2])
-    return SmoothCurve(curves.placed(*sources.placement_of(source, stretch))), None if tilt is None else tilt[rows]
+    return SmoothCurve(
+        curves.placed(*sources.placement_of(reading.source, reading.stretch))
+    ), None if tilt is None else tilt[rows]
 
 
 def _track(scene: Scene, target: Object, first: int, count: int) -> Floats:
@@ -136,20 +136,31 @@ def _rivals(mover: Object) -> list[str]:
     animation = cast(Any, mover.animation_data)
     rivals = {
         "constraints": any(constraint.enabled for constraint in mover.constraints),
+        "a delta transform": any(mover.delta_location[:]) or mover.delta_rotation_quaternion.angle > 0,
         "drivers": any(driver.data_path in keys.TRANSFORM for driver in animation.drivers),
         "an animated parent": mover.parent is not None and mover.parent.animation_data is not None,
     }
     return [f"'{mover.name}' also has {name}, which can take it off the path" for name, has in rivals.items() if has]
 
 
+def _too_far_out(motion: Motion) -> list[str]:
+    grain = float(np.spacing(np.float32(np.abs(motion.position).max())))
+    if grain <= 0.02 * motion.speed.max() / motion.fps:
+        return []
+    return [f"This far from the origin Blender's positions come in steps of {grain:.2g}, so the move stutters"]
+
+
 def _mark(scene: Scene, mover: Object, motion: Motion) -> None:
+    """A marker that is still needed is moved, so that a camera bound to it stays bound."""
     rig, markers = rig_on(mover), scene.timeline_markers
-    old = set(json.loads(rig.marker_names or "[]"))
-    for marker in [marker for marker in markers if marker.name in old]:
-        markers.remove(marker)
+    ours = set(json.loads(rig.marker_names or "[]"))
+    old = {marker.name: marker for marker in markers if marker.name in ours}
+    taken = any(marker.name == "W0" and marker.name not in ours for marker in markers)
     frames = (rig.frame_start + np.rint(motion.waypoint_frames).astype(int)).tolist() if rig.markers else []
-    stride = len(frames) // MOST_MARKERS + 1
-    taken = {marker.name for marker in markers}
-    prefix = "W" if not any(name.startswith("W") and name[1:].isdigit() for name in taken) else f"{mover.name[:48]} W"
-    made = [markers.new(f"{prefix}{index}", frame=frames[index]).name for index in range(0, len(frames), stride)]
-    rig.marker_names = json.dumps(made)
+    indices = range(0, len(frames), len(frames) // MOST_MARKERS + 1)
+    wanted = {f"{mover.name[-48:] + ' ' if taken else ''}W{index}": frames[index] for index in indices}
+    for name in old.keys() - wanted.keys():
+        markers.remove(old[name])
+    for name, frame in wanted.items():
+        (old.get(name) or markers.new(name)).frame = frame
+    rig.marker_names = json.dumps(list(wanted))

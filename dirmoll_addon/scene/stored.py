@@ -24,7 +24,7 @@ def _changed(stored: "StoredResult", _context: Any) -> None:
 
 def _show_colors(stored: "StoredResult", _context: Any) -> None:
     if stored.carrier and stored.carrier.parent == stored.id_data:
-        stored.carrier.hide_viewport = not stored.show_colors
+        stored.carrier.hide_viewport = not (stored.show_colors and stored.show_tube)
         stored.carrier.hide_render = not stored.render_colors
 
 
@@ -56,6 +56,7 @@ class StoredResult(StoredSettings, PropertyGroup):
         warning: str
         fingerprint: str
         look: str
+        source_homes: str
         stretch: Any
         bound: float
         peak_curvature: float
@@ -71,6 +72,7 @@ class StoredResult(StoredSettings, PropertyGroup):
         used_reference: str
         reference_value: float
         show_colors: bool
+        show_tube: bool
         render_colors: bool
         show_comb: bool
         comb_scale: float
@@ -98,6 +100,7 @@ class StoredResult(StoredSettings, PropertyGroup):
         warning: StringProperty(name="Warning", description="What the last update warned of, one line each")
         fingerprint: StringProperty(name="Fingerprint", description="A digest of all that the result was made from")
         look: StringProperty(name="Look", description="The source's bevel, fill and materials when last seen")
+        source_homes: StringProperty(name="Source Homes", description="The source's collections when last seen")
         stretch: FloatVectorProperty(
             name="Stretch", description="The source's scale and shear when last seen", size=9, options=UNSAVED
         )
@@ -123,6 +126,13 @@ class StoredResult(StoredSettings, PropertyGroup):
         show_colors: BoolProperty(
             name="Viewport",
             description="Show the curvature colours in the viewport",
+            default=True,
+            options=UNSAVED,
+            update=_show_colors,
+        )
+        show_tube: BoolProperty(
+            name="Tube",
+            description="Show the coloured tube in the viewport, as well as the overlay's line",
             default=True,
             options=UNSAVED,
             update=_show_colors,

@@ -3,7 +3,8 @@
 import bpy
 from bpy.types import Collection, Object, ViewLayer
 
-from . import attachment, carrier, index, live
+from . import attachment, cages, carrier, index, live, results
+from .properties import FORMAT_VERSION
 from .stored import is_result, stored_on
 
 
@@ -14,19 +15,39 @@ def keep_orphans_in_place() -> None:
             attachment.release(result)
 
 
-def tidy_carriers() -> None:
-    """Remove the carriers of deleted results, make those of duplicated ones, and keep each with its result."""
-    for obj in [obj for obj in bpy.data.objects if carrier.is_carrier(obj) and obj.is_editable]:
-        if obj.parent is None or not is_result(obj.parent) or stored_on(obj.parent).carrier != obj:
+def is_converted(obj: Object) -> bool:
+    """Whether it was a result until Blender converted it to another type."""
+    return obj.type != "CURVE" and 0 < stored_on(obj).version <= FORMAT_VERSION
+
+
+def tidy() -> None:
+    """Free converted results, give sources back that have no result, and keep carriers and results together."""
+    objects = [obj for obj in bpy.data.objects if obj.is_editable]
+    for converted in filter(is_converted, objects):
+        cages.keep(stored_on(converted).source)
+        attachment.release(converted)
+        converted.property_unset("dirmoll")
+    homes = _homes() if index.source_uids() else {}
+    in_use = {stored_on(result).source for result in index.all_results() if result in homes}
+    for obj in objects:
+        if cages.is_cage(obj) and obj not in in_use:
+            cages.restore(obj)
+        elif carrier.is_carrier(obj) and not (is_result(obj.parent) and stored_on(obj.parent).carrier == obj):
             carrier.remove(obj)
-    ours = _ours()
-    homes = _homes() if ours else {}
-    for result in ours:
-        own = carrier.carrier_of(result)
-        if own is None and result in homes:
-            live.refresh(result)
-        elif own is not None and homes.get(own) != homes.get(result):
-            carrier.follow_collections(result, own)
+    for result in _ours():
+        _keep_together(result, homes)
+
+
+def _keep_together(result: Object, homes: dict[Object, list[Collection]]) -> None:
+    stored, own = stored_on(result), carrier.carrier_of(result)
+    source_homes = results.homes_named(homes.get(stored.source, ()))
+    if moved := bool(result in homes and source_homes and source_homes != stored.source_homes):
+        stored.source_homes = source_homes
+        attachment.follow_collections(result, stored.source)
+    if own is None and result in homes:
+        live.refresh(result)
+    elif own is not None and (moved or homes.get(own) != homes.get(result)):
+        attachment.follow_collections(own, result)
 
 
 def _homes() -> dict[Object, list[Collection]]:

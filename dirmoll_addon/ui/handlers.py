@@ -28,8 +28,10 @@ def _after_update(_scene: Scene, depsgraph: Depsgraph) -> None:
     live.after_update(depsgraph)
     if live.is_rendering():
         return
-    if len(bpy.data.objects) != _Seen.object_count or depsgraph.id_type_updated("COLLECTION"):
-        upkeep.tidy_carriers()
+    rearranged = len(bpy.data.objects) != _Seen.object_count or depsgraph.id_type_updated("COLLECTION")
+    active = depsgraph.view_layer.objects.active
+    if rearranged or (active is not None and upkeep.is_converted(active)):
+        upkeep.tidy()
         _Seen.object_count = len(bpy.data.objects)
     if depsgraph.id_type_updated("SCENE"):
         upkeep.hide_carriers_with_results(depsgraph.view_layer)

@@ -29,11 +29,14 @@ def draw(layout: UILayout, scene: Scene, stored: StoredResult) -> None:
         column.label(text="Sharp", icon_value=_swatch(2.0))
     for share in SHARES if stored.reference_value else SHARES[-1:]:
         value, split = share * stored.reference_value, column.split(factor=0.55)
+        safe = int(share == 1 and stored.used_reference != "limit")
         relative = stored.used_reference == "corner"
-        split.label(text=f"{share:.0%}" if relative else units.curvature(scene, value), icon_value=_swatch(share))
+        split.label(text=f"{share:.0%}" if relative else units.curvature(scene, value, safe), icon_value=_swatch(share))
         radius = split.row()
         radius.alignment, radius.active = "RIGHT", False
-        radius.label(text="straight" if not value else "" if relative else f"R {units.distance(scene, 1 / value)}")
+        radius.label(
+            text="straight" if not value else "" if relative else f"R {units.distance(scene, 1 / value, -safe)}"
+        )
 
 
 def _swatch(share: float) -> int:

@@ -13,6 +13,7 @@ from mathutils import Matrix
 
 from ..core.arrays import Floats, unit
 from ..scene import carrier, index
+from ..scene.rig_properties import rig_on
 from ..scene.stored import stored_on
 from . import units
 from .batches import SHADER, Batches, batch_of, key_of
@@ -32,12 +33,14 @@ def forget() -> None:
 
 def _shown() -> Iterator[tuple[Object, Batches]]:
     space: Any = bpy.context.space_data
-    results = index.all_results()
+    results, camera = index.all_results(), bpy.context.scene.camera
+    # Seen from the camera that flies it, the line would run through the middle of the picture.
+    flown = rig_on(camera).path if camera and bpy.context.region_data.view_perspective == "CAMERA" else None
     for uid in _cache.keys() - {result.session_uid for result in results}:
         del _cache[uid]
     for result in results if space.overlay.show_overlays else ():
         stored = stored_on(result)
-        if stored.show_colors and not stored.is_newer and result.visible_get(viewport=space):
+        if stored.show_colors and not stored.is_newer and result != flown and result.visible_get(viewport=space):
             uid, own = result.session_uid, carrier.carrier_of(result)
             if own is None:
                 continue

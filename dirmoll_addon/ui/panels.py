@@ -85,6 +85,8 @@ class DIRMOLL_PT_main(SidebarPanel):
             row = layout.row()
             row.label(text="Out of date", icon="TIME")
             row.operator("dirmoll.update", icon="FILE_REFRESH")
+        if result.mode == "EDIT":
+            paragraphs(context, layout, "An update replaces these points. Use Edit Source, or Detach first.", "INFO")
         paragraphs(context, layout, stored.warning, "ERROR")
         if stored.violation_count:
             paragraphs(context, layout, verdict(context.scene, stored), "ERROR")
@@ -153,6 +155,8 @@ class DIRMOLL_PT_source(SettingsPanel):
         if stored:
             layout.prop(stored, "source", text="")
         fields.source(layout, settings)
+        if stored and stored.source and stored.source.type == "MESH":
+            paragraphs(context, layout, "To choose the edges, select them in Edit Mode and press Mollify.", "INFO")
 
 
 class DIRMOLL_PT_display(SettingsPanel):
@@ -163,6 +167,7 @@ class DIRMOLL_PT_display(SettingsPanel):
         layout.use_property_split, layout.use_property_decorate = True, False
         column = layout.column(heading="Colours", align=True)
         column.prop(settings, "show_colors")
+        column.prop(settings, "show_tube")
         column.prop(settings, "render_colors")
         fields.colors(layout, settings)
         layout.column(heading="Label").prop(settings, "show_label")

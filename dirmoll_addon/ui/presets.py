@@ -1,28 +1,29 @@
 """Presets, through Blender's own preset menu. A preset is a script that calls `dirmoll.apply_preset`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import bpy
 from bl_operators.presets import AddPresetBase
 from bl_ui.utils import PresetPanel
 from bpy.props import BoolProperty, IntProperty
-from bpy.types import Context, Operator, Panel
+from bpy.types import Context, Object, Operator, Panel
 
 from ..core.errors import DirmollError
-from ..core.job.settings import SHAPE, Settings
+from ..core.job.settings import Settings
 from ..core.job.smoothing import denoising_reach
 from ..formats.files import replacing
 from ..scene import index, live, results, sources
 from ..scene.properties import FORMAT_VERSION, UNSAVED, SettingProperties, given_values, keywords_of, settings_of, store
 from ..scene.stored import defaults_on, stored_on
-from .operators.base import DirmollOperator
+from .operators.base import DirmollOperator, chosen_results
 
 SUBDIR = "dirmoll"
+CORNERS = ("epsilon", "gamma", "spacing", "reach", "clamp", "kernel")
 
 
 class DIRMOLL_OT_apply_preset(SettingProperties, DirmollOperator):
-    """Set the shape of the active result, or of the next one. What is not given goes back to its default"""
+    """Set the corners of the selected results, or of the next one. Other settings stay unless they are given"""
 
     bl_idname, bl_label = "dirmoll.apply_preset", "Apply Dirmoll Preset"
     bl_options = {"UNDO", "INTERNAL"}
@@ -39,21 +40,24 @@ class DIRMOLL_OT_apply_preset(SettingProperties, DirmollOperator):
     def run(self, context: Context) -> None:
         if self.version > FORMAT_VERSION:
             raise DirmollError(f"This preset: {results.NEWER}")
-        result = index.result_for(context.active_object)
-        if result:
+        chosen = chosen_results(context)
+        for result in chosen:
             results.check_writable(result)
-        owner = stored_on(result) if result else defaults_on(context.scene)
-        shape = {name: getattr(Settings(), name) for name in SHAPE}
-        settings = settings_of(owner).changed(**shape | given_values(self))
-        if self.reach_from_curve:
-            source = results.required_source(result) if result else context.active_object
-            if source is None:
-                raise DirmollError("Select the curve first: this preset takes its reach from it")
-            reach = denoising_reach(sources.read(source, settings), sources.stretch_of(source))
-            settings = settings.changed(reach=reach)
-        store(settings, owner)
-        if result:
+        owners: list[Any] = [stored_on(result) for result in chosen] or [defaults_on(context.scene)]
+        followed = [stored_on(result).source for result in chosen] or [context.active_object]
+        found = [self.applied_to(settings_of(owner), source) for owner, source in zip(owners, followed, strict=True)]
+        for settings, owner in zip(found, owners, strict=True):
+            store(settings, owner)
+        for result in chosen:
             live.refresh(result, now=True)
+
+    def applied_to(self, settings: Settings, source: Object | None) -> Settings:
+        settings = settings.changed(**{name: getattr(Settings(), name) for name in CORNERS} | given_values(self))
+        if not self.reach_from_curve:
+            return settings
+        if source is None:
+            raise DirmollError("Select the curve first: this preset takes its reach from it")
+        return settings.changed(reach=denoising_reach(sources.read(source, settings), sources.stretch_of(source)))
 
 
 class DIRMOLL_OT_add_preset(AddPresetBase, Operator):

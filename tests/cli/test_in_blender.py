@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -147,6 +148,34 @@ def test_a_crash_while_saving_costs_one_file_and_leaves_its_old_output_whole(cap
     assert main(arguments, [sys.executable, "-c", crashing_worker]) == 1
     assert "crash.csv: error: Blender crashed on it" in capfd.readouterr().err
     assert (names("out"), Path("out/crash.blend").read_text()) == (["crash.blend", "in.blend"], "old")
+
+
+@pytest.mark.parametrize("how", ["disabled", "excluded"])
+def test_a_hidden_curve_keeps_its_transform_and_stays_hidden(how):
+    source, collection = curve(L), bpy.data.collections.new("Hidden")
+    bpy.context.scene.collection.children.link(collection)
+    collection.objects.link(source)
+    bpy.context.scene.collection.objects.unlink(source)
+    source.scale, source.hide_viewport = (0.1, 0.1, 0.1), how == "disabled"
+    bpy.context.view_layer.layer_collection.children[0].exclude = how == "excluded"
+    stage.saved(Path("scene.blend").resolve())
+    assert smooth("scene.blend --in-place --min-radius 1").returncode == 3
+    assert (load("scene.blend")["Curve"].visible_get(), bpy.data.collections.keys()) == (False, ["Hidden"])
+
+
+@pytest.mark.parametrize("kind", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("way", WAYS)
+def test_an_interruption_stops_the_batch_and_leaves_no_draft(way, kind):
+    for number in range(300):
+        Path(f"{number}.csv").write_text(TABLE)
+    command = [*WAYS[way], "smooth", ".", "-o", "out", "--format", "blend", "--report", "out/report.json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        next(line for line in process.stdout if " -> " in line)
+        process.send_signal(kind)
+        process.communicate()
+    assert process.returncode == 130
+    assert 0 < len(names("out")) < 300
+    assert all(name.endswith(".blend") and not name.startswith(".") for name in names("out"))
 
 
 def test_import_and_export_in_the_file_menu():

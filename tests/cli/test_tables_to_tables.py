@@ -89,6 +89,10 @@ def test_a_bad_file_does_not_stop_the_batch_and_a_rerun_can_skip_what_is_done(ca
     assert (Path("out/in.csv").read_text(), len(rows("out/bad.csv")) > 3) == ("kept", True)
 
 
+def test_a_recursive_pattern_does_not_pick_up_its_own_outputs():
+    assert [smooth("**/*.csv -o out/ --skip-existing") for _ in range(2)] == [0, 0]
+
+
 def test_in_place_overwrites():
     assert smooth("in.csv --in-place") == 0
     assert len(rows("in.csv")) > 3
@@ -104,6 +108,7 @@ def test_in_place_overwrites():
         ("in.csv -o out.csv --report in.csv", "would be overwritten"),
         ("in.csv in.txt -o out", "would both be written to"),
         ("in.csv in.txt -o out.csv", "-o must be a folder"),
+        (f"in.csv -o {'x' * 300}.csv", "a file name cannot be used"),
         ("in.csv -o out.fbx", "must be a .blend, .csv or .obj"),
         ("in.txt --in-place", "--in-place cannot write"),
         ("in.csv -o out.csv --preview out.jpg", "must be a .png"),

@@ -124,6 +124,13 @@ def test_wide_smoothing_uses_its_allowance():
     assert 0.96 <= strayed(mollify(points, reach=10, clamp=False, gamma=0.5, max_deviation=0.5), points) / 0.5 <= 1
 
 
+def test_merged_points_count_towards_the_deviation():
+    points = np.array([(0, 0), (10, 0), (10, 0.4), (20, 0)])
+    free, held = (mollify(points, merge_distance=0.5, max_deviation=limit) for limit in (None, 0.01))
+    assert 0.3 < strayed(free, points) <= free.deviation
+    assert strayed(held, points) <= held.deviation <= 0.01
+
+
 def test_no_deviation_at_all_leaves_the_chain():
     assert np.array_equal(mollify(L_SHAPE, max_deviation=0).sample().points, L_SHAPE)
 

@@ -68,6 +68,11 @@ def test_a_tolerance_holds(points, options, tolerance):
     assert distance_to_chain(curve(dense(curve, 500)), polyline, options["cyclic"]).max() <= tolerance
 
 
+def test_a_tolerance_holds_where_the_curve_runs_backwards():
+    curve = mollify([(0, 0), (30, 0), (31, 0)], spacing="uniform", epsilon=0.9)
+    assert distance_to_chain(curve(dense(curve)), curve.sample(tolerance=0.01).points).max() <= 0.01
+
+
 def test_a_step_spaces_samples_evenly_between_vertices():
     samples = mollify(walk(5, seed=4), epsilon=0.8).sample(step=0.002)
     for run in np.split(step_lengths(samples.points), samples.vertex_index[1:-1]):

@@ -78,6 +78,11 @@ def test_an_id_splits_paths_in_the_order_they_appear(read, name, one, other):
     assert (paths.counts.tolist(), paths.points[:, 0].tolist()) == ([2, 3], [0, 1, 5, 6, 7])
 
 
+def test_an_id_that_names_points_does_not_split_and_splitting_can_be_turned_off(read):
+    assert read("id,x,y\n1,0,0\n2,1,0\n3,1,1\n4,0,1\n1,0,0\n").counts.tolist() == [5]
+    assert read("id,x,y\n1,0,0\n1,1,0\n2,1,1\n2,0,1\n", split=False).counts.tolist() == [4]
+
+
 def test_a_path_that_ends_on_its_start_is_closed_unless_told_otherwise(read):
     ring = "0,0\n1,0\n1,1\n0,0\n"
     assert [read(ring, cyclic=cyclic).cyclic[0] for cyclic in (None, False)] == [True, False]
@@ -114,6 +119,11 @@ def test_an_ambiguous_mark_can_be_given(read):
         ("1,2,3,4\n5,6,7,8\n", "4 columns and no names.*--columns"),
         ("time,left,right\n" + ROWS, "no columns are named x and y"),
         ("x,y,height\n" + ROWS, "may or may not be z"),
+        ("x,y,altitude_msl\n" + ROWS, "may or may not be z"),
+        ("name,x,y\n#1,0,0\nP2,1,0\nP3,1,1\n", "line 2 may be a comment or a point"),
+        ("0,1,2\n" + "1.5,2.5,3.5\n" * 3, "line 1 may be a point or the columns' numbers"),
+        ("x;y\n1.000;2.000\n950;2.500\n", "'1.000' could be"),
+        ("# x y\n1 0 0\n2 10 0\n", "line 2 has 3 cells"),
         ("x_mm,y_m\n1,2\n3,4\n", "different units"),
         ("Latitude,Longitude,alt\n" + ROWS, "projected coordinates"),
         ("x (deg),y (deg)\n1,2\n3,4\n", "projected coordinates"),

@@ -90,6 +90,30 @@ def test_an_objects_own_keys_are_not_replaced_unasked():
     assert track(drone, [250])[0, :3, 3] == pytest.approx(L[2])
 
 
+def test_a_key_added_by_hand_is_not_rebaked_away_unasked():
+    flown(curve(L)).keyframe_insert("location", frame=400)
+    with pytest.raises(RuntimeError, match="keys that Dirmoll did not make"):
+        bpy.ops.dirmoll.rebake()
+
+
+def test_the_camera_is_not_left_inside_the_tube_and_the_operator_can_be_adjusted():
+    assert flown(curve(L)).dirmoll_rig.path.children[0].hide_viewport
+    assert bpy.ops.dirmoll.fly_through.poll()
+
+
+def test_a_path_that_is_out_of_date_is_not_flown():
+    result = mollified(curve(L))
+    result.dirmoll.live, result.dirmoll.gamma = False, 0
+    with pytest.raises(RuntimeError, match="out of date"):
+        bpy.ops.dirmoll.fly_through()
+
+
+def test_far_from_the_origin_it_warns_of_stutter():
+    source = curve(L)
+    source.location.y = 5e6
+    assert "stutters" in flown(source).dirmoll_rig.warning
+
+
 def test_one_spline_of_several_is_picked_and_a_speed_sets_the_frames():
     camera = flown(curve(PATH, [(0, 0, 0), (0, 40, 0)]), spline=1, speed=2)
     assert (camera.dirmoll_rig.frame_end, bpy.context.scene.frame_end) == (481, 481)

@@ -212,6 +212,36 @@ def test_a_duplicated_source_is_on_its_own_and_a_duplicated_pair_is_a_new_pair()
     )
 
 
+def test_a_linked_duplicate_gets_a_curve_of_its_own():
+    result = mollified(curve(L))
+    select(result.parent, result)
+    bpy.ops.object.duplicate(linked=True)
+    bpy.context.object.dirmoll.gamma = 0
+    assert is_smooth(bpy.context.object, L, gamma=0)
+    assert is_smooth(result, L)
+
+
+@pytest.mark.parametrize("keep_original", [False, True])
+def test_a_converted_result_is_a_free_mesh(keep_original):
+    mollified(curve(L))
+    bpy.ops.object.convert(target="MESH", keep_original=keep_original)
+    converted = select(bpy.context.object)
+    converted.location.x = 5
+    bpy.context.view_layer.update()
+    assert (converted.type, converted.matrix_world.translation.x, converted.children) == ("MESH", 5, ())
+
+
+def test_a_result_follows_its_source_to_another_collection():
+    result = mollified(curve(L))
+    collection = bpy.data.collections.new("Other")
+    bpy.context.scene.collection.children.link(collection)
+    collection.objects.link(result.parent)
+    bpy.context.scene.collection.objects.unlink(result.parent)
+    bpy.context.view_layer.update()
+    assert len(collection.objects) == 3
+    assert not bpy.context.scene.collection.objects
+
+
 def test_the_carrier_hides_moves_and_goes_with_its_result():
     result = mollified(curve(L))
     for hidden in (True, False):
@@ -226,6 +256,7 @@ def test_the_carrier_hides_moves_and_goes_with_its_result():
     assert result.children[0].users_collection == (collection,)
     bpy.ops.object.delete()
     assert (bpy.data.objects.keys(), len(bpy.data.meshes)) == (["Curve"], 0)
+    assert (bpy.data.objects[0].hide_render, bpy.data.objects[0].display_type) == (False, "TEXTURED")
 
 
 @pytest.mark.parametrize("operator", ["mollify", "update", "detach", "add_path", "fly_through", "add_modifier"])

@@ -138,6 +138,18 @@ def test_far_from_the_origin_no_samples_are_closer_than_single_precision_resolve
     assert turns(dense).max() < 10
 
 
+def test_a_corner_that_single_precision_cannot_hold_is_named():
+    assert "cannot hold the corner at vertex 1" in mollified(curve(np.add(L, (0, 5e6, 0)))).dirmoll.warning
+
+
+def test_what_the_result_does_not_take_over_is_told(addon):
+    bpy.ops.curve.primitive_bezier_circle_add()
+    bpy.context.object.modifiers.new("Mirror", "MIRROR")
+    modifiers, handles = addon("scene.cages").remarks(bpy.context.object, evaluated=False)
+    assert ("modifiers" in modifiers, "Evaluated" in handles) == (True, True)
+    assert addon("scene.cages").remarks(curve(L), evaluated=False) == []
+
+
 def test_follow_path_heads_true_along_a_straight():
     result = mollified(curve([(0, 5, 0), (0, 0, 0), (50, 0, 0), (50, 5, 0)]))
     follower = stage.link("Follower", None)

@@ -26,7 +26,7 @@ def choose(name):
     ],
 )
 def test_a_preset_sets_the_whole_shape(name, expected):
-    stored = mollified(curve(L), reach=1, gamma=2, per_corner=7).dirmoll
+    stored = mollified(curve(L), reach=1, gamma=2, per_corner=7, max_deviation=5).dirmoll
     before = stored.bound
     choose(name)
     assert (round(stored.epsilon, 6), stored.gamma, stored.spacing, stored.reach, stored.per_corner) == (
@@ -35,6 +35,7 @@ def test_a_preset_sets_the_whole_shape(name, expected):
         7,
     )
     assert stored.bound < before
+    assert stored.max_deviation == 5
 
 
 @pytest.mark.parametrize("scale", [0.01, 100])

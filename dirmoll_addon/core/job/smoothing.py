@@ -18,8 +18,8 @@ from .settings import REFERENCES, SHAPE, Settings
 
 TWIST_A_STEP = np.radians(5.0)
 STEPS_ON_A_CHANGING_STRAIGHT = 12
-RESOLVED_STEP = 16
-"""Samples keep this many units of rounding apart. Closer ones would add more noise to the direction than they tell."""
+RESOLVED_STEP = 16 * float(np.finfo(np.float32).eps)
+"""Samples keep this share of their coordinates apart. Closer ones would give a noisy direction."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,18 +90,28 @@ class Smoothed:
 
     def warnings(self, spline: int | None = None) -> list[str]:
         """What a user should know about one spline, or about all."""
-        if np.isfinite(self.bound if spline is None else self.curves.bounds[spline]):
-            return []
-        curves = self.curves
-        start, stop = (0, curves.starts[-1]) if spline is None else curves.starts[spline : spline + 2]
-        vertex = curves.vertex_of_input[start:stop]
-        sharp = curves.corners.sharp[vertex]
-        reversed_ = np.isinf(curves.vertex_bounds[vertex]) & ~sharp
+        start, stop = (0, self.curves.starts[-1]) if spline is None else self.curves.starts[spline : spline + 2]
         return [
-            f"{fault} at {self.named(where, start)}, so its curvature has no bound there"
-            for fault, where in (("The curve doubles back", reversed_), ("The curve is left sharp", sharp))
-            if where.any()
+            text.format(self.named(where[start:stop], start))
+            for text, where in self._faults.items()
+            if where[start:stop].any()
         ]
+
+    @cached_property
+    def _faults(self) -> dict[str, Flags]:
+        curves, corners, faults = self.curves, self.curves.corners, {}
+        if not np.isfinite(self.bound):
+            unbounded = "at {}, so its curvature has no bound there"
+            faults[f"The curve doubles back {unbounded}"] = np.isinf(curves.vertex_bounds) & ~corners.sharp
+            faults[f"The curve is left sharp {unbounded}"] = corners.sharp
+        if self.polylines.points.dtype == np.float32:
+            chains = corners.chains
+            reach = corners.reach * ratio(chains.edge_length, chains.span)
+            coarse = corners.active & (RESOLVED_STEP * np.abs(chains.points).max(axis=0) > reach / 2)
+            faults[
+                "Single precision cannot hold the corner at {}: it is too small for its distance from the origin"
+            ] = coarse
+        return {text: where[curves.vertex_of_input] for text, where in faults.items()}
 
     def named(self, where: Flags, start: int = 0, most: int = 3) -> str:
         found = start + np.flatnonzero(where)
@@ -121,8 +131,8 @@ class Placed:
         return points if self.rotation is None or self.offset is None else points @ self.rotation.T + self.offset
 
 
-def smooth(polylines: Polylines, settings: Settings, matrix: Floats | None = None) -> Smoothed:
-    """`matrix` takes the points to the space in which the shape and all figures are meant."""
+def smooth(polylines: Polylines, settings: Settings, matrix: Floats | None = None, *, thin: bool = False) -> Smoothed:
+    """`matrix` takes the points to the space in which the shape is meant. `thin` is for single-precision results."""
     checks.choice("reference", settings.reference, REFERENCES)
     checks.distance("thickness", settings.thickness)
     curves = curves_of(polylines, settings, matrix)
@@ -134,8 +144,8 @@ def smooth(polylines: Polylines, settings: Settings, matrix: Floats | None = Non
     if settings.step is None and settings.per_corner is None:
         if (steps := _straight_steps(curves, channels)).any():
             samples = samples.subdivided(steps)
-        if polylines.points.dtype == np.float32:
-            samples = samples.thinned(RESOLVED_STEP * float(np.finfo(np.float32).eps))
+        if thin:
+            samples = samples.thinned(RESOLVED_STEP)
     return Smoothed(polylines, settings, curves, samples, channels)
 
 

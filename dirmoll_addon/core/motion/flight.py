@@ -79,6 +79,10 @@ def fly_through(
     bank: from 0 to 1, how much of a rider's lean to take in turns, up to the angle `max_bank`.
     tilt: a roll in radians for each input point.
     """
+    if not isinstance(curve, SmoothCurve):
+        raise DirmollError(f"curve must be what mollify returns, not a {type(curve).__name__}")
+    if tilt is not None and checks.finite("tilt", tilt).shape not in ((), curve.knots.shape):
+        raise DirmollError(f"tilt must be one angle or one for each of the {len(curve.knots)} points")
     if curve.dimension not in (2, 3):
         raise DirmollError(f"curve must be in 2 or 3 dimensions, not {curve.dimension}")
     fps, gravity = checks.positive("fps", fps), checks.positive("gravity", gravity)

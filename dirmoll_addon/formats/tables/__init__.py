@@ -10,6 +10,7 @@ from ...core.job.polylines import Polylines
 from ..files import check_readable
 from .cells import read_cells
 from .columns import choose_columns
+from .doubts import check_rows
 from .layout import find_layout
 from .text import decoded
 
@@ -23,23 +24,28 @@ class TableOptions:
     decimal: str | None = None
     cyclic: bool | None = None
     """None closes the paths that end on their first point."""
+    split: bool = True
 
 
 def read_table(path: Path, options: TableOptions) -> Polylines:
     check_readable(path)
     lines = decoded(path.read_bytes()).split("\n")
     layout = find_layout(lines)
-    coordinates, ids = read_cells(lines, layout, choose_columns(layout, options.columns), options.decimal)
+    columns = choose_columns(layout, options.columns)
+    check_rows(lines, layout, columns)
+    coordinates, ids = read_cells(
+        lines, layout, columns if options.split else columns._replace(path=None), options.decimal
+    )
     points, counts = _grouped(np.pad(coordinates, ((0, 0), (0, 3 - coordinates.shape[1]))), ids)
     paths = Polylines(points, counts, np.full(len(counts), bool(options.cyclic)))
     return paths.closed_where_ends_meet() if options.cyclic is None else paths
 
 
 def _grouped(points: Floats, ids: Floats | None) -> tuple[Floats, Ints]:
-    """Paths in the order in which they first appear. An id that differs on every row only numbers the points."""
+    """Paths in the order in which they first appear. An id that mostly differs from row to row only names points."""
     if ids is not None:
         _, first, group = np.unique(ids, return_index=True, return_inverse=True)
-        if len(first) < len(points):
+        if 2 * np.count_nonzero(np.bincount(group) == 1) <= len(first):
             group = np.argsort(np.argsort(first))[group]
             return points[np.argsort(group, kind="stable")], np.bincount(group)
     return points, np.array([len(points)])

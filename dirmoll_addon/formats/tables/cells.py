@@ -11,7 +11,6 @@ from ...core.errors import DirmollError
 from .columns import Columns
 from .layout import LINES_TO_LOOK_AT, SPREADSHEET_ERROR, Layout, rows_of, split
 
-_TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "average", "mean"}
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?", re.ASCII)
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([ ',]\d{3})+(\.\d*)?"),
@@ -22,9 +21,6 @@ _GROUPED = {
 
 def read_cells(lines: list[str], layout: Layout, columns: Columns, decimal: str | None) -> tuple[Floats, Floats | None]:
     """The coordinates, and a number for each row's path if a column gives one."""
-    for index, line in rows_of(lines, max(len(lines) - 8, layout.first_row)):
-        if label := next((cell for cell in split(line, layout.separator) if cell.lower().rstrip(":") in _TOTALS), None):
-            raise DirmollError(f"line {index + 1} is labelled {label!r}, so it may not be a point. Delete or rename it")
     return _in_bulk(lines, layout, columns, decimal) or _one_by_one(lines, layout, columns, decimal)
 
 
@@ -34,7 +30,10 @@ def _in_bulk(
     """None unless this is certain to give what reading one by one would."""
     rows, separator = lines[layout.first_row :], layout.separator
     head = [split(line, separator) for _, line in islice(rows_of(rows), LINES_TO_LOOK_AT)]
-    marks = _marks([cells[column] for cells in head for column in columns.coordinates if column < len(cells)])
+    texts = [cells[column] for cells in head for column in columns.coordinates if column < len(cells)]
+    marks = _marks(texts)
+    if separator == ";" and not marks and any("." in text for text in texts):
+        return None
     body = "\n".join(rows)
     if "#" in body and SPREADSHEET_ERROR.search(body):
         return None
@@ -80,8 +79,10 @@ def _one_by_one(
             ids.append(paths.setdefault(name, len(paths)) if name or not ids else ids[-1])
 
     marks = {decimal} if decimal else _marks(texts)
-    if not marks and layout.separator == ";" and _only_commas(texts):
+    if not marks and layout.separator == ";" and _only_commas(texts) and not _may_be_thousands(texts):
         marks = {","}
+    elif not marks and layout.separator == ";" and _may_be_thousands(texts):
+        marks = {".", ","}
     numbers = []
     try:
         for text in texts:
@@ -101,6 +102,11 @@ def _marks(texts: list[str]) -> set[str]:
         for mark, other in (".,", ",.")
         if any(mark in text and not _GROUPED[other].fullmatch(text) for text in texts)
     }
+
+
+def _may_be_thousands(texts: list[str]) -> bool:
+    """As in 950 beside 1.500, when no cell settles the decimal mark."""
+    return any(re.fullmatch(r"-?\d{3}", text) for text in texts)
 
 
 def _only_commas(texts: list[str]) -> bool:

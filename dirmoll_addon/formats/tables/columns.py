@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ...core.errors import DirmollError
 from .layout import Layout
-from .names import PATH_NAMES, role_of, unit_of, words
+from .names import PATH_NAMES, might_be_z, role_of, unit_of, words
 
 ASK = "Say which columns are x, y and z with --columns, by name or by number, as in --columns 1,2,3"
 
@@ -33,8 +33,8 @@ def _by_name(names: list[str]) -> Columns:
                 "Convert them to projected coordinates, such as UTM, first"
             )
         raise DirmollError(f"no columns are named x and y among {', '.join(map(repr, names[:12]))}. {ASK}")
-    if "z" not in roles and "height" in roles:
-        raise DirmollError(f"the column {names[roles.index('height')]!r} may or may not be z. {ASK}")
+    if "z" not in roles and (doubtful := next(filter(might_be_z, names), None)):
+        raise DirmollError(f"the column {doubtful!r} may or may not be z. {ASK}")
     found = [_only(axis, names, roles) for axis in "xyz" if axis in roles]
     if len({unit for column in found if (unit := unit_of(names[column]))}) > 1:
         raise DirmollError(f"the columns {', '.join(repr(names[column]) for column in found)} have different units")

@@ -101,7 +101,7 @@ def _coordinate_names(line: str, separator: str, width: int) -> list[str] | None
         # Between spaces, the unit in "X (m)" is not a column.
         names = split(re.sub(r"\s+(?=[(\[])", "", line) if candidate == " " else line, candidate)
         roles = [role_of(name) for name in names]
-        is_prose = candidate == " " and len(names) != width
+        is_prose = candidate == " " and len(names) != width and not all(roles)
         if ({"x", "y"} <= set(roles) or roles.count("degrees") >= 2) and not is_prose:
             return names
     return None

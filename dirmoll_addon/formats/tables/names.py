@@ -14,11 +14,11 @@ _ROLES = {
     "x": ("x", "px", "easting", "east"),
     "y": ("y", "py", "northing", "north"),
     "z": ("z", "pz", "alt", "altitude", "ele", "elev", "elevation", "up"),
-    "height": ("height", "h", "depth", "down"),
+    "height": ("height", "h", "depth", "down", "höhe", "hoehe", "hauteur", "altura"),
     "degrees": ("lat", "latitude", "lon", "long", "lng", "longitude"),
 }
 _JOINED = re.compile(f"(?:{'|'.join(_FILLERS)})([xyz])|([xyz])(?:{'|'.join(_FILLERS)})")
-PATH_NAMES = ("spline", "spline id", "path", "path id", "curve", "curve id", "track", "track id", "id")
+PATH_NAMES = ("spline", "spline id", "path", "path id", "curve", "curve id", "track id", "id")
 """The first that a table has splits it into paths."""
 
 
@@ -37,6 +37,10 @@ def role_of(name: str) -> str | None:
     word = (joined[1] or joined[2]) if joined else rest[0]
     role = next((role for role, spellings in _ROLES.items() if word in spellings), None)
     return "degrees" if role in ("x", "y") and unit_of(name) == "deg" else role
+
+
+def might_be_z(name: str) -> bool:
+    return any(word.rstrip("0123456789") in (*_ROLES["z"], *_ROLES["height"]) for word in words(name))
 
 
 def unit_of(name: str) -> str | None:

@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 from bpy.types import Object
 
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Flags, Floats, Ints
 from ...core.errors import DirmollError
 from ...core.job.polylines import Polylines
 from ...core.job.settings import Settings
@@ -18,6 +18,9 @@ class Kind(Protocol):
 
     def select(self, source: Object, elements: Ints) -> None:
         """Select these points and no others. Object Mode only."""
+
+    def selected(self, source: Object) -> Flags:
+        """Whether each point is selected."""
 
     def override(self, source: Object, values: dict[str, float | None]) -> int:
         """Give the selected points their own epsilon or gamma, or take it away with None. Return their number."""

@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 from bpy.types import Curve, Object, Spline
 
-from ...core.arrays import Floats, Ints, unroll
+from ...core.arrays import Flags, Floats, Ints, unroll
 from ...core.errors import DirmollError
 from ...core.job.polylines import Polylines
 from ...core.job.settings import Settings
@@ -51,21 +51,30 @@ def select(source: Object, elements: Ints) -> None:
         chosen = chosen[len(points) :]
 
 
+def selected(source: Object) -> Flags:
+    return np.concatenate([np.zeros(0, dtype=bool), *map(_selected, _splines(source))])
+
+
+def has_curved_handles(source: Object) -> bool:
+    beziers = (spline for spline in _splines(source) if spline.type == "BEZIER")
+    return any(len(_along_bezier(spline, _table(spline))[0]) > len(spline.bezier_points) for spline in beziers)
+
+
 def override(source: Object, values: dict[str, float | None]) -> int:
     count = 0
     for spline in _splines(source):
         points = _points(spline)
-        selected = bulk.get(points, "select_control_point" if spline.type == "BEZIER" else "select", dtype=bool)
+        chosen = _selected(spline)
         weights = bulk.get(points, "weight_softbody")
         own = dict(zip(("epsilon", "gamma"), packing.unpack(weights), strict=True))
         had_values = ~np.isnan(own["epsilon"]) | ~np.isnan(own["gamma"])
         for name, value in values.items():
-            own[name][selected] = np.nan if value is None else value
+            own[name][chosen] = np.nan if value is None else value
         packed = packing.pack(**own)
         # One by one, because writing all weights would clamp the zeros of the points that are left alone.
-        for index in np.flatnonzero(selected & (had_values | (packed != packing.UNPACKED))).tolist():
+        for index in np.flatnonzero(chosen & (had_values | (packed != packing.UNPACKED))).tolist():
             points[index].weight_softbody = packed[index]
-        count += int(selected.sum())
+        count += int(chosen.sum())
     return count
 
 
@@ -75,6 +84,10 @@ def _splines(source: Object) -> Iterator[Spline]:
 
 def _points(spline: Spline) -> Any:
     return spline.bezier_points if spline.type == "BEZIER" else spline.points
+
+
+def _selected(spline: Spline) -> Flags:
+    return bulk.get(_points(spline), "select_control_point" if spline.type == "BEZIER" else "select", dtype=bool)
 
 
 def _table(spline: Spline) -> Floats:

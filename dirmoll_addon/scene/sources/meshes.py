@@ -40,8 +40,8 @@ def selected_edges(source: Object) -> Flags | None:
     if source.type != "MESH" or source.mode != "EDIT":
         return None
     with _current(source) as mesh:
-        selected = bulk.get(mesh.edges, "select", dtype=bool)
-    return selected if selected.any() else None
+        edges = bulk.get(mesh.edges, "select", dtype=bool)
+    return edges if edges.any() else None
 
 
 def follow(source: Object, edges: Flags) -> None:
@@ -64,12 +64,13 @@ def select(source: Object, elements: Ints) -> None:
     mesh.vertices.foreach_set("select", np.isin(np.arange(len(mesh.vertices)), elements))
 
 
+def selected(source: Object) -> Flags:
+    with _current(source) as mesh:
+        return bulk.get(mesh.vertices, "select", dtype=bool)
+
+
 def override(source: Object, values: dict[str, float | None]) -> int:
     mesh = cast(Mesh, source.data)
-    if not mesh.is_editmode:
-        selected = bulk.get(mesh.vertices, "select", dtype=bool)
-        attributes.override(mesh, selected, values)
-        return int(selected.sum())
     edited = bmesh.from_edit_mesh(mesh)
     layers = edited.verts.layers.float
     for setting, value in values.items():

@@ -43,12 +43,16 @@ def select(source: Object, elements: Ints) -> None:
         first += sizes.sum()
 
 
+def selected(source: Object) -> Flags:
+    return np.concatenate([np.zeros(0, dtype=bool), *(_selected(part, sizes) for part, sizes, _ in _parts(source))])
+
+
 def override(source: Object, values: dict[str, float | None]) -> int:
     count = 0
     for geometry, sizes, _ in _parts(source):
-        selected = _selected(geometry, sizes)
-        attributes.override(geometry, selected, values)
-        count += int(selected.sum())
+        chosen = _selected(geometry, sizes)
+        attributes.override(geometry, chosen, values)
+        count += int(chosen.sum())
     return count
 
 

@@ -7,7 +7,7 @@ from bpy.props import BoolProperty, StringProperty
 from bpy.types import Context, Curve, Event, Object
 
 from ...core.errors import DirmollError
-from ...scene import index, keys, rigs
+from ...scene import index, keys, live, rigs
 from ...scene.properties import UNSAVED
 from ...scene.rig_properties import RigProperties, RigSettings, is_rig, rig_on
 from ...scene.stored import is_result
@@ -35,6 +35,9 @@ class BakingOperator(DirmollOperator):
         self, context: Context, path: Object, options: RigSettings, mover: Object | None, target: Object | None
     ) -> None:
         context.view_layer.update()
+        live.catch_up()
+        if mover is not None and mover == target and options.gaze == "TARGET":
+            raise DirmollError(f"'{mover.name}' cannot look at itself")
         if mover is not None:
             rigs.check_mover(mover, path)
             if keys.has_other_transform_keys(mover) and not self.overwrite:
@@ -64,10 +67,12 @@ class DIRMOLL_OT_fly_through(RigProperties, BakingOperator):
     @classmethod
     def poll(cls, context: Context) -> bool:
         cls.poll_message_set("Make a mollified curve or its source active")
-        return index.result_for(context.active_object) is not None
+        # The rig is active afterwards, and Adjust Last Operation shows only while this still holds.
+        return _path_of(context.active_object) is not None
 
     def invoke(self, context: Context, event: Event) -> Any:
-        others = [obj for obj in chosen_objects(context) if index.result_for(obj) is None]
+        active = context.active_object
+        others = [obj for obj in chosen_objects(context) if obj != active and index.result_for(obj) is None]
         if len(others) == 1 and not self.properties.is_property_set("object"):
             self.object = others[0].name
         return self.ask_first(context, event, bpy.data.objects.get(self.object))
@@ -76,7 +81,7 @@ class DIRMOLL_OT_fly_through(RigProperties, BakingOperator):
         layout, active = self.layout, context.active_object
         layout.use_property_split = True
         layout.prop_search(self, "object", context.scene, "objects")
-        path = rig_on(active).path if active and is_rig(active) else index.result_for(active)
+        path = _path_of(active)
         gaze = fields.flight(layout, self, path is None or len(cast(Curve, path.data).splines) > 1)
         if self.gaze == "TARGET":
             gaze.prop_search(self, "target", context.scene, "objects")
@@ -89,7 +94,7 @@ class DIRMOLL_OT_fly_through(RigProperties, BakingOperator):
                 setattr(self, name, getattr(context.scene, name))
         if self.target and not self.properties.is_property_set("gaze"):
             self.gaze = "TARGET"
-        path = index.result_for(context.active_object)
+        path = _path_of(context.active_object)
         self.bake(context, path, RigSettings.of(self), rigs.object_named(self.object), rigs.object_named(self.target))
 
 
@@ -113,6 +118,10 @@ class DIRMOLL_OT_rebake(BakingOperator):
         if rig.path is None or not is_result(rig.path) or not rig.path.users_collection:
             raise DirmollError(f"'{mover.name}': its path is gone or detached. Pick a mollified curve as its path")
         self.bake(context, rig.path, RigSettings.of(rig), mover, rig.target)
+
+
+def _path_of(obj: Object | None) -> Object | None:
+    return index.result_for(obj) or (rig_on(obj).path if is_rig(obj) and is_result(rig_on(obj).path) else None)
 
 
 CLASSES = (DIRMOLL_OT_fly_through, DIRMOLL_OT_rebake)

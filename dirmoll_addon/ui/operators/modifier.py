@@ -7,7 +7,7 @@ from bpy.props import FloatProperty
 from bpy.types import Context, Event
 
 from ...core.errors import DirmollError
-from ...scene import compat
+from ...scene import bulk, compat
 from ...scene.nodes.mollify_curve import EPSILON, GAMMA, LARGEST_EPSILON, mollify_curve
 from ...scene.nodes.tube import curvature_material
 from .base import DirmollOperator
@@ -58,6 +58,8 @@ class DIRMOLL_OT_add_modifier(DirmollOperator):
         compat.set_modifier_input(modifier, GAMMA, self.gamma)
         curvature_material().use_fake_user = True
         data: Any = obj.data
+        if obj.type == "MESH" and len(data.polygons) and not bulk.get(data.edges, "is_loose", dtype=bool).any():
+            self.warn(f"'{obj.name}': only loose edges are smoothed, and all of its edges belong to faces")
         filled = obj.type == "CURVE" and data.dimensions == "2D" and data.fill_mode != "NONE"
         if obj.type == "CURVE" and (data.bevel_depth or data.bevel_object or data.extrude or filled):
             self.warn(

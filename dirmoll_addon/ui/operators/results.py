@@ -9,7 +9,7 @@ from bpy.types import Context, Event, Object
 from ...core.errors import DirmollError
 from ...core.job.polylines import Polylines
 from ...core.job.settings import Settings
-from ...scene import index, results, sources, splines
+from ...scene import cages, index, results, sources, splines
 from ...scene.properties import SettingProperties, given_values, keywords_of, settings_of
 from ...scene.stored import defaults_on, stored_on
 from .. import fields
@@ -72,10 +72,19 @@ class DIRMOLL_OT_mollify(SettingProperties, ResultOperator):
         # A camera or a light that a box selection took along is no reason to refuse the curves.
         usable = {obj: result for obj, result in jobs.items() if obj.type in sources.KINDS} or jobs
         plans = [(self.plan(obj, result), result) for obj, result in usable.items()]
+        remarks = [
+            remark
+            for plan, result in plans
+            if result is None
+            for remark in cages.remarks(plan.reading.source, plan.reading.settings.evaluated)
+        ]
         object_mode(context)
         made = [results.apply(plan, result) for plan, result in plans]
         select_only(context, made)
+        self.warn("\n".join(remarks[:5]))
         self.tell(context, made)
+        if any(plan.reading.followed_edges is not None for plan, _ in plans):
+            self.report({"INFO"}, "Following the selected edges")
         if skipped := [f"'{obj.name}'" for obj in jobs if obj not in usable]:
             self.warn(f"Skipped {', '.join(skipped[:5])}: only curves, meshes and strokes can be mollified")
 

@@ -32,6 +32,7 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
         columns: str
         decimal: str
         cyclic: str
+        split: bool
         mollify: bool
     else:
         filter_glob: StringProperty(description="Files to list", default="*.csv;*.tsv;*.txt", options={"HIDDEN"})
@@ -60,6 +61,7 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
                 ("NONE", "None", "No path"),
             ),
         )
+        split: BoolProperty(name="Split Paths", description="Make a path for each value of an id column", default=True)
         mollify: BoolProperty(name="Mollify", description="Add the smooth curve as well", default=True)
 
     @classmethod
@@ -71,7 +73,10 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
 
     def run(self, context: Context) -> None:
         options = tables.TableOptions(
-            self.columns, {"POINT": ".", "COMMA": ","}.get(self.decimal), {"ALL": True, "NONE": False}.get(self.cyclic)
+            self.columns,
+            {"POINT": ".", "COMMA": ","}.get(self.decimal),
+            {"ALL": True, "NONE": False}.get(self.cyclic),
+            self.split,
         )
         settings = settings_of(defaults_on(context.scene))
         folder = Path(bpy.path.abspath(self.directory))
@@ -117,7 +122,7 @@ class DIRMOLL_OT_export_table(ResultOperator, ExportHelper):  # type: ignore[mis
         if not self.filepath:
             raise DirmollError("Give the name of the file to write")
         context.view_layer.update()
-        jobs = [results.as_shown(result).in_world() for result in chosen_results(context)]
+        jobs = [results.Plan.of(results.as_shown(result)).in_world() for result in chosen_results(context)]
         writers.write_csv(Path(bpy.path.abspath(self.filepath)), jobs)
 
 

@@ -1,15 +1,17 @@
 """Giving the selected vertices a corner size or a γ of their own."""
 
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from bpy.props import FloatProperty
 from bpy.types import Context, Event
 
 from ...core.errors import DirmollError, errors_at
 from ...scene import index, live, sources
-from ...scene.properties import as_typed
+from ...scene.properties import as_typed, settings_of
 from ...scene.sources.packing import EPSILON_RANGE, GAMMA_RANGE
-from ...scene.stored import is_result
+from ...scene.stored import defaults_on, is_result, stored_on
 from .base import DirmollOperator, chosen_objects
 
 
@@ -39,8 +41,17 @@ class VertexOperator(DirmollOperator):
 
 
 class SliderOperator(VertexOperator):
-    def invoke(self, context: Context, event: Event) -> Any:
-        return context.window_manager.invoke_props_popup(self, event)
+    def invoke(self, context: Context, _event: Event) -> Any:
+        """Start from the value that the first selected vertex has now."""
+        (name,), source = self.own_values(), context.active_object
+        result = index.result_for(source)
+        settings = settings_of(stored_on(result) if result else defaults_on(context.scene))
+        own = np.zeros(0)
+        with suppress(DirmollError, KeyError):
+            per_point = sources.read(source, settings).per_point
+            own = per_point[name][sources.kind_of(source).selected(source)[per_point["element"]]]
+        setattr(self, name, next(iter(own[~np.isnan(own)]), getattr(settings, name)))
+        return context.window_manager.invoke_props_dialog(self)
 
 
 class DIRMOLL_OT_set_corner_size(SliderOperator):
