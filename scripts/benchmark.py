@@ -5,37 +5,48 @@
 With words, only the measures whose names hold one of them run. It needs scipy, and bpy for the measures in Blender.
 """
 
+import importlib.metadata
 import importlib.util
+import multiprocessing
 import os
 import platform
 import sys
 import tempfile
 from pathlib import Path
 
-import numpy as np
-
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from benchmarks import files, library
+GROUPS = {
+    "library": ("against_a_spline", "scaling", "many_splines", "limits_and_enclosure", "wide_smoothing"),
+    "files": ("table_reading",),
+    "blender": ("operator", "live_update", "baking", "modifier", "batch"),
+}
 
 
-def main(words: list[str]) -> None:
-    measures, versions = [*library.MEASURES, *files.MEASURES], f"numpy {np.__version__}"
-    with_blender = importlib.util.find_spec("bpy") is not None
-    if with_blender:
-        from benchmarks import blender
+def measure(group: str, name: str) -> None:
+    for row in getattr(importlib.import_module(f"benchmarks.{group}"), name)():
+        print(row, flush=True)
+    # Blender's module may hang on its way out while an add-on is registered.
+    os._exit(0)
 
-        measures, versions = measures + blender.MEASURES, f"{versions}, {blender.start()}"
+
+def main(words: list[str]) -> int:
+    packages = [name for name in ("numpy", "scipy", "bpy") if importlib.util.find_spec(name)]
+    versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in packages)
     print(f"Python {platform.python_version()}, {versions}, {os.cpu_count()} cores\n")
-    print("| work | ours | compared with | theirs | ratio | target | |\n|---|---|---|---|---|---|---|")
-    for measure in measures:
-        if not words or any(word in measure.__name__ for word in words):
-            for row in measure():
-                print(row, flush=True)
-    if with_blender:
-        blender.stop()
+    print("| work | ours | compared with | theirs | ratio | target | |\n|---|---|---|---|---|---|---|", flush=True)
+    failed = False
+    for group, name in ((group, name) for group, names in GROUPS.items() for name in names):
+        if (group != "blender" or "bpy" in packages) and (not words or any(word in name for word in words)):
+            # A process for each, because what one measure leaves in the allocator slows the next.
+            process = multiprocessing.get_context("spawn").Process(target=measure, args=(group, name))
+            process.start()
+            process.join()
+            failed |= process.exitcode != 0
+    return int(failed)
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as os.environ["BLENDER_USER_RESOURCES"]:
-        main(sys.argv[1:])
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["BLENDER_USER_RESOURCES"] = os.environ["TMPDIR"] = folder
+        sys.exit(main(sys.argv[1:]))

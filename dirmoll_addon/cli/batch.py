@@ -58,7 +58,7 @@ def _entries(
     request: Request, tasks: list[Task], arguments: Sequence[str], launcher: Sequence[str]
 ) -> Generator[Entry, None, None]:
     """In the order of the inputs, whichever finishes first."""
-    with tempfile.TemporaryDirectory(prefix="dirmoll-") as folder, ExitStack() as stack:
+    with tempfile.TemporaryDirectory(prefix="dirmoll-", ignore_cleanup_errors=True) as folder, ExitStack() as stack:
         workers = [Worker(launcher, arguments, Path(folder, f"{n}.json")) for n in range(min(request.jobs, len(tasks)))]
         for worker in workers:
             stack.callback(worker.stop)

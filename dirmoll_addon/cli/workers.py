@@ -37,9 +37,13 @@ class Worker:
         if self._process is None or self._served >= TASKS_A_PROCESS or self._process.poll() is not None:
             self.stop()
             self._served = 0
+            # Blender's own temporary files then go with ours, however it ends.
+            environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP"), str(self._answer.parent))
             with self._answer.with_suffix(".log").open("wb") as log:
                 command = [*self._launcher, COMMAND, str(self._answer)]
-                self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log, bufsize=0)
+                self._process = subprocess.Popen(
+                    command, stdin=subprocess.PIPE, stdout=log, stderr=log, bufsize=0, env=environment
+                )
             self._send(self._arguments)
         self.task, self._served = task, self._served + 1
         self._send([path and str(path) for path in task])
@@ -61,15 +65,13 @@ class Worker:
         return entry
 
     def stop(self) -> None:
-        """An idle worker leaves by itself. A busy one is ended, and its half-written files are removed."""
+        """End the process, and remove what it was in the middle of writing."""
         process, self._process = self._process, None
         if process is None or process.stdin is None:
             return
-        process.stdin.close()
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(0 if self.task else 5)
         process.kill()
         process.wait()
+        process.stdin.close()
         for path in (self.task.output, self.task.preview) if self.task else ():
             if path is not None:
                 files.discard(files.draft_of(path, process.pid))

@@ -71,7 +71,7 @@ class Samples:
         """Without the samples that crowd closer than about a share of their coordinates. The vertices stay."""
         chains, steps = self._corners.chains, np.diff(self.points, axis=0)
         spacing = share * np.abs(chains.points).max(axis=0)
-        squared = np.einsum("ij,ij->i", steps, steps)
+        squared = np.square(steps, out=steps) @ np.ones(steps.shape[1])
         rows = np.flatnonzero(squared < spacing.max() ** 2)
         segment = np.searchsorted(self._rows, rows, side="right") - 1
         shares = ratio(np.sqrt(squared[rows]), spacing[segment], 1.0)

@@ -93,7 +93,7 @@ def _tube_radius(curve: Curve, dense: Polylines, smoothed: Smoothed, scale: floa
     typical = float(chains.edge_length.sum() / np.count_nonzero(chains.span))
     radius = np.clip(0.012 * typical, 0.0006 * smoothed.size, 0.003 * smoothed.size) / scale
     bevel = curve.bevel_depth if curve.bevel_mode != "OBJECT" and not curve.extrude else 0.0
-    return np.maximum(np.full(len(dense.points), radius), 1.1 * bevel * dense.per_point.get("radius", 1.0))
+    return np.broadcast_to(np.maximum(radius, 1.1 * bevel * dense.per_point.get("radius", 1.0)), len(dense.points))
 
 
 def _marks(source: Polylines) -> Floats:

@@ -1,7 +1,5 @@
 """The add-on in Blender. Every time includes Blender's evaluation of the scene afterwards."""
 
-import contextlib
-import io
 import itertools
 import os
 import subprocess
@@ -24,15 +22,7 @@ from .timing import Row, Rows, Work, timed, wander
 context: Any = bpy.context
 ops: Any = bpy.ops
 ROOT = Path(__file__).resolve().parents[2]
-
-
-def start() -> str:
-    dirmoll_addon.register()
-    return f"Blender {bpy.app.version_string}"
-
-
-def stop() -> None:
-    dirmoll_addon.unregister()
+dirmoll_addon.register()
 
 
 def activate(obj: Any) -> Any:
@@ -109,17 +99,18 @@ def baking() -> Rows:
     for frame, constraint.offset_factor in ((1, 0), (10_000, 1)):
         constraint.keyframe_insert("offset_factor", frame=frame)
 
+    unbaked = follower.animation_data.action
+
     def fly() -> None:
         activate(path)
         ops.dirmoll.fly_through(frame_start=1, frame_end=10_000)
 
     def bake() -> None:
-        activate(follower)
+        activate(follower).animation_data.action = unbaked.copy()
         ops.nla.bake(frame_start=1, frame_end=10_000, visual_keying=True, bake_types={"OBJECT"})
 
-    (theirs,) = timed(bake, rounds=1)
-    with contextlib.redirect_stdout(io.StringIO()):
-        (ours,) = timed(fly)
+    (ours,) = timed(fly)
+    (theirs,) = timed(bake, rounds=3)
     yield Row("baking 10,000 frames along 20 waypoints", "baking a Follow Path constraint", [ours, theirs], faster=10)
 
 
@@ -164,6 +155,3 @@ def batch() -> Rows:
         ours = python("-m", "dirmoll_addon", "smooth", "?.blend", "??.blend", "-o", "out")
         times = timed(ours, python("-c", only_open_and_save), rounds=3)
     yield Row("100 small .blend files", "only opening and saving them", times, at_most=2)
-
-
-MEASURES = [operator, live_update, baking, modifier, batch]

@@ -18,6 +18,3 @@ def table_reading() -> Rows:
             lambda: read_table(path, TableOptions()), lambda: np.loadtxt(path, delimiter=",", skiprows=1), rounds=5
         )
     yield Row("reading a table of a million rows", "`numpy.loadtxt`", times, at_most=3)
-
-
-MEASURES = [table_reading]

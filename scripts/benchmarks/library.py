@@ -95,6 +95,3 @@ def wide_smoothing() -> Rows:
     work = "wide smoothing of 100,000 vertices, 200 under the kernel"
     yield Row(work, "10,000", timed(large, small, rounds=1), at_most=12)
     yield Row("its peak memory", "10,000", [peak_megabytes(large), peak_megabytes(small)], unit="MB")
-
-
-MEASURES = [against_a_spline, scaling, many_splines, limits_and_enclosure, wide_smoothing]
