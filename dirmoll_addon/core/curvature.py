@@ -69,7 +69,7 @@ def published_bounds(corners: Corners) -> Floats:
     """The paper's formulas, on each corner with both legs cut to the shorter one. NaN where they do not apply."""
     chains, gamma = corners.chains, corners.gamma
     epsilon = ratio(corners.reach, chains.shorter)
-    height, steepness = np.transpose([np.abs(each.derivatives[:2]).max(axis=1) for each in corners.kernel.mollifiers])
+    height, steepness = np.transpose([mollifier.peaks for mollifier in corners.kernel.mollifiers])
     factor = np.abs(1 + gamma) * (height @ corners.mix) + ratio(np.abs(gamma) * (steepness @ corners.mix), epsilon)
     # The conventional curve's velocity stays between those of the two legs.
     beyond = np.maximum(np.abs(chains.slowest_at) - 0.5, 0.0) * (gamma == 0)

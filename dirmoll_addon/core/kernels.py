@@ -33,6 +33,11 @@ class Mollifier:
         return self._unscaled(_GRID, ORDERS - 1) / (2 * self._tails[0, 0])
 
     @cached_property
+    def peaks(self) -> Floats:
+        """The largest φ and the largest |φ'|."""
+        return np.abs(self.derivatives[:2]).max(axis=1)
+
+    @cached_property
     def _tails(self) -> Floats:
         """The integrals of φ and of x·φ from each node to 1, unscaled."""
         nodes, weights = np.polynomial.legendre.leggauss(4)

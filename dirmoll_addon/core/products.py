@@ -32,7 +32,9 @@ class Output(NamedTuple):
     def runs(self, length: int) -> "Output":
         """A view in which row i is the run of samples that starts at sample i."""
         count = len(self.t) - length + 1
-        return Output(*(np.ndarray((count, length * a[0].size), buffer=a, strides=(a.strides[0], 8)) for a in self))
+        return Output(
+            *(np.ndarray((count, length * a.strides[0] // 8), buffer=a, strides=(a.strides[0], 8)) for a in self)
+        )
 
 
 class _Factors(NamedTuple):

@@ -88,9 +88,9 @@ def follow_look(source: Object, curve: Curve, last_seen: str) -> None:
 
 
 def _look(source: Object) -> dict[str, Any]:
-    names = LOOK if source.type == "CURVE" else ()
+    names, data = LOOK if source.type == "CURVE" else (), source.data
     materials = [slot.material for slot in source.material_slots] if source.type != "GREASEPENCIL" else []
-    return {name: getattr(source.data, name) for name in names if hasattr(source.data, name)} | {"materials": materials}
+    return {name: getattr(data, name) for name in names if hasattr(data, name)} | {"materials": materials}
 
 
 def _set_materials(curve: Curve, materials: list[Any]) -> None:

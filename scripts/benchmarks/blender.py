@@ -65,9 +65,11 @@ def taking(result: Any) -> Work:
 
 def operator() -> Rows:
     first = source(5000)
-    take = taking(mollified(first))
-    fresh = [source(5000, empty_first=False) for _ in range(7)]
-    times = timed(lambda: mollified(fresh.pop()), take, rounds=len(fresh))
+    result = mollified(first)
+    # Both sides fill a new curve each time, as the operator does.
+    fresh = [source(5000, empty_first=False) for _ in range(9)]
+    takers = [taking(result) for _ in fresh]
+    times = timed(lambda: mollified(fresh.pop()), lambda: takers.pop()(), rounds=len(fresh))
     yield Row("the operator on 5,000 vertices, with colours", "Blender taking the points", times, at_most=4)
     hair, strand = source(50_000, 5000), source(50_000, empty_first=False)
     times = timed(lambda: mollified(hair), lambda: mollified(strand), rounds=3)
@@ -109,8 +111,9 @@ def baking() -> Rows:
         activate(follower).animation_data.action = unbaked.copy()
         ops.nla.bake(frame_start=1, frame_end=10_000, visual_keying=True, bake_types={"OBJECT"})
 
-    (ours,) = timed(fly)
+    # Blender's bake goes first, because it would evaluate our cameras on every frame as well.
     (theirs,) = timed(bake, rounds=3)
+    (ours,) = timed(fly)
     yield Row("baking 10,000 frames along 20 waypoints", "baking a Follow Path constraint", [ours, theirs], faster=10)
 
 

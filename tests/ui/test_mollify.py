@@ -123,9 +123,10 @@ def test_a_filled_2d_curve_keeps_its_hole():
 
 def test_an_imported_svg_polygon_gives_its_corners(addon, tmp_path):
     drawing = tmp_path / "triangle.svg"
-    drawing.write_text('<svg xmlns="http://www.w3.org/2000/svg"><polygon points="0,0 100,0 50,80"/></svg>')
+    drawing.write_text('<svg xmlns="http://www.w3.org/2000/svg"><polygon points="0,0 100,0 50,80 0,0"/></svg>')
     (source,) = addon("scene.files").imported(drawing, None)
     corners = values(source.data.splines[0].bezier_points, "co")
+    assert addon("scene.cages").remarks(source, evaluated=False) == []
     for evaluated in (False, True):
         assert len(set(rows_of(points(mollified(source, evaluated=evaluated)), corners))) == 3
         assert source.children[0].dirmoll.point_count < 200

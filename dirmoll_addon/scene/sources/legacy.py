@@ -106,8 +106,8 @@ def _along_bezier(spline: Spline, table: Floats) -> tuple[Floats, Ints]:
     start, end = table[:, :3].astype(float), table[following, :3].astype(float)
     leaving, arriving = (bulk.get(spline.bezier_points, name, 3) for name in ("handle_right", "handle_left"))
     leaving, arriving, chord = leaving - start, arriving[following] - start, end - start
-    bulge = np.linalg.norm(np.cross([leaving, arriving], chord), axis=2).max(axis=0)
-    straight = (bulge <= 1e-5 * (chord * chord).sum(axis=1)) & chord.any(axis=1)
+    bulge = np.linalg.norm(np.cross([leaving, arriving, leaving], [chord, chord, arriving]), axis=2).max(axis=0)
+    straight = bulge <= 1e-5 * (np.array([chord, leaving, arriving]) ** 2).sum(axis=(0, 2))
     steps = np.where(straight, 1, spline.resolution_u)
     steps[-1] = steps[-1] if spline.use_cyclic_u else 1
     segment, rank = unroll(steps)
