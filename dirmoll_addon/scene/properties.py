@@ -3,6 +3,7 @@
 Names and the numbers of enum items are stored in users' files. Changing one needs a new FORMAT_VERSION and a migration.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -53,8 +54,16 @@ def _sampling(name: str) -> Callable[[Any, Any], None]:
 
 
 def _distance(name: str, description: str, update: Callable[[Any, Any], None] = _changed) -> Any:
+    """No hard range, because Blender would silently turn a negative limit into none at all."""
     return FloatProperty(
-        name=name, description=description, min=0, subtype="DISTANCE", precision=3, options=UNSAVED, update=update
+        name=name,
+        description=description,
+        soft_min=0,
+        max=math.inf,
+        subtype="DISTANCE",
+        precision=3,
+        options=UNSAVED,
+        update=update,
     )
 
 

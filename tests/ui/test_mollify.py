@@ -215,6 +215,8 @@ def test_a_limit_that_is_not_met_is_told_coloured_and_selectable(addon):
         (lambda: curve(name="Bad"), {}, "'Bad': it has no splines"),
         (lambda: curve([(1, 1, 1)], name="Bad"), {}, "'Bad': a curve needs at least 2 different points"),
         (lambda: curve(L), {"epsilon": 1.5}, "epsilon must be below 1"),
+        (lambda: curve(L), {"min_radius": -1}, "min_radius must be zero or more"),
+        (lambda: curve(L), {"max_deviation": np.inf}, "max_deviation must be one finite number"),
         (lambda: curve(L), {"step": 1e-7}, "the limit is 20,000,000"),
         (lambda: curve(L), {"step": 1, "per_corner": 5}, "only one of"),
     ],
