@@ -9,12 +9,14 @@ from ..deviation import DEVIATION
 from .narrowing import AIM
 from .search import Search
 
+MARGIN = 1 + 1e-4
+"""A corner sized to the limit exactly could not be proven to meet it once a neighbour overlaps."""
 STEPS = (1.5, 1.2, 1.08, 1.03)
 
 
 def needed_reach(corners: Corners, limit: float, where: Flags) -> Floats:
     """The reach at which each chosen corner would meet the limit if it stood alone. Infinite at a reversal."""
-    return CURVATURE.lone_peaks(corners, where) * ((1 + 1e-9) / limit)
+    return CURVATURE.lone_peaks(corners, where) * (MARGIN / limit)
 
 
 def widest_reach(corners: Corners, allowance: float | None, where: Flags) -> Floats:
