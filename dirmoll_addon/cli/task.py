@@ -9,7 +9,7 @@ import numpy as np
 from ..core.errors import DirmollError
 from ..core.job.settings import Settings
 from ..core.job.smoothing import Placed, smooth
-from ..core.job.tracing import joined
+from ..core.job.tracing import prepared
 from ..formats import files, report, writers
 from ..formats.report import Entry
 from ..formats.tables import read_table
@@ -55,8 +55,7 @@ def _carry_out(request: Request, task: Task) -> Entry:
     messages: list[str] = []
     if task.is_table and suffix != ".blend":
         settings, paths = Settings(**request.settings), read_table(task.input, request.table)
-        paths = joined(paths, settings.merge_distance) if settings.join else paths
-        jobs = [Placed(task.input.stem, smooth(paths, settings))]
+        jobs = [Placed(task.input.stem, smooth(prepared(paths, settings), settings))]
     else:
         from . import blend
 

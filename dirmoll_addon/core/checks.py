@@ -77,9 +77,10 @@ def distance(name: str, value: Any, *, zero: bool = False) -> float | None:
     """An optional distance: None, or a finite number that is positive, or zero where that has a meaning."""
     if value is None:
         return None
-    found = number(name, value)
-    if found < 0 or (found == 0 and not zero):
-        raise DirmollError(f"{name} must be {'zero or more' if zero else 'more than zero'}, not {found:g}")
+    if not zero:
+        return positive(name, value)
+    if (found := number(name, value)) < 0:
+        raise DirmollError(f"{name} must be zero or more, not {found:g}")
     return found
 
 

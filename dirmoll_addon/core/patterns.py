@@ -11,7 +11,6 @@ from .chains import Chains
 from .corners import Corners
 from .kernels import Kernel
 
-SAMPLES_AT_ONCE = 32_768
 CLASS_RATIO = 1.45
 """From one class of turn to the next, tan(turn / 2) grows by this factor."""
 CLASS_RANGE = (-21, 28)

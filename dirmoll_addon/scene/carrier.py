@@ -78,9 +78,9 @@ def _new(result: Object) -> Object:
     carrier[MARK] = True
     attachment.attach(carrier, result)
     carrier.hide_select, carrier.visible_shadow = True, False
-    carrier.hide_viewport, carrier.hide_render = not (stored.show_colors and stored.show_tube), not stored.render_colors
     cast(Any, carrier.modifiers.new("Curvature Tube", "NODES")).node_group = tube_group()
     stored.carrier = carrier
+    stored.show_or_hide_carrier()
     return carrier
 
 

@@ -11,7 +11,7 @@ from ..core.arrays import Floats
 from ..core.job.colors import OVER, colors_of, evenly_shaded
 from ..core.job.polylines import Polylines
 from ..core.job.smoothing import Placed
-from . import bulk, compat
+from . import bulk, compat, files
 from .nodes.tube import curvature_material, emission_material, tube_group
 
 WIDTH, HEIGHT = 1280, 800
@@ -25,7 +25,7 @@ TITLES = {"bound": "the bound", "corner": "each corner's bound", "published": "t
 
 def render(path: Path, jobs: Sequence[Placed], title: str) -> None:
     """It replaces the open file."""
-    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    files.start_empty()
     curves = [job.world(job.smoothed.samples.points) for job in jobs]
     chains = [job.world(job.smoothed.curves.inputs.T) for job in jobs]
     project = _view(np.concatenate(curves + chains))

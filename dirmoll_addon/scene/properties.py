@@ -31,7 +31,7 @@ def as_typed(value: Any) -> Any:
     return float(f"{value:.7g}") if isinstance(value, float) else value
 
 
-def _changed(owner: Any, _context: Any) -> None:
+def announce_change(owner: Any, _context: Any) -> None:
     if not SettingProperties.quiet and hasattr(owner, "settings_changed"):
         owner.settings_changed()
 
@@ -44,7 +44,7 @@ def _replaces(*others: str, when: Callable[[Any], Any]) -> Callable[[Any, Any], 
             with quietly():
                 for name in others:
                     setattr(owner, name, 0)
-        _changed(owner, context)
+        announce_change(owner, context)
 
     return update
 
@@ -53,7 +53,7 @@ def _sampling(name: str) -> Callable[[Any, Any], None]:
     return _replaces(*(other for other in SAMPLINGS if other != name), when=lambda owner: getattr(owner, name))
 
 
-def _distance(name: str, description: str, update: Callable[[Any, Any], None] = _changed) -> Any:
+def _distance(name: str, description: str, update: Callable[[Any, Any], None] = announce_change) -> Any:
     """No hard range, because Blender would silently turn a negative limit into none at all."""
     return FloatProperty(
         name=name,
@@ -68,7 +68,7 @@ def _distance(name: str, description: str, update: Callable[[Any, Any], None] = 
 
 
 def _flag(name: str, description: str, default: bool = False) -> Any:
-    return BoolProperty(name=name, description=description, default=default, options=UNSAVED, update=_changed)
+    return BoolProperty(name=name, description=description, default=default, options=UNSAVED, update=announce_change)
 
 
 class SettingProperties:
@@ -92,7 +92,7 @@ class SettingProperties:
             soft_max=0.99,
             subtype="FACTOR",
             options=UNSAVED,
-            update=_changed,
+            update=announce_change,
         )
         gamma: FloatProperty(
             name="Vertex Pull (γ)",
@@ -102,7 +102,7 @@ class SettingProperties:
             soft_max=2,
             subtype="FACTOR",
             options=UNSAVED,
-            update=_changed,
+            update=announce_change,
         )
         spacing: EnumProperty(
             name="Spacing",
@@ -125,7 +125,7 @@ class SettingProperties:
                 ("ROUND", "Round", "Chosen by the angle of each turn. Sharp turns come out much rounder"),
             ),
             options=UNSAVED,
-            update=_changed,
+            update=announce_change,
         )
         min_radius: _distance("Minimum Radius", "Widen the corners that turn tighter than this. 0 turns it off")
         max_deviation: _distance(
@@ -157,7 +157,7 @@ class SettingProperties:
                 ("LIMIT", "Minimum Radius", "Stretches that turn tighter are red"),
             ),
             options=UNSAVED,
-            update=_changed,
+            update=announce_change,
         )
         thickness: _distance("Thickness", "The radius of the coloured tube. 0 is automatic")
 
@@ -181,7 +181,7 @@ def _set_sampling(owner: Any, choice: int) -> None:
     with quietly():
         for number, (name, value) in enumerate(zip(SAMPLINGS, starting_values, strict=True), 1):
             setattr(owner, name, (getattr(owner, name) or value) if number == choice else 0)
-    _changed(owner, None)
+    announce_change(owner, None)
 
 
 class StoredSettings(SettingProperties):

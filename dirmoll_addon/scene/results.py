@@ -15,6 +15,7 @@ from ..core.errors import DirmollError, errors_at
 from ..core.job.polylines import Polylines
 from ..core.job.settings import SHAPE, Settings
 from ..core.job.smoothing import Placed, Smoothed, smooth
+from ..core.job.tracing import prepared
 from . import attachment, cages, carrier, sources, splines
 from .properties import FORMAT_VERSION, as_stored, quietly, settings_of, store
 from .sources import meshes
@@ -69,7 +70,7 @@ def read(source: Object, settings: Settings, result: Object | None = None, *, us
         elif not source.data.is_editable:
             raise DirmollError("its mesh is linked, so the selection cannot be remembered")
         else:
-            polylines = sources.prepared(meshes.read(source, settings, edges), settings)
+            polylines = prepared(meshes.read(source, settings, edges), settings)
         return Reading(source, settings, polylines, stretch_for(source, result), splines.look_of(source), edges)
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, cast
 from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty, IntProperty, PointerProperty, StringProperty
 from bpy.types import Object, PropertyGroup, Scene
 
-from .properties import FORMAT_VERSION, UNSAVED, SettingProperties, StoredSettings
+from .properties import FORMAT_VERSION, UNSAVED, StoredSettings, announce_change
 
 listeners: list[Callable[[Object], None]] = []
 """Called with a result when one of its settings changes. The live update adds itself here."""
@@ -17,15 +17,8 @@ def _measured(name: str, description: str, subtype: Any = "NONE") -> Any:
     return FloatProperty(name=name, description=description, max=math.inf, subtype=subtype, options=UNSAVED)
 
 
-def _changed(stored: "StoredResult", _context: Any) -> None:
-    if not SettingProperties.quiet:
-        stored.settings_changed()
-
-
 def _show_colors(stored: "StoredResult", _context: Any) -> None:
-    if stored.carrier and stored.carrier.parent == stored.id_data:
-        stored.carrier.hide_viewport = not (stored.show_colors and stored.show_tube)
-        stored.carrier.hide_render = not stored.render_colors
+    stored.show_or_hide_carrier()
 
 
 class StoredDefaults(StoredSettings, PropertyGroup):
@@ -41,6 +34,11 @@ class StoredResult(StoredSettings, PropertyGroup):
     def settings_changed(self) -> None:
         for listener in listeners if self.version else ():
             listener(cast(Object, self.id_data))
+
+    def show_or_hide_carrier(self) -> None:
+        if self.carrier and self.carrier.parent == self.id_data:
+            self.carrier.hide_viewport = not (self.show_colors and self.show_tube)
+            self.carrier.hide_render = not self.render_colors
 
     @property
     def is_newer(self) -> bool:
@@ -85,7 +83,7 @@ class StoredResult(StoredSettings, PropertyGroup):
             name="Source",
             description="The object whose vertices this curve follows",
             poll=lambda stored, other: other != stored.id_data and not other.dirmoll.version,
-            update=_changed,
+            update=announce_change,
         )
         carrier: PointerProperty(type=Object, name="Colour Carrier", description="The child that shows the colours")
         live: BoolProperty(
@@ -93,7 +91,7 @@ class StoredResult(StoredSettings, PropertyGroup):
             description="Update the result whenever its source or settings change",
             default=True,
             options=UNSAVED,
-            update=_changed,
+            update=announce_change,
         )
         stale: BoolProperty(name="Out of Date", description="The source or the settings have changed", options=UNSAVED)
         error: StringProperty(name="Error", description="Why the last update failed")

@@ -13,10 +13,10 @@ from ..core.errors import DirmollError
 from ..core.job.settings import Settings
 from ..core.job.smoothing import denoising_reach
 from ..formats.files import replacing
-from ..scene import index, live, results, sources
+from ..scene import live, results, sources
 from ..scene.properties import FORMAT_VERSION, UNSAVED, SettingProperties, given_values, keywords_of, settings_of, store
 from ..scene.stored import defaults_on, stored_on
-from .operators.base import DirmollOperator, chosen_results
+from .operators.base import DirmollOperator, chosen_results, shown_settings
 
 SUBDIR = "dirmoll"
 CORNERS = ("epsilon", "gamma", "spacing", "reach", "clamp", "kernel")
@@ -67,8 +67,7 @@ class DIRMOLL_OT_add_preset(AddPresetBase, Operator):
     preset_menu, preset_subdir = "DIRMOLL_PT_presets", SUBDIR
 
     def add(self, context: Context, filepath: str) -> None:
-        result = index.result_for(context.active_object)
-        keywords = keywords_of(settings_of(stored_on(result) if result else defaults_on(context.scene)))
+        keywords = keywords_of(shown_settings(context))
         lines = "".join(f"    {name}={value!r},\n" for name, value in {"version": FORMAT_VERSION, **keywords}.items())
         with replacing(Path(filepath)) as draft:
             draft.write_text(f'import bpy\n\nbpy.ops.dirmoll.apply_preset(\n    "EXEC_DEFAULT",\n    True,\n{lines})\n')

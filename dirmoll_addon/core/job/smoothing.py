@@ -108,9 +108,8 @@ class Smoothed:
             chains = corners.chains
             reach = corners.reach * ratio(chains.edge_length, chains.span)
             coarse = corners.active & (RESOLVED_STEP * np.abs(chains.points).max(axis=0) > reach / 2)
-            faults[
-                "Single precision cannot hold the corner at {}: it is too small for its distance from the origin"
-            ] = coarse
+            too_small = "it is too small for its distance from the origin"
+            faults["Single precision cannot hold the corner at {}: " + too_small] = coarse
         return {text: where[curves.vertex_of_input] for text, where in faults.items()}
 
     def named(self, where: Flags, start: int = 0, most: int = 3) -> str:
@@ -136,9 +135,7 @@ def smooth(polylines: Polylines, settings: Settings, matrix: Floats | None = Non
     checks.choice("reference", settings.reference, REFERENCES)
     checks.distance("thickness", settings.thickness)
     curves = curves_of(polylines, settings, matrix)
-    chains = curves.corners.chains
-    if not chains.period.any():
-        raise DirmollError("a curve needs at least 2 different points")
+    _check_has_length(curves)
     channels = channels_of(polylines, curves)
     samples = curves.sample(tolerance=settings.tolerance, step=settings.step, per_corner=settings.per_corner)
     if settings.step is None and settings.per_corner is None:
@@ -183,6 +180,11 @@ def channels_of(polylines: Polylines, curves: SmoothCurves) -> dict[str, Channel
     }
 
 
+def _check_has_length(curves: SmoothCurves) -> None:
+    if not curves.corners.chains.period.any():
+        raise DirmollError("a curve needs at least 2 different points")
+
+
 def _own_or(own: Floats, common: float) -> Floats:
     return np.where(np.isnan(own), common, own.astype(float))
 
@@ -201,7 +203,7 @@ def _straight_steps(curves: SmoothCurves, channels: dict[str, Channel]) -> Float
 
 def denoising_reach(polylines: Polylines, matrix: Floats) -> float:
     """Ten typical segments, but small against the curve, so that its form survives."""
-    chains = curves_of(polylines, Settings(), matrix).corners.chains
-    if not chains.period.any():
-        raise DirmollError("a curve needs at least 2 different points")
+    curves = curves_of(polylines, Settings(), matrix)
+    _check_has_length(curves)
+    chains = curves.corners.chains
     return float(f"{min(10 * np.median(chains.span[chains.span > 0]), chains.period.max() / 8):.3g}")

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Ints, starts_of, unroll
 from .polylines import Polylines
+from .settings import Settings
 
 JOIN_SHARE = 1e-5
 """Unless a distance is given, ends touch if they are closer than this share of the drawing's size."""
@@ -17,6 +18,12 @@ def chains_of_edges(edges: Ints) -> tuple[Ints, Ints, Flags]:
     steps, counts, cyclic = _trace(ends, np.argsort(np.argsort(ends << 32 | edges[:, ::-1].ravel())))
     stops = starts_of(counts)[1:][~cyclic]
     return np.insert(ends[steps], stops, ends[steps[stops - 1] ^ 1]), counts + ~cyclic, cyclic
+
+
+def prepared(polylines: Polylines, settings: Settings) -> Polylines:
+    if settings.join and np.isfinite(polylines.points).all():
+        return joined(polylines, settings.merge_distance)
+    return polylines
 
 
 def joined(polylines: Polylines, within: float | None) -> Polylines:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, ratio
 from ..curve import SmoothCurve
-from .signals import blurred
+from .signals import blurred, smoothstep
 
 BLUR_SECONDS = 0.3
 TICKS_A_BLUR = 16
@@ -132,4 +132,4 @@ def eased(share: Floats, ease: float) -> tuple[Floats, Floats]:
     ramp, near_end = ease / 2, np.minimum(share, 1 - share)
     x = np.minimum(near_end / ramp, 1.0)
     progress = (ramp * x**3 * (1 - x / 2) + near_end - ramp * x) / (1 - ramp)
-    return np.where(share <= 0.5, progress, 1 - progress), x * x * (3 - 2 * x)
+    return np.where(share <= 0.5, progress, 1 - progress), smoothstep(x)

@@ -110,12 +110,10 @@ class Tree:
     def call(self, group: Any, *inputs: Any) -> Node:
         return self.node("GeometryNodeGroup", *inputs, node_tree=group, width=180)
 
-    def sample(self, geometry: Value, field: Value, index: Value, domain: str = "POINT") -> Value:
-        """A field of another geometry, at one of its elements."""
+    def sample(self, geometry: Value, field: Value, index: Value) -> Value:
+        """A field of another geometry, at one of its points."""
         kind = DATA_TYPES[field.socket.type]
-        return self.node(
-            "GeometryNodeSampleIndex", data_type=kind, domain=domain, Geometry=geometry, Value=field, Index=index
-        )
+        return self.node("GeometryNodeSampleIndex", data_type=kind, Geometry=geometry, Value=field, Index=index)
 
     def at(self, field: Value, index: Value) -> Value:
         """A field at another point of the same geometry."""

@@ -9,7 +9,7 @@ from ...core.arrays import Flags, Floats, Ints
 from ...core.errors import DirmollError
 from ...core.job.polylines import Polylines
 from ...core.job.settings import Settings
-from ...core.job.tracing import joined
+from ...core.job.tracing import prepared
 from . import legacy, meshes, strokes
 
 
@@ -49,12 +49,6 @@ def has_a_path(source: Object) -> bool:
         return bool(np.diff(read(source, Settings()).points, axis=0).any())
     except DirmollError:
         return False
-
-
-def prepared(polylines: Polylines, settings: Settings) -> Polylines:
-    if settings.join and np.isfinite(polylines.points).all():
-        return joined(polylines, settings.merge_distance)
-    return polylines
 
 
 def stretch_of(source: Object) -> Floats:

@@ -7,7 +7,10 @@ import bpy
 from bpy.types import Context, Object, Operator
 
 from ...core.errors import DirmollError
+from ...core.job.settings import Settings
 from ...scene import index
+from ...scene.properties import settings_of
+from ...scene.stored import defaults_on, stored_on
 
 
 class DirmollOperator(Operator):
@@ -42,6 +45,12 @@ def chosen_objects(context: Context) -> list[Object]:
 def chosen_results(context: Context) -> list[Object]:
     objects = chosen_objects(context) or [context.active_object]
     return list(dict.fromkeys(result for obj in objects if (result := index.result_for(obj))))
+
+
+def shown_settings(context: Context) -> Settings:
+    """What the sidebar shows: the active result's settings, or those that the next one will get."""
+    result = index.result_for(context.active_object)
+    return settings_of(stored_on(result) if result else defaults_on(context.scene))
 
 
 def needs_result(operator: type[Operator], context: Context) -> bool:

@@ -11,10 +11,18 @@ from ...core.job.polylines import Polylines
 from ...core.job.settings import Settings
 from ...scene import cages, index, results, sources, splines
 from ...scene.properties import SettingProperties, given_values, keywords_of, settings_of
-from ...scene.stored import defaults_on, stored_on
+from ...scene.stored import stored_on
 from .. import fields
 from ..wording import verdict
-from .base import DirmollOperator, chosen_objects, chosen_results, needs_result, object_mode, select_only
+from .base import (
+    DirmollOperator,
+    chosen_objects,
+    chosen_results,
+    needs_result,
+    object_mode,
+    select_only,
+    shown_settings,
+)
 
 STARTING_PATH = ((-3, -1, 0), (-1, -1, 0), (-0.5, 1, 0), (1.5, 1, 0.5), (2, -0.5, 0.5), (3.5, -1, 0))
 
@@ -42,10 +50,7 @@ class DIRMOLL_OT_mollify(SettingProperties, ResultOperator):
         return bool(chosen_objects(context))
 
     def invoke(self, context: Context, _event: Event) -> Any:
-        """Start from what the sidebar shows."""
-        result = index.result_for(context.active_object)
-        shown = settings_of(stored_on(result) if result else defaults_on(context.scene))
-        for name, value in keywords_of(shown.changed(**given_values(self))).items():
+        for name, value in keywords_of(shown_settings(context).changed(**given_values(self))).items():
             setattr(self, name, value)
         return self.execute(context)
 

@@ -9,10 +9,10 @@ from bpy.types import Context, Event
 
 from ...core.errors import DirmollError, errors_at
 from ...scene import index, live, sources
-from ...scene.properties import as_typed, settings_of
+from ...scene.properties import as_typed
 from ...scene.sources.packing import EPSILON_RANGE, GAMMA_RANGE
-from ...scene.stored import defaults_on, is_result, stored_on
-from .base import DirmollOperator, chosen_objects
+from ...scene.stored import is_result
+from .base import DirmollOperator, chosen_objects, shown_settings
 
 
 class VertexOperator(DirmollOperator):
@@ -44,8 +44,7 @@ class SliderOperator(VertexOperator):
     def invoke(self, context: Context, _event: Event) -> Any:
         """Start from the value that the first selected vertex has now."""
         (name,), source = self.own_values(), context.active_object
-        result = index.result_for(source)
-        settings = settings_of(stored_on(result) if result else defaults_on(context.scene))
+        settings = shown_settings(context)
         own = np.zeros(0)
         with suppress(DirmollError, KeyError):
             per_point = sources.read(source, settings).per_point
