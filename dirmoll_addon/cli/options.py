@@ -17,7 +17,7 @@ from ..core.job.settings import REFERENCES, SAMPLINGS, Settings
 from ..core.job.smoothing import curves_of
 from ..core.kernels import KERNELS
 from ..core.mollify import SPACINGS
-from ..core.motion.flight import GAZES
+from ..core.motion.flight import AXES, GAZES
 from ..formats.tables import TableOptions
 
 FORMATS = ("blend", "csv", "obj")
@@ -67,6 +67,7 @@ FLIGHT: Group = {
     "steadiness": (NUMBER, "seconds over which a steady gaze spreads each turn (0.25)"),
     "bank": (NUMBER, "0 to 1: how far to lean into turns"),
     "max_bank": (NUMBER, "the largest lean, in degrees (45)"),
+    "forward_axis": ({"choices": ("AUTO", *AXES), "type": str.upper}, "what points ahead, as in --forward-axis=-Y"),
     "spline": (WHOLE, "the spline to follow (0)"),
     "markers": (FLAG, "mark the waypoints on the timeline"),
 }
@@ -76,7 +77,7 @@ EXAMPLES = """examples:
   dirmoll smooth road.csv -o smooth.csv --min-radius 12 --report report.json
   dirmoll smooth shots/ -o smoothed/ --objects "Path*" --jobs 4
 
-exit status: 0 done, 1 an input failed, 2 wrong usage, 3 a limit is not met"""
+exit status: 0 done, 1 an input failed, 2 wrong usage, 3 a limit is not met, 130 stopped"""
 
 
 @dataclass(frozen=True)

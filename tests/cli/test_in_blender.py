@@ -5,6 +5,7 @@ import shlex
 import signal
 import subprocess
 import sys
+from dataclasses import fields
 from pathlib import Path
 
 import bpy
@@ -14,6 +15,8 @@ import stage
 from stage import PATH, L, curve, points
 
 from dirmoll_addon import mollify
+from dirmoll_addon.cli.options import FLIGHT
+from dirmoll_addon.scene.rig_properties import RigSettings
 
 ROOT = Path(__file__).parents[2]
 # Inside the executable, this is the program itself and no wrapper script.
@@ -87,6 +90,14 @@ def test_the_main_job_leaves_a_blend_with_a_camera_and_a_picture():
     assert 20 < rows.min() < 80 < 680 < rows.max() < 750
     assert 100 < columns.min() < columns.max() < 950
     assert ((picture[..., 0] > 0.9) & (picture[..., 2] < 0.4)).any()
+
+
+def test_every_setting_of_a_fly_through_is_an_option():
+    assert {field.name for field in fields(RigSettings)} <= FLIGHT.keys()
+    Path("in.csv").write_text("x,y\n0,0\n0,9\n")
+    assert smooth("in.csv -o out.blend --fly-through --forward-axis=-x").returncode == 0
+    load("out.blend")
+    assert -np.array(bpy.context.scene.camera.matrix_world)[:3, 0] == pytest.approx((0, 1, 0), abs=1e-6)
 
 
 def test_a_blend_is_updated_in_place_keeps_all_else_and_runs_no_script():
