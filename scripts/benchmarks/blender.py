@@ -93,7 +93,12 @@ def live_update() -> Rows:
 
 
 def baking() -> Rows:
-    path = mollified(source(20))
+    for waypoints in (20, 200):
+        yield _baked(waypoints)
+
+
+def _baked(waypoints: int) -> Row:
+    path = mollified(source(waypoints))
     follower: Any = bpy.data.objects.new("Follower", None)
     context.scene.collection.objects.link(follower)
     constraint = follower.constraints.new("FOLLOW_PATH")
@@ -114,7 +119,8 @@ def baking() -> Rows:
     # Blender's bake goes first, because it would evaluate our cameras on every frame as well.
     (theirs,) = timed(bake, rounds=3)
     (ours,) = timed(fly)
-    yield Row("baking 10,000 frames along 20 waypoints", "baking a Follow Path constraint", [ours, theirs], faster=10)
+    work = f"baking 10,000 frames along {waypoints} waypoints"
+    return Row(work, "baking a Follow Path constraint", [ours, theirs], faster=10)
 
 
 def modifier() -> Rows:
