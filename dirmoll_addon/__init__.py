@@ -8,7 +8,7 @@ from .core.curves import SmoothCurves
 from .core.errors import DirmollError
 from .core.mollify import mollify, mollify_many
 from .core.motion.flight import Motion, fly_through
-from .core.sampling import Samples
+from .core.sampling.samples import Samples
 
 __version__ = "0.1.0"
 __all__ = [

@@ -8,7 +8,7 @@ import numpy as np
 
 from dirmoll_addon import mollify
 from dirmoll_addon.core.arrays import Floats
-from dirmoll_addon.core.job.polylines import Polylines
+from dirmoll_addon.job.polylines import Polylines
 from dirmoll_addon.scene import bulk, splines
 from dirmoll_addon.scene.nodes.builder import Tree, Value, new_tree
 

@@ -30,10 +30,11 @@ BLENDER = {
 }
 MAY_IMPORT = {
     "core": {"core"},
-    "formats": {"core", "formats"},
-    "scene": {"core", "scene", *BLENDER},
-    "cli": {"core", "formats", "scene", "cli", "bpy"},
-    "ui": {"core", "formats", "scene", "cli", "ui", *BLENDER},
+    "job": {"core", "job"},
+    "formats": {"core", "job", "formats"},
+    "scene": {"core", "job", "scene", *BLENDER},
+    "cli": {"core", "job", "formats", "scene", "cli", "bpy"},
+    "ui": {"core", "job", "formats", "scene", "cli", "ui", *BLENDER},
 }
 
 

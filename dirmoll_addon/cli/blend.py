@@ -8,9 +8,9 @@ import bpy
 from bpy.types import Object
 
 from ..core.errors import DirmollError
-from ..core.job.settings import Settings
-from ..core.job.smoothing import Placed
 from ..formats.tables import read_table
+from ..job.settings import Settings
+from ..job.smoothing import Placed
 from ..scene import cages, carrier, files, index, keys, results, rigs, sources, splines
 from ..scene.properties import quietly, settings_of
 from ..scene.rig_properties import RigSettings, is_rig, rig_on

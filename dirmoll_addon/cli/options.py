@@ -12,13 +12,13 @@ import numpy as np
 from .. import __version__
 from ..core import checks
 from ..core.errors import DirmollError
-from ..core.job.polylines import Polylines
-from ..core.job.settings import REFERENCES, SAMPLINGS, Settings
-from ..core.job.smoothing import curves_of
-from ..core.kernels import KERNELS
+from ..core.model.kernels import KERNELS
 from ..core.mollify import SPACINGS
 from ..core.motion.flight import AXES, GAZES
 from ..formats.tables import TableOptions
+from ..job.polylines import Polylines
+from ..job.settings import REFERENCES, SAMPLINGS, Settings
+from ..job.smoothing import curves_of
 
 FORMATS = ("blend", "csv", "obj")
 FLAG: dict[str, Any] = {"action": argparse.BooleanOptionalAction}

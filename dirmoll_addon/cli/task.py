@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from ..core.errors import DirmollError
-from ..core.job.settings import Settings
-from ..core.job.smoothing import Placed, smooth
-from ..core.job.tracing import prepared
 from ..formats import files, report, writers
 from ..formats.report import Entry
 from ..formats.tables import read_table
+from ..job.settings import Settings
+from ..job.smoothing import Placed, smooth
+from ..job.tracing import prepared
 from .inputs import SUFFIXES, Task
 from .options import Request
 

@@ -7,15 +7,15 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .arrays import Floats, Ints
-from .cells import Cells
-from .channels import Channel
-from .curvature import CURVATURE
+from .bounds.curvature import CURVATURE
 from .curves import SmoothCurves
 from .errors import DirmollError
-from .kernels import KERNELS
-from .limits import Limits
-from .placement import Places
-from .sampling import Samples
+from .fitting.limits import Limits
+from .model.cells import Cells
+from .model.channels import Channel
+from .model.kernels import KERNELS
+from .sampling.placement import Places
+from .sampling.samples import Samples
 
 
 class SmoothCurve:

@@ -5,16 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from . import checks, placement, sampling
-from .arclength import ArcLength
+from . import checks
 from .arrays import Floats, Ints, norm
-from .chains import Chains
-from .corners import Corners
-from .curvature import CURVATURE, published_bounds
-from .deviation import DEVIATION
+from .bounds.curvature import CURVATURE, published_bounds
+from .bounds.deviation import DEVIATION
 from .errors import DirmollError
-from .limits import Limits
-from .sampling import Samples
+from .fitting.limits import Limits
+from .model.arclength import ArcLength
+from .model.chains import Chains
+from .model.corners import Corners
+from .sampling import placement, samples
+from .sampling.samples import Samples
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,11 +133,11 @@ class SmoothCurves:
         if sum(value is not None for value in (tolerance, step, per_corner)) > 1:
             raise DirmollError("give only one of tolerance, step and per_corner")
         if tolerance is not None:
-            parts = sampling.within(self.corners, tolerance)
+            parts = samples.within(self.corners, tolerance)
         elif step is not None:
-            parts = sampling.at_places(self.corners, placement.evenly(self.arc, step))
+            parts = samples.at_places(self.corners, placement.evenly(self.arc, step))
         elif per_corner is not None:
-            parts = sampling.counted(self.corners, checks.whole("per_corner", per_corner, 1))
+            parts = samples.counted(self.corners, checks.whole("per_corner", per_corner, 1))
         else:
-            parts = sampling.adaptive(self.corners)
+            parts = samples.adaptive(self.corners)
         return Samples(*parts, self.vertex_of_input)

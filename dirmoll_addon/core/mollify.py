@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks, merging
+from . import checks
 from .arrays import Floats, Ints, norm, starts_of
-from .chains import Chains
-from .corners import CLAMPED_SHARE, WIDEST_LAPS, Corners
 from .curve import SmoothCurve
 from .curves import SmoothCurves
 from .errors import DirmollError
-from .kernels import KERNELS
-from .limits import Limits, meet
+from .fitting.limits import Limits, meet
+from .model import merging
+from .model.chains import Chains
+from .model.corners import CLAMPED_SHARE, WIDEST_LAPS, Corners
+from .model.kernels import KERNELS
 
 SPACINGS = ("chord", "uniform")
 LARGEST_GAMMA = 1e6

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from ..core.job.smoothing import Placed
+from ..job.smoothing import Placed
 from .files import replacing
 
 REPORT_VERSION = 1

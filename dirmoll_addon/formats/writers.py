@@ -6,7 +6,7 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from ..core.job.smoothing import Placed
+from ..job.smoothing import Placed
 from .files import replacing
 
 ROWS_AT_ONCE = 50_000

@@ -10,9 +10,9 @@ import numpy as np
 from bpy.types import Curve, Mesh, Object
 
 from ..core.arrays import Floats
-from ..core.job.colors import colors_of
-from ..core.job.polylines import Polylines
-from ..core.job.smoothing import Smoothed
+from ..job.colors import colors_of
+from ..job.polylines import Polylines
+from ..job.smoothing import Smoothed
 from . import attachment, bulk
 from .nodes.tube import tube_group
 from .stored import stored_on

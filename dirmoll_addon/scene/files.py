@@ -10,7 +10,7 @@ from bpy.types import Object
 from mathutils import Vector
 
 from ..core.errors import DirmollError
-from ..core.job.settings import Settings
+from ..job.settings import Settings
 from . import index, sources
 
 

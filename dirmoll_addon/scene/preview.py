@@ -8,9 +8,9 @@ import bpy
 import numpy as np
 
 from ..core.arrays import Floats
-from ..core.job.colors import OVER, colors_of, evenly_shaded
-from ..core.job.polylines import Polylines
-from ..core.job.smoothing import Placed
+from ..job.colors import OVER, colors_of, evenly_shaded
+from ..job.polylines import Polylines
+from ..job.smoothing import Placed
 from . import bulk, compat, files
 from .nodes.tube import curvature_material, emission_material, tube_group
 

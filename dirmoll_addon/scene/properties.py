@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 
-from ..core.job.settings import NAMES, SAMPLINGS, Settings
+from ..job.settings import NAMES, SAMPLINGS, Settings
 
 FORMAT_VERSION = 1
 DEFAULTS = Settings()

@@ -12,10 +12,10 @@ from bpy.types import Collection, Curve, Object
 
 from ..core.arrays import Flags, Floats
 from ..core.errors import DirmollError, errors_at
-from ..core.job.polylines import Polylines
-from ..core.job.settings import SHAPE, Settings
-from ..core.job.smoothing import Placed, Smoothed, smooth
-from ..core.job.tracing import prepared
+from ..job.polylines import Polylines
+from ..job.settings import SHAPE, Settings
+from ..job.smoothing import Placed, Smoothed, smooth
+from ..job.tracing import prepared
 from . import attachment, cages, carrier, sources, splines
 from .properties import FORMAT_VERSION, as_stored, quietly, settings_of, store
 from .sources import meshes

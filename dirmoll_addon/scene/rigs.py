@@ -10,8 +10,8 @@ from bpy.types import Camera, Object, Scene
 from ..core.arrays import Floats
 from ..core.curve import SmoothCurve
 from ..core.errors import DirmollError, errors_at
-from ..core.job.smoothing import curves_of
 from ..core.motion.flight import Motion, fly_through
+from ..job.smoothing import curves_of
 from . import keys, results, sources
 from .properties import FORMAT_VERSION
 from .rig_properties import RigSettings, rig_on

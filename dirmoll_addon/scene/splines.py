@@ -10,7 +10,7 @@ import numpy as np
 from bpy.types import Collection, Curve, Object
 
 from ..core.arrays import Floats
-from ..core.job.polylines import Polylines
+from ..job.polylines import Polylines
 
 LOOK = (
     "dimensions", "fill_mode", "twist_mode", "twist_smooth", "offset", "extrude", "taper_object", "taper_radius_mode",

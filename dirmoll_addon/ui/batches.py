@@ -8,8 +8,8 @@ from bpy.types import Object
 from gpu_extras.batch import batch_for_shader
 
 from ..core.arrays import Floats
-from ..core.job.colors import OVER, colors_of, to_srgb
-from ..core.job.comb import comb
+from ..job.colors import OVER, colors_of, to_srgb
+from ..job.comb import comb
 from ..scene import bulk
 from ..scene.carrier import VERTEX_MARKS
 from ..scene.stored import stored_on

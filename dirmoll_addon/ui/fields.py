@@ -4,7 +4,7 @@ from typing import Any
 
 from bpy.types import UILayout
 
-from ..core.job.settings import SAMPLINGS
+from ..job.settings import SAMPLINGS
 
 
 def _form(layout: UILayout) -> UILayout:

@@ -6,7 +6,7 @@ import bpy.utils.previews
 import numpy as np
 from bpy.types import Scene, UILayout
 
-from ..core.job.colors import colors_of, evenly_shaded, to_srgb
+from ..job.colors import colors_of, evenly_shaded, to_srgb
 from ..scene.stored import StoredResult
 from . import units
 

@@ -10,9 +10,9 @@ from bpy.props import BoolProperty, IntProperty
 from bpy.types import Context, Object, Operator, Panel
 
 from ..core.errors import DirmollError
-from ..core.job.settings import Settings
-from ..core.job.smoothing import denoising_reach
 from ..formats.files import replacing
+from ..job.settings import Settings
+from ..job.smoothing import denoising_reach
 from ..scene import live, results, sources
 from ..scene.properties import FORMAT_VERSION, UNSAVED, SettingProperties, given_values, keywords_of, settings_of, store
 from ..scene.stored import defaults_on, stored_on

@@ -13,7 +13,7 @@ import numpy as np
 from peers import fillet
 
 import dirmoll_addon
-from dirmoll_addon.core.job.polylines import Polylines
+from dirmoll_addon.job.polylines import Polylines
 from dirmoll_addon.scene import bulk, compat, splines
 from dirmoll_addon.scene.nodes.builder import new_tree
 

@@ -9,7 +9,7 @@ from scipy.integrate import quad
 from strategies import any_settings, chains
 
 from dirmoll_addon import mollify
-from dirmoll_addon.core import kernels
+from dirmoll_addon.core.model import kernels
 
 
 @pytest.mark.parametrize("cyclic", [False, True])

@@ -102,7 +102,7 @@ def test_radius_tilt_and_other_attributes_carry_over(modified):
 
 def test_the_colours_are_the_carriers(modified, addon):
     data = evaluated(modified(as_curves(curve(PATH)))).data
-    expected = addon("core.job.colors").colors_of(attribute(data, "curvature_ratio"))
+    expected = addon("job.colors").colors_of(attribute(data, "curvature_ratio"))
     assert attribute(data, "curvature_color") == pytest.approx(expected, abs=0.03)
 
 

@@ -33,7 +33,7 @@ def own(addon):
     """The vertices that have values, by place."""
 
     def read(source):
-        paths = addon("scene.sources").read(source, addon("core.job.settings").Settings())
+        paths = addon("scene.sources").read(source, addon("job.settings").Settings())
         return {
             (name, tuple(point.tolist())): round(float(value), 4)
             for name in ("epsilon", "gamma")

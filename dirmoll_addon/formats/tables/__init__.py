@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...core.arrays import Floats, Ints
-from ...core.job.polylines import Polylines
+from ...job.polylines import Polylines
 from ..files import check_readable
 from .cells import read_cells
 from .columns import choose_columns

@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.job.colors import colors_of
+from ...job.colors import colors_of
 from .. import compat
 from .builder import Tree
 from .layout import arrange

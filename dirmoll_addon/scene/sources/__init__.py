@@ -7,9 +7,9 @@ from bpy.types import Object
 
 from ...core.arrays import Flags, Floats, Ints
 from ...core.errors import DirmollError
-from ...core.job.polylines import Polylines
-from ...core.job.settings import Settings
-from ...core.job.tracing import prepared
+from ...job.polylines import Polylines
+from ...job.settings import Settings
+from ...job.tracing import prepared
 from . import legacy, meshes, strokes
 
 

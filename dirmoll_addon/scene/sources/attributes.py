@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Flags
-from ...core.job.polylines import Channels
+from ...job.polylines import Channels
 from .. import bulk
 
 

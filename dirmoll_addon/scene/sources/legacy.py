@@ -9,8 +9,8 @@ from bpy.types import Curve, Object, Spline
 
 from ...core.arrays import Flags, Floats, Ints, unroll
 from ...core.errors import DirmollError
-from ...core.job.polylines import Polylines
-from ...core.job.settings import Settings
+from ...job.polylines import Polylines
+from ...job.settings import Settings
 from .. import bulk
 from . import packing
 

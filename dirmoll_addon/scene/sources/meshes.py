@@ -10,9 +10,9 @@ from bpy.types import Mesh, Object
 
 from ...core.arrays import Flags, Ints
 from ...core.errors import DirmollError
-from ...core.job.polylines import Polylines
-from ...core.job.settings import Settings
-from ...core.job.tracing import chains_of_edges
+from ...job.polylines import Polylines
+from ...job.settings import Settings
+from ...job.tracing import chains_of_edges
 from .. import bulk
 from . import attributes
 

@@ -8,8 +8,8 @@ from bpy.types import Object
 
 from ...core.arrays import Flags, Floats, Ints
 from ...core.errors import DirmollError
-from ...core.job.polylines import Polylines
-from ...core.job.settings import Settings
+from ...job.polylines import Polylines
+from ...job.settings import Settings
 from .. import bulk
 from . import attributes
 

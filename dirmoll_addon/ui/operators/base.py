@@ -7,7 +7,7 @@ import bpy
 from bpy.types import Context, Object, Operator
 
 from ...core.errors import DirmollError
-from ...core.job.settings import Settings
+from ...job.settings import Settings
 from ...scene import index
 from ...scene.properties import settings_of
 from ...scene.stored import defaults_on, stored_on

@@ -7,8 +7,8 @@ import numpy as np
 from bpy.types import Context, Event, Object
 
 from ...core.errors import DirmollError
-from ...core.job.polylines import Polylines
-from ...core.job.settings import Settings
+from ...job.polylines import Polylines
+from ...job.settings import Settings
 from ...scene import cages, index, results, sources, splines
 from ...scene.properties import SettingProperties, given_values, keywords_of, settings_of
 from ...scene.stored import stored_on

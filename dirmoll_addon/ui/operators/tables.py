@@ -9,8 +9,8 @@ from bpy.types import Context, Event, FileHandler, OperatorFileListElement
 from bpy_extras.io_utils import ExportHelper, ImportHelper
 
 from ...core.errors import DirmollError, errors_at
-from ...core.job.smoothing import smooth
 from ...formats import tables, writers
+from ...job.smoothing import smooth
 from ...scene import results, splines
 from ...scene.properties import items, settings_of
 from ...scene.stored import defaults_on

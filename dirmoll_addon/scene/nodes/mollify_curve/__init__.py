@@ -3,8 +3,8 @@
 A segment is bent by its two corners only, so every point is the chain plus two terms.
 """
 
-from ....core.corners import CLAMPED_SHARE
-from ....core.job.colors import OVER, colors_of, evenly_shaded
+from ....core.model.corners import CLAMPED_SHARE
+from ....job.colors import OVER, colors_of, evenly_shaded
 from ..builder import Tree, Value
 from ..library import node_group
 from .bound import NO_BOUND, bounds

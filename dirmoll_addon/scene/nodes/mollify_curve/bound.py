@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....core.kernels import BUMP, Basis, profile_peak
+from ....core.model.kernels import BUMP, Basis, profile_peak
 from ..builder import Tree, Value
 from ..library import node_group
 from .evaluation import evaluate

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
 from ....core.arrays import Floats
-from ....core.kernels import BUMP, Basis, profile
+from ....core.model.kernels import BUMP, Basis, profile
 from ..builder import Tree, Value
 from ..library import node_group
 from .halves import half, overlap

@@ -1,6 +1,6 @@
 """From any input to chains of distinct vertices."""
 
-from ....core.corners import CLAMPED_SHARE
+from ....core.model.corners import CLAMPED_SHARE
 from ..builder import Tree, Value
 from ..library import node_group
 

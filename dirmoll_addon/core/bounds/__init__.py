@@ -1,0 +1,1 @@
+"""Proven upper bounds on the curvature and on the distance from the chain."""

@@ -1,0 +1,64 @@
+"""Upper bounds on how far the curve strays from its chain."""
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints, dot, norm, ratio
+from ..model.cells import Cells
+from ..model.corners import Corners
+from ..model.kernels import BUMP, bump_swing
+from ..model.terms import passes
+from .enclosure import Quantity
+
+
+def _closed_form(corners: Corners) -> tuple[Floats, Flags]:
+    """A lone corner is h · reach · sin(turn) away from the nearer leg."""
+    chains, gamma = corners.chains, corners.gamma
+    holds = corners.kernel.mollifiers == (BUMP,) and not chains.uniform
+    known = ~corners.active | (holds & (gamma >= 0) & (gamma <= 1))
+    return bump_swing(gamma) * corners.width * chains.kink_size * chains.slowest, known
+
+
+def _on_cells(corners: Corners, cells: Cells) -> tuple[Floats, Floats]:
+    """The distance to a segment is convex, so along a tangent it is largest at an end."""
+    chains = corners.chains
+    (position, velocity), bend, _ = corners.terms.expand(cells.segment, cells.middle, cells.radius, range(2))
+    step = velocity * cells.radius
+    taken, ceiling = np.empty((2, len(cells.segment)))
+    count = _segments_in_reach(corners, cells.segment)
+    for rows in passes(2 * count + 1):
+        here = cells.segment[rows]
+        near = _neighbours(corners, here, count[rows])
+        edge, squared = chains.edge.take(near, axis=1), chains.edge_length[near] ** 2
+        middle = (chains.points.take(here, axis=1)[:, None] - chains.points.take(near, axis=1)) + position[
+            :, None, rows
+        ]
+        distances = [
+            norm(point - edge * np.clip(ratio(dot(point, edge), squared), 0.0, 1.0))
+            for point in (middle, middle - step[:, None, rows], middle + step[:, None, rows])
+        ]
+        taken[rows], ceiling[rows] = distances[0].min(axis=0), np.maximum(*distances[1:]).min(axis=0)
+    # A curve that runs along its chain would be refined for ever, were any distance worth refining.
+    negligible = 1e-7 * chains.edge_length[cells.segment]
+    return np.maximum(taken, negligible), ceiling + bend * cells.radius**2 / 2
+
+
+def _segments_in_reach(corners: Corners, segment: Ints) -> Ints:
+    """How many segments to either side may be the nearest. Leaving one out can only raise the bound."""
+    chains = corners.chains
+    if not corners.wide.any():
+        return np.ones_like(segment)
+    chain, knot = chains.chain[segment], chains.knots[segment]
+    reach = np.maximum(corners.ahead[segment], corners.behind[segment])
+    first, last = chains.locate(chain, knot - reach), chains.locate(chain, knot + chains.span[segment] + reach)
+    return np.maximum(np.maximum(segment - first, last - segment), 1)
+
+
+def _neighbours(corners: Corners, segment: Ints, count: Ints) -> Ints:
+    chains = corners.chains
+    chain = chains.chain[segment]
+    first, size = chains.starts[chain], chains.starts[chain + 1] - chains.starts[chain]
+    rank = segment - first + np.clip(np.arange(-count.max(), count.max() + 1)[:, None], -count, count)
+    return first + np.where(chains.cyclic[chain], rank % size, np.clip(rank, 0, size - 1))
+
+
+DEVIATION = Quantity(_closed_form, _on_cells)

@@ -1,0 +1,84 @@
+"""Branch and bound: a proven upper bound on a quantity along the curve, close above its peak."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Flags, Floats, raise_to
+from ..model.cells import Cells
+from ..model.corners import Corners
+
+SLACK = 1.01
+"""An enclosure is refined until it is within this factor of a value that the quantity really takes."""
+MOST_HALVINGS = 40
+MOST_CELLS_A_SEGMENT = 512
+SEGMENTS_AT_ONCE = 32_768
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Something that varies along the curve, such as its curvature."""
+
+    closed_form: Callable[[Corners], tuple[Floats, Flags]]
+    """The peak at each vertex if its corner stood alone, and the vertices for which that formula holds."""
+    on_cells: Callable[[Corners, Cells], tuple[Floats, Floats]]
+    """A value that is taken in each cell, and one that is never exceeded there."""
+
+    def peaks(
+        self,
+        corners: Corners,
+        *,
+        limit: float | None = None,
+        each: bool = True,
+        floor: float = 0.0,
+        where: Flags | None = None,
+    ) -> Floats:
+        """An upper bound on the stretch of each vertex.
+
+        It is tight at each vertex, or if not `each`, only at the largest of each chain. It is refined until it is
+        clear on which side of `limit` the peak lies, but not below `floor`. `where` picks the vertices of interest.
+        """
+        chains, plain = corners.chains, corners.plain
+        lone, known = self.closed_form(corners)
+        if known.all() and plain.all():
+            return lone
+        settled = plain & known & known[chains.next]
+        upper = np.where(known & (plain | plain[chains.previous] | corners.sharp), lone, 0.0)
+        group = np.arange(chains.size) if each else chains.chain
+        lower = np.zeros(chains.size)
+        raise_to(lower, group, upper)
+        wanted = ~settled if where is None else ~settled & (where | where[chains.next])
+        segments = np.flatnonzero(wanted)
+        for start in range(0, len(segments), SEGMENTS_AT_ONCE):
+            cells = Cells.covering(corners, segments[start : start + SEGMENTS_AT_ONCE], per_reach=4)
+            for halvings in range(MOST_HALVINGS + 1):
+                if not len(cells.owner):
+                    break
+                taken, ceiling = self.on_cells(corners, cells)
+                raise_to(lower, group[cells.owner], taken)
+                split = (ceiling > _goal(lower[group[cells.owner]], limit, floor)) & (halvings < MOST_HALVINGS)
+                split &= np.bincount(cells.segment[split], minlength=chains.size)[cells.segment] < MOST_CELLS_A_SEGMENT
+                raise_to(upper, cells.owner[~split], ceiling[~split])
+                cells = cells.halved(split)
+        return upper
+
+    def exceeds(self, corners: Corners, limit: float, where: Flags | None = None) -> Flags:
+        """The vertices on whose stretch the quantity is not proven to stay within the limit."""
+        return self.peaks(corners, limit=limit, floor=limit, where=where) > limit
+
+    def lone_peaks(self, corners: Corners, where: Flags) -> Floats:
+        """An upper bound for each chosen corner if it stood alone with a reach of 1."""
+        chains = corners.chains
+        peaks, known = self.closed_form(Corners(chains, np.ones(chains.size), corners.gamma, corners.kernel))
+        rest = np.flatnonzero(where & ~known)
+        if len(rest):
+            peaks[rest] = self.peaks(corners.isolated(rest)).reshape(-1, 3).max(axis=1)
+        return peaks
+
+
+def _goal(reached: Floats, limit: float | None, floor: float) -> Floats:
+    goal = reached * SLACK
+    if limit is not None:
+        goal = np.where(reached <= limit, np.clip(limit, reached * (1 + 1e-6), goal), goal)
+    return np.maximum(goal, floor)

@@ -1,0 +1,1 @@
+"""Choosing what to mollify: which vertices, along which guide, and with which corners."""

@@ -1,0 +1,100 @@
+"""Trying changes in many places at once, and keeping each where it helps."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Flags, Floats, Ints, raise_to
+from ...bounds.curvature import CURVATURE
+from ...bounds.deviation import DEVIATION
+from ...bounds.enclosure import SLACK
+from ...model.corners import Corners
+
+
+class Search:
+    """The best corners so far. No accepted change breaks the deviation or makes a curve's worst turn tighter."""
+
+    def __init__(self, corners: Corners, limit: float, allowance: float | None, pinned: Flags) -> None:
+        self.corners, self.chains = corners, corners.chains
+        self.limit, self.allowance, self.pinned = limit, allowance, pinned
+        self._excess = self._excess_of(corners, None)
+
+    @property
+    def failing(self) -> Flags:
+        return (self._excess > 1) & ~self.pinned
+
+    def colours(self) -> Iterator[Flags]:
+        """Sets of vertices so far apart that their clamped corners can be judged one by one."""
+        rank = np.arange(self.chains.size) - self.chains.starts[self.chains.chain]
+        return (rank % 3 == colour for colour in range(3))
+
+    def attempt(self, where: Flags, reach: Floats, gamma: Floats | None = None, *, keep_level: bool = False) -> Flags:
+        """Try new values at some vertices, and return where they were kept.
+
+        They are kept in each zone of influence that gets better, or with `keep_level`, that gets no worse.
+        """
+        best = self.corners
+        gamma = best.gamma if gamma is None else gamma
+        moved = where & ~self.pinned & ((reach != best.reach) | (gamma != best.gamma))
+        if not (moved & self.chains.bends).any():
+            return np.zeros_like(moved)
+        trial = replace(best, reach=np.where(moved, reach, best.reach), gamma=np.where(moved, gamma, best.gamma))
+        inside, zone = self._zones(trial, moved)
+        old = self._excess
+        new = np.where(inside, self._excess_of(trial, inside), old)
+
+        ceiling = np.maximum(old, 1.0)
+        if not keep_level:
+            worst = np.zeros(len(zone))
+            raise_to(worst, zone, np.where(np.isfinite(old), old, 0.0))
+            ceiling = np.maximum(ceiling, worst[zone] / SLACK**2)
+        spoilt = new > ceiling
+        if self.allowance is not None:
+            spoilt |= inside & DEVIATION.exceeds(trial, self.allowance, inside)
+        better = keep_level | (np.bincount(zone, _cost(old) - _cost(new)) > SLACK - 1)
+        kept = (better & (np.bincount(zone, spoilt) == 0))[zone]
+
+        self.corners = replace(
+            best, reach=np.where(kept, trial.reach, best.reach), gamma=np.where(kept, trial.gamma, best.gamma)
+        )
+        self._excess = np.where(kept, new, old)
+        return kept & moved
+
+    def regain(
+        self, where: Flags, now: Floats, goal: Floats, attempt: Callable[[Flags, Floats], Flags], steps: int
+    ) -> None:
+        """Move values back towards the user's, by bisection, as far as the limits let them."""
+        for step in range(steps):
+            trial = (now + goal) / 2 if step else goal
+            for colour in self.colours():
+                chosen = where & colour & (now != goal)
+                kept = attempt(chosen, trial)
+                now, goal = np.where(kept, trial, now), np.where(chosen & ~kept, trial, goal)
+
+    def _excess_of(self, corners: Corners, where: Flags | None) -> Floats:
+        peaks = CURVATURE.peaks(corners, limit=self.limit, floor=self.limit, where=where)
+        return np.where(peaks > self.limit, peaks / self.limit + 1e-12, 0.0)
+
+    def _zones(self, trial: Corners, moved: Flags) -> tuple[Flags, Ints]:
+        """The vertices whose stretch the move can change, and a label for each run of them."""
+        chains = self.chains
+        width = np.maximum(trial.width, self.corners.width) * moved
+        touched = (chains.carried(width, 1.0) > 0) | (chains.carried(width, 1.0, backward=True) > 0)[chains.next]
+        inside = touched | touched[chains.previous]
+        # The paper's recipe gives a whole chain one ε, so there a change of reach stands or falls as one.
+        if chains.uniform and (trial.reach != self.corners.reach).any():
+            return inside, chains.chain
+        first, last = chains.starts[:-1], chains.starts[1:] - 1
+        begins = ~touched[chains.previous]
+        begins[first] = True
+        zone = np.cumsum(begins) - 1
+        label = np.arange(len(zone))
+        wraps = chains.cyclic & touched[last]
+        label[zone[last[wraps]]] = zone[first[wraps]]
+        return inside, label[zone]
+
+
+def _cost(excess: Floats) -> Floats:
+    """One for each vertex that fails, and more the farther it is from the limit."""
+    return np.log(np.clip(excess, 1.0, 1e30)) + (excess > 1)

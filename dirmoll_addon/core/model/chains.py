@@ -1,0 +1,170 @@
+"""Polygonal chains, any number of them in one set of flat arrays.
+
+Every vertex owns the segment that leaves it. The last vertex of an open chain owns an empty one.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from ..arrays import PARALLEL, Flags, Floats, Ints, across, angle_between, dot, norm, ratio, running_total, unit
+
+Values = TypeVar("Values", Floats, Flags)
+
+
+@dataclass(frozen=True, eq=False)
+class Chains:
+    points: Floats
+    starts: Ints
+    cyclic: Flags
+    uniform: bool = False
+
+    def __len__(self) -> int:
+        return len(self.cyclic)
+
+    @property
+    def size(self) -> int:
+        return self.points.shape[1]
+
+    @cached_property
+    def chain(self) -> Ints:
+        """The chain that each vertex is in."""
+        return np.repeat(np.arange(len(self)), np.diff(self.starts))
+
+    @cached_property
+    def next(self) -> Ints:
+        """The following vertex; an open end is its own."""
+        first, last = self.starts[:-1], self.starts[1:] - 1
+        following = np.arange(1, self.size + 1)
+        following[last] = np.where(self.cyclic, first, last)
+        return following
+
+    @cached_property
+    def previous(self) -> Ints:
+        first, last = self.starts[:-1], self.starts[1:] - 1
+        preceding = np.arange(-1, self.size - 1)
+        preceding[first] = np.where(self.cyclic, last, first)
+        return preceding
+
+    @cached_property
+    def open_ends(self) -> Ints:
+        return self.starts[1:][~self.cyclic] - 1
+
+    @cached_property
+    def edge(self) -> Floats:
+        edge = self.points.take(self.next, axis=1)
+        edge -= self.points
+        return edge
+
+    @cached_property
+    def edge_length(self) -> Floats:
+        return norm(self.edge)
+
+    @cached_property
+    def span(self) -> Floats:
+        """How much of the parameter each segment takes."""
+        return (self.edge_length > 0).astype(float) if self.uniform else self.edge_length
+
+    @cached_property
+    def shorter(self) -> Floats:
+        """The span of the shorter segment at each vertex."""
+        before = self.span[self.previous]
+        shorter = np.minimum(before, self.span)
+        shorter[self.open_ends] = before[self.open_ends]
+        return shorter
+
+    @cached_property
+    def knots(self) -> Floats:
+        return running_total(self.span, self.starts)
+
+    @cached_property
+    def period(self) -> Floats:
+        """The length of each chain's parameter range."""
+        last = self.starts[1:] - 1
+        return self.knots[last] + self.span[last]
+
+    @cached_property
+    def slope(self) -> Floats:
+        """The velocity leaving each vertex; at an open end, the one arriving."""
+        slope = self.edge / np.where(self.span > 0, self.span, 1.0)
+        slope[:, self.open_ends] = slope[:, self.previous[self.open_ends]]
+        return slope
+
+    @cached_property
+    def slope_before(self) -> Floats:
+        return self.slope.take(self.previous, axis=1)
+
+    @cached_property
+    def kink(self) -> Floats:
+        return self.slope - self.slope_before
+
+    @cached_property
+    def kink_size(self) -> Floats:
+        return norm(self.kink)
+
+    @cached_property
+    def bends(self) -> Flags:
+        """Whether the velocity changes at each vertex."""
+        return self.kink_size > PARALLEL * (self.edge_length if self.uniform else 1.0)
+
+    @cached_property
+    def slowest(self) -> Floats:
+        """The least speed on the line through a vertex's two velocities. Under chord spacing it is cos(turn / 2)."""
+        mean = self.slope + self.slope_before
+        return (across(mean, unit(self.kink)) if self.uniform else norm(mean)) / 2
+
+    @cached_property
+    def slowest_at(self) -> Floats:
+        """Where on that line it lies, in kinks from the middle."""
+        if not self.uniform:
+            return np.zeros(self.size)
+        return -ratio(dot(self.slope + self.slope_before, self.kink), 2 * self.kink_size**2)
+
+    @cached_property
+    def turn(self) -> Floats:
+        if self.uniform:
+            return angle_between(unit(self.slope_before), unit(self.slope))
+        return 2 * np.arctan2(self.kink_size / 2, self.slowest)
+
+    def largest(self, values: Values) -> Values:
+        """The largest of each chain's per-vertex values."""
+        return np.maximum.reduceat(values, self.starts[:-1])
+
+    def beside(self, chosen: Flags) -> Flags:
+        """The chosen vertices and their neighbours."""
+        return chosen | chosen[self.next] | chosen[self.previous]
+
+    def locate(self, chain: Ints | int, t: Floats) -> Ints:
+        """The segment that holds a parameter of a chain, or the nearest one."""
+        found = np.searchsorted(self._keys, self._key(chain, t), side="right") - 1
+        return np.clip(found, self.starts[chain], self.starts[chain + 1] - 1)
+
+    @cached_property
+    def _keys(self) -> Floats:
+        return self._key(self.chain, self.knots)
+
+    def _key(self, chain: Ints | int, t: Floats) -> Floats:
+        """One increasing coordinate over all chains, in which each has the same room whatever its size."""
+        return t if len(self) == 1 else 2 * chain + np.clip(t * ratio(1.0, self.period)[chain], -0.5, 1.5)
+
+    def carried(self, values: Floats, fade: float, *, backward: bool = False) -> Floats:
+        """At each vertex, the largest of the values behind it after each has lost `fade` per unit of the way."""
+        hop = self.next if backward else self.previous
+        loss = fade * (self.span if backward else self.span[hop] * (hop != np.arange(self.size)))
+        # Each round looks twice as far, and a round that changes nothing proves that no later one would.
+        while (raised := values[hop] - loss > values).any():
+            values = np.where(raised, values[hop] - loss, values)
+            hop, loss = hop[hop], loss + loss[hop]
+        return values
+
+    def spread(self, values: Floats, fade: float) -> Floats:
+        """The least function above the values that changes by at most `fade` per unit of the way."""
+        return np.maximum(self.carried(values, fade), self.carried(values, fade, backward=True))
+
+    def isolated(self, vertices: Ints) -> "Chains":
+        """Some corners, each as a chain of its own with legs of span 1. The corners are the vertices 1, 4, 7..."""
+        before, after = self.slope_before[:, vertices], self.slope[:, vertices]
+        points = np.stack([-before, np.zeros_like(before), after], axis=2).reshape(len(before), -1)
+        return Chains(points, 3 * np.arange(len(vertices) + 1), np.zeros(len(vertices), dtype=bool), self.uniform)

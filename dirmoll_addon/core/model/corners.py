@@ -1,0 +1,117 @@
+"""Chains with a reach, a γ and a mollifier at every vertex: all that defines the smooth curves."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints, ratio
+from .chains import Chains
+from .kernels import Basis, Kernel
+from .terms import Terms
+
+CLAMPED_SHARE = 0.99
+"""A clamped reach stops at this share of the shorter adjacent segment."""
+WIDEST_LAPS = 16
+"""A reach of this many times a chain's length has flattened it, and a wider one would only take longer."""
+
+
+@dataclass(frozen=True, eq=False)
+class Corners:
+    chains: Chains
+    reach: Floats
+    gamma: Floats
+    kernel: Kernel
+
+    @cached_property
+    def active(self) -> Flags:
+        """The vertices that add a term to the curve."""
+        return self.chains.bends & (self.reach > 1e-14 * self.chains.shorter)
+
+    @cached_property
+    def sharp(self) -> Flags:
+        return self.chains.bends & ~self.active
+
+    @cached_property
+    def width(self) -> Floats:
+        """The reach of the active vertices, and zero at the others."""
+        return self.reach * self.active
+
+    @cached_property
+    def wide(self) -> Flags:
+        """The vertices whose reach passes a neighbour."""
+        return self.width > self.chains.shorter
+
+    @cached_property
+    def ahead(self) -> Floats:
+        """How far past its start each segment is bent by the corners behind."""
+        return self.chains.carried(self.width, 1.0) if self.wide.any() else self.width
+
+    @cached_property
+    def behind(self) -> Floats:
+        """How far before its end each segment is bent by the corners in front."""
+        reaches = self.chains.carried(self.width, 1.0, backward=True) if self.wide.any() else self.width
+        return reaches[self.chains.next]
+
+    @cached_property
+    def gap(self) -> Floats:
+        """The span that stays straight on each segment; negative where corners overlap."""
+        return self.chains.span - self.ahead - self.behind
+
+    @cached_property
+    def plain(self) -> Flags:
+        """The segments that only their own two corners bend, without overlap. Closed forms hold on them."""
+        chains = self.chains
+        plain = self.gap >= -1e-12 * chains.span
+        if self.wide.any():
+            # A wide corner's own segments are out too, because its reflection through an open end may reach them.
+            mixed = self.wide | (self.ahead > chains.span)[chains.previous] | (self.behind > chains.span)
+            plain &= ~mixed & ~mixed[chains.next]
+        return plain
+
+    @cached_property
+    def apart(self) -> Flags:
+        """The plain segments that keep some straight between their corners."""
+        return self.plain & (self.gap >= 1e-9 * self.chains.span)
+
+    @cached_property
+    def border(self) -> Floats:
+        """Where on each segment the stretch of its first vertex ends and that of its second begins."""
+        share = ratio(self.ahead, self.ahead + self.behind, 0.5)
+        gap_middle = self.ahead + self.gap / 2
+        return np.where(self.gap >= 0, gap_middle, self.chains.span * np.clip(share, 0.01, 0.99))
+
+    def owner(self, segment: Ints, offset: Floats) -> Ints:
+        """The vertex whose stretch holds each place."""
+        return np.where(offset <= self.border[segment], segment, self.chains.next[segment])
+
+    @cached_property
+    def mix(self) -> Floats:
+        """The share of each of the kernel's mollifiers at each vertex."""
+        if len(self.kernel.mollifiers) == 1:
+            return np.ones((1, self.chains.size))
+        # Wide smoothing needs the kinks of noise to cancel, so there all corners fade to the first mollifier.
+        own = np.clip(2 - ratio(self.reach, self.chains.shorter), 0.0, 1.0)
+        mix = self.kernel.mix(self.chains.turn) * own
+        mix[0] += 1 - own
+        return mix
+
+    @cached_property
+    def profiles(self) -> tuple[tuple[Basis, ...], Floats]:
+        """The bases in use, and the weight of each at each vertex."""
+        weights = {
+            Basis(mollifier, gamma): share * part
+            for mollifier, share in zip(self.kernel.mollifiers, self.mix, strict=True)
+            for gamma, part in ((0, 1 - self.gamma), (1, self.gamma))
+        }
+        used = tuple(basis for basis, weight in weights.items() if weight.any())
+        return used, np.stack([weights[basis] for basis in used])
+
+    @cached_property
+    def terms(self) -> Terms:
+        return Terms(self.chains, self.width, *self.profiles)
+
+    def isolated(self, vertices: Ints) -> "Corners":
+        """Some corners as lone ones of reach 1, laid out as in `Chains.isolated`."""
+        gamma = np.repeat(self.gamma[vertices], 3)
+        return Corners(self.chains.isolated(vertices), np.full(len(gamma), 1 - 1e-13), gamma, self.kernel)

@@ -1,0 +1,168 @@
+"""Samples of the curves: the fast path where it applies, and the general sum elsewhere."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .. import checks
+from ..arrays import Flags, Floats, Ints, ratio, running_total, starts_of, unroll
+from ..model.corners import Corners
+from ..model.terms import curvature_of
+from . import patterns, placement
+from .patterns import Pattern
+from .placement import Places
+from .products import Output, write_corners
+
+PLACES_AT_ONCE = 65_536
+SEGMENTS_AT_ONCE = 8_192
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Points along one or more curves, in order. A cyclic curve does not repeat its first point."""
+
+    points: Floats
+    """(m, d)"""
+    t: Floats
+    """(m,) the parameter of each point on its own curve."""
+    curvature: Floats
+    """(m,) exact, and infinite at a sharp corner or a reversal."""
+    _corners: Corners
+    _rows: Ints
+    _vertex_of_input: Ints
+
+    @cached_property
+    def vertex_index(self) -> Ints:
+        """(n,) the row of each input point."""
+        return self._rows[self._vertex_of_input]
+
+    @cached_property
+    def starts(self) -> Ints:
+        """The first row of each curve, followed by the number of rows."""
+        return self._rows[self._corners.chains.starts]
+
+    @cached_property
+    def places(self) -> Places:
+        """The segment that each sample lies on, and how much of the parameter it lies along it."""
+        return self.places_of(np.arange(len(self.t)))
+
+    def places_of(self, rows: Ints) -> Places:
+        chains, segment = self._corners.chains, np.searchsorted(self._rows, rows, side="right") - 1
+        return segment, np.clip(self.t[rows] - chains.knots[segment], 0.0, chains.span[segment])
+
+    def subdivided(self, steps: Floats) -> "Samples":
+        """With more samples, where needed to give each segment about that many steps or more."""
+        segment, offset = self.places
+        span = self._corners.chains.span[segment]
+        width = np.where(np.diff(segment, append=-1) == 0, np.diff(offset, append=0.0), span - offset)
+        parts = np.maximum(np.ceil(steps[segment] * ratio(width, span) - 1e-6), 1)
+        checks.sample_count(parts.sum())
+        source, rank = unroll(parts.astype(np.intp))
+        output = Output.empty(len(source), self.points.shape[1])
+        output.points[:], output.t[:], output.curvature[:] = self.points[source], self.t[source], self.curvature[source]
+        rows = np.flatnonzero(rank)
+        source = source[rows]
+        _write_places(
+            self._corners, (segment[source], offset[source] + rank[rows] * (width / parts)[source]), rows, output
+        )
+        return self._with(output.points, output.t, output.curvature, starts_of(parts.astype(np.intp))[self._rows])
+
+    def thinned(self, share: float) -> "Samples":
+        """Without the samples that crowd closer than about a share of their coordinates. The vertices stay."""
+        chains, steps = self._corners.chains, np.diff(self.points, axis=0)
+        spacing = share * np.abs(chains.points).max(axis=0)
+        squared = np.square(steps, out=steps) @ np.ones(steps.shape[1])
+        rows = np.flatnonzero(squared < spacing.max() ** 2)
+        segment = np.searchsorted(self._rows, rows, side="right") - 1
+        shares = ratio(np.sqrt(squared[rows]), spacing[segment], 1.0)
+        crowded = (shares < 1) & (chains.span[segment] > 0)
+        rows, segment, shares = rows[crowded], segment[crowded], shares[crowded]
+        if not len(rows):
+            return self
+        # Along each run of short steps, keep a sample whenever a whole spacing has gone by, unless the end is near.
+        begins = (np.diff(rows, prepend=-2) > 1) | (rows == self._rows[segment])
+        runs = np.append(np.flatnonzero(begins), len(rows))
+        before = running_total(shares, runs)
+        left = np.repeat(np.add.reduceat(shares, runs[:-1]), np.diff(runs)) - before - shares
+        keep = np.ones(len(self.t), dtype=bool)
+        keep[rows + 1] = (np.floor(before + shares) > np.floor(before)) & (left >= 0.5)
+        keep[self._rows[:-1]] = True
+        kept = np.flatnonzero(keep)
+        return self._with(
+            self.points.take(kept, axis=0), self.t[kept], self.curvature[kept], np.searchsorted(kept, self._rows)
+        )
+
+    def _with(self, points: Floats, t: Floats, curvature: Floats, rows: Ints) -> "Samples":
+        return replace(self, points=points, t=t, curvature=curvature, _rows=rows)
+
+
+Parts = tuple[Floats, Floats, Floats, Corners, Ints]
+"""All of `Samples` that the corners decide."""
+
+
+def adaptive(corners: Corners) -> Parts:
+    chains = corners.chains
+    classed = ~corners.active | ((corners.gamma >= 0) & (corners.gamma <= 2) & (not chains.uniform))
+    fast = corners.apart & classed & classed[chains.next]
+    found, which = patterns.adaptive_patterns(corners, corners.active & (fast | fast[chains.previous]))
+    return _assemble(corners, fast, found, which, _placed(corners, ~fast, placement.by_turn))
+
+
+def within(corners: Corners, tolerance: float) -> Parts:
+    everywhere = np.ones(corners.chains.size, dtype=bool)
+    return at_places(corners, _placed(corners, everywhere, placement.by_tolerance(tolerance)))
+
+
+def counted(corners: Corners, per_corner: int) -> Parts:
+    fast = corners.apart
+    checks.sample_count(np.count_nonzero(corners.active | ~fast) * float(per_corner))
+    pattern = patterns.even_pattern(per_corner if corners.active.any() else 1)
+    places = placement.fixed(corners, np.flatnonzero(~fast), pattern.before, pattern.after)
+    return _assemble(corners, fast, [patterns.VERTEX_ONLY, pattern], corners.active.astype(np.intp), places)
+
+
+def at_places(corners: Corners, places: Places) -> Parts:
+    nowhere = np.zeros(corners.chains.size, dtype=bool)
+    return _assemble(corners, nowhere, [patterns.VERTEX_ONLY], nowhere.astype(np.intp), places)
+
+
+def _placed(corners: Corners, chosen: Flags, demand: placement.Demand) -> Places:
+    segments = np.flatnonzero(chosen)
+    found: list[Places] = [(segments[:0], np.zeros(0))]
+    count = 0
+    for start in range(0, len(segments), SEGMENTS_AT_ONCE):
+        found.append(placement.adaptively(corners, segments[start : start + SEGMENTS_AT_ONCE], demand))
+        count += len(found[-1][0])
+        checks.sample_count(count)
+    return np.concatenate([segment for segment, _ in found]), np.concatenate([offset for _, offset in found])
+
+
+def _assemble(corners: Corners, fast: Flags, found: list[Pattern], which: Ints, places: Places) -> Parts:
+    """The `fast` segments get the pattern `found[which]` at each of their corners, and the others get `places`."""
+    chains = corners.chains
+    before, after = np.array([(pattern.before, pattern.after) for pattern in found]).T
+    placed = np.bincount(places[0], minlength=chains.size)
+    rows = starts_of(np.where(fast, 1 + after[which] + before[which[chains.next]], placed))
+    checks.sample_count(rows[-1])
+    output = Output.empty(rows[-1], len(chains.points))
+
+    write_corners(corners, found, which, rows, fast, output)
+    segment = places[0]
+    _write_places(corners, places, rows[segment] + np.arange(len(segment)) - starts_of(placed)[segment], output)
+    output.curvature[
+        rows[:-1][corners.sharp | (chains.bends & fast & (chains.slowest == 0) & (not chains.uniform))]
+    ] = np.inf
+    return output.points, output.t, output.curvature, corners, rows
+
+
+def _write_places(corners: Corners, places: Places, rows: Ints, output: Output) -> None:
+    chains = corners.chains
+    for start in range(0, len(rows), PLACES_AT_ONCE):
+        part = slice(start, start + PLACES_AT_ONCE)
+        segment, offset, row = places[0][part], places[1][part], rows[part]
+        position, velocity, acceleration = corners.terms.derivatives(segment, offset, range(3))
+        output.points[row] = (chains.points.take(segment, axis=1) + position).T
+        output.t[row] = chains.knots[segment] + offset
+        # A chain of one point stands still but has no curvature.
+        output.curvature[row] = np.where(chains.shorter[segment] > 0, curvature_of(velocity, acceleration), 0.0)

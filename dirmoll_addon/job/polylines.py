@@ -1,0 +1,75 @@
+"""What every kind of source is read into."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core import checks
+from ..core.arrays import Flags, Floats, Ints, starts_of
+
+Channels = dict[str, NDArray[Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class Polylines:
+    points: Floats
+    """(n, 3), one spline after another. Their type tells their precision."""
+    counts: Ints
+    cyclic: Flags
+    per_point: Channels = field(default_factory=dict)
+    """Any of radius, tilt, epsilon and gamma (NaN where a vertex has none of its own), element (the point's number
+    in its source) and label (its number in messages, where that is not its place in its spline)."""
+    per_spline: Channels = field(default_factory=dict)
+    """Spline properties to carry over, under Blender's names."""
+
+    @classmethod
+    def of(cls, splines: Sequence[Floats], cyclic: Sequence[bool]) -> "Polylines":
+        return cls(np.concatenate(splines), np.array([len(spline) for spline in splines]), np.array(cyclic, dtype=bool))
+
+    @cached_property
+    def starts(self) -> Ints:
+        return starts_of(self.counts)
+
+    def place(self, index: int) -> str:
+        if "label" in self.per_point:
+            return f"vertex {self.per_point['label'][index]}"
+        return checks.place_of(index, self.starts)
+
+    def edges(self) -> Ints:
+        """(m, 2) the pairs of points that are joined."""
+        edges = np.empty((len(self.points), 2), dtype=np.int32)
+        edges[:, 0] = np.arange(len(edges))
+        edges[:, 1] = edges[:, 0] + 1
+        last = self.starts[1:] - 1
+        edges[last, 1] = self.starts[:-1]
+        return np.delete(edges, last[~self.cyclic | (self.counts < 3)], axis=0)
+
+    def rearranged(self, order: Ints, counts: Ints, cyclic: Flags) -> "Polylines":
+        """New splines from the points in `order`. Each takes after the spline that its first point was in."""
+        spline = np.searchsorted(self.starts, order[starts_of(counts)[:-1]], side="right") - 1
+        per_point = {name: values[order] for name, values in self.per_point.items()}
+        per_spline = {name: values[spline] for name, values in self.per_spline.items()}
+        return Polylines(self.points[order], counts, cyclic, per_point, per_spline)
+
+    def closed_where_ends_meet(self) -> "Polylines":
+        """A path that ends on its first point, after at least three others, becomes cyclic."""
+        first, last = self.starts[:-1], self.starts[1:] - 1
+        size = np.maximum.reduceat(self.points, first) - np.minimum.reduceat(self.points, first)
+        noise = max(1e-9, 8 * float(np.finfo(self.points.dtype).eps)) * size.max(axis=1)
+        meet = np.abs(self.points[last] - self.points[first]).max(axis=1) <= noise
+        points = self.points.copy()
+        closing = meet & (self.counts > 3)
+        points[last[closing]] = points[first[closing]]
+        return replace(self, points=points, cyclic=self.cyclic | closing)
+
+    def digest(self, *others: object) -> str:
+        """Differs whenever the polylines or the other values do."""
+        digest = hashlib.sha1(repr(others).encode(), usedforsecurity=False)
+        for array in (self.points, self.counts, self.cyclic, *self.per_point.values(), *self.per_spline.values()):
+            digest.update(array.tobytes())
+        return digest.hexdigest()

@@ -1,0 +1,209 @@
+"""Polylines and settings to samples, with everything that is told or shown about them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..core import checks
+from ..core.arrays import Flags, Floats, largest_finite, ratio
+from ..core.curves import SmoothCurves
+from ..core.errors import DirmollError, listed
+from ..core.model.channels import Channel
+from ..core.mollify import mollify_many
+from ..core.sampling.samples import Samples
+from .polylines import Polylines
+from .settings import REFERENCES, SHAPE, Settings
+
+TWIST_A_STEP = np.radians(5.0)
+STEPS_ON_A_CHANGING_STRAIGHT = 12
+RESOLVED_STEP = 16 * float(np.finfo(np.float32).eps)
+"""Samples keep this share of their coordinates apart. Closer ones would give a noisy direction."""
+
+
+@dataclass(frozen=True, eq=False)
+class Smoothed:
+    polylines: Polylines
+    settings: Settings
+    curves: SmoothCurves
+    samples: Samples
+    channels: dict[str, Channel]
+
+    @cached_property
+    def bound(self) -> float:
+        return float(self.curves.bounds.max())
+
+    @cached_property
+    def size(self) -> float:
+        return float(np.linalg.norm(np.ptp(self.curves.inputs, axis=1)))
+
+    def dense(self, matrix: Floats) -> Polylines:
+        """The samples as polylines, taken back through the matrix that `smooth` was given."""
+        source, samples = self.polylines, self.samples
+        points = samples.points if np.array_equal(matrix, np.eye(3)) else samples.points @ np.linalg.pinv(matrix).T
+        points = points.astype(source.points.dtype)
+        # The way there and back rounds, which a vertex that is hit exactly must not show.
+        hit = (samples.points[samples.vertex_index] == self.curves.inputs.T).all(axis=1)
+        points[samples.vertex_index[hit]] = source.points[hit]
+        per_point = {name: channel(*samples.places) for name, channel in self.channels.items()}
+        if "radius" in per_point:
+            np.maximum(per_point["radius"], 0.0, out=per_point["radius"])
+        return Polylines(points, np.diff(samples.starts), source.cyclic, per_point, source.per_spline)
+
+    @cached_property
+    def reference(self) -> tuple[str, float]:
+        """What the colours are measured against, after falling back from one that is missing, and its largest value."""
+        kind = self.settings.reference
+        if kind == "limit" and self.curves.limits.curvature:
+            return kind, self.curves.limits.curvature
+        if kind == "published" and not np.isnan(self.curves.published_bounds).any():
+            return kind, largest_finite(self.curves.published_bounds)
+        value = self.bound if np.isfinite(self.bound) else largest_finite(self.curves.vertex_bounds)
+        return "corner" if kind == "corner" else "bound", value
+
+    @cached_property
+    def sample_references(self) -> Floats:
+        kind, value = self.reference
+        if kind == "corner":
+            return np.minimum(self.curves.vertex_bounds, value)[self.curves.corners.owner(*self.samples.places)]
+        return np.full(len(self.samples.t), value)
+
+    @cached_property
+    def ratios(self) -> Floats:
+        """Curvature over its reference. It passes 1 only above a limit, and is infinite where the curvature is."""
+        curvature = self.samples.curvature
+        found = ratio(curvature, self.sample_references)
+        if self.reference[0] != "limit":
+            np.minimum(found, 1.0, out=found)
+        found[np.isinf(curvature)] = np.inf
+        return found
+
+    @property
+    def tightest_place(self) -> str:
+        curves, samples = self.curves, self.samples
+        if len(curves.violations) or not np.isfinite(self.bound):
+            return self.polylines.place(int(curves.corner_bounds.argmax()))
+        # Bounding every corner would cost more than the name is worth.
+        vertex = curves.corners.owner(*samples.places_of(np.array([samples.curvature.argmax()])))
+        return self.polylines.place(int((curves.vertex_of_input == vertex).argmax()))
+
+    def warnings(self, spline: int | None = None) -> list[str]:
+        """What a user should know about one spline, or about all."""
+        start, stop = (0, self.curves.starts[-1]) if spline is None else self.curves.starts[spline : spline + 2]
+        return [
+            text.format(self.named(where[start:stop], start))
+            for text, where in self._faults.items()
+            if where[start:stop].any()
+        ]
+
+    @cached_property
+    def _faults(self) -> dict[str, Flags]:
+        curves, corners, faults = self.curves, self.curves.corners, {}
+        if not np.isfinite(self.bound):
+            unbounded = "at {}, so its curvature has no bound there"
+            faults[f"The curve doubles back {unbounded}"] = np.isinf(curves.vertex_bounds) & ~corners.sharp
+            faults[f"The curve is left sharp {unbounded}"] = corners.sharp
+        if self.polylines.points.dtype == np.float32:
+            chains = corners.chains
+            reach = corners.reach * ratio(chains.edge_length, chains.span)
+            coarse = corners.active & (RESOLVED_STEP * np.abs(chains.points).max(axis=0) > reach / 2)
+            too_small = "it is too small for its distance from the origin"
+            faults["Single precision cannot hold the corner at {}: " + too_small] = coarse
+        return {text: where[curves.vertex_of_input] for text, where in faults.items()}
+
+    def named(self, where: Flags, start: int = 0, most: int = 3) -> str:
+        found = start + np.flatnonzero(where)
+        return listed([self.polylines.place(index) for index in found[:most]], len(found))
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    """A named job, and where it stands in the world."""
+
+    name: str
+    smoothed: Smoothed
+    rotation: Floats | None = None
+    offset: Floats | None = None
+
+    def world(self, points: Floats) -> Floats:
+        return points if self.rotation is None or self.offset is None else points @ self.rotation.T + self.offset
+
+
+def smooth(polylines: Polylines, settings: Settings, matrix: Floats | None = None, *, thin: bool = False) -> Smoothed:
+    """`matrix` takes the points to the space in which the shape is meant. `thin` is for single-precision results."""
+    checks.choice("reference", settings.reference, REFERENCES)
+    checks.distance("thickness", settings.thickness)
+    curves = curves_of(polylines, settings, matrix)
+    _check_has_length(curves)
+    channels = channels_of(polylines, curves)
+    samples = curves.sample(tolerance=settings.tolerance, step=settings.step, per_corner=settings.per_corner)
+    if settings.step is None and settings.per_corner is None:
+        if (steps := _straight_steps(curves, channels)).any():
+            samples = samples.subdivided(steps)
+        if thin:
+            samples = samples.thinned(RESOLVED_STEP)
+    return Smoothed(polylines, settings, curves, samples, channels)
+
+
+def curves_of(polylines: Polylines, settings: Settings, matrix: Floats | None = None) -> SmoothCurves:
+    checks.coordinates(polylines.points, polylines.place)
+    for name in {"radius", "tilt"} & polylines.per_point.keys():
+        if not (finite := np.isfinite(polylines.per_point[name])).all():
+            raise DirmollError(f"the {name} of {polylines.place(int(finite.argmin()))} is not finite")
+    points = polylines.points if matrix is None else polylines.points @ matrix.T
+    options: dict[str, Any] = {name: getattr(settings, name) for name in SHAPE}
+    options |= {"cyclic": polylines.cyclic, "precision": float(np.finfo(polylines.points.dtype).eps)}
+    if "gamma" in polylines.per_point:
+        options["gamma"] = _own_or(polylines.per_point["gamma"], settings.gamma)
+    own = polylines.per_point.get("epsilon")
+    if own is not None and settings.reach is None:
+        # A zero given per point stays sharp under a minimum radius, which a zero for the whole curve must not.
+        options["epsilon"] = _own_or(own, settings.epsilon or 1e-300)
+    elif own is not None:
+        shares: dict[str, Any] = {
+            "epsilon": _own_or(own, 0.0),
+            "reach": None,
+            "min_radius": None,
+            "max_deviation": None,
+        }
+        sized = mollify_many(points, polylines.counts, **options | shares)
+        options["reach"] = np.where(np.isnan(own), options["reach"], sized.corners.reach[sized.vertex_of_input])
+    return mollify_many(points, polylines.counts, **options)
+
+
+def channels_of(polylines: Polylines, curves: SmoothCurves) -> dict[str, Channel]:
+    return {
+        name: Channel.of(curves.corners.chains, polylines.per_point[name][curves.first_input], angle=name == "tilt")
+        for name, usual in (("radius", 1.0), ("tilt", 0.0))
+        if name in polylines.per_point and (polylines.per_point[name] != usual).any()
+    }
+
+
+def _check_has_length(curves: SmoothCurves) -> None:
+    if not curves.corners.chains.period.any():
+        raise DirmollError("a curve needs at least 2 different points")
+
+
+def _own_or(own: Floats, common: float) -> Floats:
+    return np.where(np.isnan(own), common, own.astype(float))
+
+
+def _straight_steps(curves: SmoothCurves, channels: dict[str, Channel]) -> Floats:
+    """A straight needs points of its own where it twists or swells, and where it ends in a point with no direction."""
+    chains = curves.corners.chains
+    changing = np.zeros(chains.size, dtype=bool)
+    if not np.isfinite(curves.bounds).all():
+        changing = np.isinf(curves.vertex_bounds) | np.isinf(curves.vertex_bounds)[chains.next]
+    for channel in channels.values():
+        changing |= channel.rise != 0
+    twist = np.abs(channels["tilt"].rise) / TWIST_A_STEP if "tilt" in channels else 0.0
+    return np.maximum(STEPS_ON_A_CHANGING_STRAIGHT * changing, twist)
+
+
+def denoising_reach(polylines: Polylines, matrix: Floats) -> float:
+    """Ten typical segments, but small against the curve, so that its form survives."""
+    curves = curves_of(polylines, Settings(), matrix)
+    _check_has_length(curves)
+    chains = curves.corners.chains
+    return float(f"{min(10 * np.median(chains.span[chains.span > 0]), chains.period.max() / 8):.3g}")
