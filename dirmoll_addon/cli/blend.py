@@ -11,10 +11,12 @@ from ..core.errors import DirmollError
 from ..formats.tables import read_table
 from ..job.settings import Settings
 from ..job.smoothing import Placed
-from ..scene import cages, carrier, files, index, keys, results, rigs, sources, splines
+from ..scene import files, results, rigs, sources, splines
 from ..scene.properties import quietly, settings_of
-from ..scene.rig_properties import RigSettings, is_rig, rig_on
-from ..scene.stored import is_result, stored_on
+from ..scene.results import cages, carrier, index
+from ..scene.results.stored import is_result, stored_on
+from ..scene.rigs import keys
+from ..scene.rigs.stored import RigSettings, is_rig, rig_on
 from .inputs import Task
 from .options import Request
 

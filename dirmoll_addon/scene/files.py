@@ -11,7 +11,8 @@ from mathutils import Vector
 
 from ..core.errors import DirmollError
 from ..job.settings import Settings
-from . import index, sources
+from . import sources
+from .results import index
 
 
 def open_blend(path: Path) -> None:

@@ -6,8 +6,8 @@ import bpy
 from bpy.props import PointerProperty
 from bpy.types import Object, Scene
 
-from .rig_properties import StoredRig
-from .stored import StoredDefaults, StoredResult
+from .results.stored import StoredDefaults, StoredResult
+from .rigs.stored import StoredRig
 
 GROUPS: tuple[tuple[Any, str, Any], ...] = (
     (Object, "dirmoll", StoredResult),

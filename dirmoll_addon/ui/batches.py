@@ -11,8 +11,8 @@ from ..core.arrays import Floats
 from ..job.colors import OVER, colors_of, to_srgb
 from ..job.comb import comb
 from ..scene import bulk
-from ..scene.carrier import VERTEX_MARKS
-from ..scene.stored import stored_on
+from ..scene.results.carrier import VERTEX_MARKS
+from ..scene.results.stored import stored_on
 
 SHADER: Any = "POLYLINE_SMOOTH_COLOR"
 OUTLINE, ENVELOPE = (1.0, 1.0, 1.0, 0.55), (1.0, 0.55, 0.95, 0.9)

@@ -6,7 +6,7 @@ import bpy
 from bpy.app.handlers import persistent
 from bpy.types import Depsgraph, Scene
 
-from ..scene import index, live, stored, upkeep
+from ..scene.results import index, live, stored, upkeep
 from . import overlay
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from bpy.types import Scene, UILayout
 
 from ..job.colors import colors_of, evenly_shaded, to_srgb
-from ..scene.stored import StoredResult
+from ..scene.results.stored import StoredResult
 from . import units
 
 SHARES = evenly_shaded(5)[::-1].tolist()

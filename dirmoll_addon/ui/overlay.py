@@ -12,9 +12,9 @@ from bpy.types import Object, SpaceView3D
 from mathutils import Matrix
 
 from ..core.arrays import Floats, unit
-from ..scene import carrier, index
-from ..scene.rig_properties import rig_on
-from ..scene.stored import stored_on
+from ..scene.results import carrier, index
+from ..scene.results.stored import stored_on
+from ..scene.rigs.stored import rig_on
 from . import units
 from .batches import SHADER, Batches, batch_of, key_of
 

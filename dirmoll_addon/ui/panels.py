@@ -6,10 +6,11 @@ from typing import Any, cast
 import bpy
 from bpy.types import Context, Curve, Object, Panel, UILayout
 
-from ..scene import index, results, rigs, sources
+from ..scene import results, rigs, sources
 from ..scene.properties import FORMAT_VERSION
-from ..scene.rig_properties import is_rig, rig_on
-from ..scene.stored import StoredResult, defaults_on, stored_on
+from ..scene.results import index
+from ..scene.results.stored import StoredResult, defaults_on, stored_on
+from ..scene.rigs.stored import is_rig, rig_on
 from . import fields, legend, units
 from .presets import DIRMOLL_PT_presets
 from .wording import figures, paragraphs, verdict

@@ -13,9 +13,10 @@ from ..core.errors import DirmollError
 from ..formats.files import replacing
 from ..job.settings import Settings
 from ..job.smoothing import denoising_reach
-from ..scene import live, results, sources
+from ..scene import results, sources
 from ..scene.properties import FORMAT_VERSION, UNSAVED, SettingProperties, given_values, keywords_of, settings_of, store
-from ..scene.stored import defaults_on, stored_on
+from ..scene.results import live
+from ..scene.results.stored import defaults_on, stored_on
 from .operators.base import DirmollOperator, chosen_results, shown_settings
 
 SUBDIR = "dirmoll"

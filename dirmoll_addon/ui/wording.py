@@ -4,7 +4,7 @@ import textwrap
 
 from bpy.types import Context, Scene, UILayout
 
-from ..scene.stored import StoredResult
+from ..scene.results.stored import StoredResult
 from . import units
 
 

@@ -16,7 +16,7 @@ from stage import PATH, L, curve, points
 
 from dirmoll_addon import mollify
 from dirmoll_addon.cli.options import FLIGHT
-from dirmoll_addon.scene.rig_properties import RigSettings
+from dirmoll_addon.scene.rigs.stored import RigSettings
 
 ROOT = Path(__file__).parents[2]
 # Inside the executable, this is the program itself and no wrapper script.

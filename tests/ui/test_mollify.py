@@ -126,7 +126,7 @@ def test_an_imported_svg_polygon_gives_its_corners(addon, tmp_path):
     drawing.write_text('<svg xmlns="http://www.w3.org/2000/svg"><polygon points="0,0 100,0 50,80 0,0"/></svg>')
     (source,) = addon("scene.files").imported(drawing, None)
     corners = values(source.data.splines[0].bezier_points, "co")
-    assert addon("scene.cages").remarks(source, evaluated=False) == []
+    assert addon("scene.results.cages").remarks(source, evaluated=False) == []
     for evaluated in (False, True):
         assert len(set(rows_of(points(mollified(source, evaluated=evaluated)), corners))) == 3
         assert source.children[0].dirmoll.point_count < 200
@@ -146,9 +146,9 @@ def test_a_corner_that_single_precision_cannot_hold_is_named():
 def test_what_the_result_does_not_take_over_is_told(addon):
     bpy.ops.curve.primitive_bezier_circle_add()
     bpy.context.object.modifiers.new("Mirror", "MIRROR")
-    modifiers, handles = addon("scene.cages").remarks(bpy.context.object, evaluated=False)
+    modifiers, handles = addon("scene.results.cages").remarks(bpy.context.object, evaluated=False)
     assert ("modifiers" in modifiers, "Evaluated" in handles) == (True, True)
-    assert addon("scene.cages").remarks(curve(L), evaluated=False) == []
+    assert addon("scene.results.cages").remarks(curve(L), evaluated=False) == []
 
 
 def test_follow_path_heads_true_along_a_straight():

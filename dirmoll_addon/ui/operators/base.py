@@ -8,9 +8,9 @@ from bpy.types import Context, Object, Operator
 
 from ...core.errors import DirmollError
 from ...job.settings import Settings
-from ...scene import index
 from ...scene.properties import settings_of
-from ...scene.stored import defaults_on, stored_on
+from ...scene.results import index
+from ...scene.results.stored import defaults_on, stored_on
 
 
 class DirmollOperator(Operator):

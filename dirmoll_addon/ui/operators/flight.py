@@ -7,10 +7,12 @@ from bpy.props import BoolProperty, StringProperty
 from bpy.types import Context, Curve, Event, Object
 
 from ...core.errors import DirmollError
-from ...scene import index, keys, live, rigs
+from ...scene import rigs
 from ...scene.properties import UNSAVED
-from ...scene.rig_properties import RigProperties, RigSettings, is_rig, rig_on
-from ...scene.stored import is_result
+from ...scene.results import index, live
+from ...scene.results.stored import is_result
+from ...scene.rigs import keys
+from ...scene.rigs.stored import RigProperties, RigSettings, is_rig, rig_on
 from .. import fields
 from .base import DirmollOperator, chosen_objects, object_mode, select_only
 

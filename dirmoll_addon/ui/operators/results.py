@@ -9,9 +9,10 @@ from bpy.types import Context, Event, Object
 from ...core.errors import DirmollError
 from ...job.polylines import Polylines
 from ...job.settings import Settings
-from ...scene import cages, index, results, sources, splines
+from ...scene import results, sources, splines
 from ...scene.properties import SettingProperties, given_values, keywords_of, settings_of
-from ...scene.stored import stored_on
+from ...scene.results import cages, index
+from ...scene.results.stored import stored_on
 from .. import fields
 from ..wording import verdict
 from .base import (

@@ -13,7 +13,7 @@ from ...formats import tables, writers
 from ...job.smoothing import smooth
 from ...scene import results, splines
 from ...scene.properties import items, settings_of
-from ...scene.stored import defaults_on
+from ...scene.results.stored import defaults_on
 from .base import chosen_results, object_mode, select_only
 from .results import ResultOperator
 

@@ -8,10 +8,11 @@ from bpy.props import FloatProperty
 from bpy.types import Context, Event
 
 from ...core.errors import DirmollError, errors_at
-from ...scene import index, live, sources
+from ...scene import sources
 from ...scene.properties import as_typed
+from ...scene.results import index, live
+from ...scene.results.stored import is_result
 from ...scene.sources.packing import EPSILON_RANGE, GAMMA_RANGE
-from ...scene.stored import is_result
 from .base import DirmollOperator, chosen_objects, shown_settings
 
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, cast
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
 from bpy.types import Object, PropertyGroup
 
-from ..core.motion.flight import AXES
-from .properties import UNSAVED, as_typed, items
+from ...core.motion.flight import AXES
+from ..properties import UNSAVED, as_typed, items
 
 
 @dataclass(frozen=True)

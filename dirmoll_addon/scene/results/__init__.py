@@ -10,15 +10,16 @@ import bpy
 import numpy as np
 from bpy.types import Collection, Curve, Object
 
-from ..core.arrays import Flags, Floats
-from ..core.errors import DirmollError, errors_at
-from ..job.polylines import Polylines
-from ..job.settings import SHAPE, Settings
-from ..job.smoothing import Placed, Smoothed, smooth
-from ..job.tracing import prepared
-from . import attachment, cages, carrier, sources, splines
-from .properties import FORMAT_VERSION, as_stored, quietly, settings_of, store
-from .sources import meshes
+from ...core.arrays import Flags, Floats
+from ...core.errors import DirmollError, errors_at
+from ...job.polylines import Polylines
+from ...job.settings import SHAPE, Settings
+from ...job.smoothing import Placed, Smoothed, smooth
+from ...job.tracing import prepared
+from .. import sources, splines
+from ..properties import FORMAT_VERSION, as_stored, quietly, settings_of, store
+from ..sources import meshes
+from . import attachment, cages, carrier
 from .stored import StoredResult, is_result, stored_on
 
 NEWER = "it was made by a newer Dirmoll and is left as it is. Update the add-on to change it"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, cast
 from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty, IntProperty, PointerProperty, StringProperty
 from bpy.types import Object, PropertyGroup, Scene
 
-from .properties import FORMAT_VERSION, UNSAVED, StoredSettings, announce_change
+from ..properties import FORMAT_VERSION, UNSAVED, StoredSettings, announce_change
 
 listeners: list[Callable[[Object], None]] = []
 """Called with a result when one of its settings changes. The live update adds itself here."""

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
-from ..core.arrays import Floats
-from ..core.motion import attitude
-from . import bulk, compat
-from .rig_properties import rig_on
+from ...core.arrays import Floats
+from ...core.motion import attitude
+from .. import bulk, compat
+from .stored import rig_on
 
 TRANSFORM = {"location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle"}
 LINEAR = 1

@@ -3,8 +3,9 @@
 import bpy
 from bpy.types import Collection, Object, ViewLayer
 
-from . import attachment, cages, carrier, index, live, results
-from .properties import FORMAT_VERSION
+from .. import results
+from ..properties import FORMAT_VERSION
+from . import attachment, cages, carrier, index, live
 from .stored import is_result, stored_on
 
 

@@ -9,12 +9,13 @@ import bpy
 import numpy as np
 from bpy.types import Curve, Mesh, Object
 
-from ..core.arrays import Floats
-from ..job.colors import colors_of
-from ..job.polylines import Polylines
-from ..job.smoothing import Smoothed
-from . import attachment, bulk
-from .nodes.tube import tube_group
+from ...core.arrays import Floats
+from ...job.colors import colors_of
+from ...job.polylines import Polylines
+from ...job.smoothing import Smoothed
+from .. import bulk
+from ..nodes.tube import tube_group
+from . import attachment
 from .stored import stored_on
 
 MARK = "dirmoll_carrier"

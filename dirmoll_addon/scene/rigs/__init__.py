@@ -7,15 +7,16 @@ import bpy
 import numpy as np
 from bpy.types import Camera, Object, Scene
 
-from ..core.arrays import Floats
-from ..core.curve import SmoothCurve
-from ..core.errors import DirmollError, errors_at
-from ..core.motion.flight import Motion, fly_through
-from ..job.smoothing import curves_of
-from . import keys, results, sources
-from .properties import FORMAT_VERSION
-from .rig_properties import RigSettings, rig_on
-from .stored import stored_on
+from ...core.arrays import Floats
+from ...core.curve import SmoothCurve
+from ...core.errors import DirmollError, errors_at
+from ...core.motion.flight import Motion, fly_through
+from ...job.smoothing import curves_of
+from .. import results, sources
+from ..properties import FORMAT_VERSION
+from ..results.stored import stored_on
+from . import keys
+from .stored import RigSettings, rig_on
 
 MOST_MARKERS = 1000
 LAST_FRAME = 1_048_574

@@ -4,8 +4,8 @@ from typing import Any
 
 from bpy.types import Object
 
-from . import sources
-from .sources import legacy
+from .. import sources
+from ..sources import legacy
 
 BEFORE = "dirmoll_before_cage"
 """What the source looked like, kept on it so that it can be put back."""

@@ -9,8 +9,9 @@ import bpy
 import numpy as np
 from bpy.types import Depsgraph, Object
 
-from ..core.errors import DirmollError
-from . import index, results
+from ...core.errors import DirmollError
+from .. import results
+from . import index
 from .stored import stored_on
 
 HEAVY_SECONDS = 0.08
@@ -130,7 +131,7 @@ def _is_stretched(result: Object) -> bool:
 
 def _called_by_script() -> bool:
     """A script expects its change to take effect at once. The mouse reaches us with no Python but ours on the stack."""
-    package, frame = str(Path(__file__).parents[1]), inspect.currentframe()
+    package, frame = str(Path(__file__).parents[2]), inspect.currentframe()
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame = frame.f_back
     return frame is not None
