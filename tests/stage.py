@@ -168,3 +168,36 @@ def without_dirmoll(path, code):
 def saved(path):
     bpy.ops.wm.save_as_mainfile(filepath=str(path), copy=True)
     return path
+
+
+def reopened(path):
+    bpy.ops.wm.open_mainfile(filepath=str(saved(path)))
+
+
+def gathered(name):
+    """Move every object into a new collection."""
+    collection, scene = bpy.data.collections.new(name), bpy.context.scene.collection
+    scene.children.link(collection)
+    for obj in list(scene.objects):
+        collection.objects.link(obj)
+        scene.objects.unlink(obj)
+    bpy.context.view_layer.update()
+    return collection
+
+
+def loaded(library, name, *, link):
+    """Link or append a collection."""
+    with bpy.data.libraries.load(str(library), link=link) as (_, taken):
+        taken.collections = [name]
+    bpy.context.scene.collection.children.link(taken.collections[0])
+    bpy.context.view_layer.update()
+    return taken.collections[0]
+
+
+def overridden(library, name):
+    linked, scene = loaded(library, name, link=True), bpy.context.scene
+    made = linked.override_hierarchy_create(scene, bpy.context.view_layer, do_fully_editable=True)
+    if linked in scene.collection.children[:]:
+        scene.collection.children.unlink(linked)
+    bpy.context.view_layer.update()
+    return made

@@ -1,8 +1,8 @@
-"""Save a file with everything that Dirmoll stores. Run it on Blender 4.2, once for each new format version:
+"""Save files with everything that Dirmoll stores. Run it on Blender 4.2, once for each new format version:
 
     PYTHONPATH=.:tests python tests/saved/make_fixture.py
 
-The fixture of a released format is never made again.
+The fixtures of a released format are never made again, so a file that exists is left alone.
 """
 
 from pathlib import Path
@@ -13,31 +13,69 @@ import stage
 import dirmoll_addon
 from dirmoll_addon.scene.properties import FORMAT_VERSION
 
+
+def fixture(ending):
+    return Path(__file__).resolve().with_name(f"format-{FORMAT_VERSION}{ending}.blend")
+
+
+def settings():
+    bpy.context.scene.dirmoll.epsilon = 0.25
+
+    road = stage.curve(stage.PATH, name="Road")
+    result = stage.mollified(
+        road, epsilon=0.3, kernel="ROUND", min_radius=0.1, per_corner=9, reference="CORNER", thickness=0.1
+    )
+    result.dirmoll.render_colors = result.dirmoll.show_comb = True
+    stage.edit(road, 2)
+    bpy.ops.dirmoll.set_vertex_pull(gamma=0.5)
+    bpy.ops.dirmoll.fly_through(frame_end=24, bank=0.5, gaze="TANGENT", markers=True)
+
+    wire = stage.mesh([(x, y + 9, z) for x, y, z in stage.L], [(0, 1), (1, 2)])
+    stage.mollified(wire, spacing="UNIFORM", step=1).dirmoll.live = False
+    stage.edit(wire, 1)
+    bpy.ops.dirmoll.set_corner_size(epsilon=0.1)
+    bpy.ops.dirmoll.update()
+    bpy.ops.object.mode_set(mode="OBJECT")
+
+    stage.as_curves(stage.curve([(x, y - 20, z) for x, y, z in stage.L], name="Modified"))
+    bpy.ops.dirmoll.add_modifier(epsilon=0.6)
+
+
+def library():
+    """A collection to link and append, with figures that are not finite, handwork, edge loops and a looping move."""
+    stage.mollified(stage.curve(stage.PATH, name="Flowing"), epsilon=0.95)
+    stage.edit(stage.mollified(stage.curve(stage.L, name="Sharp")).parent, 1)
+    bpy.ops.dirmoll.make_sharp()
+    bpy.ops.object.mode_set(mode="OBJECT")
+    stage.mollified(stage.curve(stage.L[:2], name="Straight"))
+    stage.mollified(stage.curve(stage.L, name="Moved")).data.splines[0].points[5].co.z = 3
+    stage.mollified(stage.curve(stage.L, name="Thickened")).data.splines[0].points[5].radius = 7
+
+    bpy.ops.mesh.primitive_cube_add()
+    cube = bpy.context.object
+    for loop in ((1, 3, 5, 7), (0, 2, 4, 6)) if FORMAT_VERSION > 1 else ((1, 3, 5, 7),):
+        stage.edit(cube, *loop)
+        bpy.ops.dirmoll.mollify()
+
+    stage.link("Target", None).location = (2, 2, 1)
+    stage.mollified(stage.curve(stage.SQUARE, cyclic=True, name="Ring"))
+    bpy.ops.dirmoll.fly_through(frame_end=24, bank=0.5, target="Target")
+    stage.gathered("Shot")
+
+
+def override():
+    stage.overridden(fixture("-library"), "Shot")
+
+
 assert bpy.app.version[:2] == (4, 2), "a file from a later Blender does not open in 4.2"
 dirmoll_addon.register()
-bpy.ops.wm.read_homefile(use_empty=True)
-bpy.context.scene.dirmoll.epsilon = 0.25
-
-road = stage.curve(stage.PATH, name="Road")
-result = stage.mollified(
-    road, epsilon=0.3, kernel="ROUND", min_radius=0.1, per_corner=9, reference="CORNER", thickness=0.1
-)
-result.dirmoll.render_colors = result.dirmoll.show_comb = True
-stage.edit(road, 2)
-bpy.ops.dirmoll.set_vertex_pull(gamma=0.5)
-bpy.ops.dirmoll.fly_through(frame_end=24, bank=0.5, gaze="TANGENT", markers=True)
-
-wire = stage.mesh([(x, y + 9, z) for x, y, z in stage.L], [(0, 1), (1, 2)])
-stage.mollified(wire, spacing="UNIFORM", step=1).dirmoll.live = False
-stage.edit(wire, 1)
-bpy.ops.dirmoll.set_corner_size(epsilon=0.1)
-bpy.ops.dirmoll.update()
-bpy.ops.object.mode_set(mode="OBJECT")
-
-stage.as_curves(stage.curve([(x, y - 20, z) for x, y, z in stage.L], name="Modified"))
-bpy.ops.dirmoll.add_modifier(epsilon=0.6)
-
-target = Path(__file__).resolve().with_name(f"format-{FORMAT_VERSION}.blend")
-bpy.context.preferences.filepaths.save_version = 0
-bpy.ops.wm.save_as_mainfile(filepath=str(target), compress=True, copy=True)
+for ending, make in (("", settings), ("-library", library), ("-override", override)):
+    if not fixture(ending).exists():
+        bpy.ops.wm.read_homefile(use_empty=True)
+        make()
+        bpy.context.preferences.filepaths.save_version = 0
+        # A path can be relative only in a file that has been saved.
+        bpy.ops.wm.save_as_mainfile(filepath=str(fixture(ending)), compress=True)
+        bpy.ops.file.make_paths_relative()
+        bpy.ops.wm.save_mainfile(compress=True)
 dirmoll_addon.unregister()
