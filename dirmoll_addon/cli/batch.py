@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TextIO
 
 from ..core.errors import DirmollError
+from ..formats import drafts, files
 from ..formats.report import Entry, reporting
 from .inputs import Task
 from .options import Request
@@ -20,12 +21,14 @@ DONE, FAILED, LIMIT_NOT_MET = 0, 1, 3
 POLL_SECONDS = 0.0005
 MOST_AHEAD = 64
 """Answers kept for each worker while an earlier, slower file is still in hand."""
-CLEAR_LINE = "\r\x1b[K"
+CLEAR_LINE = f"\r{'':50}\r"
+"""Spaces, because the classic console of Windows prints escape codes as text."""
 
 
 def run(request: Request, tasks: list[Task], arguments: Sequence[str], launcher: Sequence[str]) -> int:
     counts: Counter[str] = Counter()
     failed = []
+    files.clear_drafts_of([request.report, *(path for task in tasks for path in (task.output, task.preview))])
     try:
         with reporting(request.report) as report, closing(_entries(request, tasks, arguments, launcher)) as entries:
             _progress(0, len(tasks))
@@ -37,6 +40,9 @@ def run(request: Request, tasks: list[Task], arguments: Sequence[str], launcher:
                 _progress(counts.total(), len(tasks))
     except DirmollError as error:
         say(f"dirmoll: error: {error}", sys.stderr)
+        return FAILED
+    except OSError as error:
+        say(f"dirmoll: error: the work cannot go on: {error}", sys.stderr)
         return FAILED
     if len(tasks) > 1:
         say(f"{len(tasks)} inputs: " + ", ".join(f"{count} {status}" for status, count in counts.items()), sys.stdout)
@@ -58,8 +64,11 @@ def _entries(
     request: Request, tasks: list[Task], arguments: Sequence[str], launcher: Sequence[str]
 ) -> Generator[Entry, None, None]:
     """In the order of the inputs, whichever finishes first."""
-    with tempfile.TemporaryDirectory(prefix="dirmoll-", ignore_cleanup_errors=True) as folder, ExitStack() as stack:
-        workers = [Worker(launcher, arguments, Path(folder, f"{n}.json")) for n in range(min(request.jobs, len(tasks)))]
+    temporary = Path(tempfile.gettempdir())
+    drafts.clear_abandoned(temporary)
+    with drafts.claimed(temporary) as folder, ExitStack() as stack:
+        folder.mkdir(mode=0o700)
+        workers = [Worker(launcher, arguments, folder / f"{n}.log") for n in range(min(request.jobs, len(tasks)))]
         for worker in workers:
             stack.callback(worker.stop)
         waiting, running = deque(tasks), deque[Task]()

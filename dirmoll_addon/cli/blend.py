@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 from fnmatch import fnmatchcase
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 from bpy.types import Object
 
-from ..core.errors import DirmollError
+from ..core.errors import DirmollError, listed
+from ..formats.files import in_full
 from ..formats.tables import read_table
 from ..job.settings import Settings
 from ..job.smoothing import Placed
@@ -20,11 +21,23 @@ from ..scene.rigs.stored import RigSettings, is_rig, rig_on
 from .inputs import Task
 from .options import Request
 
+MOST_NAMED = 5
 
-def smoothed_file(request: Request, task: Task) -> tuple[list[Placed], list[str]]:
-    """Leave the input open with its results in it. Return them, and what there is to say."""
+
+class Outcome(NamedTuple):
+    jobs: list[Placed]
+    messages: list[str]
+    losses: list[str]
+    """Why the output cannot stand in for an input that it overwrites."""
+
+
+def smoothed_file(request: Request, task: Task) -> Outcome:
+    """Leave the input open with its results in it."""
     is_blend, to_blend = (path.suffix.lower() == ".blend" for path in (task.input, task.output))
     objects, messages = _load(request, task)
+    losses = _losses() if is_blend and task.is_in_place else []
+    if is_blend and to_blend and files.saved_with()[0] < files.RUNNING[0] and not task.is_in_place:
+        messages.append(f"Keep the input, because {_newer_format()}")
     jobs, made = [], []
     for source in objects:
         for result in [each for each in index.results_of(source) if each.users_collection] or [None]:
@@ -60,29 +73,53 @@ def smoothed_file(request: Request, task: Task) -> tuple[list[Placed], list[str]
             messages.append(f"'{mover.name}' still follows the old curve: add --fly-through to bake it again")
     if made and not is_blend:
         files.present(made, max(job.smoothed.size for job in jobs))
-    return jobs, messages
+    return Outcome(jobs, messages, losses)
 
 
 def _load(request: Request, task: Task) -> tuple[list[Object], list[str]]:
     suffix, messages = task.input.suffix.lower(), []
     if suffix == ".blend":
-        files.open_blend(task.input)
-        if version := files.newer_blender():
-            risk = f"Blender {version} saved it, and this older one may lose some of its data"
-            if task.output == task.input:
+        files.open_blend(in_full(task.input))
+        if files.saved_with() > files.RUNNING:
+            risk = f"Blender {_dotted(files.saved_with())} saved it, and this older one may lose some of its data"
+            if task.is_in_place:
                 raise DirmollError(risk)
             messages.append(risk)
-        objects = _chosen(request)
+        missing = [
+            f"What it links from {name} cannot be found, and is not smoothed" for name in files.missing_libraries()
+        ]
+        messages += missing
+        try:
+            objects = _chosen(request)
+        except DirmollError as error:
+            raise DirmollError(". ".join([str(error), *missing])) from None
     elif task.is_table:
         paths = read_table(task.input, request.table)
         files.start_empty()
         objects = [splines.new_object(task.input.stem, paths)]
     else:
-        objects = files.imported(task.input, request.table.cyclic)
+        objects = files.imported(in_full(task.input), request.table.cyclic)
     if request.table.cyclic is not None and suffix in (".blend", ".obj"):
         messages.append("--cyclic is for tables and SVG: these paths stay open or closed as they are")
     files.evaluate(objects)
     return objects, messages
+
+
+def _losses() -> list[str]:
+    """What saving the open .blend would cost."""
+    losses = [_newer_format()] if files.saved_with() < files.RUNNING else []
+    if unused := [f"'{name}'" for name in files.unused_data()]:
+        losses.append(f"Blender leaves out data that nothing uses: {listed(unused[:MOST_NAMED], len(unused))}")
+    return losses
+
+
+def _newer_format() -> str:
+    old, new = _dotted(files.saved_with()), _dotted(files.RUNNING)
+    return f"the output is in the newer format of Blender {new}, which Blender {old} may not open, or not whole"
+
+
+def _dotted(version: tuple[int, ...]) -> str:
+    return ".".join(map(str, version))
 
 
 def _chosen(request: Request) -> list[Object]:

@@ -2,12 +2,14 @@
 
 import glob
 import os
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from ..core.errors import DirmollError
-from ..formats import tables
+from ..formats import originals, tables
+from ..formats.files import identity
 from .options import FORMATS, Request
 
 SUFFIXES = (".blend", ".obj", ".svg", *tables.SUFFIXES)
@@ -23,6 +25,10 @@ class Task(NamedTuple):
         return self.input.suffix.lower() in tables.SUFFIXES
 
     @property
+    def is_in_place(self) -> bool:
+        return identity(self.output) == identity(self.input)
+
+    @property
     def needs_blender(self) -> bool:
         return not self.is_table or self.output.suffix.lower() == ".blend" or self.preview is not None
 
@@ -30,8 +36,16 @@ class Task(NamedTuple):
 def tasks_for(request: Request) -> list[Task]:
     if request.output is None and not request.in_place:
         raise DirmollError("say where the result goes: -o FILE, -o FOLDER or --in-place")
-    files = list({_identity(path): path for name in request.inputs for path in _files(name, request.output)}.values())
+    # Python takes an empty name for the current folder. It comes from a shell variable that is not set.
+    for kind, names in (("an input", request.inputs), ("-o", [request.output]), ("--preview", [request.preview])):
+        if "" in names:
+            raise DirmollError(f"the name given for {kind} is empty. For the current folder, give a dot")
+    files = list({identity(path): path for name in request.inputs for path in _files(name, request.output)}.values())
     tasks = [Task(path, _output(request, path, len(files)), _preview(request, path, len(files))) for path in files]
+    # An input keeps its own spelling, by which Blender reckons the relative paths in it.
+    tasks = [
+        task._replace(output=task.input) if task.output.resolve() == task.input.resolve() else task for task in tasks
+    ]
     if request.flight is not None and any(task.output.suffix.lower() != ".blend" for task in tasks):
         raise DirmollError("--fly-through needs .blend output")
     _check_names(request, tasks)
@@ -92,16 +106,18 @@ def _preview(request: Request, path: Path, count: int) -> Path | None:
 
 
 def _check_names(request: Request, tasks: list[Task]) -> None:
-    inputs = {_identity(task.input): task.input for task in tasks}
+    inputs = {identity(task.input): task.input for task in tasks}
     writers: dict[str, object] = {}
     writes = [(path, task.input) for task in tasks for path in (task.output, task.preview) if path]
     for path, writer in [*writes, *([(request.report, "--report")] if request.report else [])]:
-        victim = inputs.get(_identity(path))
+        if originals.is_kept(path):
+            raise DirmollError(f"{path} is the name of a kept original, which is never overwritten")
+        victim = inputs.get(identity(path))
         if victim is not None and not (request.in_place and victim == writer):
             hint = ": add --in-place to allow that" if victim == writer else ""
             raise DirmollError(f"{path} is an input and would be overwritten{hint}")
-        # Many file systems do not tell upper from lower case.
-        name = str(path.resolve()).casefold()
+        # Many disks do not tell upper from lower case, nor those of macOS one spelling of an accent from another.
+        name = unicodedata.normalize("NFD", str(path.resolve())).casefold()
         if writers.setdefault(name, writer) != writer:
             raise DirmollError(
                 f"{writers[name]} and {writer} would both be written to {path}: rename one, or run them apart"
@@ -110,12 +126,3 @@ def _check_names(request: Request, tasks: list[Task]) -> None:
         raise DirmollError(f"--report {request.report}: the report must be a .json file")
     if request.skip_existing and request.output is None:
         raise DirmollError("--skip-existing needs -o: with --in-place every output exists")
-
-
-def _identity(path: Path) -> object:
-    """The same for every name of one file."""
-    try:
-        status = path.stat()
-    except OSError:
-        return path.absolute()
-    return (status.st_dev, status.st_ino) if status.st_ino else path.resolve()

@@ -1,13 +1,14 @@
 """One input file, from reading to writing."""
 
 import traceback
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 
 from ..core.errors import DirmollError
-from ..formats import files, report, writers
+from ..formats import endings, files, leftovers, originals, report, writers
 from ..formats.report import Entry
 from ..formats.tables import read_table
 from ..job.settings import Settings
@@ -17,6 +18,8 @@ from .inputs import SUFFIXES, Task
 from .options import Request
 
 MOST_NAMED = 20
+BYTES_A_POINT = 200
+"""More than a point of a result and of its carrier take in a .blend."""
 
 
 def entry_for(task: Task, status: str, error: str | None = None) -> Entry:
@@ -36,10 +39,10 @@ def check(task: Task) -> None:
     files.check_readable(task.input)
 
 
-def attempt(request: Request, task: Task) -> Entry:
+def attempt(request: Request, task: Task, before_replacing: Callable[[], None] = lambda: None) -> Entry:
     """Never raises: whatever goes wrong with one file, the batch goes on."""
     try:
-        return _carry_out(request, task)
+        return _carry_out(request, task, before_replacing)
     except DirmollError as error:
         return entry_for(task, "failed", str(error))
     except MemoryError:
@@ -50,30 +53,29 @@ def attempt(request: Request, task: Task) -> Entry:
         return entry_for(task, "failed", f"unexpected {type(error).__name__} in {place}: {str(error).strip()}")
 
 
-def _carry_out(request: Request, task: Task) -> Entry:
-    suffix = task.output.suffix.lower()
+def _carry_out(request: Request, task: Task, before_replacing: Callable[[], None]) -> Entry:
     messages: list[str] = []
-    if task.is_table and suffix != ".blend":
+    losses: list[str] = []
+    if task.is_table and task.output.suffix.lower() != ".blend":
         settings, paths = Settings(**request.settings), read_table(task.input, request.table)
         jobs = [Placed(task.input.stem, smooth(prepared(paths, settings), settings))]
     else:
         from . import blend
 
-        jobs, messages = blend.smoothed_file(request, task)
+        jobs, messages, losses = blend.smoothed_file(request, task)
     splines = [entry for job in jobs for entry in report.spline_entries(job)] if request.report else []
+    if task.is_in_place and (left_out := leftovers.of(task.input, request.table, jobs)):
+        losses.append(f"the output leaves out {', '.join(left_out)}")
 
-    if suffix == ".blend":
-        from ..scene import files as blender_files
-
-        with files.replacing(task.output) as draft:
-            blender_files.save(draft, like=task.input)
-    else:
-        (writers.write_csv if suffix == ".csv" else writers.write_obj)(task.output, jobs)
-    if task.preview:
-        from ..scene import preview
-
-        with files.replacing(task.preview) as draft:
-            preview.render(draft, jobs, task.input.name)
+    # Nothing is replaced until the inner stack closes, and by then every draft is whole.
+    with ExitStack() as backups, ExitStack() as outputs:
+        _write(outputs.enter_context(files.replacing(task.output)), task, jobs)
+        if task.preview:
+            _draw(outputs.enter_context(files.replacing(task.preview)), task, jobs)
+        before_replacing()
+        if losses:
+            kept = backups.enter_context(originals.keeping(task.input))
+            messages.append(f"The original is kept as {kept}, because {'; and '.join(losses)}")
 
     unmet = any(len(job.smoothed.curves.violations) for job in jobs)
     for job in jobs:
@@ -81,6 +83,25 @@ def _carry_out(request: Request, task: Task) -> Entry:
         messages += [name + line for line in (*job.smoothed.warnings(), *_violations(job))]
     found = {"messages": messages, "summary": _summary(jobs), "splines": splines}
     return entry_for(task, "limit not met" if unmet else "done") | found
+
+
+def _write(draft: Path, task: Task, jobs: Sequence[Placed]) -> None:
+    suffix = task.output.suffix.lower()
+    if suffix != ".blend":
+        (writers.write_csv if suffix == ".csv" else writers.write_obj)(draft, jobs)
+        return
+    from ..scene import files as blender_files
+
+    size = 2 * task.input.stat().st_size + BYTES_A_POINT * sum(len(job.smoothed.samples.t) for job in jobs)
+    with endings.checked(draft, size):
+        blender_files.save(draft, like=task.input)
+
+
+def _draw(draft: Path, task: Task, jobs: Sequence[Placed]) -> None:
+    from ..scene import preview
+
+    with endings.checked(draft):
+        preview.render(draft, jobs, task.input.name)
 
 
 def _violations(job: Placed) -> list[str]:

@@ -4,16 +4,19 @@ A worker reads one task a line from its standard input. It answers in a file, be
 talk of its own, and because waiting on several pipes would need threads on Windows.
 """
 
+import ctypes
 import json
 import os
 import signal
 import subprocess
 import sys
+import time
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
-from ..formats import files
+from ..formats import drafts, files
 from ..formats.report import Entry
 from . import options
 from .inputs import Task
@@ -22,45 +25,50 @@ from .task import attempt, entry_for
 COMMAND = "worker"
 TASKS_A_PROCESS = 250
 """Then a fresh process takes over, so that nothing that Blender leaks adds up."""
+PR_SET_PDEATHSIG = 1
 NO_BLENDER = "this needs Blender. Run it as 'blender --command dirmoll ...', or install the 'blender' extra with pip"
 LIBRARIES = "libx11-6 libxext6 libxfixes3 libxi6 libxrender1 libxkbcommon0 libsm6 libice6 libgl1"
 
 
 class Worker:
-    def __init__(self, launcher: Sequence[str], arguments: Sequence[str], answer: Path) -> None:
-        self._launcher, self._arguments, self._answer = launcher, list(arguments), answer
+    def __init__(self, launcher: Sequence[str], arguments: Sequence[str], log: Path) -> None:
+        """The log is in a folder that the command has claimed for as long as it runs."""
+        self._launcher, self._arguments, self._log = launcher, list(arguments), log
         self._process: subprocess.Popen[bytes] | None = None
         self._served = 0
         self.task: Task | None = None
 
     def begin(self, task: Task) -> None:
-        if self._process is None or self._served >= TASKS_A_PROCESS or self._process.poll() is not None:
+        if self._process is None or self._served % TASKS_A_PROCESS == 0 or self._process.poll() is not None:
             self.stop()
-            self._served = 0
             # Blender's own temporary files then go with ours, however it ends.
-            environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP"), str(self._answer.parent))
-            with self._answer.with_suffix(".log").open("wb") as log:
-                command = [*self._launcher, COMMAND, str(self._answer)]
+            environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP"), str(self._log.parent))
+            with files.patiently(lambda: self._log.open("wb")) as log:
+                command = [*self._launcher, COMMAND, str(self._log.parent)]
                 self._process = subprocess.Popen(
                     command, stdin=subprocess.PIPE, stdout=log, stderr=log, bufsize=0, env=environment
                 )
             self._send(self._arguments)
         self.task, self._served = task, self._served + 1
-        self._send([path and str(path) for path in task])
+        self._send([path and str(path) for path in (*task, self._answer)])
 
     def finished(self) -> Entry | None:
         """The answer to the task in hand, once there is one."""
         if self.task is None or self._process is None:
             return None
         status = self._process.poll()
-        if self._answer.exists():
-            entry: Entry = json.loads(self._answer.read_text())
-            self._answer.unlink()
-        elif status is not None:
+        try:
+            entry: Entry = json.loads(files.patiently(self._answer.read_text))
+        except FileNotFoundError:
+            if status is None:
+                return None
             entry = entry_for(self.task, "failed", f"Blender crashed on it ({_ending(status)}){self._last_words()}")
             self.stop()
-        else:
-            return None
+        except OSError as error:
+            unknown = f"it may have been written, but its worker's answer cannot be read: {files.cause_of(error)}"
+            entry = entry_for(self.task, "failed", unknown)
+        with suppress(OSError):
+            self._answer.unlink()
         self.task = None
         return entry
 
@@ -71,10 +79,19 @@ class Worker:
             return
         process.kill()
         process.wait()
+        # That may have been only a launcher, whose child goes a moment later. Then nobody reads the pipe.
+        with suppress(OSError):
+            for seconds in files.RETRY_SECONDS:
+                process.stdin.write(b" ")
+                time.sleep(seconds)
         process.stdin.close()
-        for path in (self.task.output, self.task.preview) if self.task else ():
-            if path is not None:
-                files.discard(files.draft_of(path, process.pid))
+        if self.task:
+            files.clear_drafts_of([self.task.output, self.task.preview])
+
+    @property
+    def _answer(self) -> Path:
+        """A name for each task, so that an answer that cannot be deleted is not taken for the next."""
+        return self._log.with_suffix(f".{self._served}.json")
 
     def _send(self, message: object) -> None:
         # A worker that has died is found out by `finished`.
@@ -83,19 +100,30 @@ class Worker:
                 self._process.stdin.write(json.dumps(message).encode() + b"\n")
 
     def _last_words(self) -> str:
-        lines = self._answer.with_suffix(".log").read_text(errors="replace").splitlines()[-3:]
+        lines = []
+        with suppress(OSError):
+            lines = self._log.read_text(errors="replace").splitlines()[-3:]
         return next((f": {line.strip()}" for line in reversed(lines) if "error" in line.lower()), "")
 
 
-def serve(answer: str) -> int:
+def serve(folder: str) -> int:
+    """On Linux a worker dies with the command. Elsewhere it ends before it would replace a file."""
+
+    def end_if_orphaned() -> None:
+        if drafts.clear_if_abandoned(Path(folder)):
+            sys.exit(1)
+
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
     request = options.parse(json.loads(sys.stdin.readline()))
     for line in sys.stdin:
-        source, output, preview = json.loads(line)
-        task = Task(Path(source), Path(output), preview and Path(preview))
+        source, output, preview, answer = (name and Path(name) for name in json.loads(line))
+        task = Task(source, output, preview)
         trouble = _start_blender() if task.needs_blender else None
-        draft = Path(answer).with_suffix(".draft")
-        draft.write_text(json.dumps(entry_for(task, "failed", trouble) if trouble else attempt(request, task)))
-        draft.replace(answer)
+        entry = entry_for(task, "failed", trouble) if trouble else attempt(request, task, end_if_orphaned)
+        draft = answer.with_suffix(".draft")
+        draft.write_text(json.dumps(entry))
+        files.patiently(partial(draft.replace, answer))
     return 0
 
 

@@ -7,15 +7,17 @@ from typing import Any, TextIO
 import numpy as np
 
 from ..job.smoothing import Placed
-from .files import replacing
 
+COLUMNS = ("spline", "x", "y", "z", "distance", "curvature", "vertex")
 ROWS_AT_ONCE = 50_000
+EDGES_A_LINE = 10_000
+"""Blender 4 stops reading an OBJ file at a line of more than 262,144 bytes."""
 
 
 def write_csv(path: Path, jobs: Sequence[Placed]) -> None:
     """A closed path ends on a repeat of its first point, which is all that marks it as closed."""
-    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
-        file.write("spline,x,y,z,distance,curvature,vertex\n")
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write(",".join(COLUMNS) + "\n")
         splines_before = 0
         for job in jobs:
             curves, samples = job.smoothed.curves, job.smoothed.samples
@@ -34,7 +36,7 @@ def write_csv(path: Path, jobs: Sequence[Placed]) -> None:
 
 
 def write_obj(path: Path, jobs: Sequence[Placed]) -> None:
-    with replacing(path) as draft, draft.open("w", encoding="utf-8", errors="replace", newline="") as file:
+    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
         points_before = 0
         for job in jobs:
             samples, cyclic = job.smoothed.samples, job.smoothed.curves.corners.chains.cyclic
@@ -44,7 +46,9 @@ def write_obj(path: Path, jobs: Sequence[Placed]) -> None:
             starts = (points_before + 1 + samples.starts).tolist()
             for start, stop, closed in zip(starts, starts[1:], cyclic, strict=False):
                 numbers = [*range(start, stop), *[start] * int(closed)]
-                file.write(f"{'l' if len(numbers) > 1 else 'p'} {' '.join(map(str, numbers))}\n")
+                for first in range(0, max(len(numbers) - 1, 1), EDGES_A_LINE):
+                    part = numbers[first : first + EDGES_A_LINE + 1]
+                    file.write(f"{'l' if len(part) > 1 else 'p'} {' '.join(map(str, part))}\n")
             points_before += len(samples.t)
 
 

@@ -14,6 +14,8 @@ from ..job.settings import Settings
 from . import sources
 from .results import index
 
+RUNNING = tuple(bpy.app.version[:2])
+
 
 def open_blend(path: Path) -> None:
     """Scripts and Python drivers in the file never run, whatever the user's preferences say."""
@@ -23,10 +25,26 @@ def open_blend(path: Path) -> None:
     index.forget()
 
 
-def newer_blender() -> str | None:
-    """The version that saved the open file, if it is newer than this one."""
-    major, minor = cast(Any, bpy.data.version)[:2]
-    return f"{major}.{minor}" if (major, minor) > bpy.app.version[:2] else None
+def saved_with() -> tuple[int, ...]:
+    """The major and minor version of the Blender that saved the open file."""
+    return tuple(cast(Any, bpy.data.version)[:2])
+
+
+def missing_libraries() -> list[str]:
+    """The libraries that are gone, or that no longer have all that the open file links from them."""
+    if not bpy.data.libraries:
+        return []
+    return sorted({block.library.filepath for block in _data_blocks() if block.is_missing and block.library})
+
+
+def unused_data() -> list[str]:
+    """The names of what the open file holds, and Blender would not save again."""
+    return sorted(block.name for block in _data_blocks() if not block.users and not block.library)
+
+
+def _data_blocks() -> set[Any]:
+    kinds = (each.identifier for each in bpy.data.bl_rna.properties if each.type == "COLLECTION")
+    return {block for kind in kinds for block in getattr(bpy.data, kind)}
 
 
 def start_empty() -> None:

@@ -1,6 +1,7 @@
 """A picture of the chains, their vertices and the coloured curves, with a legend. Cycles makes it, on the CPU."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ import bpy
 import numpy as np
 
 from ..core.arrays import Floats
+from ..core.errors import DirmollError
 from ..job.colors import OVER, colors_of, evenly_shaded
 from ..job.polylines import Polylines
 from ..job.smoothing import Placed
@@ -153,9 +155,15 @@ def _shoot(path: Path) -> None:
     next(n for n in scene.world.node_tree.nodes if n.type == "BACKGROUND").inputs[0].default_value = BACKGROUND
     scene.render.engine, scene.render.filepath, scene.render.dither_intensity = "CYCLES", str(path), 0
     scene.render.resolution_x, scene.render.resolution_y = WIDTH, HEIGHT
-    scene.view_settings.view_transform = "Standard"
+    # An ACES configuration has another name for the plain view, and a studio's own may have neither.
+    for view in ("Un-tone-mapped", "Standard"):
+        with suppress(TypeError):
+            scene.view_settings.view_transform = view
     cycles = scene.cycles
     cycles.device, cycles.samples, cycles.max_bounces, cycles.use_denoising = "CPU", 12, 0, False
     bpy.ops.render.render()
-    # Rendering straight to a file would replace each # in its name with a digit of the frame.
-    bpy.data.images["Render Result"].save_render(str(path))
+    try:
+        # Rendering straight to a file would replace each # in its name with a digit of the frame.
+        bpy.data.images["Render Result"].save_render(str(path))
+    except RuntimeError as error:
+        raise DirmollError(f"Blender cannot save the picture: {str(error).strip()}") from None

@@ -1,7 +1,6 @@
 """The command with Blender, by every way in that this Blender offers."""
 
 import json
-import shlex
 import signal
 import subprocess
 import sys
@@ -12,54 +11,14 @@ import bpy
 import numpy as np
 import pytest
 import stage
+from command import BLENDER, TABLE, WAYS, load, names, smooth
 from stage import PATH, L, curve, points
 
 from dirmoll_addon import mollify
 from dirmoll_addon.cli.options import FLIGHT
 from dirmoll_addon.scene.rigs.stored import RigSettings
 
-ROOT = Path(__file__).parents[2]
-# Inside the executable, this is the program itself and no wrapper script.
-BLENDER = bpy.app.binary_path
-WAYS = (
-    {
-        "command": [BLENDER, "--command", "dirmoll"],
-        "script": [
-            BLENDER,
-            "--background",
-            "--factory-startup",
-            "--python",
-            str(ROOT / "scripts/batch_mollify.py"),
-            "--",
-        ],
-    }
-    if BLENDER
-    else {"module": [sys.executable, "-m", "dirmoll_addon"]}
-)
-TABLE = "x,y\n0,0\n10,0\n10,10\n"
-
-
-@pytest.fixture(autouse=True)
-def in_a_folder(addon, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PYTHONPATH", "" if BLENDER else str(ROOT))
-    Path("in.csv").write_text(TABLE)
-
-
-def smooth(line, way=None, **keywords):
-    command = [*WAYS[way or next(iter(WAYS))], "smooth", *shlex.split(line)]
-    done = subprocess.run(command, capture_output=True, text=True, **keywords)
-    assert "Traceback" not in done.stdout + done.stderr
-    return done
-
-
-def names(folder):
-    return sorted(file.name for file in Path(folder).iterdir())
-
-
-def load(name):
-    bpy.ops.wm.open_mainfile(filepath=str(Path(name).resolve()), use_scripts=False)
-    return bpy.data.objects
+pytestmark = pytest.mark.usefixtures("addon")
 
 
 @pytest.mark.parametrize("way", WAYS)

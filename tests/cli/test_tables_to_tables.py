@@ -8,18 +8,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from command import TABLE
 
 from dirmoll_addon import mollify
 from dirmoll_addon.cli import main
 
 FAR = np.add([(0, 0, 0), (10, 0, 0), (10, 10, 0)], (512345.678, 5412345.678, 0))
-TABLE = "x,y\n0,0\n10,0\n10,10\n"
-
-
-@pytest.fixture(autouse=True)
-def in_a_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    Path("in.csv").write_text(TABLE)
 
 
 def smooth(line):
@@ -93,11 +87,6 @@ def test_a_recursive_pattern_does_not_pick_up_its_own_outputs():
     assert [smooth("**/*.csv -o out/ --skip-existing") for _ in range(2)] == [0, 0]
 
 
-def test_in_place_overwrites():
-    assert smooth("in.csv --in-place") == 0
-    assert len(rows("in.csv")) > 3
-
-
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -106,6 +95,8 @@ def test_in_place_overwrites():
         ("in.csv -o .", "add --in-place"),
         ("in.csv -o link.csv", "would be overwritten"),
         ("in.csv -o out.csv --report in.csv", "would be overwritten"),
+        ("in.csv -o out.csv --report in.csv.original", "never overwritten"),
+        ("caf\u00e9.csv cafe\u0301.csv -o out", "would both be written to"),
         ("in.csv in.txt -o out", "would both be written to"),
         ("in.csv in.txt -o out.csv", "-o must be a folder"),
         (f"in.csv -o {'x' * 300}.csv", "a file name cannot be used"),

@@ -9,7 +9,7 @@ from bpy.types import Context, Event, FileHandler, OperatorFileListElement
 from bpy_extras.io_utils import ExportHelper, ImportHelper
 
 from ...core.errors import DirmollError, errors_at
-from ...formats import tables, writers
+from ...formats import files, tables, writers
 from ...job.smoothing import smooth
 from ...scene import results, splines
 from ...scene.properties import items, settings_of
@@ -123,7 +123,8 @@ class DIRMOLL_OT_export_table(ResultOperator, ExportHelper):  # type: ignore[mis
             raise DirmollError("Give the name of the file to write")
         context.view_layer.update()
         jobs = [results.Plan.of(results.as_shown(result)).in_world() for result in chosen_results(context)]
-        writers.write_csv(Path(bpy.path.abspath(self.filepath)), jobs)
+        with files.replacing(Path(bpy.path.abspath(self.filepath))) as draft:
+            writers.write_csv(draft, jobs)
 
 
 CLASSES = (DIRMOLL_OT_import_table, DIRMOLL_FH_tables, DIRMOLL_OT_export_table)

@@ -1,0 +1,67 @@
+"""What a table or an OBJ file holds that our output of the same kind does not."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ..core.errors import listed
+from ..job.smoothing import Placed
+from . import tables, writers
+from .tables.columns import Columns, choose_columns
+from .tables.layout import find_layout
+from .tables.text import decoded
+
+MOST_NAMED = 12
+OBJ_STATEMENTS = {
+    b"f": "faces",
+    b"vn": "normals",
+    b"vt": "texture coordinates",
+    b"usemtl": "materials",
+    b"mtllib": "materials",
+    b"g": "groups",
+    b"s": "smoothing groups",
+    b"p": "single points",
+    b"#": "comments",
+}
+FINEST_DETAIL = 1e-5
+"""As a share of a path's size. Blender reads OBJ in single precision, which far from the origin is coarser."""
+
+
+def of(path: Path, options: tables.TableOptions, jobs: Sequence[Placed]) -> list[str]:
+    """In words. Nothing for a file of any other kind."""
+    if path.suffix.lower() in tables.SUFFIXES:
+        return _of_table(decoded(path.read_bytes()).split("\n"), options)
+    return _of_obj(path.read_bytes(), jobs) if path.suffix.lower() == ".obj" else []
+
+
+def _of_table(lines: list[str], options: tables.TableOptions) -> list[str]:
+    layout = find_layout(lines)
+    columns, names, found = choose_columns(layout, options.columns), layout.names, []
+    is_ours = names == list(writers.COLUMNS) and columns == Columns([1, 2, 3], 0) and options.split
+    labels = [repr(name) for name in names] if names else [str(number + 1) for number in range(layout.width)]
+    # A column of path names counts as well, because the output only numbers its paths.
+    if not is_ours and (others := [label for n, label in enumerate(labels) if n not in columns.coordinates]):
+        found.append(f"the column{'s' * (len(others) > 1)} {listed(others[:MOST_NAMED], len(others))}")
+    axes = zip(columns.coordinates, "xyz", strict=False)
+    if names and (renamed := [labels[column] for column, axis in axes if names[column].lower() != axis]):
+        found.append(f"the heading{'s' * (len(renamed) > 1)} {', '.join(renamed)}")
+    has_titles = sum(bool(line.strip()) for line in lines[: layout.first_row]) > bool(names)
+    if has_titles or re.search(r'#|^[ \t"]*(//|%|```)', "\n".join(lines[layout.first_row :]), re.MULTILINE):
+        found.append("titles and comments")
+    return found
+
+
+def _of_obj(data: bytes, jobs: Sequence[Placed]) -> list[str]:
+    words = set(re.findall(rb"^[ \t]*(?![ovl]\s)(#|\S+)", data, re.MULTILINE))
+    found = sorted({OBJ_STATEMENTS.get(word, "statements of other kinds") for word in words})
+    if re.search(rb"^[ \t]*v(?:[ \t]+\S+){4}", data, re.MULTILINE):
+        found.append("vertex colours or weights")
+    followed = sum(len(np.unique(job.smoothed.polylines.per_point["element"])) for job in jobs)
+    if followed < len(re.findall(rb"^[ \t]*v\s", data, re.MULTILINE)):
+        found.append("vertices that are on no line")
+    grains = (np.spacing(np.abs(job.smoothed.polylines.points).max()) / job.smoothed.size for job in jobs)
+    if max(grains) > FINEST_DETAIL:
+        found.append("the last digits of far-off coordinates")
+    return found

@@ -1,0 +1,168 @@
+"""The command replaces a file only when it may, and only when nothing is lost by it."""
+
+import errno
+import io
+import os
+import sys
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from command import TABLE, names
+
+from dirmoll_addon.cli import main
+from dirmoll_addon.formats import files
+
+posix = pytest.mark.skipif(os.name != "posix", reason="it needs owners and modes")
+LOG = "name,time,x,y,z,speed\nA,0,0,0,0,1\nB,1,10,0,0,2\nC,2,10,10,0,3\n"
+NOBODY = 65534
+
+
+def smooth(line):
+    return main(["smooth", *line.split()])
+
+
+def refusing(monkeypatch, owner, name, times):
+    """Make a function fail as it does on Windows while a virus scanner holds the file."""
+    real, left = getattr(owner, name), iter(range(times))
+
+    def scanned(*arguments, **keywords):
+        if Path(arguments[0]).exists() and next(left, None) is not None:
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return real(*arguments, **keywords)
+
+    monkeypatch.setattr(owner, name, scanned)
+    monkeypatch.setattr(files, "RETRY_SECONDS", (0.001,) * 5)
+    return left
+
+
+@contextmanager
+def as_a_plain_user():
+    user = os.geteuid()
+    os.seteuid(user or NOBODY)
+    try:
+        yield
+    finally:
+        os.seteuid(user)
+
+
+@pytest.mark.parametrize("line", [["", "--in-place"], ["in.csv", "-o", "", "--in-place"], ["in.csv", "--preview", ""]])
+def test_an_empty_name_is_not_the_current_folder(line, capsys):
+    assert main(["smooth", *line, *(["-o", "out.csv"] if "--preview" in line else [])]) == 2
+    assert "is empty" in capsys.readouterr().err
+    assert (names("."), Path("in.csv").read_text()) == (["in.csv"], TABLE)
+
+
+def test_a_table_that_loses_nothing_is_simply_overwritten_and_so_is_our_own_output():
+    assert [smooth("in.csv --in-place --per-corner 3") for _ in range(2)] == [0, 0]
+    assert (names("."), len(Path("in.csv").read_text().splitlines()) > 6) == (["in.csv"], True)
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "left_out"),
+    [
+        (LOG, "", "the columns 'name', 'time', 'speed'"),
+        ("path,x,y\nroad,0,0\nroad,1,0\nrail,0,1\nrail,1,1\n", "", "the column 'path'"),
+        ("7,0,0,5\n8,10,0,5\n9,10,10,5\n", "--columns 2,3", "the columns 1, 4"),
+        (TABLE.replace("x,y", "x (ft),y (ft)"), "", "the headings 'x (ft)', 'y (ft)'"),
+        ("Survey of May\n" + TABLE, "", "titles and comments"),
+        (TABLE + "# the gate is locked\n", "", "titles and comments"),
+    ],
+)
+def test_a_table_that_holds_more_is_kept(table, options, left_out, capsys):
+    Path("in.csv").write_text(table)
+    assert smooth(f"in.csv --in-place {options}") == 0
+    assert f"kept as in.csv.original, because the output leaves out {left_out}\n" in capsys.readouterr().err
+    assert (Path("in.csv.original").read_text(), Path("in.csv").read_text()[:7]) == (table, "spline,")
+
+
+@pytest.mark.parametrize("hard_links", [True, False])
+def test_a_kept_original_is_never_overwritten_nor_taken_as_input(hard_links, monkeypatch):
+    if not hard_links:
+        refusing(monkeypatch, os, "link", 99)
+    Path("link").symlink_to(".")
+    for table, line in ((LOG, ". --in-place"), (LOG.replace("A", "Z"), "in* --in-place -o link")):
+        Path("in.csv").write_text(table)
+        assert smooth(line) == 0
+    assert names(".") == ["in.csv", "in.csv.original", "in.csv.original2", "link"]
+    assert (Path("in.csv.original").read_text(), Path("in.csv.original2").read_text()) == (LOG, table)
+
+
+@posix
+@pytest.mark.parametrize("option", ["-o", "-o other.csv --report"])
+def test_a_read_only_file_is_refused(option, capsys):
+    output = "old.json" if "report" in option else "old.csv"
+    # Once as we are, so that all is imported.
+    assert smooth(f"in.csv {option} {output}") == 0
+    with as_a_plain_user(), tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        Path("in.csv").write_text(TABLE)
+        Path(output).write_text("old")
+        Path(output).chmod(0o444)
+        assert smooth(f"in.csv {option} {output}") == 1
+        assert (names("."), Path(output).read_text()) == (["in.csv", output], "old")
+    assert f"{output} cannot be written: it is read-only" in capsys.readouterr().err
+
+
+@posix
+def test_a_link_stays_a_link_and_its_file_keeps_its_mode_and_owner():
+    Path("store").mkdir()
+    real, owner = Path("store/real.csv"), (os.geteuid() or NOBODY, os.getegid() or NOBODY)
+    real.write_text("old")
+    os.chown(real, *owner)
+    real.chmod(0o640)
+    os.utime(real, (0, 0))
+    Path("out.csv").symlink_to(real)
+    assert smooth("in.csv -o out.csv") == 0
+    status = real.stat()
+    assert (Path("out.csv").is_symlink(), real.read_text()[:7], names("store")) == (True, "spline,", ["real.csv"])
+    assert (status.st_mode & 0o777, (status.st_uid, status.st_gid), status.st_mtime > 0) == (0o640, owner, True)
+
+
+@posix
+def test_what_is_no_plain_file_is_not_replaced(capsys):
+    os.mkfifo("out.csv")
+    assert (smooth("in.csv -o out.csv"), Path("out.csv").is_fifo()) == (1, True)
+    assert "it is not a file" in capsys.readouterr().err
+
+
+def test_two_dots_after_a_symlink_lead_where_the_system_says():
+    Path("far/deep").mkdir(parents=True)
+    Path("link").symlink_to("far/deep")
+    assert smooth("in.csv -o link/../in.csv") == 0
+    assert (names("far"), Path("in.csv").read_text()) == (["deep", "in.csv"], TABLE)
+
+
+@pytest.mark.parametrize("method", ["replace", "read_text"], ids=["renaming a draft", "reading an answer"])
+def test_a_file_that_is_held_for_a_moment_is_tried_again(method, monkeypatch):
+    Path("other.csv").write_text(TABLE)
+    left = refusing(monkeypatch, Path, method, 3)
+    assert smooth(f". -o out --jobs {1 if method == 'replace' else 2}") == 0
+    assert (names("out"), list(left)) == (["in.csv", "other.csv"], [])
+
+
+def test_an_answer_that_stays_held_costs_one_file(monkeypatch, capsys):
+    Path("other.csv").write_text(TABLE)
+    refusing(monkeypatch, Path, "read_text", 6)
+    assert smooth(". -o out --jobs 2") == 1
+    said = capsys.readouterr()
+    assert ("answer cannot be read: Access is denied" in said.err, "1 done" in said.out) == (True, True)
+
+
+def test_a_file_that_stays_held_stays_as_it_was(monkeypatch, capsys):
+    Path("in.csv").write_text(LOG)
+    refusing(monkeypatch, Path, "replace", 99)
+    assert smooth("in.csv --in-place") == 1
+    assert "in.csv cannot be written: Access is denied" in capsys.readouterr().err
+    assert (names("."), Path("in.csv").read_text()) == (["in.csv"], LOG)
+
+
+def test_the_progress_bar_needs_no_escape_codes(monkeypatch):
+    class Console(io.StringIO):
+        def isatty(self):
+            return True
+
+    monkeypatch.setattr(sys, "stderr", Console())
+    assert smooth("in.csv -o out.csv") == 0
+    assert ("0/1" in sys.stderr.getvalue(), "\x1b" in sys.stderr.getvalue()) == (True, False)
