@@ -13,6 +13,18 @@ if "bpy" not in sys.modules:
     os.environ["BLENDER_USER_RESOURCES"] = _user_folder.name
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_cmdline_main():
+    """The 4.2 wheel crashes on its way out once the glTF exporter has run, which would hide the tests' status."""
+    status = yield
+    bpy = sys.modules.get("bpy")
+    if bpy and bpy.app.version < (4, 3) and not bpy.app.binary_path:
+        _user_folder.cleanup()
+        sys.stdout.flush()
+        os._exit(status)
+    return status
+
+
 @pytest.fixture(scope="session")
 def extension_zip(tmp_path_factory):
     import build_extension

@@ -71,6 +71,14 @@ def points(obj, spline=0):
     return values(obj.data.splines[spline].points, "co")[:, :3]
 
 
+def is_smooth(result, vertices, **settings):
+    """Whether it is the library's curve. Imported late, because `without_dirmoll` uses this module too."""
+    from dirmoll_addon import mollify
+
+    found, expected = points(result), mollify(vertices, **settings).sample().points
+    return found.shape == expected.shape and np.allclose(found, expected, rtol=0, atol=1e-5)
+
+
 def in_world(obj, spline=0):
     bpy.context.view_layer.update()
     matrix = np.array(obj.matrix_world)

@@ -61,6 +61,8 @@ def smoothed_file(request: Request, task: Task) -> Outcome:
                 messages += cages.remarks(source, settings.evaluated)
             if to_blend:
                 made.append(results.apply(plan, result))
+                lines = stored_on(made[-1]).warning.splitlines()
+                messages += [f"'{made[-1].name}': {line}" for line in lines if line.startswith(results.KEPT)]
     if not jobs:
         raise DirmollError("; ".join(messages))
     for result in made:

@@ -4,6 +4,9 @@ from typing import Any
 
 import bpy
 
+LATER_CURVE_SETTINGS = {"fill_solver": "SWEEP_LINE", "fill_rule": "EVEN_ODD"}
+"""With their defaults. Blender 4 lacks them."""
+
 
 def enable_nodes(owner: Any) -> None:
     """For a material or a world. From 5.0 nodes are always on, and asking for them warns."""
@@ -19,6 +22,13 @@ def set_modifier_input(modifier: Any, name: str, value: Any) -> None:
     else:
         getattr(modifier.properties.inputs, identifier).value = value
     modifier.id_data.update_tag()
+
+
+def drop_old_copies(obj: Any, names: tuple[str, ...]) -> None:
+    """From 5.0 our groups are apart from custom properties, among which an older file leaves a stale copy of each."""
+    for name in names if bpy.app.version >= (5, 0) else ():
+        if hasattr(copy := obj.get(name), "to_dict") and "version" in copy:
+            del obj[name]
 
 
 def curve_to_mesh_needs_scale() -> bool:

@@ -11,7 +11,7 @@ from mathutils import Vector
 
 from ..core.errors import DirmollError
 from ..job.settings import Settings
-from . import sources
+from . import migration, sources
 from .results import index
 
 RUNNING = tuple(bpy.app.version[:2])
@@ -23,6 +23,7 @@ def open_blend(path: Path) -> None:
     bpy.context.preferences.filepaths.use_scripts_auto_execute = False
     _call(bpy.ops.wm.open_mainfile, "Blender cannot open it", filepath=str(path.absolute()), use_scripts=False)
     index.forget()
+    migration.migrate()
 
 
 def saved_with() -> tuple[int, ...]:

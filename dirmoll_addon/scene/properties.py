@@ -14,11 +14,12 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 
 from ..job.settings import NAMES, SAMPLINGS, Settings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 DEFAULTS = Settings()
 OPTIONAL = tuple(name for name in NAMES if getattr(DEFAULTS, name) is None)
 UNSAVED: Any = {"SKIP_SAVE"}
 """Not animatable, and an operator does not remember it from the last call."""
+STORED_INFINITY = 2.0**127
 
 
 def items(*entries: tuple[str, str, str]) -> list[tuple[str, str, str, int]]:
@@ -29,6 +30,19 @@ def items(*entries: tuple[str, str, str]) -> list[tuple[str, str, str, int]]:
 def as_typed(value: Any) -> Any:
     """A property's value as the user meant it: 0.4, not single precision's 0.4000000059."""
     return float(f"{value:.7g}") if isinstance(value, float) else value
+
+
+def figure(key: str, **keywords: Any) -> Any:
+    """A measured value of zero or more, or infinity, or NaN. What is stored is finite, or exporting to glTF fails."""
+
+    def get(owner: Any) -> float:
+        stored = owner.get(key, 0.0)
+        return math.nan if stored < 0 else math.inf if stored >= STORED_INFINITY else stored
+
+    def put(owner: Any, value: float) -> None:
+        owner[key] = -1.0 if math.isnan(value) else min(value, STORED_INFINITY)
+
+    return FloatProperty(max=math.inf, get=get, set=put, options=UNSAVED, **keywords)
 
 
 def announce_change(owner: Any, _context: Any) -> None:

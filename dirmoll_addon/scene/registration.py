@@ -1,5 +1,6 @@
 """The stored properties alone, which is all that the command line needs."""
 
+import inspect
 from typing import Any
 
 import bpy
@@ -14,6 +15,9 @@ GROUPS: tuple[tuple[Any, str, Any], ...] = (
     (Object, "dirmoll_rig", StoredRig),
     (Scene, "dirmoll", StoredDefaults),
 )
+OVERRIDABLE: Any = {"LIBRARY_OVERRIDABLE"}
+VIEWS = ("mode", "sampling")
+"""They store nothing of their own."""
 
 
 def is_registered() -> bool:
@@ -22,11 +26,23 @@ def is_registered() -> bool:
 
 def register() -> None:
     for owner, name, group in GROUPS:
+        _allow_overrides(group)
         bpy.utils.register_class(group)
-        setattr(owner, name, PointerProperty(type=group, name="Dirmoll", description="What Dirmoll keeps here"))
+        pointer = PointerProperty(
+            type=group, name="Dirmoll", description="What Dirmoll keeps here", override=OVERRIDABLE
+        )
+        setattr(owner, name, pointer)
 
 
 def unregister() -> None:
     for owner, name, group in reversed(GROUPS):
         delattr(owner, name)
         bpy.utils.unregister_class(group)
+
+
+def _allow_overrides(group: type) -> None:
+    """A property without this flag goes back to the library's value whenever a library override is loaded."""
+    for base in group.__mro__:
+        for name, declared in inspect.get_annotations(base).items():
+            if hasattr(declared, "keywords") and name not in VIEWS:
+                declared.keywords["override"] = OVERRIDABLE

@@ -1,9 +1,8 @@
-"""Writing a Curve: its poly splines, and the look that it takes from a source."""
+"""Writing and reading the poly splines of a Curve."""
 
-import json
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any, cast
+from typing import cast
 
 import bpy
 import numpy as np
@@ -11,15 +10,8 @@ from bpy.types import Collection, Curve, Object
 
 from ..core.arrays import Floats
 from ..job.polylines import Polylines
+from . import bulk, homes
 
-LOOK = (
-    "dimensions", "fill_mode", "twist_mode", "twist_smooth", "offset", "extrude", "taper_object", "taper_radius_mode",
-    "use_map_taper", "bevel_mode", "bevel_object", "bevel_depth", "bevel_resolution", "use_fill_caps",
-    "bevel_factor_start", "bevel_factor_end", "bevel_factor_mapping_start", "bevel_factor_mapping_end",
-    "use_radius", "use_stretch", "use_deform_bounds", "path_duration", "use_path_follow", "use_path_clamp",
-    "fill_solver", "fill_rule",
-)  # fmt: skip
-"""In an order that works: the fill modes on offer depend on the dimensions. Older versions lack the last two."""
 FAR_OFF = 10
 
 
@@ -43,7 +35,7 @@ def new_object(name: str, polylines: Polylines, collection: Collection | None = 
     local, offset = centred(polylines)
     made.location = offset.tolist()
     write(cast(Curve, made.data), local)
-    (collection if collection and collection.is_editable else bpy.context.scene.collection).objects.link(made)
+    homes.of([collection] if collection else [])[0].objects.link(made)
     return made
 
 
@@ -71,35 +63,7 @@ def write(curve: Curve, polylines: Polylines) -> None:
     curve.update_tag()
 
 
-def look_of(source: Object) -> str:
-    return json.dumps(_look(source), default=lambda block: block.name_full)
-
-
-def follow_look(source: Object, curve: Curve, last_seen: str) -> None:
-    """Copy what has changed on the source since it was last seen, so that the user's changes to the result stay."""
-    before, now = json.loads(last_seen or "{}"), json.loads(look_of(source))
-    for name, value in _look(source).items():
-        if before.get(name, ...) == now[name]:
-            continue
-        if name == "materials":
-            _set_materials(curve, value)
-        else:
-            setattr(curve, name, value)
-
-
-def _look(source: Object) -> dict[str, Any]:
-    names, data = LOOK if source.type == "CURVE" else (), source.data
-    materials = [slot.material for slot in source.material_slots] if source.type != "GREASEPENCIL" else []
-    return {name: getattr(data, name) for name in names if hasattr(data, name)} | {"materials": materials}
-
-
-def _set_materials(curve: Curve, materials: list[Any]) -> None:
-    """Slot by slot, because clearing the slots would reset the splines' material indices."""
-    slots = cast(Any, curve.materials)
-    while len(slots) > len(materials):
-        slots.pop()
-    for index, material in enumerate(materials):
-        if index < len(slots):
-            slots[index] = material
-        else:
-            slots.append(material)
+def values(curve: Curve, name: str, width: int = 1) -> Floats:
+    """One value of all the points of its poly splines."""
+    none = np.zeros((0, width) if width > 1 else 0, dtype=np.float32)
+    return np.concatenate([none, *(bulk.get(spline.points, name, width) for spline in curve.splines)])

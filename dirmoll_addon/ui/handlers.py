@@ -6,6 +6,7 @@ import bpy
 from bpy.app.handlers import persistent
 from bpy.types import Depsgraph, Scene
 
+from ..scene import migration
 from ..scene.results import index, live, stored, upkeep
 from . import overlay
 
@@ -25,10 +26,14 @@ def _after_update(_scene: Scene, depsgraph: Depsgraph) -> None:
     # A render has a graph of its own, and calls from its own thread.
     if depsgraph.mode == "RENDER" or live.state.busy:
         return
+    rearranged = len(bpy.data.objects) != _Seen.object_count or depsgraph.id_type_updated("COLLECTION")
+    if rearranged and not live.is_rendering():
+        # Blender 4.2 has no event for linking and appending.
+        migration.migrate()
+        upkeep.detach_joined()
     live.after_update(depsgraph)
     if live.is_rendering():
         return
-    rearranged = len(bpy.data.objects) != _Seen.object_count or depsgraph.id_type_updated("COLLECTION")
     active = depsgraph.view_layer.objects.active
     if rearranged or (active is not None and upkeep.is_converted(active)):
         upkeep.tidy()
@@ -40,11 +45,17 @@ def _after_update(_scene: Scene, depsgraph: Depsgraph) -> None:
 @persistent
 def _after_undo(*_: Any) -> None:
     index.forget()
+    migration.migrate()
     live.recheck_heavy()
 
 
 @persistent
 def _after_load(*_: Any) -> None:
+    _forget()
+    migration.migrate()
+
+
+def _forget() -> None:
     _Seen.object_count = -1
     index.forget()
     live.reset()
@@ -89,4 +100,4 @@ def unregister() -> None:
     stored.listeners.remove(live.settings_changed)
     for event, handler in HANDLERS:
         getattr(bpy.app.handlers, event).remove(handler)
-    _after_load()
+    _forget()

@@ -15,6 +15,9 @@ from . import fields, legend, units
 from .presets import DIRMOLL_PT_presets
 from .wording import figures, paragraphs, verdict
 
+EDITED = "You have edited this curve's own points, so its updates are paused."
+SELECTING = "Select edges in Edit Mode and press Mollify. Other edges get a curve of their own."
+
 
 def shown_result(context: Context) -> StoredResult | None:
     """What the active object's result stores, whether the result or its source is active."""
@@ -82,12 +85,16 @@ class DIRMOLL_PT_main(SidebarPanel):
             box = layout.box()
             box.alert = True
             paragraphs(context, box, stored.error, "ERROR")
+        elif stored.edited:
+            box = layout.box()
+            paragraphs(context, box, EDITED, "PAUSE")
+            box.operator("dirmoll.update", text="Keep a Copy and Update", icon="DUPLICATE")
         elif stored.stale:
             row = layout.row()
             row.label(text="Out of date", icon="TIME")
             row.operator("dirmoll.update", icon="FILE_REFRESH")
-        if result.mode == "EDIT":
-            paragraphs(context, layout, "An update replaces these points. Use Edit Source, or Detach first.", "INFO")
+        if result.mode == "EDIT" and not stored.edited:
+            paragraphs(context, layout, "Editing these points pauses the updates. Edit Source does not.", "INFO")
         paragraphs(context, layout, stored.warning, "ERROR")
         if stored.violation_count:
             paragraphs(context, layout, verdict(context.scene, stored), "ERROR")
@@ -157,7 +164,7 @@ class DIRMOLL_PT_source(SettingsPanel):
             layout.prop(stored, "source", text="")
         fields.source(layout, settings)
         if stored and stored.source and stored.source.type == "MESH":
-            paragraphs(context, layout, "To choose the edges, select them in Edit Mode and press Mollify.", "INFO")
+            paragraphs(context, layout, SELECTING, "INFO")
 
 
 class DIRMOLL_PT_display(SettingsPanel):

@@ -45,20 +45,21 @@ class DIRMOLL_OT_apply_preset(SettingProperties, DirmollOperator):
         for result in chosen:
             results.check_writable(result)
         owners: list[Any] = [stored_on(result) for result in chosen] or [defaults_on(context.scene)]
-        followed = [stored_on(result).source for result in chosen] or [context.active_object]
-        found = [self.applied_to(settings_of(owner), source) for owner, source in zip(owners, followed, strict=True)]
+        found = [self.applied_to(settings_of(stored_on(each)), stored_on(each).source, each) for each in chosen]
+        found = found or [self.applied_to(settings_of(owners[0]), context.active_object, None)]
         for settings, owner in zip(found, owners, strict=True):
             store(settings, owner)
         for result in chosen:
             live.refresh(result, now=True)
 
-    def applied_to(self, settings: Settings, source: Object | None) -> Settings:
+    def applied_to(self, settings: Settings, source: Object | None, result: Object | None) -> Settings:
         settings = settings.changed(**{name: getattr(Settings(), name) for name in CORNERS} | given_values(self))
         if not self.reach_from_curve:
             return settings
         if source is None:
             raise DirmollError("Select the curve first: this preset takes its reach from it")
-        return settings.changed(reach=denoising_reach(sources.read(source, settings), sources.stretch_of(source)))
+        polylines = results.polylines_of(source, settings, result)
+        return settings.changed(reach=denoising_reach(polylines, sources.stretch_of(source)))
 
 
 class DIRMOLL_OT_add_preset(AddPresetBase, Operator):
@@ -66,6 +67,13 @@ class DIRMOLL_OT_add_preset(AddPresetBase, Operator):
 
     bl_idname, bl_label = "dirmoll.add_preset", "Add Dirmoll Preset"
     preset_menu, preset_subdir = "DIRMOLL_PT_presets", SUBDIR
+
+    def execute(self, context: Context) -> Any:
+        try:
+            return super().execute(context)
+        except DirmollError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
 
     def add(self, context: Context, filepath: str) -> None:
         keywords = keywords_of(shown_settings(context))

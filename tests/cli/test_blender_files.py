@@ -35,6 +35,16 @@ def test_a_file_from_an_older_blender_is_kept_and_a_new_major_version_is_always_
     assert ("which Blender 4.2 may not open" in apart.stderr) == (bpy.app.version >= (5, 0))
 
 
+def test_a_worker_migrates_a_file_and_keeps_the_edits_to_its_results():
+    done = smooth(f"'{FROM_4_2}' -o out.blend --gamma 0.5")
+    assert "'Moved Smooth': Your edits to its points are kept in the plain curve 'Moved Smooth Edited'" in done.stderr
+    code = "answer = {obj.name: stage.points(obj)[5, 2] for obj in bpy.data.objects if obj.name.endswith('Edited')}"
+    assert stage.without_dirmoll(Path("out.blend").absolute(), code) == {
+        "Moved Smooth Edited": 3,
+        "Thickened Smooth Edited": 0,
+    }
+
+
 def test_a_file_with_data_that_saving_drops_is_kept():
     curve(L)
     bpy.data.meshes.new("Spare").materials.append(bpy.data.materials.new("Gold"))

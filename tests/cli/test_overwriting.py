@@ -7,12 +7,13 @@ import sys
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from command import TABLE, names
 
 from dirmoll_addon.cli import main
-from dirmoll_addon.formats import files
+from dirmoll_addon.formats import drafts, files
 
 posix = pytest.mark.skipif(os.name != "posix", reason="it needs owners and modes")
 LOG = "name,time,x,y,z,speed\nA,0,0,0,0,1\nB,1,10,0,0,2\nC,2,10,10,0,3\n"
@@ -156,6 +157,15 @@ def test_a_file_that_stays_held_stays_as_it_was(monkeypatch, capsys):
     assert smooth("in.csv --in-place") == 1
     assert "in.csv cannot be written: Access is denied" in capsys.readouterr().err
     assert (names("."), Path("in.csv").read_text()) == (["in.csv"], LOG)
+
+
+def test_on_windows_a_draft_is_in_use_while_its_lock_cannot_be_deleted(monkeypatch):
+    monkeypatch.setattr(drafts, "sys", SimpleNamespace(platform="win32"))
+    with drafts.claimed(Path.cwd()) as draft:
+        draft.touch()
+        refusing(monkeypatch, Path, "unlink", 1)
+        assert (drafts.clear_if_abandoned(draft), draft.exists()) == (False, True)
+        assert (drafts.clear_if_abandoned(draft), names(".")) == (True, ["in.csv"])
 
 
 def test_the_progress_bar_needs_no_escape_codes(monkeypatch):

@@ -20,8 +20,8 @@ def test_format_1_from_blender_4_2_opens_whole_and_is_still_live():
     bpy.ops.wm.open_mainfile(filepath=str(FORMAT_1))
     road, wire, camera = (bpy.data.objects[name] for name in ("Road Smooth", "Mesh Smooth", "Road Smooth Camera"))
     stored, rig = road.dirmoll, camera.dirmoll_rig
-    assert (stored.version, stored.source.name, stored.reference, stored.show_comb) == (1, "Road", "CORNER", True)
-    assert (rig.version, rig.path, rig.gaze, rig.bank, rig.frame_end) == (1, road, "TANGENT", 0.5, 24)
+    assert (stored.version, stored.source.name, stored.reference, stored.show_comb) == (2, "Road", "CORNER", True)
+    assert (rig.version, rig.path, rig.gaze, rig.bank, rig.frame_end) == (2, road, "TANGENT", 0.5, 24)
     assert (wire.dirmoll.live, wire.dirmoll.stale, bpy.context.scene.dirmoll.epsilon) == (False, False, 0.25)
 
     before = census()
@@ -57,7 +57,7 @@ def test_format_1_shows_its_curves_colours_and_motion_without_the_add_on():
 def test_data_from_a_newer_dirmoll_is_left_alone():
     source = curve(L)
     result = mollified(source)
-    result.dirmoll.version = 2
+    result.dirmoll.version = 99
     before = points(result)
     source.data.splines[0].points[2].co.y = 4
     result.dirmoll.epsilon = 0.1
@@ -66,4 +66,4 @@ def test_data_from_a_newer_dirmoll_is_left_alone():
         with pytest.raises(RuntimeError, match="made by a newer Dirmoll"):
             getattr(bpy.ops.dirmoll, operator)()
     assert np.array_equal(points(result), before)
-    assert result.dirmoll.version == 2
+    assert result.dirmoll.version == 99

@@ -5,15 +5,11 @@ import numpy as np
 import pytest
 import stage
 from geometry import distance_to_chain
-from stage import PATH, SQUARE, curve, mesh, mollified, points, rows_of
+from stage import PATH, SQUARE, curve, is_smooth, mesh, mollified, points, rows_of
 
 from dirmoll_addon import mollify
 
 pytestmark = pytest.mark.usefixtures("addon")
-
-
-def is_smooth(result, vertices, **settings):
-    return points(result) == pytest.approx(mollify(vertices, **settings).sample().points, abs=1e-5)
 
 
 def test_mesh_edges_may_come_in_any_order():

@@ -80,6 +80,57 @@ def test_rebaking_follows_an_edit_and_replaces_only_our_keys(addon):
     assert markers == {"Mine": 7, "W0": 1, "W1": 11, "W2": 41}
 
 
+def stack_of(fcurve):
+    return [modifier.type for modifier in fcurve.modifiers]
+
+
+def test_rebaking_keeps_the_users_modifiers_whether_the_path_closes_or_opens(addon):
+    source = curve(SQUARE)
+    camera = flown(source, frame_end=40)
+    height = addon("scene.compat").fcurves(camera).find("location", index=2)
+    noise, envelope, generator = map(height.modifiers.new, ("NOISE", "ENVELOPE", "GENERATOR"))
+    noise.strength, noise.use_restricted_range, noise.frame_end, noise.frame_start = 3, True, 30, 10
+    envelope.control_points.add(15).max = 2
+    generator.use_additive, generator.poly_order = True, 2
+    generator.coefficients[2] = 0.01
+    shake = track(camera, range(1, 41))[:, 2, 3]
+    for cyclic in (False, True, True, False):
+        source.data.splines[0].use_cyclic_u = cyclic
+        bpy.ops.dirmoll.rebake()
+        assert stack_of(height) == ["CYCLES"] * cyclic + ["NOISE", "ENVELOPE", "GENERATOR"]
+        assert np.array_equal(track(camera, range(1, 41))[:, 2, 3], shake)
+        assert (track(camera, [41])[0, :2, 3].tolist() == [0, 0]) == cyclic
+
+
+def test_rebaking_keeps_all_else_that_the_user_has_put_on_the_rig(addon):
+    source = curve(L)
+    camera = flown(source, markers=True)
+    fcurve = addon("scene.compat").fcurves(camera).find("location", index=0)
+    fcurve.modifiers.new("CYCLES")
+    camera["take"], camera.dirmoll_rig.markers, camera.dirmoll_rig.path.dirmoll.show_tube = 3, False, True
+    camera.driver_add("scale", 0)
+    bpy.context.scene.timeline_markers["W1"].camera = camera
+    bpy.ops.dirmoll.rebake()
+    assert (stack_of(fcurve), camera["take"], len(camera.animation_data.drivers)) == (["CYCLES"], 3, 1)
+    assert (bpy.context.scene.timeline_markers.keys(), camera.dirmoll_rig.path.dirmoll.show_tube) == (["W1"], True)
+
+
+def test_a_modifier_on_replaced_euler_keys_stays_and_is_said_to_be_idle(addon):
+    drone = stage.link("Drone", None)
+    drone.keyframe_insert("rotation_euler", frame=1)
+    fcurve = addon("scene.compat").fcurves(drone).find("rotation_euler", index=0)
+    fcurve.modifiers.new("NOISE")
+    flown(curve(L), object="Drone", overwrite=True)
+    bpy.ops.dirmoll.rebake()
+    assert (stack_of(fcurve), "have no effect" in drone.dirmoll_rig.warning) == (["NOISE"], True)
+
+
+def test_a_key_that_the_user_has_eased_is_not_rebaked_away_unasked(addon):
+    addon("scene.compat").fcurves(flown(curve(L)))[0].keyframe_points[3].interpolation = "BOUNCE"
+    with pytest.raises(RuntimeError, match="keys that Dirmoll did not make"):
+        bpy.ops.dirmoll.rebake()
+
+
 def test_an_objects_own_keys_are_not_replaced_unasked():
     drone = stage.link("Drone", None)
     drone.keyframe_insert("rotation_euler", frame=1)

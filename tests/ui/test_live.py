@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import stage
 from geometry import distance_to_chain
-from stage import PATH, L, census, colors, curve, in_world, mollified, points, select
+from stage import PATH, L, census, colors, curve, in_world, is_smooth, mollified, points, select
 
 from dirmoll_addon import mollify
 
@@ -15,10 +15,6 @@ pytestmark = pytest.mark.usefixtures("addon")
 def move(source, index, to):
     source.data.splines[0].points[index].co = (*to, 1)
     bpy.context.view_layer.update()
-
-
-def is_smooth(result, vertices, **settings):
-    return points(result) == pytest.approx(mollify(vertices, **settings).sample().points, abs=1e-5)
 
 
 def test_a_setting_takes_effect_at_once():

@@ -59,6 +59,14 @@ def test_a_users_own_preset_comes_back_whole():
     assert (stored.kernel, stored.min_radius, stored.step, stored.per_corner) == ("ROUND", 2.5, 0.5, 0)
 
 
+def test_a_preset_that_cannot_be_written_has_one_message():
+    folder = Path(bpy.utils.user_resource("SCRIPTS", path="presets/dirmoll", create=True))
+    for name in ("blocked.py", "Blocked.py"):
+        (folder / name).mkdir(exist_ok=True)
+    with pytest.raises(RuntimeError, match="cannot be written: it is not a file"):
+        bpy.ops.dirmoll.add_preset(name="Blocked")
+
+
 def test_a_newer_preset_is_refused():
     with pytest.raises(RuntimeError, match="newer Dirmoll"):
-        bpy.ops.dirmoll.apply_preset(version=2, epsilon=0.1)
+        bpy.ops.dirmoll.apply_preset(version=99, epsilon=0.1)

@@ -1,6 +1,5 @@
 """From a source to a result, in two steps: `plan` may fail but changes nothing, and `apply` does not fail."""
 
-import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,21 +7,22 @@ from typing import cast
 
 import bpy
 import numpy as np
-from bpy.types import Collection, Curve, Object
+from bpy.types import ID, Collection, Curve, Object
 
 from ...core.arrays import Flags, Floats
 from ...core.errors import DirmollError, errors_at
 from ...job.polylines import Polylines
-from ...job.settings import SHAPE, Settings
+from ...job.settings import Settings
 from ...job.smoothing import Placed, Smoothed, smooth
 from ...job.tracing import prepared
-from .. import sources, splines
+from .. import homes, sources, splines
 from ..properties import FORMAT_VERSION, as_stored, quietly, settings_of, store
 from ..sources import meshes
-from . import attachment, cages, carrier
-from .stored import StoredResult, is_result, stored_on
+from . import attachment, cages, carrier, figures, fingerprints, handwork, hooks, looks, selections
+from .stored import is_result, stored_on
 
 NEWER = "it was made by a newer Dirmoll and is left as it is. Update the add-on to change it"
+KEPT = "Your edits to its points are kept in the plain curve"
 NO_SOURCE = "its source is gone from the scene, so it keeps its last shape. Pick a new source, or Detach it"
 
 
@@ -39,9 +39,7 @@ class Reading:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of what decides the shape, a space, and one of the rest."""
-        shape = self.polylines.digest([getattr(self.settings, name) for name in SHAPE], self.stretch.tolist())
-        return f"{shape} {zlib.crc32(repr((self.settings, self.look)).encode())}"
+        return fingerprints.of(self.polylines, self.settings, self.stretch, self.look)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,12 +65,17 @@ def read(source: Object, settings: Settings, result: Object | None = None, *, us
         if result is not None and edges is not None and edges.sum() < 2:
             edges = None
         if edges is None:
-            polylines = sources.read(source, settings)
-        elif not source.data.is_editable:
+            polylines = polylines_of(source, settings, result)
+        elif not _is_local(source.data):
             raise DirmollError("its mesh is linked, so the selection cannot be remembered")
         else:
             polylines = prepared(meshes.read(source, settings, edges), settings)
-        return Reading(source, settings, polylines, stretch_for(source, result), splines.look_of(source), edges)
+        look = looks.look_of(source, stored_on(result).look if result else "")
+        return Reading(source, settings, polylines, stretch_for(source, result), look, edges)
+
+
+def polylines_of(source: Object, settings: Settings, result: Object | None) -> Polylines:
+    return sources.read(source, settings, stored_on(result).edge_attribute if result else meshes.FOLLOWED)
 
 
 def reread(result: Object) -> Reading:
@@ -90,11 +93,24 @@ def replan(result: Object) -> Plan:
 
 
 def apply(plan: Plan, result: Object | None = None) -> Object:
-    """Write the plan into a result, which is made if there is none."""
+    """Write the plan into a result, which is made if there is none. Handwork on its points goes to a copy."""
+    kept = None
+    if result is not None and handwork.is_on(result):
+        _own_curve(result)
+        kept = handwork.set_aside(result)
+    result = result or _new(plan.reading.source)
+    overwrite(plan, result)
+    if kept is not None:
+        stored = stored_on(result)
+        stored.warning = "\n".join([f"{KEPT} '{kept.name}'", *stored.warning.splitlines()])
+    return result
+
+
+def overwrite(plan: Plan, result: Object) -> None:
+    """For a result that has no handwork."""
     reading, smoothed = plan.reading, plan.smoothed
     if reading.followed_edges is not None:
-        meshes.follow(reading.source, reading.followed_edges)
-    result = result or _new(reading.source)
+        selections.remember(result, reading.source, reading.followed_edges)
     stored, curve = stored_on(result), _own_curve(result)
     if not attachment.is_attached(result, reading.source):
         cages.make(reading.source)
@@ -102,18 +118,20 @@ def apply(plan: Plan, result: Object | None = None) -> Object:
     store(reading.settings, stored)
     attachment.attach(result, reading.source)
     if stored.look != reading.look:
-        splines.follow_look(reading.source, curve, stored.look)
+        looks.follow_look(reading.source, curve, stored.look)
     dense = smoothed.dense(reading.stretch)
-    splines.write(curve, dense)
+    with hooks.kept_in_place(result):
+        splines.write(curve, looks.with_own_look(dense, curve, stored.spline_look))
+    stored.spline_look = looks.spline_look_of(dense)
+    handwork.remember(result)
     carrier.write(result, dense, smoothed, float(np.abs(reading.stretch).max()))
-    _record(stored, smoothed, dense)
+    figures.record(stored, smoothed, dense)
     stored.look, stored.stretch, stored.fingerprint = (
         reading.look,
         reading.stretch.ravel().tolist(),
         reading.fingerprint,
     )
     stored.stale, stored.error = False, ""
-    return result
 
 
 def is_current(result: Object, reading: Reading) -> bool:
@@ -156,12 +174,13 @@ def check_writable(result: Object) -> None:
     with errors_at(f"'{result.name}'"):
         if stored_on(result).is_newer:
             raise DirmollError(NEWER)
-        if not (result.is_editable and result.data.is_editable):
+        if not (result.is_editable and _is_local(result.data)):
             raise DirmollError("it is linked from a library. Change it there, or make it local")
 
 
 def detach(result: Object) -> None:
     """Leave a plain curve where the result is."""
+    _own_curve(result)
     if own := carrier.carrier_of(result):
         carrier.remove(own)
     attachment.release(result)
@@ -169,12 +188,16 @@ def detach(result: Object) -> None:
     result.property_unset("dirmoll")
 
 
+def _is_local(data: ID) -> bool:
+    """An override of a curve or a mesh can be changed, but Blender does not save its geometry."""
+    return data.is_editable and not data.override_library
+
+
 def _new(source: Object) -> Object:
     name = f"{source.name} Smooth"
     result = bpy.data.objects.new(name, splines.new_curve(name))
     cast(Curve, result.data).use_path = True
-    collections = [collection for collection in source.users_collection if collection.is_editable]
-    for collection in [each for each in collections if not each.override_library] or [bpy.context.scene.collection]:
+    for collection in homes.of(source.users_collection):
         collection.objects.link(result)
     stored = stored_on(result)
     with quietly():
@@ -192,25 +215,3 @@ def _own_curve(result: Object) -> Curve:
     if result.data.users > 1 and sum(obj.data == result.data and is_result(obj) for obj in bpy.data.objects) > 1:
         result.data = result.data.copy()
     return cast(Curve, result.data)
-
-
-def _record(stored: StoredResult, smoothed: Smoothed, dense: Polylines) -> None:
-    curves, curvature = smoothed.curves, smoothed.samples.curvature
-    # Single precision must not round a promise to the wrong side.
-    stored.bound, stored.deviation = (_rounded_up(value) for value in (smoothed.bound, curves.deviations.max()))
-    stored.tightest_radius = -_rounded_up(-1 / smoothed.bound) if smoothed.bound else np.inf
-    stored.peak_curvature = curvature.max()
-    stored.published_bound = curves.published_bounds.max()
-    stored.tightest_place = smoothed.tightest_place
-    stored.tightest_point = dense.points[curvature.argmax()]
-    stored.vertex_error = curves.vertex_errors.max()
-    stored.point_count = len(curvature)
-    stored.violation_count = len(np.unique(curves.vertex_of_input[curves.violations]))
-    stored.size = smoothed.size
-    stored.used_reference, stored.reference_value = smoothed.reference
-    stored.warning = "\n".join(smoothed.warnings())
-
-
-def _rounded_up(value: float) -> float:
-    single = np.float32(np.clip(value, -1e38, 1e38) if np.isfinite(value) else value)
-    return float(single if float(single) >= value else np.nextafter(single, np.float32(np.inf)))

@@ -5,6 +5,8 @@ from typing import Any
 from bpy.types import Object
 from mathutils import Matrix
 
+from .. import homes
+
 CONSTRAINT = "Dirmoll"
 
 
@@ -34,7 +36,7 @@ def release(child: Object) -> None:
 
 def follow_collections(child: Object, parent: Object) -> None:
     wanted, present = set(parent.users_collection), set(child.users_collection)
-    if all(collection.is_editable and not collection.override_library for collection in wanted ^ present):
+    if all(map(homes.is_open, wanted ^ present)):
         for collection in wanted - present:
             collection.objects.link(child)
         for collection in present - wanted:

@@ -35,8 +35,13 @@ def make(source: Object) -> None:
 
 
 def restore(source: Object) -> None:
+    """Except for what the user has changed since."""
     before: Any = source[BEFORE].to_dict()
     keep(source)
+    if source.display_type != "WIRE":
+        del before["display_type"]
+    if not source.hide_render:
+        del before["hide_render"]
     for name, value in before.items():
         setattr(source, name, value)
 

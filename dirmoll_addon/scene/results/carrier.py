@@ -73,6 +73,18 @@ def remove(carrier: Object) -> None:
         bpy.data.meshes.remove(cast(Mesh, mesh))
 
 
+def dismiss(carrier: Object) -> None:
+    """For one without a result. If its tube has been applied, converted or imported, it is the user's mesh now."""
+    if carrier.override_library:
+        return
+    if any(modifier.type == "NODES" for modifier in carrier.modifiers):
+        remove(carrier)
+        return
+    for name in (MARK, VERTEX_MARKS):
+        carrier.pop(name, None)
+    carrier.hide_select = False
+
+
 def _new(result: Object) -> Object:
     stored, name = stored_on(result), f"{result.name} Colours"
     carrier = bpy.data.objects.new(name, bpy.data.meshes.new(name))

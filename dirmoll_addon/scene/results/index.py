@@ -22,6 +22,7 @@ class _Index:
     def __init__(self) -> None:
         self.object_count = -1
         self.by_source: dict[int, list[Key]] = {}
+        self.result_uids: set[int] = set()
 
 
 _index = _Index()
@@ -45,6 +46,11 @@ def source_uids() -> Collection[int]:
     return _by_source().keys()
 
 
+def result_uids() -> Collection[int]:
+    _by_source()
+    return _index.result_uids
+
+
 def all_results() -> list[Object]:
     uids = list(source_uids())
     if len(uids) > MOST_LOOKUPS:
@@ -63,9 +69,10 @@ def result_for(obj: Object | None) -> Object | None:
 
 def _by_source() -> dict[int, list[Key]]:
     if _index.object_count != len(bpy.data.objects):
-        _index.object_count, _index.by_source = len(bpy.data.objects), {}
+        _index.object_count, _index.by_source, _index.result_uids = len(bpy.data.objects), {}, set()
         for result in filter(is_result, bpy.data.objects):
             _index.by_source.setdefault(_source_uid(result), []).append(_key(result))
+            _index.result_uids.add(result.session_uid)
     return _index.by_source
 
 

@@ -7,12 +7,12 @@ from typing import cast
 
 import bpy
 import numpy as np
-from bpy.types import Depsgraph, Object
+from bpy.types import Curve, Depsgraph, Object
 
 from ...core.errors import DirmollError
-from .. import results
-from . import index
-from .stored import stored_on
+from .. import migration, results
+from . import handwork, index
+from .stored import is_result, stored_on
 
 HEAVY_SECONDS = 0.08
 """A result that takes longer than this does not follow the mouse. It updates when the mouse rests."""
@@ -26,6 +26,8 @@ class _State:
     def __init__(self) -> None:
         self.seconds: dict[int, float] = {}
         self.waiting: set[int] = set()
+        self.written: set[int] = set()
+        """Those whose next change of geometry is our own doing."""
         self.rendering = False
         self.busy = False
 
@@ -39,14 +41,18 @@ def settings_changed(result: Object) -> None:
 
 
 def after_update(depsgraph: Depsgraph) -> None:
-    watched = index.source_uids()
-    changed = [
-        result
-        for change in (depsgraph.updates if watched else ())
-        if change.id.original.session_uid in watched
-        for result in index.results_of(cast(Object, change.id.original))
-        if change.is_updated_geometry or (change.is_updated_transform and _is_stretched(result))
-    ]
+    sources, made = index.source_uids(), index.result_uids()
+    changed: list[Object] = []
+    for change in depsgraph.updates if sources else ():
+        obj = cast(Object, change.id.original)
+        if obj.session_uid in sources:
+            changed += [
+                result
+                for result in index.results_of(obj)
+                if change.is_updated_geometry or (change.is_updated_transform and _is_stretched(result))
+            ]
+        elif obj.session_uid in made and change.is_updated_geometry and is_result(obj):
+            changed += [obj] if _notice_handwork(obj) else []
     for result in changed:
         refresh(result)
     # Without a window there are no timers to end the wait for a render.
@@ -55,7 +61,7 @@ def after_update(depsgraph: Depsgraph) -> None:
 
 
 def refresh(result: Object, *, now: bool = False) -> None:
-    """Update a live result that needs it, or mark another as out of date. A failure is kept for the panel."""
+    """Update a live result that needs it and has no handwork, or mark it as out of date. A failure is kept."""
     stored, uid = stored_on(result), result.session_uid
     if state.busy or stored.is_newer or not result.is_editable or results.source_of(result) is None:
         return
@@ -64,14 +70,19 @@ def refresh(result: Object, *, now: bool = False) -> None:
         _wait(uid)
         return
     state.waiting.discard(uid)
+    if migration.is_due(result):
+        migration.migrate()
     state.busy, started = True, time.perf_counter()
     try:
         reading = results.reread(result)
         stale, error = not results.is_current(result, reading), ""
         if stale and stored.live and result.mode != "EDIT":
             results.check_writable(result)
-            results.apply(results.Plan.of(reading), result)
-            stale, state.seconds[uid] = False, time.perf_counter() - started
+            stored.edited = handwork.is_on(result)
+            if not stored.edited:
+                results.overwrite(results.Plan.of(reading), result)
+                state.written.add(uid)
+                stale, state.seconds[uid] = False, time.perf_counter() - started
     except DirmollError as fault:
         stale, error = True, str(fault)
     finally:
@@ -101,9 +112,25 @@ def recheck_heavy() -> None:
 def reset() -> None:
     state.seconds.clear()
     state.waiting.clear()
+    state.written.clear()
     state.rendering = False
     if bpy.app.timers.is_registered(catch_up):
         bpy.app.timers.unregister(catch_up)
+
+
+def _notice_handwork(result: Object) -> bool:
+    """Tell the panel whether the result's own points are edited. Return whether edits that held it back are gone."""
+    stored = stored_on(result)
+    if result.session_uid in state.written:
+        state.written.remove(result.session_uid)
+        return False
+    if stored.is_newer or not result.is_editable or migration.is_due(result) or is_rendering():
+        return False
+    was_edited, count = stored.edited, len(cast(Curve, result.data).splines)
+    edited = was_edited if result.mode == "EDIT" else handwork.is_on(result)
+    if (edited, count) != (was_edited, stored.spline_count):
+        stored.edited, stored.spline_count = edited, count
+    return was_edited and not edited
 
 
 def _wait(uid: int) -> None:

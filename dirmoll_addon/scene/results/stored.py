@@ -1,20 +1,24 @@
 """What a result stores, as `object.dirmoll`, and the scene's defaults, as `scene.dirmoll`."""
 
-import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, cast
 
 from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty, IntProperty, PointerProperty, StringProperty
 from bpy.types import Object, PropertyGroup, Scene
 
-from ..properties import FORMAT_VERSION, UNSAVED, StoredSettings, announce_change
+from ..properties import FORMAT_VERSION, UNSAVED, StoredSettings, announce_change, figure
+from ..sources.meshes import FOLLOWED
 
 listeners: list[Callable[[Object], None]] = []
 """Called with a result when one of its settings changes. The live update adds itself here."""
+FIGURES = (
+    "bound", "peak_curvature", "published_bound", "tightest_radius", "vertex_error", "deviation", "size",
+    "reference_value",
+)  # fmt: skip
 
 
-def _measured(name: str, description: str, subtype: Any = "NONE") -> Any:
-    return FloatProperty(name=name, description=description, max=math.inf, subtype=subtype, options=UNSAVED)
+def _measured(key: str, name: str, description: str, subtype: Any = "NONE") -> Any:
+    return figure(key, name=name, description=description, subtype=subtype)
 
 
 def _show_colors(stored: "StoredResult", _context: Any) -> None:
@@ -50,10 +54,15 @@ class StoredResult(StoredSettings, PropertyGroup):
         carrier: Object | None
         live: bool
         stale: bool
+        edited: bool
         error: str
         warning: str
         fingerprint: str
         look: str
+        spline_look: str
+        points_digest: str
+        spline_count: int
+        edge_attribute: str
         source_homes: str
         stretch: Any
         bound: float
@@ -94,32 +103,47 @@ class StoredResult(StoredSettings, PropertyGroup):
             update=announce_change,
         )
         stale: BoolProperty(name="Out of Date", description="The source or the settings have changed", options=UNSAVED)
+        edited: BoolProperty(name="Edited", description="Its own points have been changed", options=UNSAVED)
         error: StringProperty(name="Error", description="Why the last update failed")
         warning: StringProperty(name="Warning", description="What the last update warned of, one line each")
         fingerprint: StringProperty(name="Fingerprint", description="A digest of all that the result was made from")
         look: StringProperty(name="Look", description="The source's bevel, fill and materials when last seen")
+        spline_look: StringProperty(name="Spline Look", description="Each source spline's material and shading")
+        points_digest: StringProperty(name="Points Digest", description="The points as the last update left them")
+        spline_count: IntProperty(name="Splines", description="Its number of splines when last seen", options=UNSAVED)
+        edge_attribute: StringProperty(
+            name="Edge Attribute", description="The attribute that marks a mesh's edges to follow", default=FOLLOWED
+        )
         source_homes: StringProperty(name="Source Homes", description="The source's collections when last seen")
         stretch: FloatVectorProperty(
             name="Stretch", description="The source's scale and shear when last seen", size=9, options=UNSAVED
         )
 
-        bound: _measured("Bound", "Proven: the curvature is never above this")
-        peak_curvature: _measured("Peak Curvature", "The largest curvature at any of the result's points")
-        published_bound: _measured("Published Bound", "The largest of the paper's bounds. NaN where they do not apply")
-        tightest_radius: _measured("Tightest Radius", "Proven: no turn is tighter than this", "DISTANCE")
+        bound: _measured("bound", "Bound", "Proven: the curvature is never above this")
+        peak_curvature: _measured(
+            "peak_curvature", "Peak Curvature", "The largest curvature at any of the result's points"
+        )
+        published_bound: _measured(
+            "published_bound", "Published Bound", "The largest of the paper's bounds. NaN where they do not apply"
+        )
+        tightest_radius: _measured(
+            "tightest_radius", "Tightest Radius", "Proven: no turn is tighter than this", "DISTANCE"
+        )
         tightest_place: StringProperty(name="Tightest Place", description="The vertex with the tightest turn")
         tightest_point: FloatVectorProperty(
             name="Tightest Point", description="Where the curvature peaks, in object space", options=UNSAVED
         )
-        vertex_error: _measured("Vertex Error", "The farthest that the curve is from a source vertex", "DISTANCE")
-        deviation: _measured("Deviation", "Proven: the curve is never farther from its source", "DISTANCE")
+        vertex_error: _measured(
+            "vertex_error", "Vertex Error", "The farthest that the curve is from a source vertex", "DISTANCE"
+        )
+        deviation: _measured("deviation", "Deviation", "Proven: the curve is never farther from its source", "DISTANCE")
         point_count: IntProperty(name="Points", description="The number of points in the result", options=UNSAVED)
         violation_count: IntProperty(
             name="Violations", description="How many corners are tighter than the minimum radius", options=UNSAVED
         )
-        size: _measured("Size", "The diagonal of the source's bounding box", "DISTANCE")
+        size: _measured("size", "Size", "The diagonal of the source's bounding box", "DISTANCE")
         used_reference: StringProperty(name="Used Reference", description="The reference that the colours have")
-        reference_value: _measured("Reference Value", "The curvature that has the brightest colour")
+        reference_value: _measured("reference_value", "Reference Value", "The curvature that has the brightest colour")
 
         show_colors: BoolProperty(
             name="Viewport",

@@ -1,7 +1,9 @@
 """Small repairs after users delete, duplicate, hide or move our objects with Blender's own tools."""
 
+from typing import cast
+
 import bpy
-from bpy.types import Collection, Object, ViewLayer
+from bpy.types import Collection, Curve, Object, ViewLayer
 
 from .. import results
 from ..properties import FORMAT_VERSION
@@ -21,6 +23,27 @@ def is_converted(obj: Object) -> bool:
     return obj.type != "CURVE" and 0 < stored_on(obj).version <= FORMAT_VERSION
 
 
+def detach_joined() -> None:
+    """Call when objects have come or gone. A result that gained splines at that moment had others joined into it."""
+    joined = [
+        result
+        for result in _ours()
+        if result.mode != "EDIT"
+        and not result.override_library
+        and len(cast(Curve, result.data).splines) > stored_on(result).spline_count
+    ]
+    if not joined:
+        return
+    for result in joined:
+        results.detach(result)
+    index.forget()
+    # The results that went into it still stand in for their sources.
+    in_use = {stored_on(result).source for result in index.all_results() if result.users_collection}
+    for obj in bpy.data.objects:
+        if cages.is_cage(obj) and obj not in in_use:
+            cages.keep(obj)
+
+
 def tidy() -> None:
     """Free converted results, give sources back that have no result, and keep carriers and results together."""
     objects = [obj for obj in bpy.data.objects if obj.is_editable]
@@ -34,7 +57,7 @@ def tidy() -> None:
         if cages.is_cage(obj) and obj not in in_use:
             cages.restore(obj)
         elif carrier.is_carrier(obj) and not (is_result(obj.parent) and stored_on(obj.parent).carrier == obj):
-            carrier.remove(obj)
+            carrier.dismiss(obj)
     for result in _ours():
         _keep_together(result, homes)
 

@@ -12,7 +12,7 @@ from ...core.curve import SmoothCurve
 from ...core.errors import DirmollError, errors_at
 from ...core.motion.flight import Motion, fly_through
 from ...job.smoothing import curves_of
-from .. import results, sources
+from .. import homes, results, sources
 from ..properties import FORMAT_VERSION
 from ..results.stored import stored_on
 from . import keys
@@ -68,6 +68,7 @@ def apply(
     keys.write(mover, options.frame_start, motion.position, motion.rotations(axis), motion.cyclic)
 
     rig = rig_on(mover)
+    is_first_bake = not rig.version or rig.path != path
     options.store(rig)
     rig.version, rig.path, rig.target = FORMAT_VERSION, path, target
     rig.frame_end = rig.frame_start + len(motion.t) - 1
@@ -75,9 +76,9 @@ def apply(
     rig.path_fingerprint = path_fingerprint(path)
     rig.length, rig.duration = motion.length, motion.duration
     rig.top_speed, rig.peak_acceleration = motion.speed.max(), motion.peak_acceleration
-    rig.warning = "\n".join([*motion.warnings, *_rivals(mover), *_too_far_out(motion)])
+    rig.warning = "\n".join([*motion.warnings, *_rivals(mover), *_idle_modifiers(mover), *_too_far_out(motion)])
     _mark(scene, mover, motion)
-    if mover.type == "CAMERA" and path.is_editable:
+    if mover.type == "CAMERA" and path.is_editable and is_first_bake:
         # The camera would see nothing but the inside of the tube.
         stored_on(path).show_tube = False
     return mover
@@ -126,8 +127,7 @@ def _new_camera(scene: Scene, path: Object) -> Object:
     lens.lens, lens.display_size = 28, size / 25
     lens.clip_start, lens.clip_end = min(lens.clip_start, size / 100), max(lens.clip_end, 4 * size)
     camera = bpy.data.objects.new(name, lens)
-    homes = [collection for collection in path.users_collection if collection.is_editable]
-    (homes[0] if homes else scene.collection).objects.link(camera)
+    next(filter(homes.is_open, path.users_collection), scene.collection).objects.link(camera)
     scene.camera = camera
     return camera
 
@@ -144,6 +144,12 @@ def _rivals(mover: Object) -> list[str]:
     return [f"'{mover.name}' also has {name}, which can take it off the path" for name, has in rivals.items() if has]
 
 
+def _idle_modifiers(mover: Object) -> list[str]:
+    if not keys.has_idle_modifiers(mover):
+        return []
+    return [f"'{mover.name}' now turns by quaternions, so the modifiers on its other rotation F-curves have no effect"]
+
+
 def _too_far_out(motion: Motion) -> list[str]:
     grain = float(np.spacing(np.float32(np.abs(motion.position).max())))
     if grain <= 0.02 * motion.speed.max() / motion.fps:
@@ -152,7 +158,7 @@ def _too_far_out(motion: Motion) -> list[str]:
 
 
 def _mark(scene: Scene, mover: Object, motion: Motion) -> None:
-    """A marker that is still needed is moved, so that a camera bound to it stays bound."""
+    """A marker that is still needed is moved, and one that the user has bound a camera to is never removed."""
     rig, markers = rig_on(mover), scene.timeline_markers
     ours = set(json.loads(rig.marker_names or "[]"))
     old = {marker.name: marker for marker in markers if marker.name in ours}
@@ -161,7 +167,8 @@ def _mark(scene: Scene, mover: Object, motion: Motion) -> None:
     indices = range(0, len(frames), len(frames) // MOST_MARKERS + 1)
     wanted = {f"{mover.name[-48:] + ' ' if taken else ''}W{index}": frames[index] for index in indices}
     for name in old.keys() - wanted.keys():
-        markers.remove(old[name])
+        if old[name].camera is None:
+            markers.remove(old[name])
     for name, frame in wanted.items():
         (old.get(name) or markers.new(name)).frame = frame
     rig.marker_names = json.dumps(list(wanted))

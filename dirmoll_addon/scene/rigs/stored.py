@@ -8,7 +8,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, Po
 from bpy.types import Object, PropertyGroup
 
 from ...core.motion.flight import AXES
-from ..properties import UNSAVED, as_typed, items
+from ..properties import UNSAVED, as_typed, figure, items
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,8 @@ def _share(name: str, description: str) -> Any:
     return FloatProperty(name=name, description=description, min=0, max=1, subtype="FACTOR", options=UNSAVED)
 
 
-def _amount(name: str, description: str, unit: Any, most: float = 1e30) -> Any:
-    return FloatProperty(name=name, description=description, min=0, max=most, unit=unit, options=UNSAVED)
+def _amount(name: str, description: str, unit: Any) -> Any:
+    return FloatProperty(name=name, description=description, min=0, max=1e30, unit=unit, options=UNSAVED)
 
 
 class RigProperties:
@@ -113,6 +113,7 @@ class StoredRig(RigProperties, PropertyGroup):
         target: Object | None
         path_fingerprint: str
         keys_digest: str
+        added_cycles: bool
         marker_names: str
         warning: str
         length: float
@@ -127,12 +128,20 @@ class StoredRig(RigProperties, PropertyGroup):
         target: PointerProperty(type=Object, name="Target", description="The object to look at")
         path_fingerprint: StringProperty(name="Path Fingerprint", description="The path as it was at the last bake")
         keys_digest: StringProperty(name="Keys Digest", description="The keys as the last bake left them")
+        added_cycles: BoolProperty(
+            name="Added Cycles", description="The last bake left its own Cycles modifiers on the keys", options=UNSAVED
+        )
         marker_names: StringProperty(name="Marker Names", description="The timeline markers of the last bake")
         warning: StringProperty(name="Warning", description="What the last bake warned of, one line each")
         length: _amount("Length", "The length of the path", "LENGTH")
         duration: _amount("Duration", "How long the move takes", "TIME_ABSOLUTE")
         top_speed: _amount("Top Speed", "The highest speed", "VELOCITY")
-        peak_acceleration: _amount("Peak Sideways", "The highest sideways acceleration", "ACCELERATION", math.inf)
+        peak_acceleration: figure(
+            "peak_acceleration",
+            name="Peak Sideways",
+            description="The highest sideways acceleration",
+            unit="ACCELERATION",
+        )
 
 
 def rig_on(obj: Object) -> StoredRig:

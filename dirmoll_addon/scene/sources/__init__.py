@@ -40,7 +40,9 @@ def kind_of(source: Object) -> Kind:
     )
 
 
-def read(source: Object, settings: Settings) -> Polylines:
+def read(source: Object, settings: Settings, edge_attribute: str = meshes.FOLLOWED) -> Polylines:
+    if source.type == "MESH":
+        return prepared(meshes.read(source, settings, attribute=edge_attribute), settings)
     return prepared(kind_of(source).read(source, settings), settings)
 
 

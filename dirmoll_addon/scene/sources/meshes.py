@@ -17,14 +17,15 @@ from .. import bulk
 from . import attributes
 
 FOLLOWED = "dirmoll_edges"
-"""The edge attribute that remembers which edges were selected."""
+"""The edge attribute that remembers which edges were selected for a mesh's first result."""
 
 
-def read(source: Object, settings: Settings, followed: Flags | None = None) -> Polylines:
+def read(source: Object, settings: Settings, followed: Flags | None = None, attribute: str = FOLLOWED) -> Polylines:
+    """Along the given edges, or else those that the attribute marks, or else all."""
     with _current(source) as mesh:
         edges = bulk.get(mesh.edges, "vertices", 2, np.int32)
         if followed is None:
-            followed = bulk.get_attribute(mesh, FOLLOWED, "EDGE")
+            followed = bulk.get_attribute(mesh, attribute, "EDGE")
         order, counts, cyclic = chains_of_edges(edges if followed is None else edges[followed != 0])
         if not len(order):
             raise DirmollError("it has no edges to follow")
@@ -44,13 +45,20 @@ def selected_edges(source: Object) -> Flags | None:
     return edges if edges.any() else None
 
 
-def follow(source: Object, edges: Flags) -> None:
+def followed_edges(source: Object, attribute: str) -> Flags:
+    """Those that the attribute marks. Without it, all."""
+    with _current(source) as mesh:
+        marks = bulk.get_attribute(mesh, attribute, "EDGE")
+        return np.ones(len(mesh.edges), dtype=bool) if marks is None else marks != 0
+
+
+def follow(source: Object, edges: Flags, attribute: str) -> None:
     """Remember which edges to follow. Object Mode only."""
     mesh = cast(Mesh, source.data)
     if not edges.all() or len(mesh.polygons):
-        bulk.set_attribute(mesh, FOLLOWED, "INT", edges, "EDGE")
-    elif FOLLOWED in mesh.attributes:
-        mesh.attributes.remove(mesh.attributes[FOLLOWED])
+        bulk.set_attribute(mesh, attribute, "INT", edges, "EDGE")
+    elif attribute in mesh.attributes:
+        mesh.attributes.remove(mesh.attributes[attribute])
 
 
 def has_faces(source: Object) -> bool:

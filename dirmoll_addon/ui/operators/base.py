@@ -8,6 +8,7 @@ from bpy.types import Context, Object, Operator
 
 from ...core.errors import DirmollError
 from ...job.settings import Settings
+from ...scene import migration
 from ...scene.properties import settings_of
 from ...scene.results import index
 from ...scene.results.stored import defaults_on, stored_on
@@ -20,6 +21,7 @@ class DirmollOperator(Operator):
 
     def execute(self, context: Context) -> Any:
         index.forget()
+        migration.migrate()
         try:
             self.run(context)
         except DirmollError as error:

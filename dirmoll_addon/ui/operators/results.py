@@ -11,7 +11,7 @@ from ...job.polylines import Polylines
 from ...job.settings import Settings
 from ...scene import results, sources, splines
 from ...scene.properties import SettingProperties, given_values, keywords_of, settings_of
-from ...scene.results import cages, index
+from ...scene.results import cages, index, selections
 from ...scene.results.stored import stored_on
 from .. import fields
 from ..wording import verdict
@@ -72,7 +72,7 @@ class DIRMOLL_OT_mollify(SettingProperties, ResultOperator):
         context.view_layer.update()
         jobs: dict[Object, Object | None] = {}
         for obj in chosen_objects(context):
-            result = index.result_for(obj)
+            result = selections.result_for(obj)
             jobs.pop(result or obj, None)
             jobs[result or obj] = result
         # A camera or a light that a box selection took along is no reason to refuse the curves.

@@ -8,7 +8,7 @@ from bpy.props import FloatProperty
 from bpy.types import Context, Event
 
 from ...core.errors import DirmollError, errors_at
-from ...scene import sources
+from ...scene import results, sources
 from ...scene.properties import as_typed
 from ...scene.results import index, live
 from ...scene.results.stored import is_result
@@ -48,7 +48,7 @@ class SliderOperator(VertexOperator):
         settings = shown_settings(context)
         own = np.zeros(0)
         with suppress(DirmollError, KeyError):
-            per_point = sources.read(source, settings).per_point
+            per_point = results.polylines_of(source, settings, index.result_for(source)).per_point
             own = per_point[name][sources.kind_of(source).selected(source)[per_point["element"]]]
         setattr(self, name, next(iter(own[~np.isnan(own)]), getattr(settings, name)))
         return context.window_manager.invoke_props_dialog(self)

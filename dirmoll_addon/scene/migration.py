@@ -1,0 +1,112 @@
+"""Bringing what earlier releases stored up to FORMAT_VERSION.
+
+Linked objects and overrides are migrated too, in memory, each time that they are loaded. An override then differs from
+its reference by no more than it did, so Blender stores no more for it.
+"""
+
+from contextlib import suppress
+from typing import Any, cast
+
+import bpy
+import numpy as np
+from bpy.types import Curve, Object
+
+from ..core.errors import DirmollError
+from . import bulk, compat, results, splines
+from .properties import FORMAT_VERSION, quietly, settings_of
+from .results import handwork, index, looks
+from .results.stored import FIGURES, is_result, stored_on
+from .rigs import keys
+from .rigs.stored import is_rig, rig_on
+
+
+def migrate() -> None:
+    """For every object that needs it. Call it whenever objects may have come from a file."""
+    ours = []
+    for obj in bpy.data.objects:
+        compat.drop_old_copies(obj, ("dirmoll", "dirmoll_rig"))
+        if is_result(obj) or is_rig(obj):
+            ours.append(obj)
+    with quietly():
+        _point_at_overrides([obj for obj in ours if obj.override_library])
+        for obj in ours:
+            if is_result(obj) and stored_on(obj).version == 1:
+                _result_from_1(obj)
+            if rig_on(obj).version == 1:
+                _rig_from_1(obj)
+
+
+def is_due(result: Object) -> bool:
+    return stored_on(result).version < FORMAT_VERSION
+
+
+def _result_from_1(result: Object) -> None:
+    """Format 1 stored infinity and NaN as they are, and kept no record of the points that it wrote."""
+    stored = stored_on(result)
+    for name in FIGURES:
+        setattr(stored, name, getattr(stored, name))
+    reading = _reading_of(result)
+    handwork.remember(result)
+    if reading is not None:
+        stored.spline_look = looks.spline_look_of(reading.polylines)
+    if _was_moved(result) or (reading is not None and _has_other_radius_or_tilt(result, reading)):
+        stored.points_digest = ""
+    stored.edited, stored.version = handwork.is_on(result), 2
+
+
+def _reading_of(result: Object) -> results.Reading | None:
+    """With the stored stretch, because objects have no world matrix yet when a file has just been loaded."""
+    stored = stored_on(result)
+    if stored.source is None:
+        return None
+    with suppress(DirmollError):
+        settings, stretch = settings_of(stored), np.array(stored.stretch[:]).reshape(3, 3)
+        polylines = results.polylines_of(stored.source, settings, result)
+        return results.Reading(stored.source, settings, polylines, stretch, stored.look, None)
+    return None
+
+
+def _was_moved(result: Object) -> bool:
+    """The carrier's mesh has the points as they were written."""
+    carrier, curve = stored_on(result).carrier, cast(Curve, result.data)
+    if any(spline.type != "POLY" for spline in curve.splines):
+        return True
+    if carrier is None or carrier.type != "MESH":
+        return False
+    written = bulk.get(cast(Any, carrier.data).vertices, "co", 3)
+    return not np.array_equal(written, splines.values(curve, "co", 4)[:, :3])
+
+
+def _has_other_radius_or_tilt(result: Object, reading: results.Reading) -> bool:
+    """Only computing them again tells, and only while the source is as it was."""
+    if reading.fingerprint != stored_on(result).fingerprint:
+        return False
+    try:
+        dense = results.Plan.of(reading).smoothed.dense(reading.stretch)
+    except DirmollError:
+        return False
+    for name, default in (("radius", 1.0), ("tilt", 0.0)):
+        found = splines.values(cast(Curve, result.data), name)
+        if len(found) == len(dense.points) and not np.allclose(found, dense.per_point.get(name, default), atol=1e-4):
+            return True
+    return False
+
+
+def _rig_from_1(mover: Object) -> None:
+    """Format 1 stored infinity as it is, and did not note whose a Cycles modifier was."""
+    rig = rig_on(mover)
+    rig.peak_acceleration, rig.added_cycles, rig.version = rig.peak_acceleration, keys.close_a_loop(mover), 2
+
+
+def _point_at_overrides(overrides: list[Object]) -> None:
+    """Format 1's pointers could not be overridden, so in a saved override they lead back into the library."""
+    if not overrides:
+        return
+    every = ((obj, obj.override_library) for obj in bpy.data.objects if obj.override_library)
+    local = {(override.hierarchy_root, override.reference): obj for obj, override in every}
+    for obj in overrides:
+        for group, names in ((stored_on(obj), ("source", "carrier")), (rig_on(obj), ("path", "target"))):
+            for name in names:
+                if found := local.get((obj.override_library.hierarchy_root, getattr(group, name))):
+                    setattr(group, name, found)
+    index.forget()

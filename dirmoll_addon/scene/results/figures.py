@@ -1,0 +1,29 @@
+"""The measured and proven figures that a result stores for its panel and for scripts."""
+
+import numpy as np
+
+from ...job.polylines import Polylines
+from ...job.smoothing import Smoothed
+from .stored import StoredResult
+
+
+def record(stored: StoredResult, smoothed: Smoothed, dense: Polylines) -> None:
+    curves, curvature = smoothed.curves, smoothed.samples.curvature
+    # Single precision must not round a promise to the wrong side.
+    stored.bound, stored.deviation = (_rounded_up(value) for value in (smoothed.bound, curves.deviations.max()))
+    stored.tightest_radius = -_rounded_up(-1 / smoothed.bound) if smoothed.bound else np.inf
+    stored.peak_curvature = curvature.max()
+    stored.published_bound = curves.published_bounds.max()
+    stored.tightest_place = smoothed.tightest_place
+    stored.tightest_point = dense.points[curvature.argmax()]
+    stored.vertex_error = curves.vertex_errors.max()
+    stored.point_count = len(curvature)
+    stored.violation_count = len(np.unique(curves.vertex_of_input[curves.violations]))
+    stored.size = smoothed.size
+    stored.used_reference, stored.reference_value = smoothed.reference
+    stored.warning = "\n".join(smoothed.warnings())
+
+
+def _rounded_up(value: float) -> float:
+    single = np.float32(np.clip(value, -1e38, 1e38) if np.isfinite(value) else value)
+    return float(single if float(single) >= value else np.nextafter(single, np.float32(np.inf)))

@@ -1,0 +1,25 @@
+"""The digest by which a result knows that it is up to date.
+
+It is stored, also in libraries that we cannot change, so equal input must give the same digest in every release.
+"""
+
+import zlib
+
+from ...core.arrays import Floats
+from ...job.polylines import Polylines
+from ...job.settings import NAMES, SHAPE, Settings
+
+FIRST_SETTINGS = {
+    "epsilon", "gamma", "spacing", "reach", "clamp", "merge_distance", "kernel", "min_radius", "max_deviation",
+    "relax", "tolerance", "step", "per_corner", "evaluated", "join", "reference", "thickness",
+}  # fmt: skip
+"""Those of format 1. A later setting counts only where it differs from its default."""
+
+
+def of(polylines: Polylines, settings: Settings, stretch: Floats, look: str) -> str:
+    """A digest of what decides the shape, a space, and one of the rest."""
+    values = {name: getattr(settings, name) for name in NAMES}
+    counted = {name: v for name, v in values.items() if name in FIRST_SETTINGS or v != getattr(Settings, name)}
+    shape = polylines.digest([value for name, value in counted.items() if name in SHAPE], stretch.tolist())
+    listing = ", ".join(f"{name}={value!r}" for name, value in counted.items())
+    return f"{shape} {zlib.crc32(f'(Settings({listing}), {look!r})'.encode())}"

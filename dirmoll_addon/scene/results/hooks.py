@@ -1,0 +1,36 @@
+"""A Hook modifier holds points by their numbers, which mean other places once a curve has more or fewer."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, cast
+
+import numpy as np
+from bpy.types import Object
+
+from ...core.arrays import Floats, Ints
+from .. import splines
+
+
+@contextmanager
+def kept_in_place(result: Object) -> Iterator[None]:
+    """Around a rewrite of the points. Each hook then holds the same share of the curve's length as before."""
+    hooks: list[Any] = [modifier for modifier in result.modifiers if modifier.type == "HOOK"]
+    before = _shares(result) if hooks else np.zeros(0)
+    yield
+    if len(before) < 2 or len(after := _shares(result)) == len(before):
+        return
+    for hook in hooks:
+        held = np.intersect1d(np.array(hook.vertex_indices, dtype=int), np.arange(len(before)))
+        found = np.flatnonzero(np.isin(_nearest(after, before), held))
+        hook.vertex_indices_set((found if len(found) else np.unique(_nearest(before[held], after))).tolist())
+
+
+def _shares(result: Object) -> Floats:
+    """How far along the curve each point is, from 0 to 1."""
+    points = splines.values(cast(Any, result.data), "co", 4)[:, :3]
+    distance = np.linalg.norm(np.diff(points, axis=0, prepend=points[:1]), axis=1).cumsum(dtype=float)
+    return distance / (distance.max(initial=0) or 1)
+
+
+def _nearest(shares: Floats, among: Floats) -> Ints:
+    return np.searchsorted((among[:-1] + among[1:]) / 2, shares)

@@ -1,0 +1,38 @@
+"""The Cycles modifier that makes an F-curve loop. It must come first, ahead of the user's own modifiers."""
+
+from typing import Any
+
+
+def is_on(fcurve: Any) -> bool:
+    return len(fcurve.modifiers) > 0 and fcurve.modifiers[0].type == "CYCLES"
+
+
+def add(fcurve: Any) -> None:
+    """Blender can neither insert a modifier nor move one, so the others are made again behind it."""
+    modifiers = fcurve.modifiers
+    others = [(each.type, _values(each), [*map(_values, getattr(each, "control_points", ()))]) for each in modifiers]
+    while modifiers:
+        modifiers.remove(modifiers[0])
+    modifiers.new("CYCLES")
+    for kind, values, control_points in others:
+        made = modifiers.new(kind)
+        # Twice, because some values limit others, as a range's start does its end.
+        for name, value in [*values.items()] * 2:
+            if name != "coefficients":
+                setattr(made, name, value)
+        for number, coefficient in enumerate(values.get("coefficients", ())):
+            made.coefficients[number] = coefficient
+        for point in control_points:
+            added = made.control_points.add(point["frame"])
+            added.min, added.max = point["min"], point["max"]
+
+
+def remove(fcurve: Any) -> None:
+    fcurve.modifiers.remove(fcurve.modifiers[0])
+
+
+def _values(struct: Any) -> dict[str, Any]:
+    found = {
+        each.identifier: getattr(struct, each.identifier) for each in struct.bl_rna.properties if not each.is_readonly
+    }
+    return {name: value[:] if name == "coefficients" else value for name, value in found.items()}
