@@ -12,6 +12,7 @@ ROOT = Path(__file__).resolve().parents[1]
 HOME = Path(os.environ.get("DIRMOLL_CACHE", ROOT / ".venv"))
 BLENDERS = {
     "4.5": ("3.11", "numpy==1.26.*"),
+    "5.0": ("3.11", "numpy==1.26.*"),
     "5.2": ("3.13", "numpy"),
     "5.3": ("3.13", "numpy"),
     "4.2": ("3.11", "numpy==1.24.*"),

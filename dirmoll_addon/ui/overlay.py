@@ -71,7 +71,7 @@ def _draw_curves() -> None:
             gpu.matrix.load_matrix(placement)
             shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
             for batch, width in batches.lines:
-                shader.uniform_float("lineWidth", width * bpy.context.preferences.system.ui_scale)
+                shader.uniform_float("lineWidth", width * units.ui_scale())
                 batch.draw(shader)
     gpu.state.depth_test_set("NONE")
     gpu.state.blend_set("NONE")
@@ -101,7 +101,7 @@ def _toward_eye(result: Object, radius: float, view: Any) -> Matrix:
 def _keep_clear(centres: Floats) -> None:
     """Put invisible squares in front of the line, so that it does not cover the vertices that are being edited."""
     context, shader = bpy.context, gpu.shader.from_builtin("UNIFORM_COLOR")
-    corners = centres[:, None] + SQUARE * 4 * context.preferences.system.ui_scale
+    corners = centres[:, None] + SQUARE * 4 * units.ui_scale()
     flat = corners.reshape(-1, 2) / (context.region.width, context.region.height) * 2 - 1
     positions = np.pad(flat, ((0, 0), (0, 1)), constant_values=(FRONT - 1) / 2)
     with _own_matrices():
@@ -117,7 +117,7 @@ def _keep_clear(centres: Floats) -> None:
 
 def _draw_notes() -> None:
     context = bpy.context
-    scale = context.preferences.system.ui_scale
+    scale = units.ui_scale()
     worked_on = [(result, batches) for result, batches in _shown() if _is_worked_on(result)]
     gpu.state.blend_set("ALPHA")
     for result, batches in worked_on:
@@ -147,7 +147,7 @@ def _lines(ends: Floats, color: tuple[float, ...]) -> None:
     if len(ends):
         shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
         shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
-        shader.uniform_float("lineWidth", 1.5 * bpy.context.preferences.system.ui_scale)
+        shader.uniform_float("lineWidth", 1.5 * units.ui_scale())
         shader.uniform_float("color", color)
         batch_of(shader, "LINES", pos=np.pad(ends, ((0, 0), (0, 1)))).draw(shader)
 

@@ -1,7 +1,8 @@
-"""Figures as text, in the scene's units."""
+"""Figures as text, in the scene's units, and the unit of the interface."""
 
 import math
 
+import bpy
 from bpy.types import Scene
 
 FOOT = 0.3048
@@ -15,6 +16,11 @@ _CHOSEN = {
     "MILES": "mi",
     "INCHES": "in",
 }
+
+
+def ui_scale() -> float:
+    """Pixels for each unit of the interface. Without a window Blender gives 0."""
+    return bpy.context.preferences.system.ui_scale or 1.0
 
 
 def number(value: float, rounding: int = 0) -> str:

@@ -18,7 +18,7 @@ def verdict(scene: Scene, stored: StoredResult) -> str:
 
 def paragraphs(context: Context, layout: UILayout, text: str, icon: str) -> None:
     """Labels do not wrap by themselves."""
-    width = max(int(context.region.width / (context.preferences.system.ui_scale or 1) / 5.8) - 14, 16)
+    width = max(int(context.region.width / units.ui_scale() / 5.8) - 14, 16)
     for paragraph in text.splitlines():
         column = layout.column(align=True)
         column.scale_y = 0.85

@@ -25,7 +25,7 @@ def passes_through(point):
 def colours_on_screen(window):
     """How many pixels have the colour of a straight, and how many that of the tightest turn."""
     pixels = window.pixels(window.region())[:, : -window.region("UI").width].astype(int)
-    colors = module("core.job.colors")
+    colors = module("job.colors")
     wanted = 255 * colors.to_srgb(colors.colors_of(np.array([0.0, 0.9])))[:, :3]
     return [int((abs(pixels - color).max(axis=2) < slack).sum()) for color, slack in zip(wanted, (4, 40), strict=True)]
 
@@ -33,8 +33,8 @@ def colours_on_screen(window):
 def steps(window):
     yield from window.start()
     # However slow this machine is, nothing is heavy until a step says so.
-    module("scene.live").HEAVY_SECONDS = 5.0
-    polylines = module("core.job.polylines").Polylines.of([np.array(VERTICES, float)], [False])
+    module("scene.results.live").HEAVY_SECONDS = 5.0
+    polylines = module("job.polylines").Polylines.of([np.array(VERTICES, float)], [False])
     source = bpy.context.view_layer.objects.active = module("scene.splines").new_object("Line", polylines)
     source.select_set(True)
     window.look((6, 5, 0), 22)
@@ -145,7 +145,7 @@ def watch_the_overlay(window):
 
 
 def drag_a_heavy_curve(window):
-    live = module("scene.live")
+    live = module("scene.results.live")
     bpy.context.view_layer.objects.active = result()
     with window.context():
         bpy.ops.object.select_all(action="DESELECT")

@@ -1,0 +1,184 @@
+"""Every panel, menu and overlay, drawn without a window, so that each Blender's API is tried."""
+
+import functools
+import inspect
+import sys
+from ctypes.util import find_library
+from types import SimpleNamespace
+
+import bpy
+import gpu
+import numpy as np
+import pytest
+import stage
+from mathutils import Matrix
+from stage import PATH, SQUARE, L, curve, mollified, select
+
+pytestmark = pytest.mark.usefixtures("addon")
+
+
+def in_the_viewport():
+    window = bpy.context.window_manager.windows[0]
+    area = next(area for area in window.screen.areas if area.type == "VIEW_3D")
+    region = next(region for region in area.regions if region.type == "WINDOW")
+    return bpy.context.temp_override(window=window, area=area, region=region)
+
+
+class Drawn:
+    """Stands for a panel or an operator, which only a window can make, and gives its methods a real layout."""
+
+    def __init__(self, kind, layout, properties=None):
+        self.kind, self.layout, self.properties = kind, layout, properties
+
+    def __getattr__(self, name):
+        found = getattr(self.properties if hasattr(self.properties, name) else self.kind, name)
+        return functools.partial(found, self) if inspect.isfunction(found) else found
+
+
+@pytest.fixture
+def texts(capfd):
+    """Calls a function with a layout, and gives the texts of all that it put there."""
+
+    def flattened(items):
+        for item in items:
+            yield from flattened(item["items"]) if "items" in item else [item.get("draw_string", "")]
+
+    def filled(fill):
+        with in_the_viewport():
+            layout = bpy.context.window_manager.popmenu_begin__internal("").layout
+            fill(layout)
+            found = " ".join(filter(None, flattened(layout.introspect())))
+        # Blender only prints that a name is wrong.
+        said = "".join(capfd.readouterr())
+        assert not any(fault in said for fault in ("not found", "unknown operator", "Traceback")), said
+        return found
+
+    return filled
+
+
+def changed(result, **values):
+    for name, value in values.items():
+        setattr(result.dirmoll, name, value)
+    return result
+
+
+def editing_the_source():
+    stage.edit(mollified(curve(L)).parent, 1)
+
+
+def edited_by_hand():
+    mollified(curve(L)).data.splines[0].points[3].co.z = 1
+    bpy.context.view_layer.update()
+
+
+def without_a_source():
+    result = mollified(curve(L))
+    bpy.data.objects.remove(result.parent)
+    select(result)
+
+
+def flown():
+    stage.link("Target", None)
+    result = mollified(curve(PATH, SQUARE))
+    bpy.ops.dirmoll.fly_through(target="Target", frame_end=9)
+    changed(result, gamma=0)
+
+
+STATES = {
+    "Corner Size (ε)": lambda: None,
+    "Tightest Radius": lambda: mollified(curve(L), step=1, reference="CORNER"),
+    "straight": lambda: mollified(curve(L[:2])),
+    "Sharp": lambda: mollified(curve([(0, 0, 0), (5, 0, 0), (2, 0, 0)])),
+    "Select Tight Vertices": lambda: mollified(curve(L), min_radius=50, reference="LIMIT"),
+    "everywhere": lambda: mollified(curve(L), min_radius=1),
+    "Out of date": lambda: changed(mollified(curve(L)), live=False, gamma=0),
+    "epsilon must be below 1": lambda: changed(mollified(curve(L)), epsilon=3),
+    "newer Dirmoll": lambda: changed(mollified(curve(L)), version=99),
+    "curve of their own": lambda: mollified(stage.mesh(L, [(0, 1), (1, 2)])),
+    "Make Sharp": editing_the_source,
+    "pauses the updates": lambda: stage.edit(mollified(curve(L)), 1),
+    "Keep a Copy and Update": edited_by_hand,
+    "its source is gone": without_a_source,
+    "The path has changed": flown,
+}
+
+
+def test_every_panel_draws_in_every_state(addon, texts):
+    panels, drawn = addon("ui.panels").CLASSES, set()
+
+    def sidebar(layout):
+        for panel in panels:
+            if panel.poll(bpy.context):
+                drawn.add(panel)
+                panel.draw(Drawn(panel, layout.column()), bpy.context)
+                if hasattr(panel, "draw_header_preset"):
+                    panel.draw_header_preset(Drawn(panel, layout.row()), bpy.context)
+
+    for expected, make in STATES.items():
+        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+        make()
+        assert expected in texts(sidebar)
+    assert drawn == set(panels)
+
+
+def test_the_menus_draw(addon, texts):
+    menus = addon("ui.menus")
+    editing_the_source()
+    draws = [menus.DIRMOLL_MT_vertices.draw, *(draw for _, draw in menus.ENTRIES)]
+    said = texts(lambda layout: [draw(SimpleNamespace(layout=layout), bpy.context) for draw in draws])
+    assert all(entry in said for entry in ("Make Sharp", "Dirmoll Path", "Mollify Curve", "Waypoints"))
+
+
+def test_the_fields_of_adjust_last_operation_draw(addon, texts):
+    """A popup's layout refuses `panel`, so the operators' own `draw` runs only in the window."""
+    fields, keywords = addon("ui.fields"), bpy.context.window_manager.operator_properties_last
+    parts = (fields.main, fields.limits, fields.shape, fields.source, fields.colors)
+    assert "Per Corner" in texts(lambda layout: [part(layout, keywords("dirmoll.mollify")) for part in parts])
+    assert "Steadiness" in texts(lambda layout: fields.flight(layout, keywords("dirmoll.fly_through"), True))
+
+
+def overlay_picture(overlay):
+    """RGB rows, as the viewport would call our two handlers."""
+    with in_the_viewport():
+        region, view = bpy.context.region, bpy.context.region_data
+        width, height = region.width, region.height
+        to_pixels = Matrix.Translation((-1, -1, 0)) @ Matrix.Diagonal((2 / width, 2 / height, 1, 1))
+        canvas = gpu.types.GPUOffScreen(width, height)
+        with canvas.bind():
+            buffer = gpu.state.active_framebuffer_get()
+            buffer.clear(color=(0, 0, 0, 1), depth=1)
+            for draw, projection in ((overlay._draw_curves, view.window_matrix), (overlay._draw_notes, to_pixels)):
+                gpu.matrix.load_identity()
+                gpu.matrix.load_projection_matrix(projection)
+                draw()
+            pixels = buffer.read_color(0, 0, width, height, 4, 0, "UBYTE")
+        canvas.free()
+    pixels.dimensions = width * height * 4
+    return np.array(pixels, dtype=int).reshape(height, width, 4)[..., :3]
+
+
+@pytest.mark.skipif(not hasattr(gpu, "init"), reason="drawing without a window needs Blender 5.2")
+@pytest.mark.skipif(sys.platform == "linux" and not find_library("EGL"), reason="it needs libegl1 and Mesa")
+def test_the_overlay_draws_colours_marks_the_label_and_the_comb(addon):
+    gpu.init()
+    overlay, colors = addon("ui.overlay"), addon("job.colors")
+
+    def count(color):
+        return int((abs(overlay_picture(overlay) - 255 * np.array(color[:3])).max(axis=2) < 30).sum())
+
+    source = curve(np.subtract(PATH, (5, 1, 0)))
+    result = changed(mollified(source), show_label=False)
+    straight, tightest = colors.to_srgb(colors.colors_of(np.array([0.0, 0.95])))
+    assert (count(straight) > 500, count(tightest) > 3, count(overlay.LABEL)) == (True, True, 0)
+    changed(result, show_label=True)
+    assert count(overlay.LABEL) > 60
+    assert count((0.9, 0.5, 0.85)) == 0
+    changed(result, show_comb=True)
+    assert count((0.9, 0.5, 0.85)) > 20
+    stage.edit(source, 2)
+    assert count(overlay.SHARP) == 0
+    bpy.ops.dirmoll.make_sharp()
+    assert count(overlay.SHARP) > 20
+    changed(result, show_colors=False)
+    assert not overlay_picture(overlay).any()
+    overlay.forget()
