@@ -32,7 +32,7 @@ def migrate() -> None:
         for obj in ours:
             if is_result(obj) and stored_on(obj).version == 1:
                 _result_from_1(obj)
-            if rig_on(obj).version == 1:
+            if is_rig(obj) and rig_on(obj).version == 1:
                 _rig_from_1(obj)
 
 

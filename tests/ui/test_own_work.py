@@ -68,7 +68,7 @@ def test_handwork_on_the_points_pauses_the_updates_and_update_keeps_it_in_a_copy
     bpy.ops.dirmoll.update()
     copy = bpy.data.objects["Curve Smooth Edited"]
     assert (bool(is_there(copy)), copy.dirmoll.version, copy.hide_render, copy.parent) == (True, 0, True, None)
-    assert np.array_equal(in_world(copy), before)
+    assert (np.array_equal(in_world(copy), before), bpy.context.selected_objects) == (True, [result])
     assert "kept in the plain curve 'Curve Smooth Edited'" in result.dirmoll.warning
     assert is_smooth(result, L, epsilon=0.1)
     result.dirmoll.epsilon = 0.2

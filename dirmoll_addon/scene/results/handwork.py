@@ -1,6 +1,7 @@
 """What a user has done to a result's own points. An update makes new points, so that must be saved first."""
 
 import zlib
+from contextlib import suppress
 from typing import Any, cast
 
 import numpy as np
@@ -36,6 +37,9 @@ def set_aside(result: Object) -> Object:
     copy.hide_render = True
     for collection in homes.of(result.users_collection):
         collection.objects.link(copy)
+    # A copy is born selected, and only in a view layer can that be undone.
+    with suppress(RuntimeError):
+        copy.select_set(False)
 
     result.shape_key_clear()
     if animation := curve.animation_data:

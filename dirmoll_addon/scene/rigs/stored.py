@@ -149,4 +149,5 @@ def rig_on(obj: Object) -> StoredRig:
 
 
 def is_rig(obj: Object | None) -> bool:
-    return obj is not None and rig_on(obj).version > 0
+    """Reading the group would leave an empty one on the object, which exporters then write."""
+    return obj is not None and obj.is_property_set("dirmoll_rig", ghost=False) and rig_on(obj).version > 0
