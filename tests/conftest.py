@@ -1,5 +1,6 @@
 """The add-on under test: this checkout on a bpy wheel, and the built zip in a real executable."""
 
+import atexit
 import importlib
 import os
 import sys
@@ -15,11 +16,11 @@ if "bpy" not in sys.modules:
 
 @pytest.hookimpl(wrapper=True)
 def pytest_cmdline_main():
-    """The 4.2 wheel crashes on its way out once the glTF exporter has run, which would hide the tests' status."""
+    """Leave without a wheel's own shutdown: 4.2 crashes in it once the glTF exporter has run, and 4.5 can hang."""
     status = yield
     bpy = sys.modules.get("bpy")
-    if bpy and bpy.app.version < (4, 3) and not bpy.app.binary_path:
-        _user_folder.cleanup()
+    if bpy and not bpy.app.binary_path:
+        atexit._run_exitfuncs()
         sys.stdout.flush()
         os._exit(status)
     return status

@@ -62,7 +62,7 @@ def patiently(action: Callable[[], Answer]) -> Answer:
 
 def cause_of(error: OSError) -> str:
     cause = error.strerror or str(error)
-    return f"the disk is full ({cause})" if error.errno == errno.ENOSPC else cause
+    return f"{cause} (the disk is full)" if error.errno == errno.ENOSPC else cause
 
 
 @contextmanager

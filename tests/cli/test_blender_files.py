@@ -150,7 +150,7 @@ def test_on_a_full_disk_the_old_file_stays_and_the_error_says_why(arguments, old
     )
     command = [*next(iter(WAYS.values())), "smooth", *arguments.split(), f"disk/{old}"]
     done = subprocess.run(["unshare", "--mount", "sh", "-c", script, "sh", *command], capture_output=True, text=True)
-    assert f"disk/{old} cannot be written: the disk is full" in done.stderr
+    assert f"disk/{old} cannot be written: No space left on device (the disk is full)" in done.stderr
     assert (done.stdout.splitlines()[-1], "out.csv" in names(".")) == (f"1 {old} old", False)
 
 

@@ -41,10 +41,12 @@ def wait_until(condition):
 
 
 def has_ended(process):
+    """Its first thread may show as dead while the others still hold its files."""
     try:
-        return Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()[0] == "Z"
+        status = Path(f"/proc/{process}/status").read_text()
     except OSError:
         return True
+    return "State:\tZ" in status and "Threads:\t1\n" in status
 
 
 @pytest.fixture

@@ -1,3 +1,4 @@
+import errno
 from pathlib import Path
 
 import bpy
@@ -59,11 +60,12 @@ def test_a_users_own_preset_comes_back_whole():
     assert (stored.kernel, stored.min_radius, stored.step, stored.per_corner) == ("ROUND", 2.5, 0.5, 0)
 
 
-def test_a_preset_that_cannot_be_written_has_one_message():
-    folder = Path(bpy.utils.user_resource("SCRIPTS", path="presets/dirmoll", create=True))
-    for name in ("blocked.py", "Blocked.py"):
-        (folder / name).mkdir(exist_ok=True)
-    with pytest.raises(RuntimeError, match="cannot be written: it is not a file"):
+def test_a_preset_that_cannot_be_written_has_one_message(monkeypatch):
+    def fill_the_disk(_file):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", fill_the_disk)
+    with pytest.raises(RuntimeError, match=r"^Error: \S+ cannot be written: No space"):
         bpy.ops.dirmoll.add_preset(name="Blocked")
 
 
