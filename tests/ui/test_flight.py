@@ -90,7 +90,8 @@ def test_rebaking_keeps_the_users_modifiers_whether_the_path_closes_or_opens(add
     height = addon("scene.compat").fcurves(camera).find("location", index=2)
     noise, envelope, generator = map(height.modifiers.new, ("NOISE", "ENVELOPE", "GENERATOR"))
     noise.strength, noise.use_restricted_range, noise.frame_end, noise.frame_start = 3, True, 30, 10
-    envelope.control_points.add(15).max = 2
+    envelope.control_points.add(15)
+    envelope.control_points.foreach_set("max", [2])
     generator.use_additive, generator.poly_order = True, 2
     generator.coefficients[2] = 0.01
     shake = track(camera, range(1, 41))[:, 2, 3]

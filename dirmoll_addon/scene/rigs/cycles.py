@@ -22,13 +22,20 @@ def add(fcurve: Any) -> None:
                 setattr(made, name, value)
         for number, coefficient in enumerate(values.get("coefficients", ())):
             made.coefficients[number] = coefficient
-        for point in control_points:
-            added = made.control_points.add(point["frame"])
-            added.min, added.max = point["min"], point["max"]
+        if control_points:
+            _fill_envelope(made.control_points, control_points)
 
 
 def remove(fcurve: Any) -> None:
     fcurve.modifiers.remove(fcurve.modifiers[0])
+
+
+def _fill_envelope(envelope: Any, points: list[dict[str, Any]]) -> None:
+    for point in points:
+        envelope.add(point["frame"])
+    # Setting a single point's value can crash Blender, which then takes the point for a modifier.
+    for name in ("min", "max"):
+        envelope.foreach_set(name, [point[name] for point in points])
 
 
 def _values(struct: Any) -> dict[str, Any]:
