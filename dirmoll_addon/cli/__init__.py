@@ -4,6 +4,7 @@ import signal
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from typing import Any
 
 from ..core.errors import DirmollError
 from . import batch, inputs, options, workers
@@ -36,11 +37,17 @@ def main(arguments: Sequence[str], launcher: Sequence[str] | None = None) -> int
 
 @contextmanager
 def _interruptible() -> Iterator[None]:
-    """Blender takes Ctrl-C for itself, and a scheduler's SIGTERM would skip the clean-up."""
+    """Blender takes Ctrl-C for itself, and a scheduler's SIGTERM would skip the clean-up.
+
+    Unlike Python, Blender also dies of writing to a worker that has ended.
+    """
+    wanted: dict[int, Any] = dict.fromkeys((signal.SIGINT, signal.SIGTERM), signal.default_int_handler)
+    if sys.platform != "win32":
+        wanted[signal.SIGPIPE] = signal.SIG_IGN
     before = {}
     # Only the main thread may set handlers.
     with suppress(ValueError):
-        before = {kind: signal.signal(kind, signal.default_int_handler) for kind in (signal.SIGINT, signal.SIGTERM)}
+        before = {kind: signal.signal(kind, handler) for kind, handler in wanted.items()}
     try:
         yield
     finally:
