@@ -12,9 +12,9 @@ from .curves import SmoothCurves
 from .errors import DirmollError
 from .fitting.limits import Limits
 from .model.cells import Cells
+from .model.chains import Places
 from .model.channels import Channel
 from .model.kernels import KERNELS
-from .sampling.placement import Places
 from .sampling.samples import Samples
 
 
@@ -39,12 +39,13 @@ class SmoothCurve:
             raise DirmollError(f"nu must be 0, 1, 2 or 3, not {nu}")
         t = checks.finite("t", t)
         (segment, offset), beyond = self._places(t)
-        found = self._corners.terms.derivatives(segment, offset, range(order, order + 1))[0]
         if order == 0:
-            found += self._chains.points.take(segment, axis=1)
+            found = self._curves.guide.positions(segment, offset)
             if beyond.any():
                 found += beyond * self._corners.terms.derivatives(segment, offset, range(1, 2))[0]
-        elif order > 1:
+        else:
+            found = self._corners.terms.derivatives(segment, offset, range(order, order + 1))[0]
+        if order > 1:
             found *= beyond == 0
         return np.ascontiguousarray(found.T).reshape(*t.shape, len(found))
 
@@ -73,7 +74,7 @@ class SmoothCurve:
     def stretch(self, t: ArrayLike) -> Ints:
         """The input point whose stretch holds t, as an index into `corner_bounds`."""
         t = checks.finite("t", t)
-        return self._curves.first_input[self._corners.owner(*self._places(t)[0])].reshape(t.shape)[()]
+        return self._curves.first_input[self._curves.vertex_at(*self._places(t)[0])].reshape(t.shape)[()]
 
     def sample(
         self, *, tolerance: float | None = None, step: float | None = None, per_corner: int | None = None
@@ -95,8 +96,8 @@ class SmoothCurve:
         """
         t = checks.finite("t", t)
         given = checks.per_point("values", values, self._curves.starts, low=-checks.LARGEST_NUMBER)
-        at_vertices = np.broadcast_to(given, self.knots.shape)[self._curves.first_input]
-        return Channel.of(self._chains, at_vertices, angle=angle)(*self._places(t)[0]).reshape(t.shape)[()]
+        channel = Channel.of(self._curves.stations, np.broadcast_to(given, self.knots.shape), angle=angle)
+        return channel(*self._places(t)[0]).reshape(t.shape)[()]
 
     def curvature_ceilings(self, count: int) -> tuple[Floats, Floats]:
         """Parameters that cut the curve into at least `count` cells, and a bound on the curvature in each."""
@@ -107,14 +108,19 @@ class SmoothCurve:
         radius = np.diff(t) / 2
         owners = [self._corners.owner(segment, offset + share * radius) for share in (0, 2)]
         _, ceilings = CURVATURE.on_cells(self._corners, Cells(segment, owners[0], offset + radius, radius))
-        ceilings = np.minimum(ceilings, np.maximum(*self._curves.vertex_bounds[owners]))
+        ceilings = np.minimum(ceilings, np.maximum(*self._curves.node_bounds[owners]))
         at_vertex = np.isinf(np.append(samples.curvature, samples.curvature[0])[: len(t)])
         return t, np.where(at_vertex[1:] | at_vertex[:-1], np.inf, ceilings)
 
     def conventional(self) -> "SmoothCurve":
         """The curve with the same corner sizes and γ = 0. It has the same parameter, and only ever turns inward."""
-        corners = replace(self._corners, gamma=np.zeros(self._chains.size), kernel=KERNELS["bump"])
-        return SmoothCurve(replace(self._curves, corners=corners, limits=Limits()))
+        guide = self._curves.guide
+        own, corners = (
+            replace(each, gamma=np.zeros(each.chains.size), kernel=KERNELS["bump"])
+            for each in (guide.own, guide.corners)
+        )
+        guide = replace(guide, own=own, corners=own if guide.is_chain else corners)
+        return SmoothCurve(replace(self._curves, guide=guide, limits=Limits()))
 
     @property
     def cyclic(self) -> bool:
@@ -136,17 +142,17 @@ class SmoothCurve:
     @property
     def reach(self) -> Floats:
         """(n,) each corner's half-width in the parameter, after clamping and limits. 0 where there is no corner."""
-        return self._corners.width[self._curves.vertex_of_input]
+        return self._curves.at_inputs(self._curves.guide.own.width)
 
     @property
     def turns(self) -> Floats:
         """(n,) the angle by which the chain turns at each input point."""
-        return self._chains.turn[self._curves.vertex_of_input]
+        return self._curves.at_inputs(self._curves.guide.chains.turn)
 
     @property
     def gamma(self) -> Floats:
         """(n,) each corner's γ, after `relax`."""
-        return self._corners.gamma[self._curves.vertex_of_input]
+        return self._curves.guide.own.gamma[self._curves.vertex_of_input]
 
     @property
     def length(self) -> float:

@@ -8,12 +8,15 @@ import numpy as np
 from . import checks
 from .arrays import Floats, Ints, norm
 from .bounds.curvature import CURVATURE, published_bounds
-from .bounds.deviation import DEVIATION
+from .bounds.deviation import deviation_of
 from .errors import DirmollError
 from .fitting.limits import Limits
 from .model.arclength import ArcLength
-from .model.chains import Chains
+from .model.chains import Places
+from .model.channels import Stations
 from .model.corners import Corners
+from .model.guide import Guide
+from .model.inputs import Inputs
 from .sampling import placement, samples
 from .sampling.samples import Samples
 
@@ -25,45 +28,72 @@ class SmoothCurves:
     Arrays with a value per input point run through all curves; `starts` says where each curve's points begin.
     """
 
-    corners: Corners
+    guide: Guide
     limits: Limits
-    inputs: Floats
-    """(d, n) the input points."""
-    starts: Ints
-    vertex_of_input: Ints
+    given: Inputs
+    input_places: Places
+    """Where on the guide the knot of each input point lies."""
 
     def __len__(self) -> int:
-        return len(self.corners.chains)
+        return len(self.guide.chains)
+
+    @property
+    def corners(self) -> Corners:
+        """What is mollified. The user's own vertices are `guide.chains`."""
+        return self.guide.corners
+
+    @property
+    def inputs(self) -> Floats:
+        """(d, n) the input points."""
+        return self.given.points
+
+    @property
+    def starts(self) -> Ints:
+        return self.given.starts
+
+    @property
+    def vertex_of_input(self) -> Ints:
+        return self.given.vertex
+
+    @property
+    def first_input(self) -> Ints:
+        """For each vertex, the first input point that it stands for."""
+        return self.given.first
 
     def part(self, index: int) -> "SmoothCurves":
         """One of the curves on its own."""
-        corners, chains = self.corners, self.corners.chains
-        vertices, inputs = (slice(*starts[index : index + 2]) for starts in (chains.starts, self.starts))
-        ends = np.array([0, vertices.stop - vertices.start])
-        alone = Chains(chains.points[:, vertices], ends, chains.cyclic[[index]], chains.uniform)
+        rows, (segment, offset) = slice(*self.starts[index : index + 2]), self.input_places
         return SmoothCurves(
-            Corners(alone, corners.reach[vertices], corners.gamma[vertices], corners.kernel),
+            self.guide.part(index),
             self.limits,
-            self.inputs[:, inputs],
-            np.array([0, inputs.stop - inputs.start]),
-            self.vertex_of_input[inputs] - vertices.start,
+            self.given.part(index, self.guide.chains.starts[index]),
+            (segment[rows] - self.corners.chains.starts[index], offset[rows]),
         )
 
     def placed(self, rotation: Floats, offset: Floats) -> "SmoothCurves":
         """The same curves, turned and then moved."""
-        chains = replace(self.corners.chains, points=rotation @ self.corners.chains.points + offset[:, None])
-        return replace(
-            self, corners=replace(self.corners, chains=chains), inputs=rotation @ self.inputs + offset[:, None]
-        )
+        given = replace(self.given, points=rotation @ self.inputs + offset[:, None])
+        return replace(self, guide=self.guide.placed(rotation, offset), given=given)
 
     @cached_property
     def knots(self) -> Floats:
-        return self.corners.chains.knots[self.vertex_of_input]
+        segment, offset = self.input_places
+        return self.corners.chains.knots[segment] + offset
 
     @cached_property
-    def first_input(self) -> Ints:
-        """For each vertex, the first input point that it stands for."""
-        return np.unique(self.vertex_of_input, return_index=True)[1]
+    def stations(self) -> Stations:
+        """Where values that are given for each input point lie along the curves."""
+        if self.guide.is_chain and not self.given.dropped.any():
+            return Stations(self.corners.chains, self.corners.chains, self.first_input)
+        return Stations.at(self.corners.chains, self.input_places, self.given.dropped)
+
+    def vertex_at(self, segment: Ints, offset: Floats) -> Ints:
+        """The vertex whose stretch holds each place."""
+        return self.guide.owner[self.corners.owner(segment, offset)]
+
+    def at_inputs(self, values: Floats) -> Floats:
+        """From a value for each vertex, one for each input point. A dropped point has no corner, and gets 0."""
+        return np.where(self.given.dropped, 0.0, values[self.vertex_of_input])
 
     @cached_property
     def arc(self) -> ArcLength:
@@ -79,43 +109,53 @@ class SmoothCurves:
         return self.corners.chains.largest(CURVATURE.peaks(self.corners, limit=self.limits.curvature, each=False))
 
     @cached_property
-    def vertex_bounds(self) -> Floats:
-        """The same on the stretch of each vertex, with merged points counted once."""
+    def node_bounds(self) -> Floats:
+        """The same on the stretch of each of the guide's nodes."""
         chains = self.corners.chains
         tight, bound = CURVATURE.peaks(self.corners, limit=self.limits.curvature), self.bounds[chains.chain]
-        # The tightest vertex of a curve gets the curve's own figure, so that the two agree.
+        # The tightest node of a curve gets the curve's own figure, so that the two agree.
         return np.where(tight == chains.largest(tight)[chains.chain], bound, np.minimum(tight, bound))
 
     @cached_property
+    def vertex_bounds(self) -> Floats:
+        """The same on the stretch of each vertex, with merged points counted once."""
+        return self.guide.largest(self.node_bounds)
+
+    @cached_property
     def corner_bounds(self) -> Floats:
-        return self.vertex_bounds[self.vertex_of_input]
+        """The same for each input point. The stretch of a dropped one is its knot alone."""
+        bounds, dropped = self.vertex_bounds[self.vertex_of_input], self.given.dropped
+        if dropped.any():
+            segment, offset = self.input_places
+            at_knots = self.corners.terms.curvature(segment[dropped], offset[dropped])
+            bounds[dropped] = np.minimum(at_knots * (1 + 1e-8), bounds[dropped])
+        return bounds
 
     @cached_property
     def published_bounds(self) -> Floats:
-        return published_bounds(self.corners)[self.vertex_of_input]
+        return self.at_inputs(published_bounds(self.guide.own))
 
     @cached_property
     def deviations(self) -> Floats:
         """Per curve: never below its distance from its chain."""
-        peaks = DEVIATION.peaks(self.corners, limit=self.limits.max_deviation, each=False)
-        merging = np.maximum.reduceat(norm(self._merge_shifts), self.starts[:-1])
-        return self.corners.chains.largest(peaks) + merging
+        peaks = deviation_of(self.guide).peaks(self.corners, limit=self.limits.max_deviation, each=False)
+        return self.corners.chains.largest(peaks) + np.maximum.reduceat(self.given.shift, self.starts[:-1])
 
     @cached_property
-    def _merge_shifts(self) -> Floats:
-        """From each input point to the vertex that it became."""
-        return self.corners.chains.points.take(self.vertex_of_input, axis=1) - self.inputs
+    def misses(self) -> Floats:
+        """How far the curve is from each input point, at its knot."""
+        corners, (segment, offset) = self.corners, self.input_places
+        moved = (corners.wide.any() | (corners.active & (corners.gamma != 1)))[segment]
+        rows = np.flatnonzero(moved | (offset > 0))
+        found = corners.chains.points.take(segment, axis=1)
+        if len(rows):
+            found[:, rows] = self.guide.positions(segment[rows], offset[rows])
+        return norm(found - self.inputs)
 
     @cached_property
     def vertex_errors(self) -> Floats:
-        """Per curve: the farthest that it is, at a knot, from the input point."""
-        corners, chains = self.corners, self.corners.chains
-        moved = np.flatnonzero(corners.wide.any() | (corners.active & (corners.gamma != 1)))
-        shift = np.zeros_like(chains.points)
-        if len(moved):
-            shift[:, moved] = corners.terms.derivatives(moved, np.zeros(len(moved)), range(1))[0]
-        errors = norm(self._merge_shifts + shift.take(self.vertex_of_input, axis=1))
-        return np.maximum.reduceat(errors, self.starts[:-1])
+        """Per curve: the largest of those."""
+        return np.maximum.reduceat(self.misses, self.starts[:-1])
 
     @cached_property
     def violations(self) -> Ints:
@@ -135,9 +175,9 @@ class SmoothCurves:
         if tolerance is not None:
             parts = samples.within(self.corners, tolerance)
         elif step is not None:
-            parts = samples.at_places(self.corners, placement.evenly(self.arc, step))
+            parts = samples.at_places(self.corners, placement.evenly(self.arc, self.guide.anchors, step))
         elif per_corner is not None:
             parts = samples.counted(self.corners, checks.whole("per_corner", per_corner, 1))
         else:
             parts = samples.adaptive(self.corners)
-        return Samples(*parts, self.vertex_of_input)
+        return Samples.of(parts, self.guide, self.input_places)

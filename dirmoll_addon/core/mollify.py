@@ -15,6 +15,8 @@ from .fitting.limits import Limits, meet
 from .model import merging
 from .model.chains import Chains
 from .model.corners import CLAMPED_SHARE, WIDEST_LAPS, Corners
+from .model.guide import Guide
+from .model.inputs import Inputs
 from .model.kernels import KERNELS
 
 SPACINGS = ("chord", "uniform")
@@ -124,10 +126,10 @@ def mollify_many(
         within = min(within, limits.max_deviation / 2)
     chains, kept, vertex = _merged(given, within, precision)
 
-    if limits.max_deviation and chains is not given:
+    shift = np.zeros(given.size) if chains is given else norm(given.points - chains.points[:, vertex])
+    if limits.max_deviation:
         # Merging has moved the chain, which uses up some of the allowance.
-        moved = float(norm(given.points - chains.points[:, vertex]).max())
-        limits = replace(limits, max_deviation=max(limits.max_deviation - moved, 0.0))
+        limits = replace(limits, max_deviation=max(limits.max_deviation - float(shift.max()), 0.0))
 
     def per_vertex(values: Floats) -> Floats:
         return values[kept] if values.ndim else np.full(chains.size, values)
@@ -141,7 +143,8 @@ def mollify_many(
             reaches, CLAMPED_SHARE * chains.shorter if clamp else WIDEST_LAPS * chains.period[chains.chain], out=reaches
         )
     corners = meet(Corners(chains, reaches, per_vertex(pull), mollifiers), limits, pinned)
-    return SmoothCurves(corners, limits, given.points, starts, vertex)
+    inputs = Inputs(given.points, starts, vertex, np.zeros(given.size, dtype=bool), shift)
+    return SmoothCurves(Guide.of(corners), limits, inputs, (vertex, np.zeros(given.size)))
 
 
 def _starts(counts: Any, total: int) -> Ints:

@@ -66,7 +66,7 @@ class Smoothed:
     def sample_references(self) -> Floats:
         kind, value = self.reference
         if kind == "corner":
-            return np.minimum(self.curves.vertex_bounds, value)[self.curves.corners.owner(*self.samples.places)]
+            return np.minimum(self.curves.vertex_bounds, value)[self.curves.vertex_at(*self.samples.places)]
         return np.full(len(self.samples.t), value)
 
     @cached_property
@@ -85,8 +85,8 @@ class Smoothed:
         if len(curves.violations) or not np.isfinite(self.bound):
             return self.polylines.place(int(curves.corner_bounds.argmax()))
         # Bounding every corner would cost more than the name is worth.
-        vertex = curves.corners.owner(*samples.places_of(np.array([samples.curvature.argmax()])))
-        return self.polylines.place(int((curves.vertex_of_input == vertex).argmax()))
+        vertex = curves.vertex_at(*samples.places_of(np.array([samples.curvature.argmax()])))
+        return self.polylines.place(int(((curves.vertex_of_input == vertex) & ~curves.given.dropped).argmax()))
 
     def warnings(self, spline: int | None = None) -> list[str]:
         """What a user should know about one spline, or about all."""
@@ -99,7 +99,7 @@ class Smoothed:
 
     @cached_property
     def _faults(self) -> dict[str, Flags]:
-        curves, corners, faults = self.curves, self.curves.corners, {}
+        curves, corners, faults = self.curves, self.curves.guide.own, {}
         if not np.isfinite(self.bound):
             unbounded = "at {}, so its curvature has no bound there"
             faults[f"The curve doubles back {unbounded}"] = np.isinf(curves.vertex_bounds) & ~corners.sharp
@@ -110,7 +110,7 @@ class Smoothed:
             coarse = corners.active & (RESOLVED_STEP * np.abs(chains.points).max(axis=0) > reach / 2)
             too_small = "it is too small for its distance from the origin"
             faults["Single precision cannot hold the corner at {}: " + too_small] = coarse
-        return {text: where[curves.vertex_of_input] for text, where in faults.items()}
+        return {text: where[curves.vertex_of_input] & ~curves.given.dropped for text, where in faults.items()}
 
     def named(self, where: Flags, start: int = 0, most: int = 3) -> str:
         found = start + np.flatnonzero(where)
@@ -168,13 +168,13 @@ def curves_of(polylines: Polylines, settings: Settings, matrix: Floats | None = 
             "max_deviation": None,
         }
         sized = mollify_many(points, polylines.counts, **options | shares)
-        options["reach"] = np.where(np.isnan(own), options["reach"], sized.corners.reach[sized.vertex_of_input])
+        options["reach"] = np.where(np.isnan(own), options["reach"], sized.guide.own.reach[sized.vertex_of_input])
     return mollify_many(points, polylines.counts, **options)
 
 
 def channels_of(polylines: Polylines, curves: SmoothCurves) -> dict[str, Channel]:
     return {
-        name: Channel.of(curves.corners.chains, polylines.per_point[name][curves.first_input], angle=name == "tilt")
+        name: Channel.of(curves.stations, polylines.per_point[name], angle=name == "tilt")
         for name, usual in (("radius", 1.0), ("tilt", 0.0))
         if name in polylines.per_point and (polylines.per_point[name] != usual).any()
     }
@@ -192,13 +192,15 @@ def _own_or(own: Floats, common: float) -> Floats:
 def _straight_steps(curves: SmoothCurves, channels: dict[str, Channel]) -> Floats:
     """A straight needs points of its own where it twists or swells, and where it ends in a point with no direction."""
     chains = curves.corners.chains
-    changing = np.zeros(chains.size, dtype=bool)
+    steps = np.zeros(chains.size)
     if not np.isfinite(curves.bounds).all():
-        changing = np.isinf(curves.vertex_bounds) | np.isinf(curves.vertex_bounds)[chains.next]
-    for channel in channels.values():
-        changing |= channel.rise != 0
-    twist = np.abs(channels["tilt"].rise) / TWIST_A_STEP if "tilt" in channels else 0.0
-    return np.maximum(STEPS_ON_A_CHANGING_STRAIGHT * changing, twist)
+        unbounded = np.isinf(curves.node_bounds)
+        steps[unbounded | unbounded[chains.next]] = STEPS_ON_A_CHANGING_STRAIGHT
+    for name, channel in channels.items():
+        twist = np.abs(channel.rise) / TWIST_A_STEP if name == "tilt" else 0.0
+        wanted = np.maximum(STEPS_ON_A_CHANGING_STRAIGHT * (channel.rise != 0), twist)
+        steps = np.maximum(steps, curves.stations.shared_out(wanted))
+    return steps
 
 
 def denoising_reach(polylines: Polylines, matrix: Floats) -> float:

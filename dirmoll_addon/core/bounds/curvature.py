@@ -57,7 +57,7 @@ def _on_cells(corners: Corners, cells: Cells) -> tuple[Floats, Floats]:
     ceiling = np.maximum(np.maximum(at_slow, at_fast), between) * (1 + 1e-8)
 
     taken = ratio(pull, speed * speed, np.inf)
-    cusp = speed < CUSP * (corners.chains.edge_length[cells.segment] if corners.chains.uniform else 1.0)
+    cusp = speed < CUSP * (corners.chains.speed[cells.segment] if corners.chains.uniform else 1.0)
     taken[cusp] = ceiling[cusp] = np.inf
     return taken, ceiling
 

@@ -1,10 +1,13 @@
 """Upper bounds on how far the curve strays from its chain."""
 
+from functools import partial
+
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints, dot, norm, ratio
 from ..model.cells import Cells
 from ..model.corners import Corners
+from ..model.guide import Guide
 from ..model.kernels import BUMP, bump_swing
 from ..model.terms import passes
 from .enclosure import Quantity
@@ -18,27 +21,25 @@ def _closed_form(corners: Corners) -> tuple[Floats, Flags]:
     return bump_swing(gamma) * corners.width * chains.kink_size * chains.slowest, known
 
 
-def _on_cells(corners: Corners, cells: Cells) -> tuple[Floats, Floats]:
+def _on_cells(corners: Corners, cells: Cells, guide: Guide | None = None) -> tuple[Floats, Floats]:
     """The distance to a segment is convex, so along a tangent it is largest at an end."""
-    chains = corners.chains
+    own, home = (corners, cells.segment) if guide is None else (guide.own, guide.owner[cells.segment])
+    chains = own.chains
     (position, velocity), bend, _ = corners.terms.expand(cells.segment, cells.middle, cells.radius, range(2))
-    step = velocity * cells.radius
+    start, step = corners.chains.points.take(cells.segment, axis=1), velocity * cells.radius
     taken, ceiling = np.empty((2, len(cells.segment)))
-    count = _segments_in_reach(corners, cells.segment)
+    count = _segments_in_reach(own, home)
     for rows in passes(2 * count + 1):
-        here = cells.segment[rows]
-        near = _neighbours(corners, here, count[rows])
+        near = _neighbours(own, home[rows], count[rows])
         edge, squared = chains.edge.take(near, axis=1), chains.edge_length[near] ** 2
-        middle = (chains.points.take(here, axis=1)[:, None] - chains.points.take(near, axis=1)) + position[
-            :, None, rows
-        ]
+        middle = (start[:, None, rows] - chains.points.take(near, axis=1)) + position[:, None, rows]
         distances = [
             norm(point - edge * np.clip(ratio(dot(point, edge), squared), 0.0, 1.0))
             for point in (middle, middle - step[:, None, rows], middle + step[:, None, rows])
         ]
         taken[rows], ceiling[rows] = distances[0].min(axis=0), np.maximum(*distances[1:]).min(axis=0)
     # A curve that runs along its chain would be refined for ever, were any distance worth refining.
-    negligible = 1e-7 * chains.edge_length[cells.segment]
+    negligible = 1e-7 * corners.chains.edge_length[cells.segment]
     return np.maximum(taken, negligible), ceiling + bend * cells.radius**2 / 2
 
 
@@ -62,3 +63,9 @@ def _neighbours(corners: Corners, segment: Ints, count: Ints) -> Ints:
 
 
 DEVIATION = Quantity(_closed_form, _on_cells)
+"""From the chain that is mollified."""
+
+
+def deviation_of(guide: Guide) -> Quantity:
+    """From the user's chain. The straights of a guide may lie beside its edges."""
+    return DEVIATION if guide.is_chain else Quantity(_closed_form, partial(_on_cells, guide=guide), on_straights=True)

@@ -24,6 +24,8 @@ class Quantity:
     """The peak at each vertex if its corner stood alone, and the vertices for which that formula holds."""
     on_cells: Callable[[Corners, Cells], tuple[Floats, Floats]]
     """A value that is taken in each cell, and one that is never exceeded there."""
+    on_straights: bool = False
+    """Whether it can be above zero where the curve is straight."""
 
     def peaks(
         self,
@@ -51,7 +53,8 @@ class Quantity:
         wanted = ~settled if where is None else ~settled & (where | where[chains.next])
         segments = np.flatnonzero(wanted)
         for start in range(0, len(segments), SEGMENTS_AT_ONCE):
-            cells = Cells.covering(corners, segments[start : start + SEGMENTS_AT_ONCE], per_reach=4)
+            batch = segments[start : start + SEGMENTS_AT_ONCE]
+            cells = Cells.covering(corners, batch, per_reach=4, straights=self.on_straights)
             for halvings in range(MOST_HALVINGS + 1):
                 if not len(cells.owner):
                     break

@@ -1,4 +1,4 @@
-"""Cells: pieces of segments that together cover all that is curved."""
+"""Cells: pieces of segments that together cover all that is curved, and the straights too if asked."""
 
 from typing import NamedTuple
 
@@ -15,13 +15,13 @@ class Cells(NamedTuple):
     radius: Floats
 
     @classmethod
-    def covering(cls, corners: Corners, segments: Ints, per_reach: int) -> "Cells":
+    def covering(cls, corners: Corners, segments: Ints, per_reach: int, *, straights: bool = False) -> "Cells":
         """In order along the chains, with each cell inside the stretch of one vertex, its owner."""
         span, border = corners.chains.span[segments], corners.border[segments]
         scale = np.stack([corners.ahead[segments], corners.behind[segments]], axis=1)
         room = np.stack([border, span - border], axis=1)
         overlapping = corners.gap[segments, None] < 0
-        extent = np.where(overlapping, room, scale)
+        extent = np.where(overlapping | straights, room, scale)
         counts = np.minimum(np.ceil(per_reach * ratio(extent, scale, 1.0)), per_reach) * (extent > 0)
         half, rank = unroll(counts.astype(np.intp).ravel())
         radius = ratio(extent, 2 * counts).ravel()[half]

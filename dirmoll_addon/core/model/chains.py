@@ -12,6 +12,8 @@ import numpy as np
 from ..arrays import PARALLEL, Flags, Floats, Ints, across, angle_between, dot, norm, ratio, running_total, unit
 
 Values = TypeVar("Values", Floats, Flags)
+Places = tuple[Ints, Floats]
+"""Segments, and how much of the parameter lies between the start of each and a place on it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +22,9 @@ class Chains:
     starts: Ints
     cyclic: Flags
     uniform: bool = False
+    """Whether the parameter runs at some other pace than the length."""
+    spans: Floats | None = None
+    """That pace, where it is not one unit a segment."""
 
     def __len__(self) -> int:
         return len(self.cyclic)
@@ -65,7 +70,13 @@ class Chains:
     @cached_property
     def span(self) -> Floats:
         """How much of the parameter each segment takes."""
+        if self.spans is not None:
+            return self.spans
         return (self.edge_length > 0).astype(float) if self.uniform else self.edge_length
+
+    @cached_property
+    def speed(self) -> Floats:
+        return ratio(self.edge_length, self.span)
 
     @cached_property
     def shorter(self) -> Floats:
@@ -107,7 +118,7 @@ class Chains:
     @cached_property
     def bends(self) -> Flags:
         """Whether the velocity changes at each vertex."""
-        return self.kink_size > PARALLEL * (self.edge_length if self.uniform else 1.0)
+        return self.kink_size > PARALLEL * (self.speed if self.uniform else 1.0)
 
     @cached_property
     def slowest(self) -> Floats:
@@ -138,14 +149,21 @@ class Chains:
 
     def locate(self, chain: Ints | int, t: Floats) -> Ints:
         """The segment that holds a parameter of a chain, or the nearest one."""
-        found = np.searchsorted(self._keys, self._key(chain, t), side="right") - 1
+        found = np.searchsorted(self._keys, self.key(chain, t), side="right") - 1
         return np.clip(found, self.starts[chain], self.starts[chain + 1] - 1)
+
+    def places(self, chain: Ints, t: Floats) -> Places:
+        """Where parameters of some chains lie. A cyclic chain wraps, and an open one stops at its ends."""
+        period = self.period[chain]
+        t = np.where(self.cyclic[chain], t - period * np.floor(ratio(t, period)), t)
+        segment = self.locate(chain, t)
+        return segment, np.clip(t - self.knots[segment], 0.0, self.span[segment])
 
     @cached_property
     def _keys(self) -> Floats:
-        return self._key(self.chain, self.knots)
+        return self.key(self.chain, self.knots)
 
-    def _key(self, chain: Ints | int, t: Floats) -> Floats:
+    def key(self, chain: Ints | int, t: Floats) -> Floats:
         """One increasing coordinate over all chains, in which each has the same room whatever its size."""
         return t if len(self) == 1 else 2 * chain + np.clip(t * ratio(1.0, self.period)[chain], -0.5, 1.5)
 
@@ -162,6 +180,12 @@ class Chains:
     def spread(self, values: Floats, fade: float) -> Floats:
         """The least function above the values that changes by at most `fade` per unit of the way."""
         return np.maximum(self.carried(values, fade), self.carried(values, fade, backward=True))
+
+    def part(self, index: int) -> "Chains":
+        """One of the chains on its own."""
+        rows = slice(*self.starts[index : index + 2])
+        ends, spans = np.array([0, rows.stop - rows.start]), None if self.spans is None else self.spans[rows]
+        return Chains(self.points[:, rows], ends, self.cyclic[[index]], self.uniform, spans)
 
     def isolated(self, vertices: Ints) -> "Chains":
         """Some corners, each as a chain of its own with legs of span 1. The corners are the vertices 1, 4, 7..."""

@@ -4,31 +4,76 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints, ratio
-from .chains import Chains
+from ..arrays import Flags, Floats, Ints, ratio, starts_of
+from .chains import Chains, Places
+
+
+@dataclass(frozen=True, eq=False)
+class Stations:
+    """The distinct knots of the input points, as chains that have the guide's parameter and no shape."""
+
+    chains: Chains
+    guide: Chains
+    inputs: Ints
+    """The input point that gives each station its values."""
+
+    @classmethod
+    def at(cls, guide: Chains, places: Places, dropped: Flags) -> "Stations":
+        segment, offset = places
+        chain, knots = guide.chain[segment], guide.knots[segment] + offset
+        order = np.lexsort((dropped, knots, chain))
+        order = order[(np.diff(chain[order], prepend=-1) > 0) | (np.diff(knots[order], prepend=0.0) > 0)]
+        # The end of a cyclic chain is its start.
+        order = order[(knots < guide.period[chain])[order] | ~guide.cyclic[chain[order]]]
+        starts, knots = starts_of(np.bincount(chain[order])), knots[order]
+        ends = np.roll(knots, -1)
+        ends[starts[1:] - 1] = guide.period
+        return cls(Chains(knots[None], starts, guide.cyclic, uniform=True, spans=ends - knots), guide, order)
+
+    def places(self, segment: Ints, offset: Floats) -> Places:
+        """From places on the guide."""
+        if self.chains is self.guide:
+            return segment, offset
+        t, knots = self.guide.knots[segment] + offset, self.chains.points[0]
+        chain = self.guide.chain[segment]
+        keys = self.guide.key(self.chains.chain, knots)
+        station = np.searchsorted(keys, self.guide.key(chain, t), side="right") - 1
+        return station, np.clip(t - knots[station], 0.0, self.chains.span[station])
+
+    def shared_out(self, amounts: Floats) -> Floats:
+        """From an amount that is spread evenly from each station to the next, what falls on each guide segment."""
+        if self.chains is self.guide:
+            return amounts
+        station, offset = self.places(np.arange(self.guide.size), np.zeros(self.guide.size))
+        before = (np.cumsum(amounts) - amounts)[station] + amounts[station] * ratio(offset, self.chains.span[station])
+        return np.diff(before, append=amounts.sum())
 
 
 @dataclass(frozen=True, eq=False)
 class Channel:
-    """A monotone cubic on each segment."""
+    """A monotone cubic from each station to the next."""
 
-    chains: Chains
+    stations: Stations
     values: Floats
     rise: Floats
 
     @classmethod
-    def of(cls, chains: Chains, values: Floats, *, angle: bool = False) -> "Channel":
-        """An angle takes the short way round across the seam of a cyclic chain, so that a twist goes on."""
-        values = values.astype(float)
+    def of(cls, stations: Stations, values: Floats, *, angle: bool = False) -> "Channel":
+        """From a value for each input point.
+
+        An angle takes the short way round across the seam of a cyclic chain, so that a twist goes on.
+        """
+        chains, values = stations.chains, values[stations.inputs].astype(float)
         rise = values[chains.next] - values
         if angle:
             seam = chains.starts[1:] - 1
             # The factor settles a tie, at half a turn, in favour of going on.
             rise[seam] -= 2 * np.pi * np.rint(rise[seam] * (1 + 1e-6) / (2 * np.pi))
-        return cls(chains, values, rise)
+        return cls(stations, values, rise)
 
     def __call__(self, segment: Ints, offset: Floats) -> Floats:
-        chains = self.chains
+        """At places on the guide."""
+        chains, (segment, offset) = self.stations.chains, self.stations.places(segment, offset)
         after = ratio(self.rise, chains.span)
         after[chains.open_ends] = after[chains.previous[chains.open_ends]]
         before = after[chains.previous]

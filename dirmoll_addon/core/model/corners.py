@@ -111,6 +111,11 @@ class Corners:
     def terms(self) -> Terms:
         return Terms(self.chains, self.width, *self.profiles)
 
+    def part(self, index: int) -> "Corners":
+        """One of the chains on its own."""
+        rows = slice(*self.chains.starts[index : index + 2])
+        return Corners(self.chains.part(index), self.reach[rows], self.gamma[rows], self.kernel)
+
     def isolated(self, vertices: Ints) -> "Corners":
         """Some corners as lone ones of reach 1, laid out as in `Chains.isolated`."""
         gamma = np.repeat(self.gamma[vertices], 3)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import checks
-from ..arrays import Floats, Ints, angle_between, dot, norm, ratio, unit, unroll
+from ..arrays import Flags, Floats, Ints, angle_between, dot, norm, ratio, running_total, unit, unroll
 from ..model.arclength import ArcLength
 from ..model.cells import Cells
+from ..model.chains import Places
 from ..model.corners import Corners
 
 TURN_A_STEP = np.radians(3.0)
@@ -17,7 +18,6 @@ GUARD = 0.94
 Follow Path averages the directions on both sides of a point, so this keeps its heading true along the straight."""
 OVERSHOOT = 1.25
 
-Places = tuple[Ints, Floats]
 Demand = Callable[[Floats, Floats], Floats]
 """From the turn and the chord of a piece of curve, the number of steps that it should get."""
 
@@ -32,12 +32,27 @@ def by_tolerance(tolerance: float) -> Demand:
     return lambda turn, chord: np.maximum(OVERSHOOT * np.sqrt(chord * turn / (6 * tolerance)), turn / np.radians(25))
 
 
-def evenly(arc: ArcLength, step: float) -> Places:
-    """Equal distances of at most `step` from each vertex to the next."""
-    counts = np.maximum(np.ceil(arc.segment_lengths / step - 1e-9), 1)
+def evenly(arc: ArcLength, anchors: Flags, step: float) -> Places:
+    """Equal distances of at most `step` from each anchor to the next."""
+    first = np.flatnonzero(anchors)
+    lengths = np.add.reduceat(arc.segment_lengths, first)
+    counts = np.maximum(np.ceil(lengths / step - 1e-9), 1)
     checks.sample_count(counts.sum())
-    segment, rank = unroll(counts.astype(np.intp))
-    return segment, arc.offset(segment, rank * (arc.segment_lengths / counts)[segment])
+    run, rank = unroll(counts.astype(np.intp))
+    segment, distance = _along(first, arc.segment_lengths, run, rank * (lengths / counts)[run])
+    return segment, arc.offset(segment, distance)
+
+
+def _along(first: Ints, sizes: Floats, run: Ints, distance: Floats) -> Places:
+    """From distances along the runs of segments that begin at `first`, the segment of each and what is left there."""
+    if len(first) == len(sizes):
+        return run, distance
+    starts = np.append(first, len(sizes))
+    before, scale = running_total(sizes, starts), ratio(0.5, np.add.reduceat(sizes, first))
+    in_run = unroll(np.diff(starts))[0]
+    found = np.searchsorted(in_run + before * scale[in_run], run + distance * scale[run], side="right") - 1
+    segment = np.where(distance > 0, found, first[run])
+    return segment, np.clip(distance - before[segment], 0.0, sizes[segment])
 
 
 def fixed(corners: Corners, segments: Ints, before: int, after: int) -> Places:

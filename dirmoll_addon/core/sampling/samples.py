@@ -7,11 +7,12 @@ import numpy as np
 
 from .. import checks
 from ..arrays import Flags, Floats, Ints, ratio, running_total, starts_of, unroll
+from ..model.chains import Places
 from ..model.corners import Corners
+from ..model.guide import Guide
 from ..model.terms import curvature_of
 from . import patterns, placement
 from .patterns import Pattern
-from .placement import Places
 from .products import Output, write_corners
 
 PLACES_AT_ONCE = 65_536
@@ -28,14 +29,32 @@ class Samples:
     """(m,) the parameter of each point on its own curve."""
     curvature: Floats
     """(m,) exact, and infinite at a sharp corner or a reversal."""
-    _corners: Corners
     _rows: Ints
-    _vertex_of_input: Ints
+    _guide: Guide
+    _input_places: Places
+
+    @classmethod
+    def of(cls, parts: "Parts", guide: Guide, input_places: Places) -> "Samples":
+        points, _, _, rows = parts
+        points[rows[guide.node[guide.exact]]] = guide.chains.points[:, guide.exact].T
+        return cls(*parts, guide, input_places)
+
+    @property
+    def _corners(self) -> Corners:
+        return self._guide.corners
 
     @cached_property
     def vertex_index(self) -> Ints:
-        """(n,) the row of each input point."""
-        return self._rows[self._vertex_of_input]
+        """(n,) the row of each input point, or the nearest row for one that was dropped or left."""
+        (segment, offset), chains = self._input_places, self._corners.chains
+        rows = self._rows[segment]
+        loose = np.flatnonzero((offset > 0) | ~self._guide.anchors[segment])
+        if len(loose):
+            chain = chains.chain[segment[loose]]
+            keys = chains.key(unroll(np.diff(self.starts))[0], self.t)
+            wanted = chains.key(chain, chains.knots[segment[loose]] + offset[loose])
+            rows[loose] = np.minimum(np.searchsorted((keys[1:] + keys[:-1]) / 2, wanted), self.starts[chain + 1] - 1)
+        return rows
 
     @cached_property
     def starts(self) -> Ints:
@@ -81,13 +100,14 @@ class Samples:
         if not len(rows):
             return self
         # Along each run of short steps, keep a sample whenever a whole spacing has gone by, unless the end is near.
-        begins = (np.diff(rows, prepend=-2) > 1) | (rows == self._rows[segment])
+        anchors = self._guide.anchors
+        begins = (np.diff(rows, prepend=-2) > 1) | ((rows == self._rows[segment]) & anchors[segment])
         runs = np.append(np.flatnonzero(begins), len(rows))
         before = running_total(shares, runs)
         left = np.repeat(np.add.reduceat(shares, runs[:-1]), np.diff(runs)) - before - shares
         keep = np.ones(len(self.t), dtype=bool)
         keep[rows + 1] = (np.floor(before + shares) > np.floor(before)) & (left >= 0.5)
-        keep[self._rows[:-1]] = True
+        keep[self._rows[:-1][anchors]] = True
         kept = np.flatnonzero(keep)
         return self._with(
             self.points.take(kept, axis=0), self.t[kept], self.curvature[kept], np.searchsorted(kept, self._rows)
@@ -97,7 +117,7 @@ class Samples:
         return replace(self, points=points, t=t, curvature=curvature, _rows=rows)
 
 
-Parts = tuple[Floats, Floats, Floats, Corners, Ints]
+Parts = tuple[Floats, Floats, Floats, Ints]
 """All of `Samples` that the corners decide."""
 
 
@@ -153,7 +173,7 @@ def _assemble(corners: Corners, fast: Flags, found: list[Pattern], which: Ints, 
     output.curvature[
         rows[:-1][corners.sharp | (chains.bends & fast & (chains.slowest == 0) & (not chains.uniform))]
     ] = np.inf
-    return output.points, output.t, output.curvature, corners, rows
+    return output.points, output.t, output.curvature, rows
 
 
 def _write_places(corners: Corners, places: Places, rows: Ints, output: Output) -> None:
