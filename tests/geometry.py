@@ -69,3 +69,32 @@ def degrees_between(a, b):
 def turns(points):
     steps = np.diff(points, axis=0)
     return degrees_between(steps[:-1], steps[1:])
+
+
+def polygon(sides):
+    """A regular one on the unit circle."""
+    angles = 2 * np.pi * np.arange(sides) / sides
+    return np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def signed_turns(points, cyclic=False):
+    """In radians, to the left, at each corner of a flat chain."""
+    places = np.asarray(points) @ (1, 1j)
+    steps = np.diff(np.append(places, places[:2]) if cyclic else places)
+    return np.angle(steps[1:] / steps[:-1])
+
+
+def crossings(points):
+    """How often a flat open chain crosses itself."""
+    places = np.asarray(points) @ (1, 1j)
+    # Every point in the frame of every edge.
+    left = ((places - places[:-1, None]) / np.diff(places)[:, None]).imag > 0
+    straddles = left[:, 1:] != left[:, :-1]
+    return np.count_nonzero(np.triu(straddles & straddles.T, 2))
+
+
+def three_point_radius(points, cyclic=False):
+    """Of the tightest circle through three neighbouring vertices."""
+    ring = np.vstack([points, points[:2]]) if cyclic else np.asarray(points)
+    across = np.linalg.norm(ring[2:] - ring[:-2], axis=1)
+    return (across / np.maximum(2 * np.sin(np.radians(turns(ring))), 1e-30)).min()

@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.integrate import quad, quad_vec
+from scipy.special import expit
 
 AREA = quad(lambda u: np.exp(-1 / (1 - u * u)), -1, 1, epsabs=1e-14, epsrel=1e-14)[0]
 
@@ -38,4 +39,17 @@ def mollified(knots, points, t, width, gamma):
         return (points[k] + slopes[k] * (s - knots[k] + gamma * (t - s))) * bump((t - s) / width) / width
 
     breaks = knots[abs(knots - t) < width]
+    return quad_vec(integrand, t - width, t + width, points=breaks, epsabs=1e-12, epsrel=1e-12)[0]
+
+
+def averaged(knots, points, t, width, steepness):
+    """∫ f(s) φ(t − s) ds, under the plateau."""
+
+    def integrand(s):
+        x = abs(t - s) / width
+        return (
+            expit(steepness * (1 / x - 1 / (1 - x))) / width * np.array([np.interp(s, knots, row) for row in points.T])
+        )
+
+    breaks = [t, *knots[abs(knots - t) < width]]
     return quad_vec(integrand, t - width, t + width, points=breaks, epsabs=1e-12, epsrel=1e-12)[0]

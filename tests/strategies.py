@@ -21,3 +21,11 @@ any_settings = st.builds(
     cyclic=st.booleans(),
     kernel=st.sampled_from(["bump", "round"]),
 )
+flat_chains = st.builds(walk, st.integers(3, 9), st.integers(0, 10_000), st.just(2))
+taut_settings = st.builds(
+    lambda size, **rest: size | rest,
+    st.fixed_dictionaries({"epsilon": epsilons | st.just(0.99)})
+    | st.fixed_dictionaries({"reach": st.floats(0.05, 3.0)}),
+    gamma=st.sampled_from([0.0, 0.5, 1.0, 1.0]),
+    cyclic=st.booleans(),
+)

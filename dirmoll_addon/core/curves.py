@@ -133,7 +133,9 @@ class SmoothCurves:
 
     @cached_property
     def published_bounds(self) -> Floats:
-        return self.at_inputs(published_bounds(self.guide.own))
+        bounds = published_bounds(self.guide.own)
+        bounds[self.corners.is_guided[self.guide.node] & self.corners.active[self.guide.node]] = np.nan
+        return self.at_inputs(bounds)
 
     @cached_property
     def deviations(self) -> Floats:
@@ -177,7 +179,7 @@ class SmoothCurves:
         elif step is not None:
             parts = samples.at_places(self.corners, placement.evenly(self.arc, self.guide.anchors, step))
         elif per_corner is not None:
-            parts = samples.counted(self.corners, checks.whole("per_corner", per_corner, 1))
+            parts = samples.counted(self.guide, checks.whole("per_corner", per_corner, 1))
         else:
             parts = samples.adaptive(self.corners)
         return Samples.of(parts, self.guide, self.input_places)

@@ -7,18 +7,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
-from .arrays import Floats, Ints, norm, starts_of
+from .arrays import Flags, Floats, Ints, starts_of
 from .curve import SmoothCurve
 from .curves import SmoothCurves
 from .errors import DirmollError
-from .fitting.limits import Limits, meet
-from .model import merging
+from .fitting import knots
+from .fitting.limits import Limits, meet, meet_taut
+from .fitting.reducing import reduced
+from .fitting.taut import Taut
 from .model.chains import Chains
 from .model.corners import CLAMPED_SHARE, WIDEST_LAPS, Corners
 from .model.guide import Guide
 from .model.inputs import Inputs
 from .model.kernels import KERNELS
 
+FITS = ("edges", "taut")
 SPACINGS = ("chord", "uniform")
 LARGEST_GAMMA = 1e6
 LARGEST_UNIFORM_EPSILON = 1e4
@@ -38,6 +41,8 @@ def mollify(
     min_radius: float | None = None,
     max_deviation: float | None = None,
     relax: bool = False,
+    fit: str = "edges",
+    simplify: float | None = None,
 ) -> SmoothCurve:
     """Make a C∞ curve from a polygonal chain.
 
@@ -52,6 +57,10 @@ def mollify(
     min_radius: widen the corners that turn tighter than this. `violations` lists those that still do.
     max_deviation: narrow the corners that stray farther than this from the chain. It outranks min_radius.
     relax: let the curve leave the vertices where min_radius cannot be met through them.
+    fit: "edges" is the paper's curve, whose straights lie on the edges. "taut" is far rounder and never swings out,
+        and its straights lie beside the edges. It takes a gamma from 0 to 1, and no other spacing, clamp or kernel.
+    simplify: drop the vertices that lie within this distance of the chain of the others. Open ends stay, and so do
+        vertices whose epsilon, gamma or reach is not the most common one.
 
     epsilon, gamma and reach also take one value per point. A size of 0 given per point stays sharp under
     min_radius. Bad input raises DirmollError.
@@ -70,8 +79,10 @@ def mollify(
         min_radius=min_radius,
         max_deviation=max_deviation,
         relax=relax,
+        fit=fit,
+        simplify=simplify,
     )
-    if curves.corners.chains.size < 2:
+    if curves.guide.chains.size < 2:
         count = curves.inputs.shape[1]
         cause = "there is only one" if count == 1 else f"all {count} are in one place"
         raise DirmollError(f"points: a curve needs at least 2 different points, and {cause}")
@@ -93,7 +104,10 @@ def mollify_many(
     min_radius: float | None = None,
     max_deviation: float | None = None,
     relax: bool = False,
+    fit: str = "edges",
+    simplify: float | None = None,
     precision: float | None = None,
+    keep: ArrayLike | None = None,
 ) -> SmoothCurves:
     """`mollify` for many chains in one call. A chain of one point is passed through.
 
@@ -101,6 +115,7 @@ def mollify_many(
     counts: how many points each chain has.
     cyclic: one flag, or one per chain.
     precision: the relative rounding error of the points, if it is not that of their type.
+    keep: a flag for each point, to say which have values of their own and must outlast `simplify`.
     """
     rows = checks.points(points)
     starts = _starts(counts, len(rows))
@@ -112,6 +127,9 @@ def mollify_many(
     size = _size(epsilon, reach, uniform, starts)
     pull = checks.per_point("gamma", gamma, starts, low=-LARGEST_GAMMA, high=LARGEST_GAMMA)
     mollifiers = KERNELS[checks.choice("kernel", kernel, KERNELS)]
+    taut = checks.choice("fit", fit, FITS) == "taut"
+    if taut:
+        _check_taut(pull, starts, uniform=uniform, wide=reach is not None and not clamp, kernel=kernel)
     limits = Limits(
         checks.distance("min_radius", min_radius, zero=True) or None,
         checks.distance("max_deviation", max_deviation, zero=True),
@@ -121,30 +139,31 @@ def mollify_many(
     given = Chains(np.array(rows.T, order="C"), starts, np.full(len(starts) - 1, closed), uniform)
     if precision is None:
         precision = float(np.finfo(np.float32 if getattr(points, "dtype", None) == np.float32 else float).eps)
-    within = checks.distance("merge_distance", merge_distance, zero=True)
-    if within and limits.max_deviation is not None:
-        within = min(within, limits.max_deviation / 2)
-    chains, kept, vertex = _merged(given, within, precision)
-
-    shift = np.zeros(given.size) if chains is given else norm(given.points - chains.points[:, vertex])
+    distances = [
+        checks.distance(name, value, zero=True)
+        for name, value in (("merge_distance", merge_distance), ("simplify", simplify))
+    ]
+    stays = None if simplify is None else _staying(keep, starts, size, pull)
+    fewer = reduced(given, *distances, precision=precision, allowance=limits.max_deviation, stays=stays)
+    chains = fewer.chains
     if limits.max_deviation:
-        # Merging has moved the chain, which uses up some of the allowance.
-        limits = replace(limits, max_deviation=max(limits.max_deviation - float(shift.max()), 0.0))
+        # Merging and simplifying have moved the chain, which uses up some of the allowance.
+        limits = replace(limits, max_deviation=max(limits.max_deviation - float(fewer.shift.max()), 0.0))
 
-    def per_vertex(values: Floats) -> Floats:
-        return values[kept] if values.ndim else np.full(chains.size, values)
-
-    reaches = per_vertex(size)
-    pinned = (reaches == 0) & bool(size.ndim)
-    if reach is None:
-        reaches *= chains.shorter
+    sizes, pulls = (values[fewer.kept] if values.ndim else np.full(chains.size, values) for values in (size, pull))
+    pinned = (sizes == 0) & bool(size.ndim)
+    if taut:
+        guide = meet_taut(Taut(chains, sizes, pulls, by_reach=reach is not None), limits, pinned)
     else:
-        np.minimum(
-            reaches, CLAMPED_SHARE * chains.shorter if clamp else WIDEST_LAPS * chains.period[chains.chain], out=reaches
-        )
-    corners = meet(Corners(chains, reaches, per_vertex(pull), mollifiers), limits, pinned)
-    inputs = Inputs(given.points, starts, vertex, np.zeros(given.size, dtype=bool), shift)
-    return SmoothCurves(Guide.of(corners), limits, inputs, (vertex, np.zeros(given.size)))
+        widest = CLAMPED_SHARE * chains.shorter if clamp else WIDEST_LAPS * chains.period[chains.chain]
+        reaches = sizes * chains.shorter if reach is None else np.minimum(sizes, widest)
+        guide = Guide.of(meet(Corners(chains, reaches, pulls, mollifiers), limits, pinned))
+
+    guide, places = knots.placed_on(guide, given.points, starts, fewer.segment, fewer.share, fewer.dropped)
+    vertex = fewer.segment
+    if fewer.dropped.any():
+        vertex = np.where(fewer.dropped, guide.owner[guide.corners.owner(*places)], vertex)
+    return SmoothCurves(guide, limits, Inputs(given.points, starts, vertex, fewer.dropped, fewer.shift), places)
 
 
 def _starts(counts: Any, total: int) -> Ints:
@@ -169,16 +188,23 @@ def _size(epsilon: Any, reach: Any, uniform: bool, starts: Ints) -> Floats:
     return size
 
 
-def _merged(given: Chains, within: float | None, precision: float) -> tuple[Chains, Ints, Ints]:
-    """The chains without repeated points, the input points that stay, and the vertex that each input becomes."""
-    steps = given.edge_length
-    distance = merging.rounding_noise(given.points, given.starts, steps, precision if within is None else 0.0)
-    distance = np.maximum(distance, within or 0.0)
-    short = steps <= distance[given.chain]
-    short[given.open_ends] = False
-    if not short.any():
-        index = np.arange(given.size)
-        return given, index, index
-    kept, vertex, starts = merging.merge(given.points, given.starts, given.cyclic, steps, distance)
-    cyclic = given.cyclic & (np.diff(starts) > 1)
-    return Chains(given.points.take(kept, axis=1), starts, cyclic, given.uniform), kept, vertex
+def _check_taut(pull: Floats, starts: Ints, *, uniform: bool, wide: bool, kernel: str) -> None:
+    if uniform:
+        raise DirmollError("the taut fit places its own knots, so it needs chord spacing, not uniform")
+    if wide:
+        raise DirmollError("the taut fit has a corner at each vertex, so it needs clamp on: to smooth noise, simplify")
+    if kernel != "bump":
+        raise DirmollError(f"the taut fit's corners are round arcs already, so it takes no kernel {kernel!r}")
+    checks.per_point("gamma under the taut fit", pull, starts, low=0, high=1)
+
+
+def _staying(keep: Any, starts: Ints, size: Floats, pull: Floats) -> Flags:
+    """The points that have values of their own."""
+    if keep is not None:
+        return np.broadcast_to(checks.per_point("keep", keep, starts, low=0, high=1) != 0, starts[-1])
+    stays = np.zeros(starts[-1], dtype=bool)
+    for values in (size, pull):
+        if values.ndim:
+            distinct, counts = np.unique(values, return_counts=True)
+            stays |= (values != distinct[counts.argmax()]) | (counts.max() == 1)
+    return stays | ((size == 0) & bool(size.ndim))

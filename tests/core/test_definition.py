@@ -93,7 +93,7 @@ def test_outside_its_domain_a_cyclic_curve_wraps_and_an_open_one_runs_on():
     assert mollify(L_SHAPE)([-1, 3]).tolist() == [[-1, 0], [1, 2]]
 
 
-@pytest.mark.parametrize("mollifier", kernels.KERNELS["round"].mollifiers)
+@pytest.mark.parametrize("mollifier", [*kernels.KERNELS["round"].mollifiers, kernels.PLATEAU])
 def test_the_tabulated_peaks_hold_between_the_nodes(mollifier):
     bases, x = (kernels.Basis(mollifier, 1),), np.linspace(0, 1, 200_001)
     second, third = kernels.profile(bases, np.ones(1), x, range(2, 4))

@@ -15,8 +15,7 @@ CUSP = 1e-5
 def _closed_form(corners: Corners) -> tuple[Floats, Flags]:
     """A lone corner under chord spacing is tightest at its vertex."""
     chains, gamma = corners.chains, corners.gamma
-    holds = corners.kernel.mollifiers == (BUMP,) and not chains.uniform
-    known = ~corners.active | (holds & (gamma >= 0) & (gamma <= 2))
+    known = ~corners.active | (corners.by_the_paper & (gamma >= 0) & (gamma <= 2))
     slowest = np.maximum(chains.slowest, CUSP)
     # The last factor covers the rounding in any evaluation of the curvature.
     scaled = (1 + gamma) * BUMP.derivatives[0, 0] * chains.kink_size / slowest**2 * (1 + 1e-14 / slowest)

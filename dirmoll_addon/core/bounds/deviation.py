@@ -8,7 +8,7 @@ from ..arrays import Flags, Floats, Ints, dot, norm, ratio
 from ..model.cells import Cells
 from ..model.corners import Corners
 from ..model.guide import Guide
-from ..model.kernels import BUMP, bump_swing
+from ..model.kernels import bump_swing
 from ..model.terms import passes
 from .enclosure import Quantity
 
@@ -16,8 +16,7 @@ from .enclosure import Quantity
 def _closed_form(corners: Corners) -> tuple[Floats, Flags]:
     """A lone corner is h · reach · sin(turn) away from the nearer leg."""
     chains, gamma = corners.chains, corners.gamma
-    holds = corners.kernel.mollifiers == (BUMP,) and not chains.uniform
-    known = ~corners.active | (holds & (gamma >= 0) & (gamma <= 1))
+    known = (~corners.active & ~corners.is_guided) | (corners.by_the_paper & (gamma >= 0) & (gamma <= 1))
     return bump_swing(gamma) * corners.width * chains.kink_size * chains.slowest, known
 
 

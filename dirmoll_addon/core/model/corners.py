@@ -7,11 +7,13 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Ints, ratio
 from .chains import Chains
-from .kernels import Basis, Kernel
+from .kernels import BUMP, PLATEAU, Basis, Kernel
 from .terms import Terms
 
 CLAMPED_SHARE = 0.99
 """A clamped reach stops at this share of the shorter adjacent segment."""
+GUIDED_SHARE = 0.999
+"""The same for the nodes of a guide, whose terms must add up to an even curvature."""
 WIDEST_LAPS = 16
 """A reach of this many times a chain's length has flattened it, and a wider one would only take longer."""
 
@@ -22,6 +24,19 @@ class Corners:
     reach: Floats
     gamma: Floats
     kernel: Kernel
+    guided: Flags | None = None
+    """The vertices that are nodes of an arc or a rod. They have the plateau in place of the kernel."""
+    room: Floats | None = None
+    """What `chains.shorter` was before a segment was cut in two, which must not change a corner's mollifier."""
+
+    @cached_property
+    def is_guided(self) -> Flags:
+        return np.zeros(self.chains.size, dtype=bool) if self.guided is None else self.guided
+
+    @cached_property
+    def by_the_paper(self) -> Flags:
+        """The vertices with the paper's mollifier under chord spacing, for which there are closed forms."""
+        return ~self.is_guided & (self.kernel.mollifiers == (BUMP,) and not self.chains.uniform)
 
     @cached_property
     def active(self) -> Flags:
@@ -91,7 +106,7 @@ class Corners:
         if len(self.kernel.mollifiers) == 1:
             return np.ones((1, self.chains.size))
         # Wide smoothing needs the kinks of noise to cancel, so there all corners fade to the first mollifier.
-        own = np.clip(2 - ratio(self.reach, self.chains.shorter), 0.0, 1.0)
+        own = np.clip(2 - ratio(self.reach, self.chains.shorter if self.room is None else self.room), 0.0, 1.0)
         mix = self.kernel.mix(self.chains.turn) * own
         mix[0] += 1 - own
         return mix
@@ -99,9 +114,13 @@ class Corners:
     @cached_property
     def profiles(self) -> tuple[tuple[Basis, ...], Floats]:
         """The bases in use, and the weight of each at each vertex."""
+        shares = dict(zip(self.kernel.mollifiers, self.mix, strict=True))
+        if self.guided is not None:
+            shares = {mollifier: share * ~self.guided for mollifier, share in shares.items()}
+            shares[PLATEAU] = self.guided.astype(float)
         weights = {
             Basis(mollifier, gamma): share * part
-            for mollifier, share in zip(self.kernel.mollifiers, self.mix, strict=True)
+            for mollifier, share in shares.items()
             for gamma, part in ((0, 1 - self.gamma), (1, self.gamma))
         }
         used = tuple(basis for basis, weight in weights.items() if weight.any())
@@ -114,7 +133,9 @@ class Corners:
     def part(self, index: int) -> "Corners":
         """One of the chains on its own."""
         rows = slice(*self.chains.starts[index : index + 2])
-        return Corners(self.chains.part(index), self.reach[rows], self.gamma[rows], self.kernel)
+        guided = None if self.guided is None else self.guided[rows]
+        room = None if self.room is None else self.room[rows]
+        return Corners(self.chains.part(index), self.reach[rows], self.gamma[rows], self.kernel, guided, room)
 
     def isolated(self, vertices: Ints) -> "Corners":
         """Some corners as lone ones of reach 1, laid out as in `Chains.isolated`."""

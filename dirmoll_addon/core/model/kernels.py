@@ -38,6 +38,11 @@ class Mollifier:
         return np.abs(self.derivatives[:2]).max(axis=1)
 
     @cached_property
+    def cut(self) -> float:
+        """h(0) at γ = 0: by how much a vertex is missed, in units of kink · reach."""
+        return float(self._tails[1, 0] / (2 * self._tails[0, 0]))
+
+    @cached_property
     def _tails(self) -> Floats:
         """The integrals of φ and of x·φ from each node to 1, unscaled."""
         nodes, weights = np.polynomial.legendre.leggauss(4)
@@ -54,10 +59,7 @@ class Mollifier:
             self.dip * dips[n] - self.steepness / 2 * factorial(n) * ((1 - x) ** -(n + 1) - (-1 - x) ** -(n + 1))
             for n in range(count)
         ]
-        found = [np.exp(exponent[0]) * inside]
-        for n in range(1, count):
-            found.append(np.sum([comb(n - 1, k) * exponent[k + 1] * found[n - 1 - k] for k in range(n)], axis=0))
-        return np.stack(found)
+        return _exponential(exponent) * inside
 
     def profile(self, gamma: float) -> Floats:
         """h and its derivatives at the table's nodes."""
@@ -65,6 +67,32 @@ class Mollifier:
         phi = self.derivatives
         higher = [(1 + gamma * (n - 1)) * phi[n - 2] + gamma * _GRID * phi[n - 1] for n in range(2, ORDERS)]
         return np.stack([(1 - gamma) * moment - _GRID * tail, gamma * _GRID * phi[0] - tail, *higher])
+
+
+@dataclass(frozen=True)
+class Plateau(Mollifier):
+    """A / (A + B), with A = exp(−steepness / (1 − |x|)) and B = exp(−steepness / |x|).
+
+    Copies of it that are one reach apart add up to 1, so evenly spaced nodes give an even curvature.
+    """
+
+    def _unscaled(self, x: Floats, count: int) -> Floats:
+        # This close to 0 and to 1, A or B is zero to the last digit.
+        x = np.clip(x, 1e-4, 1 - 1e-4)
+        falling = _exponential([-self.steepness * factorial(n) * (1 - x) ** -(n + 1) for n in range(count)])
+        total = falling + _exponential([self.steepness * factorial(n) * (-x) ** -(n + 1) for n in range(count)])
+        found: list[Floats] = []
+        for n in range(count):
+            found.append((falling[n] - sum(comb(n, k) * found[k] * total[n - k] for k in range(n))) / total[0])
+        return np.stack(found)
+
+
+def _exponential(exponent: list[Floats]) -> Floats:
+    """The derivatives of exp(f), from those of f."""
+    found = [np.exp(exponent[0])]
+    for n in range(1, len(exponent)):
+        found.append(np.sum([comb(n - 1, k) * exponent[k + 1] * found[n - 1 - k] for k in range(n)], axis=0))
+    return np.stack(found)
 
 
 @dataclass(frozen=True)
@@ -86,6 +114,7 @@ class Kernel:
 
 
 BUMP = Mollifier()
+PLATEAU = Plateau(steepness=0.7)
 KERNELS = {
     "bump": Kernel((BUMP,), ((0, (1.0,)),)),
     # The shares minimise the peak curvature of a lone corner at γ = 1.

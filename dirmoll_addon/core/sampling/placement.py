@@ -11,6 +11,7 @@ from ..model.arclength import ArcLength
 from ..model.cells import Cells
 from ..model.chains import Places
 from ..model.corners import Corners
+from ..model.guide import Guide
 
 TURN_A_STEP = np.radians(3.0)
 GUARD = 0.94
@@ -55,18 +56,65 @@ def _along(first: Ints, sizes: Floats, run: Ints, distance: Floats) -> Places:
     return segment, np.clip(distance - before[segment], 0.0, sizes[segment])
 
 
-def fixed(corners: Corners, segments: Ints, before: int, after: int) -> Places:
-    """A fixed number of samples before and after each vertex, on segments whose corners meet."""
-    span, border = corners.chains.span[segments], corners.border[segments]
-    meet = corners.gap[segments] < 0
-    ahead = np.where(meet, border, corners.ahead[segments])
-    behind = np.where(meet, span - border, corners.behind[segments])
+class Extents(NamedTuple):
+    """For some stretches from one corner to the next: their spans, and how far those two corners bend them."""
+
+    span: Floats
+    ahead: Floats
+    behind: Floats
+
+    @classmethod
+    def of(cls, corners: Corners, segments: Ints) -> "Extents":
+        return cls(corners.chains.span[segments], corners.ahead[segments], corners.behind[segments])
+
+    def apart(self) -> "Extents":
+        """Corners that overlap stop at the border between them."""
+        meet = self.span - self.ahead - self.behind < 0
+        border = self.span * np.clip(ratio(self.ahead, self.ahead + self.behind, 0.5), 0.01, 0.99)
+        return Extents(self.span, np.where(meet, border, self.ahead), np.where(meet, self.span - border, self.behind))
+
+
+def fixed(extents: Extents, before: int, after: int) -> Places:
+    """A fixed number of samples before and after each corner's vertex, as rows of `extents` and offsets."""
+    span, ahead, behind = extents.apart()
     leading, trailing = 1 + after * (ahead > 0), before * (behind > 0)
     index, rank = unroll(leading + trailing)
     # Each side stops half a step short of the border, so that no two samples coincide.
     from_start = rank * (ahead / (after + 0.5))[index]
     from_end = span[index] - ((leading + trailing)[index] - rank) * (behind / (before + 0.5))[index]
-    return segments[index], np.where(rank < leading[index], from_start, from_end)
+    return index, np.where(rank < leading[index], from_start, from_end)
+
+
+def fixed_on_guide(guide: Guide, before: int, after: int) -> Places:
+    """The same where a corner is all the nodes that its vertex owns."""
+    corners, chains = guide.corners, guide.corners.chains
+    first = np.flatnonzero(guide.anchors)
+    starts = np.append(first, chains.size)
+    run, start = unroll(np.diff(starts))[0], running_total(chains.span, starts)
+    span = np.add.reduceat(chains.span, first)
+    early = guide.owner == guide.owner[first][run]
+    late = guide.owner[chains.next] != guide.owner[first][run]
+    late[starts[1:] - 1] = True
+    ahead = np.maximum.reduceat(np.where(early & (corners.ahead > 0), start + corners.ahead, 0.0), first)
+    behind = span[run] - start - chains.span + corners.behind
+    behind = np.maximum.reduceat(np.where(late & (corners.behind > 0), behind, 0.0), first)
+    return _along(first, chains.span, *fixed(Extents(span, ahead, behind), before, after))
+
+
+def between_nodes(corners: Corners, segments: Ints) -> Places:
+    """The adaptive places on the arcs of a guide. A node spreads its turn evenly, so they need no search."""
+    chains, (span, ahead, behind) = corners.chains, Extents.of(corners, segments).apart()
+    rate = ratio(chains.turn / TURN_A_STEP, corners.width)
+    leading = np.maximum(np.ceil(ahead * rate[segments] - 1e-3), 1)
+    trailing = np.maximum(np.ceil(behind * rate[chains.next[segments]] - 1e-3), behind > 0)
+    # Where a straight lies between the two, the first one ends on a sample too.
+    straight = (span - ahead - behind > 1e-9 * span) & (ahead > 0)
+    counts = leading + straight + trailing
+    index, rank = unroll(counts.astype(np.intp))
+    from_start = rank * (ahead / leading)[index]
+    from_end = span[index] - (counts[index] - rank) * ratio(behind, trailing)[index]
+    places = segments[index], np.where(rank < (leading + straight)[index], from_start, from_end)
+    return _inside(corners, *merged(corners, places, _guards(corners, segments[ahead + behind < span / 2])))
 
 
 def adaptively(corners: Corners, segments: Ints, demand: Demand, fewest: int = 1) -> Places:
@@ -74,10 +122,15 @@ def adaptively(corners: Corners, segments: Ints, demand: Demand, fewest: int = 1
     cells = Cells.covering(corners, segments, per_reach=6)
     curved = (cells.segment, cells.middle - cells.radius)
     landmarks = _landmarks(corners, segments)
-    probes, wanted = _Probes.at(corners, *_merged(corners, landmarks, curved)).refined(corners, demand, 2.0)
+    probes, wanted = _Probes.at(corners, *merged(corners, landmarks, curved)).refined(corners, demand, 2.0)
     inner = _shared_out(corners, probes, np.minimum(wanted, 2.0), fewest)
-    places = _merged(corners, landmarks, inner, _guards(corners, segments))
+    places = merged(corners, landmarks, inner, _guards(corners, segments))
     (segment, offset, _, _), _ = _Probes.at(corners, *places).refined(corners, demand, OVERSHOOT)
+    return _inside(corners, segment, offset)
+
+
+def _inside(corners: Corners, segment: Ints, offset: Floats) -> Places:
+    """Without the far end of each segment, which is the start of the next."""
     inside = (offset < corners.chains.span[segment]) | (offset == 0)
     return segment[inside], offset[inside]
 
@@ -143,7 +196,7 @@ def _guards(corners: Corners, segments: Ints) -> Places:
     return np.repeat(segments, 2), np.stack(guards, axis=1).ravel()
 
 
-def _merged(corners: Corners, *places: Places) -> Places:
+def merged(corners: Corners, *places: Places) -> Places:
     """All places in order, without those that repeat another. A segment's own ends always stay."""
     segment, offset = (np.concatenate(field) for field in zip(*places, strict=True))
     span = corners.chains.span[segment]

@@ -124,9 +124,14 @@ Parts = tuple[Floats, Floats, Floats, Ints]
 def adaptive(corners: Corners) -> Parts:
     chains = corners.chains
     classed = ~corners.active | ((corners.gamma >= 0) & (corners.gamma <= 2) & (not chains.uniform))
+    classed &= ~corners.is_guided
     fast = corners.apart & classed & classed[chains.next]
     found, which = patterns.adaptive_patterns(corners, corners.active & (fast | fast[chains.previous]))
-    return _assemble(corners, fast, found, which, _placed(corners, ~fast, placement.by_turn))
+    on_arcs = corners.is_guided & corners.is_guided[chains.next]
+    places = _placed(corners, ~fast & ~on_arcs, placement.by_turn)
+    if on_arcs.any():
+        places = placement.merged(corners, places, placement.between_nodes(corners, np.flatnonzero(on_arcs)))
+    return _assemble(corners, fast, found, which, places)
 
 
 def within(corners: Corners, tolerance: float) -> Parts:
@@ -134,12 +139,16 @@ def within(corners: Corners, tolerance: float) -> Parts:
     return at_places(corners, _placed(corners, everywhere, placement.by_tolerance(tolerance)))
 
 
-def counted(corners: Corners, per_corner: int) -> Parts:
-    fast = corners.apart
+def counted(guide: Guide, per_corner: int) -> Parts:
+    corners, fast = guide.own, guide.own.apart
     checks.sample_count(np.count_nonzero(corners.active | ~fast) * float(per_corner))
     pattern = patterns.even_pattern(per_corner if corners.active.any() else 1)
-    places = placement.fixed(corners, np.flatnonzero(~fast), pattern.before, pattern.after)
-    return _assemble(corners, fast, [patterns.VERTEX_ONLY, pattern], corners.active.astype(np.intp), places)
+    if not guide.is_chain:
+        return at_places(guide.corners, placement.fixed_on_guide(guide, pattern.before, pattern.after))
+    segments = np.flatnonzero(~fast)
+    rows, offset = placement.fixed(placement.Extents.of(corners, segments), pattern.before, pattern.after)
+    which = corners.active.astype(np.intp)
+    return _assemble(corners, fast, [patterns.VERTEX_ONLY, pattern], which, (segments[rows], offset))
 
 
 def at_places(corners: Corners, places: Places) -> Parts:

@@ -7,11 +7,13 @@ the search: `violations` comes from the enclosure of the final curve.
 
 from dataclasses import dataclass, replace
 
-from ...arrays import Flags
+from ...arrays import Flags, Floats
 from ...bounds.curvature import CURVATURE
 from ...model.corners import Corners
+from ...model.guide import Guide
+from ..taut import Taut
 from . import relaxing, widening
-from .narrowing import narrowed
+from .narrowing import narrowed, narrowed_sizes
 from .search import Search
 
 
@@ -56,3 +58,15 @@ def meet(corners: Corners, limits: Limits, pinned: Flags) -> Corners:
         relaxing.lower_gamma(search)
         relaxing.smooth_wider(search, ~wide)
     return search.corners
+
+
+def meet_taut(taut: Taut, limits: Limits, pinned: Flags) -> Guide:
+    """The taut guide, with its arcs sized to meet the limits as far as can be."""
+    if limits.max_deviation is not None:
+        asked = taut
+
+        def build(size: Floats) -> Guide:
+            return replace(asked, size=size).belt().guide(asked.gamma)
+
+        taut = replace(taut, size=narrowed_sizes(taut.chains, taut.size, build, limits.max_deviation))
+    return taut.belt().guide(taut.gamma)

@@ -1,12 +1,15 @@
 """The maximum deviation: corners get narrower until it holds."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats, ratio
-from ...bounds.deviation import DEVIATION
+from ...arrays import Flags, Floats, ratio
+from ...bounds.deviation import deviation_of
+from ...model.chains import Chains
 from ...model.corners import Corners
+from ...model.guide import Guide
 
 AIM, ENOUGH = 0.995, 0.98
 """Shares of the allowance: the one that a capped corner aims at, and the least that it settles for."""
@@ -16,42 +19,55 @@ TWO_WAY_ROUNDS, MOST_ROUNDS = 5, 40
 
 
 def narrowed(asked: Corners, allowance: float) -> Corners:
-    """A lone corner strays in proportion to its reach, so one round sizes it. Overlapping ones take a few."""
-    chains, corners, too_wide = asked.chains, asked, asked.reach
+    chains = asked.chains
     wide = chains.largest(asked.wide)[chains.chain]
+    reach = narrowed_sizes(chains, asked.reach, lambda reach: Guide.of(replace(asked, reach=reach)), allowance, wide)
+    return replace(asked, reach=reach)
+
+
+def narrowed_sizes(
+    chains: Chains, asked: Floats, build: Callable[[Floats], Guide], allowance: float, wide: Flags | None = None
+) -> Floats:
+    """The sizes, none above those asked for, from which `build` makes a curve that stays within the allowance.
+
+    A lone corner strays in proportion to its size, so one round sizes it. Others take a few.
+    """
+
+    def peaks_of(sizes: Floats) -> Floats:
+        guide = build(sizes)
+        return guide.largest(deviation_of(guide).peaks(guide.corners, limit=allowance, floor=allowance / 2))
+
+    sizes = too_wide = asked
+    wide = np.zeros(chains.size, dtype=bool) if wide is None else wide
     for count in range(MOST_ROUNDS + 1):
-        peaks = _peaks(corners, allowance)
+        peaks = peaks_of(sizes)
         over = peaks > allowance
-        slack = (corners.reach < asked.reach) & (peaks < ENOUGH * allowance) & ~wide & (count < TWO_WAY_ROUNDS)
+        slack = (sizes < asked) & (peaks < ENOUGH * allowance) & ~wide & (count < TWO_WAY_ROUNDS)
         if not (over | slack).any():
             break
         unmet = chains.largest(over)[chains.chain]
-        too_wide = np.where(unmet, corners.reach, too_wide)
+        too_wide = np.where(unmet, sizes, too_wide)
         haste = 0.9 ** max(count - TWO_WAY_ROUNDS, 0)
         scale = np.minimum(ratio(AIM * allowance * haste, peaks, 1.0), 2.0)
-        reach = np.where(over | slack, np.minimum(corners.reach * scale, asked.reach), corners.reach)
+        sizes = np.where(over | slack, np.minimum(sizes * scale, asked), sizes)
         if wide.any():
-            gradual = -chains.spread(np.where(over, -reach, -np.inf), WIDE_FADE)
-            reach = np.where(wide, np.minimum(reach, gradual), reach)
-        corners = replace(corners, reach=reach * ~(unmet & (count == MOST_ROUNDS)))
-    return _filled(corners, too_wide, peaks, allowance)
+            gradual = -chains.spread(np.where(over, -sizes, -np.inf), WIDE_FADE)
+            sizes = np.where(wide, np.minimum(sizes, gradual), sizes)
+        if count == MOST_ROUNDS:
+            sizes = np.where(unmet, 0.0, sizes)
 
-
-def _peaks(corners: Corners, allowance: float) -> Floats:
-    return DEVIATION.peaks(corners, limit=allowance, floor=allowance / 2)
-
-
-def _filled(corners: Corners, too_wide: Floats, peaks: Floats, allowance: float) -> Corners:
-    """Where a chain was narrowed too far, bisect between its reaches and the last ones that were too wide."""
-    chains = corners.chains
+    # Where a chain was narrowed too far, bisect between its sizes and the last ones that were too wide.
     used = chains.largest(peaks)[chains.chain]
     for _ in range(16):
-        short = (used < ENOUGH * allowance) & (too_wide != corners.reach)
+        short = (used < ENOUGH * allowance) & (too_wide != sizes)
         if not short.any():
             break
-        trial = replace(corners, reach=np.where(short, (corners.reach + too_wide) / 2, corners.reach))
-        found = chains.largest(_peaks(trial, allowance))[chains.chain]
+        trial = np.where(short, (sizes + too_wide) / 2, sizes)
+        found = chains.largest(peaks_of(trial))[chains.chain]
         fits = found <= allowance
-        corners = replace(corners, reach=np.where(fits, trial.reach, corners.reach))
-        too_wide, used = np.where(fits, too_wide, trial.reach), np.where(fits, found, used)
-    return corners
+        sizes, too_wide, used = (
+            np.where(fits, trial, sizes),
+            np.where(fits, too_wide, trial),
+            np.where(fits, found, used),
+        )
+    return sizes

@@ -1,0 +1,164 @@
+"""A belt round a pulley at each vertex: an arc through the vertex, and a straight on to the next arc.
+
+Each arc is a few nodes of the guide: a middle one, and `count` more on either side, `piece` apart. Every node turns in
+proportion to its reach, so the mollified arc has one curvature. The nodes of an arc are moved as one until the
+mollified curve meets the vertex, which is a closed form and holds whether or not the straights have settled.
+
+Arrays with a leading 2 hold the half that arrives at each vertex, then the half that leaves it.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Ints, dot, norm, ratio, starts_of, unit, unroll
+from ..model.chains import Chains
+from ..model.corners import GUIDED_SHARE, Corners
+from ..model.guide import Guide
+from ..model.kernels import KERNELS, PLATEAU
+
+SIDES = np.array([[-1.0], [1.0]])
+STIFFNESS = 0.75
+"""When a straight turns, the arcs at its ends follow by about this share of their lengths."""
+
+
+@dataclass(frozen=True, eq=False)
+class Belt:
+    chains: Chains
+    pins: Floats
+    """(d, n) where each arc is to pass."""
+    tangent: Floats
+    """(d, n) the direction there."""
+    straight: Floats
+    """(d, n) the direction of the straight after each arc."""
+    piece: Floats
+    """(2, n) the distance between nodes. It is 0 where there is no arc."""
+    count: Ints
+    """(2, n)"""
+
+    @classmethod
+    def slack(cls, chains: Chains) -> "Belt":
+        """The chain itself."""
+        piece, count = np.zeros((2, chains.size)), np.ones((2, chains.size), dtype=np.intp)
+        return cls(chains, chains.points, unit(chains.slope + chains.slope_before), chains.slope, piece, count)
+
+    def tightened(self) -> "Belt":
+        """One round towards the belt whose straights join its arcs, and whose halves have the same curvature."""
+        chains, weight = self.chains, self._weight
+        extent = self.extent[1] + self.extent[0][chains.next]
+        straight = unit(self._joins + STIFFNESS * extent * self.straight)
+        straight[:, chains.open_ends] = self.straight[:, chains.open_ends]
+
+        angle, side = _bends(self.tangent, _on_both_sides(chains, straight))
+        swing = ratio((side * (angle * weight[::-1])).sum(axis=1), weight.sum(axis=0))
+        # The two straights of a hairpin are nearly opposite, so they no longer tell its plane. It keeps its own.
+        inward = unit(side[:, 1] - side[:, 0])
+        in_plane = dot(swing, inward) * inward
+        swing = in_plane + (swing - in_plane) * np.clip(2 * np.cos(angle.mean(axis=0)), 0.0, 1.0)
+        return replace(self, straight=straight, tangent=unit(self.tangent + swing))
+
+    @cached_property
+    def extent(self) -> Floats:
+        """(2, n) from the middle node to the last one."""
+        return self.count * self.piece
+
+    @cached_property
+    def spans(self) -> Floats:
+        """(2, n) the length of the guide to the neighbouring middle nodes."""
+        span = self.extent[1] + norm(self._joins) + self.extent[0][self.chains.next]
+        return np.stack([span[self.chains.previous], span])
+
+    @property
+    def angles(self) -> Floats:
+        """(2, n) how far each half turns."""
+        return self._bends[0]
+
+    @cached_property
+    def rates(self) -> Floats:
+        """(2, n) the turn per unit of length."""
+        return ratio(self.angles, self._weight)
+
+    def guide(self, gamma: Floats) -> Guide:
+        chains = self.chains
+        before, after = self.count * (self.piece > 0)
+        owner, rank = unroll(before + 1 + after)
+        rank -= before[owner]
+        half = (rank > 0).astype(np.intp)
+        _, side = self._bends
+        run = _run(
+            self.tangent[:, owner],
+            side[:, half, owner],
+            self._first_angles[half, owner],
+            (self.rates * self.piece)[half, owner],
+            np.abs(rank),
+        )
+        points = self.pins[:, owner] + (self._lift[:, owner] + np.sign(rank) * self.piece[half, owner] * run)
+        nodes = Chains(points, starts_of(before + 1 + after)[chains.starts], chains.cyclic)
+        reach = GUIDED_SHARE * np.minimum(nodes.shorter, np.where(rank, self.piece[half, owner], self._middle[owner]))
+        corners = Corners(nodes, reach, np.zeros(nodes.size), KERNELS["bump"], np.ones(nodes.size, dtype=bool))
+        own = Corners(chains, (self.extent + GUIDED_SHARE * self.piece).max(axis=0), gamma, KERNELS["bump"])
+        exact = (self.pins == chains.points).all(axis=0)
+        return Guide(own, corners, np.flatnonzero(rank == 0), np.zeros(chains.size), exact, owner)
+
+    @cached_property
+    def _middle(self) -> Floats:
+        """The reach of the middle node."""
+        return self.piece.min(axis=0)
+
+    @cached_property
+    def _weight(self) -> Floats:
+        """(2, n) the sum of the reaches in each half, with the middle node's shared."""
+        return self.extent + self._middle / 2
+
+    @cached_property
+    def _bends(self) -> tuple[Floats, Floats]:
+        return _bends(self.tangent, _on_both_sides(self.chains, self.straight))
+
+    @cached_property
+    def _first_angles(self) -> Floats:
+        """(2, n) from the tangent to the pieces that meet at the middle node."""
+        return self.rates * self._middle / 2
+
+    @cached_property
+    def _lift(self) -> Floats:
+        """(d, n) from each pin to its middle node. Mollifying cuts that node by kink · reach · h(0)."""
+        angle, (_, side) = self._first_angles, self._bends
+        pieces = np.cos(angle) * self.tangent[:, None] + np.sin(angle) * side
+        return (pieces[:, 0] - pieces[:, 1]) * (GUIDED_SHARE * PLATEAU.cut * self._middle)
+
+    @cached_property
+    def _joins(self) -> Floats:
+        """(d, n) from the last node of each arc to the first of the next."""
+        run = _run(self.tangent[:, None], self._bends[1], self._first_angles, self.rates * self.piece, self.count)
+        ends, following = self._lift[:, None] + SIDES * self.piece * run, self.chains.next
+        return (self.pins[:, following] - self.pins) + ends[:, 0, following] - ends[:, 1]
+
+
+def fillet_inset(chains: Chains, piece: Floats) -> Floats:
+    """(d, n) from each vertex to the pin whose arc of three nodes ends on both edges."""
+    half_turn = chains.turn / 2
+    along, inward = np.cos(half_turn / 3), np.sin(half_turn / 3) * (1 - 2 * GUIDED_SHARE * PLATEAU.cut)
+    return unit(chains.kink) * piece * (along * np.tan(half_turn) - inward)
+
+
+def _on_both_sides(chains: Chains, straight: Floats) -> Floats:
+    return np.stack([straight.take(chains.previous, axis=1), straight], axis=1)
+
+
+def _bends(tangent: Floats, straights: Floats) -> tuple[Floats, Floats]:
+    """The angle from the tangent to each straight, and the direction (d, 2, n) in which the tangent turns to get there.
+
+    Measured from the tangent, the two halves of a hairpin can add up to more than 180°.
+    """
+    along = dot(straights, tangent[:, None])
+    side = straights - along * tangent[:, None]
+    size = norm(side)
+    return np.arctan2(size, along), ratio(side, size)
+
+
+def _run(tangent: Floats, side: Floats, first: Floats, step: Floats, count: Ints) -> Floats:
+    """The sum of `count` unit vectors, at the angles first, first + step... from the tangent towards the side."""
+    middle = first + (count - 1) * step / 2
+    length = count * np.sinc(count * step / (2 * np.pi)) / np.sinc(step / (2 * np.pi))
+    return length * (np.cos(middle) * tangent + np.sin(middle) * side)

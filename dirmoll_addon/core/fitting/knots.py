@@ -1,0 +1,103 @@
+"""The knots of the input points: dropped ones find theirs on the curve, and a ring starts at its first point."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints, dot, norm, ratio, running_total, starts_of, unroll
+from ..model.chains import Chains, Places
+from ..model.corners import GUIDED_SHARE, Corners
+from ..model.guide import Guide
+from .simplifying import in_order
+
+NEWTON_STEPS = 4
+
+
+def placed_on(
+    guide: Guide, points: Floats, starts: Ints, segment: Ints, share: Floats, dropped: Flags
+) -> tuple[Guide, Places]:
+    """The guide with the first point of each ring at t = 0, and the place of every point on it.
+
+    A point is at the vertex that starts its `segment` of the user's chain, or if dropped, about `share` along it.
+    """
+    chains, nodes = guide.chains, guide.corners.chains
+    chain = chains.chain[segment]
+    if not dropped.any():
+        guide = _started_at(guide, guide.knots[chains.starts[:-1]])
+        return guide, (guide.node[segment], guide.offset[segment])
+
+    gap = guide.knots[chains.next] - guide.knots
+    gap += nodes.period[chains.chain] * (gap < 0)
+    rows, share = np.flatnonzero(dropped), share.copy()
+    on = segment[rows]
+    share[rows] = _nearest(guide, points[:, rows], chain[rows], guide.knots[on], gap[on], share[rows])
+    # The points before a ring's first vertex lie on its last segment, behind those after its last vertex.
+    rank = np.cumsum(~dropped)
+    leading: Flags = rank == (rank - ~dropped)[starts[:-1]][chain]
+    rows = rows[np.lexsort((leading[rows], on))]
+    share[rows] = in_order(share[rows], segment[rows])
+
+    t = running_total(gap, chains.starts)[segment] + share * gap[segment] - nodes.period[chain] * leading
+    origin = t[starts[:-1]]
+    guide = _started_at(guide, guide.knots[chains.starts[:-1]] + origin)
+    nodes = guide.corners.chains
+    t = np.clip(t - origin[chain], 0.0, nodes.period[chain])
+    found = nodes.locate(chain, t)
+    offset = np.clip(t - nodes.knots[found], 0.0, nodes.span[found])
+    # A dropped point that is level with a vertex must not pass it by rounding.
+    at_vertex = np.where(share == 1, chains.next[segment], segment)
+    level = ((share == 0) | (share == 1)) & (np.abs(guide.knots[at_vertex] - t) <= 1e-6 * gap[segment]) | ~dropped
+    return guide, (np.where(level, guide.node[at_vertex], found), np.where(level, guide.offset[at_vertex], offset))
+
+
+def _nearest(guide: Guide, points: Floats, chain: Ints, start: Floats, gap: Floats, share: Floats) -> Floats:
+    """The shares of the gaps at which the curve comes nearest to the points, from a first guess."""
+    nodes, best, trial = guide.corners.chains, np.full(len(share), np.inf), share
+    for _ in range(NEWTON_STEPS + 1):
+        segment, offset = nodes.places(chain, start + trial * gap)
+        position, velocity = guide.corners.terms.derivatives(segment, offset, range(2))
+        miss = points - nodes.points.take(segment, axis=1) - position
+        share, best = np.where(norm(miss) < best, trial, share), np.minimum(norm(miss), best)
+        trial = np.clip(trial + ratio(dot(miss, velocity), dot(velocity, velocity) * gap), 0.0, 1.0)
+    return share
+
+
+def _started_at(guide: Guide, origin: Floats) -> Guide:
+    """The same curves, with each ring's parameter starting at what is now `origin`."""
+    corners, nodes = guide.corners, guide.corners.chains
+    if not origin[nodes.cyclic].any():
+        return guide
+    segment, offset = nodes.places(np.arange(len(nodes)), origin * nodes.cyclic)
+    span, speed = nodes.span[segment], nodes.speed[segment]
+    # A new node right beside another would leave an edge whose direction is rounding noise.
+    grain = 100 * np.sqrt(np.spacing(np.abs(nodes.points[:, segment]).max(axis=0) + span * speed) * ratio(span, speed))
+    near_end = (offset > 0) & (span - offset < grain)
+    segment, offset = (
+        np.where(near_end, nodes.next[segment], segment),
+        np.where(near_end | (offset < grain), 0.0, offset),
+    )
+    cut = offset > 0
+
+    sizes = np.diff(nodes.starts)
+    chain, rank = unroll(sizes + cut)
+    source = nodes.starts[chain] + (segment[chain] - nodes.starts[chain] + rank) % sizes[chain]
+    starts = starts_of(sizes + cut)
+    new, halved = starts[:-1][cut], starts[1:][cut] - 1
+    points, spans = nodes.points.take(source, axis=1), nodes.span[source]
+    points[:, new] += nodes.slope[:, segment[cut]] * offset[cut]
+    spans[new], spans[halved] = span[cut] - offset[cut], offset[cut]
+    turned = Chains(points, starts, nodes.cyclic, nodes.uniform, spans if nodes.uniform else None)
+    reach, gamma, guided = corners.reach[source], corners.gamma[source], corners.is_guided[source]
+    reach[new], gamma[new], guided[new] = GUIDED_SHARE * turned.shorter[new], 0.0, False
+    owner = guide.owner[source]
+    owner[new] = guide.owner[corners.owner(segment[cut], offset[cut])]
+
+    moved = np.empty(nodes.size, dtype=np.intp)
+    moved[np.delete(source, new)] = np.delete(np.arange(len(source)), new)
+    chain = guide.chains.chain
+    past = cut[chain] & (guide.node == segment[chain]) & (guide.offset >= offset[chain] - grain[chain])
+    node, along = np.where(past, starts[chain], moved[guide.node]), np.maximum(guide.offset - offset[chain] * past, 0.0)
+    at_origin = guide.knots == origin[chain]
+    node, along = np.where(at_origin, starts[chain], node), np.where(at_origin, 0.0, along)
+    corners = Corners(turned, reach, gamma, corners.kernel, guided, nodes.shorter[source])
+    return replace(guide, corners=corners, node=node, offset=along, owner=owner)

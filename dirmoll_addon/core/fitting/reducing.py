@@ -1,0 +1,63 @@
+"""From the points that were given to the user's chains: repeated points are merged, and needless ones dropped."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints, norm
+from ..model import merging
+from ..model.chains import Chains
+from .simplifying import simplified
+
+
+class Reduced(NamedTuple):
+    """The fields after `kept` have a value for each given point."""
+
+    chains: Chains
+    kept: Ints
+    """The point that each vertex is."""
+    segment: Ints
+    """The vertex that a point became, or the segment that it was dropped onto."""
+    share: Floats
+    dropped: Flags
+    shift: Floats
+    """The distance from the point to its place on the chains."""
+
+
+def reduced(
+    given: Chains,
+    merge_distance: float | None,
+    simplify: float | None,
+    *,
+    precision: float,
+    allowance: float | None,
+    stays: Flags | None,
+) -> Reduced:
+    """Together the two steps move the chain by at most half of the allowance."""
+    spare = np.inf if allowance is None else allowance / 2
+    chains, kept, vertex = _merged(given, merge_distance and min(merge_distance, spare), precision)
+    nothing = np.zeros(given.size)
+    shift = nothing if chains is given else norm(given.points - chains.points[:, vertex])
+    if simplify is None or stays is None:
+        return Reduced(chains, kept, vertex, nothing, np.zeros(given.size, dtype=bool), shift)
+
+    noise = merging.rounding_noise(chains.points, chains.starts, chains.edge_length, precision)
+    tolerance = np.minimum(np.maximum(simplify, noise), max(spare - float(shift.max()), 0.0))
+    fewer = simplified(chains, tolerance, stays[kept])
+    dropped, shift = ~fewer.kept[vertex], shift + fewer.distance[vertex]
+    return Reduced(fewer.chains, kept[fewer.kept], fewer.segment[vertex], fewer.share[vertex], dropped, shift)
+
+
+def _merged(given: Chains, within: float | None, precision: float) -> tuple[Chains, Ints, Ints]:
+    """The chains without repeated points, the input points that stay, and the vertex that each input becomes."""
+    steps = given.edge_length
+    distance = merging.rounding_noise(given.points, given.starts, steps, precision if within is None else 0.0)
+    distance = np.maximum(distance, within or 0.0)
+    short = steps <= distance[given.chain]
+    short[given.open_ends] = False
+    if not short.any():
+        index = np.arange(given.size)
+        return given, index, index
+    kept, vertex, starts = merging.merge(given.points, given.starts, given.cyclic, steps, distance)
+    cyclic = given.cyclic & (np.diff(starts) > 1)
+    return Chains(given.points.take(kept, axis=1), starts, cyclic, given.uniform), kept, vertex

@@ -1,0 +1,97 @@
+"""The taut fit: how large the arcs of the belt are, and where they pass."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Flags, Floats, ratio
+from ..bounds.curvature import CUSP
+from ..model.chains import Chains
+from ..model.corners import CLAMPED_SHARE
+from .belt import Belt, fillet_inset
+
+ROUNDS = 10
+"""Always as many, so that an edit is felt over a fixed number of vertices and the curve never jumps."""
+LEAST_BESIDE_A_HAIRPIN = 0.2
+RESOLVED = 1e-11
+"""Nodes closer than this share of their coordinates would have no direction, so such a corner stays sharp."""
+
+
+@dataclass(frozen=True, eq=False)
+class Taut:
+    chains: Chains
+    size: Floats
+    """ε, or with `by_reach` a distance."""
+    gamma: Floats
+    by_reach: bool
+
+    def belt(self) -> Belt:
+        belt = replace(Belt.slack(self.chains), pins=self._pins)
+        spans = np.stack([self.chains.span[self.chains.previous], self.chains.span])
+        for _ in range(ROUNDS):
+            belt = replace(belt, piece=self._pieces(spans))
+            spans, belt = belt.spans, belt.tightened()
+        return belt
+
+    def _pieces(self, spans: Floats) -> Floats:
+        """Two arcs of three pieces each fill the span between them when a piece is a third of it."""
+        shorter = spans.min(axis=0)
+        if self.by_reach:
+            through = np.minimum(self.size / 2, self._fullest * shorter / 3) * np.ones_like(spans)
+        else:
+            # A sliver of straight between full arcs would show as a ripple, so the longer half takes it up.
+            excess = ratio(spans, shorter, 1.0) - 1
+            taken_up = np.interp(excess, (0, 0.25, 0.75), (0, 0.25, 0)) * np.interp(self._fill, (0.8, 1), (0, 1))
+            through = self._fill * shorter / 3 * (1 + taken_up)
+        pieces = self.gamma * through + (1 - self.gamma) * self._fillet_piece
+        return np.where(pieces.min(axis=0) > self.smallest, pieces, 0.0)
+
+    @cached_property
+    def smallest(self) -> Floats:
+        return RESOLVED * np.maximum(np.abs(self.chains.points).max(axis=0), self.chains.knots + self.chains.shorter)
+
+    @cached_property
+    def has_corner(self) -> Flags:
+        """An open end has none, and a full reversal stays a cusp."""
+        chains, index = self.chains, np.arange(self.chains.size)
+        return (chains.next != index) & (chains.previous != index) & (chains.slowest >= CUSP)
+
+    @cached_property
+    def _fullest(self) -> Floats:
+        """The largest share of its span that a corner may take.
+
+        It falls to nothing as the chain doubles back, so that the tips of a zigzag do not swell into each other, and
+        the curve does not jump when a hairpin changes sides. Beside a hairpin it falls too, so that the corner's
+        straight does not cross the hairpin's other leg.
+        """
+        chains, cosine = self.chains, self.chains.slowest
+        opening = np.minimum((cosine * chains.span)[chains.previous], cosine[chains.next] * chains.span)
+        bulge = chains.shorter * ratio(1 - cosine, chains.turn / 2)
+        clear = np.clip(ratio(opening, bulge, 1.0), LEAST_BESIDE_A_HAIRPIN, 1.0)
+        return np.where(self.has_corner, np.minimum(2 * cosine, clear), 0.0)
+
+    @cached_property
+    def _fill(self) -> Floats:
+        return np.minimum(self.size / CLAMPED_SHARE, 1.0) * self._fullest
+
+    @cached_property
+    def _fillet_piece(self) -> Floats:
+        """At γ = 0 the size is that of the stretch of each edge which the arc replaces."""
+        chains, following = self.chains, self.chains.next
+        # From the vertex to the arc's last node, in pieces.
+        leg = np.cos(chains.turn / 6) / np.maximum(chains.slowest, CUSP)
+        fullest = chains.shorter / (2 * leg + 1) * self.has_corner
+        if self.by_reach:
+            piece = np.minimum(self.size / 2, fullest)
+        else:
+            piece = np.minimum(self.size / CLAMPED_SHARE, 1.0) * fullest
+        # The straight between two arcs must be as long as the longer of their pieces.
+        taken = leg * piece + (leg * piece)[following] + np.maximum(piece, piece[following])
+        fits = np.minimum(ratio(chains.span, taken, 1.0), 1.0)
+        piece = piece * np.minimum(fits, fits[chains.previous])
+        return np.where(piece > self.smallest, piece, 0.0)
+
+    @cached_property
+    def _pins(self) -> Floats:
+        return self.chains.points + (1 - self.gamma) * fillet_inset(self.chains, self._fillet_piece)
