@@ -11,6 +11,7 @@ from .errors import DirmollError
 
 LARGEST_NUMBER = 1e30
 MAX_SAMPLES = 20_000_000
+MAX_NODES = 2_000_000
 
 
 def numbers(name: str, value: Any) -> Floats:
@@ -114,4 +115,12 @@ def sample_count(count: float) -> None:
         raise DirmollError(
             f"this would take about {count:,.0f} samples and the limit is {MAX_SAMPLES:,}: "
             "use a larger step or tolerance, or fewer samples per corner"
+        )
+
+
+def node_count(count: float) -> None:
+    if not count <= MAX_NODES:
+        raise DirmollError(
+            f"leaving the vertices would take about {count:,.0f} nodes and the limit is {MAX_NODES:,}: "
+            "simplify the path, or smooth it in pieces"
         )

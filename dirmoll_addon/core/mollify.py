@@ -11,13 +11,12 @@ from .arrays import Flags, Floats, Ints, starts_of
 from .curve import SmoothCurve
 from .curves import SmoothCurves
 from .errors import DirmollError
-from .fitting import knots
-from .fitting.limits import Limits, meet, meet_taut
+from .fitting import knots, meeting
+from .fitting.limits import Limits
 from .fitting.reducing import reduced
 from .fitting.taut import Taut
 from .model.chains import Chains
 from .model.corners import CLAMPED_SHARE, WIDEST_LAPS, Corners
-from .model.guide import Guide
 from .model.inputs import Inputs
 from .model.kernels import KERNELS
 
@@ -153,11 +152,11 @@ def mollify_many(
     sizes, pulls = (values[fewer.kept] if values.ndim else np.full(chains.size, values) for values in (size, pull))
     pinned = (sizes == 0) & bool(size.ndim)
     if taut:
-        guide = meet_taut(Taut(chains, sizes, pulls, by_reach=reach is not None), limits, pinned)
+        guide = meeting.taut(Taut(chains, sizes, pulls, by_reach=reach is not None), limits, pinned)
     else:
         widest = CLAMPED_SHARE * chains.shorter if clamp else WIDEST_LAPS * chains.period[chains.chain]
         reaches = sizes * chains.shorter if reach is None else np.minimum(sizes, widest)
-        guide = Guide.of(meet(Corners(chains, reaches, pulls, mollifiers), limits, pinned))
+        guide = meeting.on_edges(Corners(chains, reaches, pulls, mollifiers), limits, pinned)
 
     guide, places = knots.placed_on(guide, given.points, starts, fewer.segment, fewer.share, fewer.dropped)
     vertex = fewer.segment

@@ -88,15 +88,6 @@ def test_relax_takes_the_largest_gamma_that_meets_the_limit():
     assert curve.vertex_error == pytest.approx(np.linalg.norm(curve(1.0) - L_SHAPE[1]))
 
 
-def test_relax_smooths_wider_and_leaves_only_the_vertices_that_it_must():
-    points = np.array([(-90, 100), (-100, 0), (0, 0), (0.3, 0.5), (0.6, 0), (100, 0), (100, 100)])
-    curve = mollify(points, min_radius=2, relax=True)
-    assert len(curve.violations) == 0
-    assert tightest(curve) >= 2
-    assert np.array_equal(curve(curve.knots[[0, 1, 5, 6]]), points[[0, 1, 5, 6]])
-    assert 0 < curve.vertex_error < 0.6
-
-
 @settings(max_examples=15)
 @given(chains, radii, st.booleans(), st.sampled_from([None, 0.05]))
 def test_relax_is_never_tighter(points, radius, cyclic, deviation):

@@ -12,12 +12,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints, dot, norm, ratio, starts_of, unit, unroll
+from ..arrays import Flags, Floats, Ints, dot, norm, ratio, starts_of, unit, unroll
 from ..model.chains import Chains
 from ..model.corners import GUIDED_SHARE, Corners
 from ..model.guide import Guide
 from ..model.kernels import KERNELS, PLATEAU
 
+ARRAYS = ("pins", "tangent", "straight", "piece", "count")
 SIDES = np.array([[-1.0], [1.0]])
 STIFFNESS = 0.75
 """When a straight turns, the arcs at its ends follow by about this share of their lengths."""
@@ -58,6 +59,34 @@ class Belt:
         swing = in_plane + (swing - in_plane) * np.clip(2 * np.cos(angle.mean(axis=0)), 0.0, 1.0)
         return replace(self, straight=straight, tangent=unit(self.tangent + swing))
 
+    def excerpt(self, chosen: Flags) -> tuple["Belt", Ints]:
+        """See `Chains.excerpt`."""
+        chains, index = self.chains.excerpt(chosen)
+        return Belt(chains, **{name: getattr(self, name).take(index, axis=1) for name in ARRAYS}), index
+
+    def including(self, excerpt: "Belt", index: Ints) -> "Belt":
+        """With an excerpt put back."""
+        arrays = {name: getattr(self, name).copy() for name in ARRAYS}
+        for name, array in arrays.items():
+            array[:, index] = getattr(excerpt, name)
+        return Belt(self.chains, **arrays)
+
+    def where(self, chosen: Flags, other: "Belt") -> "Belt":
+        """With the other belt's arcs at the chosen vertices."""
+        return Belt(
+            self.chains, **{name: np.where(chosen, getattr(other, name), getattr(self, name)) for name in ARRAYS}
+        )
+
+    @cached_property
+    def halves(self) -> Floats:
+        """(2, n) the length of each half of an arc, up to the middle of its ramp."""
+        return self.extent + self.piece / 2
+
+    @property
+    def curvature(self) -> Floats:
+        """An estimate of each arc's peak. A node is tightest at its middle, the more so the farther it turns."""
+        return (self.rates * (1 + 5 / 24 * (self.rates * self.piece) ** 2)).max(axis=0)
+
     @cached_property
     def extent(self) -> Floats:
         """(2, n) from the middle node to the last one."""
@@ -70,14 +99,15 @@ class Belt:
         return np.stack([span[self.chains.previous], span])
 
     @property
-    def angles(self) -> Floats:
-        """(2, n) how far each half turns."""
-        return self._bends[0]
+    def slips(self) -> Floats:
+        """(2, n) by how much each straight still fails to join its two arcs."""
+        slip = norm(self._joins - norm(self._joins) * self.straight)
+        return np.stack([slip[self.chains.previous], slip])
 
     @cached_property
     def rates(self) -> Floats:
         """(2, n) the turn per unit of length."""
-        return ratio(self.angles, self._weight)
+        return ratio(self._bends[0], self._weight)
 
     def guide(self, gamma: Floats) -> Guide:
         chains = self.chains

@@ -27,7 +27,8 @@ def placed_on(
         return guide, (guide.node[segment], guide.offset[segment])
 
     gap = guide.knots[chains.next] - guide.knots
-    gap += nodes.period[chains.chain] * (gap < 0)
+    period = nodes.period[chains.chain]
+    gap = np.where(gap < -1e-9 * period, gap + period, np.maximum(gap, 0.0))
     rows, share = np.flatnonzero(dropped), share.copy()
     on = segment[rows]
     share[rows] = _nearest(guide, points[:, rows], chain[rows], guide.knots[on], gap[on], share[rows])
@@ -99,5 +100,10 @@ def _started_at(guide: Guide, origin: Floats) -> Guide:
     node, along = np.where(past, starts[chain], moved[guide.node]), np.maximum(guide.offset - offset[chain] * past, 0.0)
     at_origin = guide.knots == origin[chain]
     node, along = np.where(at_origin, starts[chain], node), np.where(at_origin, 0.0, along)
+    # A vertex that is level with a ring's first one, and comes last, belongs at the end of the parameter range.
+    at_start = (node == starts[chain]) & (along == 0)
+    passed = np.cumsum(~at_start)
+    last = at_start & (passed > (passed - ~at_start)[guide.chains.starts[:-1]][chain])
+    node, along = np.where(last, starts[chain + 1] - 1, node), np.where(last, turned.span[starts[chain + 1] - 1], along)
     corners = Corners(turned, reach, gamma, corners.kernel, guided, nodes.shorter[source])
     return replace(guide, corners=corners, node=node, offset=along, owner=owner)

@@ -25,6 +25,8 @@ class Taut:
     """ε, or with `by_reach` a distance."""
     gamma: Floats
     by_reach: bool
+    least_piece: Floats | float = 0.0
+    """What a minimum radius asks of each arc, where there is room for it."""
 
     def belt(self) -> Belt:
         belt = replace(Belt.slack(self.chains), pins=self._pins)
@@ -44,6 +46,7 @@ class Taut:
             excess = ratio(spans, shorter, 1.0) - 1
             taken_up = np.interp(excess, (0, 0.25, 0.75), (0, 0.25, 0)) * np.interp(self._fill, (0.8, 1), (0, 1))
             through = self._fill * shorter / 3 * (1 + taken_up)
+        through = np.maximum(through, np.minimum(self.least_piece, self._fullest * shorter / 3))
         pieces = self.gamma * through + (1 - self.gamma) * self._fillet_piece
         return np.where(pieces.min(axis=0) > self.smallest, pieces, 0.0)
 
@@ -54,8 +57,7 @@ class Taut:
     @cached_property
     def has_corner(self) -> Flags:
         """An open end has none, and a full reversal stays a cusp."""
-        chains, index = self.chains, np.arange(self.chains.size)
-        return (chains.next != index) & (chains.previous != index) & (chains.slowest >= CUSP)
+        return ~self.chains.is_end & (self.chains.slowest >= CUSP)
 
     @cached_property
     def _fullest(self) -> Floats:
@@ -86,6 +88,7 @@ class Taut:
             piece = np.minimum(self.size / 2, fullest)
         else:
             piece = np.minimum(self.size / CLAMPED_SHARE, 1.0) * fullest
+        piece = np.maximum(piece, np.minimum(self.least_piece, fullest))
         # The straight between two arcs must be as long as the longer of their pieces.
         taken = leg * piece + (leg * piece)[following] + np.maximum(piece, piece[following])
         fits = np.minimum(ratio(chains.span, taken, 1.0), 1.0)

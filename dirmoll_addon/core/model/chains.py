@@ -58,6 +58,12 @@ class Chains:
         return self.starts[1:][~self.cyclic] - 1
 
     @cached_property
+    def is_end(self) -> Flags:
+        """The first and the last vertex of each open chain."""
+        index = np.arange(self.size)
+        return (self.next == index) | (self.previous == index)
+
+    @cached_property
     def edge(self) -> Floats:
         edge = self.points.take(self.next, axis=1)
         edge -= self.points
@@ -139,13 +145,21 @@ class Chains:
             return angle_between(unit(self.slope_before), unit(self.slope))
         return 2 * np.arctan2(self.kink_size / 2, self.slowest)
 
+    @property
+    def circle_radius(self) -> Floats:
+        """Of the circle through each vertex and its two neighbours. Infinite on a line and at an open end."""
+        across = norm(self.points[:, self.next] - self.points[:, self.previous])
+        return ratio(across, 2 * np.sin(self.turn), np.inf)
+
     def largest(self, values: Values) -> Values:
         """The largest of each chain's per-vertex values."""
         return np.maximum.reduceat(values, self.starts[:-1])
 
-    def beside(self, chosen: Flags) -> Flags:
-        """The chosen vertices and their neighbours."""
-        return chosen | chosen[self.next] | chosen[self.previous]
+    def beside(self, chosen: Flags, steps: int = 1) -> Flags:
+        """The chosen vertices and their neighbours, up to some steps away."""
+        for _ in range(steps):
+            chosen = chosen | chosen[self.next] | chosen[self.previous]
+        return chosen
 
     def locate(self, chain: Ints | int, t: Floats) -> Ints:
         """The segment that holds a parameter of a chain, or the nearest one."""
@@ -180,6 +194,31 @@ class Chains:
     def spread(self, values: Floats, fade: float) -> Floats:
         """The least function above the values that changes by at most `fade` per unit of the way."""
         return np.maximum(self.carried(values, fade), self.carried(values, fade, backward=True))
+
+    def runs(self, chosen: Flags, linked: Flags) -> tuple[Ints, Ints, Flags]:
+        """The chosen vertices in runs, each going on over the `linked` segments, across the seam of a ring too.
+
+        Return the vertices in order, where each run starts among them, and which runs are a whole ring.
+        """
+        index, first, sizes = np.arange(self.size), self.starts[:-1], np.diff(self.starts)
+        begins = chosen & ~(linked[self.previous] & (self.previous != index))
+        whole = chosen[first] & ~self.largest(begins)
+        begins[first[whole]] = True
+        earliest = np.minimum.reduceat(np.where(begins, index, self.size), first)
+        found = np.flatnonzero(chosen)
+        chain = self.chain[found]
+        found = found[np.argsort(first[chain] + (found - earliest[chain]) % sizes[chain], kind="stable")]
+        starts = np.flatnonzero(begins[found])
+        return found, np.append(starts, len(found)), whole[self.chain[found[starts]]]
+
+    def excerpt(self, chosen: Flags) -> tuple["Chains", Ints]:
+        """Each run of chosen vertices as a chain of its own, and the vertices that those are."""
+        index, starts, cyclic = self.runs(chosen, chosen & chosen[self.next])
+        return Chains(self.points.take(index, axis=1), starts, cyclic, self.uniform), index
+
+    def cut_by(self, excerpt: "Chains", index: Ints) -> Flags:
+        """The vertices of an excerpt that have lost a neighbour."""
+        return (self.next[index] != index[excerpt.next]) | (self.previous[index] != index[excerpt.previous])
 
     def part(self, index: int) -> "Chains":
         """One of the chains on its own."""

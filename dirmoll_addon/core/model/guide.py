@@ -69,8 +69,9 @@ class Guide:
         if self.is_chain:
             return values
         corners = self.corners
-        # A vertex that shares its node with others may own none.
-        found = values[corners.owner(self.node, self.offset)]
+        # On a rod, a vertex may own no node. It answers for the nearest one, unless that is another's sharp corner.
+        nearest = corners.owner(self.node, self.offset)
+        found = np.where(corners.sharp[nearest], 0.0, values[nearest])
         raise_to(found, self.owner, values)
         return found
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ... import progress
 from ...arrays import Flags, Floats, Ints, raise_to
 from ...bounds.curvature import CURVATURE
 from ...bounds.deviation import DEVIATION
@@ -15,9 +16,10 @@ from ...model.corners import Corners
 class Search:
     """The best corners so far. No accepted change breaks the deviation or makes a curve's worst turn tighter."""
 
-    def __init__(self, corners: Corners, limit: float, allowance: float | None, pinned: Flags) -> None:
+    def __init__(self, corners: Corners, limit: float, allowance: float | None, pinned: Flags, rank: Ints) -> None:
+        """`rank` is the number of each vertex within the chain that it was taken from."""
         self.corners, self.chains = corners, corners.chains
-        self.limit, self.allowance, self.pinned = limit, allowance, pinned
+        self.limit, self.allowance, self.pinned, self._rank = limit, allowance, pinned, rank
         self._excess = self._excess_of(corners, None)
 
     @property
@@ -26,14 +28,14 @@ class Search:
 
     def colours(self) -> Iterator[Flags]:
         """Sets of vertices so far apart that their clamped corners can be judged one by one."""
-        rank = np.arange(self.chains.size) - self.chains.starts[self.chains.chain]
-        return (rank % 3 == colour for colour in range(3))
+        return (self._rank % 3 == colour for colour in range(3))
 
     def attempt(self, where: Flags, reach: Floats, gamma: Floats | None = None, *, keep_level: bool = False) -> Flags:
         """Try new values at some vertices, and return where they were kept.
 
         They are kept in each zone of influence that gets better, or with `keep_level`, that gets no worse.
         """
+        progress.stage("sizing corners")
         best = self.corners
         gamma = best.gamma if gamma is None else gamma
         moved = where & ~self.pinned & ((reach != best.reach) | (gamma != best.gamma))

@@ -1,17 +1,13 @@
-"""The minimum radius at the cost of the vertices: a lower γ first, then wider smoothing."""
+"""The minimum radius at the cost of the vertices, where a lower γ is enough."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from ...arrays import Flags, Floats
-from ...model.corners import WIDEST_LAPS
+from ...model.corners import Corners
 from . import widening
-from .narrowing import WIDE_FADE
 from .search import Search
-
-GROWTH = 1.2
-WIDEST_IN_SEGMENTS = 256
 
 
 def lower_gamma(search: Search) -> None:
@@ -41,18 +37,13 @@ def lower_gamma(search: Search) -> None:
     search.regain(met, search.corners.gamma, asked, lambda where, gamma: attempt(where, gamma, True), steps=10)
 
 
-def smooth_wider(search: Search, where: Flags) -> None:
-    """Grow the reach past the neighbours around what still fails. Corners that were not wide before get γ = 0."""
-    chains, start = search.chains, search.corners
-    laps = np.where(chains.cyclic, 0.5, WIDEST_LAPS)
-    widest = (chains.period * np.minimum(laps, WIDEST_IN_SEGMENTS / np.diff(chains.starts)))[chains.chain]
-    gamma = np.where(chains.largest(start.wide)[chains.chain], start.gamma, 0.0)
-    goal = np.maximum(start.reach, chains.shorter / GROWTH)
-    while (growing := where & search.failing & (goal < widest)).any():
-        field = chains.spread(np.minimum(GROWTH * goal, widest) * growing, 0.0 if chains.uniform else WIDE_FADE)
-        search.attempt(field > search.corners.reach, field, gamma)
-        goal = np.maximum(goal, field)
-    # The last growth may have been more than was needed.
-    for power in (1 / 2, 1 / 4, 1 / 8):
-        reach = search.corners.reach
-        search.attempt(reach > start.reach, np.maximum(reach / GROWTH**power, start.reach), keep_level=True)
+def hopeless(corners: Corners, limit: float, failing: Flags) -> Flags:
+    """The vertices at which no reach and no lower γ can meet the limit, as no other corner acts at a vertex."""
+    if not failing.any():
+        return failing
+    chains, lowest = corners.chains, np.full(corners.chains.size, np.inf)
+    for gamma in (corners.gamma, np.zeros(chains.size)):
+        lone = replace(corners, gamma=gamma).isolated(np.flatnonzero(failing))
+        middles = np.arange(1, lone.chains.size, 3)
+        lowest[failing] = np.minimum(lowest[failing], lone.terms.curvature(middles, np.zeros(len(middles))))
+    return failing & (lowest > limit * np.maximum(chains.shorter, corners.reach)) & (corners.gamma >= 0)

@@ -1,0 +1,134 @@
+"""The minimum radius at the cost of the vertices: stiff rods take the place of the stretches that are too tight.
+
+A rod bends no tighter than the radius and otherwise keeps to the path, so a U-turn opens into a bulb. Its nodes are
+then mollified like those of any guide. What the enclosure still finds too tight gets a longer rod and more steps.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Flags, Floats, Ints, norm
+from ...bounds.curvature import CURVATURE
+from ...bounds.deviation import deviation_of
+from ...model.chains import Chains
+from ...model.guide import Guide
+from .bending import bent
+from .rod import Rods
+from .splicing import Splice
+from .stretches import Stretches
+from .survey import Survey
+
+FARTHEST_MISS = 1.25
+SLACK = 0.3
+"""Both in radii."""
+
+
+class Attempt(NamedTuple):
+    margin: float
+    """How far a rod extends to either side of the trouble, in radii."""
+    tolerance: float
+    """The size of the details that it ignores at first."""
+    steps: int
+
+
+ATTEMPTS = (
+    Attempt(3, 0.25, 16),
+    Attempt(4, 0.1, 28),
+    Attempt(7, 0.5, 50),
+    Attempt(12, 0.8, 70),
+    Attempt(25, 1.1, 100),
+    Attempt(60, 0.3, 160),
+)
+
+
+def relaxed(guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, radius: float, allowance: float | None) -> Guide:
+    """The guide with rods around its troubled nodes, except those rods that would stray past the allowance.
+
+    aims: (d, n) where the curve would pass each vertex without the limit.
+    pinned: the vertices that stay sharp.
+    """
+    # On a line there is no side to turn round on.
+    if len(aims) < 2:
+        return guide
+    given_up, chains, stops = pinned.copy(), guide.corners.chains, _stops(guide, pinned)
+
+    def with_rods(stretches: Stretches, survey: Survey, rods: Rods) -> Guide:
+        splice = Splice(guide, stretches, survey, rods, radius, np.ones(len(stretches), dtype=bool))
+        found, used = (splice.guide(), splice.used) if allowance is None else _within(splice, allowance)
+        given_up[survey.owner[~used[survey.marks.rod]]] = True
+        return found
+
+    # Under wide smoothing no corner can be taken out alone, so a troubled chain first becomes a guide of its own shape.
+    wide = (chains.largest(guide.corners.wide) & chains.largest(trouble & ~stops))[chains.chain]
+    if wide.any():
+        stretches = Stretches.around(guide.corners, wide & ~stops, stops, radius, 2 * chains.edge_length.sum())
+        survey = Survey.of(guide, stretches, aims, radius)
+        guide = with_rods(stretches, survey, Rods.traced(survey.path, stretches.headings, survey.marks))
+        trouble = np.where(wide[guide.owner], CURVATURE.exceeds(guide.corners, 1 / radius), trouble[guide.owner])
+
+    slack = SLACK if allowance is None else min(SLACK, max(allowance / radius / 2, 0.01))
+    for attempt in ATTEMPTS:
+        stops = _stops(guide, pinned)
+        trouble = trouble & ~stops & ~given_up[guide.owner]
+        if not trouble.any():
+            break
+        stretches = Stretches.around(guide.corners, trouble, stops, radius, attempt.margin * radius)
+        survey = Survey.of(_unrounded(guide, stretches), stretches, aims, radius)
+        rods = Rods.laid(survey.path, stretches.headings, survey.marks, attempt.tolerance)
+        guide = with_rods(stretches, survey, bent(rods, attempt.steps, slack))
+        trouble = _still_troubled(guide, survey.owner, aims, radius)
+    return guide
+
+
+def _still_troubled(guide: Guide, vertices: Ints, aims: Floats, radius: float) -> Flags:
+    """The nodes, around some vertices, that turn too tightly or lie too far from their vertex."""
+    touched = np.zeros(guide.chains.size, dtype=bool)
+    touched[vertices] = True
+    where = guide.chains.beside(touched, 2)[guide.owner]
+    trouble = CURVATURE.exceeds(guide.corners, 1 / radius, where) & where
+    far = touched & (norm(guide.positions(guide.node, guide.offset) - aims) > FARTHEST_MISS * radius)
+    trouble[guide.node[far]] = True
+    return trouble
+
+
+def claimed(chains: Chains, doomed: Flags, radius: float) -> Flags:
+    """The vertices that will give way to a rod whatever is done with them: those near a doomed one, or between two."""
+    margin = ATTEMPTS[0].margin * radius
+    behind, ahead = (chains.carried(np.where(doomed, 4 * margin, 0.0), 1.0, backward=way) for way in (False, True))
+    return (np.maximum(behind, ahead) > 3 * margin) | (behind + ahead > 4 * margin)
+
+
+def _stops(guide: Guide, pinned: Flags) -> Flags:
+    """The nodes that no rod may pass or move."""
+    chains = guide.corners.chains
+    stops = chains.is_end.copy()
+    stops[guide.node[pinned]] = True
+    return stops
+
+
+def _within(splice: Splice, allowance: float) -> tuple[Guide, Flags]:
+    """The guide with those rods in it that keep to the allowance, and which they are."""
+    survey = splice.survey
+    while splice.used.any():
+        trial = splice.guide()
+        over = trial.largest(deviation_of(trial).peaks(trial.corners, limit=allowance, floor=allowance)) > allowance
+        if not over.any():
+            return trial, splice.used
+        own, near = (
+            splice.used & np.logical_or.reduceat(flags[survey.owner], survey.path.starts[:-1])
+            for flags in (over, trial.chains.beside(over))
+        )
+        blamed = own if own.any() else near
+        splice = replace(splice, used=splice.used & ~blamed if blamed.any() else blamed)
+    return splice.old, splice.used
+
+
+def _unrounded(guide: Guide, stretches: Stretches) -> Guide:
+    """What the rods follow. Where a corner swings out only to rejoin its edge, that is the chain itself."""
+    corners = guide.corners
+    goes = np.zeros(corners.chains.size, dtype=bool)
+    goes[stretches.nodes] = True
+    goes &= ~corners.is_guided & ~corners.chains.largest(corners.wide)[corners.chains.chain]
+    return replace(guide, corners=replace(corners, reach=np.where(goes, 0.0, stretches.corners.reach)))

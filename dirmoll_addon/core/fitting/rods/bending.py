@@ -1,0 +1,128 @@
+"""Bending rods until they keep the radius, as near to their marks as that allows. Lengths are in minimum radii.
+
+Gauss-Newton steps minimise
+
+    Σ weight · (miss² + miss⁴ / 2 slack²)  +  FAIRNESS ∫ κ²  +  2 TENSION · length  +  stiffness ∫ (κ − 1 / AIM)₊²
+
+while the stiffness rises. Nodes move only across the rod and are spaced anew after each step, so that a rod can grow or
+shrink, and cannot lower its curvature by bunching them.
+"""
+
+import numpy as np
+
+from ... import progress
+from ...arrays import Floats, angle_between, dot, norm, ratio, unit
+from ...model.chains import Chains
+from .banded import solved
+from .rod import SPACING, Rods
+
+AIM = 1.03
+"""The radius to aim at, which leaves room for the mollified curve's ripple and the enclosure's slack."""
+FAIRNESS, TENSION = 0.02, 0.1
+"""They keep a rod from following noise in wiggles, and from swinging the other way before a turn."""
+STIFFNESS = (0.05, 1000.0)
+FINE_SHARE = 0.25
+"""Of the steps. The earlier ones find the shape with half as many nodes."""
+DAMPING = 0.1
+LONGEST_STEP = 0.8
+"""In spacings."""
+
+
+def bent(rods: Rods, steps: int, slack: float) -> Rods:
+    """`slack` is the miss beyond which a mark pulls much harder."""
+    fine = round(FINE_SHARE * steps)
+    for left, stiffness in zip(range(steps, 0, -1), np.geomspace(*STIFFNESS, steps), strict=True):
+        progress.stage("leaving the vertices")
+        rods = rods.resampled(SPACING if left <= fine else 2 * SPACING).slid()
+        rods = rods.moved(_step(rods, stiffness, slack))
+    # New spacing disturbs the curvature a little, so the last steps go without.
+    for _ in range(fine // 2):
+        rods = rods.slid()
+        rods = rods.moved(_step(rods, STIFFNESS[1], slack))
+    return rods.slid()
+
+
+def _step(rods: Rods, stiffness: float, slack: float) -> Floats:
+    """(d, n) how each node should move. Arrays with a 3 hold the node before, the node itself and the one after."""
+    nodes, (arriving, leaving), (before, after) = rods.nodes, rods.directions.swapaxes(0, 1), rods.lengths
+    length, turn = (before + after) / 2, angle_between(arriving, leaving)
+    curvature = turn / length
+    # The gradient of the curvature: each edge turns the node as it swings, and dilutes the turn as it grows.
+    cosine = dot(arriving, leaving)
+    by_arriving = (-unit(leaving - cosine * arriving) / before - curvature / 2 * arriving) / length
+    by_leaving = (-unit(arriving - cosine * leaving) / after - curvature / 2 * leaving) / length
+    gradient = np.stack([-by_arriving, by_arriving - by_leaving, by_leaving])
+    # The curvature vector is this sum of the three nodes.
+    stencil = np.stack([1 / before, -1 / before - 1 / after, 1 / after]) / length
+    # A free end does not turn.
+    weight = np.where(rods.fixed & (turn == 0), 0.0, length)
+
+    # A mollified node is tightest at its middle, by this factor above its turn over its length.
+    excess = np.maximum(curvature - (1 - 5 / 24 * np.minimum(length, SPACING) ** 2) / AIM, 0.0)
+    # Nodes just under the limit are stiff too, or each step would push some of them over it.
+    tight = stiffness * weight * np.clip((curvature * AIM - 0.6) / 0.4, 0.0, 1.0) ** 2
+    smooth = weight * (FAIRNESS + stiffness * (0.003 + ratio(excess, curvature)))
+    force = -gradient * (stiffness * weight * excess) - stencil[:, None] * (
+        FAIRNESS * weight * (leaving - arriving) / length
+    )
+
+    pull, hold = _pulls(rods, slack)
+    pull += TENSION * (leaving - arriving)
+    hold += DAMPING * length + TENSION * (1 / before + 1 / after)
+    following, preceding = nodes.next, nodes.previous
+    pull += force[0].take(following, axis=1) + force[1] + force[2].take(preceding, axis=1)
+
+    # The unknowns are the moves along each node's own normals.
+    normals = _normals(rods.tangents) * ~rods.fixed
+    frames = [normals.take(preceding, axis=2), normals, normals.take(following, axis=2)]
+    across = [np.einsum("imn,in->mn", frame, part) for frame, part in zip(frames, gradient, strict=True)]
+    identity = np.eye(len(normals) - 1)[..., None]
+
+    def tie(first: int, second: int, more: Floats | float = 0.0) -> Floats:
+        overlap = identity if first == second else np.einsum("ijn,ikn->jkn", frames[first], frames[second])
+        return (
+            across[first][:, None] * (tight * across[second])
+            + (smooth * stencil[first] * stencil[second] + more) * overlap
+        )
+
+    bands = [
+        tie(0, 0).take(following, axis=2) + tie(1, 1, hold) + tie(2, 2).take(preceding, axis=2),
+        tie(0, 1).take(following, axis=2) + tie(1, 2, -TENSION / after),
+        tie(0, 2).take(following, axis=2),
+    ]
+    shift = solved(bands, np.einsum("imn,in->mn", normals, pull), np.diff(nodes.starts))
+    return _shortened(nodes, np.einsum("imn,mn->in", normals, shift), length)
+
+
+def _pulls(rods: Rods, slack: float) -> tuple[Floats, Floats]:
+    """The force of the marks on each node, and how fast it grows as the node moves."""
+    (segment, offset), nodes = rods.places, rods.nodes
+    share, miss = ratio(offset, nodes.span[segment]), norm(rods.pulls)
+    # A lone vertex that is far off counts for more than the little path that it stands for.
+    weight = rods.marks.weight + SPACING * np.clip(miss - 0.7, 0.0, 0.3) * 20
+    growth = np.minimum(miss / slack, 30.0) ** 2
+    ends = np.concatenate([segment, nodes.next[segment]])
+
+    def gathered(values: Floats) -> Floats:
+        shared = np.concatenate([values * (1 - share), values * share])
+        return np.asarray(np.bincount(ends, shared, minlength=nodes.size), dtype=float)
+
+    return np.stack([gathered(row * weight * (1 + growth)) for row in rods.pulls]), gathered(weight * (1 + 3 * growth))
+
+
+def _normals(tangents: Floats) -> Floats:
+    """(d, d − 1, n) axes at right angles to each tangent, from the mirror that takes it to the first axis."""
+    mirror = tangents.copy()
+    mirror[0] += np.copysign(1.0, tangents[0])
+    mirror = unit(mirror)
+    return np.eye(len(tangents))[:, 1:, None] - 2 * mirror[:, None] * mirror[1:]
+
+
+def _shortened(nodes: Chains, step: Floats, length: Floats) -> Floats:
+    """Cut long steps down by a factor that changes slowly along the rod, because a sudden one would kink it."""
+    excess = np.log(np.maximum(norm(step) / (LONGEST_STEP * length), 1.0))
+    if excess.any():
+        excess = nodes.spread(excess, 0.15)
+        for _ in range(6):
+            excess = (excess[nodes.previous] + 2 * excess + excess[nodes.next]) / 4
+    return step * np.exp(-excess)

@@ -1,0 +1,158 @@
+"""Rods: evenly spaced nodes, and the marks on the path that pull on them. Lengths are in minimum radii."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ... import checks
+from ...arrays import Flags, Floats, Ints, dot, norm, ratio, starts_of, unit, unroll
+from ...model.chains import Chains, Places
+from ...model.kernels import PLATEAU
+from ..simplifying import in_order, simplified
+
+SPACING = 0.25
+FEWEST_NODES = 8
+BLURS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Marks:
+    """In order along each rod."""
+
+    points: Floats
+    rod: Ints
+    weight: Floats
+    """How much of the path each stands for."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rods:
+    nodes: Chains
+    """An open rod's end nodes never move."""
+    headings: Floats
+    """(d, 2, rods) the direction in which each must be entered and left, or zero where that is free."""
+    marks: Marks
+    along: Floats
+    """Where on its rod each mark pulls, in the rod's parameter."""
+
+    @classmethod
+    def laid(cls, path: Chains, headings: Floats, marks: Marks, tolerance: float) -> "Rods":
+        """Along a path that has a vertex for each mark, without the knots and wiggles that are below the tolerance."""
+        # A ring that is too short to keep the radius starts out enlarged.
+        scale = np.where(path.cyclic, np.maximum(ratio(2 * np.pi, path.period), 1.0), 1.0)[path.chain]
+        centres = (np.add.reduceat(path.points, path.starts[:-1], axis=1) / np.diff(path.starts))[:, path.chain]
+        path = replace(path, points=path.points + (scale - 1) * (path.points - centres))
+        plain = simplified(path, np.full(len(path), tolerance), np.zeros(path.size, dtype=bool))
+        along = plain.chains.knots[plain.segment] + plain.share * plain.chains.span[plain.segment]
+        rods = cls(plain.chains, headings, marks, along).resampled(smooth=False)
+        for _ in range(2):
+            rods = rods._blurred().resampled(smooth=False)
+        return rods._opened()
+
+    @classmethod
+    def traced(cls, path: Chains, headings: Floats, marks: Marks) -> "Rods":
+        """Along a smooth path as it is. Mollifying cuts each node, so they stand out by as much."""
+        distinct = path.span > 1e-6
+        distinct[path.open_ends] = True
+        starts = starts_of(np.add.reduceat(distinct.astype(np.intp), path.starts[:-1]))
+        rods = cls(Chains(path.points[:, distinct], starts, path.cyclic), headings, marks, path.knots).resampled()
+        return rods.moved(-PLATEAU.cut * rods.nodes.shorter * rods.nodes.kink)
+
+    @property
+    def fixed(self) -> Flags:
+        return self.nodes.is_end
+
+    @cached_property
+    def directions(self) -> Floats:
+        """(d, 2, n) of the edges that arrive at and leave each node."""
+        nodes = self.nodes
+        found = np.stack([nodes.slope_before, nodes.slope], axis=1)
+        for side, ends in enumerate((nodes.starts[:-1], nodes.starts[1:] - 1)):
+            held = self.headings[:, side].any(axis=0)
+            found[:, side, ends[held]] = self.headings[:, side, held]
+        return found
+
+    @cached_property
+    def lengths(self) -> Floats:
+        """(2, n) of those edges. An end's only edge counts twice."""
+        nodes = self.nodes
+        before = nodes.span[nodes.previous]
+        return np.maximum(np.stack([before, np.where(nodes.span > 0, nodes.span, before)]), 1e-9)
+
+    @cached_property
+    def tangents(self) -> Floats:
+        return unit((self.directions * self.lengths[::-1]).sum(axis=1))
+
+    @cached_property
+    def places(self) -> Places:
+        """Of the marks."""
+        return self.nodes.places(self.marks.rod, self.along)
+
+    @cached_property
+    def pulls(self) -> Floats:
+        """From its place on the rod to each mark."""
+        (segment, offset), nodes = self.places, self.nodes
+        return self.marks.points - nodes.points.take(segment, axis=1) - offset * nodes.slope.take(segment, axis=1)
+
+    def moved(self, step: Floats) -> "Rods":
+        """With the marks still at the same share of the same edges."""
+        (segment, offset), nodes = self.places, replace(self.nodes, points=self.nodes.points + step)
+        along = nodes.knots[segment] + ratio(offset, self.nodes.span[segment]) * nodes.span[segment]
+        return replace(self, nodes=nodes, along=along)
+
+    def slid(self) -> "Rods":
+        """With each mark a step closer to where the rod is nearest to it, and still in order."""
+        nodes, rod = self.nodes, self.marks.rod
+        ahead = dot(self.pulls, nodes.slope.take(self.places[0], axis=1))
+        # Outside a bend, a step of the whole distance would overshoot.
+        along = self.along + np.clip(ahead / (1 + norm(self.pulls)), -SPACING, SPACING)
+        period, first = nodes.period[rod], np.searchsorted(rod, rod)
+        # On a ring the order is kept from the first mark on, wherever that is.
+        origin = np.where(nodes.cyclic[rod], self.along[first] - SPACING, 0.0)
+        laps = nodes.cyclic[rod] & (self.along < self.along[first] - 1e-9 * period)
+        room = period + 2 * SPACING * nodes.cyclic[rod]
+        along = origin + room * in_order(np.clip((along + period * laps - origin) / room, 0.0, 1.0), rod)
+        lap_end = along[first] + period * (1 - 1e-6)
+        return replace(self, along=np.where(nodes.cyclic[rod], np.minimum(along, lap_end) % period, along))
+
+    def resampled(self, spacing: float = SPACING, *, smooth: bool = True) -> "Rods":
+        """With an even number of nodes, at equal distances of at most `spacing`."""
+        nodes = self.nodes
+        pairs = np.ceil(np.maximum(nodes.period / spacing + 1, FEWEST_NODES) / 2)
+        checks.node_count(2 * pairs.sum())
+        counts = 2 * pairs.astype(np.intp)
+        rod, rank = unroll(counts)
+        edges = counts - ~nodes.cyclic
+        segment, offset = nodes.places(rod, nodes.period[rod] * (rank / edges[rod]))
+        slope = nodes.slope.take(segment, axis=1)
+        points = nodes.points.take(segment, axis=1) + offset * slope
+        if smooth:
+            x = ratio(offset, nodes.span[segment])
+            start, end = (self.tangents.take(at, axis=1) - slope for at in (segment, nodes.next[segment]))
+            points += offset * (1 - x) * ((1 - x) * start - x * end)
+        even = Chains(points, starts_of(counts), nodes.cyclic)
+        rod = self.marks.rod
+        position = np.minimum(self.along / nodes.period[rod], 1.0) * edges[rod]
+        rank = np.minimum(position.astype(np.intp), edges[rod] - 1)
+        segment = even.starts[rod] + rank
+        return replace(self, nodes=even, along=even.knots[segment] + (position - rank) * even.span[segment])
+
+    def _blurred(self) -> "Rods":
+        """Bending would blow every small step back up into a pair of bulbs. Averaging irons it out instead."""
+        nodes, points = self.nodes, self.nodes.points
+        for _ in range(BLURS):
+            points = np.where(self.fixed, points, (points[:, nodes.previous] + 2 * points + points[:, nodes.next]) / 4)
+        return self.moved(points - nodes.points)
+
+    def _opened(self) -> "Rods":
+        """A full reversal has no side to open to, so it gets one: its legs move a little to their right."""
+        nodes = self.nodes
+        # Where the fold lies between two nodes, they coincide.
+        folded = (nodes.slowest < 1e-2) | (nodes.edge_length < 1e-2 * self.lengths[0])
+        heading = unit(nodes.slope + 1e-3 * nodes.slope_before)
+        right = np.zeros_like(heading)
+        level = np.abs(heading[:2]).max(axis=0) > 1e-6
+        right[0], right[1] = np.where(level, heading[1], np.sign(heading[2:].sum(axis=0))), -heading[0]
+        near = nodes.beside(folded & ~self.fixed, 2) & ~self.fixed
+        return self.moved(0.2 * near * np.maximum(*self.lengths) * unit(right))

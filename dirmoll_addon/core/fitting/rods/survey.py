@@ -1,0 +1,80 @@
+"""The path that each rod is to follow: points of the curve at even steps, and the vertices among them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ... import checks
+from ...arrays import Flags, Floats, Ints, ratio, starts_of, unroll
+from ...model.chains import Chains
+from ...model.guide import Guide
+from .rod import SPACING, Marks
+from .stretches import Stretches
+
+EDGE_WEIGHT = 0.08
+"""How hard a point between the vertices pulls, where a vertex pulls with up to 1."""
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """In radii, with a chain for each stretch and a mark for each of that chain's points."""
+
+    path: Chains
+    marks: Marks
+    owner: Ints
+    """The vertex in whose stretch each point lies."""
+    is_vertex: Flags
+
+    @classmethod
+    def of(cls, guide: Guide, stretches: Stretches, aims: Floats, radius: float) -> "Survey":
+        """`guide` is the curve to follow, and `aims` are where its vertices pull to."""
+        chains, (low, high) = guide.corners.chains, stretches.range
+        opened = np.flatnonzero(~stretches.cyclic)
+        vertex, at_vertices = _vertices(guide, stretches)
+        groups = [(opened, low[opened]), at_vertices, _even_steps(stretches, radius), (opened, high[opened])]
+        rod, t = (np.concatenate(field) for field in zip(*groups, strict=True))
+        vertex = np.pad(vertex, (len(opened), len(t) - len(opened) - len(vertex)), constant_values=-1)
+        t, first = np.clip(t, low[rod], high[rod]), stretches.ends[0, rod]
+        segment, offset = chains.places(chains.chain[first], chains.knots[first] + t)
+        owner = guide.owner[guide.corners.owner(segment, offset)]
+        # Vertices that an earlier rod left level with each other keep their order, across the seam of a ring too.
+        size = np.diff(guide.chains.starts)[chains.chain[first]]
+        later = np.where(chains.cyclic[chains.chain[first]], (vertex - owner + size // 2) % size, vertex - owner + size)
+        rank = np.where(vertex < 0, np.where(np.arange(len(t)) < len(opened), -1, 2 * size), later)
+        order = np.lexsort((rank, np.rint(t * (1e7 / (high - low))[rod]), rod))
+
+        rod, is_vertex = rod[order], vertex[order] >= 0
+        points, owner = guide.positions(segment[order], offset[order]), np.where(vertex < 0, owner, vertex)[order]
+        # A crowd of vertices counts for no more than the length of path that it takes up.
+        edges = guide.chains.edge_length
+        share = np.minimum((edges + edges[guide.chains.previous]) / (2 * radius), 1.0)
+        targets, weight = np.where(is_vertex, aims[:, owner], points), np.where(is_vertex, share[owner], EDGE_WEIGHT)
+
+        starts = starts_of(np.bincount(rod))
+        points[:, np.stack([starts[:-1], starts[1:] - 1])[stretches.joined]] = stretches.joints[:, stretches.joined]
+        return cls(
+            Chains(points / radius, starts, stretches.cyclic), Marks(targets / radius, rod, weight), owner, is_vertex
+        )
+
+
+def _even_steps(stretches: Stretches, radius: float) -> tuple[Ints, Floats]:
+    """A stretch and a parameter for each. Every segment gets its own steps, as its speed may be its own."""
+    starts, (low, high) = stretches.starts, stretches.range
+    begin, end = np.insert(stretches.knots, starts[:-1], low), np.insert(stretches.knots, starts[1:], high)
+    speed = stretches.corners.chains.speed[np.insert(stretches.nodes, starts[:-1], stretches.segment[0])]
+    counts = np.ceil(np.maximum(end - begin, 0.0) * speed / (2 * SPACING * radius))
+    checks.node_count(counts.sum())
+    piece, rank = unroll(counts.astype(np.intp))
+    return unroll(np.diff(starts) + 1)[0][piece], begin[piece] + rank * ratio(end - begin, counts)[piece]
+
+
+def _vertices(guide: Guide, stretches: Stretches) -> tuple[Ints, tuple[Ints, Floats]]:
+    """The vertices whose knots lie on the stretches, with the stretch and the parameter of each."""
+    chains, before = guide.corners.chains, stretches.neighbour[0]
+    stretch, knot, least = np.full(chains.size, -1), np.zeros(chains.size), np.full(chains.size, -1.0)
+    # An earlier rod may have left a vertex on the segment that leads into the stretch.
+    stretch[before], knot[before], least[before] = np.arange(len(before)), -chains.span[before], stretches.clearance[0]
+    nodes = stretches.nodes
+    stretch[nodes], knot[nodes], least[nodes] = unroll(np.diff(stretches.starts))[0], stretches.knots, -1.0
+    vertex = np.flatnonzero((stretch[guide.node] >= 0) & (guide.offset > least[guide.node]))
+    return vertex, (stretch[guide.node[vertex]], knot[guide.node[vertex]] + guide.offset[vertex])
