@@ -21,7 +21,7 @@ def write_csv(path: Path, jobs: Sequence[Placed]) -> None:
         splines_before = 0
         for job in jobs:
             curves, samples = job.smoothed.curves, job.smoothed.samples
-            chains = curves.corners.chains
+            chains = curves.guide.chains
             spline = np.repeat(np.arange(len(curves)), np.diff(samples.starts))
             vertex = np.full(len(spline), "", dtype=object)
             vertex[samples.vertex_index[curves.first_input]] = curves.first_input - curves.starts[chains.chain]

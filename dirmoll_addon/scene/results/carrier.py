@@ -102,7 +102,7 @@ def _tube_radius(curve: Curve, dense: Polylines, smoothed: Smoothed, scale: floa
     radius = smoothed.settings.thickness
     if radius:
         return np.full(len(dense.points), radius / scale)
-    chains = smoothed.curves.corners.chains
+    chains = smoothed.curves.guide.chains
     typical = float(chains.edge_length.sum() / np.count_nonzero(chains.span))
     radius = np.clip(0.012 * typical, 0.0006 * smoothed.size, 0.003 * smoothed.size) / scale
     bevel = curve.bevel_depth if curve.bevel_mode != "OBJECT" and not curve.extrude else 0.0
