@@ -75,7 +75,7 @@ def test_the_wheel_runs_the_main_job_outside_the_checkout(tmp_path):
     pip = [sys.executable, "-m", "pip", "--quiet"]
     subprocess.run([*pip, "wheel", "--no-deps", "--no-build-isolation", "-w", tmp_path, source], check=True)
     subprocess.run([*pip, "install", "--no-deps", "--no-index", "--target", site, *tmp_path.glob("*.whl")], check=True)
-    assert len(list(site.rglob("presets/dirmoll/*.py"))) == 5
+    assert len(list(site.rglob("presets/dirmoll/*.py"))) == 7
     command = [shutil.which("dirmoll", path=site / "bin"), "smooth"]
     arguments = [ROOT / "docs/examples/waypoints.csv", "-o", "out.blend"]
     subprocess.run([*command, *arguments], cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(site)}, check=True)

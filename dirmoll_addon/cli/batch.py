@@ -9,12 +9,14 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TextIO
 
+from ..core import progress
 from ..core.errors import DirmollError
 from ..formats import drafts, files
 from ..formats.report import Entry, reporting
 from .inputs import Task
 from .options import Request
 from .task import attempt, check, entry_for
+from .ticker import Ticker
 from .workers import Worker
 
 DONE, FAILED, LIMIT_NOT_MET = 0, 1, 3
@@ -73,17 +75,21 @@ def _entries(
             stack.callback(worker.stop)
         waiting, running = deque(tasks), deque[Task]()
         answers: dict[Task, Entry] = {}
+        tickers: dict[Worker, Ticker] = {}
         while waiting or running:
             for worker in workers:
                 task = worker.task
                 if task is not None and (entry := worker.finished()):
                     answers[task] = entry
+                elif task is not None and tickers[worker].is_due:
+                    tickers[worker].tell(worker.stage())
                 if worker.task is None and waiting and len(running) < MOST_AHEAD * len(workers):
                     running.append(task := waiting.popleft())
                     if entry := _without_a_worker(request, task, alone=len(workers) == 1):
                         answers[task] = entry
                     else:
                         worker.begin(task)
+                        tickers[worker] = _ticker(task)
             if running[0] not in answers:
                 time.sleep(POLL_SECONDS)
             while running and running[0] in answers:
@@ -99,7 +105,14 @@ def _without_a_worker(request: Request, task: Task, *, alone: bool) -> Entry | N
         return entry_for(task, "failed", str(error))
     except OSError as error:
         return entry_for(task, "failed", f"it cannot be read: {error.strerror}")
-    return attempt(request, task) if alone and not task.needs_blender else None
+    if task.needs_blender or not alone:
+        return None
+    with progress.listening(_ticker(task).tell):
+        return attempt(request, task)
+
+
+def _ticker(task: Task) -> Ticker:
+    return Ticker(task.input, lambda line: say(line, sys.stderr))
 
 
 def _tell(entry: Entry) -> None:

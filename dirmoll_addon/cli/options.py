@@ -13,12 +13,12 @@ from .. import __version__
 from ..core import checks
 from ..core.errors import DirmollError
 from ..core.model.kernels import KERNELS
-from ..core.mollify import SPACINGS
+from ..core.mollify import FITS, SPACINGS
 from ..core.motion.flight import AXES, GAZES
 from ..formats.tables import TableOptions
 from ..job.polylines import Polylines
 from ..job.settings import REFERENCES, SAMPLINGS, Settings
-from ..job.smoothing import curves_of
+from ..job.shaping import curves_of
 
 FORMATS = ("blend", "csv", "obj")
 FLAG: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
@@ -28,6 +28,7 @@ WHOLE: dict[str, Any] = {"type": int, "metavar": "N"}
 
 Group = dict[str, tuple[dict[str, Any], str]]
 SETTINGS: Group = {
+    "fit": ({"choices": FITS, "type": str.lower}, "taut is far rounder, with its straights beside the edges (edges)"),
     "epsilon": (NUMBER, "corner size, as a share of the shorter segment (0.4)"),
     "gamma": (NUMBER, "1 passes through the vertices, 0 rounds them from the inside (1)"),
     "kernel": ({"choices": KERNELS, "type": str.lower}, "round gives much rounder sharp turns (bump)"),
@@ -36,11 +37,13 @@ SETTINGS: Group = {
     "clamp": (FLAG, "keep the reach short of the next vertex; --no-clamp smooths noise"),
     "min_radius": (DISTANCE, "never turn tighter than this, or exit with 3 and say where"),
     "max_deviation": (DISTANCE, "never stray farther than this from the input"),
-    "relax": (FLAG, "leave a vertex where --min-radius cannot be met through it"),
+    "relax": (FLAG, "always meet --min-radius, and leave the vertices where that needs it"),
     "tolerance": (DISTANCE, "sample so that the result is this close to the exact curve"),
     "step": (DISTANCE, "sample at even distances of at most this"),
     "per_corner": (WHOLE, "sample this many points in each corner"),
     "merge_distance": (DISTANCE, "consecutive points this close are one vertex"),
+    "simplify": (DISTANCE, "drop the vertices this close to the path of the others"),
+    "keep_curves": (FLAG, "leave sampled curves as they are, and size corners by the way between them"),
     "evaluated": (FLAG, "follow Bezier and NURBS splines, not their control points"),
     "join": (FLAG, "join loose pieces whose ends touch"),
     "reference": ({"choices": REFERENCES, "type": str.lower}, "the curvature with the brightest colour (bound)"),

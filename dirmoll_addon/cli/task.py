@@ -7,10 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from ..core import progress
 from ..core.errors import DirmollError
 from ..formats import endings, files, leftovers, originals, report, writers
 from ..formats.report import Entry
 from ..formats.tables import read_table
+from ..job.remedies import remedies_for
 from ..job.settings import Settings
 from ..job.smoothing import Placed, smooth
 from ..job.tracing import prepared
@@ -56,6 +58,7 @@ def attempt(request: Request, task: Task, before_replacing: Callable[[], None] =
 def _carry_out(request: Request, task: Task, before_replacing: Callable[[], None]) -> Entry:
     messages: list[str] = []
     losses: list[str] = []
+    progress.stage("reading")
     if task.is_table and task.output.suffix.lower() != ".blend":
         settings, paths = Settings(**request.settings), read_table(task.input, request.table)
         jobs = [Placed(task.input.stem, smooth(prepared(paths, settings), settings))]
@@ -80,12 +83,15 @@ def _carry_out(request: Request, task: Task, before_replacing: Callable[[], None
     unmet = any(len(job.smoothed.curves.violations) for job in jobs)
     for job in jobs:
         name = "" if task.is_table else f"'{job.name}': "
-        messages += [name + line for line in (*job.smoothed.warnings(), *_violations(job))]
+        messages += [
+            name + line for line in (*job.smoothed.warnings(), *job.smoothed.miss_warnings(), *_violations(job))
+        ]
     found = {"messages": messages, "summary": _summary(jobs), "splines": splines}
     return entry_for(task, "limit not met" if unmet else "done") | found
 
 
 def _write(draft: Path, task: Task, jobs: Sequence[Placed]) -> None:
+    progress.stage("writing")
     suffix = task.output.suffix.lower()
     if suffix != ".blend":
         (writers.write_csv if suffix == ".csv" else writers.write_obj)(draft, jobs)
@@ -100,6 +106,7 @@ def _write(draft: Path, task: Task, jobs: Sequence[Placed]) -> None:
 def _draw(draft: Path, task: Task, jobs: Sequence[Placed]) -> None:
     from ..scene import preview
 
+    progress.stage("drawing the preview")
     with endings.checked(draft):
         preview.render(draft, jobs, task.input.name)
 
@@ -109,13 +116,21 @@ def _violations(job: Placed) -> list[str]:
     if not len(curves.violations):
         return []
     where = np.isin(np.arange(len(curves.knots)), curves.violations)
-    tightest = f"{1 / smoothed.bound:.4g} at {smoothed.tightest_place}"
+    reached = f"{1 / smoothed.bound:.4g} at {smoothed.tightest_place}"
     named = smoothed.named(where, most=MOST_NAMED)
-    return [f"The minimum radius {smoothed.settings.min_radius:g} is not met at {named}. The tightest is {tightest}"]
+    message = f"The minimum radius {smoothed.settings.min_radius:g} is not met at {named}. The tightest is {reached}"
+    ways = [f"--{name}" if value is True else f"--{name} {value}" for name, value in remedies_for(smoothed).items()]
+    if smoothed.settings.max_deviation is not None:
+        ways.append("a larger --max-deviation")
+    return [f"{message}. Try {' or '.join(ways)}" if ways else message]
 
 
 def _summary(jobs: Sequence[Placed]) -> str:
     splines = sum(len(job.smoothed.curves) for job in jobs)
     points, bound = sum(len(job.smoothed.samples.t) for job in jobs), max(job.smoothed.bound for job in jobs)
     turns = f"tightest radius {1 / bound:.4g}" if bound else "straight"
-    return f"{splines:,} spline{'s' * (splines > 1)}, {points:,} points, {turns}"
+    summary = f"{splines:,} spline{'s' * (splines > 1)}, {points:,} points, {turns}"
+    misses = [
+        (miss[0], job.smoothed.polylines.place(miss[1])) for job in jobs if (miss := job.smoothed.farthest_miss())
+    ]
+    return "{}, farthest miss {:.4g} at {}".format(summary, *max(misses)) if misses else summary

@@ -13,9 +13,10 @@ import sys
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 
+from ..core import progress
 from ..formats import drafts, files
 from ..formats.report import Entry
 from . import options
@@ -67,10 +68,17 @@ class Worker:
         except OSError as error:
             unknown = f"it may have been written, but its worker's answer cannot be read: {files.cause_of(error)}"
             entry = entry_for(self.task, "failed", unknown)
-        with suppress(OSError):
-            self._answer.unlink()
+        for path in (self._answer, self._answer.with_suffix(".stage")):
+            with suppress(OSError):
+                path.unlink()
         self.task = None
         return entry
+
+    def stage(self) -> str:
+        """What it is doing, as it last wrote beside its answer."""
+        with suppress(OSError):
+            return self._answer.with_suffix(".stage").read_text() or "working"
+        return "starting"
 
     def stop(self) -> None:
         """End the process, and remove what it was in the middle of writing."""
@@ -120,11 +128,19 @@ def serve(folder: str) -> int:
         source, output, preview, answer = (name and Path(name) for name in json.loads(line))
         task = Task(source, output, preview)
         trouble = _start_blender() if task.needs_blender else None
-        entry = entry_for(task, "failed", trouble) if trouble else attempt(request, task, end_if_orphaned)
+        with progress.listening(partial(_note_stage, answer.with_suffix(".stage"))):
+            entry = entry_for(task, "failed", trouble) if trouble else attempt(request, task, end_if_orphaned)
         draft = answer.with_suffix(".draft")
         draft.write_text(json.dumps(entry))
         files.patiently(partial(draft.replace, answer))
     return 0
+
+
+@lru_cache(maxsize=1)
+def _note_stage(path: Path, stage: str) -> None:
+    """The cache keeps one stage from being written again and again."""
+    with suppress(OSError):
+        path.write_text(stage)
 
 
 def _start_blender() -> str | None:

@@ -158,11 +158,12 @@ def mollify_many(
         reaches = sizes * chains.shorter if reach is None else np.minimum(sizes, widest)
         guide = meeting.on_edges(Corners(chains, reaches, pulls, mollifiers), limits, pinned)
 
+    left = ((guide.own.gamma != pulls) | (guide.offset > 0))[fewer.segment] & ~fewer.dropped
     guide, places = knots.placed_on(guide, given.points, starts, fewer.segment, fewer.share, fewer.dropped)
     vertex = fewer.segment
     if fewer.dropped.any():
         vertex = np.where(fewer.dropped, guide.owner[guide.corners.owner(*places)], vertex)
-    return SmoothCurves(guide, limits, Inputs(given.points, starts, vertex, fewer.dropped, fewer.shift), places)
+    return SmoothCurves(guide, limits, Inputs(given.points, starts, vertex, fewer.dropped, left, fewer.shift), places)
 
 
 def _starts(counts: Any, total: int) -> Ints:

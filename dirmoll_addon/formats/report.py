@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
+from ..job.remedies import remedies_for
 from ..job.smoothing import Placed
 from .files import replacing
 
@@ -31,6 +32,9 @@ def spline_entries(job: Placed) -> list[Entry]:
             "deviation": curves.deviations,
             "vertex_error": curves.vertex_errors,
         }
+    kept, remedies = np.diff(curves.guide.chains.starts), remedies_for(smoothed)
+    farthest = np.flatnonzero(curves.misses == np.repeat(curves.vertex_errors, smoothed.polylines.counts))
+    farthest = farthest[np.searchsorted(farthest, curves.starts[:-1])]
     violations = np.split(curves.violations, np.searchsorted(curves.violations, curves.starts[1:-1]))
     return [
         {
@@ -43,8 +47,11 @@ def spline_entries(job: Placed) -> list[Entry]:
             **{
                 name: float(values[index]) if math.isfinite(values[index]) else None for name, values in figures.items()
             },
+            "kept_vertices": int(kept[index]),
+            "farthest_vertex": int(farthest[index] - curves.starts[index]),
             "violations": (violations[index] - curves.starts[index]).tolist(),
-            "warnings": smoothed.warnings(index),
+            "warnings": smoothed.warnings(index) + smoothed.miss_warnings(index),
+            "remedies": remedies if len(violations[index]) else {},
         }
         for index in range(len(curves))
     ]

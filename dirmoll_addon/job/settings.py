@@ -21,6 +21,9 @@ class Settings:
     min_radius: float | None = None
     max_deviation: float | None = None
     relax: bool = False
+    fit: str = "edges"
+    simplify: float | None = None
+    keep_curves: bool = False
 
     tolerance: float | None = None
     step: float | None = None
@@ -33,13 +36,20 @@ class Settings:
     thickness: float | None = None
 
     def changed(self, **values: Any) -> "Settings":
-        """With some values replaced. A new way of sampling or of sizing corners replaces the old one."""
-        resampled = any(values.get(name) for name in SAMPLINGS)
-        resized = "epsilon" in values or values.get("spacing") == "uniform"
-        cleared: dict[str, Any] = dict.fromkeys(SAMPLINGS * resampled + ("reach",) * resized)
-        return replace(self, **cleared | values)
+        """With some values replaced. A new way of sampling, of sizing corners or of fitting replaces the old one."""
+        outdated: dict[str, Any] = {}
+        if any(values.get(name) for name in SAMPLINGS):
+            outdated |= dict.fromkeys(SAMPLINGS)
+        if "epsilon" in values or values.get("spacing") == "uniform":
+            outdated["reach"] = None
+        if values.get("fit") == "taut":
+            outdated |= {"spacing": "chord", "kernel": "bump", "clamp": True, "gamma": min(max(self.gamma, 0.0), 1.0)}
+            outdated |= {} if self.clamp else {"reach": None}
+        return replace(self, **outdated | values)
 
 
 NAMES = tuple(field.name for field in fields(Settings))
 SHAPE = NAMES[: NAMES.index("tolerance")]
-"""The settings that are keywords of `mollify`."""
+"""The settings that decide the shape of the curve."""
+KEYWORDS = NAMES[: NAMES.index("keep_curves")]
+"""Those that are keywords of `mollify`."""

@@ -2,20 +2,21 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from ..core import checks
+from ..core import checks, progress
 from ..core.arrays import Flags, Floats, largest_finite, ratio
+from ..core.bounds.curvature import CUSP
 from ..core.curves import SmoothCurves
 from ..core.errors import DirmollError, listed
 from ..core.model.channels import Channel
-from ..core.mollify import mollify_many
 from ..core.sampling.samples import Samples
 from .polylines import Polylines
-from .settings import REFERENCES, SHAPE, Settings
+from .settings import REFERENCES, Settings
+from .shaping import curves_of
 
+LEFT = "To keep the minimum radius, the curve leaves the vertices: farthest at {place}, by {distance}"
 TWIST_A_STEP = np.radians(5.0)
 STEPS_ON_A_CHANGING_STRAIGHT = 12
 RESOLVED_STEP = 16 * float(np.finfo(np.float32).eps)
@@ -88,6 +89,21 @@ class Smoothed:
         vertex = curves.vertex_at(*samples.places_of(np.array([samples.curvature.argmax()])))
         return self.polylines.place(int(((curves.vertex_of_input == vertex) & ~curves.given.dropped).argmax()))
 
+    def farthest_miss(self, spline: int | None = None) -> tuple[float, int] | None:
+        """The farthest that the curve left a point for the minimum radius, and which. For one spline or all."""
+        start, stop = (0, self.curves.starts[-1]) if spline is None else self.curves.starts[spline : spline + 2]
+        left = start + np.flatnonzero(self.curves.given.left[start:stop])
+        if not len(left):
+            return None
+        index = int(left[self.curves.misses[left].argmax()])
+        return float(self.curves.misses[index]), index
+
+    def miss_warnings(self, spline: int | None = None) -> list[str]:
+        """That in words, without a unit."""
+        if (miss := self.farthest_miss(spline)) is None:
+            return []
+        return [LEFT.format(place=self.polylines.place(miss[1]), distance=f"{miss[0]:.4g}")]
+
     def warnings(self, spline: int | None = None) -> list[str]:
         """What a user should know about one spline, or about all."""
         start, stop = (0, self.curves.starts[-1]) if spline is None else self.curves.starts[spline : spline + 2]
@@ -102,8 +118,10 @@ class Smoothed:
         curves, corners, faults = self.curves, self.curves.guide.own, {}
         if not np.isfinite(self.bound):
             unbounded = "at {}, so its curvature has no bound there"
-            faults[f"The curve doubles back {unbounded}"] = np.isinf(curves.vertex_bounds) & ~corners.sharp
-            faults[f"The curve is left sharp {unbounded}"] = corners.sharp
+            # The taut fit gives a reversal no size, which is not the user's doing.
+            sharp = corners.sharp & ((corners.chains.turn < np.pi - 2 * CUSP) | (self.settings.fit != "taut"))
+            faults[f"The curve doubles back {unbounded}"] = np.isinf(curves.vertex_bounds) & ~sharp
+            faults[f"The curve is left sharp {unbounded}"] = np.isinf(curves.vertex_bounds) & sharp
         if self.polylines.points.dtype == np.float32:
             chains = corners.chains
             reach = corners.reach * ratio(chains.edge_length, chains.span)
@@ -134,42 +152,19 @@ def smooth(polylines: Polylines, settings: Settings, matrix: Floats | None = Non
     """`matrix` takes the points to the space in which the shape is meant. `thin` is for single-precision results."""
     checks.choice("reference", settings.reference, REFERENCES)
     checks.distance("thickness", settings.thickness)
+    progress.stage("smoothing")
     curves = curves_of(polylines, settings, matrix)
     _check_has_length(curves)
     channels = channels_of(polylines, curves)
+    progress.stage("sampling")
     samples = curves.sample(tolerance=settings.tolerance, step=settings.step, per_corner=settings.per_corner)
     if settings.step is None and settings.per_corner is None:
         if (steps := _straight_steps(curves, channels)).any():
             samples = samples.subdivided(steps)
         if thin:
             samples = samples.thinned(RESOLVED_STEP)
+    progress.stage("bounding the curvature")
     return Smoothed(polylines, settings, curves, samples, channels)
-
-
-def curves_of(polylines: Polylines, settings: Settings, matrix: Floats | None = None) -> SmoothCurves:
-    checks.coordinates(polylines.points, polylines.place)
-    for name in {"radius", "tilt"} & polylines.per_point.keys():
-        if not (finite := np.isfinite(polylines.per_point[name])).all():
-            raise DirmollError(f"the {name} of {polylines.place(int(finite.argmin()))} is not finite")
-    points = polylines.points if matrix is None else polylines.points @ matrix.T
-    options: dict[str, Any] = {name: getattr(settings, name) for name in SHAPE}
-    options |= {"cyclic": polylines.cyclic, "precision": float(np.finfo(polylines.points.dtype).eps)}
-    if "gamma" in polylines.per_point:
-        options["gamma"] = _own_or(polylines.per_point["gamma"], settings.gamma)
-    own = polylines.per_point.get("epsilon")
-    if own is not None and settings.reach is None:
-        # A zero given per point stays sharp under a minimum radius, which a zero for the whole curve must not.
-        options["epsilon"] = _own_or(own, settings.epsilon or 1e-300)
-    elif own is not None:
-        shares: dict[str, Any] = {
-            "epsilon": _own_or(own, 0.0),
-            "reach": None,
-            "min_radius": None,
-            "max_deviation": None,
-        }
-        sized = mollify_many(points, polylines.counts, **options | shares)
-        options["reach"] = np.where(np.isnan(own), options["reach"], sized.guide.own.reach[sized.vertex_of_input])
-    return mollify_many(points, polylines.counts, **options)
 
 
 def channels_of(polylines: Polylines, curves: SmoothCurves) -> dict[str, Channel]:
@@ -183,10 +178,6 @@ def channels_of(polylines: Polylines, curves: SmoothCurves) -> dict[str, Channel
 def _check_has_length(curves: SmoothCurves) -> None:
     if not curves.corners.chains.period.any():
         raise DirmollError("a curve needs at least 2 different points")
-
-
-def _own_or(own: Floats, common: float) -> Floats:
-    return np.where(np.isnan(own), common, own.astype(float))
 
 
 def _straight_steps(curves: SmoothCurves, channels: dict[str, Channel]) -> Floats:

@@ -19,6 +19,8 @@ DEFAULTS = Settings()
 OPTIONAL = tuple(name for name in NAMES if getattr(DEFAULTS, name) is None)
 UNSAVED: Any = {"SKIP_SAVE"}
 """Not animatable, and an operator does not remember it from the last call."""
+TAUT = "Through every vertex with the roundest turns. The straights lie beside the edges, not on them"
+TAUT_MODE = 3
 STORED_INFINITY = 2.0**127
 
 
@@ -67,6 +69,13 @@ def _sampling(name: str) -> Callable[[Any, Any], None]:
     return _replaces(*(other for other in SAMPLINGS if other != name), when=lambda owner: getattr(owner, name))
 
 
+def _fit_changed(owner: Any, context: Any) -> None:
+    """Taut turns off the settings that have no meaning with it."""
+    if not SettingProperties.quiet and owner.fit == "TAUT" and hasattr(owner, "settings_changed"):
+        store(settings_of(owner).changed(fit="taut"), owner)
+    announce_change(owner, context)
+
+
 def _distance(name: str, description: str, update: Callable[[Any, Any], None] = announce_change) -> Any:
     """No hard range, because Blender would silently turn a negative limit into none at all."""
     return FloatProperty(
@@ -96,6 +105,8 @@ class SettingProperties:
         clamp: bool
         min_radius: float
         max_deviation: float
+        fit: str
+        simplify: float
         reference: str
     else:
         epsilon: FloatProperty(
@@ -145,7 +156,25 @@ class SettingProperties:
         max_deviation: _distance(
             "Maximum Deviation", "Narrow the corners that stray farther than this from the source. 0 turns it off"
         )
-        relax: _flag("Leave Vertices", "Let the curve leave a vertex where the radius cannot be met through it")
+        relax: _flag(
+            "Leave Vertices", "Always meet the radius, and leave the vertices where it cannot be met through them"
+        )
+        fit: EnumProperty(
+            name="Fit",
+            description="Where the straights lie",
+            items=items(
+                ("EDGES", "On the Edges", "The paper's curve. It swings out and turns hard to get back onto each edge"),
+                ("TAUT", "Taut", TAUT),
+            ),
+            options=UNSAVED,
+            update=_fit_changed,
+        )
+        simplify: _distance(
+            "Simplify", "Drop the vertices this close to the path of the others, so that they pinch no corner. 0 is off"
+        )
+        keep_curves: _flag(
+            "Keep Curves", "Leave sampled curves as they are, and size each real corner by the way to the next one"
+        )
         tolerance: _distance(
             "Tolerance", "The farthest that the result may be from the exact curve", _sampling("tolerance")
         )
@@ -177,12 +206,14 @@ class SettingProperties:
 
 
 def _get_mode(owner: Any) -> int:
-    return {1.0: 0, 0.0: 1}.get(owner.gamma, 2)
+    return TAUT_MODE if owner.fit == "TAUT" else {1.0: 0, 0.0: 1}.get(owner.gamma, 2)
 
 
 def _set_mode(owner: Any, mode: int) -> None:
     if mode != _get_mode(owner):
-        owner.gamma = (1.0, 0.0, 0.5)[mode]
+        fit = "taut" if mode == TAUT_MODE else "edges"
+        store(settings_of(owner).changed(fit=fit, gamma=(1.0, 0.0, 0.5, 1.0)[mode]), owner)
+        announce_change(owner, None)
 
 
 def _get_sampling(owner: Any) -> int:
@@ -199,19 +230,35 @@ def _set_sampling(owner: Any, choice: int) -> None:
 
 
 class StoredSettings(SettingProperties):
-    """With two choices for the panel, which store nothing of their own. Operators cannot have such properties."""
+    """With three controls for the panel, which store nothing of their own. Operators cannot have such properties."""
 
     if not TYPE_CHECKING:
         mode: EnumProperty(
             name="Method",
             description="How the curve treats the vertices",
             items=items(
-                ("DIRECTIONAL", "Directional", "Pass through every vertex (γ = 1)"),
-                ("CONVENTIONAL", "Conventional", "Round the corners from the inside, missing the vertices (γ = 0)"),
-                ("BLEND", "Blend", "Any other Vertex Pull"),
+                ("DIRECTIONAL", "Directional", "Through every vertex and along the edges, at the cost of tight turns"),
+                (
+                    "CONVENTIONAL",
+                    "Conventional",
+                    "Along the edges and inside the corners, missing the vertices (γ = 0)",
+                ),
+                ("BLEND", "Blend", "Any other Vertex Pull: the nearer to the vertices, the tighter the turns"),
+                ("TAUT", "Taut", TAUT),
             ),
             get=_get_mode,
             set=_set_mode,
+            options=UNSAVED,
+        )
+        pull: FloatProperty(
+            name="Vertex Pull (γ)",
+            description="1 passes through the vertices, and 0 is a fillet inside the corners",
+            default=1,
+            min=0,
+            max=1,
+            subtype="FACTOR",
+            get=lambda owner: owner.gamma,
+            set=lambda owner, value: setattr(owner, "gamma", min(max(value, 0.0), 1.0)),
             options=UNSAVED,
         )
         sampling: EnumProperty(

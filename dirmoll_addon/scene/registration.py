@@ -16,7 +16,7 @@ GROUPS: tuple[tuple[Any, str, Any], ...] = (
     (Scene, "dirmoll", StoredDefaults),
 )
 OVERRIDABLE: Any = {"LIBRARY_OVERRIDABLE"}
-VIEWS = ("mode", "sampling")
+VIEWS = ("mode", "pull", "sampling")
 """They store nothing of their own."""
 
 

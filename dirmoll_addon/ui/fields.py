@@ -20,19 +20,27 @@ def _when(layout: UILayout, relevant: Any) -> UILayout:
 
 
 def main(layout: UILayout, settings: Any) -> None:
-    if hasattr(settings, "mode"):
-        layout.prop(settings, "mode", text="")
+    is_stored = hasattr(settings, "mode")
+    layout.prop(settings, "mode" if is_stored else "fit", text="")
     column = layout.column(align=True)
     column.prop(settings, "reach" if settings.reach else "epsilon")
-    column.prop(settings, "gamma")
+    column.prop(settings, "pull" if is_stored and settings.fit == "TAUT" else "gamma")
 
 
 def shape(layout: UILayout, settings: Any) -> None:
     form = _form(layout)
-    form.prop(settings, "kernel")
-    form.prop(settings, "spacing")
+    # Taut has no use for these. One that is set all the same must stay within reach.
+    has_choices = settings.fit != "TAUT" or (settings.kernel, settings.spacing, settings.clamp) != (
+        "BUMP",
+        "CHORD",
+        True,
+    )
+    if has_choices:
+        form.prop(settings, "kernel")
+        form.prop(settings, "spacing")
     _when(form, settings.spacing == "CHORD").prop(settings, "reach")
-    _when(form, settings.reach).prop(settings, "clamp")
+    if has_choices:
+        _when(form, settings.reach).prop(settings, "clamp")
     form.separator()
     if not hasattr(settings, "sampling"):
         for name in SAMPLINGS:
@@ -53,8 +61,10 @@ def limits(layout: UILayout, settings: Any) -> None:
 def source(layout: UILayout, settings: Any) -> None:
     column = layout.column()
     column.prop(settings, "evaluated")
+    column.prop(settings, "keep_curves")
     column.prop(settings, "join")
     column.prop(settings, "merge_distance")
+    column.prop(settings, "simplify")
 
 
 def colors(layout: UILayout, settings: Any) -> None:

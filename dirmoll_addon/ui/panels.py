@@ -1,5 +1,6 @@
 """The sidebar tab."""
 
+import json
 import math
 from typing import Any, cast
 
@@ -12,8 +13,9 @@ from ..scene.results import index
 from ..scene.results.stored import StoredResult, defaults_on, stored_on
 from ..scene.rigs.stored import is_rig, rig_on
 from . import fields, legend, units
+from .operators.limits import REMEDIES
 from .presets import DIRMOLL_PT_presets
-from .wording import figures, paragraphs, verdict
+from .wording import figures, left_vertices, paragraphs, verdict
 
 EDITED = "You have edited this curve's own points, so its updates are paused."
 SELECTING = "Select edges in Edit Mode and press Mollify. Other edges get a curve of their own."
@@ -96,8 +98,19 @@ class DIRMOLL_PT_main(SidebarPanel):
         if result.mode == "EDIT" and not stored.edited:
             paragraphs(context, layout, "Editing these points pauses the updates. Edit Source does not.", "INFO")
         paragraphs(context, layout, stored.warning, "ERROR")
+        paragraphs(context, layout, left_vertices(context.scene, stored), "INFO")
         if stored.violation_count:
-            paragraphs(context, layout, verdict(context.scene, stored), "ERROR")
+            self.draw_remedies(context, layout.box(), stored)
+
+    def draw_remedies(self, context: Context, layout: UILayout, stored: StoredResult) -> None:
+        paragraphs(context, layout, verdict(context.scene, stored), "ERROR")
+        offered, buttons = json.loads(stored.remedies or "{}"), layout.column(align=True)
+        for name, label, _, _ in REMEDIES:
+            if name.lower() in offered:
+                amount = f" by {units.distance(context.scene, offered['simplify'])}" if name == "SIMPLIFY" else ""
+                buttons.operator("dirmoll.apply_remedy", text=label + amount).setting = name
+        if stored.max_deviation:
+            paragraphs(context, layout, "A larger Maximum Deviation gives it more room.", "INFO")
 
 
 class DIRMOLL_PT_curvature(SettingsPanel):
@@ -125,6 +138,8 @@ class DIRMOLL_PT_limits(SettingsPanel):
 
     def draw_settings(self, context: Context, layout: UILayout, settings: Any, stored: StoredResult | None) -> None:
         fields.limits(layout, settings)
+        if stored:
+            layout.operator("dirmoll.find_radius", icon="VIEWZOOM")
         if stored and stored.min_radius and not stored.stale:
             paragraphs(
                 context, layout, verdict(context.scene, stored), "ERROR" if stored.violation_count else "CHECKMARK"
@@ -163,6 +178,8 @@ class DIRMOLL_PT_source(SettingsPanel):
         if stored:
             layout.prop(stored, "source", text="")
         fields.source(layout, settings)
+        if stored and stored.simplify and not stored.stale:
+            layout.label(text=f"Keeps {stored.kept_count:,} of {stored.vertex_count:,} vertices", translate=False)
         if stored and stored.source and stored.source.type == "MESH":
             paragraphs(context, layout, SELECTING, "INFO")
 

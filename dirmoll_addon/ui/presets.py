@@ -20,7 +20,7 @@ from ..scene.results.stored import defaults_on, stored_on
 from .operators.base import DirmollOperator, chosen_results, shown_settings
 
 SUBDIR = "dirmoll"
-CORNERS = ("epsilon", "gamma", "spacing", "reach", "clamp", "kernel")
+CORNERS = ("fit", "epsilon", "gamma", "spacing", "reach", "clamp", "kernel")
 
 
 class DIRMOLL_OT_apply_preset(SettingProperties, DirmollOperator):

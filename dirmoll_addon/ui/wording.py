@@ -4,6 +4,7 @@ import textwrap
 
 from bpy.types import Context, Scene, UILayout
 
+from ..job.smoothing import LEFT
 from ..scene.results.stored import StoredResult
 from . import units
 
@@ -14,6 +15,13 @@ def verdict(scene: Scene, stored: StoredResult) -> str:
         return f"Radius ≥ {units.distance(scene, stored.min_radius)} everywhere"
     count = "1 corner is" if stored.violation_count == 1 else f"{stored.violation_count:,} corners are"
     return f"{count} tighter: {units.distance(scene, stored.tightest_radius, -1)} at {stored.tightest_place}"
+
+
+def left_vertices(scene: Scene, stored: StoredResult) -> str:
+    """What meeting it has cost, or nothing."""
+    if not stored.farthest_place:
+        return ""
+    return LEFT.format(place=stored.farthest_place, distance=units.distance(scene, stored.farthest_miss))
 
 
 def paragraphs(context: Context, layout: UILayout, text: str, icon: str) -> None:

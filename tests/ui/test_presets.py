@@ -39,6 +39,15 @@ def test_a_preset_sets_the_whole_shape(name, expected):
     assert stored.max_deviation == 5
 
 
+@pytest.mark.parametrize(("name", "epsilon"), [("Taut_Rounded", 0.4), ("Taut_Fully_Round", 0.99)])
+def test_a_taut_preset_replaces_any_shape_and_another_preset_replaces_it(name, epsilon):
+    stored = mollified(curve(L), spacing="UNIFORM", kernel="ROUND", gamma=2).dirmoll
+    choose(name)
+    assert (stored.mode, round(stored.epsilon, 6), stored.gamma, stored.error) == ("TAUT", epsilon, 1, "")
+    choose("Flowing")
+    assert stored.mode == "DIRECTIONAL"
+
+
 @pytest.mark.parametrize("scale", [0.01, 100])
 def test_denoise_takes_its_reach_from_the_curve(scale):
     result = mollified(curve(noisy_line(300) * scale))

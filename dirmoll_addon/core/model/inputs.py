@@ -17,6 +17,8 @@ class Inputs:
     """(n,) the vertex that each point became. For a dropped point, the one in whose stretch it lies."""
     dropped: Flags
     """(n,) the points that simplifying left out."""
+    left: Flags
+    """(n,) the points that the curve left to keep a minimum radius."""
     shift: Floats
     """(n,) how far merging and simplifying moved the chain from each point."""
 
@@ -30,5 +32,10 @@ class Inputs:
         rows = slice(*self.starts[index : index + 2])
         ends = np.array([0, rows.stop - rows.start])
         return Inputs(
-            self.points[:, rows], ends, self.vertex[rows] - first_vertex, self.dropped[rows], self.shift[rows]
+            self.points[:, rows],
+            ends,
+            self.vertex[rows] - first_vertex,
+            self.dropped[rows],
+            self.left[rows],
+            self.shift[rows],
         )

@@ -15,7 +15,7 @@ from ...job.polylines import Polylines
 from ...job.settings import Settings
 from ...job.smoothing import Placed, Smoothed, smooth
 from ...job.tracing import prepared
-from .. import homes, sources, splines
+from .. import homes, sources, splines, waiting
 from ..properties import FORMAT_VERSION, as_stored, quietly, settings_of, store
 from ..sources import meshes
 from . import attachment, cages, carrier, figures, fingerprints, handwork, hooks, looks, selections
@@ -49,7 +49,7 @@ class Plan:
 
     @classmethod
     def of(cls, reading: Reading, *, for_blender: bool = True) -> "Plan":
-        with errors_at(f"'{reading.source.name}'"):
+        with errors_at(f"'{reading.source.name}'"), waiting.shown():
             return cls(reading, smooth(reading.polylines, reading.settings, reading.stretch, thin=for_blender))
 
     def in_world(self) -> Placed:

@@ -1,8 +1,11 @@
 """The measured and proven figures that a result stores for its panel and for scripts."""
 
+import json
+
 import numpy as np
 
 from ...job.polylines import Polylines
+from ...job.remedies import remedies_for
 from ...job.smoothing import Smoothed
 from .stored import StoredResult
 
@@ -19,6 +22,10 @@ def record(stored: StoredResult, smoothed: Smoothed, dense: Polylines) -> None:
     stored.vertex_error = curves.vertex_errors.max()
     stored.point_count = len(curvature)
     stored.violation_count = len(np.unique(curves.vertex_of_input[curves.violations]))
+    stored.remedies = json.dumps(remedies_for(smoothed))
+    miss = smoothed.farthest_miss()
+    stored.farthest_miss, stored.farthest_place = (miss[0], smoothed.polylines.place(miss[1])) if miss else (0.0, "")
+    stored.kept_count, stored.vertex_count = curves.guide.chains.size, len(curves.knots)
     stored.size = smoothed.size
     stored.used_reference, stored.reference_value = smoothed.reference
     stored.warning = "\n".join(smoothed.warnings())

@@ -75,6 +75,11 @@ class StoredResult(StoredSettings, PropertyGroup):
         deviation: float
         point_count: int
         violation_count: int
+        remedies: str
+        farthest_place: str
+        farthest_miss: float
+        kept_count: int
+        vertex_count: int
         size: float
         used_reference: str
         reference_value: float
@@ -141,6 +146,11 @@ class StoredResult(StoredSettings, PropertyGroup):
         violation_count: IntProperty(
             name="Violations", description="How many corners are tighter than the minimum radius", options=UNSAVED
         )
+        remedies: StringProperty(name="Remedies", description="The settings that would help to meet it, as JSON")
+        farthest_place: StringProperty(name="Farthest Place", description="The vertex that was left farthest for it")
+        farthest_miss: _measured("farthest_miss", "Farthest Miss", "How far that vertex was left", "DISTANCE")
+        kept_count: IntProperty(name="Kept", description="How many vertices were not simplified away", options=UNSAVED)
+        vertex_count: IntProperty(name="Vertices", description="How many the source has", options=UNSAVED)
         size: _measured("size", "Size", "The diagonal of the source's bounding box", "DISTANCE")
         used_reference: StringProperty(name="Used Reference", description="The reference that the colours have")
         reference_value: _measured("reference_value", "Reference Value", "The curvature that has the brightest colour")

@@ -11,7 +11,7 @@ from ...core.arrays import Floats
 from ...core.curve import SmoothCurve
 from ...core.errors import DirmollError, errors_at
 from ...core.motion.flight import Motion, fly_through
-from ...job.smoothing import curves_of
+from ...job.shaping import curves_of
 from .. import homes, results, sources
 from ..properties import FORMAT_VERSION
 from ..results.stored import stored_on

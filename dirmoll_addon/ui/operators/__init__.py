@@ -2,8 +2,8 @@
 
 import bpy
 
-from . import flight, modifier, results, tables, vertices
+from . import flight, limits, modifier, results, tables, vertices
 
 register, unregister = bpy.utils.register_classes_factory(
-    (*results.CLASSES, *vertices.CLASSES, *flight.CLASSES, *modifier.CLASSES, *tables.CLASSES)
+    (*results.CLASSES, *limits.CLASSES, *vertices.CLASSES, *flight.CLASSES, *modifier.CLASSES, *tables.CLASSES)
 )

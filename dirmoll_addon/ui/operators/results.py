@@ -14,7 +14,7 @@ from ...scene.properties import SettingProperties, given_values, keywords_of, se
 from ...scene.results import cages, index, selections
 from ...scene.results.stored import stored_on
 from .. import fields
-from ..wording import verdict
+from ..wording import left_vertices, verdict
 from .base import (
     DirmollOperator,
     chosen_objects,
@@ -36,7 +36,9 @@ class ResultOperator(DirmollOperator):
     def tell(self, context: Context, made: list[Object]) -> None:
         for result in made:
             stored = stored_on(result)
-            lines = stored.warning.splitlines() + [verdict(context.scene, stored)] * bool(stored.violation_count)
+            lines = [*stored.warning.splitlines(), *left_vertices(context.scene, stored).splitlines()]
+            if stored.violation_count:
+                lines.append(verdict(context.scene, stored))
             self.warn("\n".join(f"'{result.name}': {line}" for line in lines))
 
 

@@ -1,0 +1,90 @@
+"""Ways forward when a minimum radius is not met, and the largest one that can be."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..core import progress
+from ..core.arrays import Floats, ratio
+from ..core.curves import SmoothCurves
+from ..core.errors import DirmollError
+from ..core.model.chains import Chains
+from .polylines import Polylines
+from .settings import Settings
+from .shaping import curves_of
+from .smoothing import Smoothed
+
+WORTH_IT = 1.2
+"""A change is suggested if it should raise the radius by this factor."""
+TAUT_SHARE = 0.8
+"""The taut fit mostly reaches this share of the radius of the circle through three vertices."""
+CLOSE_ENOUGH = 1.02
+
+
+def remedies_for(smoothed: Smoothed) -> dict[str, Any]:
+    """The settings that would each help, with their values, the gentlest first. Empty if the radius is met."""
+    curves, settings = smoothed.curves, smoothed.settings
+    # With `relax`, only a sharp vertex or the maximum deviation can be in the way.
+    if settings.min_radius is None or settings.relax or not len(curves.violations):
+        return {}
+    found: dict[str, Any] = {}
+    chains, tight = curves.guide.chains, np.unique(curves.vertex_of_input[curves.violations])
+    bounded = tight[np.isfinite(curves.vertex_bounds[tight])]
+    if len(bounded):
+        reached = 1 / curves.vertex_bounds[bounded].max()
+        if settings.fit == "edges" and TAUT_SHARE * chains.circle_radius[bounded].min() > WORTH_IT * reached:
+            found["fit"] = "taut"
+    distance = float(f"{max(settings.min_radius / 10, 2 * (settings.simplify or 0)):.1g}")
+    fewer = curves_of(
+        replace(smoothed.polylines, points=curves.inputs.T), replace(settings, simplify=distance, min_radius=None)
+    )
+    if _widest(fewer.guide.chains, settings.fit) > WORTH_IT * _widest(chains, settings.fit):
+        found["simplify"] = distance
+    own_size = smoothed.polylines.per_point.get("epsilon", np.ones(len(curves.knots)))
+    if (own_size[curves.violations] != 0).any():
+        found["relax"] = True
+    return found
+
+
+def largest_radius(polylines: Polylines, settings: Settings, matrix: Floats | None = None) -> float:
+    """To three digits, and proven to be met through the vertices, except at those that are sharp or double back."""
+
+    def sized(radius: float) -> SmoothCurves:
+        progress.stage("finding the largest radius")
+        return curves_of(polylines, replace(settings, min_radius=radius, relax=False), matrix)
+
+    def reached(curves: SmoothCurves) -> float:
+        bounds = curves.vertex_bounds[np.isfinite(curves.vertex_bounds)]
+        return 1 / bounds.max() if bounds.any() else math.inf
+
+    plain = curves_of(polylines, replace(settings, min_radius=None), matrix)
+    low, high = _rounded_down(reached(plain)), 1.1 * _widest(plain.guide.chains, "taut")
+    if math.isinf(high) or plain.guide.own.wide.any():
+        cause = "it has no corner" if math.isinf(high) else "its corners reach past the vertices"
+        raise DirmollError(f"there is no largest radius through its vertices, because {cause}")
+    # What an impossible radius reaches is a good first guess. Where all corners were sharp, it is the only one.
+    trial = _rounded_down(reached(sized(high)))
+    low = min(low, trial / 8)
+    while high > CLOSE_ENOUGH * low and low < trial < math.inf:
+        low, high = (trial, high) if reached(sized(trial)) >= trial else (low, trial)
+        trial = _rounded_down(math.sqrt(low * high))
+    if math.isinf(low):
+        raise DirmollError("there is no largest radius through its vertices, because all its corners are sharp")
+    return low
+
+
+def _widest(chains: Chains, fit: str) -> float:
+    """About the radius that the tightest corner can get, up to a factor that depends on the fit alone."""
+    if fit == "taut":
+        return float(chains.circle_radius[chains.slowest > 0].min(initial=math.inf))
+    by_length = replace(chains, uniform=False, spans=None)
+    return float(ratio(by_length.shorter * by_length.slowest**2, by_length.kink_size, np.inf).min())
+
+
+def _rounded_down(value: float) -> float:
+    if math.isinf(value):
+        return value
+    digit = 10.0 ** (math.floor(math.log10(value)) - 2)
+    return float(f"{math.floor(value / digit) * digit:.3g}")

@@ -1,0 +1,49 @@
+"""Polylines and settings to smooth curves: what each vertex has of its own takes the place of the common setting."""
+
+from typing import Any
+
+import numpy as np
+
+from ..core import checks
+from ..core.arrays import Floats
+from ..core.curves import SmoothCurves
+from ..core.errors import DirmollError
+from ..core.mollify import mollify_many
+from . import outlines
+from .polylines import Polylines
+from .settings import KEYWORDS, Settings
+
+UNLIMITED: dict[str, Any] = {"reach": None, "min_radius": None, "max_deviation": None}
+
+
+def curves_of(polylines: Polylines, settings: Settings, matrix: Floats | None = None) -> SmoothCurves:
+    checks.coordinates(polylines.points, polylines.place)
+    for name in {"radius", "tilt"} & polylines.per_point.keys():
+        if not (finite := np.isfinite(polylines.per_point[name])).all():
+            raise DirmollError(f"the {name} of {polylines.place(int(finite.argmin()))} is not finite")
+    points = polylines.points if matrix is None else polylines.points @ matrix.T
+    options: dict[str, Any] = {name: getattr(settings, name) for name in KEYWORDS}
+    options |= {"cyclic": polylines.cyclic, "precision": float(np.finfo(polylines.points.dtype).eps)}
+    size, pull = (polylines.per_point.get(name, np.full(len(points), np.nan)) for name in ("epsilon", "gamma"))
+    if settings.simplify is not None:
+        options["keep"] = ~np.isnan(size) | ~np.isnan(pull)
+
+    def curves(**changes: Any) -> SmoothCurves:
+        return mollify_many(points, polylines.counts, **options | changes)
+
+    # Wide smoothing and the paper's spacing size all corners alike, so they have no use for the outline.
+    if settings.keep_curves and settings.spacing == "chord" and (settings.clamp or settings.reach is None):
+        return curves(**outlines.options_for(curves(**UNLIMITED), settings, size, pull))
+    if "gamma" in polylines.per_point:
+        options["gamma"] = _own_or(pull, settings.gamma)
+    if "epsilon" not in polylines.per_point:
+        return curves()
+    if settings.reach is None:
+        # A zero given per point stays sharp under a minimum radius, which a zero for the whole curve must not.
+        return curves(epsilon=_own_or(size, settings.epsilon or 1e-300))
+    sized = curves(epsilon=_own_or(size, 0.0), **UNLIMITED)
+    return curves(reach=np.where(np.isnan(size), settings.reach, sized.guide.own.reach[sized.vertex_of_input]))
+
+
+def _own_or(own: Floats, common: float) -> Floats:
+    return np.where(np.isnan(own), common, own.astype(float))

@@ -1,0 +1,70 @@
+"""Ways forward when the minimum radius is not met."""
+
+import json
+from typing import TYPE_CHECKING, Any
+
+from bpy.props import EnumProperty
+from bpy.types import Context, Object
+
+from ...core.errors import DirmollError, errors_at
+from ...job.remedies import largest_radius
+from ...scene import results, waiting
+from ...scene.properties import UNSAVED, items, settings_of
+from ...scene.results.stored import stored_on
+from .. import units
+from .base import chosen_results
+from .results import ResultOperator
+
+REMEDIES = items(
+    ("FIT", "Use Taut", "Let the straights lie beside the edges, which makes the turns far rounder"),
+    ("SIMPLIFY", "Simplify", "Drop the vertices that crowd the corners and add little to the shape"),
+    ("RELAX", "Leave Vertices", "Keep the radius everywhere, and miss the vertices by as little as that takes"),
+)
+
+
+class LimitOperator(ResultOperator):
+    bl_options = {"UNDO"}
+
+    def change(self, context: Context, result: Object, **values: Any) -> None:
+        settings = settings_of(stored_on(result)).changed(**values)
+        self.tell(context, [results.apply(results.plan(results.required_source(result), settings, result), result)])
+
+
+class DIRMOLL_OT_apply_remedy(LimitOperator):
+    """Change one setting that helps to meet the minimum radius"""
+
+    bl_idname, bl_label = "dirmoll.apply_remedy", "Help Meet the Radius"
+
+    if TYPE_CHECKING:
+        setting: str
+    else:
+        setting: EnumProperty(name="Setting", description="Which one to change", items=REMEDIES, options=UNSAVED)
+
+    @classmethod
+    def description(cls, _context: Context, properties: Any) -> str:
+        return next(text for name, _, text, _ in REMEDIES if name == properties.setting)
+
+    def run(self, context: Context) -> None:
+        result, name = chosen_results(context)[-1], self.setting.lower()
+        offered = json.loads(stored_on(result).remedies or "{}")
+        if name not in offered:
+            raise DirmollError(f"'{result.name}': changing {name} would not help it meet its minimum radius")
+        self.change(context, result, **{name: offered[name]})
+
+
+class DIRMOLL_OT_find_radius(LimitOperator):
+    """Set the minimum radius to the largest that the curve can keep while it passes through its vertices"""
+
+    bl_idname, bl_label = "dirmoll.find_radius", "Find Largest Radius"
+
+    def run(self, context: Context) -> None:
+        result = chosen_results(context)[-1]
+        results.check_writable(result)
+        reading = results.reread(result)
+        with errors_at(f"'{reading.source.name}'"), waiting.shown():
+            radius = largest_radius(reading.polylines, reading.settings, reading.stretch)
+        self.change(context, result, min_radius=radius, relax=False)
+        self.report({"INFO"}, f"The largest radius through the vertices is {units.distance(context.scene, radius, -1)}")
+
+
+CLASSES = (DIRMOLL_OT_apply_remedy, DIRMOLL_OT_find_radius)

@@ -1,0 +1,72 @@
+"""What the command says about a minimum radius, and about work that takes long."""
+
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from dirmoll_addon.cli import main, ticker
+
+ROOT = Path(__file__).parents[2]
+U = "x,y\n0,0\n50,0\n50,10\n0,10\n"
+CROWDED = "x,y\n0,0\n9,0\n10,0\n10,10\n"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Gives the exit status, what was said, and the first spline's report."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+
+    def smooth(table, options):
+        Path("u.csv").write_text(table)
+        status = main(["smooth", "u.csv", "--report", "r.json", *f"-o out.csv {options}".split()])
+        return status, "".join(capsys.readouterr()), json.loads(Path("r.json").read_text())["inputs"][0]["splines"][0]
+
+    return smooth
+
+
+def test_each_suggestion_for_a_radius_that_is_not_met_meets_it(run):
+    status, said, report = run(CROWDED, "--min-radius 1")
+    assert status == 3
+    assert "The tightest is 0.2112 at vertex 2. Try --fit taut or --simplify 0.1 or --relax" in said
+    assert report["remedies"] == {"fit": "taut", "simplify": 0.1, "relax": True}
+    assert [run(CROWDED, f"--min-radius 1 {way}")[0] for way in ("--fit taut", "--simplify 0.1", "--relax")] == [0] * 3
+
+
+def test_the_farthest_miss_is_in_the_summary_a_warning_and_the_report(run):
+    status, said, report = run(U.replace("50,10", "49,10"), "--min-radius 40 --relax")
+    miss, vertex = f"{report['vertex_error']:.4g}", report["farthest_vertex"]
+    assert (status, vertex in (1, 2)) == (0, True)
+    assert f"farthest miss {miss} at vertex {vertex}\n" in said
+    assert report["warnings"][0].endswith(f"farthest at vertex {vertex}, by {miss}")
+    assert f"warning: {report['warnings'][0]}" in said
+    assert "miss" not in run(U, "--min-radius 4 --relax --fit taut")[1]
+
+
+def test_a_table_numbers_the_vertices_that_were_kept(run):
+    report = run(CROWDED, "--fit taut --simplify 0.01")[2]
+    table = np.genfromtxt("out.csv", delimiter=",", names=True)
+    numbered = table[~np.isnan(table["vertex"])][["vertex", "x", "y"]].tolist()
+    assert (numbered, report["kept_vertices"]) == ([(0, 0, 0), (2, 10, 0), (3, 10, 10)], 3)
+
+
+def test_a_combination_with_no_meaning_is_wrong_usage(capsys):
+    assert main(["smooth", "u.csv", "-o", "out.csv", "--fit", "taut", "--gamma", "2"]) == 2
+    assert "gamma under the taut fit must be at most 1" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("output", ["out.csv", "out.blend"], ids=["in the command", "in a worker"])
+def test_long_work_shows_its_stage_and_time_in_a_log(run, monkeypatch, output):
+    monkeypatch.setattr(ticker, "QUIET_SECONDS", 0.0)
+    monkeypatch.setattr(ticker, "MOST_SECONDS", 0.005)
+    said = run(U, f"--min-radius 40 --relax -o {output}")[1]
+    assert re.search(r"^u\.csv: leaving the vertices, \d+ s so far$", said, re.M)
+
+
+def test_short_work_says_nothing_of_its_stages():
+    said = []
+    ticker.Ticker("u.csv", said.append).tell("reading")
+    assert said == []
