@@ -12,25 +12,33 @@ from ..core.arrays import Flags, Floats, ratio
 from ..core.curves import SmoothCurves
 from ..core.model.chains import Chains
 from ..core.model.corners import CLAMPED_SHARE
+from .polylines import Polylines
 from .settings import Settings
 
 GENTLE = np.radians(22.0)
 """A vertex that turns by less than this may be a point of a sampled curve."""
-DENSE = 0.5
+DENSE = 0.2
 """It is one if its shorter segment is below this share of the way between the corners around it."""
+FEWEST_POINTS = 8
 CURVE_REACH, CURVE_GAMMA = 2.5, 0.5
 """In segments. This γ smooths without shrinking."""
 GRADING = 0.6
 """Under the taut fit, points thin out towards a corner: their spacing grows by this much for each unit of the way."""
 
 
+def has_curves(polylines: Polylines) -> bool:
+    """Whether several points in a row turn gently enough, and lie close enough, to be a sampled curve."""
+    chains = Chains(polylines.points.T.astype(float), polylines.starts, polylines.cyclic)
+    with np.errstate(invalid="ignore"):
+        on_curve = _on_curves(chains, np.zeros(chains.size, dtype=bool)) & (chains.turn > 1e-4)
+    return bool(on_curve.sum() >= FEWEST_POINTS and (~chains.beside(~on_curve, 2)).any())
+
+
 def options_for(plain: SmoothCurves, settings: Settings, own_size: Floats, own_pull: Floats) -> dict[str, Any]:
     """Keywords for `mollify_many`, from the unsmoothed chains and each point's own ε and γ, or NaN."""
     chains, vertex, first = plain.guide.chains, plain.vertex_of_input, plain.first_input
     own_size, own_pull = own_size[first], own_pull[first]
-    has_own = ~np.isnan(own_size) | ~np.isnan(own_pull)
-    on_curve = (chains.turn < GENTLE) & ~chains.is_end & ~has_own
-    on_curve &= chains.shorter < DENSE * _to_corners(chains, ~on_curve).sum(axis=0)
+    on_curve = _on_curves(chains, ~np.isnan(own_size) | ~np.isnan(own_pull))
     side = np.minimum(_to_corners(chains, ~on_curve).min(axis=0), chains.period[chains.chain] / 2)
     size = np.where(np.isnan(own_size), settings.epsilon, own_size)
     reach = size * side if settings.reach is None else np.where(np.isnan(own_size), settings.reach, size * side)
@@ -48,6 +56,11 @@ def options_for(plain: SmoothCurves, settings: Settings, own_size: Floats, own_p
     everything = float(chains.period.max())
     pull = np.where(on_curve, 1.0, pull)
     return {"epsilon": size[vertex], "reach": None, "gamma": pull[vertex], "simplify": everything, "keep": keep[vertex]}
+
+
+def _on_curves(chains: Chains, has_own_values: Flags) -> Flags:
+    gentle = (chains.turn < GENTLE) & ~chains.is_end & ~has_own_values
+    return gentle & (chains.shorter < DENSE * _to_corners(chains, ~gentle).sum(axis=0))
 
 
 def _to_corners(chains: Chains, corner: Flags) -> Floats:
