@@ -1,14 +1,14 @@
 """Outlines that mix long straights, sampled curves and real corners, such as text or a logo.
 
 Sized by its neighbouring segments, a corner beside a sampled curve would get next to no room. Here its size is a share
-of the way to the next real corner instead, and the points of the curves only lose their facets.
+of its sides instead, which run on for as long as they are nearly straight, and the points of the curves only lose their facets.
 """
 
 from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Flags, Floats, ratio
+from ..core.arrays import Flags, Floats, ratio, unroll
 from ..core.curves import SmoothCurves
 from ..core.model.chains import Chains
 from ..core.model.corners import CLAMPED_SHARE
@@ -19,9 +19,11 @@ GENTLE = np.radians(22.0)
 """A vertex that turns by less than this may be a point of a sampled curve."""
 DENSE = 0.2
 """It is one if its shorter segment is below this share of the way between the corners around it."""
+SIDE_TURN = np.radians(30.0)
+"""The side of a corner runs on along a curve until that has turned by this much."""
 FEWEST_POINTS = 8
-CURVE_REACH, CURVE_GAMMA = 2.5, 0.5
-"""In segments. This γ smooths without shrinking."""
+CURVE_REACH, CURVE_GAMMA = 2.8, 0.5
+"""In segments. This γ smooths without shrinking, and at this reach evenly spaced points leave no ripple."""
 GRADING = 0.6
 """Under the taut fit, points thin out towards a corner: their spacing grows by this much for each unit of the way."""
 
@@ -39,7 +41,7 @@ def options_for(plain: SmoothCurves, settings: Settings, own_size: Floats, own_p
     chains, vertex, first = plain.guide.chains, plain.vertex_of_input, plain.first_input
     own_size, own_pull = own_size[first], own_pull[first]
     on_curve = _on_curves(chains, ~np.isnan(own_size) | ~np.isnan(own_pull))
-    side = np.minimum(_to_corners(chains, ~on_curve).min(axis=0), chains.period[chains.chain] / 2)
+    side = _sides(chains, np.where(on_curve, chains.turn, np.pi), SIDE_TURN).min(axis=0)
     size = np.where(np.isnan(own_size), settings.epsilon, own_size)
     reach = size * side if settings.reach is None else np.where(np.isnan(own_size), settings.reach, size * side)
     # Only a size of 0 that is a vertex's own stays sharp under a minimum radius.
@@ -53,26 +55,35 @@ def options_for(plain: SmoothCurves, settings: Settings, own_size: Floats, own_p
     fewer = Chains(chains.points[:, keep], np.append(0, np.cumsum(keep))[chains.starts], chains.cyclic)
     size = np.full(chains.size, CLAMPED_SHARE)
     size[keep] = np.where(on_curve[keep], CLAMPED_SHARE, np.minimum(ratio(reach[keep], fewer.shorter), CLAMPED_SHARE))
-    everything = float(chains.period.max())
-    pull = np.where(on_curve, 1.0, pull)
-    return {"epsilon": size[vertex], "reach": None, "gamma": pull[vertex], "simplify": everything, "keep": keep[vertex]}
+    # At this distance, simplifying drops all that it is not told to keep.
+    dropping = {"simplify": float(chains.period.max()), "keep": keep[vertex] & ~plain.given.dropped}
+    return {"epsilon": size[vertex], "reach": None, "gamma": np.where(on_curve, 1.0, pull)[vertex], **dropping}
 
 
 def _on_curves(chains: Chains, has_own_values: Flags) -> Flags:
     gentle = (chains.turn < GENTLE) & ~chains.is_end & ~has_own_values
-    return gentle & (chains.shorter < DENSE * _to_corners(chains, ~gentle).sum(axis=0))
+    return gentle & (chains.shorter < DENSE * _sides(chains, np.where(gentle, 0.0, 2.0), 1.0).sum(axis=0))
 
 
-def _to_corners(chains: Chains, corner: Flags) -> Floats:
-    """(2, n) the way from each vertex back to the last corner before it, and on to the next."""
-    far = 2 * chains.period[chains.chain]
-    back, on = (far - chains.carried(np.where(corner, far, 0.0), 1.0, backward=way) for way in (False, True))
-    return np.stack([(back + chains.span)[chains.previous], on[chains.next] + chains.span])
+def _sides(chains: Chains, turn: Floats, most: float) -> Floats:
+    """(2, n) the way back and the way on from each vertex, until the turns on the way add up to `most`."""
+    sizes = np.diff(chains.starts)
+    # Two laps of each chain, so that the way can pass the seam of a ring.
+    chain, rank = unroll(2 * sizes)
+    index = chains.starts[chain] + rank % sizes[chain]
+    turn = np.where(chains.is_end, 2 * most, turn)[index]
+    turned, way = np.cumsum(turn), np.cumsum(chains.span[index]) - chains.span[index]
+    first = np.flatnonzero(rank < sizes[chain])
+    lap = sizes[chains.chain]
+    on = np.minimum(np.searchsorted(turned, turned[first] + most), first + lap)
+    back = np.maximum(np.searchsorted(turned - turn, (turned - turn)[first + lap] - most, side="right") - 1, first)
+    return np.stack([way[first + lap] - way[back], way[on] - way[first]])
 
 
 def _thinned(chains: Chains, reach: Floats) -> Flags:
     """The points that stay if none may lie within a corner's reach, and their spacing changes slowly beyond it."""
     spacing = chains.spread(reach * (1 + GRADING), GRADING)
     is_free = chains.spread(reach, 1.0) <= 0
-    steps = np.cumsum(np.minimum(ratio(chains.span, spacing, 1.0), 1.0)[chains.previous] * is_free)
+    step = np.maximum(ratio(chains.span, spacing, 1.0)[chains.previous], 2 * chains.turn / GENTLE)
+    steps = np.cumsum(np.where(is_free, np.minimum(step, 1.0), 0.0))
     return is_free & (~is_free[chains.previous] | ~is_free[chains.next] | (np.diff(np.floor(steps), prepend=-1) > 0))

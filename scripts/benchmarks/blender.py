@@ -77,19 +77,19 @@ def operator() -> Rows:
 
 
 def live_update() -> Rows:
-    cage = source(200)
-    take, nudges = taking(mollified(cage)), itertools.cycle((0.01, -0.01))
+    for name, fit, target in (
+        ("a live update of 200 vertices, with colours", "EDGES", 5),
+        ("the same, taut", "TAUT", None),
+    ):
+        cage = source(200)
+        result, nudges = mollified(cage), itertools.cycle((0.01, -0.01))
+        result.dirmoll.fit = fit
 
-    def drag() -> None:
-        cage.data.splines[0].points[100].co.x += next(nudges)
-        context.view_layer.update()
+        def drag(cage: Any = cage, nudges: Any = nudges) -> None:
+            cage.data.splines[0].points[100].co.x += next(nudges)
+            context.view_layer.update()
 
-    yield Row(
-        "a live update of 200 vertices, with colours",
-        "Blender taking the points",
-        timed(drag, take, rounds=50),
-        at_most=5,
-    )
+        yield Row(name, "Blender taking the points", timed(drag, taking(result), rounds=50), at_most=target)
 
 
 def baking() -> Rows:

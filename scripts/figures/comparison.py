@@ -45,6 +45,8 @@ METHODS: dict[str, Method] = {
     "Dirmoll": _ours,
     "Dirmoll, round": partial(_ours, kernel="round"),
     "Dirmoll, γ = 0": partial(_ours, gamma=0),
+    "Dirmoll, taut": partial(_ours, fit="taut"),
+    "Dirmoll, taut, ε = 0.99": partial(_ours, fit="taut", epsilon=0.99),
     **PEERS,
     **{name: partial(_scipy, name) for name in SPLINES},
 }
@@ -63,19 +65,29 @@ def _curvature_vectors(line: Floats) -> Floats:
     return 2 * np.diff(steps / lengths, axis=0) / (lengths[1:] + lengths[:-1])
 
 
+def _circle_curvature(chain: Floats) -> float:
+    """Of the tightest circle through three neighbouring vertices."""
+    edges = np.diff(chain, axis=0)
+    sides = [np.linalg.norm(side, axis=1) for side in (edges[:-1], edges[1:], edges[:-1] + edges[1:])]
+    return float((2 * np.linalg.norm(np.cross(edges[:-1], edges[1:]), axis=1) / np.prod(sides, axis=0)).max())
+
+
 def _measures(method: Method, chain: Floats) -> list[float]:
     coarse, line = method(chain, RESOLUTION), method(chain, 2 * RESOLUTION)
     scale = np.linalg.norm(np.diff(chain, axis=0), axis=1).mean()
     lengths, off = np.linalg.norm(np.diff(line, axis=0), axis=1), _distances(line, chain).min(axis=1)
     bends = np.linalg.norm(_curvature_vectors(line), axis=1)
     on_chain = _distances((line[1:] + line[:-1]) / 2, chain).min(axis=1) < 1e-6
+    # The straights of the taut fit lie beside the edges.
+    straight = on_chain | (np.append(bends, bends[-1]) < 1e-7)
     # A change that is continuous halves when the sampling doubles. A jump stays.
     changes = [np.linalg.norm(k[2:] - k[:-2], axis=1).max() for k in map(_curvature_vectors, (coarse, line))]
     return [
         _distances(chain, line).min(axis=1).max() / scale,
         off.max() / scale,
-        lengths[on_chain].sum() / lengths.sum(),
+        lengths[straight].sum() / lengths.sum(),
         bends.max() * scale,
+        bends.max() / _circle_curvature(chain),
         max(2 * changes[1] - changes[0], 0) * scale,
     ]
 
@@ -89,15 +101,13 @@ def _segments_that_move(method: Method) -> int:
 
 
 def comparison() -> None:
-    print(
-        "| method | from the vertices | from the chain | left straight | peak curvature | curvature jump | felt over |"
-    )
-    print("|---" * 7 + "|")
-    figure, grid = panels(2, 5, 13, 4.2)
+    print("| method | from the vertices | from the chain | left straight | peak curvature | over the circle's ", end="")
+    print("| curvature jump | felt over |\n" + "|---" * 8 + "|")
+    figure, grid = panels(3, 4, 12, 7.2)
     for (name, method), axes in zip(METHODS.items(), grid.flat, strict=True):
         found = np.array([_measures(method, chain) for chain in CHAINS])
-        miss, stray, _, peak, jump = found.max(axis=0)
-        cells = f"{miss:.3f} | {stray:.3f} | {found[:, 2].mean():.0%} | {peak:.0f} | {jump:.0f}"
+        miss, stray, _, peak, over, jump = found.max(axis=0)
+        cells = f"{miss:.3f} | {stray:.3f} | {found[:, 2].mean():.0%} | {peak:.0f} | {over:.1f} | {jump:.0f}"
         print(f"| {name} | {cells} | {_segments_that_move(method)} segments |")
         draw_chain(axes, CHAINS[0])
         axes.plot(*method(CHAINS[0], RESOLUTION).T[:2], color=ORANGE if "Dirmoll" in name else BLUE, linewidth=1.8)

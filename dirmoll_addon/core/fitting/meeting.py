@@ -14,7 +14,7 @@ from ..model.guide import Guide
 from . import rods
 from .belt import Belt
 from .limits import Limits, lowering, widening
-from .limits.growing import grown
+from .limits.growing import NEAR, grown
 from .limits.narrowing import narrowed, narrowed_sizes
 from .limits.search import Search
 from .taut import ROUNDS, Taut
@@ -84,35 +84,35 @@ def _searched(corners: Corners, limits: Limits, failing: Flags, pinned: Flags) -
 
 def taut(asked: Taut, limits: Limits, pinned: Flags) -> Guide:
     chains, radius, allowance, gamma = asked.chains, limits.min_radius, limits.max_deviation, asked.gamma
-    fit = asked
-    if allowance is not None:
-        fit = replace(
-            asked,
-            size=narrowed_sizes(
-                chains, asked.size, lambda size: replace(asked, size=size).belt().guide(gamma), allowance
-            ),
-        )
+
+    def guide_at(size: Floats) -> Guide:
+        return replace(asked, size=size).belt().guide(gamma)
+
+    fit = asked if allowance is None else replace(asked, size=narrowed_sizes(chains, asked.size, guide_at, allowance))
     belt = fit.belt()
     guide = belt.guide(gamma)
-    if radius is None:
+    if radius is None or not (failing := _too_tight(guide, radius) & ~pinned).any():
         return guide
+
+    # What was not too tight can only become so where the belt changes.
+    near = chains.beside(failing, ROUNDS + NEAR) if allowance is None else np.ones_like(failing)
     free = fit.has_corner & ~pinned
     if limits.relax and allowance is None:
         free &= ~rods.claimed(chains, free & (gamma == 1) & (chains.circle_radius < 0.9 * radius), radius)
-    failing = _too_tight(guide, radius) & free
-    if (start := failing & ((gamma < 1) | ~belt.piece.all(axis=0))).any():
+    if (start := failing & free & ((gamma < 1) | ~belt.piece.all(axis=0))).any():
         # A fillet must retreat from its vertex as it grows, and a corner of no size has nothing to grow from.
         turn = chains.turn / 3
         belt = replace(fit, least_piece=np.where(start, 1.03 * radius * turn * (1 + 0.3 * turn**2), 0.0)).belt()
-        failing = _too_tight(belt.guide(gamma), radius) & free
-    if failing.any():
-        belt = grown(belt, 1 / radius, failing)
+        failing = _too_tight(belt.guide(gamma), radius)
+    if (failing & free).any():
+        belt = grown(belt, 1 / radius, failing & free)
     if allowance is not None:
         belt = _within(belt, gamma, allowance)
     guide = belt.guide(gamma)
     if not limits.relax:
         return guide
-    return rods.relaxed(guide, CURVATURE.exceeds(guide.corners, 1 / radius), belt.pins, pinned, radius, allowance)
+    trouble = CURVATURE.exceeds(guide.corners, 1 / radius, near[guide.owner])
+    return rods.relaxed(guide, trouble, belt.pins, pinned, radius, allowance)
 
 
 def _too_tight(guide: Guide, radius: float) -> Flags:

@@ -1,0 +1,98 @@
+"""The taut fit, simplifying, and the ways to a minimum radius."""
+
+import importlib
+import subprocess
+import sys
+import tarfile
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dirmoll_addon import mollify
+from dirmoll_addon.core.arrays import Floats
+
+from .timing import Row, Rows, timed, wander
+
+FIRST_RELEASE = "49baed0"
+
+
+def noisy_line(count: int) -> Floats:
+    return np.arange(count)[:, None] * [1.0, 0, 0] + np.random.default_rng(0).normal(0, 0.5, (count, 3))
+
+
+def verdict(smooth: Callable[..., Any], points: Floats, **settings: Any) -> object:
+    return smooth(points, **settings).violations
+
+
+def leaving_vertices() -> Rows:
+    with tempfile.TemporaryDirectory() as folder:
+        released = _first_release(folder)
+        for radius in (10, 3, 1) if released else ():
+            works = (partial(verdict, f, noisy_line(5000), min_radius=radius, relax=True) for f in (mollify, released))
+            yield Row(
+                f"`relax` to a radius of {radius} on 5,000 noisy vertices",
+                "Dirmoll 0.1.0",
+                timed(*works, rounds=3),
+                faster=4,
+            )
+    works = (partial(verdict, mollify, noisy_line(count), min_radius=3, relax=True) for count in (50_000, 5000))
+    yield Row("`relax` to a radius of 3 on 50,000", "5,000", timed(*works, rounds=3), at_most=12)
+
+
+def troubled_stretches() -> Rows:
+    def road(count: int, spikes: int) -> Floats:
+        points = np.column_stack([20.0 * np.arange(count), np.sin(np.arange(count))])
+        at = np.linspace(0, count, spikes + 2).astype(int)[1:-1]
+        return np.insert(points, at, points[at - 1] + (0.5, 1.0), axis=0)
+
+    for fit in ("edges", "taut"):
+        job = partial(verdict, mollify, min_radius=5, relax=True, fit=fit)
+        plain = partial(verdict, mollify, min_radius=0.1, fit=fit)
+        long, short, many, untroubled = timed(
+            *(partial(job, road(*size)) for size in ((20_000, 50), (2000, 50), (20_000, 500))),
+            partial(plain, road(20_000, 0)),
+            rounds=3,
+        )
+        yield Row(f"{fit}: `relax` at 50 kinks in 20,000 vertices", "the same 50 in 2,000", [long, short])
+        yield Row("the same", "20,000 with no kink", [long, untroubled])
+        yield Row("500 kinks in 20,000", "50", [many, long], at_most=12)
+
+
+def simplifying() -> Rows:
+    def zigzag(count: int) -> Floats:
+        return np.column_stack([np.arange(count), np.arange(count) % 2 * (1 + np.arange(count) / 100)])
+
+    def spiral(count: int) -> Floats:
+        angle = np.arange(count) / 10
+        return (angle + 9)[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
+
+    for shape in (zigzag, spiral):
+        works = (partial(mollify, shape(count), simplify=0.5) for count in (100_000, 10_000))
+        yield Row(f"`simplify` on a {shape.__name__} of 100,000", "10,000", timed(*works, rounds=3), at_most=15)
+
+
+def taut() -> Rows:
+    def whole_job(**settings: Any) -> object:
+        curve = mollify(points, **settings)
+        return curve.bound, curve.sample()
+
+    points = wander(10_000)
+    works = (partial(whole_job, fit="taut", epsilon=0.9), whole_job)
+    yield Row("10,000 vertices, taut at ε = 0.9, sampled", "the plain call", timed(*works, rounds=3))
+
+
+def _first_release(folder: str) -> Any:
+    """Its `mollify`, from the history, or None outside a clone."""
+    command = ["git", "archive", "--prefix=first_release/", f"{FIRST_RELEASE}:dirmoll_addon"]
+    done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True)
+    if done.returncode:
+        return None
+    with tarfile.open(fileobj=BytesIO(done.stdout)) as archive:
+        archive.extractall(folder, filter="data")
+    sys.path.append(folder)
+    return importlib.import_module("first_release").mollify
