@@ -17,7 +17,7 @@ from .model.channels import Stations
 from .model.corners import Corners
 from .model.guide import Guide
 from .model.inputs import Inputs
-from .sampling import placement, samples
+from .sampling import counting, samples
 from .sampling.samples import Samples
 
 
@@ -177,7 +177,7 @@ class SmoothCurves:
         if tolerance is not None:
             parts = samples.within(self.corners, tolerance)
         elif step is not None:
-            parts = samples.at_places(self.corners, placement.evenly(self.arc, self.guide.anchors, step))
+            parts = samples.at_places(self.corners, counting.evenly(self.arc, self.guide.anchors, step))
         elif per_corner is not None:
             parts = samples.counted(self.guide, checks.whole("per_corner", per_corner, 1))
         else:

@@ -19,7 +19,7 @@ from .limits.narrowing import narrowed, narrowed_sizes
 from .limits.search import Search
 from .taut import ROUNDS, Taut
 
-SEARCHED = 4
+SEARCHED = 6
 """The search looks at this many vertices to either side of one that fails, and leaves the outer two alone."""
 
 

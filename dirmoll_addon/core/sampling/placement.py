@@ -1,4 +1,4 @@
-"""Where samples go on any segment. Each function returns places in order, with the vertices among them."""
+"""Where adaptive samples go on any segment. Each function returns places in order, with the vertices among them."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import checks
-from ..arrays import Flags, Floats, Ints, angle_between, dot, norm, ratio, running_total, unit, unroll
-from ..model.arclength import ArcLength
+from ..arrays import Floats, Ints, angle_between, dot, norm, ratio, unit, unroll
 from ..model.cells import Cells
 from ..model.chains import Places
 from ..model.corners import Corners
-from ..model.guide import Guide
+from .counting import Extents
 
 TURN_A_STEP = np.radians(3.0)
 GUARD = 0.94
@@ -31,74 +30,6 @@ def by_tolerance(tolerance: float) -> Demand:
     # An arc sags by chord · turn / 8, and a piece that turns at one end only by chord · turn / 6.75.
     # That holds for small turns only, so a sharp one gets its steps however short it is.
     return lambda turn, chord: np.maximum(OVERSHOOT * np.sqrt(chord * turn / (6 * tolerance)), turn / np.radians(25))
-
-
-def evenly(arc: ArcLength, anchors: Flags, step: float) -> Places:
-    """Equal distances of at most `step` from each anchor to the next."""
-    first = np.flatnonzero(anchors)
-    lengths = np.add.reduceat(arc.segment_lengths, first)
-    counts = np.maximum(np.ceil(lengths / step - 1e-9), 1)
-    checks.sample_count(counts.sum())
-    run, rank = unroll(counts.astype(np.intp))
-    segment, distance = _along(first, arc.segment_lengths, run, rank * (lengths / counts)[run])
-    return segment, arc.offset(segment, distance)
-
-
-def _along(first: Ints, sizes: Floats, run: Ints, distance: Floats) -> Places:
-    """From distances along the runs of segments that begin at `first`, the segment of each and what is left there."""
-    if len(first) == len(sizes):
-        return run, distance
-    starts = np.append(first, len(sizes))
-    before, scale = running_total(sizes, starts), ratio(0.5, np.add.reduceat(sizes, first))
-    in_run = unroll(np.diff(starts))[0]
-    found = np.searchsorted(in_run + before * scale[in_run], run + distance * scale[run], side="right") - 1
-    segment = np.where(distance > 0, found, first[run])
-    return segment, np.clip(distance - before[segment], 0.0, sizes[segment])
-
-
-class Extents(NamedTuple):
-    """For some stretches from one corner to the next: their spans, and how far those two corners bend them."""
-
-    span: Floats
-    ahead: Floats
-    behind: Floats
-
-    @classmethod
-    def of(cls, corners: Corners, segments: Ints) -> "Extents":
-        return cls(corners.chains.span[segments], corners.ahead[segments], corners.behind[segments])
-
-    def apart(self) -> "Extents":
-        """Corners that overlap stop at the border between them."""
-        meet = self.span - self.ahead - self.behind < 0
-        border = self.span * np.clip(ratio(self.ahead, self.ahead + self.behind, 0.5), 0.01, 0.99)
-        return Extents(self.span, np.where(meet, border, self.ahead), np.where(meet, self.span - border, self.behind))
-
-
-def fixed(extents: Extents, before: int, after: int) -> Places:
-    """A fixed number of samples before and after each corner's vertex, as rows of `extents` and offsets."""
-    span, ahead, behind = extents.apart()
-    leading, trailing = 1 + after * (ahead > 0), before * (behind > 0)
-    index, rank = unroll(leading + trailing)
-    # Each side stops half a step short of the border, so that no two samples coincide.
-    from_start = rank * (ahead / (after + 0.5))[index]
-    from_end = span[index] - ((leading + trailing)[index] - rank) * (behind / (before + 0.5))[index]
-    return index, np.where(rank < leading[index], from_start, from_end)
-
-
-def fixed_on_guide(guide: Guide, before: int, after: int) -> Places:
-    """The same where a corner is all the nodes that its vertex owns."""
-    corners, chains = guide.corners, guide.corners.chains
-    first = np.flatnonzero(guide.anchors)
-    starts = np.append(first, chains.size)
-    run, start = unroll(np.diff(starts))[0], running_total(chains.span, starts)
-    span = np.add.reduceat(chains.span, first)
-    early = guide.owner == guide.owner[first][run]
-    late = guide.owner[chains.next] != guide.owner[first][run]
-    late[starts[1:] - 1] = True
-    ahead = np.maximum.reduceat(np.where(early & (corners.ahead > 0), start + corners.ahead, 0.0), first)
-    behind = span[run] - start - chains.span + corners.behind
-    behind = np.maximum.reduceat(np.where(late & (corners.behind > 0), behind, 0.0), first)
-    return _along(first, chains.span, *fixed(Extents(span, ahead, behind), before, after))
 
 
 def between_nodes(corners: Corners, segments: Ints) -> Places:

@@ -11,7 +11,7 @@ from ..model.chains import Places
 from ..model.corners import Corners
 from ..model.guide import Guide
 from ..model.terms import curvature_of
-from . import patterns, placement
+from . import counting, patterns, placement
 from .patterns import Pattern
 from .products import Output, write_corners
 
@@ -144,9 +144,9 @@ def counted(guide: Guide, per_corner: int) -> Parts:
     checks.sample_count(np.count_nonzero(corners.active | ~fast) * float(per_corner))
     pattern = patterns.even_pattern(per_corner if corners.active.any() else 1)
     if not guide.is_chain:
-        return at_places(guide.corners, placement.fixed_on_guide(guide, pattern.before, pattern.after))
+        return at_places(guide.corners, counting.fixed_on_guide(guide, pattern.before, pattern.after))
     segments = np.flatnonzero(~fast)
-    rows, offset = placement.fixed(placement.Extents.of(corners, segments), pattern.before, pattern.after)
+    rows, offset = counting.fixed(counting.Extents.of(corners, segments), pattern.before, pattern.after)
     which = corners.active.astype(np.intp)
     return _assemble(corners, fast, [patterns.VERTEX_ONLY, pattern], which, (segments[rows], offset))
 

@@ -31,15 +31,17 @@ class Attempt(NamedTuple):
     tolerance: float
     """The size of the details that it ignores at first."""
     steps: int
+    stiffness: float
+    """That of the last step."""
 
 
 ATTEMPTS = (
-    Attempt(3, 0.25, 16),
-    Attempt(4, 0.1, 28),
-    Attempt(7, 0.5, 50),
-    Attempt(12, 0.8, 70),
-    Attempt(25, 1.1, 100),
-    Attempt(60, 0.3, 160),
+    Attempt(3, 0.25, 16, 1e3),
+    Attempt(4, 0.1, 28, 1e4),
+    Attempt(7, 0.5, 50, 1e5),
+    Attempt(12, 0.8, 70, 1e6),
+    Attempt(25, 1.1, 100, 1e6),
+    Attempt(60, 0.3, 160, 1e7),
 )
 
 
@@ -77,7 +79,7 @@ def relaxed(guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, radius: f
         stretches = Stretches.around(guide.corners, trouble, stops, radius, attempt.margin * radius)
         survey = Survey.of(_unrounded(guide, stretches), stretches, aims, radius)
         rods = Rods.laid(survey.path, stretches.headings, survey.marks, attempt.tolerance)
-        guide = with_rods(stretches, survey, bent(rods, attempt.steps, slack))
+        guide = with_rods(stretches, survey, bent(rods, attempt.steps, attempt.stiffness, slack))
         trouble = _still_troubled(guide, survey.owner, aims, radius)
     return guide
 
