@@ -1,7 +1,7 @@
 """Outlines that mix long straights, sampled curves and real corners, such as text or a logo.
 
 Sized by its neighbouring segments, a corner beside a sampled curve would get next to no room. Here its size is a share
-of its sides instead, which run on for as long as they are nearly straight, and the points of the curves only lose their facets.
+of its sides instead, which run on for as long as they are nearly straight. The curves only lose their facets.
 """
 
 from typing import Any
