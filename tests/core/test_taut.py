@@ -137,6 +137,12 @@ def test_the_deviation_from_the_users_chain_holds(points, settings, allowance):
     assert curve.deviation >= 0.9 * min(allowance, taut(points, **settings).deviation)
 
 
+def test_no_deviation_at_all_leaves_the_chain():
+    curve = taut(walk(9), max_deviation=0)
+    assert np.array_equal(curve.sample().points, walk(9))
+    assert curve.deviation == 0
+
+
 def test_the_deviation_is_close_above_the_true_one():
     curve = taut(RECTANGLE, cyclic=True)
     assert curve.deviation <= 1.02 * distance_to_chain(curve(dense(curve)), RECTANGLE, True).max()

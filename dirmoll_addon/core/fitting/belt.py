@@ -111,6 +111,9 @@ class Belt:
 
     def guide(self, gamma: Floats) -> Guide:
         chains = self.chains
+        own = Corners(chains, (self.extent + GUIDED_SHARE * self.piece).max(axis=0), gamma, KERNELS["bump"])
+        if not self.piece.any():
+            return Guide.of(own)
         before, after = self.count * (self.piece > 0)
         owner, rank = unroll(before + 1 + after)
         rank -= before[owner]
@@ -127,7 +130,6 @@ class Belt:
         nodes = Chains(points, starts_of(before + 1 + after)[chains.starts], chains.cyclic)
         reach = GUIDED_SHARE * np.minimum(nodes.shorter, np.where(rank, self.piece[half, owner], self._middle[owner]))
         corners = Corners(nodes, reach, np.zeros(nodes.size), KERNELS["bump"], np.ones(nodes.size, dtype=bool))
-        own = Corners(chains, (self.extent + GUIDED_SHARE * self.piece).max(axis=0), gamma, KERNELS["bump"])
         exact = (self.pins == chains.points).all(axis=0)
         return Guide(own, corners, np.flatnonzero(rank == 0), np.zeros(chains.size), exact, owner)
 
