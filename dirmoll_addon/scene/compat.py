@@ -15,13 +15,25 @@ def enable_nodes(owner: Any) -> None:
 
 
 def set_modifier_input(modifier: Any, name: str, value: Any) -> None:
-    items = modifier.node_group.interface.items_tree
-    identifier = next(item.identifier for item in items if item.name == name and item.in_out == "INPUT")
+    identifier = _input_identifier(modifier, name)
     if bpy.app.version < (5, 2):
         modifier[identifier] = value
     else:
         getattr(modifier.properties.inputs, identifier).value = value
     modifier.id_data.update_tag()
+
+
+def modifier_input_path(modifier: Any, name: str) -> str:
+    """From its object, for keys and drivers."""
+    identifier = _input_identifier(modifier, name)
+    if bpy.app.version < (5, 2):
+        return f'{modifier.path_from_id()}["{identifier}"]'
+    return getattr(modifier.properties.inputs, identifier).path_from_id("value")
+
+
+def _input_identifier(modifier: Any, name: str) -> str:
+    items = modifier.node_group.interface.items_tree
+    return next(item.identifier for item in items if item.name == name and item.in_out == "INPUT")
 
 
 def drop_old_copies(obj: Any, names: tuple[str, ...]) -> None:
@@ -34,6 +46,18 @@ def drop_old_copies(obj: Any, names: tuple[str, ...]) -> None:
 def curve_to_mesh_needs_scale() -> bool:
     """From 4.5 the node ignores the radius unless it is wired in."""
     return bpy.app.version >= (4, 5)
+
+
+def curves_have_set_types() -> bool:
+    """Before 4.4 a script cannot change the type of a Curves object's curves, and before 4.3 not remove any."""
+    return bpy.app.version >= (4, 4)
+
+
+def share_action(giver: Any, taker: Any) -> None:
+    animation = taker.animation_data or taker.animation_data_create()
+    animation.action = giver.animation_data.action
+    if bpy.app.version >= (4, 4):
+        animation.action_slot = giver.animation_data.action_slot
 
 
 def fcurves(owner: Any) -> Any:

@@ -12,6 +12,8 @@ SOCKET_TYPES = {
     bool: "NodeSocketBool",
     "vector": "NodeSocketVector",
     "geometry": "NodeSocketGeometry",
+    "object": "NodeSocketObject",
+    "material": "NodeSocketMaterial",
 }
 DATA_TYPES = {"VALUE": "FLOAT", "INT": "INT", "BOOLEAN": "BOOLEAN", "VECTOR": "FLOAT_VECTOR", "RGBA": "FLOAT_COLOR"}
 
@@ -127,9 +129,9 @@ class Tree:
             self.feed(_find(captured.node.inputs, name), field)
         return captured
 
-    def store(self, geometry: Value, name: str, field: Value) -> Value:
-        kind = DATA_TYPES[field.socket.type]
-        return self.node("GeometryNodeStoreNamedAttribute", data_type=kind, Geometry=geometry, Name=name, Value=field)
+    def store(self, geometry: Value, name: str, field: Value, **options: str) -> Value:
+        options = {"data_type": DATA_TYPES[field.socket.type]} | options
+        return self.node("GeometryNodeStoreNamedAttribute", Geometry=geometry, Name=name, Value=field, **options)
 
     def input(self, name: str, kind: Any, description: str = "", **properties: Any) -> Value:
         socket = self._socket(name, SOCKET_TYPES[kind], "INPUT", description)
@@ -139,7 +141,13 @@ class Tree:
 
     def output(self, name: str, value: Value, description: str = "") -> None:
         kinds = {"VALUE": float, "INT": int, "BOOLEAN": bool, "VECTOR": "vector", "GEOMETRY": "geometry"}
-        self._socket(name, SOCKET_TYPES[kinds[value.socket.type]], "OUTPUT", description)
+        self.declare_output(name, kinds[value.socket.type], description)
+        self.feed_output(name, value)
+
+    def declare_output(self, name: str, kind: Any, description: str) -> None:
+        self._socket(name, SOCKET_TYPES[kind], "OUTPUT", description)
+
+    def feed_output(self, name: str, value: Value) -> None:
         ends = [node for node in self.group.nodes if node.bl_idname == "NodeGroupOutput"]
         self.feed(_find((ends[0] if ends else self.node("NodeGroupOutput").node).inputs, name), value)
 

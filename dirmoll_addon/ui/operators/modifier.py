@@ -4,12 +4,14 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 from bpy.props import FloatProperty
-from bpy.types import Context, Event
+from bpy.types import Context, Event, Object
 
 from ...core.errors import DirmollError
 from ...scene import bulk, compat
+from ...scene.nodes import cables
 from ...scene.nodes.mollify_curve import EPSILON, GAMMA, LARGEST_EPSILON, mollify_curve
 from ...scene.nodes.tube import curvature_material
+from ...scene.results import index
 from .base import DirmollOperator
 
 
@@ -60,12 +62,19 @@ class DIRMOLL_OT_add_modifier(DirmollOperator):
         data: Any = obj.data
         if obj.type == "MESH" and len(data.polygons) and not bulk.get(data.edges, "is_loose", dtype=bool).any():
             self.warn(f"'{obj.name}': only loose edges are smoothed, and all of its edges belong to faces")
-        filled = obj.type == "CURVE" and data.dimensions == "2D" and data.fill_mode != "NONE"
-        if obj.type == "CURVE" and (data.bevel_depth or data.bevel_object or data.extrude or filled):
+        if obj.type == "CURVE" and cables.becomes_a_mesh(data):
+            self.take_bevel(obj, modifier)
+
+    def take_bevel(self, obj: Object, modifier: Any) -> None:
+        obstacle = "its result takes the bevel from it" if index.results_of(obj) else cables.obstacle(obj)
+        if obstacle:
             self.warn(
-                f"'{obj.name}': Blender turns a bevelled or filled curve into a mesh before any modifier sees it. "
-                "Turn the bevel and fill off, or use the Mollify button"
+                f"'{obj.name}': it is not smoothed yet, because {obstacle}, and Blender makes a mesh of a bevelled "
+                "or filled curve before any modifier sees it. Turn the bevel and fill off, or use the Mollify button"
             )
+            return
+        cables.move_bevel(obj, modifier)
+        self.report({"INFO"}, f"'{obj.name}': its bevel is now set in the modifier")
 
 
 class DIRMOLL_OT_add_node(DirmollOperator):

@@ -7,6 +7,7 @@ from ....core.model.corners import CLAMPED_SHARE
 from ....job.colors import OVER, colors_of, evenly_shaded
 from ..builder import Tree, Value
 from ..library import node_group
+from .bevel import bevel_inputs, bevelled
 from .bound import NO_BOUND, bounds
 from .halves import halves
 from .samples import samples
@@ -17,7 +18,7 @@ LARGEST_EPSILON = CLAMPED_SHARE
 RAMP_STOPS = 17
 
 
-@node_group("Mollify Curve", 1, "Smooth curves or edges through their vertices, and keep the straights straight")
+@node_group("Mollify Curve", 2, "Smooth curves or edges through their vertices, and keep the straights straight")
 def mollify_curve(tree: Tree) -> None:
     tree.group.is_modifier = True
     geometry = tree.input("Curve", "geometry", "Curves, or a mesh of loose edges. Anything else passes through")
@@ -43,28 +44,39 @@ def mollify_curve(tree: Tree) -> None:
         "Resolution", int, "Points on each side of a vertex", default_value=16, min_value=1, max_value=512
     )
     store = tree.input("Store Curvature", bool, "Store the attributes that the Dirmoll Curvature material shows")
+    tree.declare_output("Curve", "geometry", "The smooth curves, or their mesh if they have a bevel")
+    tree.declare_output("Curvature", float, "The exact curvature at each point")
+    tree.declare_output(
+        "Bound", float, "Never below the curvature: the largest finite bound, or 1e30 at a sharp corner"
+    )
+    tree.declare_output("Ratio", float, "The curvature over the bound, from 0 to 1")
+    # Identifiers are numbered in the order of making, and scripts rely on them. So new sockets go below this line.
+    look = bevel_inputs(tree)
 
     chains = tree.call(vertices(), geometry, selection, epsilon, gamma)
     segments = tree.call(halves(), chains["Curve"], chains["Size"], chains["Pull"])
     smooth = tree.call(samples(), chains["Curve"], segments, resolution)
     bound = tree.call(bounds(), segments, smooth["Half"])
-    outputs = tree.call(_outputs(), smooth["Curve"], chains["Rest"], smooth["Curvature"], bound, store)
-    tree.output("Curve", outputs["Geometry"], "The smooth curves")
-    tree.output("Curvature", smooth["Curvature"], "The exact curvature at each point")
-    tree.output("Bound", bound, "Never below the curvature: the largest finite bound, or 1e30 at a sharp corner")
-    tree.output("Ratio", outputs["Ratio"], "The curvature over the bound, from 0 to 1")
+    stored = tree.call(_stored(), smooth["Curve"], smooth["Curvature"], bound, store)
+    # These fields go by the index of a point, which means nothing on the mesh.
+    fields = {"Curvature": smooth["Curvature"], "Bound": bound, "Ratio": stored["Ratio"]}
+    captured = tree.capture(stored, **fields)
+    cable = tree.call(bevelled(), captured, *look)
+    tree.feed_output("Curve", tree.join(tree.choose(cable["Has Bevel"], cable, stored, "GEOMETRY"), chains["Rest"]))
+    for name, field in fields.items():
+        tree.feed_output(name, tree.choose(cable["Has Bevel"], captured[name], field))
 
 
-@node_group("Mollify: Outputs", 1, "Store the curvature as the colour carrier does, and put back what passed through")
-def _outputs(tree: Tree) -> None:
-    curve, rest = tree.input("Curve", "geometry"), tree.input("Rest", "geometry")
+@node_group("Mollify: Store", 1, "Store the curvature as the colour carrier does")
+def _stored(tree: Tree) -> None:
+    curve = tree.input("Curve", "geometry")
     curvature, bound, store = tree.input("Curvature", float), tree.input("Bound", float), tree.input("Store", bool)
     ratio = curvature / bound
     color = tree.choose(bound > NO_BOUND / 2, OVER, _ramp(tree, ratio), "RGBA")
     stored = curve
     for name, field in (("curvature", curvature), ("curvature_ratio", ratio), ("curvature_color", color)):
         stored = tree.store(stored, name, field)
-    tree.output("Geometry", tree.join(tree.choose(store, stored, curve, "GEOMETRY"), rest))
+    tree.output("Curve", tree.choose(store, stored, curve, "GEOMETRY"))
     tree.output("Ratio", ratio)
 
 

@@ -1,0 +1,165 @@
+"""Moving a curve's bevel into its Mollify Curve modifier, so that the modifier gets the curve and not a mesh."""
+
+from itertools import groupby
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from ...job.polylines import Polylines
+from .. import bulk, compat, splines
+from .builder import new_tree
+from .layout import arrange
+from .mollify_curve import bevel
+
+INPUTS = {
+    "bevel_depth": bevel.DEPTH,
+    "bevel_resolution": bevel.RESOLUTION,
+    "use_fill_caps": bevel.CAPS,
+    "bevel_factor_start": bevel.START,
+    "bevel_factor_end": bevel.END,
+}
+KEYED_DEPTH = "Bevel Depth"
+"""The custom property that takes over the keys of a curve's depth, which itself has to stay 0."""
+ALWAYS_ON_SPLINES = {"HOOK", "MESH_DEFORM", "SOFT_BODY"}
+
+
+def becomes_a_mesh(curve: Any) -> bool:
+    return bool(curve.bevel_depth or curve.extrude or _drawn(curve) or _is_filled(curve) or "bevel_depth" in _keyed(curve))
+
+
+def obstacle(obj: Object) -> str | None:
+    """Why the modifier could not give the same look, if it could not."""
+    curve: Any = obj.data
+    sizes = {"extrude", "offset"} if _is_round(curve) else {"extrude", "offset", "bevel_depth", "bevel_resolution"}
+    causes = {
+        "its curve data is linked": not curve.is_editable or curve.override_library,
+        "it is a filled shape": _is_filled(curve),
+        "it has a taper object": curve.taper_object,
+        "its bevel object is offset": _drawn(curve) and curve.offset,
+        "the shape of its cross-section is animated": sizes & _keyed(curve).keys(),
+        "its curve data has NLA strips": curve.animation_data and len(curve.animation_data.nla_tracks),
+    }
+    return next((cause for cause, applies in causes.items() if applies), None)
+
+
+def move_bevel(obj: Object, modifier: Any) -> None:
+    """Other objects that share the curve keep theirs."""
+    if obj.data.users - obj.data.use_fake_user > 1:
+        obj.data = obj.data.copy()
+    curve: Any = obj.data
+    for name, socket in INPUTS.items():
+        compat.set_modifier_input(modifier, socket, getattr(curve, name))
+    if curve.bevel_mode == "OBJECT":
+        compat.set_modifier_input(modifier, bevel.DEPTH, 0.0)
+        compat.set_modifier_input(modifier, bevel.PROFILE, curve.bevel_object)
+    elif not _is_round(curve):
+        compat.set_modifier_input(modifier, bevel.PROFILE, _cross_section(obj))
+    _follow_keys(obj, modifier)
+    curve.bevel_depth, curve.extrude, curve.bevel_object = 0, 0, None
+    if curve.dimensions == "2D":
+        curve.fill_mode = "NONE"
+
+    # The modifiers that worked on the bevel's mesh still do.
+    place = _spline_modifier_count(obj)
+    obj.modifiers.move(len(obj.modifiers) - 1, place)
+    looks = _spline_looks(obj)
+    for socket, value in zip((bevel.MATERIAL, bevel.SMOOTH), looks[0], strict=True):
+        compat.set_modifier_input(modifier, socket, value)
+    if len(set(looks)) > 1:
+        second: Any = obj.modifiers.new("Spline Materials", "NODES")
+        second.node_group = _looks_group(f"{obj.name} Spline Materials", looks)
+        obj.modifiers.move(len(obj.modifiers) - 1, place + 1)
+
+
+def _is_filled(curve: Any) -> bool:
+    is_closed = any(spline.use_cyclic_u for spline in curve.splines)
+    return curve.dimensions == "2D" and curve.fill_mode != "NONE" and is_closed
+
+
+def _is_round(curve: Any) -> bool:
+    return curve.bevel_mode == "ROUND" and curve.fill_mode in {"FULL", "NONE"} and not (curve.extrude or curve.offset)
+
+
+def _drawn(curve: Any) -> Object | None:
+    return curve.bevel_object if curve.bevel_mode == "OBJECT" else None
+
+
+def _keyed(curve: Any) -> dict[str, Any]:
+    drivers = curve.animation_data.drivers if curve.animation_data else ()
+    return {fcurve.data_path: fcurve for fcurve in (*compat.existing_fcurves(curve), *drivers)}
+
+
+def _follow_keys(obj: Object, modifier: Any) -> None:
+    """The keys stay on the curve, and drive the inputs."""
+    curve: Any = obj.data
+    for name in INPUTS.keys() & _keyed(curve).keys():
+        fcurve: Any = obj.driver_add(compat.modifier_input_path(modifier, INPUTS[name]))
+        fcurve.driver.type = "SUM"
+        target = fcurve.driver.variables.new().targets[0]
+        target.id_type, target.id = "CURVE", curve
+        target.data_path = _move_depth_keys(curve) if name == "bevel_depth" else name
+
+
+def _move_depth_keys(curve: Any) -> str:
+    path, animation = f'["{KEYED_DEPTH}"]', curve.animation_data
+    curve[KEYED_DEPTH] = curve.bevel_depth
+    if animation.action and animation.action.users - animation.action.use_fake_user > 1:
+        animation.action = animation.action.copy()
+    while fcurve := _keyed(curve).get("bevel_depth"):
+        fcurve.data_path = path
+    return path
+
+
+def _spline_modifier_count(obj: Object) -> int:
+    """How many modifiers at the top of the stack move the curve's points, before it is bevelled."""
+    count = 0
+    for rank, modifier in enumerate(obj.modifiers, 1):
+        if modifier.type in ALWAYS_ON_SPLINES or modifier.use_apply_on_spline:
+            count = rank
+    return count
+
+
+def _cross_section(obj: Object) -> Object:
+    """A bevel object for a profile that is no circle. Blender bevels a straight copy, and we keep its first ring."""
+    straight: Any = obj.data.copy()
+    holder = bpy.data.objects.new(straight.name, straight)
+    try:
+        holder.shape_key_clear()
+        straight.use_fill_caps, straight.bevel_factor_start, straight.bevel_factor_end = False, 0, 1
+        splines.write(straight, Polylines.of([np.array([(0.0, 0, 0), (1, 0, 0)])], [False]))
+        mesh = holder.to_mesh()
+        ring = np.split(bulk.get(mesh.vertices, "co", 3), 2)[0]
+        is_closed = len(mesh.polygons) == len(ring)
+    finally:
+        bpy.data.objects.remove(holder)
+        bpy.data.curves.remove(straight)
+    name = f"{obj.name} Profile"
+    profile = splines.new_curve(name)
+    splines.write(profile, Polylines.of([ring[:, [1, 2, 0]] * (-1, 1, 0)], [is_closed]))
+    return bpy.data.objects.new(name, profile)
+
+
+def _spline_looks(obj: Object) -> list[tuple[Any, bool]]:
+    """The material of each spline, and whether it is shaded smooth."""
+    curve: Any = obj.data
+    materials = [slot.material for slot in obj.material_slots] or [None]
+    looks = [(materials[min(each.material_index, len(materials) - 1)], each.use_smooth) for each in curve.splines]
+    return looks or [(materials[0], True)]
+
+
+def _looks_group(name: str, looks: list[tuple[Any, bool]]) -> Any:
+    """Nodes are not told a spline's material or shading, so this group gives them by the spline's number."""
+    tree, first = new_tree(name), 0
+    mesh = tree.input("Mesh", "geometry")
+    spline = tree.node("GeometryNodeInputNamedAttribute", data_type="INT", Name=bevel.SPLINE)
+    for (material, smooth), run in groupby(looks):
+        stop = first + len(list(run))
+        chosen = (spline > first - 0.5) * (spline < stop - 0.5)
+        mesh = tree.node("GeometryNodeSetMaterial", mesh, chosen, material)
+        mesh = tree.node("GeometryNodeSetShadeSmooth", mesh, chosen, smooth)
+        first = stop
+    tree.output("Mesh", mesh)
+    arrange(tree.group)
+    return tree.group
