@@ -8,10 +8,17 @@ from numpy.typing import NDArray
 _LAYOUTS: dict[str, tuple[str, type, int]] = {
     "FLOAT": ("value", np.float32, 1),
     "INT": ("value", np.int32, 1),
+    "INT8": ("value", np.int32, 1),
     "BOOLEAN": ("value", bool, 1),
+    "INT16_2D": ("value", np.int32, 2),
     "INT32_2D": ("value", np.int32, 2),
+    "FLOAT2": ("vector", np.float32, 2),
     "FLOAT_VECTOR": ("vector", np.float32, 3),
+    "FLOAT4": ("vector", np.float32, 4),
     "FLOAT_COLOR": ("color", np.float32, 4),
+    "BYTE_COLOR": ("color", np.float32, 4),
+    "QUATERNION": ("value", np.float32, 4),
+    "FLOAT4X4": ("value", np.float32, 16),
 }
 
 

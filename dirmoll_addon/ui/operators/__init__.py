@@ -2,8 +2,8 @@
 
 import bpy
 
-from . import flight, limits, modifier, results, tables, vertices
+from . import applying, flight, limits, modifier, results, tables, vertices
 
-register, unregister = bpy.utils.register_classes_factory(
-    (*results.CLASSES, *limits.CLASSES, *vertices.CLASSES, *flight.CLASSES, *modifier.CLASSES, *tables.CLASSES)
-)
+MODULES = (results, applying, limits, vertices, flight, modifier, tables)
+
+register, unregister = bpy.utils.register_classes_factory([each for module in MODULES for each in module.CLASSES])

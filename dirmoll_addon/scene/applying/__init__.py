@@ -1,0 +1,111 @@
+"""Putting a result's curve into its source, and removing all that we added. Nothing else changes a source's geometry.
+
+As with results, `plan` may fail but changes nothing, and `carry_out` does not fail.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol, cast
+
+import numpy as np
+from bpy.types import Curve, Object
+
+from ...core.arrays import Flags, Ints
+from ...core.errors import DirmollError, errors_at
+from .. import results
+from ..properties import settings_of
+from ..results import cages, index, looks
+from ..results.stored import stored_on
+from ..sources.meshes import followed_edges
+from . import legacy, meshes, strokes, succession
+from .resampling import Resampling
+from .ties import Ties
+
+
+class Kind(Protocol):
+    def check(self, source: Object, resampling: Resampling) -> None:
+        """Refuse what `write` would break."""
+
+    def write(self, source: Object, resampling: Resampling) -> Ints:
+        """Replace what the result followed. Return, for each point of the new geometry, the nearest of the old."""
+
+    def remove_marks(self, source: Object) -> None:
+        """Remove the ε and γ that vertices have of their own."""
+
+
+KINDS: dict[str, Kind] = {"CURVE": legacy, "MESH": meshes, "CURVES": strokes, "GREASEPENCIL": strokes}
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    result: Object
+    source: Object
+    resampling: Resampling
+    ties: Ties
+
+
+def apply(chosen: Sequence[Object]) -> tuple[list[Object], list[str]]:
+    """All of these results, or none. Return their sources, and what the user should know. Object Mode only."""
+    sources: list[Object] = []
+    remarks = []
+    for planned in [plan(result) for result in chosen]:
+        # A mesh can have several results, and each renumbers its vertices.
+        remarks += carry_out(plan(planned.result) if planned.source in sources else planned)
+        sources.append(planned.source)
+    return sources, remarks
+
+
+def plan(result: Object) -> Plan:
+    results.check_writable(result)
+    source, stored = results.required_source(result), stored_on(result)
+    settings = settings_of(stored)
+    if getattr(settings, "deformed", False):
+        # The source keeps its modifiers, which would bend the deformed curve a second time.
+        settings = settings.changed(deformed=False)
+    made = results.plan(source, settings, result)
+    dense = made.smoothed.dense(made.reading.stretch)
+    resampling = Resampling(made.smoothed, dense, stored.edge_attribute)
+    with errors_at(f"'{source.name}'"):
+        _check_source(source, result)
+        if np.linalg.matrix_rank(made.reading.stretch) < 3:
+            raise DirmollError("its scale is zero along an axis, so Apply would flatten it for good")
+        KINDS[source.type].check(source, resampling)
+        ties = Ties.of(source, resampling)
+    with errors_at(f"'{result.name}'"):
+        succession.check(result, source)
+    if source.type == "CURVE":
+        dense = looks.with_own_look(dense, cast(Curve, result.data), stored.spline_look)
+        resampling = replace(resampling, dense=dense)
+    return Plan(result, source, resampling, ties)
+
+
+def carry_out(plan: Plan) -> list[str]:
+    source, kind, remarks = plan.source, KINDS[plan.source.type], []
+    is_last = not _other_results(source, plan.result)
+    if source.data.users - source.data.use_fake_user > 1:
+        source.data = source.data.copy()
+        remarks.append(f"'{source.name}': it has its own copy of its data now, so that no other object changes")
+    with succession.taking_over(plan.result, source, remarks):
+        plan.ties.renumber(kind.write(source, plan.resampling))
+        if is_last:
+            kind.remove_marks(source)
+            if cages.is_cage(source):
+                cages.restore(source)
+        source.data.update_tag()
+    return remarks
+
+
+def _check_source(source: Object, result: Object) -> None:
+    if any(not block.is_editable or block.override_library for block in (source, source.data)):
+        raise DirmollError("it is linked from a library, so it cannot be changed here. Make it local, or use Detach")
+    for other in _other_results(source, result):
+        if source.type != "MESH" or (_edges_of(result) & _edges_of(other)).any():
+            raise DirmollError(f"'{other.name}' follows the same points. Delete or Detach that result first")
+
+
+def _other_results(source: Object, result: Object) -> list[Object]:
+    return [other for other in index.results_of(source) if other != result and other.users_collection]
+
+
+def _edges_of(result: Object) -> Flags:
+    return followed_edges(stored_on(result).source, stored_on(result).edge_attribute)

@@ -1,0 +1,67 @@
+"""Applying to a Curve object. All its splines become poly splines."""
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from bpy.types import Object
+
+from ...core.arrays import Floats, Ints
+from .. import bulk, splines
+from ..sources import packing
+from .resampling import Resampling
+
+SPLINE_SETTINGS = ("hide", "resolution_u", "tilt_interpolation", "radius_interpolation")
+"""Beside those that a result has too."""
+
+
+def check(source: Object, resampling: Resampling) -> None:
+    """A Curve holds nothing that cannot be carried over, apart from its ties."""
+
+
+def write(source: Object, resampling: Resampling) -> Ints:
+    curve: Any = source.data
+    old = list(curve.splines)
+    origins = np.repeat(np.arange(len(old)), [len(_points(spline)) for spline in old])[resampling.first_elements]
+    settings = {name: np.array([getattr(spline, name) for spline in old])[origins] for name in SPLINE_SETTINGS}
+    weights = resampling.values(_soft_body_weights(curve)).astype(np.float32)
+    hidden = resampling.values(_values(curve, "hide", bool))
+
+    dense = resampling.dense
+    splines.write(curve, replace(dense, per_spline=dense.per_spline | settings))
+    for spline, (start, stop) in zip(curve.splines, pairwise(dense.starts.tolist()), strict=True):
+        if hidden[start:stop].any():
+            spline.points.foreach_set("hide", hidden[start:stop].tolist())
+        # Writing would raise a weight of 0 to Blender's least.
+        if weights[start:stop].any():
+            spline.points.foreach_set("weight_softbody", weights[start:stop])
+    return resampling.nearest
+
+
+def remove_marks(source: Object) -> None:
+    """They are packed into the soft body weights, and `write` has left them out."""
+
+
+def positions(curve: Any) -> Floats:
+    rows = (bulk.get(_points(spline), "co", 3 if spline.type == "BEZIER" else 4) for spline in curve.splines)
+    return np.concatenate([each[:, :3] for each in rows])
+
+
+def hook_numbers(curve: Any) -> Ints:
+    """How many numbers a hook has for each point: a Bézier point's handles count too."""
+    return np.concatenate([np.full(len(_points(each)), 3 if each.type == "BEZIER" else 1) for each in curve.splines])
+
+
+def _soft_body_weights(curve: Any) -> Floats:
+    weights = _values(curve, "weight_softbody", np.float32)
+    is_packed = ~np.isnan(packing.unpack(weights)).all(axis=0)
+    return np.where(is_packed, packing.UNPACKED, weights)
+
+
+def _values(curve: Any, name: str, dtype: type) -> Any:
+    return np.concatenate([bulk.get(_points(spline), name, dtype=dtype) for spline in curve.splines])
+
+
+def _points(spline: Any) -> Any:
+    return spline.bezier_points if spline.type == "BEZIER" else spline.points

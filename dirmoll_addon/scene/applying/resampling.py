@@ -1,0 +1,71 @@
+"""From values on a source's points to values on the samples that replace them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.arrays import Floats, Ints, ratio
+from ...core.model.channels import Channel
+from ...job.polylines import Polylines
+from ...job.smoothing import Smoothed
+
+AT_THE_END = 1 - 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Resampling:
+    """An *element* is a point's number in its source, and an *input* its place in the polylines that were smoothed."""
+
+    smoothed: Smoothed
+    dense: Polylines
+    """The samples, in the source's own space."""
+    edge_attribute: str
+
+    @property
+    def elements(self) -> Ints:
+        """The element of each input."""
+        return self.smoothed.polylines.per_point["element"]
+
+    @property
+    def first_elements(self) -> Ints:
+        """The element that each curve starts on."""
+        return self.elements[self.smoothed.polylines.starts[:-1]]
+
+    @cached_property
+    def between(self) -> tuple[Ints, Ints, Floats]:
+        """For each sample: the input at or before it, the one after it, and how far it is from one to the other."""
+        stations = self.smoothed.curves.stations
+        station, offset = stations.places(*self.smoothed.samples.places)
+        share = ratio(offset, stations.chains.span[station])
+        # Rounding can leave the sample of a vertex at the very end of the stretch before it.
+        station = np.where(share > AT_THE_END, stations.chains.next[station], station)
+        share[share > AT_THE_END] = 0.0
+        return stations.inputs[station], stations.inputs[stations.chains.next[station]], share
+
+    @cached_property
+    def nearest(self) -> Ints:
+        """The element that is nearest to each sample, along the curve."""
+        before, after, share = self.between
+        return self.elements[np.where(share > 0.5, after, before)]
+
+    def values(self, values: NDArray[Any], name: str = "") -> NDArray[Any]:
+        """From a row for each element. Floats blend as the radius does, and the rest take the nearest."""
+        if name in self.dense.per_point:
+            return self.dense.per_point[name]
+        given = values[self.elements]
+        if given.dtype.kind != "f" or not np.isfinite(given).all() or (given == given[0]).all():
+            return values[self.nearest]
+        stations, places = self.smoothed.curves.stations, self.smoothed.samples.places
+        columns = [Channel.of(stations, column)(*places) for column in given.reshape(len(given), -1).T]
+        return np.column_stack(columns).reshape(-1, *given.shape[1:])
+
+    def rotations(self, quaternions: Floats) -> Floats:
+        """From a row for each element, the short way round."""
+        before, after, share = self.between
+        start, end = quaternions[self.elements[before]], quaternions[self.elements[after]]
+        end = np.where((start * end).sum(axis=1, keepdims=True) < 0, -end, end)
+        blend = start + share[:, None] * (end - start)
+        return ratio(blend, np.linalg.norm(blend, axis=1, keepdims=True))

@@ -1,0 +1,124 @@
+"""Applying to a Curves object, or to the drawings that Grease Pencil shows on the current frame.
+
+The smooth curves are added after the old ones, which are then removed. They are poly curves, because a Catmull-Rom
+curve through unevenly spaced points overshoots.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from ...core.arrays import Floats, Ints
+from ...core.errors import DirmollError
+from ...job.polylines import Channels
+from .. import bulk, compat
+from ..nodes.builder import new_tree
+from . import attributes
+from .resampling import Resampling
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    geometry: Any
+    starts: Ints
+    """The first point of each curve, followed by the number of points."""
+    matrix: Floats
+    """Its transform within the object."""
+
+
+def check(source: Object, resampling: Resampling) -> None:
+    if len(source.vertex_groups):
+        raise DirmollError(
+            f"Blender does not let add-ons read the weights of its vertex group '{source.vertex_groups[0].name}', "
+            "so Apply would lose them. Remove the groups, or use Detach"
+        )
+    parts = _parts(source)
+    if any(np.linalg.matrix_rank(part.matrix) < 4 for part in parts):
+        raise DirmollError("one of its layers has a scale of zero, so Apply would flatten it for good")
+    owner = _owners(parts)[resampling.elements]
+    if (owner != np.repeat(_owners(parts)[resampling.first_elements], resampling.smoothed.polylines.counts)).any():
+        raise DirmollError("Join Pieces joins strokes of different layers. Turn it off, or merge the layers")
+
+
+def write(source: Object, resampling: Resampling) -> Ints:
+    parts = _parts(source)
+    owners, dense = _owners(parts), resampling.dense
+    for number, part in enumerate(parts):
+        first_element = int(np.searchsorted(owners, number))
+        curves = owners[resampling.first_elements] == number
+        points = attributes.read(part.geometry, "POINT")
+        # The values of other parts are never used, so any will do.
+        own = np.clip(np.arange(len(owners)) - first_element, 0, part.starts[-1] - 1)
+        samples = attributes.resampled(part.geometry, _rows(points, own), resampling)
+        samples = _rows(samples, np.flatnonzero(np.repeat(curves, dense.counts)))
+        inverse = np.linalg.inv(part.matrix)
+        samples["position"] = samples["position"] @ inverse[:3, :3].T + inverse[:3, 3]
+
+        cyclic = dense.cyclic[curves]
+        if cyclic.any() and "cyclic" not in part.geometry.attributes:
+            part.geometry.attributes.new("cyclic", "BOOLEAN", "CURVE")
+        settings = attributes.read(part.geometry, "CURVE")
+        origins = np.searchsorted(part.starts, resampling.first_elements[curves] - first_element, side="right") - 1
+        new_settings = _rows(settings, origins) | {"cyclic": cyclic}
+
+        add = part.geometry.add_curves if source.type == "CURVES" else part.geometry.add_strokes
+        add(dense.counts[curves].tolist())
+        attributes.write(part.geometry, "POINT", attributes.extended(points, samples))
+        attributes.write(part.geometry, "CURVE", attributes.extended(settings, new_settings))
+        _remove_first(source, part.geometry, len(part.starts) - 1)
+    return resampling.nearest
+
+
+def remove_marks(source: Object) -> None:
+    for part in _parts(source):
+        attributes.remove_marks(part.geometry)
+
+
+def _parts(source: Object) -> list[Part]:
+    """Those that have curves, in the order in which their points are numbered."""
+    data: Any = source.data
+    if source.type == "CURVES":
+        return [Part(data, bulk.get(data.curve_offset_data, "value", dtype=np.int32), np.eye(4))]
+    shown = [(layer, frame.drawing) for layer in data.layers if not layer.hide and (frame := layer.current_frame())]
+    return [
+        Part(drawing, bulk.get(drawing.curve_offsets, "value", dtype=np.int32), np.array(layer.matrix_local))
+        for layer, drawing in shown
+        if len(drawing.curve_offsets) > 1
+    ]
+
+
+def _owners(parts: list[Part]) -> Ints:
+    """The part that each element is in."""
+    return np.repeat(np.arange(len(parts)), [part.starts[-1] for part in parts])
+
+
+def _rows(columns: Channels, rows: Ints) -> Channels:
+    return {name: values[rows] for name, values in columns.items()}
+
+
+def _remove_first(source: Object, geometry: Any, count: int) -> None:
+    """And leave the rest as poly curves, which new strokes are already."""
+    if source.type == "GREASEPENCIL":
+        geometry.remove_strokes(indices=range(count))
+    elif compat.curves_have_set_types():
+        geometry.remove_curves(indices=range(count))
+        geometry.set_types(type="POLY")
+    else:
+        _remove_first_by_nodes(source, count)
+
+
+def _remove_first_by_nodes(source: Object, count: int) -> None:
+    tree = new_tree("Dirmoll Scratch")
+    rest = tree.node("GeometryNodeDeleteGeometry", tree.input("Curves", "geometry"), tree.index < count, domain="CURVE")
+    tree.output("Curves", tree.node("GeometryNodeCurveSplineType", rest, spline_type="POLY"))
+    active = source.modifiers.active
+    modifier: Any = source.modifiers.new(tree.group.name, "NODES")
+    modifier.node_group = tree.group
+    source.modifiers.move(len(source.modifiers) - 1, 0)
+    with bpy.context.temp_override(object=source):
+        bpy.ops.object.modifier_apply(modifier=modifier.name)
+    source.modifiers.active = active
+    bpy.data.node_groups.remove(tree.group)

@@ -1,0 +1,124 @@
+"""A source takes over from its result: the user's work on the result, and all that points at it."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, cast
+
+import bpy
+from bpy.types import ID, Object
+
+from ...core.errors import DirmollError
+from .. import compat
+from ..nodes.library import KIND
+from ..results import carrier, handwork, index, looks
+from ..results.stored import stored_on
+from ..rigs.stored import is_rig, rig_on
+
+PATH_CONSTRAINTS = {"FOLLOW_PATH", "CLAMP_TO", "SPLINE_IK"}
+PATH_MODIFIERS = {"CURVE": "object", "ARRAY": "curve"}
+"""Each with the property that needs a Curve object."""
+
+
+def check(result: Object, source: Object) -> None:
+    """Refuse what the source cannot take over."""
+    if handwork.is_on(result):
+        raise DirmollError("its own points are edited, and Apply would lose that. Update it first, or use Detach")
+    own = [f"modifier '{each.name}'" for each in result.modifiers]
+    own += [f"constraint '{each.name}'" for each in result.constraints if not each.name.startswith("Dirmoll")]
+    if action := _own_action(result, source):
+        own.append(f"action '{action.name}'")
+    if (action := _own_action(result.data, source.data)) and (source.type != "CURVE" or _action(source.data)):
+        own.append(f"action '{action.name}'")
+    if own:
+        raise DirmollError(f"Apply would lose its {own[0]}. Move that to '{source.name}', or use Detach")
+    for user in _users(result) if source.type != "CURVE" else ():
+        if _needs_a_curve(user, result):
+            raise DirmollError(f"'{user.name}' needs it as a Curve object, which '{source.name}' is not. Use Detach")
+
+
+@contextmanager
+def taking_over(result: Object, source: Object, remarks: list[str]) -> Iterator[None]:
+    """Remove the result, let the caller rewrite the source, and then put the result's children back in place."""
+    places = {child: child.matrix_world.copy() for child in result.children if not carrier.is_carrier(child)}
+    _take_look(result, source, remarks)
+    for name, value in result.items():
+        if not name.startswith(("dirmoll", "cycles")) and source.get(name) is None:
+            source[name] = value
+    for child in places if source.type != "CURVE" else ():
+        child.parent_type = "OBJECT"
+    _remove(result, source)
+    yield
+    if places:
+        bpy.context.view_layer.update()
+    # A child rides on the path of one parent, and may not on the other's.
+    for child, place in places.items():
+        own, now = child.matrix_basis, child.matrix_world
+        child.matrix_parent_inverse = (
+            child.matrix_parent_inverse @ own @ now.inverted_safe() @ place @ own.inverted_safe()
+        )
+
+
+def _take_look(result: Object, source: Object, remarks: list[str]) -> None:
+    """What the user has set on the result since it took its look from the source."""
+    curve, data = cast(Any, result.data), cast(Any, source.data)
+    last_seen = stored_on(result).look
+    seen, now = json.loads(last_seen), json.loads(looks.look_of(result, last_seen))
+    driven = {driver.data_path for driver in curve.animation_data.drivers} if curve.animation_data else set()
+    changed = [name for name in looks.LOOK if name in now and now[name] != seen.get(name) and name not in driven]
+    if source.type == "CURVE":
+        for name in changed:
+            setattr(data, name, getattr(curve, name))
+        if _own_action(curve, data):
+            compat.share_action(curve, data)
+            data.use_path |= curve.use_path
+    elif any(getattr(curve, name) for name in {"bevel_depth", "bevel_object", "extrude"}.intersection(changed)):
+        remarks.append(f"'{source.name}': it is no Curve object, so it cannot take the bevel of '{result.name}'")
+    for rank, slot in enumerate(result.material_slots if source.type in {"CURVE", "CURVES"} else ()):
+        if rank >= len(source.material_slots):
+            data.materials.append(slot.material)
+        elif now["materials"][rank : rank + 1] != seen["materials"][rank : rank + 1]:
+            source.material_slots[rank].material = slot.material
+
+
+def _remove(result: Object, heir: Object) -> None:
+    if own := carrier.carrier_of(result):
+        carrier.remove(own)
+    # Groups first, because they use the material.
+    for blocks in (bpy.data.node_groups, bpy.data.materials):
+        ours = (block for block in blocks if block.get(KIND, "").startswith("Dirmoll"))
+        bpy.data.batch_remove([block for block in ours if not block.users])
+    for user in _users(result):
+        if isinstance(user, Object) and is_rig(user) and rig_on(user).path == result:
+            # Its keys stay, but there is no result left to bake them from.
+            user.property_unset("dirmoll_rig")
+    for collection in result.users_collection:
+        collection.objects.unlink(result)
+    curve: Any = result.data
+    result.parent = None
+    result.user_remap(heir)
+    bpy.data.objects.remove(result)
+    if not curve.users:
+        bpy.data.curves.remove(curve)
+    index.forget()
+
+
+def _users(result: Object) -> set[ID]:
+    return bpy.data.user_map(subset=[result])[result]
+
+
+def _needs_a_curve(user: Any, result: Object) -> bool:
+    if not isinstance(user, Object):
+        return result in (getattr(user, "bevel_object", None), getattr(user, "taper_object", None))
+    owners: list[Any] = [user, *(user.pose.bones if user.pose else ())]
+    paths = [each.target for owner in owners for each in owner.constraints if each.type in PATH_CONSTRAINTS]
+    paths += [getattr(each, PATH_MODIFIERS[each.type]) for each in user.modifiers if each.type in PATH_MODIFIERS]
+    return result in paths
+
+
+def _action(owner: Any) -> Any:
+    return owner.animation_data.action if compat.existing_fcurves(owner) else None
+
+
+def _own_action(owner: Any, heir: Any) -> Any:
+    return _action(owner) if _action(owner) != _action(heir) else None
