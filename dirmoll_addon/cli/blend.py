@@ -12,7 +12,7 @@ from ..formats.files import in_full
 from ..formats.tables import read_table
 from ..job.settings import Settings
 from ..job.smoothing import Placed
-from ..scene import files, results, rigs, sources, splines
+from ..scene import applying, files, results, rigs, sources, splines
 from ..scene.properties import quietly, settings_of
 from ..scene.results import cages, carrier, index
 from ..scene.results.stored import is_result, stored_on
@@ -58,7 +58,9 @@ def smoothed_file(request: Request, task: Task) -> Outcome:
                 continue
             jobs.append(plan.in_world())
             if result is None and (to_blend or not is_blend):
-                messages += cages.remarks(source, settings.evaluated)
+                remarks = cages.remarks(source, settings.evaluated)
+                # An applied source keeps all else that a result would not take over.
+                messages += [remark for remark in remarks if not request.apply or "Evaluated" in remark]
             if to_blend:
                 made.append(results.apply(plan, result))
                 lines = stored_on(made[-1]).warning.splitlines()
@@ -73,6 +75,12 @@ def smoothed_file(request: Request, task: Task) -> Outcome:
             messages += _fly(result, dict(request.flight))
         elif (mover := _rig_of(result)) and rig_on(mover).path_fingerprint != rigs.path_fingerprint(result):
             messages.append(f"'{mover.name}' still follows the old curve: add --fly-through to bake it again")
+    if made and request.apply:
+        # A file opens in the mode in which it was saved.
+        if bpy.context.mode != "OBJECT":
+            bpy.ops.object.mode_set(mode="OBJECT")
+        made, remarks = applying.apply(made)
+        messages += remarks
     if made and not is_blend:
         files.present(made, max(job.smoothed.size for job in jobs))
     return Outcome(jobs, messages, losses)

@@ -90,6 +90,7 @@ class Request:
     format: str | None
     in_place: bool
     skip_existing: bool
+    apply: bool
     jobs: int
     report: Path | None
     preview: str | None
@@ -115,8 +116,10 @@ def parse(arguments: Sequence[str]) -> Request:
         checks.positive(name, display[name])
     if flight and not found["fly_through"]:
         raise DirmollError(f"--{next(iter(flight)).replace('_', '-')} needs --fly-through")
+    if display and found["apply"]:
+        raise DirmollError(f"--{next(iter(display)).replace('_', '-')} is for a result, and --apply leaves none")
     return Request(
-        **{name: found[name] for name in ("inputs", "output", "format", "in_place", "skip_existing")},
+        **{name: found[name] for name in ("inputs", "output", "format", "in_place", "skip_existing", "apply")},
         jobs=checks.whole("--jobs", found["jobs"], 1),
         report=found["report"],
         preview=found["preview"],
@@ -168,6 +171,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--format", choices=FORMATS, type=str.lower, help="for a folder (csv for tables, blend for the rest)")
     add("--in-place", action="store_true", help="overwrite the inputs")
     add("--skip-existing", action="store_true", help="leave out the inputs whose output exists")
+    add("--apply", action="store_true", help="in a .blend, put the smooth curves into the objects themselves")
     add("-j", "--jobs", default=1, **WHOLE, help="worker processes (1)")
     add("--report", type=Path, metavar="FILE.json", help="write every spline's figures")
     add("--preview", metavar="FILE.png", help="render a picture; for several inputs, a folder")
