@@ -92,6 +92,7 @@ def test_splines_keep_their_materials_later_modifiers_their_mesh_and_a_twin_its_
         cable.data.materials.append(bpy.data.materials.new(name))
     cable.data.splines[1].material_index, cable.data.splines[2].use_smooth = 1, False
     cable.modifiers.new("Solidify", "SOLIDIFY").thickness = 0.05
+    cable.modifiers.new("Late Hook", "HOOK").use_pin_to_last = True
     twin, before = stage.link("Twin", cable.data), look(cable)
     stage.select(cable)
     bpy.ops.dirmoll.add_modifier()

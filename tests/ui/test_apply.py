@@ -119,6 +119,17 @@ def test_hair_is_smoothed_in_place_with_every_attribute():
     )
 
 
+@pytest.mark.parametrize("settings", [{"fit": "TAUT"}, {"simplify": 0.1}, {"keep_curves": True}])
+def test_values_stay_with_their_places_when_points_are_merged_or_dropped(settings):
+    rows = [PATH[0], (2, 0, 0), (2, 0, 0), *PATH[1:]]
+    source = as_curves(curve(rows))
+    give(source.data, "heat", "FLOAT", [0, 1, 1, 2, 3, 4, 5])
+    dense = applied(source, **settings)
+    heat = attribute(source.data, "heat")
+    assert heat[rows_of(dense, PATH)] == pytest.approx([0, 2, 3, 4, 5])
+    assert (np.diff(heat) > 0).all()
+
+
 def test_pieces_that_are_joined_become_one_closed_curve():
     source = as_curves(curve(SQUARE[:3], [SQUARE[0], SQUARE[3], SQUARE[2]]))
     dense = applied(source, join=True)
@@ -193,6 +204,14 @@ def test_a_mesh_keeps_its_faces_and_junctions_through_several_results():
     assert not [name for name in (*mesh.attributes.keys(), *bpy.data.objects.keys()) if "moll" in name or "Smo" in name]
 
 
+def test_a_junction_that_simplify_drops_is_refused():
+    source = stage.mesh([L[0], (5, 0, 0), *L[1:], (5, -5, 0)], [*CHAIN[:3], (1, 4)])
+    stage.edit(source, 0, 1, 2, 3)
+    bpy.ops.dirmoll.mollify(simplify=0.1)
+    with pytest.raises(RuntimeError, match="vertex 1 joins other edges"):
+        bpy.ops.dirmoll.apply()
+
+
 def test_hooks_on_whole_splines_and_vertex_children_keep_hold_and_a_twin_stays():
     source = curve(L, PATH, kind="BEZIER")
     hook, child, twin = hooked(source, list(range(9, 24))), pinned(source, 5), stage.link("Twin", source.data)
@@ -259,7 +278,7 @@ REFUSALS = {
     r"animated \(vertices": lambda source, _: source.data.vertices[1].keyframe_insert("co"),
     "'Cache' is bound": lambda source, _: source.modifiers.new("Cache", "MESH_CACHE"),
     "modifier 'Wave'": lambda _, result: result.modifiers.new("Wave", "WAVE"),
-    "its action": lambda _, result: result.keyframe_insert("color"),
+    "keys on color": lambda _, result: result.keyframe_insert("color"),
     "own points are edited": edit_result,
     "scale is zero": flatten,
     "'Rider' needs it as a Curve": follow_result,

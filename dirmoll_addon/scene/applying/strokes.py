@@ -117,7 +117,7 @@ def _remove_first_by_nodes(source: Object, count: int) -> None:
     active = source.modifiers.active
     modifier: Any = source.modifiers.new(tree.group.name, "NODES")
     modifier.node_group = tree.group
-    source.modifiers.move(len(source.modifiers) - 1, 0)
+    source.modifiers.move(source.modifiers.find(modifier.name), 0)
     with bpy.context.temp_override(object=source):
         bpy.ops.object.modifier_apply(modifier=modifier.name)
     source.modifiers.active = active

@@ -26,12 +26,11 @@ def check(result: Object, source: Object) -> None:
         raise DirmollError("its own points are edited, and Apply would lose that. Update it first, or use Detach")
     own = [f"modifier '{each.name}'" for each in result.modifiers]
     own += [f"constraint '{each.name}'" for each in result.constraints if not each.name.startswith("Dirmoll")]
-    if action := _own_action(result, source):
-        own.append(f"action '{action.name}'")
-    if (action := _own_action(result.data, source.data)) and (source.type != "CURVE" or _action(source.data)):
-        own.append(f"action '{action.name}'")
+    own += [f"keys on {path}" for path in _own_keys(result, source)]
+    if source.type != "CURVE" or compat.existing_fcurves(source.data):
+        own += [f"keys on {path}" for path in _own_keys(result.data, source.data)]
     if own:
-        raise DirmollError(f"Apply would lose its {own[0]}. Move that to '{source.name}', or use Detach")
+        raise DirmollError(f"Apply would lose its {own[0]}. Move that over to '{source.name}', or use Detach")
     for user in _users(result) if source.type != "CURVE" else ():
         if _needs_a_curve(user, result):
             raise DirmollError(f"'{user.name}' needs it as a Curve object, which '{source.name}' is not. Use Detach")
@@ -69,7 +68,7 @@ def _take_look(result: Object, source: Object, remarks: list[str]) -> None:
     if source.type == "CURVE":
         for name in changed:
             setattr(data, name, getattr(curve, name))
-        if _own_action(curve, data):
+        if _own_keys(curve, data):
             compat.share_action(curve, data)
             data.use_path |= curve.use_path
     elif any(getattr(curve, name) for name in {"bevel_depth", "bevel_object", "extrude"}.intersection(changed)):
@@ -95,11 +94,11 @@ def _remove(result: Object, heir: Object) -> None:
     for collection in result.users_collection:
         collection.objects.unlink(result)
     curve: Any = result.data
+    action = result.animation_data.action if result.animation_data else None
     result.parent = None
     result.user_remap(heir)
     bpy.data.objects.remove(result)
-    if not curve.users:
-        bpy.data.curves.remove(curve)
+    bpy.data.batch_remove([block for block in (curve, action) if block is not None and not block.users])
     index.forget()
 
 
@@ -116,9 +115,7 @@ def _needs_a_curve(user: Any, result: Object) -> bool:
     return result in paths
 
 
-def _action(owner: Any) -> Any:
-    return owner.animation_data.action if compat.existing_fcurves(owner) else None
-
-
-def _own_action(owner: Any, heir: Any) -> Any:
-    return _action(owner) if _action(owner) != _action(heir) else None
+def _own_keys(owner: ID, heir: ID) -> list[str]:
+    """What is keyed on the one and not on the other."""
+    own, inherited = ({fcurve.data_path for fcurve in compat.existing_fcurves(each)} for each in (owner, heir))
+    return sorted(own - inherited)

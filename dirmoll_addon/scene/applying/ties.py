@@ -38,7 +38,9 @@ class Ties:
             if modifier.type == "HOOK" and len(modifier.vertex_indices):
                 hooks[modifier.name] = _held(source, modifier, resampling)
         pinned = [child for child in source.children if child.parent_type in {"VERTEX", "VERTEX_3"}]
-        children = {child: _positions(source).take(child.parent_vertices[:], axis=0, mode="clip") for child in pinned}
+        children = {
+            child: _positions(source).take(np.array(child.parent_vertices), axis=0, mode="clip") for child in pinned
+        }
         return cls(source, hooks, children)
 
     def renumber(self, origins: Ints) -> None:
