@@ -268,8 +268,8 @@ def add_face(source, result):
     source.data.from_pydata(SQUARE, [], [(0, 1, 2, 3)])
 
 
-def copy_result(source, result):
-    bpy.context.scene.collection.objects.link(result.copy())
+def add_result(source, result):
+    mollified(curve(SQUARE)).dirmoll.source = source
 
 
 REFUSALS = {
@@ -283,7 +283,7 @@ REFUSALS = {
     "scale is zero": flatten,
     "'Rider' needs it as a Curve": follow_result,
     "belongs to a face": add_face,
-    "follows the same points": copy_result,
+    "follows the same points": add_result,
 }
 
 
