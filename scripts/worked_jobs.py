@@ -72,7 +72,7 @@ def road(window: Any) -> Steps:
     corners = np.array(bpy.context.view_layer.objects.active.bound_box)
     size = np.ptp(corners, axis=0).max()
     window.space.clip_end = 100 * size
-    window.look(corners.mean(axis=0) + (0.17 * size, 0, 0), 1.65 * size)
+    window.look(corners.mean(axis=0) + size * np.array([0.17, 0, 0]), 1.65 * size)
     yield 1.0
 
 

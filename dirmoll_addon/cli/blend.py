@@ -81,6 +81,8 @@ def smoothed_file(request: Request, task: Task) -> Outcome:
             bpy.ops.object.mode_set(mode="OBJECT")
         made, remarks = applying.apply(made)
         messages += remarks
+        if is_blend and task.is_in_place:
+            losses.append("--apply has replaced the points of its curves")
     if made and not is_blend:
         files.present(made, max(job.smoothed.size for job in jobs))
     return Outcome(jobs, messages, losses)

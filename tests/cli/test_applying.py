@@ -36,6 +36,13 @@ def test_the_objects_themselves_become_smooth_or_the_file_fails_whole():
     assert is_smooth(bpy.context.object, L)
 
 
+def test_applying_in_place_keeps_the_original():
+    curve(L)
+    before = stage.saved(Path("shot.blend").absolute()).read_bytes()
+    assert "because --apply has replaced" in smooth("shot.blend --in-place --apply").stderr
+    assert Path("shot.blend.original").read_bytes() == before
+
+
 def test_an_option_for_the_result_is_wrong_usage(addon, capfd):
     assert addon("cli").main(["smooth", "in.csv", "-o", "out.blend", "--apply", "--show-comb"]) == 2
     assert "--show-comb is for a result" in capfd.readouterr().err
