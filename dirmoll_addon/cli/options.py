@@ -37,7 +37,7 @@ SETTINGS: Group = {
     "clamp": (FLAG, "keep the reach short of the next vertex; --no-clamp smooths noise"),
     "min_radius": (DISTANCE, "never turn tighter than this, or exit with 3 and say where"),
     "max_deviation": (DISTANCE, "never stray farther than this from the input"),
-    "relax": (FLAG, "always meet --min-radius, and leave the vertices where that needs it"),
+    "relax": (FLAG, "leave the vertices where --min-radius cannot be met through them"),
     "tolerance": (DISTANCE, "sample so that the result is this close to the exact curve"),
     "step": (DISTANCE, "sample at even distances of at most this"),
     "per_corner": (WHOLE, "sample this many points in each corner"),

@@ -31,21 +31,28 @@ def remedies_for(smoothed: Smoothed) -> dict[str, Any]:
         return {}
     found: dict[str, Any] = {}
     chains, tight = curves.guide.chains, np.unique(curves.vertex_of_input[curves.violations])
-    bounded = tight[np.isfinite(curves.vertex_bounds[tight])]
-    if len(bounded):
-        reached = 1 / curves.vertex_bounds[bounded].max()
-        if settings.fit == "edges" and TAUT_SHARE * chains.circle_radius[bounded].min() > WORTH_IT * reached:
-            found["fit"] = "taut"
     distance = float(f"{max(settings.min_radius / 10, 2 * (settings.simplify or 0)):.1g}")
-    fewer = curves_of(
-        replace(smoothed.polylines, points=curves.inputs.T), replace(settings, simplify=distance, min_radius=None)
-    )
+    in_space = replace(smoothed.polylines, points=curves.inputs.T)
+    fewer = curves_of(in_space, replace(settings, simplify=distance, min_radius=None))
     if _widest(fewer.guide.chains, settings.fit) > WORTH_IT * _widest(chains, settings.fit):
         found["simplify"] = distance
+    bounded = tight[np.isfinite(curves.vertex_bounds[tight])]
+    if len(bounded) and settings.fit == "edges":
+        reached = 1 / curves.vertex_bounds[bounded].max()
+        if TAUT_SHARE * chains.circle_radius[bounded].min() > WORTH_IT * reached:
+            found["fit"] = "taut"
     own_size = smoothed.polylines.per_point.get("epsilon", np.ones(len(curves.knots)))
     if (own_size[curves.violations] != 0).any():
         found["relax"] = True
-    return found
+    if settings.max_deviation is None:
+        return found
+
+    # These estimates do not know of the deviation, so under one each change has to be tried.
+    def helps(name: str, value: Any) -> bool:
+        tried = curves_of(in_space, settings.changed(**{name: value}))
+        return len(tried.violations) < len(curves.violations) or WORTH_IT * tried.bounds.max() < smoothed.bound
+
+    return {name: value for name, value in found.items() if helps(name, value)}
 
 
 def largest_radius(polylines: Polylines, settings: Settings, matrix: Floats | None = None) -> float:

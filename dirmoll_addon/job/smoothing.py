@@ -96,7 +96,7 @@ class Smoothed:
         if not len(left):
             return None
         index = int(left[self.curves.misses[left].argmax()])
-        return float(self.curves.misses[index]), index
+        return (float(self.curves.misses[index]), index) if self.curves.misses[index] else None
 
     def miss_warnings(self, spline: int | None = None) -> list[str]:
         """That in words, without a unit."""

@@ -31,9 +31,14 @@ def run(tmp_path, monkeypatch, capsys):
 def test_each_suggestion_for_a_radius_that_is_not_met_meets_it(run):
     status, said, report = run(CROWDED, "--min-radius 1")
     assert status == 3
-    assert "The tightest is 0.2112 at vertex 2. Try --fit taut or --simplify 0.1 or --relax" in said
+    assert "The tightest is 0.2112 at vertex 2. Try --simplify 0.1 or --fit taut or --relax" in said
     assert report["remedies"] == {"fit": "taut", "simplify": 0.1, "relax": True}
     assert [run(CROWDED, f"--min-radius 1 {way}")[0] for way in ("--fit taut", "--simplify 0.1", "--relax")] == [0] * 3
+
+
+def test_what_a_maximum_deviation_rules_out_is_not_suggested(run):
+    _, said, report = run(U.replace(",10", ",2"), "--fit taut --min-radius 5 --max-deviation 1")
+    assert (report["remedies"], "Try a larger --max-deviation" in said) == ({}, True)
 
 
 def test_the_farthest_miss_is_in_the_summary_a_warning_and_the_report(run):

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from geometry import corner, crossings, dense, distance_to_chain, noisy_line, polygon, walk
+from geometry import corner, crossings, dense, distance_to_chain, noisy_line, polygon, signed_turns, walk
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.linalg import solve
@@ -46,7 +46,7 @@ def test_the_radius_is_met_and_no_vertex_is_left_far_behind(points, shape, radiu
     assert misses(curve, points).max() - 1e-3 * radius <= curve.vertex_error <= 1.25 * radius
     assert cyclic or np.array_equal(curve(curve.domain), points[[0, -1]])
     assert curve.knots[0] == 0
-    assert (np.diff(curve.knots) >= -1e-9).all()
+    assert (np.diff(curve.knots) >= 0).all()
     assert distance_to_chain(curve.sample().points, points, cyclic).max() <= curve.deviation + 1e-12
 
 
@@ -77,6 +77,33 @@ def test_a_full_reversal_opens_into_a_level_bulb(fit, tip):
     assert curve.vertex_error < 0.5
     assert curve.length < 2 * np.linalg.norm(tip) + 4
     assert tip[2] or not curve.sample().points[:, 2].any()
+
+
+@FITS
+@pytest.mark.parametrize("options", [{"gamma": 0}, {"gamma": 0.5}, {"gamma": 0, "epsilon": 0.99}])
+@pytest.mark.parametrize("width", [1, 10])
+def test_a_fillet_that_is_too_tight_opens_at_the_tip_of_its_hairpin(fit, options, width):
+    points = [(0, 0), (50, 0), (0, width)]
+    curve = relaxed(points, 4, fit=fit, **options)
+    assert curve.vertex_error <= 5
+    assert abs(signed_turns(curve.sample().points)).sum() < np.radians(450)
+
+
+def test_a_hairpin_is_not_cut_off_where_its_rod_is_refused():
+    curve = mollify([(0, 0), (50, 0), (0, 1)], min_radius=1, max_deviation=0.5, relax=True)
+    assert (curve.violations.tolist(), curve.vertex_error) == ([1], 0)
+
+
+@FITS
+def test_a_tiny_step_sideways_is_not_passed_in_a_wide_s(fit):
+    assert relaxed([(0, 0), (100, 0), (100, 0.01), (200, 0.01)], 20, fit=fit).deviation < 0.1
+
+
+@FITS
+def test_a_narrow_zigzag_is_flattened_and_not_turned_into_loops(fit):
+    curve = relaxed([(k, 5 * (k % 2)) for k in range(24)], 3, fit=fit)
+    assert curve.length < 35
+    assert curve.vertex_error <= 1.25 * 3
 
 
 def test_a_lower_gamma_does_not_cut_a_hairpin_off():

@@ -67,7 +67,7 @@ def test_a_path_that_doubles_back_along_itself_is_not_flattened():
 def test_dropped_points_have_knots_in_order_and_are_counted(points, options):
     curve = mollify(points, **options)
     assert curve.knots[0] == 0
-    assert (np.diff([*curve.knots, curve.domain[1]]) >= -1e-12).all()
+    assert (np.diff([*curve.knots, curve.domain[1]]) >= 0).all()
     misses = np.linalg.norm(curve(curve.knots) - points, axis=1)
     assert curve.vertex_error == pytest.approx(misses.max(), abs=1e-9)
     assert (misses[curve.reach > 0] == 0).all()

@@ -24,7 +24,7 @@ def placed_on(
     chain = chains.chain[segment]
     if not dropped.any():
         guide = _started_at(guide, guide.knots[chains.starts[:-1]])
-        return guide, (guide.node[segment], guide.offset[segment])
+        return guide, _in_order(guide, guide.node[segment], guide.offset[segment])
 
     gap = guide.knots[chains.next] - guide.knots
     period = nodes.period[chains.chain]
@@ -48,7 +48,18 @@ def placed_on(
     # A dropped point that is level with a vertex must not pass it by rounding.
     at_vertex = np.where(share == 1, chains.next[segment], segment)
     level = ((share == 0) | (share == 1)) & (np.abs(guide.knots[at_vertex] - t) <= 1e-6 * gap[segment]) | ~dropped
-    return guide, (np.where(level, guide.node[at_vertex], found), np.where(level, guide.offset[at_vertex], offset))
+    found, offset = np.where(level, guide.node[at_vertex], found), np.where(level, guide.offset[at_vertex], offset)
+    return guide, _in_order(guide, found, offset)
+
+
+def _in_order(guide: Guide, segment: Ints, offset: Floats) -> Places:
+    """Points that are level with each other get one place, so that rounding cannot make their knots step back."""
+    if not offset.any():
+        return segment, offset
+    nodes, index = guide.corners.chains, np.arange(len(segment))
+    level = (np.diff(segment, prepend=-1) == 0) & (np.abs(np.diff(offset, prepend=0.0)) <= 1e-7 * nodes.span[segment])
+    first = np.flatnonzero(~level)
+    return segment, np.minimum.reduceat(offset, first)[np.searchsorted(first, index, side="right") - 1]
 
 
 def _nearest(guide: Guide, points: Floats, chain: Ints, start: Floats, gap: Floats, share: Floats) -> Floats:

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Flags, Floats, norm
+from ..arrays import Flags, Floats, dot, norm
 from ..bounds.curvature import CURVATURE
+from ..model.chains import Chains
 from ..model.corners import Corners
 from ..model.guide import Guide
 from . import rods
@@ -17,8 +18,10 @@ from .limits import Limits, lowering, widening
 from .limits.growing import NEAR, grown
 from .limits.narrowing import narrowed, narrowed_sizes
 from .limits.search import Search
+from .rods.rod import FARTHEST_MISS
 from .taut import ROUNDS, Taut
 
+JOG_TURN, JOG_SIZE = np.radians(30.0), 0.25
 SEARCHED = 6
 """The search looks at this many vertices to either side of one that fails, and leaves the outer two alone."""
 
@@ -34,34 +37,46 @@ def on_edges(corners: Corners, limits: Limits, pinned: Flags) -> Guide:
     failing = CURVATURE.exceeds(corners, limit) & ~pinned
     if not failing.any():
         return Guide.of(corners)
-    if not chains.uniform and corners.plain.all():
-        need = widening.needed_reach(corners, limit, chains.beside(failing))
-        shared = widening.shared(
-            corners, failing, need, widening.widest_reach(corners, allowance, failing), corners.plain
-        )
-        if (shared >= need).all():
-            return Guide.of(replace(corners, reach=shared))
-
     # Wide smoothing has left the vertices already.
     wide = chains.largest(corners.wide)[chains.chain]
-    skipped = wide & (not chains.uniform)
-    if limits.relax and allowance is None and not chains.uniform:
-        skipped = skipped | rods.claimed(chains, lowering.hopeless(corners, limit, failing & ~wide), radius)
-    sized = _searched(corners, limits, failing & ~skipped, pinned | skipped)
+    if (shared := _shared_out(corners, limits, failing)) is not None:
+        widened = lowered = shared
+    else:
+        skipped = wide & (not chains.uniform)
+        if limits.relax and allowance is None and not chains.uniform:
+            skipped = skipped | rods.claimed(chains, lowering.hopeless(corners, limit, failing & ~wide), radius)
+        widened, lowered = _searched(corners, limits, failing & ~skipped, pinned | skipped)
     if not (limits.relax or wide.any()):
-        return Guide.of(sized)
+        return Guide.of(widened)
 
-    aims, found = (Guide.of(each).positions(np.arange(chains.size), np.zeros(chains.size)) for each in (corners, sized))
-    # A lower γ can cut a hairpin off far from its tip.
-    trouble = CURVATURE.exceeds(sized, limit) | (norm(found - aims) > rods.FARTHEST_MISS * radius)
-    sized = replace(sized, gamma=np.where(wide & chains.largest(trouble)[chains.chain], corners.gamma, sized.gamma))
-    return rods.relaxed(Guide.of(sized), trouble & (wide | limits.relax), aims, pinned, radius, allowance)
+    asked = Guide.of(corners)
+    aims = np.where(wide, _at_vertices(asked), chains.points)
+    cut_off = _cut_off(Guide.of(lowered), asked, aims, radius)
+    # A rod may be refused, or must follow the curve as it is. Then a lower γ that was of no use must not stay.
+    undone = wide & chains.largest(cut_off | CURVATURE.exceeds(lowered, limit))[chains.chain] if wide.any() else wide
+    if allowance is not None:
+        changed = (lowered.gamma != widened.gamma) | (lowered.reach != widened.reach)
+        undone = undone | _runs_with(chains, chains.beside(changed), cut_off)
+    reach, gamma = np.where(undone, [widened.reach, widened.gamma], [lowered.reach, lowered.gamma])
+    guide = Guide.of(replace(corners, reach=reach, gamma=gamma))
+    trouble = CURVATURE.exceeds(guide.corners, limit) | _cut_off(guide, asked, aims, radius)
+    return rods.relaxed(guide, trouble & (wide | limits.relax), aims, pinned, radius, allowance)
 
 
-def _searched(corners: Corners, limits: Limits, failing: Flags, pinned: Flags) -> Corners:
-    """Widen corners, and with `relax` lower their γ, in excerpts around the failing ones."""
+def _shared_out(corners: Corners, limits: Limits, failing: Flags) -> Corners | None:
+    """The corners sized by formula, if that is enough."""
+    if corners.chains.uniform or not corners.plain.all() or limits.curvature is None:
+        return None
+    need = widening.needed_reach(corners, limits.curvature, corners.chains.beside(failing))
+    cap = widening.widest_reach(corners, limits.max_deviation, failing)
+    shared = widening.shared(corners, failing, need, cap, corners.plain)
+    return replace(corners, reach=shared) if (shared >= need).all() else None
+
+
+def _searched(corners: Corners, limits: Limits, failing: Flags, pinned: Flags) -> tuple[Corners, Corners]:
+    """The corners widened, and the same after `relax` has lowered their γ. It works on excerpts around the failing."""
     if not failing.any() or limits.curvature is None:
-        return corners
+        return corners, corners
     whole, limit = corners.chains, limits.curvature
     # The paper's recipe gives a whole chain one ε.
     near = whole.largest(failing)[whole.chain] if whole.uniform else whole.beside(failing, SEARCHED)
@@ -75,11 +90,35 @@ def _searched(corners: Corners, limits: Limits, failing: Flags, pinned: Flags) -
         widening.one_epsilon(search, need, cap)
     else:
         widening.widen(search, failing, need, cap)
+
+    def put_back() -> Corners:
+        reach, gamma = corners.reach.copy(), corners.gamma.copy()
+        reach[index], gamma[index] = search.corners.reach, search.corners.gamma
+        return replace(corners, reach=reach, gamma=gamma)
+
+    widened = put_back()
     if limits.relax:
         lowering.lower_gamma(search)
-    reach, gamma = corners.reach.copy(), corners.gamma.copy()
-    reach[index], gamma[index] = search.corners.reach, search.corners.gamma
-    return replace(corners, reach=reach, gamma=gamma)
+    return widened, put_back()
+
+
+def _runs_with(chains: Chains, chosen: Flags, marked: Flags) -> Flags:
+    """The runs of chosen vertices that hold a marked one."""
+    found = np.zeros(chains.size, dtype=bool)
+    if chosen.any():
+        index, starts, _ = chains.runs(chosen, chosen & chosen[chains.next])
+        found[index] = np.repeat(np.logical_or.reduceat(marked[index], starts[:-1]), np.diff(starts))
+    return found
+
+
+def _at_vertices(guide: Guide) -> Floats:
+    return guide.positions(guide.node, guide.offset)
+
+
+def _cut_off(guide: Guide, asked: Guide, aims: Floats, radius: float) -> Flags:
+    """The vertices that the limit has taken the curve too far from, as a lower γ does at a hairpin."""
+    misses, asked_misses = (norm(_at_vertices(each) - aims) for each in (guide, asked))
+    return misses > np.maximum(FARTHEST_MISS * radius, 1.01 * asked_misses)
 
 
 def taut(asked: Taut, limits: Limits, pinned: Flags) -> Guide:
@@ -90,15 +129,16 @@ def taut(asked: Taut, limits: Limits, pinned: Flags) -> Guide:
 
     fit = asked if allowance is None else replace(asked, size=narrowed_sizes(chains, asked.size, guide_at, allowance))
     belt = fit.belt()
-    guide = belt.guide(gamma)
-    if radius is None or not (failing := _too_tight(guide, radius) & ~pinned).any():
-        return guide
+    unlimited = belt.guide(gamma)
+    if radius is None or not (failing := _too_tight(unlimited, radius) & ~pinned).any():
+        return unlimited
 
+    was_failing = failing
     # What was not too tight can only become so where the belt changes.
     near = chains.beside(failing, ROUNDS + NEAR) if allowance is None else np.ones_like(failing)
     free = fit.has_corner & ~pinned
     if limits.relax and allowance is None:
-        free &= ~rods.claimed(chains, free & (gamma == 1) & (chains.circle_radius < 0.9 * radius), radius)
+        free &= ~rods.claimed(chains, free & (gamma == 1) & _needs_a_detour(chains, radius), radius)
     if (start := failing & free & ((gamma < 1) | ~belt.piece.all(axis=0))).any():
         # A fillet must retreat from its vertex as it grows, and a corner of no size has nothing to grow from.
         turn = chains.turn / 3
@@ -112,7 +152,24 @@ def taut(asked: Taut, limits: Limits, pinned: Flags) -> Guide:
     if not limits.relax:
         return guide
     trouble = CURVATURE.exceeds(guide.corners, 1 / radius, near[guide.owner])
-    return rods.relaxed(guide, trouble, belt.pins, pinned, radius, allowance)
+    far = norm(belt.pins - chains.points) > FARTHEST_MISS * radius
+    if far.any():
+        # A rod follows the curve, so a fillet that has retreated too far must first go back to its vertex.
+        far &= (
+            was_failing | _cut_off(guide, unlimited, chains.points, radius) | (guide.largest(trouble.astype(float)) > 0)
+        )
+        if far.any():
+            return taut(replace(asked, gamma=np.where(far, 1.0, gamma)), limits, pinned)
+    return rods.relaxed(guide, trouble, chains.points, pinned, radius, allowance)
+
+
+def _needs_a_detour(chains: Chains, radius: float) -> Flags:
+    """Where no curve keeps the radius through the vertices, or only by a wide S through a step that is far smaller."""
+    following, steep = chains.next, chains.turn > JOG_TURN
+    jog = (
+        (chains.span < JOG_SIZE * radius) & steep & steep[following] & (dot(chains.kink, chains.kink[:, following]) < 0)
+    )
+    return (chains.circle_radius < 0.9 * radius) | jog | jog[chains.previous]
 
 
 def _too_tight(guide: Guide, radius: float) -> Flags:

@@ -16,8 +16,8 @@ from .base import chosen_results
 from .results import ResultOperator
 
 REMEDIES = items(
-    ("FIT", "Use Taut", "Let the straights lie beside the edges, which makes the turns far rounder"),
     ("SIMPLIFY", "Simplify", "Drop the vertices that crowd the corners and add little to the shape"),
+    ("FIT", "Use Taut", "Let the straights lie beside the edges, which makes the turns far rounder"),
     ("RELAX", "Leave Vertices", "Keep the radius everywhere, and miss the vertices by as little as that takes"),
 )
 

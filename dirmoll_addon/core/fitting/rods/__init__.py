@@ -9,20 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Flags, Floats, Ints, norm
+from ...arrays import Flags, Floats, norm
 from ...bounds.curvature import CURVATURE
 from ...bounds.deviation import deviation_of
 from ...model.chains import Chains
 from ...model.guide import Guide
 from .bending import bent
-from .rod import Rods
+from .rod import FARTHEST_MISS, Rods
 from .splicing import Splice
 from .stretches import Stretches
 from .survey import Survey
 
-FARTHEST_MISS = 1.25
 SLACK = 0.3
-"""Both in radii."""
+"""In radii."""
 
 
 class Attempt(NamedTuple):
@@ -30,25 +29,27 @@ class Attempt(NamedTuple):
     """How far a rod extends to either side of the trouble, in radii."""
     tolerance: float
     """The size of the details that it ignores at first."""
-    steps: int
-    stiffness: float
-    """That of the last step."""
+    ironings: int
+    """How often at most it is averaged before it is bent."""
+    stiffness: Floats
+    """For each step."""
 
 
+# The first would rather miss a vertex than loop back for it. The others go and fetch what that left too far behind.
 ATTEMPTS = (
-    Attempt(3, 0.25, 16, 1e3),
-    Attempt(4, 0.1, 28, 1e4),
-    Attempt(7, 0.5, 50, 1e5),
-    Attempt(12, 0.8, 70, 1e6),
-    Attempt(25, 1.1, 100, 1e6),
-    Attempt(60, 0.3, 160, 1e7),
+    Attempt(3, 0.25, 12, np.geomspace(0.5, 1e3, 16)),
+    Attempt(4, 0.1, 2, np.geomspace(0.05, 1e4, 28)),
+    Attempt(7, 0.5, 2, np.geomspace(0.05, 1e5, 50)),
+    Attempt(12, 0.8, 2, np.geomspace(0.05, 1e6, 70)),
+    Attempt(25, 0.1, 1, np.geomspace(0.01, 1e6, 100)),
+    Attempt(60, 0.3, 1, np.geomspace(0.01, 1e7, 160)),
 )
 
 
 def relaxed(guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, radius: float, allowance: float | None) -> Guide:
     """The guide with rods around its troubled nodes, except those rods that would stray past the allowance.
 
-    aims: (d, n) where the curve would pass each vertex without the limit.
+    aims: (d, n) the vertices, or under wide smoothing where the curve passes them.
     pinned: the vertices that stay sharp.
     """
     # On a line there is no side to turn round on.
@@ -78,20 +79,21 @@ def relaxed(guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, radius: f
             break
         stretches = Stretches.around(guide.corners, trouble, stops, radius, attempt.margin * radius)
         survey = Survey.of(_unrounded(guide, stretches), stretches, aims, radius)
-        rods = Rods.laid(survey.path, stretches.headings, survey.marks, attempt.tolerance)
-        guide = with_rods(stretches, survey, bent(rods, attempt.steps, attempt.stiffness, slack))
-        trouble = _still_troubled(guide, survey.owner, aims, radius)
+        rods = Rods.laid(survey.path, stretches.headings, survey.marks, attempt.tolerance, attempt.ironings)
+        guide = with_rods(stretches, survey, bent(rods, attempt.stiffness, slack))
+        trouble = _still_troubled(guide, survey, aims, radius)
     return guide
 
 
-def _still_troubled(guide: Guide, vertices: Ints, aims: Floats, radius: float) -> Flags:
-    """The nodes, around some vertices, that turn too tightly or lie too far from their vertex."""
+def _still_troubled(guide: Guide, survey: Survey, aims: Floats, radius: float) -> Flags:
+    """The nodes, on and around the new rods, that turn too tightly or lie too far from their vertex."""
     touched = np.zeros(guide.chains.size, dtype=bool)
-    touched[vertices] = True
+    touched[survey.owner] = True
     where = guide.chains.beside(touched, 2)[guide.owner]
     trouble = CURVATURE.exceeds(guide.corners, 1 / radius, where) & where
-    far = touched & (norm(guide.positions(guide.node, guide.offset) - aims) > FARTHEST_MISS * radius)
-    trouble[guide.node[far]] = True
+    left = survey.owner[survey.is_vertex]
+    misses = norm(guide.positions(guide.node[left], guide.offset[left]) - aims[:, left])
+    trouble[guide.node[left[misses > FARTHEST_MISS * radius]]] = True
     return trouble
 
 

@@ -20,7 +20,6 @@ AIM = 1.03
 """The radius to aim at, which leaves room for the mollified curve's ripple and the enclosure's slack."""
 FAIRNESS, TENSION = 0.02, 0.1
 """They keep a rod from following noise in wiggles, and from swinging the other way before a turn."""
-FIRST_STIFFNESS = 0.05
 FINE_SHARE = 0.25
 """Of the steps. The earlier ones find the shape with half as many nodes."""
 DAMPING = 0.1
@@ -28,17 +27,17 @@ LONGEST_STEP = 0.8
 """In spacings."""
 
 
-def bent(rods: Rods, steps: int, last_stiffness: float, slack: float) -> Rods:
+def bent(rods: Rods, stiffnesses: Floats, slack: float) -> Rods:
     """`slack` is the miss beyond which a mark pulls much harder."""
-    fine = round(FINE_SHARE * steps)
-    for left, stiffness in zip(range(steps, 0, -1), np.geomspace(FIRST_STIFFNESS, last_stiffness, steps), strict=True):
+    fine = round(FINE_SHARE * len(stiffnesses))
+    for left, stiffness in zip(range(len(stiffnesses), 0, -1), stiffnesses, strict=True):
         progress.stage("leaving the vertices")
         rods = rods.resampled(SPACING if left <= fine else 2 * SPACING).slid()
         rods = rods.moved(_step(rods, stiffness, slack))
     # New spacing disturbs the curvature a little, so the last steps go without.
     for _ in range(fine // 2):
         rods = rods.slid()
-        rods = rods.moved(_step(rods, last_stiffness, slack))
+        rods = rods.moved(_step(rods, stiffnesses[-1], slack))
     return rods.slid()
 
 

@@ -14,6 +14,7 @@ from ..simplifying import in_order, simplified
 SPACING = 0.25
 FEWEST_NODES = 8
 BLURS = 8
+IRONED_MISS, FARTHEST_MISS = 0.9, 1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +35,10 @@ class Rods:
     """(d, 2, rods) the direction in which each must be entered and left, or zero where that is free."""
     marks: Marks
     along: Floats
-    """Where on its rod each mark pulls, in the rod's parameter."""
+    """Where on its rod each mark pulls, in the rod's parameter. It never falls, so on a ring it may pass the seam."""
 
     @classmethod
-    def laid(cls, path: Chains, headings: Floats, marks: Marks, tolerance: float) -> "Rods":
+    def laid(cls, path: Chains, headings: Floats, marks: Marks, tolerance: float, ironings: int) -> "Rods":
         """Along a path that has a vertex for each mark, without the knots and wiggles that are below the tolerance."""
         # A ring that is too short to keep the radius starts out enlarged.
         scale = np.where(path.cyclic, np.maximum(ratio(2 * np.pi, path.period), 1.0), 1.0)[path.chain]
@@ -45,9 +46,15 @@ class Rods:
         path = replace(path, points=path.points + (scale - 1) * (path.points - centres))
         plain = simplified(path, np.full(len(path), tolerance), np.zeros(path.size, dtype=bool))
         along = plain.chains.knots[plain.segment] + plain.share * plain.chains.span[plain.segment]
+        # The marks before a ring's first vertex lie on its last segment.
+        kept = np.cumsum(plain.kept)
+        along -= plain.chains.period[path.chain] * (kept == (kept - plain.kept)[path.starts[:-1]][path.chain])
         rods = cls(plain.chains, headings, marks, along).resampled(smooth=False)
-        for _ in range(2):
-            rods = rods._blurred().resampled(smooth=False)
+        for ironing in range(ironings):
+            where = rods._creased() if ironing >= 2 else np.ones(rods.nodes.size, dtype=bool)
+            if not where.any():
+                break
+            rods = rods._blurred(where).resampled(smooth=False)
         return rods._opened()
 
     @classmethod
@@ -90,6 +97,11 @@ class Rods:
         return self.nodes.places(self.marks.rod, self.along)
 
     @cached_property
+    def _laps(self) -> Floats:
+        rod = self.marks.rod
+        return np.where(self.nodes.cyclic[rod], np.floor(ratio(self.along, self.nodes.period[rod])), 0.0)
+
+    @cached_property
     def pulls(self) -> Floats:
         """From its place on the rod to each mark."""
         (segment, offset), nodes = self.places, self.nodes
@@ -99,7 +111,7 @@ class Rods:
         """With the marks still at the same share of the same edges."""
         (segment, offset), nodes = self.places, replace(self.nodes, points=self.nodes.points + step)
         along = nodes.knots[segment] + ratio(offset, self.nodes.span[segment]) * nodes.span[segment]
-        return replace(self, nodes=nodes, along=along)
+        return replace(self, nodes=nodes, along=along + self._laps * nodes.period[self.marks.rod])
 
     def slid(self) -> "Rods":
         """With each mark a step closer to where the rod is nearest to it, and still in order."""
@@ -108,13 +120,11 @@ class Rods:
         # Outside a bend, a step of the whole distance would overshoot.
         along = self.along + np.clip(ahead / (1 + norm(self.pulls)), -SPACING, SPACING)
         period, first = nodes.period[rod], np.searchsorted(rod, rod)
-        # On a ring the order is kept from the first mark on, wherever that is.
-        origin = np.where(nodes.cyclic[rod], self.along[first] - SPACING, 0.0)
-        laps = nodes.cyclic[rod] & (self.along < self.along[first] - 1e-9 * period)
-        room = period + 2 * SPACING * nodes.cyclic[rod]
-        along = origin + room * in_order(np.clip((along + period * laps - origin) / room, 0.0, 1.0), rod)
-        lap_end = along[first] + period * (1 - 1e-6)
-        return replace(self, along=np.where(nodes.cyclic[rod], np.minimum(along, lap_end) % period, along))
+        # On a ring the order is kept for one lap from the first mark, wherever that is.
+        ring = nodes.cyclic[rod]
+        origin, room = np.where(ring, self.along[first] - SPACING, 0.0), period + 2 * SPACING * ring
+        along = origin + room * in_order(np.clip((along - origin) / room, 0.0, 1.0), rod)
+        return replace(self, along=np.where(ring, np.minimum(along, along[first] + period * (1 - 1e-6)), along))
 
     def resampled(self, spacing: float = SPACING, *, smooth: bool = True) -> "Rods":
         """With an even number of nodes, at equal distances of at most `spacing`."""
@@ -133,17 +143,29 @@ class Rods:
             points += offset * (1 - x) * ((1 - x) * start - x * end)
         even = Chains(points, starts_of(counts), nodes.cyclic)
         rod = self.marks.rod
-        position = np.minimum(self.along / nodes.period[rod], 1.0) * edges[rod]
+        position = np.clip(self.along / nodes.period[rod] - self._laps, 0.0, 1.0) * edges[rod]
         rank = np.minimum(position.astype(np.intp), edges[rod] - 1)
         segment = even.starts[rod] + rank
-        return replace(self, nodes=even, along=even.knots[segment] + (position - rank) * even.span[segment])
+        along = even.knots[segment] + (position - rank) * even.span[segment]
+        return replace(self, nodes=even, along=along + self._laps * even.period[rod])
 
-    def _blurred(self) -> "Rods":
+    def _blurred(self, where: Flags) -> "Rods":
         """Bending would blow every small step back up into a pair of bulbs. Averaging irons it out instead."""
         nodes, points = self.nodes, self.nodes.points
         for _ in range(BLURS):
-            points = np.where(self.fixed, points, (points[:, nodes.previous] + 2 * points + points[:, nodes.next]) / 4)
+            points = np.where(
+                self.fixed | ~where, points, (points[:, nodes.previous] + 2 * points + points[:, nodes.next]) / 4
+            )
         return self.moved(points - nodes.points)
+
+    def _creased(self) -> Flags:
+        """Around the nodes that turn far too tightly, unless the marks there are as far off as they may get."""
+        nodes, far = self.nodes, np.zeros(self.nodes.size, dtype=bool)
+        far[self.places[0][norm(self.slid().pulls) > IRONED_MISS]] = True
+        # A rod that must turn round would shrink to nothing.
+        chord = norm(nodes.points[:, nodes.starts[1:] - 1] - nodes.points[:, nodes.starts[:-1]])
+        has_length = (nodes.period > 4 * np.pi) | (chord > 1)
+        return nodes.beside((nodes.turn > 2 * SPACING) & ~nodes.beside(far, 2) & has_length[nodes.chain], 5)
 
     def _opened(self) -> "Rods":
         """A full reversal has no side to open to, so it gets one: its legs move a little to their right."""

@@ -82,7 +82,8 @@ class Splice:
     def _owners(self) -> Ints:
         """Each node of a rod belongs to the vertex of the nearest mark."""
         nodes, starts = self.rods.nodes, self.survey.path.starts
-        keys = nodes.key(self.rods.marks.rod, self.rods.along)
+        segment, offset = self.rods.places
+        keys = nodes.key(self.rods.marks.rod, nodes.knots[segment] + offset)
         order = np.argsort(keys, kind="stable")
         nearest = np.searchsorted((keys[order][1:] + keys[order][:-1]) / 2, nodes.key(nodes.chain, nodes.knots))
         return self.survey.owner[order[np.clip(nearest, starts[nodes.chain], starts[nodes.chain + 1] - 1)]]

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ... import checks
-from ...arrays import Flags, Floats, Ints, ratio, starts_of, unroll
+from ...arrays import Flags, Floats, Ints, norm, ratio, starts_of, unroll
 from ...model.chains import Chains
 from ...model.guide import Guide
-from .rod import SPACING, Marks
+from .rod import FARTHEST_MISS, SPACING, Marks
 from .stretches import Stretches
 
 EDGE_WEIGHT = 0.08
@@ -31,25 +31,23 @@ class Survey:
         chains, (low, high) = guide.corners.chains, stretches.range
         opened = np.flatnonzero(~stretches.cyclic)
         vertex, at_vertices = _vertices(guide, stretches)
+        # In this order, which points with one parameter keep: the two ends stay outermost.
         groups = [(opened, low[opened]), at_vertices, _even_steps(stretches, radius), (opened, high[opened])]
         rod, t = (np.concatenate(field) for field in zip(*groups, strict=True))
         vertex = np.pad(vertex, (len(opened), len(t) - len(opened) - len(vertex)), constant_values=-1)
-        t, first = np.clip(t, low[rod], high[rod]), stretches.ends[0, rod]
-        segment, offset = chains.places(chains.chain[first], chains.knots[first] + t)
-        owner = guide.owner[guide.corners.owner(segment, offset)]
-        # Vertices that an earlier rod left level with each other keep their order, across the seam of a ring too.
-        size = np.diff(guide.chains.starts)[chains.chain[first]]
-        later = np.where(chains.cyclic[chains.chain[first]], (vertex - owner + size // 2) % size, vertex - owner + size)
-        rank = np.where(vertex < 0, np.where(np.arange(len(t)) < len(opened), -1, 2 * size), later)
-        order = np.lexsort((rank, np.rint(t * (1e7 / (high - low))[rod]), rod))
+        order = np.lexsort((_coarse(stretches, rod, t), rod))
+        rod, vertex = rod[order], vertex[order]
 
-        rod, is_vertex = rod[order], vertex[order] >= 0
-        points, owner = guide.positions(segment[order], offset[order]), np.where(vertex < 0, owner, vertex)[order]
+        first, is_vertex = stretches.ends[0, rod], vertex >= 0
+        places = chains.places(chains.chain[first], chains.knots[first] + np.clip(t[order], low[rod], high[rod]))
+        points, owner = guide.positions(*places), np.where(is_vertex, vertex, guide.owner[guide.corners.owner(*places)])
         # A crowd of vertices counts for no more than the length of path that it takes up.
         edges = guide.chains.edge_length
         share = np.minimum((edges + edges[guide.chains.previous]) / (2 * radius), 1.0)
         targets, weight = np.where(is_vertex, aims[:, owner], points), np.where(is_vertex, share[owner], EDGE_WEIGHT)
 
+        # Where an earlier rod left a vertex too far behind, the path goes to fetch it.
+        points = np.where(norm(targets - points) > FARTHEST_MISS * radius, targets, points)
         starts = starts_of(np.bincount(rod))
         points[:, np.stack([starts[:-1], starts[1:] - 1])[stretches.joined]] = stretches.joints[:, stretches.joined]
         return cls(
@@ -76,5 +74,16 @@ def _vertices(guide: Guide, stretches: Stretches) -> tuple[Ints, tuple[Ints, Flo
     stretch[before], knot[before], least[before] = np.arange(len(before)), -chains.span[before], stretches.clearance[0]
     nodes = stretches.nodes
     stretch[nodes], knot[nodes], least[nodes] = unroll(np.diff(stretches.starts))[0], stretches.knots, -1.0
-    vertex = np.flatnonzero((stretch[guide.node] >= 0) & (guide.offset > least[guide.node]))
-    return vertex, (stretch[guide.node[vertex]], knot[guide.node[vertex]] + guide.offset[vertex])
+    stretch, t = stretch[guide.node], knot[guide.node] + guide.offset
+    inside, following = (stretch >= 0) & (guide.offset > least[guide.node]), guide.chains.next
+    # An earlier rod may have left vertices level with each other. They stay in order, across the seam of a ring too.
+    level = _coarse(stretches, stretch, t)
+    same = inside & inside[following] & (stretch == stretch[following]) & (level == level[following])
+    vertex = guide.chains.runs(inside, same)[0]
+    return vertex, (stretch[vertex], t[vertex])
+
+
+def _coarse(stretches: Stretches, stretch: Ints, t: Floats) -> Floats:
+    """Parameters on the stretches, without the differences that rounding makes."""
+    low, high = (bound[stretch] for bound in stretches.range)
+    return np.rint(1e7 * (np.clip(t, low, high) - low) / (high - low))
