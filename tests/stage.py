@@ -16,6 +16,10 @@ SQUARE = [(0, 0, 0), (4, 0, 0), (4, 4, 0), (0, 4, 0)]
 PATH = [(0, 0, 0), (4, 0, 0), (5, 3, 1), (9, 3, 1), (10, -1, 0)]
 
 
+R = [(0, 0, 2), (20, 0, 2), (20, 15, 4), (40, 20, 6), (45, 0, 2)]
+FORMAT_1 = Path(__file__).with_name("saved") / "format-1.blend"
+
+
 def select(*objects):
     bpy.context.view_layer.update()
     for obj in bpy.context.view_layer.objects:
@@ -45,6 +49,14 @@ def curve(*splines, cyclic=False, kind="POLY", name="Curve", **per_point):
     return link(name, data)
 
 
+def hooked(source, index):
+    """An empty that holds one of its points."""
+    hook, handle = source.modifiers.new("Hook", "HOOK"), link("Handle", None)
+    hook.object = handle
+    hook.vertex_indices_set([index])
+    return handle
+
+
 def mesh(points, edges, faces=()):
     data = bpy.data.meshes.new("Mesh")
     data.from_pydata(points, edges, faces)
@@ -55,6 +67,14 @@ def as_curves(obj):
     select(obj)
     bpy.ops.object.convert(target="CURVES")
     return bpy.context.object
+
+
+def textured(obj):
+    material = bpy.data.materials.new("Rope")
+    if material.node_tree is None:
+        material.use_nodes = True
+    material.node_tree.nodes.new("ShaderNodeTexImage")
+    obj.data.materials.append(material)
 
 
 def mollified(*sources, **settings):

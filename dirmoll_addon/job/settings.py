@@ -31,6 +31,7 @@ class Settings:
 
     evaluated: bool = False
     join: bool = False
+    deformed: bool = False
 
     reference: str = "bound"
     thickness: float | None = None

@@ -12,9 +12,9 @@ import numpy as np
 from bpy.types import Curve, Object
 
 from ..core.errors import DirmollError
-from . import bulk, compat, results, splines
+from . import bulk, compat, drivers, results, splines
 from .properties import FORMAT_VERSION, quietly, settings_of
-from .results import handwork, index, looks
+from .results import animation, attachment, bevels, cages, handwork, index, looks, placement
 from .results.stored import FIGURES, is_result, stored_on
 from .rigs import keys
 from .rigs.stored import is_rig, rig_on
@@ -52,6 +52,24 @@ def _result_from_1(result: Object) -> None:
     if _was_moved(result) or (reading is not None and _has_other_radius_or_tilt(result, reading)):
         stored.points_digest = ""
     stored.edited, stored.version = handwork.is_on(result), 2
+    stored.show_or_hide_carrier()
+    bevels.warn_of_folds(result)
+    if stored.source is not None and attachment.is_attached(result, stored.source):
+        _take_the_sources_place(result, stored.source)
+
+
+def _take_the_sources_place(result: Object, source: Object) -> None:
+    """In format 1 a result was locked, followed no keys, drew on by its points, and kept hair from rendering."""
+    curve = cast(Curve, result.data)
+    placement.begin(result, source)
+    if source.type == "CURVES" and cages.is_cage(source) and not bevels.has_surface(result):
+        cages.restore(source)
+    if result.is_editable:
+        animation.follow(source, result)
+    # A bevel that stops part of the way must go on stopping there.
+    is_whole = (curve.bevel_factor_start, curve.bevel_factor_end) == (0, 1)
+    if is_whole or drivers.animated_paths(curve) & {"bevel_factor_start", "bevel_factor_end"}:
+        looks.bevel_by_length(curve)
 
 
 def _reading_of(result: Object) -> results.Reading | None:

@@ -107,6 +107,7 @@ class SettingProperties:
         max_deviation: float
         fit: str
         simplify: float
+        step: float
         reference: str
     else:
         epsilon: FloatProperty(
@@ -190,6 +191,9 @@ class SettingProperties:
         )
         evaluated: _flag("Evaluated", "Follow Bézier and NURBS splines as Blender draws them, not their control points")
         join: _flag("Join Pieces", "Treat loose pieces whose ends touch as one path")
+        deformed: _flag(
+            "Deformed", "Follow the source after its shape keys and modifiers, as you edit but not during playback"
+        )
         reference: EnumProperty(
             name="Reference",
             description="The curvature that gets the brightest colour",

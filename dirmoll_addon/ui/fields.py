@@ -63,6 +63,7 @@ def source(layout: UILayout, settings: Any) -> None:
     column.prop(settings, "evaluated")
     column.prop(settings, "keep_curves")
     column.prop(settings, "join")
+    column.prop(settings, "deformed")
     column.prop(settings, "merge_distance")
     column.prop(settings, "simplify")
 

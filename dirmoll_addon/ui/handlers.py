@@ -7,8 +7,9 @@ from bpy.app.handlers import persistent
 from bpy.types import Depsgraph, Scene
 
 from ..scene import migration
-from ..scene.results import index, live, stored, upkeep
-from . import overlay
+from ..scene.results import duplicates, index, live, notices, stored, upkeep, watching
+from ..scene.sources import deforming
+from . import overlay, popups
 
 
 class _Seen:
@@ -24,22 +25,24 @@ def _before_update(*_: Any) -> None:
 @persistent
 def _after_update(_scene: Scene, depsgraph: Depsgraph) -> None:
     # A render has a graph of its own, and calls from its own thread.
-    if depsgraph.mode == "RENDER" or live.state.busy:
+    if depsgraph.mode == "RENDER" or live.state.busy or deforming.is_reading():
         return
     rearranged = len(bpy.data.objects) != _Seen.object_count or depsgraph.id_type_updated("COLLECTION")
+    may_be_hidden = depsgraph.id_type_updated("SCENE")
     if rearranged and not live.is_rendering():
         # Blender 4.2 has no event for linking and appending.
         migration.migrate()
         upkeep.detach_joined()
-    live.after_update(depsgraph)
+        duplicates.give_sources()
+    watching.after_update(depsgraph)
     if live.is_rendering():
         return
     active = depsgraph.view_layer.objects.active
     if rearranged or (active is not None and upkeep.is_converted(active)):
         upkeep.tidy()
         _Seen.object_count = len(bpy.data.objects)
-    if depsgraph.id_type_updated("SCENE"):
-        upkeep.hide_carriers_with_results(depsgraph.view_layer)
+    if may_be_hidden:
+        upkeep.follow_hiding(depsgraph.view_layer)
 
 
 @persistent
@@ -94,10 +97,12 @@ def register() -> None:
     for event, handler in HANDLERS:
         getattr(bpy.app.handlers, event).append(handler)
     stored.listeners.append(live.settings_changed)
+    notices.listeners.append(popups.show)
 
 
 def unregister() -> None:
     stored.listeners.remove(live.settings_changed)
+    notices.listeners.remove(popups.show)
     for event, handler in HANDLERS:
         getattr(bpy.app.handlers, event).remove(handler)
     _forget()

@@ -7,17 +7,20 @@ from typing import Any, cast
 import bpy
 from bpy.types import Context, Curve, Object, Panel, UILayout
 
+from ..core.errors import listed
 from ..scene import results, rigs, sources
 from ..scene.properties import FORMAT_VERSION
-from ..scene.results import index
+from ..scene.results import bevels, followers, index
 from ..scene.results.stored import StoredResult, defaults_on, stored_on
 from ..scene.rigs.stored import is_rig, rig_on
 from . import fields, legend, units
+from .operators.base import chosen_results
 from .operators.limits import REMEDIES
 from .presets import DIRMOLL_PT_presets
 from .wording import figures, left_vertices, paragraphs, verdict
 
 EDITED = "You have edited this curve's own points, so its updates are paused."
+STRETCHED = "Its points crowd in the corners, which stretches the texture along the straights"
 SELECTING = "Select edges in Edit Mode and press Mollify. Other edges get a curve of their own."
 
 
@@ -97,10 +100,29 @@ class DIRMOLL_PT_main(SidebarPanel):
             row.operator("dirmoll.update", icon="FILE_REFRESH")
         if result.mode == "EDIT" and not stored.edited:
             paragraphs(context, layout, "Editing these points pauses the updates. Edit Source does not.", "INFO")
-        paragraphs(context, layout, stored.warning, "ERROR")
+        paragraphs(context, layout, stored.notice, "ERROR")
+        paragraphs(context, layout, stored.warning.replace(bevels.FOLDS, ""), "ERROR")
         paragraphs(context, layout, left_vertices(context.scene, stored), "INFO")
         if stored.violation_count:
             self.draw_remedies(context, layout.box(), stored)
+        self.draw_offers(context, layout, result)
+
+    def draw_offers(self, context: Context, layout: UILayout, result: Object) -> None:
+        def offer(text: str, icon: str, operator: str) -> None:
+            box = layout.box()
+            paragraphs(context, box, text, icon)
+            box.operator(operator)
+
+        stored = stored_on(result)
+        # A minimum radius that is not met has remedies of its own.
+        if bevels.FOLDS in stored.warning and not stored.violation_count:
+            offer(bevels.FOLDS, "ERROR", "dirmoll.fit_bevel")
+        if bevels.stretches_a_texture(result):
+            offer(STRETCHED, "INFO", "dirmoll.even_steps")
+        if names := list(dict.fromkeys(f"'{follower.obj.name}'" for follower in followers.of(result))):
+            offer(f"The source is still the path of {listed(names[:3], len(names))}.", "INFO", "dirmoll.retarget")
+        if len(context.selected_objects) > 1 and len(chosen_results(context)) > 1:
+            layout.operator("dirmoll.copy_to_selected", icon="COPYDOWN")
 
     def draw_remedies(self, context: Context, layout: UILayout, stored: StoredResult) -> None:
         paragraphs(context, layout, verdict(context.scene, stored), "ERROR")
@@ -192,8 +214,10 @@ class DIRMOLL_PT_display(SettingsPanel):
         layout.use_property_split, layout.use_property_decorate = True, False
         column = layout.column(heading="Colours", align=True)
         column.prop(settings, "show_colors")
-        column.prop(settings, "show_tube")
         column.prop(settings, "render_colors")
+        tube = column.row()
+        tube.active = settings.render_colors
+        tube.prop(settings, "show_tube")
         fields.colors(layout, settings)
         layout.column(heading="Label").prop(settings, "show_label")
         layout.column(heading="Curvature").prop(settings, "show_comb")

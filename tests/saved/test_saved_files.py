@@ -1,18 +1,15 @@
 """What was saved with one release opens whole in every later one."""
 
-from pathlib import Path
-
 import bpy
 import numpy as np
 import pytest
 import stage
 from geometry import distance_to_chain
-from stage import PATH, L, census, curve, mollified, points, select
+from stage import FORMAT_1, PATH, L, census, curve, mollified, points, select
 
 from dirmoll_addon import mollify
 
 pytestmark = pytest.mark.usefixtures("addon")
-FORMAT_1 = Path(__file__).with_name("format-1.blend")
 ROAD = {"kernel": "round", "min_radius": 0.1, "gamma": [1, 1, 0.5, 1, 1]}
 
 
@@ -52,6 +49,25 @@ def test_format_1_shows_its_curves_colours_and_motion_without_the_add_on():
     exact = mollify(np.add(L, (0, -20, 0)), epsilon=0.6).sample(tolerance=1e-5).points
     assert (len(modified), distance_to_chain(modified, exact).max() < 1e-4) == (35, True)
     assert picture[8, 8, 2] > 0.8 > 0.1 > picture[2, 8, 2]
+
+
+def test_format_1_gets_its_hair_back_follows_keys_and_has_no_tube_that_does_not_render(package):
+    package.unregister()
+    bpy.ops.wm.open_mainfile(filepath=str(FORMAT_1))
+    road, wire, hair = (bpy.data.objects[name] for name in ("Road", "Mesh", "Modified"))
+    road.data.driver_add("bevel_depth").driver.expression = "frame / 100"
+    # Hair as format 1 left it: the wire's cage and result, given to the Curves object.
+    hair["dirmoll_before_cage"], hair.hide_render = wire["dirmoll_before_cage"], True
+    result = wire.children[0]
+    result.parent = result.constraints[0].target = hair
+    package.register()
+    with package.scene.properties.quietly():
+        result.dirmoll.source = hair
+    package.scene.migration.migrate()
+    bpy.context.scene.frame_set(20)
+    assert (hair.hide_render, road.children[0].data.bevel_depth) == (False, pytest.approx(0.2))
+    tubes = [each.dirmoll.carrier.modifiers[0].show_viewport for each in (road.children[0], result)]
+    assert tubes == [True, False]
 
 
 def test_data_from_a_newer_dirmoll_is_left_alone():

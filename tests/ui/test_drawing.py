@@ -84,6 +84,22 @@ def flown():
     changed(result, gamma=0)
 
 
+def bevelled():
+    source = curve(L)
+    source.data.bevel_depth = 1
+    return mollified(source)
+
+
+def textured():
+    stage.textured(bevelled())
+
+
+def followed():
+    source = curve(L)
+    stage.link("Car", None).constraints.new("FOLLOW_PATH").target = source
+    mollified(source)
+
+
 STATES = {
     "Corner Size (ε)": lambda: None,
     "Tightest Radius": lambda: mollified(curve(L), step=1, reference="CORNER"),
@@ -103,6 +119,10 @@ STATES = {
     "Keep a Copy and Update": edited_by_hand,
     "its source is gone": without_a_source,
     "The path has changed": flown,
+    "Make It the Minimum Radius": bevelled,
+    "Use Even Steps": textured,
+    "Point at the Result": followed,
+    "Copy to Selected": lambda: mollified(curve(L), curve(PATH)),
 }
 
 

@@ -289,5 +289,7 @@ def test_an_update_of_another_object_reads_no_source(addon, monkeypatch):
     mollified(curve(L))
     other, read = curve(PATH), []
     monkeypatch.setattr(addon("scene.sources"), "read", lambda *arguments: read.append(arguments))
+    monkeypatch.setattr(addon("scene.results.placement"), "is_moved", lambda *arguments: read.append(arguments))
+    other.location.x = 1
     move(other, 0, (1, 1, 1))
     assert read == []

@@ -199,7 +199,7 @@ def test_a_hook_holds_the_same_stretch_when_the_points_are_renumbered():
 
 def test_a_tube_that_the_user_has_made_a_mesh_outlives_the_result():
     result = mollified(curve(L))
-    tube = result.children[0]
+    tube, result.dirmoll.render_colors = result.children[0], True
     bpy.context.view_layer.objects.active = tube
     bpy.ops.object.modifier_apply(modifier=tube.modifiers[0].name)
     select(result)

@@ -46,10 +46,12 @@ def steps(window):
     for part in (
         press_the_button,
         drag_a_slider,
+        move_and_duplicate,
         drag_a_vertex,
         watch_the_overlay,
         drag_a_heavy_curve,
         draw_every_panel,
+        press_on_a_bevelled_circle,
     ):
         yield from part(window)
         print(f"{part.__name__}: passed")
@@ -79,6 +81,42 @@ def drag_a_slider(window):
     assert result().dirmoll.bound < before, "the result must follow before the button is let go"
     window.window.event_simulate("LEFTMOUSE", "RELEASE", **window.pointer)
     yield 0.3
+
+
+def drag(window, key, **modifiers):
+    """Start a transform with a key and move the mouse, without letting go."""
+    yield from window.move(300, 500)
+    yield from window.press(key, **modifiers)
+    for shift in (30, 60, 90):
+        yield from window.move(300 + shift, 500)
+
+
+def move_and_duplicate(window):
+    def place(name):
+        return bpy.data.objects[name].matrix_world.translation.x
+
+    yield from drag(window, "G")
+    dragged = place("Line")
+    assert place("Line Smooth") == dragged > 0.5, "both must follow before the button is let go"
+    yield from window.move(345, 500)
+    assert abs(place("Line") - dragged / 2) < 0.01, "the steps of a drag must not add up"
+    yield from window.press("ESC")
+    assert place("Line") == place("Line Smooth") == 0
+
+    before = result().dirmoll.size
+    yield from drag(window, "S")
+    yield from window.press("RET")
+    assert abs(result().dirmoll.size / before - bpy.data.objects["Line"].scale.x) < 1e-3 < abs(result().scale.x - 1)
+    yield from window.press("Z", ctrl=True)
+
+    for modifiers in ({"shift": True}, {"alt": True}):
+        yield from drag(window, "D", **modifiers)
+        yield from window.press("RET")
+        assert (bpy.context.object.dirmoll.source.name, len(bpy.data.objects)) == ("Line.001", 6)
+        assert place("Line Smooth.001") == place("Line.001") > 0.5 > place("Line") == place("Line Smooth") == 0
+        assert (bpy.data.objects["Line.001"].data == bpy.data.objects["Line"].data) == ("alt" in modifiers)
+        yield from window.press("Z", ctrl=True)
+        assert len(bpy.data.objects) == 3
 
 
 def grab(window, name, index):
@@ -193,3 +231,17 @@ def draw_every_panel(window):
             bpy.ops.wm.call_menu(name=menu)
         yield 0.3
         yield from window.press("ESC")
+
+
+def press_on_a_bevelled_circle(window):
+    with window.context():
+        bpy.ops.object.mode_set(mode="OBJECT")
+        bpy.ops.curve.primitive_bezier_circle_add()
+    source = bpy.context.object
+    source.data.bevel_depth = 0.1
+    yield from window.show_tab()
+    yield from window.click(*window.sidebar(BUTTON))
+    yield 0.5
+    chosen = bpy.context.window_manager.operators[-1]
+    assert (chosen.evaluated, chosen.keep_curves, source.visible_get()) == (True, True, False)
+    assert all(abs(point.co.xyz.length - 1) < 0.01 for point in bpy.context.object.data.splines[0].points)

@@ -17,8 +17,22 @@ from ...job.smoothing import Placed, Smoothed, smooth
 from ...job.tracing import prepared
 from .. import homes, sources, splines, waiting
 from ..properties import FORMAT_VERSION, as_stored, quietly, settings_of, store
-from ..sources import meshes
-from . import attachment, cages, carrier, figures, fingerprints, handwork, hooks, looks, selections
+from ..sources import deforming, meshes
+from . import (
+    animation,
+    attachment,
+    bevels,
+    cages,
+    carrier,
+    figures,
+    fingerprints,
+    handwork,
+    hooks,
+    looks,
+    notices,
+    placement,
+    selections,
+)
 from .stored import is_result, stored_on
 
 NEWER = "it was made by a newer Dirmoll and is left as it is. Update the add-on to change it"
@@ -96,10 +110,12 @@ def apply(plan: Plan, result: Object | None = None) -> Object:
     """Write the plan into a result, which is made if there is none. Handwork on its points goes to a copy."""
     kept = None
     if result is not None and handwork.is_on(result):
-        _own_curve(result)
+        own_curve(result)
         kept = handwork.set_aside(result)
     result = result or _new(plan.reading.source)
+    store(plan.reading.settings, stored_on(result))
     overwrite(plan, result)
+    notices.clear(result)
     if kept is not None:
         stored = stored_on(result)
         stored.warning = "\n".join([f"{KEPT} '{kept.name}'", *stored.warning.splitlines()])
@@ -107,18 +123,19 @@ def apply(plan: Plan, result: Object | None = None) -> Object:
 
 
 def overwrite(plan: Plan, result: Object) -> None:
-    """For a result that has no handwork."""
+    """For a result that has the plan's settings, and no handwork."""
     reading, smoothed = plan.reading, plan.smoothed
     if reading.followed_edges is not None:
         selections.remember(result, reading.source, reading.followed_edges)
-    stored, curve = stored_on(result), _own_curve(result)
+    stored, curve = stored_on(result), own_curve(result)
     if not attachment.is_attached(result, reading.source):
-        cages.make(reading.source)
+        if sources.is_only_a_cage(reading.source):
+            cages.make(reading.source)
         stored.source_homes = homes_named(reading.source.users_collection)
-    store(reading.settings, stored)
-    attachment.attach(result, reading.source)
+    placement.attach(result, reading.source)
     if stored.look != reading.look:
         looks.follow_look(reading.source, curve, stored.look)
+    animation.follow(reading.source, result)
     dense = smoothed.dense(reading.stretch)
     with hooks.kept_in_place(result):
         splines.write(curve, looks.with_own_look(dense, curve, stored.spline_look))
@@ -126,11 +143,11 @@ def overwrite(plan: Plan, result: Object) -> None:
     handwork.remember(result)
     carrier.write(result, dense, smoothed, float(np.abs(reading.stretch).max()))
     figures.record(stored, smoothed, dense)
-    stored.look, stored.stretch, stored.fingerprint = (
-        reading.look,
-        reading.stretch.ravel().tolist(),
-        reading.fingerprint,
-    )
+    stored.look, stored.fingerprint = reading.look, reading.fingerprint
+    stored.stretch = reading.stretch.ravel().tolist()
+    if warning := deforming.warning_for(reading.source, reading.settings):
+        stored.warning = "\n".join([*stored.warning.splitlines(), warning])
+    bevels.warn_of_folds(result)
     stored.stale, stored.error = False, ""
 
 
@@ -180,10 +197,10 @@ def check_writable(result: Object) -> None:
 
 def detach(result: Object) -> None:
     """Leave a plain curve where the result is."""
-    _own_curve(result)
+    own_curve(result)
     if own := carrier.carrier_of(result):
         carrier.remove(own)
-    attachment.release(result)
+    placement.release(result, source_of(result))
     cages.keep(stored_on(result).source)
     result.property_unset("dirmoll")
 
@@ -199,18 +216,23 @@ def _new(source: Object) -> Object:
     cast(Curve, result.data).use_path = True
     for collection in homes.of(source.users_collection):
         collection.objects.link(result)
-    stored = stored_on(result)
-    with quietly():
-        stored.version, stored.source = FORMAT_VERSION, source
+    looks.bevel_by_length(cast(Curve, result.data))
+    stored_on(result).version = FORMAT_VERSION
+    set_source(result, source)
     cages.hand_over(source, result)
     return result
+
+
+def set_source(result: Object, source: Object) -> None:
+    with quietly():
+        stored_on(result).source = source
 
 
 def homes_named(collections: Iterable[Collection]) -> str:
     return "\n".join(sorted(collection.name_full for collection in collections))
 
 
-def _own_curve(result: Object) -> Curve:
+def own_curve(result: Object) -> Curve:
     """A linked duplicate shares its curve with a result that may have other settings."""
     if result.data.users > 1 and sum(obj.data == result.data and is_result(obj) for obj in bpy.data.objects) > 1:
         result.data = result.data.copy()

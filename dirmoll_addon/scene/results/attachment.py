@@ -7,12 +7,17 @@ from mathutils import Matrix
 
 from .. import homes
 
-CONSTRAINT = "Dirmoll"
+CONSTRAINT, PIVOT = "Dirmoll", "Dirmoll Pivot"
 
 
 def is_attached(child: Object, parent: Object) -> bool:
+    return child.parent == parent and target_of(child) == parent
+
+
+def target_of(child: Object) -> Object | None:
+    """What it was attached to, even if it has just been given another parent."""
     constraint: Any = child.constraints.get(CONSTRAINT)
-    return child.parent == parent and constraint is not None and constraint.target == parent
+    return constraint.target if constraint else None
 
 
 def attach(child: Object, parent: Object) -> None:
@@ -25,11 +30,19 @@ def attach(child: Object, parent: Object) -> None:
     constraint.name, constraint.target = CONSTRAINT, parent
 
 
+def add_pivot(child: Object, parent: Object) -> None:
+    """Only with such a constraint do G, R and S start from where an object is shown. The next one undoes its effect."""
+    pivot: Any = child.constraints.get(PIVOT) or child.constraints.new("CHILD_OF")
+    pivot.name, pivot.target, pivot.show_expanded = PIVOT, parent, False
+    child.constraints.move(child.constraints.find(PIVOT), 0)
+
+
 def release(child: Object) -> None:
     """Let it stand and move on its own, from where it is."""
     world = child.matrix_world.copy()
-    if CONSTRAINT in child.constraints:
-        child.constraints.remove(child.constraints[CONSTRAINT])
+    for name in (CONSTRAINT, PIVOT):
+        if name in child.constraints:
+            child.constraints.remove(child.constraints[name])
     child.parent, child.matrix_world = None, world
     _lock(child, False)
 

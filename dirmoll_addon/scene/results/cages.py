@@ -2,13 +2,17 @@
 
 from typing import Any
 
-from bpy.types import Object
+from bpy.types import Object, ViewLayer
 
-from .. import sources
-from ..sources import legacy
+from .. import drivers, sources
+from ..sources import deforming
+from . import bevels
 
 BEFORE = "dirmoll_before_cage"
 """What the source looked like, kept on it so that it can be put back."""
+SHOWN = ("hide_render", "display_type", "show_in_front")
+OVERRULED, TO_HIDE, PUT_AWAY = "overruled", "to_hide", "put_away"
+"""What else may be noted there."""
 LOOK = (
     "color", "pass_index", "is_holdout", "is_shadow_catcher", "visible_camera", "visible_diffuse", "visible_glossy",
     "visible_shadow", "visible_transmission", "visible_volume_scatter",
@@ -19,24 +23,77 @@ def is_cage(obj: Object) -> bool:
     return obj.get(BEFORE) is not None
 
 
+def was_hidden(source: Object) -> bool:
+    """From renders, before it became a cage."""
+    return bool(source[BEFORE]["hide_render"]) if is_cage(source) else source.hide_render
+
+
 def hand_over(source: Object, result: Object) -> None:
     """Give a new result the source's place in renders."""
     for name in LOOK:
         setattr(result, name, getattr(source, name))
-    result.hide_render = bool(source[BEFORE]["hide_render"]) if is_cage(source) else source.hide_render
+    result.hide_render = was_hidden(source)
 
 
 def make(source: Object) -> None:
-    if source.is_editable and not is_cage(source) and sources.is_only_a_cage(source):
-        source[BEFORE] = {name: getattr(source, name) for name in ("hide_render", "display_type", "show_in_front")}
+    if source.is_editable and not is_cage(source):
+        source[BEFORE] = {name: getattr(source, name) for name in SHOWN}
         source.hide_render, source.display_type = True, "WIRE"
-        # The tube would hide the vertices and keep them from being clicked. A curve's are drawn in front anyway.
+        # A bevel would hide the vertices and keep them from being clicked. A curve's are drawn in front anyway.
         source.show_in_front |= source.type != "CURVE"
+
+
+def users_driver(source: Object) -> Any:
+    """The F-curve of the user's own driver on `hide_render`, unless the user has muted it."""
+    found = source.animation_data.drivers.find("hide_render") if source.animation_data else None
+    if found is None or found.driver.expression == drivers.ALWAYS:
+        return None
+    return None if found.mute and not _noted(source, OVERRULED) else found
+
+
+def overrule_animation(source: Object, wanted: bool) -> None:
+    """Keep a cage out of renders whatever its keys say. They stay as they are, since others may share the action."""
+    if not is_cage(source) or not source.is_editable:
+        return
+    driver = users_driver(source)
+    if driver is not None:
+        driver.mute = wanted
+    elif source.animation_data and (found := source.animation_data.drivers.find("hide_render")):
+        if not wanted and found.driver.expression == drivers.ALWAYS:
+            source.driver_remove("hide_render")
+    elif wanted:
+        drivers.hold_true(source, "hide_render")
+    source[BEFORE][OVERRULED], source.hide_render = wanted, True
+
+
+def hide_when_in_the_way(source: Object) -> None:
+    """Have `put_away` hide a cage once, as soon as it has a surface and is not selected."""
+    if is_cage(source) and source.is_editable:
+        source[BEFORE][TO_HIDE] = True
+
+
+def put_away(source: Object, view_layer: ViewLayer) -> None:
+    """The wires of its bevel or fill would show through the result."""
+    if not _noted(source, TO_HIDE) or not source.is_editable or source.name not in view_layer.objects:
+        return
+    if bevels.has_surface(source) and source.mode == "OBJECT" and not source.select_get(view_layer=view_layer):
+        source[BEFORE][TO_HIDE], source[BEFORE][PUT_AWAY] = False, True
+        source.hide_set(True, view_layer=view_layer)
+
+
+def is_put_away(source: Object) -> bool:
+    return _noted(source, PUT_AWAY) and source.hide_get()
 
 
 def restore(source: Object) -> None:
     """Except for what the user has changed since."""
-    before: Any = source[BEFORE].to_dict()
+    if _noted(source, OVERRULED):
+        overrule_animation(source, False)
+    if _noted(source, PUT_AWAY):
+        for layer in (layer for scene in source.users_scene for layer in scene.view_layers):
+            if source.name in layer.objects:
+                source.hide_set(False, view_layer=layer)
+    before = {name: source[BEFORE][name] for name in SHOWN}
     keep(source)
     if source.display_type != "WIRE":
         del before["display_type"]
@@ -52,15 +109,23 @@ def keep(source: Object | None) -> None:
         source.pop(BEFORE, None)
 
 
-def remarks(source: Object, evaluated: bool) -> list[str]:
+def remarks(source: Object, evaluated: bool, deformed: bool = False) -> list[str]:
     """What a new result does not take over from its source."""
     hidden = sources.is_only_a_cage(source)
+    left_out = deforming.left_out(source) if deformed else source.modifiers[:]
     found = {
-        "Its modifiers are not carried over: add them to the result": hidden and len(source.modifiers),
-        "The keys and drivers on its data are not carried over": hidden and source.data.animation_data,
+        "Its modifiers are not carried over: add them to the result": hidden and left_out,
         "It is linked, so it cannot be hidden and renders beside the result": hidden and not source.is_editable,
-        "Only the points of its curved splines are followed, unless Evaluated is on": (
-            source.type == "CURVE" and not evaluated and legacy.has_curved_handles(source)
+        "It renders as before, and the result shows its smooth shape. Apply gives it that shape": (
+            source.type == "CURVES"
+        ),
+        "Only the control points of its curved splines are followed. To follow the curves as drawn, turn on Evaluated: "
+        "give evaluated=True in a script, or --evaluated to the command": (
+            not evaluated and sources.has_curved_splines(source)
         ),
     }
     return [f"'{source.name}': {remark}" for remark, applies in found.items() if applies]
+
+
+def _noted(source: Object, name: str) -> bool:
+    return is_cage(source) and bool(source[BEFORE].get(name))

@@ -37,7 +37,6 @@ def carrier_of(result: Object) -> Object | None:
 
 def write(result: Object, dense: Polylines, smoothed: Smoothed, scale: float) -> None:
     carrier = carrier_of(result) or _new(result)
-    attachment.follow_collections(carrier, result)
     if carrier.data.users > 1:
         carrier.data = carrier.data.copy()
     mesh = cast(Mesh, carrier.data)
@@ -90,6 +89,7 @@ def _new(result: Object) -> Object:
     carrier = bpy.data.objects.new(name, bpy.data.meshes.new(name))
     carrier[MARK] = True
     attachment.attach(carrier, result)
+    attachment.follow_collections(carrier, result)
     carrier.hide_select, carrier.visible_shadow = True, False
     cast(Any, carrier.modifiers.new("Curvature Tube", "NODES")).node_group = tube_group()
     stored.carrier = carrier
@@ -104,9 +104,9 @@ def _tube_radius(curve: Curve, dense: Polylines, smoothed: Smoothed, scale: floa
         return np.full(len(dense.points), radius / scale)
     chains = smoothed.curves.guide.chains
     typical = float(chains.edge_length.sum() / np.count_nonzero(chains.span))
-    radius = np.clip(0.012 * typical, 0.0006 * smoothed.size, 0.003 * smoothed.size) / scale
+    radius = min(max(0.012 * typical, 0.0006 * smoothed.size), 0.003 * smoothed.size) / scale
     bevel = curve.bevel_depth if curve.bevel_mode != "OBJECT" and not curve.extrude else 0.0
-    return np.broadcast_to(np.maximum(radius, 1.1 * bevel * dense.per_point.get("radius", 1.0)), len(dense.points))
+    return np.full(len(dense.points), np.maximum(radius, 1.1 * bevel * dense.per_point.get("radius", 1.0)))
 
 
 def _marks(source: Polylines) -> Floats:

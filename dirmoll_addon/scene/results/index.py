@@ -58,6 +58,11 @@ def all_results() -> list[Object]:
     return [result for uid in uids for result in _resolved(uid)]
 
 
+def our_results() -> list[Object]:
+    """Those that we may change."""
+    return [result for result in all_results() if result.is_editable and not stored_on(result).is_newer]
+
+
 def result_for(obj: Object | None) -> Object | None:
     """The result that an object is, belongs to, or is the source of."""
     if obj is None or is_result(obj):

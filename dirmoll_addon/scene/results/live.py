@@ -3,16 +3,14 @@
 import inspect
 import time
 from pathlib import Path
-from typing import cast
 
 import bpy
-import numpy as np
-from bpy.types import Curve, Depsgraph, Object
+from bpy.types import Object
 
 from ...core.errors import DirmollError
 from .. import migration, results
-from . import handwork, index
-from .stored import is_result, stored_on
+from . import handwork, index, notices
+from .stored import stored_on
 
 HEAVY_SECONDS = 0.08
 """A result that takes longer than this does not follow the mouse. It updates when the mouse rests."""
@@ -26,8 +24,6 @@ class _State:
     def __init__(self) -> None:
         self.seconds: dict[int, float] = {}
         self.waiting: set[int] = set()
-        self.written: set[int] = set()
-        """Those whose next change of geometry is our own doing."""
         self.rendering = False
         self.busy = False
 
@@ -37,27 +33,8 @@ state = _State()
 
 def settings_changed(result: Object) -> None:
     index.forget_if_relinked(result)
+    notices.clear(result)
     refresh(result)
-
-
-def after_update(depsgraph: Depsgraph) -> None:
-    sources, made = index.source_uids(), index.result_uids()
-    changed: list[Object] = []
-    for change in depsgraph.updates if sources else ():
-        obj = cast(Object, change.id.original)
-        if obj.session_uid in sources:
-            changed += [
-                result
-                for result in index.results_of(obj)
-                if change.is_updated_geometry or (change.is_updated_transform and _is_stretched(result))
-            ]
-        elif obj.session_uid in made and change.is_updated_geometry and is_result(obj):
-            changed += [obj] if _notice_handwork(obj) else []
-    for result in changed:
-        refresh(result)
-    # Without a window there are no timers to end the wait for a render.
-    if state.waiting and bpy.app.background:
-        catch_up()
 
 
 def refresh(result: Object, *, now: bool = False) -> None:
@@ -66,7 +43,7 @@ def refresh(result: Object, *, now: bool = False) -> None:
     if state.busy or stored.is_newer or not result.is_editable or results.source_of(result) is None:
         return
     heavy = state.seconds.get(uid, 0.0) > HEAVY_SECONDS or stored.point_count * BLENDER_SECONDS_A_POINT > HEAVY_SECONDS
-    if is_rendering() or (heavy and not now and not _called_by_script()):
+    if _must_wait() or (heavy and not now and not _called_by_script()):
         _wait(uid)
         return
     state.waiting.discard(uid)
@@ -81,7 +58,6 @@ def refresh(result: Object, *, now: bool = False) -> None:
             stored.edited = handwork.is_on(result)
             if not stored.edited:
                 results.overwrite(results.Plan.of(reading), result)
-                state.written.add(uid)
                 stale, state.seconds[uid] = False, time.perf_counter() - started
     except DirmollError as fault:
         stale, error = True, str(fault)
@@ -93,7 +69,7 @@ def refresh(result: Object, *, now: bool = False) -> None:
 
 def catch_up() -> float | None:
     """Update the results that were kept waiting, or say when to try again. It is also a timer's callback."""
-    if is_rendering():
+    if _must_wait():
         return REST_SECONDS
     for result in index.all_results() if state.waiting else ():
         if result.session_uid in state.waiting:
@@ -112,25 +88,9 @@ def recheck_heavy() -> None:
 def reset() -> None:
     state.seconds.clear()
     state.waiting.clear()
-    state.written.clear()
     state.rendering = False
     if bpy.app.timers.is_registered(catch_up):
         bpy.app.timers.unregister(catch_up)
-
-
-def _notice_handwork(result: Object) -> bool:
-    """Tell the panel whether the result's own points are edited. Return whether edits that held it back are gone."""
-    stored = stored_on(result)
-    if result.session_uid in state.written:
-        state.written.remove(result.session_uid)
-        return False
-    if stored.is_newer or not result.is_editable or migration.is_due(result) or is_rendering():
-        return False
-    was_edited, count = stored.edited, len(cast(Curve, result.data).splines)
-    edited = was_edited if result.mode == "EDIT" else handwork.is_on(result)
-    if (edited, count) != (was_edited, stored.spline_count):
-        stored.edited, stored.spline_count = edited, count
-    return was_edited and not edited
 
 
 def _wait(uid: int) -> None:
@@ -146,14 +106,12 @@ def is_rendering() -> bool:
     return state.rendering or bpy.app.is_job_running("RENDER")
 
 
-def _is_stretched(result: Object) -> bool:
-    stored = stored_on(result)
-    try:
-        return stored.source is not None and not np.array_equal(
-            results.stretch_for(stored.source, result).ravel(), stored.stretch
-        )
-    except DirmollError:
-        return True
+def _must_wait() -> bool:
+    """A drag of an origin holds on to the points that the result had when it began."""
+    context = bpy.context
+    if context.window is not None and context.scene.tool_settings.use_transform_data_origin:
+        return is_rendering() or any("TRANSFORM" in each.bl_idname for each in context.window.modal_operators)
+    return is_rendering()
 
 
 def _called_by_script() -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import ID, Curve, Object
 
 from ...job.polylines import Polylines
-from .. import bulk, compat
+from .. import bulk, compat, drivers
 
 LOOK = (
     "dimensions", "fill_mode", "twist_mode", "twist_smooth", "offset", "extrude", "taper_object", "taper_radius_mode",
@@ -18,6 +18,9 @@ LOOK = (
     *compat.LATER_CURVE_SETTINGS,
 )  # fmt: skip
 """In an order that works: the fill modes on offer depend on the dimensions."""
+BY_POINTS = ("bevel_factor_mapping_start", "bevel_factor_mapping_end")
+"""Not copied: a result's points crowd in its corners, so only a mapping by length draws it on at an even pace."""
+ANIMATABLE = (*(name for name in LOOK if name not in BY_POINTS), "eval_time")
 SPLINE_LOOK = {"material_index": (np.int32, 0), "use_smooth": (bool, True)}
 """Each with its type, and its value on a new spline."""
 
@@ -43,6 +46,8 @@ def look_of(source: Object, last_seen: str) -> str:
     """It equals the last seen if nothing has changed, also in a Blender that has more settings, or fewer."""
     before, look = json.loads(last_seen or "{}"), _look(source)
     materials = look.pop("materials")
+    # Drivers follow these, so another frame is no reason for an update.
+    look |= {name: before[name] for name in drivers.animated_paths(source.data) if name in look and name in before}
     for name, default in compat.LATER_CURVE_SETTINGS.items():
         value = look.pop(name, before.get(name, default))
         if name in before or value != default:
@@ -54,12 +59,17 @@ def follow_look(source: Object, curve: Curve, last_seen: str) -> None:
     """Copy what has changed on the source since it was last seen, so that the user's changes to the result stay."""
     before, now = json.loads(last_seen or "{}"), json.loads(look_of(source, last_seen))
     for name, value in _look(source).items():
-        if before.get(name, ...) == now.get(name, ...):
+        if name in BY_POINTS or before.get(name, ...) == now.get(name, ...):
             continue
         if name == "materials":
             _follow_materials(curve, value, before.get(name, []), source)
         else:
             setattr(curve, name, value)
+
+
+def bevel_by_length(curve: Curve) -> None:
+    for name in BY_POINTS:
+        setattr(curve, name, "SPLINE")
 
 
 def _look(source: Object) -> dict[str, Any]:

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, cast
 
+import bpy
 from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty, IntProperty, PointerProperty, StringProperty
 from bpy.types import Object, PropertyGroup, Scene
 
+from .. import drivers
 from ..properties import FORMAT_VERSION, UNSAVED, StoredSettings, announce_change, figure
 from ..sources.meshes import FOLLOWED
 
@@ -40,9 +42,20 @@ class StoredResult(StoredSettings, PropertyGroup):
             listener(cast(Object, self.id_data))
 
     def show_or_hide_carrier(self) -> None:
-        if self.carrier and self.carrier.parent == self.id_data:
-            self.carrier.hide_viewport = not (self.show_colors and self.show_tube)
-            self.carrier.hide_render = not self.render_colors
+        """Exporters take hidden objects too, so there is no tube at all unless it is set to render."""
+        carrier, result = self.carrier, self.id_data
+        if carrier is None or carrier.parent != result:
+            return
+        if tube := next((modifier for modifier in carrier.modifiers if modifier.type == "NODES"), None):
+            tube.show_viewport = tube.show_render = self.render_colors
+        # Bare edges render as nothing. Blender 4 writes a broken Alembic file for a mesh that is hidden from renders.
+        renders = self.render_colors or bpy.app.version < (5, 0)
+        shown = {"hide_viewport": self.show_colors and self.show_tube, "hide_render": renders}
+        for name, is_shown in shown.items():
+            drivers.remove_copy(carrier, name)
+            setattr(carrier, name, not is_shown)
+            if is_shown and name in drivers.animated_paths(result) and not carrier.override_library:
+                drivers.add_copy(carrier, name, result)
 
     @property
     def is_newer(self) -> bool:
@@ -61,6 +74,10 @@ class StoredResult(StoredSettings, PropertyGroup):
         look: str
         spline_look: str
         points_digest: str
+        seen_digest: str
+        placement: str
+        animation: str
+        notice: str
         spline_count: int
         edge_attribute: str
         source_homes: str
@@ -115,6 +132,10 @@ class StoredResult(StoredSettings, PropertyGroup):
         look: StringProperty(name="Look", description="The source's bevel, fill and materials when last seen")
         spline_look: StringProperty(name="Spline Look", description="Each source spline's material and shading")
         points_digest: StringProperty(name="Points Digest", description="The points as the last update left them")
+        seen_digest: StringProperty(name="Seen Digest", description="The points when last seen, edited or not")
+        placement: StringProperty(name="Placement", description="Its transform and the source's when last seen")
+        animation: StringProperty(name="Animation", description="What was animated on the source when last seen")
+        notice: StringProperty(name="Notice", description="Why something that was done to it could not work")
         spline_count: IntProperty(name="Splines", description="Its number of splines when last seen", options=UNSAVED)
         edge_attribute: StringProperty(
             name="Edge Attribute", description="The attribute that marks a mesh's edges to follow", default=FOLLOWED
@@ -164,13 +185,16 @@ class StoredResult(StoredSettings, PropertyGroup):
         )
         show_tube: BoolProperty(
             name="Tube",
-            description="Show the coloured tube in the viewport, as well as the overlay's line",
+            description="While the colours are set to render, show their tube in the viewport too",
             default=True,
             options=UNSAVED,
             update=_show_colors,
         )
         render_colors: BoolProperty(
-            name="Render", description="Show the curvature colours in renders", options=UNSAVED, update=_show_colors
+            name="Render",
+            description="Put the curvature colours on a tube, for renders and exports",
+            options=UNSAVED,
+            update=_show_colors,
         )
         show_comb: BoolProperty(
             name="Comb", description="Draw the curvature as teeth, with the bound as their envelope", options=UNSAVED

@@ -7,13 +7,13 @@ from bpy.types import Collection, Curve, Object, ViewLayer
 
 from .. import results
 from ..properties import FORMAT_VERSION
-from . import attachment, cages, carrier, index, live
+from . import attachment, cages, carrier, gestures, index, live, placement
 from .stored import is_result, stored_on
 
 
 def keep_orphans_in_place() -> None:
     """Call before the next evaluation, while a result whose parent was removed still knows where it was."""
-    for result in _ours():
+    for result in index.our_results():
         if result.parent is None and stored_on(result).source is None and attachment.CONSTRAINT in result.constraints:
             attachment.release(result)
 
@@ -27,7 +27,7 @@ def detach_joined() -> None:
     """Call when objects have come or gone. A result that gained splines at that moment had others joined into it."""
     joined = [
         result
-        for result in _ours()
+        for result in index.our_results()
         if result.mode != "EDIT"
         and not result.override_library
         and len(cast(Curve, result.data).splines) > stored_on(result).spline_count
@@ -49,7 +49,7 @@ def tidy() -> None:
     objects = [obj for obj in bpy.data.objects if obj.is_editable]
     for converted in filter(is_converted, objects):
         cages.keep(stored_on(converted).source)
-        attachment.release(converted)
+        placement.release(converted, stored_on(converted).source)
         converted.property_unset("dirmoll")
     homes = _homes() if index.source_uids() else {}
     in_use = {stored_on(result).source for result in index.all_results() if result in homes}
@@ -58,8 +58,9 @@ def tidy() -> None:
             cages.restore(obj)
         elif carrier.is_carrier(obj) and not (is_result(obj.parent) and stored_on(obj.parent).carrier == obj):
             carrier.dismiss(obj)
-    for result in _ours():
+    for result in index.our_results():
         _keep_together(result, homes)
+        gestures.follow_keys(result)
 
 
 def _keep_together(result: Object, homes: dict[Object, list[Collection]]) -> None:
@@ -83,12 +84,11 @@ def _homes() -> dict[Object, list[Collection]]:
     return homes
 
 
-def hide_carriers_with_results(view_layer: ViewLayer) -> None:
-    for result in _ours():
+def follow_hiding(view_layer: ViewLayer) -> None:
+    """Hide carriers with their results, and the cages that are in the way."""
+    for result in index.our_results():
+        if source := stored_on(result).source:
+            cages.put_away(source, view_layer)
         own, hidden = carrier.carrier_of(result), result.hide_get(view_layer=view_layer) or result.hide_viewport
         if own and own.hide_get(view_layer=view_layer) != hidden and own.name in view_layer.objects:
             own.hide_set(hidden, view_layer=view_layer)
-
-
-def _ours() -> list[Object]:
-    return [result for result in index.all_results() if result.is_editable and not stored_on(result).is_newer]

@@ -10,11 +10,13 @@ from ...core.errors import DirmollError
 from ...job.polylines import Polylines
 from ...job.settings import Settings
 from ...job.tracing import prepared
-from . import legacy, meshes, strokes
+from . import deforming, legacy, meshes, strokes
 
 
 class Kind(Protocol):
     def read(self, source: Object, settings: Settings) -> Polylines: ...
+
+    def has_curved_splines(self, source: Object) -> bool: ...
 
     def select(self, source: Object, elements: Ints) -> None:
         """Select these points and no others. Object Mode only."""
@@ -41,9 +43,18 @@ def kind_of(source: Object) -> Kind:
 
 
 def read(source: Object, settings: Settings, edge_attribute: str = meshes.FOLLOWED) -> Polylines:
+    kind = kind_of(source)
+    if settings.deformed and source.type == "CURVE":
+        return prepared(deforming.read_curve(source, settings), settings)
+    shown = deforming.evaluated(source) if settings.deformed else source
     if source.type == "MESH":
-        return prepared(meshes.read(source, settings, attribute=edge_attribute), settings)
-    return prepared(kind_of(source).read(source, settings), settings)
+        return prepared(meshes.read(shown, settings, attribute=edge_attribute), settings)
+    return prepared(kind.read(shown, settings), settings)
+
+
+def has_curved_splines(source: Object) -> bool:
+    """Whether `evaluated` would give it another shape."""
+    return source.type in KINDS and KINDS[source.type].has_curved_splines(source)
 
 
 def has_a_path(source: Object) -> bool:
@@ -58,7 +69,10 @@ def stretch_of(source: Object) -> Floats:
 
     For an unsheared object it is exactly diagonal, so flat stays flat and straight stays straight.
     """
-    linear = np.array(source.matrix_world, dtype=float)[:3, :3]
+    world = source.matrix_world.to_3x3()
+    if world.is_identity:
+        return np.eye(3)
+    linear = np.array(world, dtype=float)
     gram = linear.T @ linear
     if not np.isfinite(gram).all():
         raise DirmollError("its transform is not finite")
@@ -76,5 +90,5 @@ def placement_of(source: Object, stretch: Floats) -> tuple[Floats, Floats]:
 
 
 def is_only_a_cage(source: Object) -> bool:
-    """Whether the result replaces all that the source would render."""
-    return source.type in {"CURVE", "CURVES"} or (source.type == "MESH" and not meshes.has_faces(source))
+    """Whether the result replaces all that the source would render. Hair and strokes are drawn as no curve is."""
+    return source.type == "CURVE" or (source.type == "MESH" and not meshes.has_faces(source))

@@ -7,18 +7,22 @@ import bpy
 import numpy as np
 from bpy.types import Curve, Object, Spline
 
-from ...core.arrays import Flags, Floats, Ints, unroll
+from ...core.arrays import Flags, Floats, Ints
 from ...core.errors import DirmollError
 from ...job.polylines import Polylines
 from ...job.settings import Settings
 from .. import bulk
-from . import packing
+from . import beziers, packing
 
 NURBS_SHAPE = ("use_cyclic_u", "order_u", "use_endpoint_u", "use_bezier_u", "resolution_u")
 
 
 def read(source: Object, settings: Settings) -> Polylines:
-    splines = list(_splines(source))
+    return read_curve(cast(Curve, source.data), settings)
+
+
+def read_curve(curve: Curve, settings: Settings) -> Polylines:
+    splines = [spline for spline in curve.splines if len(_points(spline))]
     if not splines:
         raise DirmollError("it has no splines")
     tables, elements, first = [], [], 0
@@ -55,9 +59,8 @@ def selected(source: Object) -> Flags:
     return np.concatenate([np.zeros(0, dtype=bool), *map(_selected, _splines(source))])
 
 
-def has_curved_handles(source: Object) -> bool:
-    beziers = (spline for spline in _splines(source) if spline.type == "BEZIER")
-    return any(len(_along_bezier(spline, _table(spline))[0]) > len(spline.bezier_points) for spline in beziers)
+def has_curved_splines(source: Object) -> bool:
+    return any(map(_is_curved, _splines(source)))
 
 
 def override(source: Object, values: dict[str, float | None]) -> int:
@@ -82,6 +85,12 @@ def _splines(source: Object) -> Iterator[Spline]:
     return (spline for spline in cast(Curve, source.data).splines if len(_points(spline)))
 
 
+def _is_curved(spline: Spline) -> bool:
+    if spline.type == "BEZIER":
+        return len(_along_bezier(spline, _table(spline))[0]) > len(spline.bezier_points)
+    return spline.type == "NURBS" and min(spline.order_u, len(spline.points)) > 2
+
+
 def _points(spline: Spline) -> Any:
     return spline.bezier_points if spline.type == "BEZIER" else spline.points
 
@@ -103,22 +112,16 @@ def _table(spline: Spline) -> Floats:
 def _along_bezier(spline: Spline, table: Floats) -> tuple[Floats, Ints]:
     """The table along the curve, at the spline's resolution, and the nearest control point of each row."""
     following = np.roll(np.arange(len(table)), -1)
-    start, end = table[:, :3].astype(float), table[following, :3].astype(float)
-    leaving, arriving = (bulk.get(spline.bezier_points, name, 3) for name in ("handle_right", "handle_left"))
-    leaving, arriving, chord = leaving - start, arriving[following] - start, end - start
-    bulge = np.linalg.norm(np.cross([leaving, arriving, leaving], [chord, chord, arriving]), axis=2).max(axis=0)
-    straight = bulge <= 1e-5 * (np.array([chord, leaving, arriving]) ** 2).sum(axis=(0, 2))
-    steps = np.where(straight, 1, spline.resolution_u)
-    steps[-1] = steps[-1] if spline.use_cyclic_u else 1
-    segment, rank = unroll(steps)
-    t = (rank / steps[segment])[:, None]
+    left, right = (bulk.get(spline.bezier_points, name, 3) for name in ("handle_left", "handle_right"))
+    resolution = np.full(len(table), spline.resolution_u)
+    resolution[-1] = resolution[-1] if spline.use_cyclic_u else 1
+    positions, segment, t = beziers.along(table[:, :3], left, right, following, resolution)
     rise = table[following] - table
     rise[-1, 4] -= 2 * np.pi * np.rint(rise[-1, 4] / (2 * np.pi))
-    rows = table[segment] + t * rise[segment]
-    bend = 3 * (1 - t) * ((1 - t) * leaving[segment] + t * arriving[segment]) + t * t * chord[segment]
-    rows[:, :3] = start[segment] + t * bend
-    rows[rank > 0, 5] = packing.UNPACKED
-    return rows.astype(np.float32), np.where(t[:, 0] > 0.5, following[segment], segment)
+    rows = table[segment] + t[:, None] * rise[segment]
+    rows[:, :3] = positions
+    rows[t > 0, 5] = packing.UNPACKED
+    return rows.astype(np.float32), np.where(t > 0.5, following[segment], segment)
 
 
 def _along_nurbs(spline: Spline, table: Floats) -> tuple[Floats, Ints]:

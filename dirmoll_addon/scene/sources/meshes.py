@@ -18,6 +18,10 @@ from . import attributes
 
 FOLLOWED = "dirmoll_edges"
 """The edge attribute that remembers which edges were selected for a mesh's first result."""
+NET = (
+    "it is a surface, whose edges meet at junctions and make no path. In Edit Mode, select the edges to follow, "
+    "such as a loop (Alt+click), and press Mollify there"
+)
 
 
 def read(source: Object, settings: Settings, followed: Flags | None = None, attribute: str = FOLLOWED) -> Polylines:
@@ -29,8 +33,8 @@ def read(source: Object, settings: Settings, followed: Flags | None = None, attr
         order, counts, cyclic = chains_of_edges(edges if followed is None else edges[followed != 0])
         if not len(order):
             raise DirmollError("it has no edges to follow")
-        if followed is None and len(mesh.polygons) and not (counts > 2).any():
-            raise DirmollError("all its edges meet at junctions. In Edit Mode, select the edges to follow")
+        if followed is None and len(mesh.polygons) and _is_a_net(counts, cyclic):
+            raise DirmollError(NET)
         per_point = {name: values[order] for name, values in attributes.point_values(mesh).items()}
         points = bulk.get(mesh.vertices, "co", 3)[order]
     return Polylines(points, counts, cyclic, per_point | {"element": order, "label": order})
@@ -65,6 +69,10 @@ def has_faces(source: Object) -> bool:
     return len(cast(Mesh, source.data).polygons) > 0
 
 
+def has_curved_splines(source: Object) -> bool:
+    return False
+
+
 def select(source: Object, elements: Ints) -> None:
     mesh = cast(Mesh, source.data)
     for others in (mesh.polygons, mesh.edges):
@@ -97,10 +105,22 @@ def override(source: Object, values: dict[str, float | None]) -> int:
     return mesh.total_vert_sel
 
 
+def _is_a_net(counts: Ints, cyclic: Flags) -> bool:
+    """Whether most edges are in scraps of one or two between junctions."""
+    edges = counts - ~cyclic
+    return bool(edges[edges <= 2].sum() > edges.sum() / 2)
+
+
 @contextmanager
 def _current(source: Object) -> Iterator[Mesh]:
     """The mesh with its edits in progress. `update_from_editmode` would do, but it sets off another update."""
     mesh = cast(Mesh, source.data)
+    if source.is_evaluated:
+        try:
+            yield source.to_mesh()
+        finally:
+            source.to_mesh_clear()
+        return
     if not mesh.is_editmode:
         yield mesh
         return

@@ -4,14 +4,15 @@ import json
 from typing import TYPE_CHECKING, Any
 
 from bpy.props import EnumProperty
-from bpy.types import Context, Object
+from bpy.types import Context
 
 from ...core.errors import DirmollError, errors_at
 from ...job.remedies import largest_radius
 from ...scene import results, waiting
-from ...scene.properties import UNSAVED, items, settings_of
+from ...scene.properties import UNSAVED, items
 from ...scene.results.stored import stored_on
 from .. import units
+from . import offers
 from .base import chosen_results
 from .results import ResultOperator
 
@@ -22,18 +23,11 @@ REMEDIES = items(
 )
 
 
-class LimitOperator(ResultOperator):
-    bl_options = {"UNDO"}
-
-    def change(self, context: Context, result: Object, **values: Any) -> None:
-        settings = settings_of(stored_on(result)).changed(**values)
-        self.tell(context, [results.apply(results.plan(results.required_source(result), settings, result), result)])
-
-
-class DIRMOLL_OT_apply_remedy(LimitOperator):
+class DIRMOLL_OT_apply_remedy(ResultOperator):
     """Change one setting that helps to meet the minimum radius"""
 
     bl_idname, bl_label = "dirmoll.apply_remedy", "Help Meet the Radius"
+    bl_options = {"UNDO"}
 
     if TYPE_CHECKING:
         setting: str
@@ -52,10 +46,11 @@ class DIRMOLL_OT_apply_remedy(LimitOperator):
         self.change(context, result, **{name: offered[name]})
 
 
-class DIRMOLL_OT_find_radius(LimitOperator):
+class DIRMOLL_OT_find_radius(ResultOperator):
     """Set the minimum radius to the largest that the curve can keep while it passes through its vertices"""
 
     bl_idname, bl_label = "dirmoll.find_radius", "Find Largest Radius"
+    bl_options = {"UNDO"}
 
     def run(self, context: Context) -> None:
         result = chosen_results(context)[-1]
@@ -67,4 +62,4 @@ class DIRMOLL_OT_find_radius(LimitOperator):
         self.report({"INFO"}, f"The largest radius through the vertices is {units.distance(context.scene, radius, -1)}")
 
 
-CLASSES = (DIRMOLL_OT_apply_remedy, DIRMOLL_OT_find_radius)
+CLASSES = (DIRMOLL_OT_apply_remedy, DIRMOLL_OT_find_radius, *offers.CLASSES)

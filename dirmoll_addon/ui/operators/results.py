@@ -1,18 +1,20 @@
 """Making, updating and detaching results."""
 
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import bpy
 import numpy as np
+from bpy.props import BoolProperty
 from bpy.types import Context, Event, Object
 
 from ...core.errors import DirmollError
 from ...job.polylines import Polylines
 from ...job.settings import Settings
 from ...scene import results, sources, splines
-from ...scene.properties import SettingProperties, given_values, keywords_of, settings_of
+from ...scene.properties import UNSAVED, SettingProperties, given_values, keywords_of, settings_of
 from ...scene.results import cages, index, selections
 from ...scene.results.stored import stored_on
+from ...scene.sources import choices
 from .. import fields
 from ..wording import left_vertices, verdict
 from .base import (
@@ -33,6 +35,10 @@ class ResultOperator(DirmollOperator):
     def poll(cls, context: Context) -> bool:
         return needs_result(cls, context)
 
+    def change(self, context: Context, result: Object, **values: Any) -> None:
+        settings = settings_of(stored_on(result)).changed(**values)
+        self.tell(context, [results.apply(results.plan(results.required_source(result), settings, result), result)])
+
     def tell(self, context: Context, made: list[Object]) -> None:
         for result in made:
             stored = stored_on(result)
@@ -47,14 +53,25 @@ class DIRMOLL_OT_mollify(SettingProperties, ResultOperator):
 
     bl_idname, bl_label = "dirmoll.mollify", "Mollify"
 
+    if TYPE_CHECKING:
+        hide_cage: bool
+    else:
+        hide_cage: BoolProperty(
+            name="Hide Bevelled Source",
+            description="Hide a source whose bevel would show through the result. Edit Source brings it back",
+            options=UNSAVED,
+        )
+
     @classmethod
     def poll(cls, context: Context) -> bool:
         cls.poll_message_set("Select a curve, a mesh with edge chains, a Curves object or Grease Pencil")
         return bool(chosen_objects(context))
 
     def invoke(self, context: Context, _event: Event) -> Any:
-        for name, value in keywords_of(shown_settings(context).changed(**given_values(self))).items():
+        for name, value in button_keywords(context, given_values(self)).items():
             setattr(self, name, value)
+        if not self.properties.is_property_set("hide_cage"):
+            self.hide_cage = True
         return self.execute(context)
 
     def draw(self, _context: Context) -> None:
@@ -65,10 +82,13 @@ class DIRMOLL_OT_mollify(SettingProperties, ResultOperator):
             ("Source", fields.source),
             ("Colours", fields.colors),
         ):
-            header, body = self.layout.panel(f"DIRMOLL_{draw.__name__}", default_closed=True)
+            # What the button has chosen for the source is in sight.
+            header, body = self.layout.panel(f"DIRMOLL_{draw.__name__}", default_closed=draw is not fields.source)
             header.label(text=title)
             if body:
                 draw(body, self)
+                if draw is fields.source:
+                    body.prop(self, "hide_cage")
 
     def run(self, context: Context) -> None:
         context.view_layer.update()
@@ -80,15 +100,17 @@ class DIRMOLL_OT_mollify(SettingProperties, ResultOperator):
         # A camera or a light that a box selection took along is no reason to refuse the curves.
         usable = {obj: result for obj, result in jobs.items() if obj.type in sources.KINDS} or jobs
         plans = [(self.plan(obj, result), result) for obj, result in usable.items()]
+        new = [plan.reading for plan, result in plans if result is None]
         remarks = [
             remark
-            for plan, result in plans
-            if result is None
-            for remark in cages.remarks(plan.reading.source, plan.reading.settings.evaluated)
+            for reading in new
+            for remark in cages.remarks(reading.source, reading.settings.evaluated, reading.settings.deformed)
         ]
         object_mode(context)
         made = [results.apply(plan, result) for plan, result in plans]
         select_only(context, made)
+        for reading in new if self.hide_cage else ():
+            cages.hide_when_in_the_way(reading.source)
         self.warn("\n".join(remarks[:5]))
         self.tell(context, made)
         if any(plan.reading.followed_edges is not None for plan, _ in plans):
@@ -175,6 +197,13 @@ class DIRMOLL_OT_add_path(DirmollOperator):
         select_only(context, [source])
 
 
+def button_keywords(context: Context, given: dict[str, Any]) -> dict[str, Any]:
+    """What the sidebar shows, and the ways of reading that suit the objects which have no result yet."""
+    settings = shown_settings(context)
+    new = [obj for obj in chosen_objects(context) if selections.result_for(obj) is None]
+    return keywords_of(settings.changed(**choices.suited_to(new, settings) | given))
+
+
 def editable_source(context: Context, result: Object) -> Object:
     source = results.required_source(result)
     if not source.data.is_editable:
@@ -186,7 +215,10 @@ def editable_source(context: Context, result: Object) -> Object:
 
 def edit(context: Context, source: Object) -> None:
     object_mode(context)
+    was_put_away = cages.is_put_away(source)
     select_only(context, [source])
+    if was_put_away:
+        cages.hide_when_in_the_way(source)
     bpy.ops.object.mode_set(mode="EDIT")
 
 

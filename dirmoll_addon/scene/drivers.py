@@ -1,0 +1,76 @@
+"""Drivers that need no Python, so that they work where scripts may not run."""
+
+from typing import Any
+
+import bpy
+
+from . import compat
+
+VARIABLE = "dirmoll"
+"""Its name tells our drivers from the user's."""
+ALWAYS = "True or frame"
+"""With the frame in it, a driver runs whenever keys do."""
+
+
+def animated_paths(owner: Any) -> set[str]:
+    """What is keyed or driven on an ID."""
+    animation = owner.animation_data
+    if animation is None:
+        return set()
+    fcurves = [*compat.existing_fcurves(owner), *animation.drivers]
+    for strip in (strip for track in animation.nla_tracks for strip in track.strips if strip.action):
+        fcurves += _fcurves_of(strip.action)
+    return {fcurve.data_path for fcurve in fcurves}
+
+
+def add_copy(taker: Any, name: str, giver: Any) -> None:
+    """Make a property follow the same one of another ID."""
+    made = taker.driver_add(name)
+    for fcurve in made if isinstance(made, list) else [made]:
+        variable = _emptied(fcurve, "AVERAGE").variables.new()
+        variable.name, target = VARIABLE, variable.targets[0]
+        target.id_type, target.id = giver.id_type, giver
+        target.data_path = f"{name}[{fcurve.array_index}]" if isinstance(made, list) else name
+
+
+def redirect(taker: Any, name: str, giver: Any) -> None:
+    for target in (fcurve.driver.variables[VARIABLE].targets[0] for fcurve in _copies(taker, name)):
+        if target.id != giver:
+            target.id = giver
+
+
+def remove_copy(taker: Any, name: str) -> bool:
+    """Return whether there was one."""
+    return bool(_copies(taker, name)) and bool(taker.driver_remove(name))
+
+
+def hold_true(taker: Any, name: str) -> None:
+    """Overrule the keys on a flag."""
+    _emptied(taker.driver_add(name), "SCRIPTED").expression = ALWAYS
+
+
+def described(driver: Any) -> list[Any]:
+    """Enough of it to notice a change."""
+    targets = (target for variable in driver.variables for target in variable.targets)
+    return [driver.type, driver.expression, *((target.id and target.id.name, target.data_path) for target in targets)]
+
+
+def _copies(taker: Any, name: str) -> list[Any]:
+    found = taker.animation_data.drivers if taker.animation_data else ()
+    return [fcurve for fcurve in found if fcurve.data_path == name and VARIABLE in fcurve.driver.variables]
+
+
+def _emptied(fcurve: Any, kind: str) -> Any:
+    """A new driver comes with a mapping, by keys or by a modifier, that would only round its value."""
+    fcurve.keyframe_points.clear()
+    for modifier in fcurve.modifiers[:]:
+        fcurve.modifiers.remove(modifier)
+    fcurve.driver.type = kind
+    return fcurve.driver
+
+
+def _fcurves_of(action: Any) -> list[Any]:
+    if bpy.app.version < (4, 4):
+        return list(action.fcurves)
+    bags = (bag for layer in action.layers for strip in layer.strips for bag in strip.channelbags)
+    return [fcurve for bag in bags for fcurve in bag.fcurves]

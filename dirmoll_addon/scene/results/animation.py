@@ -1,0 +1,141 @@
+"""What is keyed or driven on a source reaches its result, in renders too, and without the add-on.
+
+The two objects share one action, so that either can be keyed. For all else, a driver on the result reads the source.
+Only `hide_render` cannot be read, because a cage's is overruled, so its driver or its keys are copied.
+"""
+
+import json
+import zlib
+from typing import Any
+
+import numpy as np
+from bpy.types import ID, Object
+
+from .. import bulk, compat, drivers
+from ..copying import copy_settings
+from . import cages, looks, notices, placement
+from .stored import stored_on
+
+KEY_VALUES = (("co", 2, np.float32), ("interpolation", 1, np.int32))
+OWN_KEYS = "Keys or drivers of its own cannot move it. Put them on its source"
+
+
+def follow(source: Object, result: Object) -> None:
+    """It changes nothing unless the source's animation has changed, so that the user's changes to the result stay."""
+    stored = stored_on(result)
+    is_animated = source.animation_data or source.data.animation_data or result.animation_data or stored.animation
+    if not is_animated or result.override_library:
+        return
+    before = json.loads(stored.animation or "{}")
+    now = {
+        "action": _share_action(source, result, before.get("action", "")),
+        "data": _drive(
+            source.data, result.data, looks.ANIMATABLE if source.type == "CURVE" else (), before.get("data")
+        ),
+        "object": _drive(source, result, (*cages.LOOK, "hide_viewport"), before.get("object")),
+        "render": _follow_rendering(source, result, before.get("render", "")),
+    }
+    if now != before:
+        stored.animation = json.dumps(now)
+        stored.show_or_hide_carrier()
+
+
+def _share_action(source: Object, result: Object, before: str) -> str:
+    """Return the name of the action that they share, or nothing."""
+    theirs, own = _action_of(source), _action_of(result)
+    if theirs != own:
+        is_theirs_new = (theirs.name_full if theirs else "") != before
+        if is_theirs_new and (before or own is None):
+            _give_action(source, result)
+        elif not is_theirs_new and source.is_editable and (before or placement.is_keyed(result)):
+            _give_action(result, source)
+    theirs, own = _action_of(source), _action_of(result)
+    own_paths = drivers.animated_paths(result) - (drivers.animated_paths(source) if theirs == own else set())
+    if own_paths.isdisjoint(placement.CHANNELS):
+        if stored_on(result).notice == OWN_KEYS:
+            notices.clear(result)
+    elif stored_on(result).notice != OWN_KEYS:
+        notices.give(result, OWN_KEYS)
+    return own.name_full if own and own == theirs else ""
+
+
+def _action_of(obj: Object) -> Any:
+    return obj.animation_data.action if obj.animation_data else None
+
+
+def _give_action(giver: Any, taker: Any) -> None:
+    animation = taker.animation_data or taker.animation_data_create()
+    # It is while a strip is being tweaked.
+    if animation.is_property_readonly("action"):
+        return
+    if _action_of(giver):
+        compat.share_action(giver, taker)
+    else:
+        animation.action = None
+
+
+def _drive(giver: ID, taker: ID, names: tuple[str, ...], before: list[str] | None) -> list[str]:
+    """Return which of the names are animated on the giver."""
+    animated = sorted(drivers.animated_paths(giver).intersection(names))
+    if not taker.is_editable:
+        return before or []
+    for name in set(animated).difference(before or (), drivers.animated_paths(taker)):
+        drivers.add_copy(taker, name, giver)
+    for name in before or ():
+        if name in animated:
+            drivers.redirect(taker, name, giver)
+        elif drivers.remove_copy(taker, name):
+            setattr(taker, name, getattr(giver, name, getattr(taker, name)))
+    return animated
+
+
+def _follow_rendering(source: Object, result: Object, before: str) -> str:
+    """Return a digest of the animation of the source's `hide_render`."""
+    driver = cages.users_driver(source)
+    keyed = _keys_on_rendering(source)
+    now = _digest(driver or keyed)
+    if now == before:
+        return now
+    result.driver_remove("hide_render")
+    is_shared = _action_of(result) == _action_of(source)
+    if not is_shared and _keys_on_rendering(result):
+        _own_fcurves(result).remove(_keys_on_rendering(result))
+    if driver is not None:
+        animation: Any = result.animation_data or result.animation_data_create()
+        animation.drivers.from_existing(src_driver=driver).mute = False
+    elif keyed is None:
+        result.hide_render = cages.was_hidden(source)
+    elif not is_shared:
+        _copy_keys(keyed, _own_fcurves(result).new("hide_render"))
+    cages.overrule_animation(source, bool(now))
+    return now
+
+
+def _keys_on_rendering(obj: Object) -> Any:
+    return next((each for each in compat.existing_fcurves(obj) if each.data_path == "hide_render"), None)
+
+
+def _own_fcurves(result: Object) -> Any:
+    """A duplicate shares its action with a result that has another source."""
+    animation = result.animation_data
+    if animation and animation.action and animation.action.users > 1:
+        animation.action = animation.action.copy()
+    return compat.fcurves(result)
+
+
+def _copy_keys(keyed: Any, copy: Any) -> None:
+    copy.keyframe_points.add(len(keyed.keyframe_points))
+    for name, width, dtype in KEY_VALUES:
+        copy.keyframe_points.foreach_set(name, bulk.get(keyed.keyframe_points, name, width, dtype).ravel())
+    for modifier in keyed.modifiers:
+        copy_settings(modifier, copy.modifiers.new(modifier.type))
+    copy.mute = keyed.mute
+    copy.update()
+
+
+def _digest(fcurve: Any) -> str:
+    if fcurve is None:
+        return ""
+    keys = [bulk.get(fcurve.keyframe_points, name, width, dtype).tolist() for name, width, dtype in KEY_VALUES]
+    rest = drivers.described(fcurve.driver) if fcurve.driver else fcurve.mute
+    return f"{zlib.crc32(repr((keys, [modifier.type for modifier in fcurve.modifiers], rest)).encode()):08x}"

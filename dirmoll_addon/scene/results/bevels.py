@@ -1,0 +1,72 @@
+"""What a result's bevel asks of its points: turns that are wide enough, and even steps for a texture."""
+
+from typing import Any
+
+import numpy as np
+from bpy.types import Object
+
+from .. import bulk, splines
+from . import carrier
+from .stored import stored_on
+
+FOLDS = "The bevel is thicker than the tightest turn is wide, so it folds through itself"
+SLACK = 1.001
+STEP_A_RADIUS, FEWEST_STEPS, MOST_STEPS = 0.15, 200, 20_000
+
+
+def has_surface(obj: Object) -> bool:
+    """Whether it is a curve that is bevelled, extruded or filled."""
+    curve: Any = obj.data
+    if obj.type != "CURVE":
+        return False
+    is_filled = curve.dimensions == "2D" and curve.fill_mode != "NONE"
+    return bool(_half_width(curve) or curve.extrude or is_filled)
+
+
+def needed_radius(result: Object) -> float:
+    """The radius that would keep the bevel from folding, or 0 if it does not fold."""
+    curve: Any = result.data
+    if not (width := _half_width(curve)) or (own := carrier.carrier_of(result)) is None:
+        return 0.0
+    scale = np.abs(stored_on(result).stretch[:]).max()
+    widths, curvature = width * scale * splines.values(curve, "radius"), bulk.get_attribute(own.data, "curvature")
+    if curvature is None or len(curvature) != len(widths):
+        return 0.0
+    # A sharp corner is mitred, and no radius would round it.
+    folds = (curvature < carrier.INFINITE / 2) & (widths * curvature > SLACK)
+    return float(widths.max()) if folds.any() else 0.0
+
+
+def warn_of_folds(result: Object) -> None:
+    stored = stored_on(result)
+    lines = [line for line in stored.warning.splitlines() if line != FOLDS]
+    stored.warning = "\n".join([*lines, FOLDS] if needed_radius(result) else lines)
+
+
+def stretches_a_texture(result: Object) -> bool:
+    """Blender gives every step of a curve the same share of its UVs, however long it is."""
+    curve: Any = result.data
+    if stored_on(result).step or not (_half_width(curve) or curve.extrude):
+        return False
+    return any(_reads_uvs(slot.material.node_tree) for slot in result.material_slots if slot.material)
+
+
+def even_step(length: float, tightest_radius: float) -> float:
+    """Short enough to keep the tightest turn round."""
+    return float(f"{np.clip(STEP_A_RADIUS * tightest_radius, length / MOST_STEPS, length / FEWEST_STEPS):.2g}")
+
+
+def _half_width(curve: Any) -> float:
+    if curve.bevel_mode != "OBJECT":
+        return float(curve.bevel_depth)
+    profile = curve.bevel_object
+    return float(np.abs(np.array(profile.bound_box)[:, 0] * profile.scale.x).max()) if profile else 0.0
+
+
+def _reads_uvs(tree: Any) -> bool:
+    return tree is not None and any(
+        (node.type == "TEX_IMAGE" and not node.inputs["Vector"].is_linked)
+        or (node.type in {"TEX_COORD", "UVMAP"} and node.outputs["UV"].is_linked)
+        or (node.type == "GROUP" and _reads_uvs(node.node_tree))
+        for node in tree.nodes
+    )

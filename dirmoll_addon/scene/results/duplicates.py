@@ -1,0 +1,61 @@
+"""A result that is duplicated without its source gets a copy of that too, so that it can be placed and edited."""
+
+from contextlib import suppress
+from typing import Any, cast
+
+import bpy
+from bpy.types import Object
+
+from .. import homes, results
+from . import animation, attachment, cages, index
+from .stored import is_result, stored_on
+
+
+def give_sources() -> None:
+    """Call when objects have come."""
+    copies = [(result, original) for result in index.our_results() if (original := _original_of(result))]
+    for result, original in copies:
+        if (source := results.source_of(result)) is None:
+            attachment.release(result)
+        else:
+            _point_at(result, _copy_of(source, result, linked=result.data == original.data))
+    if copies:
+        index.forget()
+
+
+def _original_of(result: Object) -> Object | None:
+    """A duplicate still points at its original's carrier."""
+    stored = stored_on(result)
+    original = stored.carrier.parent if stored.carrier else None
+    if original is None or original == result or result.override_library or not is_result(original):
+        return None
+    return original if stored_on(original).source == stored.source and result.users_collection else None
+
+
+def _copy_of(source: Object, result: Object, *, linked: bool) -> Object:
+    copy = source.copy()
+    if not linked:
+        copy.data = source.data.copy()
+    for collection in homes.of(result.users_collection):
+        collection.objects.link(copy)
+    # Also one that renders, such as a mesh with faces: only the curve was meant to be doubled.
+    cages.make(copy)
+    # A copy is born selected, and only in a view layer can that be undone.
+    with suppress(RuntimeError):
+        copy.select_set(False)
+    if cages.is_put_away(source):
+        cages.hide_when_in_the_way(copy)
+        cages.put_away(copy, bpy.context.view_layer)
+    return copy
+
+
+def _point_at(result: Object, source: Object) -> None:
+    """Its own transform stays, because it may be on the mouse already."""
+    stored, inverse = stored_on(result), result.matrix_parent_inverse.copy()
+    result.parent, result.matrix_parent_inverse = source, inverse
+    for name in {attachment.CONSTRAINT, attachment.PIVOT}.intersection(result.constraints.keys()):
+        cast(Any, result.constraints[name]).target = source
+    results.own_curve(result)
+    results.set_source(result, source)
+    stored.source_homes = results.homes_named(source.users_collection)
+    animation.follow(source, result)

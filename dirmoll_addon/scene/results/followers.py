@@ -1,0 +1,44 @@
+"""The modifiers and constraints that use a source as their path, and so run along the cage."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple, cast
+
+import bpy
+from bpy.types import Object
+
+from .stored import stored_on
+
+POINTERS = {"CURVE": "object", "ARRAY": "curve", "FOLLOW_PATH": "target", "CLAMP_TO": "target", "SPLINE_IK": "target"}
+"""By the type of the modifier or constraint."""
+
+
+class Follower(NamedTuple):
+    obj: Object
+    part: Any
+
+
+def of(result: Object) -> list[Follower]:
+    source = stored_on(result).source
+    if source is None or source.type != "CURVE":
+        return []
+    users = cast(set[Object], bpy.data.user_map(subset=[source], value_types={"OBJECT"})[source]) - {source, result}
+    return [
+        Follower(obj, part)
+        for obj in sorted(users, key=lambda obj: obj.name)
+        for part in _parts(obj)
+        if obj.is_editable and part.type in POINTERS and getattr(part, POINTERS[part.type]) == source
+    ]
+
+
+def point_at(result: Object, followers: list[Follower]) -> None:
+    """At the same Evaluation Time, which is where Follow Path puts them."""
+    curve: Any = result.data
+    curve.eval_time = cast(Any, stored_on(result).source).data.eval_time
+    for _, part in followers:
+        setattr(part, POINTERS[part.type], result)
+
+
+def _parts(obj: Object) -> Iterator[Any]:
+    yield from obj.modifiers
+    for owner in (obj, *(obj.pose.bones if obj.pose else ())):
+        yield from cast(Any, owner).constraints

@@ -1,0 +1,90 @@
+"""Set Origin and Apply Transform on a result. They rewrite all its points, which is no handwork."""
+
+from typing import Any
+
+import numpy as np
+from bpy.types import Object
+from mathutils import Matrix
+
+from ...core.arrays import Floats
+from .. import bulk, splines
+from . import carrier, handwork, placement
+from .stored import stored_on
+
+ROUNDING = 1e-5
+"""As a share of the largest coordinate."""
+
+
+def is_rewritten(result: Object) -> bool:
+    """For a result whose transform has just changed: whether its points were all transformed as well."""
+    if not handwork.is_new(result):
+        return False
+    # Earlier handwork leaves nothing to compare with.
+    if stored_on(result).edited:
+        return True
+    before, now = _before_and_now(result)
+    if not len(now):
+        return False
+    centred = before - before.mean(axis=0)
+    fitted = centred @ np.linalg.lstsq(centred, now - now.mean(axis=0), rcond=None)[0] + now.mean(axis=0)
+    return _is_close(fitted, now, before)
+
+
+def shift_of(result: Object) -> Matrix | None:
+    """The translation that Geometry to Origin has just given to all its points, if it has."""
+    if stored_on(result).edited or not handwork.is_new(result):
+        return None
+    before, now = _before_and_now(result)
+    if not len(now) or np.array_equal(before, now):
+        return None
+    shift = (now - before).mean(axis=0)
+    return Matrix.Translation(shift.tolist()) if _is_close(before + shift, now, before) else None
+
+
+def pass_on(result: Object, source: Object, matrix: Matrix) -> None:
+    """Transform the source's points as the result's were, or else take that back."""
+    if obstacle := _obstacle(source):
+        _data(result).transform(matrix.inverted_safe(), shape_keys=True)
+        placement.refuse(result, source, f"Its origin and scale are those of '{source.name}', {obstacle}")
+    else:
+        _data(source).transform(matrix, shape_keys=True)
+        source.data.update_tag()
+        if own := carrier.carrier_of(result):
+            _data(own).transform(matrix)
+        if placement.is_moved(result, source):
+            for child in {*source.children} - {result}:
+                child.matrix_parent_inverse = matrix @ child.matrix_parent_inverse
+            placement.pass_on(result, source)
+    accept(result)
+
+
+def accept(result: Object) -> None:
+    """Take the rewritten points for ours, if they were before, and have the next update replace them."""
+    if stored_on(result).edited:
+        handwork.notice(result)
+    else:
+        handwork.remember(result)
+    stored_on(result).fingerprint = ""
+
+
+def _obstacle(source: Object) -> str:
+    if not source.is_editable or not source.data.is_editable or source.data.override_library:
+        return "which is linked from a library"
+    if source.data.users - source.data.use_fake_user > 1:
+        return "whose data is shared: change them there"
+    return "" if source.type in {"CURVE", "MESH"} else "so change them there"
+
+
+def _before_and_now(result: Object) -> tuple[Floats, Floats]:
+    """The carrier's mesh has the points as they were written. Both are empty if they do not pair up."""
+    own, now = carrier.carrier_of(result), splines.values(_data(result), "co", 4)[:, :3].astype(float)
+    before = bulk.get(_data(own).vertices, "co", 3).astype(float) if own else now[:0]
+    return (before, now) if len(before) == len(now) else (now[:0], now[:0])
+
+
+def _is_close(expected: Floats, now: Floats, before: Floats) -> bool:
+    return bool(np.abs(expected - now).max() <= ROUNDING * max(np.abs(now).max(), np.abs(before).max()))
+
+
+def _data(obj: Object) -> Any:
+    return obj.data

@@ -1,0 +1,72 @@
+"""From the depsgraph's list of updates to the results that they concern. Other updates cost a look at a number."""
+
+from typing import cast
+
+import bpy
+import numpy as np
+from bpy.types import Depsgraph, Object
+
+from ...core.errors import DirmollError
+from .. import migration, results
+from . import gestures, index, live
+from .stored import is_result, stored_on
+
+
+class Updates:
+    """Read at once, because the depsgraph forgets them when it is evaluated again. Objects are known by session_uid."""
+
+    def __init__(self, depsgraph: Depsgraph) -> None:
+        self.results: dict[Object, None] = {}
+        self.moved: set[int] = set()
+        self.reshaped: set[int] = set()
+        sources, made = index.source_uids(), index.result_uids()
+        for change in depsgraph.updates if sources else ():
+            obj = cast(Object, change.id.original)
+            if (uid := obj.session_uid) in sources or uid in made:
+                self.results |= dict.fromkeys([obj] if is_result(obj) else index.results_of(obj))
+                if change.is_updated_transform:
+                    self.moved.add(uid)
+                if change.is_updated_geometry:
+                    self.reshaped.add(uid)
+        self.has_keys = bool(sources) and depsgraph.id_type_updated("ACTION")
+
+
+def after_update(depsgraph: Depsgraph) -> None:
+    updates = Updates(depsgraph)
+    concerned = {result: source for result in updates.results if (source := stored_on(result).source)}
+    ours = [] if live.is_rendering() else list(filter(_is_ours, concerned))
+    moved = [result for result in ours if _follow_moves(result, concerned[result], updates)]
+    due = [result for result in ours if result.session_uid in updates.reshaped and gestures.follow_reshaping(result)]
+    for result in index.our_results() if updates.has_keys and not live.is_rendering() else ours:
+        gestures.follow_keys(result)
+    # Blender calls no handler for what a handler has changed, and others may depend on a source that we have moved.
+    if moved:
+        depsgraph.update()
+    for result, source in concerned.items():
+        is_scaled = source.session_uid in updates.moved and _is_stretched(result)
+        if is_scaled or source.session_uid in updates.reshaped or result in due or not stored_on(result).fingerprint:
+            live.refresh(result)
+    # Without a window there are no timers to end the wait for a render.
+    if live.state.waiting and bpy.app.background:
+        live.catch_up()
+
+
+def _follow_moves(result: Object, source: Object, updates: Updates) -> bool:
+    uid, source_moved = result.session_uid, source.session_uid in updates.moved
+    if uid not in updates.moved and not source_moved:
+        return False
+    return gestures.follow_moves(result, source_moved=source_moved, reshaped=uid in updates.reshaped)
+
+
+def _is_ours(result: Object) -> bool:
+    return result.is_editable and not stored_on(result).is_newer and not migration.is_due(result)
+
+
+def _is_stretched(result: Object) -> bool:
+    stored = stored_on(result)
+    try:
+        return stored.source is not None and not np.array_equal(
+            results.stretch_for(stored.source, result).ravel(), stored.stretch
+        )
+    except DirmollError:
+        return True

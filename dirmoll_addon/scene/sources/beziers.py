@@ -1,0 +1,23 @@
+"""Points along Bézier splines, as Blender draws them."""
+
+import numpy as np
+
+from ...core.arrays import Floats, Ints, unroll
+
+
+def along(
+    points: Floats, left: Floats, right: Floats, following: Ints, resolution: Ints
+) -> tuple[Floats, Ints, Floats]:
+    """From each point to the one that follows it, in `resolution` steps, or in one where the way is straight.
+
+    Return the positions, the point that each comes after, and how far it is on the way, from 0 to below 1.
+    """
+    start = points.astype(float)
+    leaving, arriving, chord = right - start, left[following] - start, start[following] - start
+    bulge = np.linalg.norm(np.cross([leaving, arriving, leaving], [chord, chord, arriving]), axis=2).max(axis=0)
+    straight = bulge <= 1e-5 * (np.array([chord, leaving, arriving]) ** 2).sum(axis=(0, 2))
+    steps = np.where(straight, 1, resolution)
+    segment, rank = unroll(steps)
+    t = (rank / steps[segment])[:, None]
+    bend = 3 * (1 - t) * ((1 - t) * leaving[segment] + t * arriving[segment]) + t * t * chord[segment]
+    return start[segment] + t * bend, segment, t[:, 0]

@@ -1,0 +1,132 @@
+"""Reading a source after its shape keys and modifiers."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from ...job.polylines import Polylines
+from ...job.settings import Settings
+from ...job.tracing import chains_of_edges
+from .. import bulk, drivers
+from ..copying import copy_settings
+from . import legacy
+
+ALWAYS_ON_SPLINES = {"HOOK", "SOFT_BODY", "MESH_DEFORM"}
+MOVING = {
+    "ARMATURE", "CAST", "CURVE", "LATTICE", "MESH_CACHE", "SHRINKWRAP", "SIMPLE_DEFORM", "SMOOTH", "WARP", "WAVE",
+    *ALWAYS_ON_SPLINES,
+}  # fmt: skip
+KEEPING_A_PATH = {"MIRROR", "ARRAY", "WELD", *MOVING}
+"""The modifiers that leave a path a path. The others are meant for a surface."""
+IGNORED_KEYS = (
+    "Its source's shape keys are not followed. Turn on Deformed: give deformed=True in a script, or --deformed to the "
+    "command"
+)
+NOT_PLAYED = (
+    "Its source's deformation is animated, which it does not follow in playback and renders. "
+    "The Mollify Curve modifier does"
+)
+_stand_ins: list[Object] = []
+
+
+def has_shape_keys(source: Object) -> bool:
+    keys = getattr(source.data, "shape_keys", None)
+    return keys is not None and len(keys.key_blocks) > 1
+
+
+def warning_for(source: Object, settings: Settings) -> str:
+    if not settings.deformed:
+        return IGNORED_KEYS if has_shape_keys(source) else ""
+    movers = [getattr(modifier, "object", None) for modifier in _enabled(source)]
+    owners = filter(None, [getattr(source.data, "shape_keys", None), *movers])
+    return NOT_PLAYED if any(map(drivers.animated_paths, owners)) else ""
+
+
+def is_deformed(source: Object) -> bool:
+    """Whether it has shape keys or modifiers that `deformed` would follow, and none that are in the way."""
+    if source.type != "CURVE" and left_out(source):
+        return False
+    return has_shape_keys(source) or any(modifier.type in KEEPING_A_PATH for modifier in _enabled(source))
+
+
+def left_out(source: Object) -> list[Any]:
+    return [modifier for modifier in _enabled(source) if modifier.type not in KEEPING_A_PATH]
+
+
+def evaluated(source: Object) -> Any:
+    return source.evaluated_get(bpy.context.evaluated_depsgraph_get())
+
+
+def read_curve(source: Object, settings: Settings) -> Polylines:
+    """Blender moves a curve's control points by its first modifiers, and gives the rest a mesh of its surface."""
+    shown = evaluated(source)
+    try:
+        polylines = legacy.read_curve(shown.to_curve(bpy.context.view_layer.depsgraph, apply_modifiers=True), settings)
+    finally:
+        shown.to_curve_clear()
+    later = _after_splines(source)
+    return _modified(polylines, source, later) if later else polylines
+
+
+def is_reading() -> bool:
+    """Whether the scene is being evaluated for a stand-in, which is nothing for the handlers to act on."""
+    return bool(_stand_ins)
+
+
+def _enabled(source: Object) -> list[Any]:
+    shown = (modifier for modifier in source.modifiers if modifier.show_viewport)
+    return [modifier for modifier in shown if modifier.show_in_editmode or source.mode != "EDIT"]
+
+
+def _after_splines(source: Object) -> list[Any]:
+    """The modifiers that Blender does not apply to the control points."""
+    modifiers, first = _enabled(source), 0
+    for number, modifier in enumerate(modifiers, 1):
+        if modifier.type not in MOVING:
+            break
+        if modifier.type in ALWAYS_ON_SPLINES or modifier.use_apply_on_spline:
+            first = number
+    return [modifier for modifier in modifiers[first:] if modifier.type in KEEPING_A_PATH - {"SOFT_BODY"}]
+
+
+def _modified(polylines: Polylines, source: Object, modifiers: list[Any]) -> Polylines:
+    """The modifiers get the bare path as edges, each of whose vertices knows the point that it came from."""
+    with _stand_in(source) as stand_in:
+        mesh, edges = stand_in.data, polylines.edges()
+        mesh.vertices.add(len(polylines.points))
+        mesh.edges.add(len(edges))
+        mesh.edges.foreach_set("vertices", edges.ravel())
+        bulk.set_attribute(mesh, "position", "FLOAT_VECTOR", polylines.points)
+        bulk.set_attribute(mesh, "row", "INT", np.arange(len(polylines.points)))
+        for modifier in modifiers:
+            copy_settings(modifier, stand_in.modifiers.new(modifier.name, modifier.type))
+        mesh = evaluated(stand_in).data
+        points, rows = bulk.get(mesh.vertices, "co", 3), bulk.get(mesh.attributes["row"].data, "value", dtype=np.int32)
+        edges = bulk.get(mesh.edges, "vertices", 2, np.int32)
+    if np.array_equal(rows, np.arange(len(polylines.points))):
+        return replace(polylines, points=points)
+    order, counts, cyclic = chains_of_edges(edges)
+    if not len(order):
+        return polylines
+    return replace(polylines.rearranged(rows[order], counts, cyclic), points=points[order])
+
+
+@contextmanager
+def _stand_in(source: Object) -> Iterator[Any]:
+    """An empty mesh in the source's place, for a moment."""
+    mesh = bpy.data.meshes.new("Dirmoll Scratch")
+    stand_in = bpy.data.objects.new(mesh.name, mesh)
+    _stand_ins.append(stand_in)
+    try:
+        bpy.context.scene.collection.objects.link(stand_in)
+        constraint: Any = stand_in.constraints.new("COPY_TRANSFORMS")
+        constraint.target = source
+        yield stand_in
+    finally:
+        bpy.data.objects.remove(_stand_ins.pop())
+        bpy.data.meshes.remove(mesh)

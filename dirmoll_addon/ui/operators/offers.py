@@ -1,0 +1,73 @@
+"""What the panel offers when it sees a need: for a bevel, for what follows the source, and for several results."""
+
+from dataclasses import replace
+
+from bpy.types import Context
+
+from ...core.errors import DirmollError
+from ...scene import results
+from ...scene.properties import settings_of
+from ...scene.results import bevels, followers, index
+from ...scene.results.stored import stored_on
+from ...scene.sources import choices
+from .base import chosen_results
+from .results import ResultOperator
+
+
+class DIRMOLL_OT_fit_bevel(ResultOperator):
+    """Make the bevel's radius the minimum radius, so that the bevel does not fold through itself"""
+
+    bl_idname, bl_label = "dirmoll.fit_bevel", "Make It the Minimum Radius"
+    bl_options = {"UNDO"}
+
+    def run(self, context: Context) -> None:
+        result = chosen_results(context)[-1]
+        if not (radius := bevels.needed_radius(result)):
+            raise DirmollError(f"'{result.name}': it has no bevel that folds")
+        self.change(context, result, min_radius=max(radius, stored_on(result).min_radius))
+
+
+class DIRMOLL_OT_even_steps(ResultOperator):
+    """Space the points evenly, so that a texture has the same size all along the bevel"""
+
+    bl_idname, bl_label = "dirmoll.even_steps", "Use Even Steps"
+    bl_options = {"UNDO"}
+
+    def run(self, context: Context) -> None:
+        result = chosen_results(context)[-1]
+        length = float(results.replan(result).smoothed.curves.lengths.sum())
+        self.change(context, result, step=bevels.even_step(length, stored_on(result).tightest_radius))
+
+
+class DIRMOLL_OT_retarget(ResultOperator):
+    """Point the modifiers and constraints that use the source as their path at the smooth curve"""
+
+    bl_idname, bl_label = "dirmoll.retarget", "Point at the Result"
+    bl_options = {"UNDO"}
+
+    def run(self, context: Context) -> None:
+        result = chosen_results(context)[-1]
+        if not (found := followers.of(result)):
+            raise DirmollError(f"'{result.name}': nothing uses its source as a path")
+        followers.point_at(result, found)
+
+
+class DIRMOLL_OT_copy_to_selected(ResultOperator):
+    """Give the other selected results the settings of the active one. Each keeps its own way of reading its source"""
+
+    bl_idname, bl_label = "dirmoll.copy_to_selected", "Copy to Selected"
+    bl_options = {"UNDO"}
+
+    def run(self, context: Context) -> None:
+        active = index.result_for(context.active_object)
+        others = [result for result in chosen_results(context) if result != active]
+        if active is None or not others:
+            raise DirmollError("Select the results to copy to, and then the one to copy from")
+        settings, plans = settings_of(stored_on(active)), []
+        for result in others:
+            own = {name: getattr(stored_on(result), name) for name in (*choices.NAMES, "join")}
+            plans.append(results.plan(results.required_source(result), replace(settings, **own), result))
+        self.tell(context, [results.apply(plan, result) for plan, result in zip(plans, others, strict=True)])
+
+
+CLASSES = (DIRMOLL_OT_fit_bevel, DIRMOLL_OT_even_steps, DIRMOLL_OT_retarget, DIRMOLL_OT_copy_to_selected)
