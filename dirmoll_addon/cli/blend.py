@@ -58,7 +58,7 @@ def smoothed_file(request: Request, task: Task) -> Outcome:
                 continue
             jobs.append(plan.in_world())
             if result is None and (to_blend or not is_blend):
-                remarks = cages.remarks(source, settings.evaluated)
+                remarks = cages.remarks(source, settings.evaluated, settings.deformed)
                 # An applied source keeps all else that a result would not take over.
                 messages += [remark for remark in remarks if not request.apply or "Evaluated" in remark]
             if to_blend:

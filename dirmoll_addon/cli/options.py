@@ -46,13 +46,14 @@ SETTINGS: Group = {
     "keep_curves": (FLAG, "leave sampled curves as they are, and size corners by the way between them"),
     "evaluated": (FLAG, "follow Bezier and NURBS splines, not their control points"),
     "join": (FLAG, "join loose pieces whose ends touch"),
+    "deformed": (FLAG, "follow the source after its shape keys and modifiers"),
     "reference": ({"choices": REFERENCES, "type": str.lower}, "the curvature with the brightest colour (bound)"),
     "thickness": (DISTANCE, "the radius of the coloured tube"),
 }
 DISPLAY: Group = {
     "live": (FLAG, "update when the source is edited (on)"),
     "show_colors": (FLAG, "colours in the viewport (on)"),
-    "show_tube": (FLAG, "the coloured tube in the viewport (on)"),
+    "show_tube": (FLAG, "with --render-colors, their tube in the viewport too (on)"),
     "render_colors": (FLAG, "colours in renders (off)"),
     "show_label": (FLAG, "the label at the tightest turn (on)"),
     "show_comb": (FLAG, "the curvature comb (off)"),

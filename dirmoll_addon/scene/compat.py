@@ -48,6 +48,11 @@ def curve_to_mesh_needs_scale() -> bool:
     return bpy.app.version >= (4, 5)
 
 
+def alembic_takes_hidden_meshes() -> bool:
+    """Blender 4 writes a broken file for a mesh that is hidden from renders."""
+    return bpy.app.version >= (5, 0)
+
+
 def curves_have_set_types() -> bool:
     """Before 4.4 a script cannot change the type of a Curves object's curves, and before 4.3 not remove any."""
     return bpy.app.version >= (4, 4)
@@ -73,6 +78,14 @@ def fcurves(owner: Any) -> Any:
     layer = action.layers[0] if action.layers else action.layers.new("Layer")
     strip = layer.strips[0] if layer.strips else layer.strips.new(type="KEYFRAME")
     return strip.channelbag(animation.action_slot, ensure=True).fcurves
+
+
+def fcurves_in(action: Any) -> list[Any]:
+    """For all of its slots."""
+    if bpy.app.version < (4, 4):
+        return list(action.fcurves)
+    bags = (bag for layer in action.layers for strip in layer.strips for bag in strip.channelbags)
+    return [fcurve for bag in bags for fcurve in bag.fcurves]
 
 
 def existing_fcurves(owner: Any) -> list[Any]:

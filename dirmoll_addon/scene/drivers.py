@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import bpy
-
 from . import compat
 
 VARIABLE = "dirmoll"
@@ -19,7 +17,7 @@ def animated_paths(owner: Any) -> set[str]:
         return set()
     fcurves = [*compat.existing_fcurves(owner), *animation.drivers]
     for strip in (strip for track in animation.nla_tracks for strip in track.strips if strip.action):
-        fcurves += _fcurves_of(strip.action)
+        fcurves += compat.fcurves_in(strip.action)
     return {fcurve.data_path for fcurve in fcurves}
 
 
@@ -67,10 +65,3 @@ def _emptied(fcurve: Any, kind: str) -> Any:
         fcurve.modifiers.remove(modifier)
     fcurve.driver.type = kind
     return fcurve.driver
-
-
-def _fcurves_of(action: Any) -> list[Any]:
-    if bpy.app.version < (4, 4):
-        return list(action.fcurves)
-    bags = (bag for layer in action.layers for strip in layer.strips for bag in strip.channelbags)
-    return [fcurve for bag in bags for fcurve in bag.fcurves]

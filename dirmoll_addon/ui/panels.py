@@ -79,10 +79,10 @@ class DIRMOLL_PT_main(SidebarPanel):
 
     def draw_state(self, context: Context, layout: UILayout, stored: StoredResult) -> None:
         result = cast(Object, stored.id_data)
-        row = layout.row(align=True)
-        row.prop(stored, "live", toggle=True)
-        row.operator("dirmoll.edit_source", text="Edit Source")
-        row.operator("dirmoll.detach")
+        grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+        grid.prop(stored, "live", toggle=True)
+        for operator in ("edit_source", "apply", "detach"):
+            grid.operator(f"dirmoll.{operator}")
         if results.source_of(result) is None:
             paragraphs(context, layout, f"This curve: {results.NO_SOURCE}.", "ERROR")
             layout.prop(stored, "source")

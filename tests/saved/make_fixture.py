@@ -40,6 +40,9 @@ def settings():
     stage.as_curves(stage.curve([(x, y - 20, z) for x, y, z in stage.L], name="Modified"))
     bpy.ops.dirmoll.add_modifier(epsilon=0.6)
 
+    crowded = stage.curve([(0, 30, 0), (9, 30, 0), (10, 30, 0), (10, 40, 0)], name="Crowded")
+    stage.mollified(crowded, fit="TAUT", epsilon=0.7, simplify=0.05, keep_curves=True, deformed=True, per_corner=9)
+
 
 def library():
     """A collection to link and append, with figures that are not finite, handwork, edge loops and a looping move."""

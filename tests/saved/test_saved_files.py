@@ -33,6 +33,18 @@ def test_format_1_from_blender_4_2_opens_whole_and_is_still_live():
     assert (census(), len(bpy.context.scene.timeline_markers)) == (before, 5)
 
 
+def test_format_2_opens_whole_and_is_still_live():
+    bpy.ops.wm.open_mainfile(filepath=str(FORMAT_1.with_name("format-2.blend")))
+    result = bpy.data.objects["Crowded Smooth"]
+    stored = result.dirmoll
+    assert (stored.mode, stored.keep_curves, stored.deformed, stored.kept_count) == ("TAUT", True, True, 3)
+    select(result)
+    saved, before = points(result), census()
+    bpy.ops.dirmoll.update()
+    assert points(result) == pytest.approx(saved, abs=1e-5)
+    assert (census(), stored.simplify, stored.epsilon) == (before, pytest.approx(0.05), pytest.approx(0.7))
+
+
 def test_format_1_shows_its_curves_colours_and_motion_without_the_add_on():
     code = """
         objects = bpy.data.objects

@@ -51,6 +51,14 @@ def test_shape_keys_are_followed_or_there_is_a_warning(make):
     assert "does not follow in playback" in result.dirmoll.warning
 
 
+def test_apply_does_not_deform_it_twice():
+    source = curve(L)
+    source.modifiers.new("Mirror", "MIRROR")
+    mollified(source, deformed=True)
+    bpy.ops.dirmoll.apply()
+    assert (is_smooth(source, L), len(source.data.splines), len(source.modifiers)) == (True, 1, 1)
+
+
 def test_a_mirrored_half_becomes_one_curve_that_keeps_its_radii_and_is_shrinkwrapped():
     bpy.ops.mesh.primitive_plane_add(size=99, location=(0, 0, -2))
     ground, source = bpy.context.object, bevelled([(0, 5, 0), (4, 4, 0), (5, 0, 0)], radius=[1, 2, 3])

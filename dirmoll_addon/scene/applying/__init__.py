@@ -59,7 +59,7 @@ def plan(result: Object) -> Plan:
     results.check_writable(result)
     source, stored = results.required_source(result), stored_on(result)
     settings = settings_of(stored)
-    if getattr(settings, "deformed", False):
+    if settings.deformed:
         # The source keeps its modifiers, which would bend the deformed curve a second time.
         settings = settings.changed(deformed=False)
     made = results.plan(source, settings, result)

@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, cast
 
-import bpy
 from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty, IntProperty, PointerProperty, StringProperty
 from bpy.types import Object, PropertyGroup, Scene
 
-from .. import drivers
+from .. import compat, drivers
 from ..properties import FORMAT_VERSION, UNSAVED, StoredSettings, announce_change, figure
 from ..sources.meshes import FOLLOWED
 
@@ -48,8 +47,8 @@ class StoredResult(StoredSettings, PropertyGroup):
             return
         if tube := next((modifier for modifier in carrier.modifiers if modifier.type == "NODES"), None):
             tube.show_viewport = tube.show_render = self.render_colors
-        # Bare edges render as nothing. Blender 4 writes a broken Alembic file for a mesh that is hidden from renders.
-        renders = self.render_colors or bpy.app.version < (5, 0)
+        # Bare edges render as nothing.
+        renders = self.render_colors or not compat.alembic_takes_hidden_meshes()
         shown = {"hide_viewport": self.show_colors and self.show_tube, "hide_render": renders}
         for name, is_shown in shown.items():
             drivers.remove_copy(carrier, name)
