@@ -10,7 +10,7 @@ from typing import Any
 import bpy
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
-BUTTON, LIMITS = 58, 595
+BUTTON, LIMITS = 58, 668
 """Pixels below the top of the sidebar."""
 ops: Any = bpy.ops
 Steps = Iterator[float | None]

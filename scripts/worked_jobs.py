@@ -5,7 +5,7 @@ python scripts/in_window.py BLENDER scripts/worked_jobs.py
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import bpy
 import numpy as np
@@ -46,7 +46,7 @@ def glowing(color: tuple[float, ...]) -> Any:
     material.use_nodes = True
     inputs = material.node_tree.nodes["Principled BSDF"].inputs
     inputs["Base Color"].default_value = inputs["Emission Color"].default_value = (*color, 1)
-    inputs["Emission Strength"].default_value, inputs["Roughness"].default_value = 1.5, 0.2
+    inputs["Emission Strength"].default_value, inputs["Roughness"].default_value = 0.8, 0.2
     return material
 
 
@@ -61,7 +61,8 @@ def sign(window: Any) -> Steps:
             data.materials.append(glowing(color))
             ops.dirmoll.mollify(fit="TAUT", epsilon=size)
     window.space.shading.type, window.space.overlay.show_overlays = "MATERIAL", False
-    window.look((4.4, 1, 0), 13, (12, -8, 0))
+    cast(Any, bpy.context.scene.view_settings).view_transform = "Standard"
+    window.look((4.3, 1, 0), 11.5, (12, -8, 0))
     yield 12.0
 
 

@@ -39,6 +39,13 @@ def new_object(name: str, polylines: Polylines, collection: Collection | None = 
     return made
 
 
+def keep_rings_bevelled(curve: Curve) -> None:
+    """If the last spline is open, a bevel that is mapped by length makes Blender collapse every closed one."""
+    cyclic = bulk.get(curve.splines, "use_cyclic_u", dtype=bool)
+    if cyclic.any() and not cyclic[-1]:
+        curve.bevel_factor_mapping_start = curve.bevel_factor_mapping_end = "RESOLUTION"
+
+
 def write(curve: Curve, polylines: Polylines) -> None:
     """Replace the curve's splines. Points cannot be removed from a spline, so they are made anew."""
     positions = np.ones((len(polylines.points), 4), dtype=np.float32)
@@ -60,6 +67,7 @@ def write(curve: Curve, polylines: Polylines) -> None:
         for name, flags in per_spline.items():
             if getattr(spline, name) != flags[index]:
                 setattr(spline, name, flags[index])
+    keep_rings_bevelled(curve)
     curve.update_tag()
 
 

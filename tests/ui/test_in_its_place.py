@@ -85,6 +85,19 @@ def test_changed_keys_and_keyed_viewport_visibility_are_followed(has_own_keys):
     ]
 
 
+@pytest.mark.parametrize("closed", [0, 1])
+def test_a_ring_keeps_its_bevel_beside_an_open_spline(closed):
+    source = stage.curve(stage.SQUARE, stage.SQUARE)
+    source.data.bevel_depth = 0.1
+    result = mollified(source)
+    source.data.splines[closed].use_cyclic_u = True
+    bpy.context.view_layer.update()
+    count = len(points(result, 0)) + len(points(result, 1))
+    assert len(surface(result)) == 12 * count
+    bpy.ops.dirmoll.apply()
+    assert len(surface(source)) == 12 * count
+
+
 def test_a_keyed_bevel_draws_on_at_an_even_pace_and_needs_no_update():
     source = bevelled(R, 0.01)
     source.data.driver_add("bevel_factor_end").driver.expression = "frame / 20"

@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import ID, Curve, Object
 
 from ...job.polylines import Polylines
-from .. import bulk, compat, drivers
+from .. import bulk, compat, drivers, splines
 
 LOOK = (
     "dimensions", "fill_mode", "twist_mode", "twist_smooth", "offset", "extrude", "taper_object", "taper_radius_mode",
@@ -70,6 +70,7 @@ def follow_look(source: Object, curve: Curve, last_seen: str) -> None:
 def bevel_by_length(curve: Curve) -> None:
     for name in BY_POINTS:
         setattr(curve, name, "SPLINE")
+    splines.keep_rings_bevelled(curve)
 
 
 def _look(source: Object) -> dict[str, Any]:
