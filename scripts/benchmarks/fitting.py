@@ -36,7 +36,7 @@ def leaving_vertices() -> Rows:
             works = (partial(verdict, f, noisy_line(5000), min_radius=radius, relax=True) for f in (mollify, released))
             yield Row(
                 f"`relax` to a radius of {radius} on 5,000 noisy vertices",
-                "Dirmoll 0.1.0",
+                "the first release",
                 timed(*works, rounds=3),
                 faster=4,
             )
