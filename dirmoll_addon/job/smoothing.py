@@ -159,7 +159,7 @@ def smooth(polylines: Polylines, settings: Settings, matrix: Floats | None = Non
     progress.stage("sampling")
     samples = curves.sample(tolerance=settings.tolerance, step=settings.step, per_corner=settings.per_corner)
     if settings.step is None and settings.per_corner is None:
-        if (steps := _straight_steps(curves, channels)).any():
+        if (steps := _straight_steps(curves, channels, settings)).any():
             samples = samples.subdivided(steps)
         if thin:
             samples = samples.thinned(RESOLVED_STEP)
@@ -180,7 +180,7 @@ def _check_has_length(curves: SmoothCurves) -> None:
         raise DirmollError("a curve needs at least 2 different points")
 
 
-def _straight_steps(curves: SmoothCurves, channels: dict[str, Channel]) -> Floats:
+def _straight_steps(curves: SmoothCurves, channels: dict[str, Channel], settings: Settings) -> Floats:
     """A straight needs points of its own where it twists or swells, and where it ends in a point with no direction."""
     chains = curves.corners.chains
     steps = np.zeros(chains.size)
@@ -189,7 +189,11 @@ def _straight_steps(curves: SmoothCurves, channels: dict[str, Channel]) -> Float
         steps[unbounded | unbounded[chains.next]] = STEPS_ON_A_CHANGING_STRAIGHT
     for name, channel in channels.items():
         twist = np.abs(channel.rise) / TWIST_A_STEP if name == "tilt" else 0.0
-        wanted = np.maximum(STEPS_ON_A_CHANGING_STRAIGHT * (channel.rise != 0), twist)
+        change = (channel.rise != 0).astype(float)
+        if settings.simplify is not None or settings.keep_curves:
+            # The points are dense, so each needs steps only for its share of the whole change.
+            change = np.minimum(2 * np.abs(channel.rise) / (np.ptp(channel.values) or 1.0), 1.0)
+        wanted = np.maximum(STEPS_ON_A_CHANGING_STRAIGHT * change, twist)
         steps = np.maximum(steps, curves.stations.shared_out(wanted))
     return steps
 

@@ -7,7 +7,7 @@ from bpy.app.handlers import persistent
 from bpy.types import Depsgraph, Scene
 
 from ..scene import migration
-from ..scene.results import duplicates, index, live, notices, stored, upkeep, watching
+from ..scene.results import duplicates, index, live, notices, stored, undoing, upkeep, watching
 from ..scene.sources import deforming
 from . import overlay, popups
 
@@ -49,6 +49,7 @@ def _after_update(_scene: Scene, depsgraph: Depsgraph) -> None:
 def _after_undo(*_: Any) -> None:
     index.forget()
     migration.migrate()
+    undoing.take_back()
     live.recheck_heavy()
 
 
@@ -62,6 +63,7 @@ def _forget() -> None:
     _Seen.object_count = -1
     index.forget()
     live.reset()
+    undoing.forget()
     overlay.forget()
 
 

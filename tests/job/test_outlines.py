@@ -57,6 +57,11 @@ def test_a_sharp_corner_a_reach_and_the_limits_still_apply(fit):
     assert kept(ARCH, fit=fit, min_radius=0.3, relax=True).bound <= 1 / 0.3
 
 
+def test_a_radius_that_changes_at_every_point_does_not_multiply_the_points():
+    swelling = {"radius": np.linspace(1, 2, 49)}
+    assert len(kept(ARCH, False, swelling).samples.t) < 1.5 * len(kept(ARCH, False).samples.t)
+
+
 def test_curves_are_told_from_waypoints_and_from_tessellated_straights():
     line = np.column_stack([np.arange(30.0), np.zeros(30)])
     found = [has_curves(polylines(points, False)) for points in (ARCH, polygon(32), walk(40), polygon(8), line)]

@@ -134,3 +134,12 @@ def test_a_look_that_the_modifier_cannot_give_stays_on_the_curve():
     bpy.ops.dirmoll.add_modifier()
     assert cable.data.bevel_depth == pytest.approx(0.1)
     assert_same_look(before, look(cable))
+
+
+def test_a_bevelled_bezier_circle_keeps_its_shape():
+    bpy.ops.curve.primitive_bezier_circle_add()
+    circle = bpy.context.object
+    circle.data.bevel_depth = 0.05
+    bpy.ops.dirmoll.add_modifier()
+    surface = stage.values(stage.evaluated(circle).to_mesh().vertices, "co")
+    assert np.linalg.norm(surface, axis=1) == pytest.approx(1, abs=0.051)

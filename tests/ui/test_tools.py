@@ -150,6 +150,27 @@ def test_setting_the_origin_or_applying_the_transform_moves_nothing(chosen, tool
     assert child.matrix_world.translation[:] == pytest.approx((1, 2, 3), abs=1e-4)
 
 
+def test_setting_both_origins_of_an_unturned_curve_moves_nothing():
+    source = curve(L)
+    source.location = (1, 1, 0)
+    result = mollified(source)
+    before = in_world(source)
+    select(source, result)
+    bpy.ops.object.origin_set(type="ORIGIN_GEOMETRY")
+    assert (in_world(source), are_together(result)) == (pytest.approx(before, abs=1e-4), True)
+
+
+def test_deleting_a_duplicate_leaves_nothing_of_it():
+    placed()
+    before = set(bpy.data.objects.keys())
+    bpy.ops.object.duplicate()
+    bpy.context.view_layer.update()
+    assert len(bpy.data.objects) == 2 * len(before)
+    bpy.ops.object.delete()
+    bpy.context.view_layer.update()
+    assert set(bpy.data.objects.keys()) == before
+
+
 def test_geometry_to_origin_moves_both():
     source, result = placed()
     bpy.ops.object.origin_set(type="GEOMETRY_ORIGIN", center="BOUNDS")

@@ -47,6 +47,7 @@ def steps(window):
         press_the_button,
         drag_a_slider,
         move_and_duplicate,
+        undo_what_was_passed_on,
         drag_a_vertex,
         watch_the_overlay,
         drag_a_heavy_curve,
@@ -117,6 +118,31 @@ def move_and_duplicate(window):
         assert (bpy.data.objects["Line.001"].data == bpy.data.objects["Line"].data) == ("alt" in modifiers)
         yield from window.press("Z", ctrl=True)
         assert len(bpy.data.objects) == 3
+
+
+def undo_what_was_passed_on(window):
+    """These tools store their undo step before the source has followed."""
+
+    def ends():
+        graph = bpy.context.evaluated_depsgraph_get()
+        shown = [bpy.data.objects[name].evaluated_get(graph) for name in ("Line", "Line Smooth")]
+        assert all(len(obj.to_mesh().vertices) for obj in shown), "both must still be drawn"
+        return np.array([obj.matrix_world @ obj.data.splines[0].points[0].co.xyz for obj in shown])
+
+    keys = bpy.context.window_manager.keyconfigs.addon.keymaps.new(name="Object Mode").keymap_items
+    keys.new("object.origin_set", "F5", "PRESS").properties.type = "ORIGIN_GEOMETRY"
+    home = ends()
+    yield from drag(window, "G")
+    yield from window.press("RET")
+    moved = ends()
+    for key, modifiers, after in (("G", {"alt": True}, home), ("F5", {}, moved)):
+        undo, redo = ("Z", {"ctrl": True}, moved), ("Z", {"ctrl": True, "shift": True}, after)
+        for pressed, held, expected in ((key, modifiers, after), undo, redo, undo):
+            yield from window.press(pressed, **held)
+            yield 0.2
+            assert abs(ends() - expected).max() < 1e-4, (key, held)
+    yield from window.press("Z", ctrl=True)
+    assert (abs(ends() - home).max() < 1e-4, result().dirmoll.edited) == (True, False)
 
 
 def grab(window, name, index):

@@ -11,7 +11,7 @@ from . import bevels
 BEFORE = "dirmoll_before_cage"
 """What the source looked like, kept on it so that it can be put back."""
 SHOWN = ("hide_render", "display_type", "show_in_front")
-OVERRULED, TO_HIDE, PUT_AWAY = "overruled", "to_hide", "put_away"
+OVERRULED, TO_HIDE, PUT_AWAY, COPIED = "overruled", "to_hide", "put_away", "copied"
 """What else may be noted there."""
 LOOK = (
     "color", "pass_index", "is_holdout", "is_shadow_catcher", "visible_camera", "visible_diffuse", "visible_glossy",
@@ -41,6 +41,16 @@ def make(source: Object) -> None:
         source.hide_render, source.display_type = True, "WIRE"
         # A bevel would hide the vertices and keep them from being clicked. A curve's are drawn in front anyway.
         source.show_in_front |= source.type != "CURVE"
+
+
+def make_copied(source: Object) -> None:
+    """For a source that we made for a duplicated result, and that goes when that does."""
+    make(source)
+    source[BEFORE][COPIED] = True
+
+
+def is_copied(source: Object) -> bool:
+    return _noted(source, COPIED)
 
 
 def users_driver(source: Object) -> Any:

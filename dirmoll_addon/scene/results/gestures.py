@@ -3,8 +3,9 @@
 from typing import cast
 
 from bpy.types import Curve, Object
+from mathutils import Matrix
 
-from . import animation, attachment, bevels, handwork, origins, placement
+from . import animation, attachment, bevels, handwork, origins, placement, undoing
 from .stored import stored_on
 
 _in_edit_mode: set[int] = set()
@@ -17,17 +18,19 @@ def follow_moves(result: Object, *, source_moved: bool, reshaped: bool) -> bool:
     if source is None or attachment.target_of(result) != source:
         return False
     is_moved = placement.is_moved(result, source)
-    is_rewritten = is_moved and reshaped and origins.is_rewritten(result)
+    is_source_moved = source_moved and result.parent == source and placement.has_source_moved(result, source)
+    is_rewritten = (is_moved or is_source_moved) and reshaped and origins.is_rewritten(result)
     # Blender changes a child's transform to keep it in place when the origin of its parent is set.
-    if source_moved and result.parent == source and placement.has_source_moved(result, source):
+    if is_source_moved:
         placement.show_source(result, source)
         if is_rewritten:
             origins.accept(result)
         return is_rewritten
     if is_rewritten:
-        origins.pass_on(result, source, result.matrix_basis.inverted_safe() @ source.matrix_basis)
+        _pass_points_on(result, source, result.matrix_basis.inverted_safe() @ source.matrix_basis)
     elif is_moved:
-        placement.pass_on(result, source)
+        with undoing.noted(result, source):
+            placement.pass_on(result, source)
     return is_moved
 
 
@@ -39,7 +42,7 @@ def follow_reshaping(result: Object) -> bool:
         _in_edit_mode.add(uid)
         return False
     if uid not in _in_edit_mode and stored.source and (shift := origins.shift_of(result)):
-        origins.pass_on(result, stored.source, shift)
+        _pass_points_on(result, stored.source, shift)
         return True
     _in_edit_mode.discard(uid)
     was_edited = stored.edited
@@ -52,3 +55,8 @@ def follow_keys(result: Object) -> None:
     source = stored_on(result).source
     if source is not None and attachment.target_of(result) == source:
         animation.follow(source, result)
+
+
+def _pass_points_on(result: Object, source: Object, matrix: Matrix) -> None:
+    with undoing.noted(result, source, None if origins.obstacle_of(source) else matrix):
+        origins.pass_on(result, source, matrix)

@@ -33,6 +33,10 @@ def notice(result: Object) -> None:
     stored.edited = _is_animated(curve) or stored.seen_digest != stored.points_digest
 
 
+def digest_of(result: Object) -> str:
+    return _digest(cast(Curve, result.data))
+
+
 def is_new(result: Object) -> bool:
     """Whether its points have changed since they were last written or noticed."""
     return _digest(cast(Curve, result.data)) != stored_on(result).seen_digest

@@ -23,7 +23,7 @@ def is_rewritten(result: Object) -> bool:
     if stored_on(result).edited:
         return True
     before, now = _before_and_now(result)
-    if not len(now):
+    if np.array_equal(before, now):
         return False
     centred = before - before.mean(axis=0)
     fitted = centred @ np.linalg.lstsq(centred, now - now.mean(axis=0), rcond=None)[0] + now.mean(axis=0)
@@ -43,7 +43,7 @@ def shift_of(result: Object) -> Matrix | None:
 
 def pass_on(result: Object, source: Object, matrix: Matrix) -> None:
     """Transform the source's points as the result's were, or else take that back."""
-    if obstacle := _obstacle(source):
+    if obstacle := obstacle_of(source):
         _data(result).transform(matrix.inverted_safe(), shape_keys=True)
         placement.refuse(result, source, f"Its origin and scale are those of '{source.name}', {obstacle}")
     else:
@@ -67,7 +67,7 @@ def accept(result: Object) -> None:
     stored_on(result).fingerprint = ""
 
 
-def _obstacle(source: Object) -> str:
+def obstacle_of(source: Object) -> str:
     if not source.is_editable or not source.data.is_editable or source.data.override_library:
         return "which is linked from a library"
     if source.data.users - source.data.use_fake_user > 1:

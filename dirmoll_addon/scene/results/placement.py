@@ -49,11 +49,11 @@ def release(result: Object, source: Object | None) -> None:
 def is_moved(result: Object, source: Object) -> bool:
     """Whether the result has been given another transform or parent since it was last seen."""
     seen = _seen(result)
-    return result.parent != source or (bool(seen) and _channels(result) != seen["result"])
+    return result.parent != source or (bool(seen) and channels_of(result) != seen["result"])
 
 
 def has_source_moved(result: Object, source: Object) -> bool:
-    return _channels(source) != _seen(result).get("source")
+    return channels_of(source) != _seen(result).get("source")
 
 
 def is_keyed(result: Object) -> bool:
@@ -72,7 +72,9 @@ def pass_on(result: Object, source: Object) -> None:
             _copy(result, source, (*PARENTING, *CHANNELS))
         # With a new parent inverse, Blender has changed the result's transform only to keep it where it is.
         elif _inverse(result) == seen["inverse"]:
-            _copy(result, source, tuple(name for name, now in _channels(result).items() if now != seen["result"][name]))
+            _copy(
+                result, source, tuple(name for name, now in channels_of(result).items() if now != seen["result"][name])
+            )
         notices.clear(result)
         show_source(result, source)
 
@@ -88,7 +90,7 @@ def show_source(result: Object, source: Object) -> None:
         result.parent_type, result.parent = "OBJECT", source
     _copy(source, result, CHANNELS)
     result.matrix_parent_inverse = result.matrix_basis.inverted_safe()
-    seen = {"result": _channels(result), "source": _channels(source), "inverse": _inverse(result)}
+    seen = {"result": channels_of(result), "source": channels_of(source), "inverse": _inverse(result)}
     stored_on(result).placement = json.dumps(seen)
 
 
@@ -101,7 +103,7 @@ def _seen(result: Object) -> dict[str, Any]:
     return dict(json.loads(stored_on(result).placement or "{}"))
 
 
-def _channels(obj: Object) -> dict[str, Any]:
+def channels_of(obj: Object) -> dict[str, Any]:
     return {name: obj.rotation_mode if name == "rotation_mode" else list(getattr(obj, name)) for name in CHANNELS}
 
 

@@ -77,6 +77,7 @@ class StoredResult(StoredSettings, PropertyGroup):
         placement: str
         animation: str
         notice: str
+        turn: int
         spline_count: int
         edge_attribute: str
         source_homes: str
@@ -134,6 +135,7 @@ class StoredResult(StoredSettings, PropertyGroup):
         seen_digest: StringProperty(name="Seen Digest", description="The points when last seen, edited or not")
         placement: StringProperty(name="Placement", description="Its transform and the source's when last seen")
         animation: StringProperty(name="Animation", description="What was animated on the source when last seen")
+        turn: IntProperty(name="Turn", description="How many changes it has passed on to its source", options=UNSAVED)
         notice: StringProperty(name="Notice", description="Why something that was done to it could not work")
         spline_count: IntProperty(name="Splines", description="Its number of splines when last seen", options=UNSAVED)
         edge_attribute: StringProperty(

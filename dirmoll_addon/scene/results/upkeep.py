@@ -53,8 +53,11 @@ def tidy() -> None:
         converted.property_unset("dirmoll")
     homes = _homes() if index.source_uids() else {}
     in_use = {stored_on(result).source for result in index.all_results() if result in homes}
+    needed = {stored_on(result).source for result in index.all_results()}
     for obj in objects:
-        if cages.is_cage(obj) and obj not in in_use:
+        if cages.is_copied(obj) and obj not in needed and not obj.children:
+            bpy.data.objects.remove(obj)
+        elif cages.is_cage(obj) and obj not in in_use:
             cages.restore(obj)
         elif carrier.is_carrier(obj) and not (is_result(obj.parent) and stored_on(obj.parent).carrier == obj):
             carrier.dismiss(obj)

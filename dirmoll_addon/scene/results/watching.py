@@ -8,7 +8,7 @@ from bpy.types import Depsgraph, Object
 
 from ...core.errors import DirmollError
 from .. import migration, results
-from . import gestures, index, live
+from . import gestures, index, live, undoing
 from .stored import is_result, stored_on
 
 
@@ -41,11 +41,16 @@ def after_update(depsgraph: Depsgraph) -> None:
         gestures.follow_keys(result)
     # Blender calls no handler for what a handler has changed, and others may depend on a source that we have moved.
     if moved:
+        # A second evaluation drops the geometry that the first has just made, unless it is asked for again.
+        for obj in (*moved, *(concerned[result] for result in moved)):
+            if obj.session_uid in updates.reshaped:
+                obj.update_tag(refresh={"DATA"})
         depsgraph.update()
     for result, source in concerned.items():
         is_scaled = source.session_uid in updates.moved and _is_stretched(result)
         if is_scaled or source.session_uid in updates.reshaped or result in due or not stored_on(result).fingerprint:
             live.refresh(result)
+            undoing.note_points(result)
     # Without a window there are no timers to end the wait for a render.
     if live.state.waiting and bpy.app.background:
         live.catch_up()

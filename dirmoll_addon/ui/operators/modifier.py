@@ -7,7 +7,7 @@ from bpy.props import FloatProperty
 from bpy.types import Context, Event, Object
 
 from ...core.errors import DirmollError
-from ...scene import bulk, compat
+from ...scene import bulk, compat, sources
 from ...scene.nodes import cables
 from ...scene.nodes.mollify_curve import EPSILON, GAMMA, LARGEST_EPSILON, mollify_curve
 from ...scene.nodes.tube import curvature_material
@@ -62,7 +62,11 @@ class DIRMOLL_OT_add_modifier(DirmollOperator):
         data: Any = obj.data
         if obj.type == "MESH" and len(data.polygons) and not bulk.get(data.edges, "is_loose", dtype=bool).any():
             self.warn(f"'{obj.name}': only loose edges are smoothed, and all of its edges belong to faces")
-        if obj.type == "CURVE" and cables.becomes_a_mesh(data):
+        is_bevelled = obj.type == "CURVE" and cables.becomes_a_mesh(data)
+        if obj.type != "MESH" and sources.has_curved_splines(obj):
+            outcome = "so it leaves this bevelled curve as it is" if is_bevelled else "not the curves as drawn"
+            self.warn(f"'{obj.name}': its splines are curved already. The modifier follows control points, {outcome}")
+        elif is_bevelled:
             self.take_bevel(obj, modifier)
 
     def take_bevel(self, obj: Object, modifier: Any) -> None:
