@@ -4,6 +4,7 @@ import traceback
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -66,7 +67,8 @@ def _carry_out(request: Request, task: Task, before_replacing: Callable[[], None
         from . import blend
 
         jobs, messages, losses = blend.smoothed_file(request, task)
-    splines = [entry for job in jobs for entry in report.spline_entries(job)] if request.report else []
+    remedies = {job: remedies_for(job.smoothed) for job in jobs}
+    splines = [entry for job in jobs for entry in report.spline_entries(job, remedies[job])] if request.report else []
     if task.is_in_place and (left_out := leftovers.of(task.input, request.table, jobs)):
         losses.append(f"the output leaves out {', '.join(left_out)}")
 
@@ -84,7 +86,8 @@ def _carry_out(request: Request, task: Task, before_replacing: Callable[[], None
     for job in jobs:
         name = "" if task.is_table else f"'{job.name}': "
         messages += [
-            name + line for line in (*job.smoothed.warnings(), *job.smoothed.miss_warnings(), *_violations(job))
+            name + line
+            for line in (*job.smoothed.warnings(), *job.smoothed.miss_warnings(), *_violations(job, remedies[job]))
         ]
     found = {"messages": messages, "summary": _summary(jobs), "splines": splines}
     return entry_for(task, "limit not met" if unmet else "done") | found
@@ -111,7 +114,7 @@ def _draw(draft: Path, task: Task, jobs: Sequence[Placed]) -> None:
         preview.render(draft, jobs, task.input.name)
 
 
-def _violations(job: Placed) -> list[str]:
+def _violations(job: Placed, remedies: dict[str, Any]) -> list[str]:
     smoothed, curves = job.smoothed, job.smoothed.curves
     if not len(curves.violations):
         return []
@@ -119,7 +122,7 @@ def _violations(job: Placed) -> list[str]:
     reached = f"{1 / smoothed.bound:.4g} at {smoothed.tightest_place}"
     named = smoothed.named(where, most=MOST_NAMED)
     message = f"The minimum radius {smoothed.settings.min_radius:g} is not met at {named}. The tightest is {reached}"
-    ways = [f"--{name}" if value is True else f"--{name} {value}" for name, value in remedies_for(smoothed).items()]
+    ways = [f"--{name}" if value is True else f"--{name} {value}" for name, value in remedies.items()]
     if smoothed.settings.max_deviation is not None:
         ways.append("a larger --max-deviation")
     return [f"{message}. Try {' or '.join(ways)}" if ways else message]

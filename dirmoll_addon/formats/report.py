@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from ..job.remedies import remedies_for
 from ..job.smoothing import Placed
 from .files import replacing
 
@@ -19,7 +18,7 @@ REPORT_VERSION = 1
 Entry = dict[str, Any]
 
 
-def spline_entries(job: Placed) -> list[Entry]:
+def spline_entries(job: Placed, remedies: dict[str, Any]) -> list[Entry]:
     smoothed = job.smoothed
     curves, samples, settings = smoothed.curves, smoothed.samples, asdict(smoothed.settings)
     with np.errstate(divide="ignore"):
@@ -32,7 +31,7 @@ def spline_entries(job: Placed) -> list[Entry]:
             "deviation": curves.deviations,
             "vertex_error": curves.vertex_errors,
         }
-    kept, remedies = np.diff(curves.guide.chains.starts), remedies_for(smoothed)
+    kept = np.diff(curves.guide.chains.starts)
     farthest = np.flatnonzero(curves.misses == np.repeat(curves.vertex_errors, smoothed.polylines.counts))
     farthest = farthest[np.searchsorted(farthest, curves.starts[:-1])]
     violations = np.split(curves.violations, np.searchsorted(curves.violations, curves.starts[1:-1]))

@@ -10,6 +10,7 @@ from bpy.types import Object
 from ...core.arrays import Floats, Ints
 from .. import bulk, splines
 from ..sources import packing
+from ..sources.legacy import points_of
 from .resampling import Resampling
 
 SPLINE_SETTINGS = ("hide", "resolution_u", "tilt_interpolation", "radius_interpolation")
@@ -23,7 +24,7 @@ def check(source: Object, resampling: Resampling) -> None:
 def write(source: Object, resampling: Resampling) -> Ints:
     curve: Any = source.data
     old = list(curve.splines)
-    origins = np.repeat(np.arange(len(old)), [len(_points(spline)) for spline in old])[resampling.first_elements]
+    origins = np.repeat(np.arange(len(old)), [len(points_of(spline)) for spline in old])[resampling.first_elements]
     settings = {name: np.array([getattr(spline, name) for spline in old])[origins] for name in SPLINE_SETTINGS}
     weights = resampling.values(_soft_body_weights(curve)).astype(np.float32)
     hidden = resampling.values(_values(curve, "hide", bool))
@@ -44,13 +45,13 @@ def remove_marks(source: Object) -> None:
 
 
 def positions(curve: Any) -> Floats:
-    rows = (bulk.get(_points(spline), "co", 3 if spline.type == "BEZIER" else 4) for spline in curve.splines)
+    rows = (bulk.get(points_of(spline), "co", 3 if spline.type == "BEZIER" else 4) for spline in curve.splines)
     return np.concatenate([each[:, :3] for each in rows])
 
 
 def hook_numbers(curve: Any) -> Ints:
     """How many numbers a hook has for each point: a Bézier point's handles count too."""
-    return np.concatenate([np.full(len(_points(each)), 3 if each.type == "BEZIER" else 1) for each in curve.splines])
+    return np.concatenate([np.full(len(points_of(each)), 3 if each.type == "BEZIER" else 1) for each in curve.splines])
 
 
 def _soft_body_weights(curve: Any) -> Floats:
@@ -60,8 +61,4 @@ def _soft_body_weights(curve: Any) -> Floats:
 
 
 def _values(curve: Any, name: str, dtype: type) -> Any:
-    return np.concatenate([bulk.get(_points(spline), name, dtype=dtype) for spline in curve.splines])
-
-
-def _points(spline: Any) -> Any:
-    return spline.bezier_points if spline.type == "BEZIER" else spline.points
+    return np.concatenate([bulk.get(points_of(spline), name, dtype=dtype) for spline in curve.splines])

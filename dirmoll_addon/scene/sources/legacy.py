@@ -22,7 +22,7 @@ def read(source: Object, settings: Settings) -> Polylines:
 
 
 def read_curve(curve: Curve, settings: Settings) -> Polylines:
-    splines = [spline for spline in curve.splines if len(_points(spline))]
+    splines = [spline for spline in curve.splines if len(points_of(spline))]
     if not splines:
         raise DirmollError("it has no splines")
     tables, elements, first = [], [], 0
@@ -45,10 +45,10 @@ def read_curve(curve: Curve, settings: Settings) -> Polylines:
 
 
 def select(source: Object, elements: Ints) -> None:
-    chosen = np.zeros(sum(len(_points(spline)) for spline in _splines(source)), dtype=bool)
+    chosen = np.zeros(sum(len(points_of(spline)) for spline in _splines(source)), dtype=bool)
     chosen[elements] = True
     for spline in _splines(source):
-        points = _points(spline)
+        points = points_of(spline)
         flags = ("select_control_point", "select_left_handle", "select_right_handle")
         for flag in flags if spline.type == "BEZIER" else ("select",):
             points.foreach_set(flag, chosen[: len(points)])
@@ -66,7 +66,7 @@ def has_curved_splines(source: Object) -> bool:
 def override(source: Object, values: dict[str, float | None]) -> int:
     count = 0
     for spline in _splines(source):
-        points = _points(spline)
+        points = points_of(spline)
         chosen = _selected(spline)
         weights = bulk.get(points, "weight_softbody")
         own = dict(zip(("epsilon", "gamma"), packing.unpack(weights), strict=True))
@@ -82,7 +82,7 @@ def override(source: Object, values: dict[str, float | None]) -> int:
 
 
 def _splines(source: Object) -> Iterator[Spline]:
-    return (spline for spline in cast(Curve, source.data).splines if len(_points(spline)))
+    return (spline for spline in cast(Curve, source.data).splines if len(points_of(spline)))
 
 
 def _is_curved(spline: Spline) -> bool:
@@ -91,17 +91,17 @@ def _is_curved(spline: Spline) -> bool:
     return spline.type == "NURBS" and min(spline.order_u, len(spline.points)) > 2
 
 
-def _points(spline: Spline) -> Any:
+def points_of(spline: Spline) -> Any:
     return spline.bezier_points if spline.type == "BEZIER" else spline.points
 
 
 def _selected(spline: Spline) -> Flags:
-    return bulk.get(_points(spline), "select_control_point" if spline.type == "BEZIER" else "select", dtype=bool)
+    return bulk.get(points_of(spline), "select_control_point" if spline.type == "BEZIER" else "select", dtype=bool)
 
 
 def _table(spline: Spline) -> Floats:
     """A row for each point: x, y, z, radius, tilt and soft body weight."""
-    points = _points(spline)
+    points = points_of(spline)
     table = np.empty((len(points), 6), dtype=np.float32)
     table[:, :3] = bulk.get(points, "co", 3 if spline.type == "BEZIER" else 4)[:, :3]
     for column, name in enumerate(("radius", "tilt", "weight_softbody"), 3):
