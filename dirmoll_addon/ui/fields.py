@@ -7,13 +7,13 @@ from bpy.types import UILayout
 from ..job.settings import SAMPLINGS
 
 
-def _form(layout: UILayout) -> UILayout:
+def new_form(layout: UILayout) -> UILayout:
     column = layout.column()
     column.use_property_split, column.use_property_decorate = True, False
     return column
 
 
-def _when(layout: UILayout, relevant: Any) -> UILayout:
+def when(layout: UILayout, relevant: Any) -> UILayout:
     row = layout.row()
     row.active = bool(relevant)
     return row
@@ -28,7 +28,7 @@ def main(layout: UILayout, settings: Any) -> None:
 
 
 def shape(layout: UILayout, settings: Any) -> None:
-    form = _form(layout)
+    form = new_form(layout)
     # Taut has no use for these. One that is set all the same must stay within reach.
     has_choices = settings.fit != "TAUT" or (settings.kernel, settings.spacing, settings.clamp) != (
         "BUMP",
@@ -38,9 +38,9 @@ def shape(layout: UILayout, settings: Any) -> None:
     if has_choices:
         form.prop(settings, "kernel")
         form.prop(settings, "spacing")
-    _when(form, settings.spacing == "CHORD").prop(settings, "reach")
+    when(form, settings.spacing == "CHORD").prop(settings, "reach")
     if has_choices:
-        _when(form, settings.reach).prop(settings, "clamp")
+        when(form, settings.reach).prop(settings, "clamp")
     form.separator()
     if not hasattr(settings, "sampling"):
         for name in SAMPLINGS:
@@ -55,7 +55,7 @@ def limits(layout: UILayout, settings: Any) -> None:
     column = layout.column()
     column.prop(settings, "min_radius")
     column.prop(settings, "max_deviation")
-    _when(column, settings.min_radius).prop(settings, "relax")
+    when(column, settings.min_radius).prop(settings, "relax")
 
 
 def source(layout: UILayout, settings: Any) -> None:
@@ -69,29 +69,6 @@ def source(layout: UILayout, settings: Any) -> None:
 
 
 def colors(layout: UILayout, settings: Any) -> None:
-    form = _form(layout)
+    form = new_form(layout)
     form.prop(settings, "reference")
     form.prop(settings, "thickness")
-
-
-def flight(layout: UILayout, rig: Any, several_splines: bool) -> UILayout:
-    """Return the column in which the target belongs."""
-    form = _form(layout)
-    if several_splines:
-        form.prop(rig, "spline")
-    frames = form.column(align=True)
-    frames.prop(rig, "frame_start", text="Frame Start")
-    _when(frames, not rig.speed).prop(rig, "frame_end")
-    for name in ("speed", "ease"):
-        form.prop(rig, name)
-    form.prop(rig, "max_acceleration", text="Max Sideways")
-    form.separator()
-    form.prop(rig, "gaze")
-    gaze = form.column()
-    if rig.gaze == "STEADY":
-        gaze.prop(rig, "steadiness")
-    form.prop(rig, "bank")
-    _when(form, rig.bank).prop(rig, "max_bank")
-    for name in ("forward_axis", "markers"):
-        form.prop(rig, name)
-    return gaze

@@ -157,7 +157,9 @@ def test_the_fields_of_adjust_last_operation_draw(addon, texts):
     fields, keywords = addon("ui.fields"), bpy.context.window_manager.operator_properties_last
     parts = (fields.main, fields.limits, fields.shape, fields.source, fields.colors)
     assert "Per Corner" in texts(lambda layout: [part(layout, keywords("dirmoll.mollify")) for part in parts])
-    assert "Steadiness" in texts(lambda layout: fields.flight(layout, keywords("dirmoll.fly_through"), True))
+    assert "Steadiness" in texts(
+        lambda layout: addon("ui.flight_fields").draw(layout, keywords("dirmoll.fly_through"), True)
+    )
 
 
 def overlay_picture(overlay):

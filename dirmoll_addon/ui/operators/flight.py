@@ -13,7 +13,7 @@ from ...scene.results import index, live
 from ...scene.results.stored import is_result
 from ...scene.rigs import keys
 from ...scene.rigs.stored import RigProperties, RigSettings, is_rig, rig_on
-from .. import fields
+from .. import flight_fields
 from .base import DirmollOperator, chosen_objects, object_mode, select_only
 
 
@@ -84,7 +84,7 @@ class DIRMOLL_OT_fly_through(RigProperties, BakingOperator):
         layout.use_property_split = True
         layout.prop_search(self, "object", context.scene, "objects")
         path = _path_of(active)
-        gaze = fields.flight(layout, self, path is None or len(cast(Curve, path.data).splines) > 1)
+        gaze = flight_fields.draw(layout, self, path is None or len(cast(Curve, path.data).splines) > 1)
         if self.gaze == "TARGET":
             gaze.prop_search(self, "target", context.scene, "objects")
         if self.object:

@@ -1,0 +1,102 @@
+"""The first screen: the button, the sliders, and whatever needs the user's attention."""
+
+import json
+from typing import cast
+
+from bpy.types import Context, Object, UILayout
+
+from ...core.errors import listed
+from ...scene import results, sources
+from ...scene.results import bevels, followers
+from ...scene.results.stored import StoredResult, defaults_on, stored_on
+from ...scene.rigs.stored import is_rig
+from .. import fields, units
+from ..operators.base import chosen_results
+from ..operators.limits import REMEDIES
+from ..presets import DIRMOLL_PT_presets
+from ..wording import left_vertices, paragraphs, verdict
+from .base import SidebarPanel, shown_result
+
+EDITED = "You have edited this curve's own points, so its updates are paused."
+STRETCHED = "Its points crowd in the corners, which stretches the texture along the straights"
+
+
+class DIRMOLL_PT_main(SidebarPanel):
+    bl_label = "Dirmoll"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        active = context.active_object
+        return not is_rig(active) or active.type in sources.KINDS
+
+    def draw_header_preset(self, _context: Context) -> None:
+        DIRMOLL_PT_presets.draw_panel_header(self.layout)
+
+    def draw(self, context: Context) -> None:
+        layout, stored = self.layout, shown_result(context)
+        if stored and stored.is_newer:
+            paragraphs(context, layout, f"This curve: {results.NEWER}.", "ERROR")
+            return
+        button = layout.row()
+        button.scale_y = 1.5
+        button.operator("dirmoll.mollify", icon="SPHERECURVE")
+        fields.main(layout, stored or defaults_on(context.scene))
+        if stored:
+            self.draw_state(context, layout, stored)
+
+    def draw_state(self, context: Context, layout: UILayout, stored: StoredResult) -> None:
+        result = cast(Object, stored.id_data)
+        grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+        grid.prop(stored, "live", toggle=True)
+        for operator in ("edit_source", "apply", "detach"):
+            grid.operator(f"dirmoll.{operator}")
+        if results.source_of(result) is None:
+            paragraphs(context, layout, f"This curve: {results.NO_SOURCE}.", "ERROR")
+            layout.prop(stored, "source")
+        elif stored.error:
+            box = layout.box()
+            box.alert = True
+            paragraphs(context, box, stored.error, "ERROR")
+        elif stored.edited:
+            box = layout.box()
+            paragraphs(context, box, EDITED, "PAUSE")
+            box.operator("dirmoll.update", text="Keep a Copy and Update", icon="DUPLICATE")
+        elif stored.stale:
+            row = layout.row()
+            row.label(text="Out of date", icon="TIME")
+            row.operator("dirmoll.update", icon="FILE_REFRESH")
+        if result.mode == "EDIT" and not stored.edited:
+            paragraphs(context, layout, "Editing these points pauses the updates. Edit Source does not.", "INFO")
+        paragraphs(context, layout, stored.notice, "ERROR")
+        paragraphs(context, layout, stored.warning.replace(bevels.FOLDS, ""), "ERROR")
+        paragraphs(context, layout, left_vertices(context.scene, stored), "INFO")
+        if stored.violation_count:
+            self.draw_remedies(context, layout.box(), stored)
+        self.draw_offers(context, layout, result)
+
+    def draw_offers(self, context: Context, layout: UILayout, result: Object) -> None:
+        def offer(text: str, icon: str, operator: str) -> None:
+            box = layout.box()
+            paragraphs(context, box, text, icon)
+            box.operator(operator)
+
+        stored = stored_on(result)
+        # A minimum radius that is not met has remedies of its own.
+        if bevels.FOLDS in stored.warning and not stored.violation_count:
+            offer(bevels.FOLDS, "ERROR", "dirmoll.fit_bevel")
+        if bevels.stretches_a_texture(result):
+            offer(STRETCHED, "INFO", "dirmoll.even_steps")
+        if names := list(dict.fromkeys(f"'{follower.obj.name}'" for follower in followers.of(result))):
+            offer(f"The source is still the path of {listed(names[:3], len(names))}.", "INFO", "dirmoll.retarget")
+        if len(context.selected_objects) > 1 and len(chosen_results(context)) > 1:
+            layout.operator("dirmoll.copy_to_selected", icon="COPYDOWN")
+
+    def draw_remedies(self, context: Context, layout: UILayout, stored: StoredResult) -> None:
+        paragraphs(context, layout, verdict(context.scene, stored), "ERROR")
+        offered, buttons = json.loads(stored.remedies or "{}"), layout.column(align=True)
+        for name, label, _, _ in REMEDIES:
+            if name.lower() in offered:
+                amount = f" by {units.distance(context.scene, offered['simplify'])}" if name == "SIMPLIFY" else ""
+                buttons.operator("dirmoll.apply_remedy", text=label + amount).setting = name
+        if stored.max_deviation:
+            paragraphs(context, layout, "A larger Maximum Deviation gives it more room.", "INFO")

@@ -1,0 +1,115 @@
+"""The sub-panels of a result."""
+
+import math
+from typing import Any
+
+from bpy.types import Context, UILayout
+
+from ...scene.results.stored import StoredResult
+from .. import fields, legend, units
+from ..wording import figures, paragraphs, verdict
+from .base import SettingsPanel, shown_result
+
+SELECTING = "Select edges in Edit Mode and press Mollify. Other edges get a curve of their own."
+
+
+class DIRMOLL_PT_curvature(SettingsPanel):
+    bl_label = "Curvature"
+    bl_options = set()
+    needs_result = True
+
+    def draw_settings(self, context: Context, layout: UILayout, settings: Any, stored: StoredResult | None) -> None:
+        scene, published = context.scene, settings.published_bound
+        legend.draw(layout.box(), scene, settings)
+        rows = {
+            "Tightest Radius": units.distance(scene, settings.tightest_radius, -1),
+            "Peak Curvature": units.curvature(scene, settings.peak_curvature),
+            "Bound": units.curvature(scene, settings.bound, 1),
+            "Published Bound": "n/a" if math.isnan(published) else units.curvature(scene, published, 1),
+            "Deviation": units.distance(scene, settings.deviation, 1),
+            "Vertex Error": units.distance(scene, settings.vertex_error),
+            "Points": f"{settings.point_count:,}",
+        }
+        figures(layout, rows)
+
+
+class DIRMOLL_PT_limits(SettingsPanel):
+    bl_label = "Limits"
+
+    def draw_settings(self, context: Context, layout: UILayout, settings: Any, stored: StoredResult | None) -> None:
+        fields.limits(layout, settings)
+        if stored:
+            layout.operator("dirmoll.find_radius", icon="VIEWZOOM")
+        if stored and stored.min_radius and not stored.stale:
+            paragraphs(
+                context, layout, verdict(context.scene, stored), "ERROR" if stored.violation_count else "CHECKMARK"
+            )
+            if stored.violation_count:
+                layout.operator("dirmoll.select_violations", icon="RESTRICT_SELECT_OFF")
+            layout.prop_enum(stored, "reference", "LIMIT", text="Colour by the Limit")
+
+
+class DIRMOLL_PT_vertices(SettingsPanel):
+    bl_label = "Selected Vertices"
+    bl_options = set()
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        stored = shown_result(context)
+        return bool(stored and not stored.is_newer and stored.source and stored.source.mode == "EDIT")
+
+    def draw_settings(self, context: Context, layout: UILayout, settings: Any, stored: StoredResult | None) -> None:
+        grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+        for operator in ("set_corner_size", "set_vertex_pull", "make_sharp", "reset_vertices"):
+            grid.operator(f"dirmoll.{operator}")
+
+
+class DIRMOLL_PT_shape(SettingsPanel):
+    bl_label = "Shape and Points"
+
+    def draw_settings(self, context: Context, layout: UILayout, settings: Any, stored: StoredResult | None) -> None:
+        fields.shape(layout, settings)
+
+
+class DIRMOLL_PT_source(SettingsPanel):
+    bl_label = "Source"
+
+    def draw_settings(self, context: Context, layout: UILayout, settings: Any, stored: StoredResult | None) -> None:
+        if stored:
+            layout.prop(stored, "source", text="")
+        fields.source(layout, settings)
+        if stored and stored.simplify and not stored.stale:
+            layout.label(text=f"Keeps {stored.kept_count:,} of {stored.vertex_count:,} vertices", translate=False)
+        if stored and stored.source and stored.source.type == "MESH":
+            paragraphs(context, layout, SELECTING, "INFO")
+
+
+class DIRMOLL_PT_display(SettingsPanel):
+    bl_label = "Display"
+    needs_result = True
+
+    def draw_settings(self, context: Context, layout: UILayout, settings: Any, stored: StoredResult | None) -> None:
+        layout.use_property_split, layout.use_property_decorate = True, False
+        column = layout.column(heading="Colours", align=True)
+        column.prop(settings, "show_colors")
+        column.prop(settings, "render_colors")
+        tube = column.row()
+        tube.active = settings.render_colors
+        tube.prop(settings, "show_tube")
+        fields.colors(layout, settings)
+        layout.column(heading="Label").prop(settings, "show_label")
+        layout.column(heading="Curvature").prop(settings, "show_comb")
+        comb = layout.column(align=True)
+        comb.active = settings.show_comb
+        comb.prop(settings, "comb_scale")
+        comb.prop(settings, "comb_density")
+
+
+CLASSES = (
+    DIRMOLL_PT_vertices,
+    DIRMOLL_PT_curvature,
+    DIRMOLL_PT_limits,
+    DIRMOLL_PT_shape,
+    DIRMOLL_PT_source,
+    DIRMOLL_PT_display,
+)
