@@ -1,12 +1,14 @@
 """The hands and eyes of a script that `in_window.py` runs. This file runs inside Blender."""
 
+import ctypes
 import os
 import runpy
 import struct
 import sys
+import time
 import traceback
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +20,7 @@ from numpy.typing import NDArray
 
 Steps = Iterator[float | None]
 """Yield to let Blender handle events and draw, or yield a number of seconds to wait."""
+PATIENCE_SECONDS = 60
 
 
 class Window:
@@ -55,6 +58,14 @@ class Window:
         """Timers run between an event and the update that it causes, so one turn is not enough."""
         yield 0.05
         yield 0.05
+
+    def until(self, is_so: Callable[[], object], claim: str) -> Steps:
+        """A fixed wait would be too short on a busy machine."""
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while not is_so():
+            assert time.monotonic() < deadline, claim
+            self.area.tag_redraw()
+            yield from self._settle()
 
     def click(self, x: float, y: float) -> Steps:
         yield from self.move(x + 1, y)
@@ -100,6 +111,16 @@ class Window:
         if part is not None:
             rows = rows[height - part.y - part.height : height - part.y, part.x : part.x + part.width]
         return rows[..., 2::-1]
+
+    def cursor(self) -> tuple[int, ...]:
+        """The size and the hot spot of the mouse cursor. Blender does not tell, so ask the X server."""
+        x11, fixes = ctypes.CDLL("libX11.so.6"), ctypes.CDLL("libXfixes.so.3")
+        x11.XOpenDisplay.restype = ctypes.c_void_p
+        fixes.XFixesGetCursorImage.restype = ctypes.POINTER(ctypes.c_ushort)
+        display = ctypes.c_void_p(x11.XOpenDisplay(None))
+        shape = tuple(fixes.XFixesGetCursorImage(display)[2:6])
+        x11.XCloseDisplay(display)
+        return shape
 
     def save(self, path: Path, part: Any = None) -> Steps:
         self.area.tag_redraw()

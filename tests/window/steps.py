@@ -1,6 +1,7 @@
 """An artist's first minutes, with the mouse and the keyboard. It runs inside Blender's window."""
 
 import importlib
+import math
 
 import bpy
 import numpy as np
@@ -18,6 +19,11 @@ def result():
     return bpy.data.objects["Line Smooth"]
 
 
+def vertex():
+    """The one that is dragged."""
+    return bpy.data.objects["Line"].data.splines[0].points[2].co
+
+
 def passes_through(point):
     return any((each.co.xyz - point.xyz).length == 0 for each in result().data.splines[0].points)
 
@@ -33,7 +39,7 @@ def colours_on_screen(window):
 def steps(window):
     yield from window.start()
     # However slow this machine is, nothing is heavy until a step says so.
-    module("scene.results.live").HEAVY_SECONDS = 5.0
+    module("scene.results.live").HEAVY_SECONDS = 3600
     polylines = module("job.polylines").Polylines.of([np.array(VERTICES, float)], [False])
     source = bpy.context.view_layer.objects.active = module("scene.splines").new_object("Line", polylines)
     source.select_set(True)
@@ -51,6 +57,7 @@ def steps(window):
         drag_a_vertex,
         watch_the_overlay,
         drag_a_heavy_curve,
+        wait_for_long_work,
         draw_every_panel,
         press_on_a_bevelled_circle,
     ):
@@ -60,10 +67,8 @@ def steps(window):
 
 def press_the_button(window):
     yield from window.click(*window.sidebar(BUTTON))
-    yield 0.5
     assert bpy.context.view_layer.objects.active == result()
-    straight, tightest = colours_on_screen(window)
-    assert (straight > 500, tightest > 5) == (True, True), (straight, tightest)
+    yield from window.until(lambda: np.greater(colours_on_screen(window), (500, 5)).all(), "the colours must show")
     assert (window.space.shading.type, window.space.shading.color_type) == ("SOLID", "MATERIAL")
     yield from window.move(300, 500)
     yield from window.press("Z", ctrl=True)
@@ -145,12 +150,12 @@ def undo_what_was_passed_on(window):
     assert (abs(ends() - home).max() < 1e-4, result().dirmoll.edited) == (True, False)
 
 
-def grab(window, name, index):
-    """In Edit Mode, click a vertex and drag it, without letting go."""
+def grab(window):
+    """In Edit Mode, click the vertex and drag it, without letting go."""
     with window.context():
         bpy.ops.dirmoll.edit_source("EXEC_DEFAULT", True)
     yield 0.3
-    x, y = window.on_screen(bpy.data.objects[name].data.splines[0].points[index].co.xyz)
+    x, y = window.on_screen(vertex().xyz)
     yield from window.click(x, y)
     yield from window.press("G")
     for shift in (20, 40, 60):
@@ -158,10 +163,7 @@ def grab(window, name, index):
 
 
 def drag_a_vertex(window):
-    def vertex():
-        return bpy.data.objects["Line"].data.splines[0].points[2].co
-
-    yield from grab(window, "Line", 2)
+    yield from grab(window)
     moved = vertex().copy()
     assert moved.x > 7.5
     assert passes_through(moved), "the result must follow before the vertex is let go"
@@ -187,8 +189,7 @@ def watch_the_overlay(window):
     assert batches.built == built, "moving the view must not build batches"
 
     bpy.context.preferences.view.ui_scale = 1.6
-    yield from redrawn()
-    assert colours_on_screen(window)[0] > 1.3 * thin
+    yield from window.until(lambda: colours_on_screen(window)[0] > 1.3 * thin, "the line must scale with the UI")
     bpy.context.preferences.view.ui_scale = 1.0
 
     def local_view_of_a_cube(on):
@@ -204,8 +205,7 @@ def watch_the_overlay(window):
     ):
         for on in (True, False):
             hide(on)
-            yield from redrawn()
-            assert (colours_on_screen(window)[0] > 500) != on, (hide, on)
+            yield from window.until(lambda on=on: (colours_on_screen(window)[0] > 500) != on, f"{hide}: {on}")
 
 
 def drag_a_heavy_curve(window):
@@ -213,14 +213,35 @@ def drag_a_heavy_curve(window):
     bpy.context.view_layer.objects.active = result()
     with window.context():
         bpy.ops.object.select_all(action="DESELECT")
-    live.state.seconds[result().session_uid] = 10.0
-    live.REST_SECONDS = 2.0
-    yield from grab(window, "Line", 1)
-    moved = bpy.data.objects["Line"].data.splines[0].points[1].co.copy()
-    assert not passes_through(moved)
-    yield 2.5
-    assert passes_through(moved), "it must catch up when the mouse rests"
+        bpy.ops.dirmoll.edit_source("EXEC_DEFAULT", True)
+    yield 0.3
+    # The vertex of the last drag is still selected.
+    yield from drag(window, "G")
+    before = vertex().copy()
+    # However slowly this machine draws, the mouse has not rested until a step says so.
+    live.state.seconds[result().session_uid], live.REST_SECONDS = math.inf, 3600
+    yield from window.move(420, 500)
+    assert (vertex() == before, passes_through(before), passes_through(vertex())) == (False, True, False)
+    live.REST_SECONDS = 0.1
+    yield from window.move(450, 500)
+    yield from window.until(lambda: passes_through(vertex()), "it must catch up when the mouse rests")
     yield from window.press("LEFTMOUSE")
+
+
+def wait_for_long_work(window):
+    progress, seen, usual = module("core.progress"), set(), window.cursor()
+    stage = progress.stage
+
+    def watched(name):
+        stage(name)
+        seen.add(window.cursor())
+
+    progress.stage, module("scene.waiting").QUIET_SECONDS = watched, 0
+    result().dirmoll.relax, result().dirmoll.min_radius = True, 4
+    progress.stage = stage
+    assert seen - {usual}, (seen, usual)
+    result().dirmoll.min_radius, result().dirmoll.relax = 0, False
+    yield from window.until(lambda: window.cursor() == usual, "the usual cursor must come back")
 
 
 def draw_every_panel(window):
@@ -245,7 +266,7 @@ def draw_every_panel(window):
         bpy.ops.dirmoll.set_corner_size("INVOKE_DEFAULT")
     yield 0.3
     yield from window.press("RET")
-    assert list(result().children[0]["dirmoll_marks"])[3::4] == [0, 1, 0, 0, 0]
+    assert list(result().children[0]["dirmoll_marks"])[3::4] == [0, 0, 1, 0, 0]
     for operator in ("mollify", "fly_through"):
         with window.context():
             assert getattr(bpy.ops.dirmoll, operator)("INVOKE_DEFAULT", True) == {"FINISHED"}
