@@ -69,7 +69,7 @@ def largest_radius(polylines: Polylines, settings: Settings, matrix: Floats | No
     plain = curves_of(polylines, replace(settings, min_radius=None), matrix)
     low, high = _rounded_down(reached(plain)), 1.1 * _widest(plain.guide.chains, "taut")
     if math.isinf(high) or plain.guide.own.wide.any():
-        cause = "it has no corner" if math.isinf(high) else "its corners reach past the vertices"
+        cause = "it has no corner" if math.isinf(high) else "its corners reach past them: use Taut"
         raise DirmollError(f"there is no largest radius through its vertices, because {cause}")
     # What an impossible radius reaches is a good first guess. Where all corners were sharp, it is the only one.
     trial = _rounded_down(reached(sized(high)))

@@ -95,6 +95,16 @@ def test_a_hairpin_is_not_cut_off_where_its_rod_is_refused():
 
 
 @FITS
+def test_a_conflict_with_the_deviation_costs_the_radius_only_near_it(fit):
+    points = np.column_stack([np.arange(120) / 2, np.random.default_rng(0).normal(0, 0.15, 120)])
+    points[60, 1] = 4
+    curve = mollify(points, min_radius=2, max_deviation=0.6, relax=True, fit=fit)
+    assert curve.deviation <= 0.6
+    assert 60 in curve.violations
+    assert abs(points[curve.violations, 0] - 30).max() < 20
+
+
+@FITS
 def test_a_tiny_step_sideways_is_not_passed_in_a_wide_s(fit):
     assert relaxed([(0, 0), (100, 0), (100, 0.01), (200, 0.01)], 20, fit=fit).deviation < 0.1
 
@@ -104,6 +114,26 @@ def test_a_narrow_zigzag_is_flattened_and_not_turned_into_loops(fit):
     curve = relaxed([(k, 5 * (k % 2)) for k in range(24)], 3, fit=fit)
     assert curve.length < 35
     assert curve.vertex_error <= 1.25 * 3
+
+
+@FITS
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_spur_behind_an_open_end_is_fetched(fit, way):
+    points = [(0, 0), (-1.5, 0.1), (-0.2, 0.1), (0.4, 0), (1, 0.1), (6, 0)][::way]
+    assert misses(relaxed(points, 1, fit=fit), points).max() <= 1.25
+
+
+@FITS
+def test_jagged_outlines_are_not_tangled_into_bulbs(fit):
+    tangled, strays = 0, []
+    for seed in range(8):
+        angle, distance = np.arange(16) * np.pi / 8, np.random.default_rng(seed).uniform(1.5, 4, 16)
+        points = distance[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
+        found = relaxed(points, 1, cyclic=True, fit=fit).sample(step=0.1).points
+        tangled += crossings(found) > 0
+        strays.append(distance_to_chain(found, points, True).max())
+    assert tangled == 0
+    assert max(strays) < 1.25
 
 
 def test_a_lower_gamma_does_not_cut_a_hairpin_off():

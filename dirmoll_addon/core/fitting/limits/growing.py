@@ -11,6 +11,7 @@ import numpy as np
 from ... import progress
 from ...arrays import Flags, Floats, Ints, ratio
 from ...bounds.curvature import CURVATURE
+from ...model.guide import Guide
 from ..belt import Belt
 
 NEAR = 6
@@ -52,9 +53,13 @@ def grown(belt: Belt, limit: float, failing: Flags) -> Belt:
     return belt.including(best, index)
 
 
+def vertex_peaks(guide: Guide, limit: float) -> Floats:
+    """A bound on the curvature around each vertex, refined only where it may pass the limit."""
+    return guide.largest(CURVATURE.peaks(guide.corners, limit=limit, floor=limit))
+
+
 def _peaks(belt: Belt, limit: float, ignored: Flags) -> Floats:
-    guide = belt.guide(np.ones(belt.chains.size))
-    peaks = guide.largest(CURVATURE.peaks(guide.corners, limit=limit, floor=limit))
+    peaks = vertex_peaks(belt.guide(np.ones(belt.chains.size)), limit)
     return np.where(ignored | ~belt.piece.all(axis=0), 0.0, peaks)
 
 

@@ -20,24 +20,29 @@ from .splicing import Splice
 from .stretches import Stretches
 from .survey import Survey
 
-SLACK = 0.3
-"""In radii."""
-
 
 class Attempt(NamedTuple):
+    """Lengths are in radii."""
+
     margin: float
-    """How far a rod extends to either side of the trouble, in radii."""
+    """How far a rod extends to either side of the trouble."""
     tolerance: float
     """The size of the details that it ignores at first."""
     ironings: int
     """How often at most it is averaged before it is bent."""
     stiffness: Floats
     """For each step."""
+    slack: float = 0.3
+    """The miss beyond which a vertex pulls much harder."""
+    swing: float = np.inf
+    """How far it follows the curve away from the straight line between two vertices."""
 
 
+BERTH = 3.0
+"""In margins: enough that the next attempt, with its wider margin, does not reach the same place."""
 # The first would rather miss a vertex than loop back for it. The others go and fetch what that left too far behind.
 ATTEMPTS = (
-    Attempt(3, 0.25, 12, np.geomspace(0.5, 1e3, 16)),
+    Attempt(3, 0.25, 16, np.geomspace(0.5, 1e3, 16), slack=0.7, swing=0.05),
     Attempt(4, 0.1, 2, np.geomspace(0.05, 1e4, 28)),
     Attempt(7, 0.5, 2, np.geomspace(0.05, 1e5, 50)),
     Attempt(12, 0.8, 2, np.geomspace(0.05, 1e6, 70)),
@@ -57,30 +62,36 @@ def relaxed(guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, radius: f
         return guide
     given_up, chains, stops = pinned.copy(), guide.corners.chains, _stops(guide, pinned)
 
-    def with_rods(stretches: Stretches, survey: Survey, rods: Rods) -> Guide:
+    def with_rods(stretches: Stretches, survey: Survey, rods: Rods, berth: float) -> Guide:
         splice = Splice(guide, stretches, survey, rods, radius, np.ones(len(stretches), dtype=bool))
-        found, used = (splice.guide(), splice.used) if allowance is None else _within(splice, allowance)
-        given_up[survey.owner[~used[survey.marks.rod]]] = True
+        if allowance is None:
+            return splice.guide()
+        found, refused, strayed = _within(splice, allowance)
+        # The rest of a long rod that was refused gets another try, clear of the vertices that it strayed at.
+        by_length = Chains(guide.chains.points, guide.chains.starts, guide.chains.cyclic)
+        given_up[refused & (by_length.spread(np.where(strayed, berth, 0.0), 1.0) > 0)] = True
         return found
 
     # Under wide smoothing no corner can be taken out alone, so a troubled chain first becomes a guide of its own shape.
     wide = (chains.largest(guide.corners.wide) & chains.largest(trouble & ~stops))[chains.chain]
     if wide.any():
-        stretches = Stretches.around(guide.corners, wide & ~stops, stops, radius, 2 * chains.edge_length.sum())
+        whole = 2 * chains.edge_length.sum()
+        stretches = Stretches.around(guide.corners, wide & ~stops, stops, radius, whole)
         survey = Survey.of(guide, stretches, aims, radius)
-        guide = with_rods(stretches, survey, Rods.traced(survey.path, stretches.headings, survey.marks))
+        guide = with_rods(stretches, survey, Rods.traced(survey.path, stretches.headings, survey.marks), whole)
         trouble = np.where(wide[guide.owner], CURVATURE.exceeds(guide.corners, 1 / radius), trouble[guide.owner])
 
-    slack = SLACK if allowance is None else min(SLACK, max(allowance / radius / 2, 0.01))
+    most_slack = np.inf if allowance is None else max(allowance / radius / 2, 0.01)
     for attempt in ATTEMPTS:
         stops = _stops(guide, pinned)
         trouble = trouble & ~stops & ~given_up[guide.owner]
         if not trouble.any():
             break
         stretches = Stretches.around(guide.corners, trouble, stops, radius, attempt.margin * radius)
-        survey = Survey.of(_unrounded(guide, stretches), stretches, aims, radius)
+        survey = Survey.of(_unrounded(guide, stretches), stretches, aims, radius, attempt.swing)
         rods = Rods.laid(survey.path, stretches.headings, survey.marks, attempt.tolerance, attempt.ironings)
-        guide = with_rods(stretches, survey, bent(rods, attempt.stiffness, slack))
+        rods = bent(rods, attempt.stiffness, min(attempt.slack, most_slack))
+        guide = with_rods(stretches, survey, rods, BERTH * attempt.margin * radius)
         trouble = _still_troubled(guide, survey, aims, radius)
     return guide
 
@@ -93,7 +104,9 @@ def _still_troubled(guide: Guide, survey: Survey, aims: Floats, radius: float) -
     trouble = CURVATURE.exceeds(guide.corners, 1 / radius, where) & where
     left = survey.owner[survey.is_vertex]
     misses = norm(guide.positions(guide.node[left], guide.offset[left]) - aims[:, left])
-    trouble[guide.node[left[misses > FARTHEST_MISS * radius]]] = True
+    # Both ends of the segment that such a vertex was left on, as one of them may be a stop.
+    segment = guide.node[left[misses > FARTHEST_MISS * radius]]
+    trouble[segment] = trouble[guide.corners.chains.next[segment]] = True
     return trouble
 
 
@@ -112,21 +125,25 @@ def _stops(guide: Guide, pinned: Flags) -> Flags:
     return stops
 
 
-def _within(splice: Splice, allowance: float) -> tuple[Guide, Flags]:
-    """The guide with those rods in it that keep to the allowance, and which they are."""
-    survey = splice.survey
+def _within(splice: Splice, allowance: float) -> tuple[Guide, Flags, Flags]:
+    """The guide with those rods that keep to the allowance, the vertices of the others, and where those strayed."""
+    survey, found = splice.survey, splice.old
+    strayed, refused = np.zeros((2, found.chains.size), dtype=bool)
     while splice.used.any():
         trial = splice.guide()
         over = trial.largest(deviation_of(trial).peaks(trial.corners, limit=allowance, floor=allowance)) > allowance
         if not over.any():
-            return trial, splice.used
+            found = trial
+            break
+        strayed |= over
         own, near = (
             splice.used & np.logical_or.reduceat(flags[survey.owner], survey.path.starts[:-1])
             for flags in (over, trial.chains.beside(over))
         )
-        blamed = own if own.any() else near
-        splice = replace(splice, used=splice.used & ~blamed if blamed.any() else blamed)
-    return splice.old, splice.used
+        blamed = own if own.any() else near if near.any() else splice.used
+        splice = replace(splice, used=splice.used & ~blamed)
+    refused[survey.owner[~splice.used[survey.marks.rod]]] = True
+    return found, refused, strayed
 
 
 def _unrounded(guide: Guide, stretches: Stretches) -> Guide:

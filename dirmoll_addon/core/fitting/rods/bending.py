@@ -2,10 +2,12 @@
 
 Gauss-Newton steps minimise
 
-    Σ weight · (miss² + miss⁴ / 2 slack²)  +  FAIRNESS ∫ κ²  +  2 TENSION · length  +  stiffness ∫ (κ − 1 / AIM)₊²
+    Σ weight · (miss² + miss⁴ / 2 slack²)  +  STRAYING / 2 ∫ stray⁴
+        +  FAIRNESS ∫ κ²  +  2 TENSION · length  +  stiffness ∫ (κ − 1 / AIM)₊²
 
-while the stiffness rises. Nodes move only across the rod and are spaced anew after each step, so that a rod can grow or
-shrink, and cannot lower its curvature by bunching them.
+while the stiffness rises. A miss is the way from a mark to the rod, and a stray the way from the rod to the path. Nodes
+move only across the rod and are spaced anew after each step, so that a rod can grow or shrink, and cannot lower its
+curvature by bunching them.
 """
 
 import numpy as np
@@ -18,8 +20,10 @@ from .rod import SPACING, Rods
 
 AIM = 1.03
 """The radius to aim at, which leaves room for the mollified curve's ripple and the enclosure's slack."""
-FAIRNESS, TENSION = 0.02, 0.1
+FAIRNESS, TENSION = 0.02, 0.2
 """They keep a rod from following noise in wiggles, and from swinging the other way before a turn."""
+STRAYING = 6.0
+"""No mark pulls on the far side of a bulb. Without this, a bulb may lie anywhere as long as its neck is on the path."""
 FINE_SHARE = 0.25
 """Of the steps. The earlier ones find the shape with half as many nodes."""
 DAMPING = 0.1
@@ -66,8 +70,10 @@ def _step(rods: Rods, stiffness: float, slack: float) -> Floats:
     )
 
     pull, hold = _pulls(rods, slack)
-    pull += TENSION * (leaving - arriving)
-    hold += DAMPING * length + TENSION * (1 / before + 1 / after)
+    strays = rods.strays
+    tether = STRAYING * length * dot(strays, strays)
+    pull += tether * strays + TENSION * (leaving - arriving)
+    hold += 3 * tether + DAMPING * length + TENSION * (1 / before + 1 / after)
     following, preceding = nodes.next, nodes.previous
     pull += force[0].take(following, axis=1) + force[1] + force[2].take(preceding, axis=1)
 

@@ -14,7 +14,9 @@ from ..simplifying import in_order, simplified
 SPACING = 0.25
 FEWEST_NODES = 8
 BLURS = 8
-IRONED_MISS, FARTHEST_MISS = 0.9, 1.25
+CREASE = 1.3
+"""A turn with more curvature than this is ironed before it is bent."""
+IRONED_MISS, FARTHEST_MISS = 1.2, 1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +109,16 @@ class Rods:
         (segment, offset), nodes = self.places, self.nodes
         return self.marks.points - nodes.points.take(segment, axis=1) - offset * nodes.slope.take(segment, axis=1)
 
+    @property
+    def strays(self) -> Floats:
+        """From each node to the path, which runs from one mark to the next."""
+        nodes, rod = self.nodes, self.marks.rod
+        segment, offset = self.places
+        keys = nodes.key(rod, nodes.knots[segment] + offset)
+        order = np.argsort(keys, kind="stable")
+        at = nodes.key(nodes.chain, nodes.knots)
+        return np.stack([np.interp(at, keys[order], row[order]) for row in self.marks.points]) - nodes.points
+
     def moved(self, step: Floats) -> "Rods":
         """With the marks still at the same share of the same edges."""
         (segment, offset), nodes = self.places, replace(self.nodes, points=self.nodes.points + step)
@@ -123,7 +135,9 @@ class Rods:
         # On a ring the order is kept for one lap from the first mark, wherever that is.
         ring = nodes.cyclic[rod]
         origin, room = np.where(ring, self.along[first] - SPACING, 0.0), period + 2 * SPACING * ring
-        along = origin + room * in_order(np.clip((along - origin) / room, 0.0, 1.0), rod)
+        # A vertex left on the very end of a rod would lie outside the next rod, which may have to fetch it.
+        inset = np.where(ring, 0.0, 1e-3 / np.maximum(room, 1.0))
+        along = origin + room * in_order(np.clip((along - origin) / room, inset, 1 - inset), rod)
         return replace(self, along=np.where(ring, np.minimum(along, along[first] + period * (1 - 1e-6)), along))
 
     def resampled(self, spacing: float = SPACING, *, smooth: bool = True) -> "Rods":
@@ -151,21 +165,21 @@ class Rods:
 
     def _blurred(self, where: Flags) -> "Rods":
         """Bending would blow every small step back up into a pair of bulbs. Averaging irons it out instead."""
-        nodes, points = self.nodes, self.nodes.points
+        nodes, points, moving = self.nodes, self.nodes.points.copy(), np.flatnonzero(where & ~self.fixed)
+        before, after = nodes.previous[moving], nodes.next[moving]
         for _ in range(BLURS):
-            points = np.where(
-                self.fixed | ~where, points, (points[:, nodes.previous] + 2 * points + points[:, nodes.next]) / 4
-            )
+            for row in points:
+                row[moving] = (row[before] + 2 * row[moving] + row[after]) / 4
         return self.moved(points - nodes.points)
 
     def _creased(self) -> Flags:
-        """Around the nodes that turn far too tightly, unless the marks there are as far off as they may get."""
+        """Around the nodes that turn too tightly, unless the marks there are as far off as they may get."""
         nodes, far = self.nodes, np.zeros(self.nodes.size, dtype=bool)
         far[self.places[0][norm(self.slid().pulls) > IRONED_MISS]] = True
         # A rod that must turn round would shrink to nothing.
         chord = norm(nodes.points[:, nodes.starts[1:] - 1] - nodes.points[:, nodes.starts[:-1]])
         has_length = (nodes.period > 4 * np.pi) | (chord > 1)
-        return nodes.beside((nodes.turn > 2 * SPACING) & ~nodes.beside(far, 2) & has_length[nodes.chain], 5)
+        return nodes.beside((nodes.turn > CREASE * SPACING) & ~nodes.beside(far, 2) & has_length[nodes.chain], 5)
 
     def _opened(self) -> "Rods":
         """A full reversal has no side to open to, so it gets one: its legs move a little to their right."""

@@ -26,8 +26,8 @@ class Survey:
     is_vertex: Flags
 
     @classmethod
-    def of(cls, guide: Guide, stretches: Stretches, aims: Floats, radius: float) -> "Survey":
-        """`guide` is the curve to follow, and `aims` are where its vertices pull to."""
+    def of(cls, guide: Guide, stretches: Stretches, aims: Floats, radius: float, swing: float = np.inf) -> "Survey":
+        """`guide` is the curve to follow, and `aims` are where its vertices pull to. See `Attempt` for `swing`."""
         chains, (low, high) = guide.corners.chains, stretches.range
         opened = np.flatnonzero(~stretches.cyclic)
         vertex, at_vertices = _vertices(guide, stretches)
@@ -41,6 +41,7 @@ class Survey:
         first, is_vertex = stretches.ends[0, rod], vertex >= 0
         places = chains.places(chains.chain[first], chains.knots[first] + np.clip(t[order], low[rod], high[rod]))
         points, owner = guide.positions(*places), np.where(is_vertex, vertex, guide.owner[guide.corners.owner(*places)])
+        points = _near_the_chords(points, rod, t[order], is_vertex, swing * radius)
         # A crowd of vertices counts for no more than the length of path that it takes up.
         edges = guide.chains.edge_length
         share = np.minimum((edges + edges[guide.chains.previous]) / (2 * radius), 1.0)
@@ -53,6 +54,17 @@ class Survey:
         return cls(
             Chains(points / radius, starts, stretches.cyclic), Marks(targets / radius, rod, weight), owner, is_vertex
         )
+
+
+def _near_the_chords(points: Floats, rod: Ints, t: Floats, is_vertex: Flags, most: float) -> Floats:
+    """A taut curve swings wide to pass through its vertices. A rod leaves them, so it has no reason to follow that."""
+    index = np.arange(len(rod))
+    before = np.maximum.accumulate(np.where(is_vertex, index, 0))
+    after = np.minimum.accumulate(np.where(is_vertex, index, index[-1])[::-1])[::-1]
+    between = is_vertex[before] & is_vertex[after] & (rod[before] == rod[after])
+    share = ratio(t - t[before], t[after] - t[before])
+    swing = points - (1 - share) * points[:, before] - share * points[:, after]
+    return points - swing * np.where(between, np.maximum(1 - ratio(most, norm(swing), 1.0), 0.0), 0.0)
 
 
 def _even_steps(stretches: Stretches, radius: float) -> tuple[Ints, Floats]:
