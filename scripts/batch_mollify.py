@@ -4,6 +4,7 @@ blender --background --python scripts/batch_mollify.py -- smooth shots/ -o smoot
 """
 
 import importlib
+import os
 import sys
 from pathlib import Path
 
@@ -13,6 +14,8 @@ import bpy
 checkout = Path(__file__).resolve().parents[1]
 installed = [name for name in bpy.context.preferences.addons.keys() if name.endswith(".dirmoll")]  # noqa: SIM118
 sys.path.insert(0, str(checkout))
+# A checkout finds the libraries for routes and workbooks where scripts/build_extension.py has put them.
+sys.path += map(str, Path(os.environ.get("DIRMOLL_CACHE", checkout / ".venv"), "wheels").glob("*.whl"))
 try:
     cli = importlib.import_module(f"{installed[0] if installed else 'dirmoll_addon'}.cli")
 except ModuleNotFoundError:

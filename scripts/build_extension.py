@@ -1,24 +1,46 @@
-"""Write dist/dirmoll-<version>.zip, the file that Blender installs. It needs Python alone.
+"""Write dist/dirmoll-<version>.zip, the file that Blender installs. It needs Python and pip.
 
-An extension has its manifest beside its __init__.py, so the package's files go at the top of the zip.
+An extension has its manifest beside its __init__.py, so the package's files go at the top of the zip. The wheels that
+the manifest lists are fetched once, and kept with the test environments.
 """
 
 import argparse
+import subprocess
+import sys
+import tempfile
 import tomllib
 import zipfile
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
+from environments import HOME, ROOT
+
 PACKAGE = ROOT / "dirmoll_addon"
+MANIFEST = tomllib.loads((ROOT / "blender_manifest.toml").read_text(encoding="utf-8"))
+WHEELS = HOME / "wheels"
+
+
+def wheels() -> list[Path]:
+    found = [WHEELS / Path(name).name for name in MANIFEST["wheels"]]
+    if missing := [wheel for wheel in found if not wheel.exists()]:
+        WHEELS.mkdir(parents=True, exist_ok=True)
+        pinned = ["==".join(wheel.name.split("-")[:2]) for wheel in missing]
+        # Into a folder of its own first, so that a build at the same time never finds half a wheel.
+        with tempfile.TemporaryDirectory(dir=WHEELS) as folder:
+            download = ["download", "--quiet", "--no-deps", "--only-binary=:all:", "--dest", folder, *pinned]
+            if subprocess.run([sys.executable, "-m", "pip", *download], stdout=sys.stderr).returncode:
+                sys.exit(f"pip could not fetch {', '.join(pinned)}. Without it, put their wheels into {WHEELS}")
+            for wheel in missing:
+                Path(folder, wheel.name).replace(wheel)
+    return found
 
 
 def build(folder: Path) -> Path:
-    manifest = tomllib.loads((ROOT / "blender_manifest.toml").read_text(encoding="utf-8"))
     members = {name: ROOT / name for name in ("blender_manifest.toml", "LICENSE")}
     members |= {file.relative_to(PACKAGE).as_posix(): file for file in sorted(PACKAGE.rglob("*.py"))}
+    members |= {f"wheels/{wheel.name}": wheel for wheel in wheels()}
     del members["__main__.py"]
     folder.mkdir(parents=True, exist_ok=True)
-    target = folder / f"{manifest['id']}-{manifest['version']}.zip"
+    target = folder / f"{MANIFEST['id']}-{MANIFEST['version']}.zip"
     draft = target.with_suffix(".draft")
     with zipfile.ZipFile(draft, "w") as archive:
         for name, file in members.items():

@@ -34,18 +34,17 @@ def find_python(version: str) -> list[str] | None:
 
 
 def environment(name: str, python: str, requirements: list[str], extra: str | None = None) -> Path:
-    """The interpreter of an environment that has the requirements, and those of one of the project's extras."""
+    """The interpreter of an environment that has the requirements, the project's, and those of one of its extras."""
     folder = HOME / name
     interpreter = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     if not interpreter.exists():
         base = find_python(python) or sys.exit(f"This needs Python {python}. Install it and run this again.")
         subprocess.run([*base, "-m", "venv", str(folder)], check=True)
-    if extra:
-        # The environment's Python has tomllib, which this one may lack.
-        table = "tomllib.load(sys.stdin.buffer)['project']['optional-dependencies']"
-        read = f"import sys, tomllib; print(*{table}[{extra!r}])"
-        project = (ROOT / "pyproject.toml").read_bytes()
-        requirements = requirements + subprocess.check_output([interpreter, "-c", read], input=project).decode().split()
+    # The environment's Python has tomllib, which this one may lack.
+    wanted = f"*project['dependencies'], *project['optional-dependencies'].get({extra!r}, [])"
+    read = f"import sys, tomllib; project = tomllib.load(sys.stdin.buffer)['project']; print({wanted})"
+    project = (ROOT / "pyproject.toml").read_bytes()
+    requirements = requirements + subprocess.check_output([interpreter, "-c", read], input=project).decode().split()
     installed = folder / f"installed-{extra}.txt"
     if not installed.exists() or installed.read_text().split() != requirements:
         print(f"Installing {' '.join(requirements)} into {folder}", flush=True)

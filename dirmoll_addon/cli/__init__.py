@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from ..core.errors import DirmollError
-from . import batch, inputs, options, workers
+from . import batch, inputs, options, pipes, workers
 
 WRONG_USAGE, INTERRUPTED = 2, 130
 
@@ -17,22 +17,26 @@ def main(arguments: Sequence[str], launcher: Sequence[str] | None = None) -> int
     if list(arguments[:1]) == [workers.COMMAND]:
         return workers.serve(*arguments[1:])
     try:
-        request = options.parse(arguments)
-        tasks = inputs.tasks_for(request)
+        with _interruptible(), pipes.standing_in(options.parse(arguments)) as request:
+            return _run(request, arguments, launcher or [sys.executable, "-m", "dirmoll_addon"])
     except SystemExit as ended:
         return int(ended.code or 0)
-    except DirmollError as error:
+    except (DirmollError, OSError) as error:
         batch.say(f"dirmoll: error: {error}", sys.stderr)
-        return WRONG_USAGE
-    except (OSError, RuntimeError) as error:
-        batch.say(f"dirmoll: error: a file name cannot be used: {error}", sys.stderr)
-        return WRONG_USAGE
-    try:
-        with _interruptible():
-            return batch.run(request, tasks, arguments, launcher or [sys.executable, "-m", "dirmoll_addon"])
+        return batch.FAILED if isinstance(error, OSError) else WRONG_USAGE
     except KeyboardInterrupt:
         batch.say("dirmoll: interrupted. Finished files are whole; --skip-existing resumes", sys.stderr)
         return INTERRUPTED
+
+
+def _run(request: options.Request, arguments: Sequence[str], launcher: Sequence[str]) -> int:
+    try:
+        tasks, left_out = inputs.tasks_for(request)
+    except DirmollError as error:
+        raise DirmollError(request.shown(str(error))) from None
+    except (OSError, RuntimeError) as error:
+        raise DirmollError(f"a file name cannot be used: {error}") from None
+    return batch.run(request, tasks, left_out, arguments, launcher)
 
 
 @contextmanager

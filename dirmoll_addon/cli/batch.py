@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TextIO
 
 from ..core import progress
-from ..core.errors import DirmollError
+from ..core.errors import DirmollError, listed
 from ..formats import drafts, files
 from ..formats.report import Entry, reporting
 from .inputs import Task
@@ -21,13 +21,16 @@ from .workers import Worker
 
 DONE, FAILED, LIMIT_NOT_MET = 0, 1, 3
 POLL_SECONDS = 0.0005
+MOST_NAMED = 10
 MOST_AHEAD = 64
 """Answers kept for each worker while an earlier, slower file is still in hand."""
 CLEAR_LINE = f"\r{'':50}\r"
 """Spaces, because the classic console of Windows prints escape codes as text."""
 
 
-def run(request: Request, tasks: list[Task], arguments: Sequence[str], launcher: Sequence[str]) -> int:
+def run(
+    request: Request, tasks: list[Task], left_out: dict[Path, str], arguments: Sequence[str], launcher: Sequence[str]
+) -> int:
     counts: Counter[str] = Counter()
     failed = []
     files.clear_drafts_of([request.report, *(path for task in tasks for path in (task.output, task.preview))])
@@ -35,6 +38,7 @@ def run(request: Request, tasks: list[Task], arguments: Sequence[str], launcher:
         with reporting(request.report) as report, closing(_entries(request, tasks, arguments, launcher)) as entries:
             _progress(0, len(tasks))
             for entry in entries:
+                entry.update({key: request.shown(entry[key]) for key in ("input", "output", "error") if entry[key]})
                 counts[entry["status"]] += 1
                 failed += [entry["input"]] * (entry["status"] == "failed")
                 report(entry)
@@ -46,10 +50,8 @@ def run(request: Request, tasks: list[Task], arguments: Sequence[str], launcher:
     except OSError as error:
         say(f"dirmoll: error: the work cannot go on: {error}", sys.stderr)
         return FAILED
-    if len(tasks) > 1:
-        say(f"{len(tasks)} inputs: " + ", ".join(f"{count} {status}" for status, count in counts.items()), sys.stdout)
-        for name in failed:
-            say(f"  failed: {name}", sys.stdout)
+    if len(tasks) > 1 or left_out:
+        _sum_up(counts, failed, left_out)
     return FAILED if failed else LIMIT_NOT_MET if counts["limit not met"] else DONE
 
 
@@ -89,7 +91,7 @@ def _entries(
                         answers[task] = entry
                     else:
                         worker.begin(task)
-                        tickers[worker] = _ticker(task)
+                        tickers[worker] = _ticker(request, task)
             if running[0] not in answers:
                 time.sleep(POLL_SECONDS)
             while running and running[0] in answers:
@@ -107,12 +109,12 @@ def _without_a_worker(request: Request, task: Task, *, alone: bool) -> Entry | N
         return entry_for(task, "failed", f"it cannot be read: {error.strerror}")
     if task.needs_blender or not alone:
         return None
-    with progress.listening(_ticker(task).tell):
+    with progress.listening(_ticker(request, task).tell):
         return attempt(request, task)
 
 
-def _ticker(task: Task) -> Ticker:
-    return Ticker(task.input, lambda line: say(line, sys.stderr))
+def _ticker(request: Request, task: Task) -> Ticker:
+    return Ticker(task.input, lambda line: say(request.shown(line), sys.stderr))
 
 
 def _tell(entry: Entry) -> None:
@@ -122,6 +124,19 @@ def _tell(entry: Entry) -> None:
     say(f"{entry['input']} -> {entry['output']}: {entry['summary'] or 'skipped, as it exists'}", sys.stdout)
     for message in entry["messages"]:
         say(f"{entry['input']}: warning: {message}", sys.stderr)
+
+
+def _sum_up(counts: Counter[str], failed: list[str], left_out: dict[Path, str]) -> None:
+    inputs, others = counts.total(), len(left_out)
+    summary = f"{inputs} input{'s' * (inputs > 1)}: " + ", ".join(f"{n} {status}" for status, n in counts.items())
+    if left_out:
+        kinds = sorted({path.suffix.lower() or path.name for path in left_out})
+        summary += f"; {others} other file{'s' * (others > 1)} left out ({listed(kinds[:MOST_NAMED], len(kinds))})"
+    say(summary, sys.stdout)
+    for name in failed:
+        say(f"  failed: {name}", sys.stdout)
+    for path, reason in [pair for pair in left_out.items() if pair[1]][:MOST_NAMED]:
+        say(f"  left out: {path}: {reason}", sys.stdout)
 
 
 def _progress(done: int, total: int) -> None:

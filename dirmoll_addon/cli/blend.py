@@ -1,40 +1,43 @@
 """The part of a task that happens in Blender: load the input, and give its curves results and cameras."""
 
+import tempfile
 from dataclasses import replace
 from fnmatch import fnmatchcase
-from typing import Any, NamedTuple
+from functools import partial
+from pathlib import Path
+from typing import Any
 
 import bpy
 from bpy.types import Object
 
-from ..core.errors import DirmollError, listed
+from ..core.errors import DirmollError, errors_at, listed
+from ..formats import drawings, reading
+from ..formats.earth import Origin
 from ..formats.files import in_full
-from ..formats.tables import read_table
 from ..job.settings import Settings
-from ..job.smoothing import Placed
-from ..scene import applying, files, results, rigs, sources, splines
+from ..scene import applying, files, notes, results, rigs, sources, splines
 from ..scene.properties import quietly, settings_of
 from ..scene.results import cages, carrier, index
 from ..scene.results.stored import is_result, stored_on
 from ..scene.rigs import keys
 from ..scene.rigs.stored import RigSettings, is_rig, rig_on
+from ..scene.sources import meshes
 from .inputs import Task
 from .options import Request
+from .task import Outcome
 
 MOST_NAMED = 5
-
-
-class Outcome(NamedTuple):
-    jobs: list[Placed]
-    messages: list[str]
-    losses: list[str]
-    """Why the output cannot stand in for an input that it overwrites."""
+NET = (
+    "it is a surface, whose edges meet at junctions and make no path. The command follows lines: "
+    "export only the edges or the curve to follow"
+)
 
 
 def smoothed_file(request: Request, task: Task) -> Outcome:
     """Leave the input open with its results in it."""
     is_blend, to_blend = (path.suffix.lower() == ".blend" for path in (task.input, task.output))
     objects, messages = _load(request, task)
+    origin = _origin(request, messages, stored=to_blend)
     losses = _losses() if is_blend and task.is_in_place else []
     if is_blend and to_blend and files.saved_with()[0] < files.RUNNING[0] and not task.is_in_place:
         messages.append(f"Keep the input, because {_newer_format()}")
@@ -44,8 +47,8 @@ def smoothed_file(request: Request, task: Task) -> Outcome:
             if result is not None and stored_on(result).is_newer:
                 messages.append(f"'{result.name}': {results.NEWER}")
                 continue
-            settings = (settings_of(stored_on(result)) if result else Settings()).changed(**request.settings)
             try:
+                settings = _settings(request, source, result)
                 if to_blend:
                     plan = results.plan(source, settings, result)
                 else:
@@ -53,10 +56,12 @@ def smoothed_file(request: Request, task: Task) -> Outcome:
             except DirmollError as error:
                 # An empty curve that nobody asked for by name is no reason to fail the others.
                 if len(objects) == 1 or request.objects or sources.has_a_path(source):
-                    raise
-                messages.append(f"Skipped {error}")
+                    raise DirmollError(_for_the_command(error)) from None
+                messages.append(f"Skipped {_for_the_command(error)}")
                 continue
-            jobs.append(plan.in_world())
+            jobs.append(notes.with_notes(plan.in_world(), source))
+            if not task.is_read_by_us:
+                messages += [f"'{source.name}': {remark}" for remark in jobs[-1].smoothed.polylines.lone_points()]
             if result is None and (to_blend or not is_blend):
                 remarks = cages.remarks(source, settings.evaluated, settings.deformed)
                 # An applied source keeps all else that a result would not take over.
@@ -85,7 +90,33 @@ def smoothed_file(request: Request, task: Task) -> Outcome:
             losses.append("--apply has replaced the points of its curves")
     if made and not is_blend:
         files.present(made, max(job.smoothed.size for job in jobs))
-    return Outcome(jobs, messages, losses)
+    return Outcome(jobs, messages, losses, origin)
+
+
+def _settings(request: Request, source: Object, result: Object | None) -> Settings:
+    start = settings_of(stored_on(result)) if result else Settings()
+    if request.preset is None:
+        return start.changed(**request.settings)
+    with errors_at(f"'{source.name}'"):
+        paths, unit = partial(results.polylines_of, source, result=result), bpy.context.scene.unit_settings.scale_length
+        return request.settings_for(paths, start, sources.stretch_of(source), unit)
+
+
+def _for_the_command(error: DirmollError) -> str:
+    return str(error).replace(meshes.NET, NET)
+
+
+def _origin(request: Request, messages: list[str], *, stored: bool) -> Origin | None:
+    """The one that is given, or else the scene's."""
+    scene, given = bpy.context.scene, request.reading.origin
+    own = notes.origin_of(scene)
+    place = (given.latitude, given.longitude) if given else own
+    if place is None:
+        return None
+    if stored and place != own:
+        messages += [f"The scene's origin was {Origin(*own)}, and is now {given}"] if own else []
+        notes.set_origin(scene, *place)
+    return Origin(*place, unit=scene.unit_settings.scale_length)
 
 
 def _load(request: Request, task: Task) -> tuple[list[Object], list[str]]:
@@ -105,14 +136,25 @@ def _load(request: Request, task: Task) -> tuple[list[Object], list[str]]:
             objects = _chosen(request)
         except DirmollError as error:
             raise DirmollError(". ".join([str(error), *missing])) from None
-    elif task.is_table:
-        paths = read_table(task.input, request.table)
+    elif task.is_read_by_us:
+        loaded = reading.read(task.input, request.reading)
         files.start_empty()
-        objects = [splines.new_object(task.input.stem, paths)]
+        parts = loaded.parts(task.input.stem, whole=request.settings.get("join", False))
+        objects, messages = [splines.new_object(name, paths) for name, paths in parts], loaded.remarks
+        if loaded.origin:
+            notes.set_origin(bpy.context.scene, loaded.origin.latitude, loaded.origin.longitude)
+    elif suffix == ".svg":
+        with tempfile.TemporaryDirectory() as folder:
+            plain = Path(folder, task.input.name)
+            drawings.write_plain(task.input, plain, filled=request.reading.cyclic is not False)
+            objects = files.imported(plain, request.reading.cyclic)
     else:
-        objects = files.imported(in_full(task.input), request.table.cyclic)
-    if request.table.cyclic is not None and suffix in (".blend", ".obj"):
-        messages.append("--cyclic is for tables and SVG: these paths stay open or closed as they are")
+        objects = files.imported(in_full(task.input), request.reading.cyclic, request.up_axis or "Z")
+        with task.input.open("rb") as file:
+            if request.up_axis is None and file.read(9) == b"# Blender":
+                messages.append("It is read with Z up, and Blender exports with Y up by default: give --up-axis Y or Z")
+    if request.reading.cyclic is not None and suffix in (".blend", ".obj"):
+        messages.append("--cyclic is for tables, routes and SVG: these paths stay open or closed as they are")
     files.evaluate(objects)
     return objects, messages
 

@@ -1,18 +1,17 @@
 """From the names on the command line to one task for each input file, with no output that would destroy something."""
 
-import glob
 import os
 import unicodedata
-from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from ..core.errors import DirmollError
-from ..formats import originals, tables
+from ..formats import originals, reading
 from ..formats.files import identity
+from .listing import SUFFIXES, listed_for
 from .options import FORMATS, Request
 
-SUFFIXES = (".blend", ".obj", ".svg", *tables.SUFFIXES)
+ENDINGS = ".blend, .csv, .obj, .gpx or .geojson"
 
 
 class Task(NamedTuple):
@@ -21,8 +20,9 @@ class Task(NamedTuple):
     preview: Path | None
 
     @property
-    def is_table(self) -> bool:
-        return self.input.suffix.lower() in tables.SUFFIXES
+    def is_read_by_us(self) -> bool:
+        """A table or a route. Blender reads the other kinds."""
+        return self.input.suffix.lower() in reading.SUFFIXES
 
     @property
     def is_in_place(self) -> bool:
@@ -30,17 +30,19 @@ class Task(NamedTuple):
 
     @property
     def needs_blender(self) -> bool:
-        return not self.is_table or self.output.suffix.lower() == ".blend" or self.preview is not None
+        return not self.is_read_by_us or self.output.suffix.lower() == ".blend" or self.preview is not None
 
 
-def tasks_for(request: Request) -> list[Task]:
+def tasks_for(request: Request) -> tuple[list[Task], dict[Path, str]]:
+    """With the files that folders and patterns held besides."""
     if request.output is None and not request.in_place:
         raise DirmollError("say where the result goes: -o FILE, -o FOLDER or --in-place")
     # Python takes an empty name for the current folder. It comes from a shell variable that is not set.
     for kind, names in (("an input", request.inputs), ("-o", [request.output]), ("--preview", [request.preview])):
         if "" in names:
             raise DirmollError(f"the name given for {kind} is empty. For the current folder, give a dot")
-    files = list({identity(path): path for name in request.inputs for path in _files(name, request.output)}.values())
+    listing = listed_for(request, to_a_folder=request.output is not None and _is_folder(request.output, FORMATS))
+    files = listing.files
     tasks = [Task(path, _output(request, path, len(files)), _preview(request, path, len(files))) for path in files]
     # An input keeps its own spelling, by which Blender reckons the relative paths in it.
     tasks = [
@@ -48,30 +50,16 @@ def tasks_for(request: Request) -> list[Task]:
     ]
     if request.flight is not None and any(task.output.suffix.lower() != ".blend" for task in tasks):
         raise DirmollError("--fly-through needs .blend output")
+    if request.reading.keep_columns and any(task.output.suffix.lower() != ".csv" for task in tasks):
+        raise DirmollError("--keep-columns needs .csv output")
     _check_names(request, tasks)
-    return tasks
-
-
-def _files(name: str, output: str | None) -> Iterator[Path]:
-    """A name that matches nothing stays, to fail as an input while the others go on."""
-    path = Path(name)
-    if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
-        found = sorted(path.iterdir())
-    elif os.path.lexists(path):
-        found = []
-    else:
-        found = sorted(map(Path, glob.glob(name, recursive=True)))  # noqa: PTH207 - Path.glob takes no absolute pattern
-    usable = [file for file in found if file.suffix.lower() in SUFFIXES and not file.name.startswith((".", "~$"))]
-    usable = [file for file in usable if not file.is_dir()]
-    # A pattern that goes through subfolders must not pick up the outputs of its last run.
-    fresh = [file for file in usable if output is None or Path(output).resolve() not in file.resolve().parents]
-    yield from fresh or usable or [path]
+    return tasks, listing.left_out
 
 
 def _output(request: Request, path: Path, count: int) -> Path:
     if request.output is None:
         if path.suffix.lower()[1:] not in ([request.format] if request.format else FORMATS) and path.is_file():
-            raise DirmollError(f"--in-place cannot write {path}: give -o, and use .blend, .csv or .obj")
+            raise DirmollError(f"--in-place cannot write {path}: give -o, and use {ENDINGS}")
         return path
     output = Path(request.output)
     suffix = output.suffix.lower()[1:]
@@ -82,8 +70,8 @@ def _output(request: Request, path: Path, count: int) -> Path:
             raise DirmollError(f"--format {request.format} does not go with -o {output}")
         return output
     if output.is_file() or (suffix and count == 1 and not request.format and not _is_folder(request.output, ())):
-        raise DirmollError(f"-o {output}: the output must be a .blend, .csv or .obj file, or a folder")
-    return output / f"{path.stem}.{request.format or ('csv' if path.suffix.lower() in tables.SUFFIXES else 'blend')}"
+        raise DirmollError(f"-o {output}: the output must be a {ENDINGS} file, or a folder")
+    return output / f"{path.stem}.{request.format or ('csv' if path.suffix.lower() in reading.SUFFIXES else 'blend')}"
 
 
 def _is_folder(name: str, formats: tuple[str, ...]) -> bool:
@@ -122,7 +110,7 @@ def _check_names(request: Request, tasks: list[Task]) -> None:
             raise DirmollError(
                 f"{writers[name]} and {writer} would both be written to {path}: rename one, or run them apart"
             )
-    if request.report and (request.report.is_dir() or request.report.suffix.lower() in SUFFIXES):
+    if request.report and (request.report.is_dir() or request.report.suffix.lower() in set(SUFFIXES) - {".json"}):
         raise DirmollError(f"--report {request.report}: the report must be a .json file")
     if request.skip_existing and request.output is None:
         raise DirmollError("--skip-existing needs -o: with --in-place every output exists")

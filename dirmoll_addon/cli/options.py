@@ -1,9 +1,13 @@
 """The options, and the checks that need no input file."""
 
 import argparse
+import codecs
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+import os
+import re
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,16 +15,22 @@ import numpy as np
 
 from .. import __version__
 from ..core import checks
-from ..core.errors import DirmollError
+from ..core.arrays import Floats
+from ..core.errors import DirmollError, errors_at
 from ..core.model.kernels import KERNELS
 from ..core.mollify import FITS, SPACINGS
 from ..core.motion.flight import AXES, GAZES
-from ..formats.tables import TableOptions
+from ..formats.earth import Origin
+from ..formats.loaded import ReadOptions
 from ..job.polylines import Polylines
+from ..job.presets import gps_track
 from ..job.settings import REFERENCES, SAMPLINGS, Settings
 from ..job.shaping import curves_of
 
-FORMATS = ("blend", "csv", "obj")
+FORMATS = ("blend", "csv", "obj", "gpx", "geojson")
+PIPE = "-"
+LAST_NUMBER = 1_000_000
+"""Of a frame or a spline."""
 FLAG: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
 NUMBER: dict[str, Any] = {"type": float, "metavar": "N"}
 DISTANCE: dict[str, Any] = {"type": float, "metavar": "D"}
@@ -79,6 +89,7 @@ FLIGHT_RANGES = {"ease": 1, "bank": 1, "max_bank": 179, "steadiness": 10, "speed
 EXAMPLES = """examples:
   dirmoll smooth waypoints.csv -o out.blend --preview out.png
   dirmoll smooth road.csv -o smooth.csv --min-radius 12 --report report.json
+  dirmoll smooth ride.gpx -o ride.blend --preset gps-track --fly-through --speed 10
   dirmoll smooth shots/ -o smoothed/ --objects "Path*" --jobs 4
 
 exit status: 0 done, 1 an input failed, 2 wrong usage, 3 a limit is not met, 130 stopped"""
@@ -97,45 +108,96 @@ class Request:
     preview: str | None
     objects: list[str]
     collections: list[str]
-    table: TableOptions
+    reading: ReadOptions
+    up_axis: str | None
+    preset: str | None
     settings: dict[str, Any]
     """Only those that were given: a result that a .blend already has keeps the others."""
     display: dict[str, Any]
     flight: dict[str, Any] | None
+    stand_ins: tuple[str, ...] = ()
+    """The temporary files behind standard input and output."""
+
+    def shown(self, text: str) -> str:
+        for name in self.stand_ins:
+            text = text.replace(name, PIPE)
+        return text
+
+    def settings_for(
+        self, paths: Callable[[Settings], Polylines], start: Settings, matrix: Floats | None = None, unit: float = 1.0
+    ) -> Settings:
+        """The options that were given outrank the preset, which needs a look at the paths."""
+        if self.preset:
+            start = gps_track(start, paths(start.changed(**self.settings)), matrix, unit)
+        return start.changed(**self.settings)
 
 
 def parse(arguments: Sequence[str]) -> Request:
-    found = vars(_parser().parse_args(arguments))
+    if not arguments:
+        _parser().print_help(sys.stderr)
+        raise SystemExit(2)
+    found = vars(_parser().parse_args(_with_origin_joined(arguments)))
     settings, display, flight = (
         {n: found[n] for n in group if found[n] is not None} for group in (SETTINGS, DISPLAY, FLIGHT)
     )
     settings = {
         name: None if getattr(Settings, name) is None and not value else value for name, value in settings.items()
     }
-    _check_settings(Settings(**settings))
     for name in {"comb_scale", "comb_density"} & display.keys():
         checks.positive(name, display[name])
     if flight and not found["fly_through"]:
         raise DirmollError(f"--{next(iter(flight)).replace('_', '-')} needs --fly-through")
     if display and found["apply"]:
         raise DirmollError(f"--{next(iter(display)).replace('_', '-')} is for a result, and --apply leaves none")
-    return Request(
+    if PIPE in (found["report"], found["preview"]):
+        raise DirmollError("only the result can go to standard output: give --report and --preview a file")
+    request = Request(
         **{name: found[name] for name in ("inputs", "output", "format", "in_place", "skip_existing", "apply")},
+        **{name: found[name] for name in ("preview", "up_axis", "preset")},
         jobs=checks.whole("--jobs", found["jobs"], 1),
-        report=found["report"],
-        preview=found["preview"],
+        report=None if found["report"] is None else Path(found["report"]),
         objects=found["objects"] or [],
         collections=found["collections"] or [],
-        table=TableOptions(found["columns"], found["decimal"], found["cyclic"], found["split"]),
+        reading=_reading(found),
         settings=settings,
         display=display,
         flight=_checked_flight(flight) if found["fly_through"] else None,
     )
+    _check_settings(request)
+    return request
 
 
-def _check_settings(settings: Settings) -> None:
+def _with_origin_joined(arguments: Sequence[str]) -> list[str]:
+    """A southern latitude would be taken for an option."""
+    found: list[str] = []
+    for argument in arguments:
+        is_value = found[-1:] == ["--origin"] and re.match(r"-[\d.]", argument)
+        found.append(f"{found.pop()}={argument}" if is_value else argument)
+    return found
+
+
+def _path(name: str) -> str:
+    """Some shells leave the ~ of the home folder, and all do in quotes."""
+    return os.path.expanduser(name)  # noqa: PTH111 - a Path would lose the slash that marks a folder
+
+
+def _reading(found: dict[str, Any]) -> ReadOptions:
+    if found["split_by"] and not found["split"]:
+        raise DirmollError("give only one of --split-by and --no-split")
+    try:
+        codecs.lookup(found["encoding"] or "utf-8")
+    except LookupError:
+        raise DirmollError(f"--encoding: {found['encoding']!r} is not a known encoding") from None
+    with errors_at("--origin"):
+        origin = None if found["origin"] is None else Origin.parse(found["origin"])
+    given = {each.name: found[each.name] for each in fields(ReadOptions) if each.name in found}
+    return replace(ReadOptions(**given), origin=origin)
+
+
+def _check_settings(request: Request) -> None:
     """A setting that is wrong for any input is wrong usage, so try them on a line."""
-    curves_of(Polylines.of([np.eye(3)[:2]], [False]), settings)
+    line = Polylines.of([np.eye(3)[:2]], [False])
+    curves_of(line, settings := request.settings_for(lambda _: line, Settings()))
     for name in (*SAMPLINGS, "thickness"):
         checks.distance(name, getattr(settings, name))
     if sum(getattr(settings, name) is not None for name in SAMPLINGS) > 1:
@@ -146,7 +208,8 @@ def _checked_flight(flight: dict[str, Any]) -> dict[str, Any]:
     for name in FLIGHT_RANGES.keys() & flight.keys():
         checks.between(name, flight[name], 0, FLIGHT_RANGES[name])
     for name in {"spline", "frame_start", "frame_end"} & flight.keys():
-        checks.between(name, flight[name], 0, 1_000_000)
+        if not 0 <= flight[name] <= LAST_NUMBER:
+            raise DirmollError(f"--{name.replace('_', '-')} must be from 0 to {LAST_NUMBER:,}, not {flight[name]:,}")
     if "max_bank" in flight:
         flight["max_bank"] = math.radians(flight["max_bank"])
     if gaze := flight.get("gaze", "target" if "target" in flight else None):
@@ -155,27 +218,34 @@ def _checked_flight(flight: dict[str, Any]) -> dict[str, Any]:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="dirmoll", description="Smooth curves through every vertex.")
+    parser = argparse.ArgumentParser(
+        prog="dirmoll",
+        description="Smooth curves through every vertex.",
+        epilog=EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
     parser.add_argument("--version", action="version", version=f"dirmoll {__version__}")
     smooth = parser.add_subparsers(required=True, metavar="smooth").add_parser(
         "smooth",
         help="smooth the paths in files: see 'dirmoll smooth --help'",
         usage="dirmoll smooth INPUT... (-o OUTPUT | --in-place) [options]",
-        description="Smooth the paths in .blend, .obj and .svg files, and in waypoint tables (.csv, .tsv, .txt).",
+        description="Smooth the paths in .blend, .obj and .svg files, in tables (.csv, .tsv, .txt, .xlsx),\n"
+        "and in routes (.gpx, .kml, .kmz, .geojson, .json, .plan, .waypoints).",
         epilog=EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     add = smooth.add_argument
-    add("inputs", nargs="+", metavar="INPUT", help="files, folders, or patterns such as 'shots/**/*.blend'")
-    add("-o", "--output", help="a .blend, .csv or .obj file; for several inputs, a folder")
-    add("--format", choices=FORMATS, type=str.lower, help="for a folder (csv for tables, blend for the rest)")
+    add("inputs", nargs="+", type=_path, metavar="INPUT", help="files, folders, patterns as 'shots/**/*.blend', or -")
+    add("-o", "--output", type=_path, help="a .blend, .csv, .obj, .gpx or .geojson file, a folder, or - for a pipe")
+    add("--format", choices=FORMATS, type=str.lower, help="for a folder (csv for tables and routes, or else blend)")
+    add("--keep-columns", action="store_true", help="in a .csv, add the path's name and the input's other columns")
     add("--in-place", action="store_true", help="overwrite the inputs")
     add("--skip-existing", action="store_true", help="leave out the inputs whose output exists")
     add("--apply", action="store_true", help="in a .blend, put the smooth curves into the objects themselves")
     add("-j", "--jobs", default=1, **WHOLE, help="worker processes (1)")
-    add("--report", type=Path, metavar="FILE.json", help="write every spline's figures")
-    add("--preview", metavar="FILE.png", help="render a picture; for several inputs, a folder")
+    add("--report", type=_path, metavar="FILE.json", help="write every spline's figures")
+    add("--preview", type=_path, metavar="FILE.png", help="render a picture; for several inputs, a folder")
 
     add = smooth.add_argument_group("reading").add_argument
     add("--objects", "--object", action="append", metavar="PATTERN", help="in a .blend, by name (all curves)")
@@ -183,6 +253,13 @@ def _parser() -> argparse.ArgumentParser:
     add("--columns", metavar="X,Y[,Z[,ID]]", help="in a table, by name or by number from 1")
     add("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',', for a table that leaves it open")
     add("--no-split", action="store_false", dest="split", help="in a table, do not split paths by an id column")
+    add("--split-by", metavar="COLUMN", help="in a table, the column that names the paths, or 'blank' for empty lines")
+    add("--degrees", **FLAG, help="in a table, x and y are longitude and latitude, or are not (by their names)")
+    add("--time-column", metavar="COLUMN", help="in a table, the seconds or dates (a column named like time)")
+    add("--encoding", metavar="NAME", help="of a table that is not UTF-8, as cp1251")
+    add("--sheet", metavar="NAME", help="in a workbook, by name or by number (the first with coordinates)")
+    add("--origin", metavar="LAT,LON", help="the place at x = y = 0 (a .blend's own, or else the first point)")
+    add("--up-axis", choices=("Y", "Z"), type=str.upper, help="of OBJ files, read and written (Z)")
     add("--cyclic", **FLAG, help="close all paths, or none (those that end on their first point)")
 
     for title, group in (
@@ -191,6 +268,8 @@ def _parser() -> argparse.ArgumentParser:
         ("camera, in a .blend", FLIGHT),
     ):
         add = smooth.add_argument_group(title).add_argument
+        if group is SETTINGS:
+            add("--preset", choices=["gps-track"], type=str.lower, help="a calm path from a noisy one")
         if group is FLIGHT:
             add("--fly-through", action="store_true", help="add a camera that moves along each curve")
         for name, (kind, description) in group.items():

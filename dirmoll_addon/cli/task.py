@@ -2,33 +2,44 @@
 
 import traceback
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..core import progress
-from ..core.errors import DirmollError
-from ..formats import endings, files, leftovers, originals, report, writers
+from ..core.errors import DirmollError, errors_at
+from ..formats import endings, files, leftovers, originals, reading, report, writers
+from ..formats.earth import Origin
 from ..formats.report import Entry
-from ..formats.tables import read_table
 from ..job.remedies import remedies_for
 from ..job.settings import Settings
 from ..job.smoothing import Placed, smooth
 from ..job.tracing import prepared
-from .inputs import SUFFIXES, Task
+from .inputs import Task
+from .listing import SUFFIXES
 from .options import Request
 
 MOST_NAMED = 20
 BYTES_A_POINT = 200
 """More than a point of a result and of its carrier take in a .blend."""
+FEWER_POINTS = "For fewer points, give --simplify, a larger --tolerance or --per-corner 3, or split the file"
+
+
+class Outcome(NamedTuple):
+    jobs: list[Placed]
+    messages: list[str]
+    losses: list[str]
+    """Why the output cannot stand in for an input that it overwrites."""
+    origin: Origin | None
 
 
 def entry_for(task: Task, status: str, error: str | None = None) -> Entry:
     """What the report and the summary say of an input."""
     output = None if status == "failed" else str(task.output)
-    blank: Entry = {"messages": [], "summary": "", "splines": []}
+    blank: Entry = {"messages": [], "summary": "", "origin": None, "splines": []}
     return {"input": str(task.input), "output": output, "status": status, "error": error, **blank}
 
 
@@ -49,7 +60,7 @@ def attempt(request: Request, task: Task, before_replacing: Callable[[], None] =
     except DirmollError as error:
         return entry_for(task, "failed", str(error))
     except MemoryError:
-        return entry_for(task, "failed", "there is not enough memory for it")
+        return entry_for(task, "failed", f"there is not enough memory for it. {FEWER_POINTS}")
     except Exception as error:
         frame = traceback.extract_tb(error.__traceback__)[-1]
         place = f"{Path(frame.filename).name}, line {frame.lineno}"
@@ -57,24 +68,21 @@ def attempt(request: Request, task: Task, before_replacing: Callable[[], None] =
 
 
 def _carry_out(request: Request, task: Task, before_replacing: Callable[[], None]) -> Entry:
-    messages: list[str] = []
-    losses: list[str] = []
     progress.stage("reading")
-    if task.is_table and task.output.suffix.lower() != ".blend":
-        settings, paths = Settings(**request.settings), read_table(task.input, request.table)
-        jobs = [Placed(task.input.stem, smooth(prepared(paths, settings), settings))]
+    if task.is_read_by_us and task.output.suffix.lower() != ".blend":
+        jobs, messages, losses, origin = _smoothed_without_blender(request, task)
     else:
         from . import blend
 
-        jobs, messages, losses = blend.smoothed_file(request, task)
+        jobs, messages, losses, origin = blend.smoothed_file(request, task)
     remedies = {job: remedies_for(job.smoothed) for job in jobs}
     splines = [entry for job in jobs for entry in report.spline_entries(job, remedies[job])] if request.report else []
-    if task.is_in_place and (left_out := leftovers.of(task.input, request.table, jobs)):
+    if task.is_in_place and (left_out := leftovers.of(task.input, request.reading, jobs)):
         losses.append(f"the output leaves out {', '.join(left_out)}")
 
     # Nothing is replaced until the inner stack closes, and by then every draft is whole.
     with ExitStack() as backups, ExitStack() as outputs:
-        _write(outputs.enter_context(files.replacing(task.output)), task, jobs)
+        _write(outputs.enter_context(files.replacing(task.output)), request, task, jobs, origin)
         if task.preview:
             _draw(outputs.enter_context(files.replacing(task.preview)), task, jobs)
         before_replacing()
@@ -84,21 +92,46 @@ def _carry_out(request: Request, task: Task, before_replacing: Callable[[], None
 
     unmet = any(len(job.smoothed.curves.violations) for job in jobs)
     for job in jobs:
-        name = "" if task.is_table else f"'{job.name}': "
+        name = "" if task.is_read_by_us and len(jobs) == 1 else f"'{job.name}': "
         messages += [
             name + line
             for line in (*job.smoothed.warnings(), *job.smoothed.miss_warnings(), *_violations(job, remedies[job]))
         ]
-    found = {"messages": messages, "summary": _summary(jobs), "splines": splines}
+    found: Entry = {"messages": messages, "summary": _summary(jobs), "splines": splines}
+    if origin:
+        found["origin"] = {"latitude": origin.latitude, "longitude": origin.longitude}
+        found["summary"] += f", origin {origin}"
     return entry_for(task, "limit not met" if unmet else "done") | found
 
 
-def _write(draft: Path, task: Task, jobs: Sequence[Placed]) -> None:
+def _smoothed_without_blender(request: Request, task: Task) -> Outcome:
+    loaded, jobs = reading.read(task.input, request.reading), []
+    parts = loaded.parts(task.input.stem, whole=request.settings.get("join", False))
+    for name, paths in parts:
+        settings = request.settings_for(partial(prepared, paths), Settings())
+        with errors_at(f"'{name}'") if len(parts) > 1 else nullcontext():
+            jobs.append(Placed(name, smooth(prepared(paths, settings), settings)))
+    return Outcome(jobs, loaded.remarks, [], loaded.origin or request.reading.origin)
+
+
+def _write(draft: Path, request: Request, task: Task, jobs: Sequence[Placed], origin: Origin | None) -> None:
     progress.stage("writing")
     suffix = task.output.suffix.lower()
-    if suffix != ".blend":
-        (writers.write_csv if suffix == ".csv" else writers.write_obj)(draft, jobs)
-        return
+    if suffix == ".csv":
+        writers.write_csv(draft, jobs, request.reading.keep_columns, origin)
+    elif suffix == ".obj":
+        writers.write_obj(draft, jobs, request.up_axis or "Z")
+    elif suffix == ".blend":
+        _save(draft, task, jobs)
+    elif origin is None:
+        raise DirmollError(
+            f"it is not in degrees, so a {suffix} result needs its place on Earth: give --origin LAT,LON"
+        )
+    else:
+        writers.IN_DEGREES[suffix](draft, jobs, origin)
+
+
+def _save(draft: Path, task: Task, jobs: Sequence[Placed]) -> None:
     from ..scene import files as blender_files
 
     size = 2 * task.input.stat().st_size + BYTES_A_POINT * sum(len(job.smoothed.samples.t) for job in jobs)

@@ -7,6 +7,7 @@ talk of its own, and because waiting on several pipes would need threads on Wind
 import ctypes
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -21,12 +22,17 @@ from ..formats import drafts, files
 from ..formats.report import Entry
 from . import options
 from .inputs import Task
-from .task import attempt, entry_for
+from .task import FEWER_POINTS, attempt, entry_for
+
+if sys.platform != "win32":
+    import resource
 
 COMMAND = "worker"
 TASKS_A_PROCESS = 250
 """Then a fresh process takes over, so that nothing that Blender leaks adds up."""
 PR_SET_PDEATHSIG = 1
+LAST_LINES = 20
+NO_MEMORY = re.compile(r"alloc\w* returns null|bad_alloc|out of memory|cannot allocate memory", re.IGNORECASE)
 NO_BLENDER = "this needs Blender. Run it as 'blender --command dirmoll ...', or install the 'blender' extra with pip"
 LIBRARIES = "libx11-6 libxext6 libxfixes3 libxi6 libxrender1 libxkbcommon0 libsm6 libice6 libgl1"
 
@@ -63,7 +69,7 @@ class Worker:
         except FileNotFoundError:
             if status is None:
                 return None
-            entry = entry_for(self.task, "failed", f"Blender crashed on it ({_ending(status)}){self._last_words()}")
+            entry = entry_for(self.task, "failed", self._cause_of_death(status))
             self.stop()
         except OSError as error:
             unknown = f"it may have been written, but its worker's answer cannot be read: {files.cause_of(error)}"
@@ -107,11 +113,15 @@ class Worker:
             if self._process and self._process.stdin:
                 self._process.stdin.write(json.dumps(message).encode() + b"\n")
 
-    def _last_words(self) -> str:
+    def _cause_of_death(self, status: int) -> str:
         lines = []
         with suppress(OSError):
-            lines = self._log.read_text(errors="replace").splitlines()[-3:]
-        return next((f": {line.strip()}" for line in reversed(lines) if "error" in line.lower()), "")
+            lines = self._log.read_text(errors="replace").splitlines()[-LAST_LINES:]
+        if any(map(NO_MEMORY.search, lines)):
+            return f"there is not enough memory for it. {FEWER_POINTS}"
+        last_words = next((f": {line.strip()}" for line in reversed(lines[-3:]) if "error" in line.lower()), "")
+        cause = f"Blender crashed on it ({_ending(status)}){last_words}"
+        return f"{cause}. It may have run out of memory. {FEWER_POINTS}" if _may_lack_memory(status) else cause
 
 
 def serve(folder: str) -> int:
@@ -154,6 +164,14 @@ def _start_blender() -> str | None:
     if not registration.is_registered():
         registration.register()
     return None
+
+
+def _may_lack_memory(status: int) -> bool:
+    """The system kills a process that takes too much, and under a cap Blender may crash without a word."""
+    if sys.platform == "win32":
+        return False
+    caps = {resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)}
+    return status == -signal.SIGKILL or caps != {resource.RLIM_INFINITY}
 
 
 def _ending(status: int) -> str:

@@ -14,8 +14,14 @@ from ..core.errors import DirmollError
 from . import drafts
 
 MEGABYTE = 2**20
-SIZE_LIMITS = {".blend": 16_384 * MEGABYTE, ".svg": 32 * MEGABYTE}
+SIZE_LIMITS = {
+    ".blend": 16_384 * MEGABYTE,
+    **dict.fromkeys((".geojson", ".json", ".kmz"), 128 * MEGABYTE),
+    **dict.fromkeys((".svg", ".xlsx", ".plan", ".waypoints"), 32 * MEGABYTE),
+}
 SIZE_LIMIT = 256 * MEGABYTE
+"""For every other kind, and for what an archive unpacks to."""
+NESTING_LIMIT = 100
 RETRY_SECONDS = (0.01, 0.03, 0.1, 0.3, 1.0)
 Answer = TypeVar("Answer")
 
@@ -33,6 +39,14 @@ def check_readable(path: Path) -> None:
         raise DirmollError(f"it has {size / MEGABYTE:,.0f} MB and the limit is {limit // MEGABYTE:,} MB")
     if not size:
         raise DirmollError("it is empty")
+
+
+def contents(path: Path) -> bytes:
+    check_readable(path)
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise DirmollError(f"it cannot be read: {error.strerror}") from None
 
 
 def identity(path: Path) -> object:

@@ -8,10 +8,11 @@ import numpy as np
 
 from ..core.errors import listed
 from ..job.smoothing import Placed
-from . import tables, writers
+from . import routes, tables, writers
+from .loaded import ReadOptions
 from .tables.columns import Columns, choose_columns
 from .tables.layout import find_layout
-from .tables.text import decoded
+from .tables.text import text_of
 
 MOST_NAMED = 12
 OBJ_STATEMENTS = {
@@ -29,21 +30,26 @@ FINEST_DETAIL = 1e-5
 """As a share of a path's size. Blender reads OBJ in single precision, which far from the origin is coarser."""
 
 
-def of(path: Path, options: tables.TableOptions, jobs: Sequence[Placed]) -> list[str]:
+def of(path: Path, options: ReadOptions, jobs: Sequence[Placed]) -> list[str]:
     """In words. Nothing for a file of any other kind."""
     if path.suffix.lower() in tables.SUFFIXES:
-        return _of_table(decoded(path.read_bytes()).split("\n"), options)
+        return _of_table(text_of(path.read_bytes(), options.encoding).lines, options)
+    if path.suffix.lower() in routes.SUFFIXES:
+        return ["all but the paths, their names and their times"]
     return _of_obj(path.read_bytes(), jobs) if path.suffix.lower() == ".obj" else []
 
 
-def _of_table(lines: list[str], options: tables.TableOptions) -> list[str]:
-    layout = find_layout(lines)
-    columns, names, found = choose_columns(layout, options.columns), layout.names, []
+def _of_table(lines: list[str], options: ReadOptions) -> list[str]:
+    layout = find_layout(lines, options.columns)
+    columns, names, found = choose_columns(layout, options.columns, options.degrees), layout.names, []
     is_ours = names == list(writers.COLUMNS) and columns == Columns([1, 2, 3], 0) and options.split
     labels = [repr(name) for name in names] if names else [str(number + 1) for number in range(layout.width)]
     # A column of path names counts as well, because the output only numbers its paths.
     if not is_ours and (others := [label for n, label in enumerate(labels) if n not in columns.coordinates]):
-        found.append(f"the column{'s' * (len(others) > 1)} {listed(others[:MOST_NAMED], len(others))}")
+        named = f"the column{'s' * (len(others) > 1)} {listed(others[:MOST_NAMED], len(others))}"
+        found.append(f"{named} as typed" if options.keep_columns else named)
+    if columns.degrees:
+        found.append("the degrees as typed")
     axes = zip(columns.coordinates, "xyz", strict=False)
     if names and (renamed := [labels[column] for column, axis in axes if names[column].lower() != axis]):
         found.append(f"the heading{'s' * (len(renamed) > 1)} {', '.join(renamed)}")

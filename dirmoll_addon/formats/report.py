@@ -39,6 +39,7 @@ def spline_entries(job: Placed, remedies: dict[str, Any]) -> list[Entry]:
         {
             "object": job.name,
             "spline": index,
+            "name": job.path_names[index],
             "cyclic": bool(smoothed.polylines.cyclic[index]),
             "vertices": int(smoothed.polylines.counts[index]),
             "points": int(samples.starts[index + 1] - samples.starts[index]),

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core import checks
-from ..core.arrays import Flags, Floats, Ints, starts_of
+from ..core.arrays import Flags, Floats, Ints, starts_of, unroll
+from ..core.errors import listed
 
 Channels = dict[str, NDArray[Any]]
 
@@ -23,9 +24,14 @@ class Polylines:
     cyclic: Flags
     per_point: Channels = field(default_factory=dict)
     """Any of radius, tilt, epsilon and gamma (NaN where a vertex has none of its own), element (the point's number
-    in its source) and label (its number in messages, where that is not its place in its spline)."""
+    in its source), label (its number in messages, where that is not its place in its spline) and time (in seconds,
+    from 1970 where a file gives dates, and NaN where it gives none)."""
     per_spline: Channels = field(default_factory=dict)
     """Spline properties to carry over, under Blender's names."""
+    names: NDArray[np.object_] | None = None
+    """What a file calls each spline, or an empty string."""
+    columns: Channels = field(default_factory=dict)
+    """A file's other values for each point, under the user's headings: numbers, dates or text."""
 
     @classmethod
     def of(cls, splines: Sequence[Floats], cyclic: Sequence[bool]) -> "Polylines":
@@ -54,7 +60,24 @@ class Polylines:
         spline = np.searchsorted(self.starts, order[starts_of(counts)[:-1]], side="right") - 1
         per_point = {name: values[order] for name, values in self.per_point.items()}
         per_spline = {name: values[spline] for name, values in self.per_spline.items()}
-        return Polylines(self.points[order], counts, cyclic, per_point, per_spline)
+        columns = {heading: values[order] for heading, values in self.columns.items()}
+        names = None if self.names is None else self.names[spline]
+        return Polylines(self.points[order], counts, cyclic, per_point, per_spline, names, columns)
+
+    def only(self, splines: Ints) -> "Polylines":
+        spline, rank = unroll(self.counts[splines])
+        return self.rearranged(self.starts[splines][spline] + rank, self.counts[splines], self.cyclic[splines])
+
+    def named(self, where: Flags, most: int = 3) -> str:
+        """The first few of some splines, for a message."""
+        found = np.flatnonzero(where)
+        names = [(index, "" if self.names is None else self.names[index]) for index in found[:most]]
+        return listed([repr(name[:60]) if name else f"spline {index}" for index, name in names], len(found))
+
+    def lone_points(self) -> list[str]:
+        """A warning, if a spline has one point only."""
+        lone = self.counts == 1
+        return [f"A path of one point cannot be smoothed: {self.named(lone)}"] if lone.any() else []
 
     def closed_where_ends_meet(self) -> "Polylines":
         """A path that ends on its first point, after at least three others, becomes cyclic."""

@@ -144,6 +144,12 @@ class Placed:
     rotation: Floats | None = None
     offset: Floats | None = None
 
+    @cached_property
+    def path_names(self) -> list[str]:
+        """A spline that has no name of its own takes the job's."""
+        names = self.smoothed.polylines.names
+        return [self.name] * len(self.smoothed.curves) if names is None else [name or self.name for name in names]
+
     def world(self, points: Floats) -> Floats:
         return points if self.rotation is None or self.offset is None else points @ self.rotation.T + self.offset
 

@@ -6,8 +6,8 @@ from typing import Any, cast
 import addon_utils
 import bpy
 import numpy as np
-from bpy.types import Object
-from mathutils import Vector
+from bpy.types import Object, Screen, SpaceView3D
+from mathutils import Matrix, Vector
 
 from ..core.errors import DirmollError
 from ..job.settings import Settings
@@ -15,6 +15,7 @@ from . import migration, sources
 from .results import index
 
 RUNNING = tuple(bpy.app.version[:2])
+Y_UP = ((1, 0, 0, 0), (0, 0, -1, 0), (0, 1, 0, 0), (0, 0, 0, 1))
 
 
 def open_blend(path: Path) -> None:
@@ -53,12 +54,15 @@ def start_empty() -> None:
     index.forget()
 
 
-def imported(path: Path, cyclic: bool | None) -> list[Object]:
-    """The paths of an OBJ or SVG file, in an empty scene. OBJ coordinates are taken as they are, with Z up."""
+def imported(path: Path, cyclic: bool | None, up_axis: str = "Z") -> list[Object]:
+    """The paths of an OBJ or SVG file, in an empty scene."""
     start_empty()
     name, failure = str(path.absolute()), "Blender cannot import it"
     if path.suffix.lower() == ".obj":
         _call(bpy.ops.wm.obj_import, failure, filepath=name, forward_axis="Y", up_axis="Z")
+        # The importer would turn the objects, by an angle that is not quite a right one.
+        for mesh in bpy.data.meshes if up_axis == "Y" else ():
+            mesh.transform(Matrix(Y_UP))
     else:
         if not addon_utils.check("io_curve_svg")[1]:
             addon_utils.enable("io_curve_svg")
@@ -100,13 +104,20 @@ def present(results: list[Object], size: float) -> None:
     for obj in bpy.data.objects:
         obj.select_set(obj == results[0])
     view_layer.objects.active = results[0]
-    corners = np.array([obj.matrix_world @ Vector(corner) for obj in results for corner in obj.bound_box])
+    for space, shown in framed(results, size, bpy.data.screens[:]):
+        space.clip_start, space.clip_end = shown / 1000, shown * 100
+
+
+def framed(objects: list[Object], size: float, screens: list[Screen]) -> list[tuple[SpaceView3D, float]]:
+    """Point the screens' viewports at the objects. Return each with the size of what it shows."""
+    corners = np.array([obj.matrix_world @ Vector(corner) for obj in objects for corner in obj.bound_box])
     low, high = corners.min(axis=0), corners.max(axis=0)
     size = max(size, float(np.linalg.norm(high - low)) / 2)
-    for space in (space for screen in bpy.data.screens for area in screen.areas for space in area.spaces):
-        if isinstance(space, bpy.types.SpaceView3D):
-            space.region_3d.view_location, space.region_3d.view_distance = (low + high) / 2, 1.6 * size
-            space.clip_start, space.clip_end = size / 1000, size * 100
+    spaces = [space for screen in screens for area in screen.areas for space in area.spaces]
+    views = [space for space in spaces if isinstance(space, SpaceView3D)]
+    for view in views:
+        view.region_3d.view_location, view.region_3d.view_distance = (low + high) / 2, 1.6 * size
+    return [(view, size) for view in views]
 
 
 def save(path: Path, like: Path) -> None:

@@ -10,7 +10,7 @@ from bpy.types import Collection, Curve, Object
 
 from ..core.arrays import Floats
 from ..job.polylines import Polylines
-from . import bulk, homes
+from . import bulk, homes, notes
 
 FAR_OFF = 10
 
@@ -35,6 +35,7 @@ def new_object(name: str, polylines: Polylines, collection: Collection | None = 
     local, offset = centred(polylines)
     made.location = offset.tolist()
     write(cast(Curve, made.data), local)
+    notes.write(cast(Curve, made.data), polylines)
     homes.of([collection] if collection else [])[0].objects.link(made)
     return made
 

@@ -11,6 +11,7 @@ from bpy.types import Context, Object, Operator, Panel
 
 from ..core.errors import DirmollError
 from ..formats.files import replacing
+from ..job.presets import gps_track
 from ..job.settings import Settings
 from ..job.smoothing import denoising_reach
 from ..scene import results, sources
@@ -32,10 +33,14 @@ class DIRMOLL_OT_apply_preset(SettingProperties, DirmollOperator):
     if TYPE_CHECKING:
         version: int
         reach_from_curve: bool
+        gps_track: bool
     else:
         version: IntProperty(name="Format Version", description="Of the preset", default=1, options=UNSAVED)
         reach_from_curve: BoolProperty(
             name="Reach from Curve", description="Take a wide reach from the spacing of the points", options=UNSAVED
+        )
+        gps_track: BoolProperty(
+            name="GPS Track", description="Simplify by a receiver's error, and fit a taut curve", options=UNSAVED
         )
 
     def run(self, context: Context) -> None:
@@ -54,12 +59,14 @@ class DIRMOLL_OT_apply_preset(SettingProperties, DirmollOperator):
 
     def applied_to(self, settings: Settings, source: Object | None, result: Object | None) -> Settings:
         settings = settings.changed(**{name: getattr(Settings(), name) for name in CORNERS} | given_values(self))
-        if not self.reach_from_curve:
+        if not (self.reach_from_curve or self.gps_track):
             return settings
         if source is None:
-            raise DirmollError("Select the curve first: this preset takes its reach from it")
-        polylines = results.polylines_of(source, settings, result)
-        return settings.changed(reach=denoising_reach(polylines, sources.stretch_of(source)))
+            raise DirmollError("Select the curve first: this preset takes its measure from it")
+        polylines, stretch = results.polylines_of(source, settings, result), sources.stretch_of(source)
+        if self.gps_track:
+            return gps_track(settings, polylines, stretch, bpy.context.scene.unit_settings.scale_length)
+        return settings.changed(reach=denoising_reach(polylines, stretch))
 
 
 class DIRMOLL_OT_add_preset(AddPresetBase, Operator):

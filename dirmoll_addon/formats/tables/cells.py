@@ -1,13 +1,17 @@
 """Reading the numbers: with numpy when the table is regular, and cell by cell when it is not."""
 
+import math
 import re
-from itertools import islice
+from collections.abc import Callable
+from functools import partial
+from itertools import cycle, islice
 
 import numpy as np
 
 from ...core.arrays import Floats
 from ...core.checks import LARGEST_NUMBER
 from ...core.errors import DirmollError
+from .angles import degrees_in
 from .columns import Columns
 from .layout import LINES_TO_LOOK_AT, SPREADSHEET_ERROR, Layout, rows_of, split
 
@@ -17,31 +21,35 @@ _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([ '.]\d{3})+(,\d*)?"),
 }
 """For each decimal mark, a number with thousands separators."""
+_OTHER_COMMENT = re.compile(r'^[ \t]*(?:"#|"?(?://|%|```))', re.MULTILINE)
+"""Those that numpy does not know."""
+MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 
 
-def read_cells(lines: list[str], layout: Layout, columns: Columns, decimal: str | None) -> tuple[Floats, Floats | None]:
-    """The coordinates, and a number for each row's path if a column gives one."""
-    return _in_bulk(lines, layout, columns, decimal) or _one_by_one(lines, layout, columns, decimal)
+def read_cells(lines: list[str], layout: Layout, columns: Columns, decimal: str | None) -> Floats:
+    """The coordinates. Beside degrees, a height that is missing is NaN."""
+    found = _in_bulk(lines, layout, columns, decimal)
+    return _one_by_one(lines, layout, columns, decimal) if found is None else found
 
 
-def _in_bulk(
-    lines: list[str], layout: Layout, columns: Columns, decimal: str | None
-) -> tuple[Floats, Floats | None] | None:
+def _in_bulk(lines: list[str], layout: Layout, columns: Columns, decimal: str | None) -> Floats | None:
     """None unless this is certain to give what reading one by one would."""
     rows, separator = lines[layout.first_row :], layout.separator
     head = [split(line, separator) for _, line in islice(rows_of(rows), LINES_TO_LOOK_AT)]
     texts = [cells[column] for cells in head for column in columns.coordinates if column < len(cells)]
-    marks = _marks(texts)
+    marks = marks_in(texts)
     if separator == ";" and not marks and any("." in text for text in texts):
         return None
     body = "\n".join(rows)
     if "#" in body and SPREADSHEET_ERROR.search(body):
         return None
+    if any(mark in body for mark in "#/%`") and _OTHER_COMMENT.search(body):
+        return None
     if "," in marks or decimal == ",":
         if separator == "," or "." in body or decimal == ".":
             return None
         rows = body.replace(",", ".").split("\n")
-    used = columns.coordinates + ([] if columns.path is None else [columns.path])
+    used = columns.coordinates
     try:
         if separator == " ":
             table = np.loadtxt(rows, ndmin=2, quotechar='"')
@@ -51,51 +59,52 @@ def _in_bulk(
             regular = body.count(separator) == len(table) * (layout.width - 1)
     except (ValueError, IndexError):
         return None
-    if not (regular and np.abs(table).max() <= LARGEST_NUMBER):
-        return None
-    return (table, None) if columns.path is None else (table[:, :-1], table[:, -1])
+    return table if regular and np.abs(table).max() <= LARGEST_NUMBER else None
 
 
-def _one_by_one(
-    lines: list[str], layout: Layout, columns: Columns, decimal: str | None
-) -> tuple[Floats, Floats | None]:
+def _one_by_one(lines: list[str], layout: Layout, columns: Columns, decimal: str | None) -> Floats:
     indices, texts = [], []
-    ids: list[int] = []
-    paths: dict[str, int] = {}
     for index, line in rows_of(lines, layout.first_row):
         cells = split(line, layout.separator)
         # Between spaces an empty cell leaves no trace, so a short row would shift the columns.
         if len(cells) > layout.width or (len(cells) < layout.width and layout.separator == " " and layout.names):
             hint = ". Decimal commas need another separator, or quotes" if layout.separator == "," else ""
             raise DirmollError(
-                f"line {index + 1} has {len(cells)} cells, and the table has {layout.width} columns{hint}"
+                f"line {index + 1} has {len(cells)} cells, and the table has {layout.width} columns"
+                + (_open_quote(line) or hint)
             )
         cells += [""] * (layout.width - len(cells))
         indices.append(index)
         texts += [cells[column] for column in columns.coordinates]
-        if columns.path is not None:
-            # A spreadsheet often names a path on its first row only.
-            name = re.sub(r"[.,]0*$", "", cells[columns.path])
-            ids.append(paths.setdefault(name, len(paths)) if name or not ids else ids[-1])
 
-    marks = {decimal} if decimal else _marks(texts)
+    marks = {decimal} if decimal else marks_in(texts)
     if not marks and layout.separator == ";" and _only_commas(texts) and not _may_be_thousands(texts):
         marks = {","}
     elif not marks and layout.separator == ";" and _may_be_thousands(texts):
         marks = {".", ","}
+    if columns.degrees and not decimal:
+        # Degrees have no thousands, so they settle the mark.
+        marks = {mark for mark in ".," if any(mark in text for text in texts[:: len(columns.coordinates)])} or marks
+    readers: list[Callable[[str], float]] = [partial(number_in, marks=marks)] * 3
+    if columns.degrees:
+        readers = [partial(degrees_in, hemispheres=sides) for sides in ("EW", "NS")]
+        readers.append(partial(number_if_any, marks=marks))
     numbers = []
     try:
-        for text in texts:
-            numbers.append(_number(text, marks))
+        for text, read in zip(texts, cycle(readers[: len(columns.coordinates)])):
+            numbers.append(read(text))
     except DirmollError as fault:
         row, rank = divmod(len(numbers), len(columns.coordinates))
-        column = columns.coordinates[rank]
-        name = f" ({layout.names[column]})" if layout.names else ""
-        raise DirmollError(f"line {indices[row] + 1}, column {column + 1}{name}: {fault}") from None
-    return np.reshape(numbers, (len(indices), -1)), np.array(ids, dtype=float) if ids else None
+        place = layout.place(indices[row], columns.coordinates[rank])
+        raise DirmollError(f"{place}: {fault}{_open_quote(lines[indices[row]])}") from None
+    return np.reshape(numbers, (len(indices), -1))
 
 
-def _marks(texts: list[str]) -> set[str]:
+def _open_quote(line: str) -> str:
+    return ". A quote in this line is never closed" if line.count('"') % 2 and "°" not in line else ""
+
+
+def marks_in(texts: list[str]) -> set[str]:
     """The decimal marks that some cell is sure to use, because it cannot be read with the other."""
     return {
         mark
@@ -113,7 +122,7 @@ def _only_commas(texts: list[str]) -> bool:
     return any("," in text for text in texts) and not any("." in text for text in texts)
 
 
-def _number(text: str, marks: set[str]) -> float:
+def number_in(text: str, marks: set[str]) -> float:
     plain = text
     if "," in text or "," in marks or " " in text or "'" in text:
         readings = {mark: _with_mark(text, mark) for mark in ".,"}
@@ -129,6 +138,10 @@ def _number(text: str, marks: set[str]) -> float:
     if abs(value) > LARGEST_NUMBER:
         raise DirmollError(f"{text[:40]!r} is too large")
     return value
+
+
+def number_if_any(text: str, marks: set[str]) -> float:
+    return math.nan if text.lower() in MISSING else number_in(text, marks)
 
 
 def _with_mark(text: str, mark: str) -> str:

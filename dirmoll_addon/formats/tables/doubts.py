@@ -3,6 +3,9 @@
 import re
 from itertools import islice
 
+import numpy as np
+
+from ...core.arrays import Floats
 from ...core.errors import DirmollError
 from .columns import Columns
 from .layout import Layout, rows_of, split
@@ -34,3 +37,18 @@ def check_rows(lines: list[str], layout: Layout, columns: Columns) -> None:
                     f"line {index + 1} may be a comment or a point named {cells[0]!r}. "
                     "Rename it, or put a space after the #"
                 )
+
+
+def of_degrees(points: Floats) -> list[str]:
+    """A warning for x and y that are in the range of degrees, and tiny for their distance from zero."""
+    low, high = (np.array([pick(points[:, axis]) for axis in (0, 1)]) for pick in (np.min, np.max))
+    far, size = np.maximum(-low, high), (high - low).max()
+    if far.max() > 180 or far.min() > 90 or not 0 < size < min(far.max() / 20, 2.0):
+        return []
+    # Fixes and waypoints are at most a few kilometres apart. A small part in metres mostly has longer steps.
+    if np.median(np.abs(np.diff(points[:, :2], axis=0)).max(axis=1)) >= 0.05:
+        return []
+    return [
+        "Its x and y look like degrees, and are read as lengths. Give --degrees if they are longitude and latitude, "
+        "in that order, or --no-degrees if they are lengths"
+    ]

@@ -2,12 +2,13 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
 from ...core.errors import DirmollError
-from .names import role_of, unit_of
+from .angles import is_marked_angle
+from .names import DEGREES, role_of, unit_of
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
 SPREADSHEET_ERROR = re.compile(r"#(N/A|#{3,}[,;\t]|[A-Z/0]+[!?])")
@@ -23,6 +24,9 @@ class Layout:
     first_row: int
     width: int
     """The number of cells in the header, or else in the first row."""
+
+    def place(self, line: int, column: int) -> str:
+        return f"line {line + 1}, column {column + 1}" + (f" ({self.names[column]})" if self.names else "")
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -50,9 +54,13 @@ def rows_of(lines: list[str], start: int = 0) -> Iterator[tuple[int, str]]:
     return ((index, line) for index, line in numbered if line.strip(' \t;,|"') and not COMMENT.match(line))
 
 
-def find_layout(lines: list[str]) -> Layout:
+def find_layout(lines: list[str], wanted: str | None = None, separators: Sequence[str] = SEPARATORS) -> Layout:
+    """A line that has all the `wanted` names is a header, whatever they are."""
+    asked = (
+        {name.strip().casefold() for name in wanted.split(",")} if wanted and re.search(r"[^\d, ]", wanted) else None
+    )
     head = list(islice(rows_of(lines), LINES_TO_LOOK_AT))
-    separator = max(SEPARATORS, key=lambda separator: _fit(head, separator))
+    separator = max(separators, key=lambda separator: _fit(head, separator))
     rows = [(index, split(line, separator)) for index, line in head]
     numeric = [(index, cells) for index, cells in rows if _numbers_in(cells) >= 2]
     if not numeric:
@@ -62,9 +70,9 @@ def find_layout(lines: list[str]) -> Layout:
     texts = [index for index, cells in rows if not _numbers_in(cells)] + list(range(numeric[0][0]))[-LINES_TO_LOOK_AT:]
     for index in sorted(set(texts), key=lambda index: (index > numeric[0][0], abs(index - numeric[0][0]))):
         below = next((cells for row, cells in numeric if row > index), None)
-        if below and (names := _coordinate_names(lines[index], separator, len(below))):
+        if below and (names := _coordinate_names(lines[index], separator, len(below), asked)):
             after = [(row, cells) for row, cells in rows if row > index]
-            if _is_units_row(after[0][1]):
+            if len(after) > 1 and _is_units_row(after[0][1]):
                 names = [f"{name} ({unit})" for name, unit in zip(names, after[0][1] + [""] * len(names), strict=False)]
                 names, after = [name.removesuffix(" ()") for name in names], after[1:]
             return Layout(separator, names, after[0][0], len(names))
@@ -79,7 +87,7 @@ def find_layout(lines: list[str]) -> Layout:
 
 
 def _numbers_in(cells: list[str]) -> int:
-    return sum(_NUMBER.fullmatch(cell) is not None for cell in cells)
+    return sum(_NUMBER.fullmatch(cell) is not None or is_marked_angle(cell) for cell in cells)
 
 
 def _fit(head: list[tuple[int, str]], separator: str) -> tuple[int, float]:
@@ -91,8 +99,8 @@ def _fit(head: list[tuple[int, str]], separator: str) -> tuple[int, float]:
     return (1, share) if 2 * len(rows) >= len(head) > 0 else (0, len(rows) + share)
 
 
-def _coordinate_names(line: str, separator: str, width: int) -> list[str] | None:
-    """The names in a line, if it is a header that has x and y, or latitude and longitude."""
+def _coordinate_names(line: str, separator: str, width: int, asked: set[str] | None) -> list[str] | None:
+    """The names in a line, if it is a header that has x and y, latitude and longitude, or those asked for."""
     commented = COMMENT.match(line)
     if commented:
         line = re.sub(r"^(columns?|fields?|format)\s*[:=]\s*", "", line[commented.end() :], flags=re.IGNORECASE)
@@ -102,7 +110,8 @@ def _coordinate_names(line: str, separator: str, width: int) -> list[str] | None
         names = split(re.sub(r"\s+(?=[(\[])", "", line) if candidate == " " else line, candidate)
         roles = [role_of(name) for name in names]
         is_prose = candidate == " " and len(names) != width and not all(roles)
-        if ({"x", "y"} <= set(roles) or roles.count("degrees") >= 2) and not is_prose:
+        has_asked = asked and len(names) == width and asked <= {name.casefold() for name in names}
+        if has_asked or (({"x", "y"} <= set(roles) or set(DEGREES) <= set(roles)) and not is_prose):
             return names
     return None
 

@@ -1,6 +1,7 @@
 """What a column's name says that it holds."""
 
 import re
+from collections.abc import Collection
 
 _UNITS = {
     "m": "m", "meter": "m", "meters": "m", "metre": "m", "metres": "m", "mm": "mm", "cm": "cm", "km": "km",
@@ -15,11 +16,28 @@ _ROLES = {
     "y": ("y", "py", "northing", "north"),
     "z": ("z", "pz", "alt", "altitude", "ele", "elev", "elevation", "up"),
     "height": ("height", "h", "depth", "down", "höhe", "hoehe", "hauteur", "altura"),
-    "degrees": ("lat", "latitude", "lon", "long", "lng", "longitude"),
+    "latitude": ("lat", "latitude", "latitud", "breitengrad"),
+    "longitude": ("lon", "long", "lng", "longitude", "longitud", "längengrad"),
 }
+DEGREES = ("longitude", "latitude")
+METRES: dict[str | None, float] = {"mm": 0.001, "cm": 0.01, "km": 1000.0, "ft": 0.3048, "in": 0.0254}
 _JOINED = re.compile(f"(?:{'|'.join(_FILLERS)})([xyz])|([xyz])(?:{'|'.join(_FILLERS)})")
 PATH_NAMES = ("spline", "spline id", "path", "path id", "curve", "curve id", "track id", "id")
 """The first that a table has splits it into paths."""
+GROUP_NAMES = (
+    "name", "path name", "track name", "route name", "track", "route", "line", "segment", "group", "layer", "label",
+    "object", "lap",
+)  # fmt: skip
+"""These may split it, and get a warning."""
+TIME_NAMES = ("time", "t", "timestamp", "time stamp", "datetime", "date time", "gps time", "elapsed", "seconds", "date")
+TIME_UNITS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "utc"), 1.0),
+    **dict.fromkeys(("ms", "millisecond", "milliseconds"), 1e-3),
+    **dict.fromkeys(("us", "µs", "microseconds"), 1e-6),
+    **dict.fromkeys(("ns", "nanoseconds"), 1e-9),
+    **dict.fromkeys(("min", "minutes"), 60.0),
+    **dict.fromkeys(("h", "hours"), 3600.0),
+}
 
 
 def words(name: str) -> list[str]:
@@ -29,14 +47,21 @@ def words(name: str) -> list[str]:
 def role_of(name: str) -> str | None:
     bare = words(re.sub(r"[(\[{].*", "", name))
     rest = [word for word in bare if word not in _FILLERS and (word not in _UNITS or len(bare) == 1)]
-    if set(rest) & set(_ROLES["degrees"]) - {"long"}:
-        return "degrees"
+    for angle in DEGREES:
+        if set(rest) & set(_ROLES[angle]) - {"long"}:
+            return angle
     if len(rest) != 1:
         return None
     joined = _JOINED.fullmatch(rest[0])
     word = (joined[1] or joined[2]) if joined else rest[0]
     role = next((role for role, spellings in _ROLES.items() if word in spellings), None)
-    return "degrees" if role in ("x", "y") and unit_of(name) == "deg" else role
+    return DEGREES[role == "y"] if role in ("x", "y") and unit_of(name) == "deg" else role
+
+
+def columns_named(names: list[str] | None, wanted: tuple[str, ...], ignoring: Collection[str] = ()) -> list[int]:
+    """In the order of the wanted names. Words to ignore count only at the start of a name."""
+    plain = [" ".join(w for n, w in enumerate(words(name)) if not n or w not in ignoring) for name in names or ()]
+    return [plain.index(name) for name in wanted if name in plain]
 
 
 def might_be_z(name: str) -> bool:

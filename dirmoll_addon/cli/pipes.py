@@ -1,0 +1,64 @@
+"""`-` for standard input and output. Temporary files stand in for them, so that workers and writers need not know."""
+
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from dataclasses import replace
+from pathlib import Path
+
+from ..core.errors import DirmollError
+from ..formats import drafts, routes
+from ..formats.files import MEGABYTE, SIZE_LIMIT, cause_of
+from .options import PIPE, Request
+
+
+@contextmanager
+def standing_in(request: Request) -> Iterator[Request]:
+    """Standard output gets the whole result or nothing, and no message."""
+    output = PIPE if request.inputs == [PIPE] and request.output is None else request.output
+    if PIPE not in (*request.inputs, output):
+        yield request
+        return
+    if request.in_place:
+        raise DirmollError("--in-place does not go with -, which is standard input or output")
+    if output == PIPE and request.format == "blend":
+        raise DirmollError("a .blend cannot be written to standard output: give -o FILE.blend")
+    with drafts.claimed(Path(tempfile.gettempdir())) as folder:
+        folder.mkdir(mode=0o700)
+        source = str(_spooled(folder)) if PIPE in request.inputs else PIPE
+        result = folder / f"stdout.{request.format or 'csv'}"
+        request = replace(
+            request,
+            inputs=[source if name == PIPE else name for name in request.inputs],
+            output=str(result) if output == PIPE else output,
+            stand_ins=(source, str(result)),
+        )
+        with redirect_stdout(sys.stderr if output == PIPE else sys.stdout):
+            yield request
+        if result.exists():
+            _send(result)
+
+
+def _spooled(folder: Path) -> Path:
+    data = sys.stdin.buffer.read(SIZE_LIMIT + 1) if sys.stdin else b""
+    if len(data) > SIZE_LIMIT:
+        raise DirmollError(f"standard input has more than the limit of {SIZE_LIMIT // MEGABYTE} MB")
+    path = folder / f"stdin{routes.kind_of(data) or '.csv'}"
+    path.write_bytes(data)
+    return path
+
+
+def _send(result: Path) -> None:
+    try:
+        with result.open("rb") as file:
+            shutil.copyfileobj(file, sys.stdout.buffer)
+        sys.stdout.buffer.flush()
+    except OSError as error:
+        # Python would try again on its way out, and print that error too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        # A reader such as `head` may stop early.
+        if not isinstance(error, BrokenPipeError):
+            raise OSError(f"standard output cannot be written: {cause_of(error)}") from None

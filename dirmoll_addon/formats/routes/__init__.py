@@ -1,0 +1,40 @@
+"""Routes in degrees: GPX, KML and KMZ, GeoJSON, and drone missions. No link in a file is ever followed."""
+
+import re
+
+from ...core.errors import DirmollError
+from .. import archives
+from ..decoding import decoded
+from ..loaded import Loaded, ReadOptions
+from . import geojson, gpx, kml, missions, objects
+from .findings import Findings
+
+SUFFIXES = (".gpx", ".kml", ".kmz", ".geojson", ".json", ".plan", ".waypoints")
+HEAD = 65_536
+
+
+def kind_of(data: bytes) -> str | None:
+    """The ending that a route with this beginning should have. People rename files, and a pipe has no name."""
+    if data.startswith(archives.SIGNATURE + b"\x03\x04"):
+        return ".xlsx" if b"xl/workbook" in data else ".kmz"
+    head = decoded(data[:HEAD])[0].lstrip().lower()
+    if head.startswith("<"):
+        return ".gpx" if re.search(r"<(\w+:)?gpx[\s>]", head) else ".kml"
+    return ".waypoints" if missions.HEADER.match(head) else ".json" if head.startswith("{") else None
+
+
+def read_route(data: bytes, suffix: str, options: ReadOptions) -> Loaded:
+    found, kind = Findings(), kind_of(data)
+    if kind == ".kmz":
+        kml.read_archive(data, found)
+    elif kind in (".gpx", ".kml"):
+        (gpx.Reader if kind == ".gpx" else kml.Reader)(found).read(data)
+    elif kind == ".waypoints":
+        missions.read_list(decoded(data)[0], found)
+    elif kind == ".json" or suffix in (".json", ".geojson", ".plan"):
+        document = objects.parsed(decoded(data, options.encoding)[0])
+        (missions.read_plan if missions.is_plan(document) else geojson.read)(document, found)
+    else:
+        start = {".kmz": "a zip archive", ".waypoints": "'QGC WPL'"}.get(suffix, "XML")
+        raise DirmollError(f"line 1: it does not begin as a {suffix} file does, with {start}")
+    return found.loaded(options)

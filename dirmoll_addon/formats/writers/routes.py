@@ -1,0 +1,75 @@
+"""Results back in degrees, as GPX 1.1 or GeoJSON. Ten decimals of a degree are a hundredth of a millimetre."""
+
+import html
+import json
+import re
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import __version__
+from ...core.arrays import Floats
+from ...job.smoothing import Placed
+from .. import times
+from ..earth import Origin
+from .rows import Rows, write_rows
+
+GPX = "http://www.topografix.com/GPX/1/1"
+_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+class Line(NamedTuple):
+    name: str
+    places: Floats
+    """Longitude, latitude and height. A path that is at 0 throughout has no heights."""
+    times: NDArray[Any] | None
+
+
+def write_gpx(path: Path, jobs: Sequence[Placed], origin: Origin) -> None:
+    """Paths of one name in a row are the segments of one track."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
+        file.write(f'<gpx version="1.1" creator="Dirmoll {__version__}" xmlns="{GPX}">\n')
+        for name, lines in groupby(_lines(jobs, origin), key=lambda line: line.name):
+            file.write(f"<trk>\n<name>{html.escape(_NOT_IN_XML.sub(' ', name), quote=False)}</name>\n")
+            for line in lines:
+                longitude, latitude, *height = line.places.T
+                columns, inside = [latitude, longitude, *height], "<ele>%.4f</ele>" * len(height)
+                if line.times is not None:
+                    columns.append(np.where(line.times == "", "", "<time>" + line.times + "</time>"))
+                    inside += "%s"
+                file.write("<trkseg>\n")
+                write_rows(file, f'<trkpt lat="%.10f" lon="%.10f">{inside}</trkpt>\n', columns)
+                file.write("</trkseg>\n")
+            file.write("</trk>\n")
+        file.write("</gpx>\n")
+
+
+def write_geojson(path: Path, jobs: Sequence[Placed], origin: Origin) -> None:
+    with path.open("w", encoding="ascii", newline="") as file:
+        file.write('{"type": "FeatureCollection", "features": [')
+        for index, line in enumerate(_lines(jobs, origin)):
+            properties: dict[str, Any] = {"name": line.name}
+            if line.times is not None:
+                properties["coordTimes"] = [time or None for time in line.times]
+            geometry = {"type": "LineString", "coordinates": line.places.tolist()}
+            file.write(",\n" if index else "\n")
+            file.write(json.dumps({"type": "Feature", "properties": properties, "geometry": geometry}))
+        file.write("\n]}\n")
+
+
+def _lines(jobs: Sequence[Placed], origin: Origin) -> Iterator[Line]:
+    for job in jobs:
+        rows, given = Rows(job), job.smoothed.polylines.per_point.get("time")
+        places = origin.to_degrees(rows.points).round(10)
+        # GPX has no longitude of 180.
+        places[places[:, 0] == 180, 0] = -180
+        places[:, 2] = places[:, 2].round(4)
+        dates = None if given is None else times.as_text(rows.numbers(given, repeats=False))
+        for name, (start, stop) in zip(job.path_names, pairwise(rows.starts), strict=True):
+            own_dates = dates[start:stop] if dates is not None and any(dates[start:stop]) else None
+            yield Line(name, places[start:stop, : 2 + places[start:stop, 2].any()], own_dates)

@@ -1,0 +1,60 @@
+"""Results as a CSV table, in world coordinates to the last digit."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...job.smoothing import Placed
+from .. import times
+from ..earth import Origin
+from .rows import Rows, write_rows
+
+COLUMNS = ("spline", "x", "y", "z", "distance", "curvature", "vertex")
+_FORMULA = re.compile(r"(?![-+]?\d+\.?\d*\Z)(?:\s*[-+=@\uff0b\uff0d\uff1d\uff20]|[\t\r])")
+"""What a spreadsheet would compute, also in full-width letters. A plain number is harmless."""
+
+
+def write_csv(path: Path, jobs: Sequence[Placed], keep_columns: bool = False, origin: Origin | None = None) -> None:
+    """A closed path ends on a repeat of its first point, which is all that marks it as closed."""
+    others = list(dict.fromkeys(heading for job in jobs for heading in job.smoothed.polylines.columns))
+    headings = list(COLUMNS)
+    for heading in ["path", *(["latitude", "longitude"] if origin else []), *others] if keep_columns else []:
+        while heading.casefold() in map(str.casefold, headings):
+            heading = f"input {heading}"
+        headings.append(heading)
+    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        file.write(",".join(map(_as_text, headings)) + "\n")
+        splines_before = 0
+        for job in jobs:
+            rows = Rows(job)
+            columns = [splines_before + rows.spline, *rows.points.T, rows.distance]
+            columns += [rows.samples.curvature[rows.sample], rows.vertex]
+            if keep_columns:
+                columns.append(np.array([_as_text(name) for name in job.path_names], dtype=object)[rows.spline])
+                columns += list(origin.to_degrees(rows.points)[:, 1::-1].round(10).T) if origin else []
+                columns += [_along(rows, job.smoothed.polylines.columns.get(heading)) for heading in others]
+            write_rows(file, ",".join(["%s"] * len(columns)) + "\n", columns)
+            splines_before += len(rows.curves)
+
+
+def _along(rows: Rows, values: NDArray[Any] | None) -> NDArray[Any]:
+    if values is None:
+        return np.full(len(rows.sample), "", dtype=object)
+    if values.dtype == object:
+        return rows.texts(np.array([_as_text(text) for text in values], dtype=object))
+    if values.dtype.kind == "M":
+        return times.as_text(rows.numbers(times.as_seconds(values), repeats=False))
+    # A time does not run backward on the way from a ring's last point to its first.
+    is_time = np.array_equal(values, rows.job.smoothed.polylines.per_point.get("time", ()), equal_nan=True)
+    numbers = rows.numbers(values, repeats=not is_time)
+    return np.where(np.isnan(numbers), np.array("", dtype=object), numbers)
+
+
+def _as_text(text: str) -> str:
+    """A spreadsheet shows what follows an apostrophe as it is."""
+    text = f"'{text}" if _FORMULA.match(text) else text
+    return '"{}"'.format(text.replace('"', '""')) if re.search(r'[,;"#\t\r\n]', text) else text

@@ -1,0 +1,3 @@
+import bpy
+
+bpy.ops.dirmoll.apply_preset("EXEC_DEFAULT", True, version=2, gps_track=True)

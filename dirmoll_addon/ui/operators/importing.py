@@ -1,0 +1,232 @@
+"""File > Import for tables and routes, and drag and drop."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import bpy
+from bpy.props import BoolProperty, CollectionProperty, EnumProperty, StringProperty
+from bpy.types import Context, Event, FileHandler, Object, OperatorFileListElement
+from bpy_extras.io_utils import ImportHelper
+
+from ...core.errors import DirmollError, errors_at
+from ...formats import reading, routes
+from ...formats.earth import Origin
+from ...formats.loaded import ReadOptions
+from ...job.polylines import Polylines
+from ...job.presets import gps_track
+from ...job.settings import Settings
+from ...job.smoothing import smooth
+from ...job.tracing import prepared
+from ...scene import files, notes, results, splines
+from ...scene.properties import as_stored, items, settings_of
+from ...scene.results.stored import defaults_on
+from ..fields import new_form, when
+from .base import object_mode, select_only
+from .results import ResultOperator
+
+HIDDEN: Any = {"HIDDEN", "SKIP_SAVE"}
+LABELS = {
+    "--columns": "Columns",
+    "--decimal": "Decimal",
+    "--split-by blank": "Split By 'blank'",
+    "--split-by": "Split By",
+    "--no-split": "turn off Split Paths",
+    "--degrees": "Coordinates as Degrees",
+    "--no-degrees": "as Lengths",
+    "--time-column": "Time Column",
+    "--encoding": "Encoding",
+    "--sheet": "Sheet",
+    "--origin": "Origin",
+}
+"""The readers' messages name the command's options."""
+
+
+def _text(name: str, description: str) -> Any:
+    return StringProperty(name=name, description=description, options={"SKIP_SAVE"})
+
+
+class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
+    """Make curves from tables, workbooks, GPS tracks, lines drawn on a map, and drone missions"""
+
+    bl_idname, bl_label = "dirmoll.import_table", "Import Waypoints"
+
+    if TYPE_CHECKING:
+        filepath: str
+        filter_glob: str
+        directory: str
+        files: Any
+        columns: str
+        decimal: str
+        cyclic: str
+        split: bool
+        mollify: bool
+        preset: str
+        origin: str
+        coordinates: str
+        split_by: str
+        time_column: str
+        sheet: str
+        encoding: str
+    else:
+        filter_glob: StringProperty(description="Files to list", default="*.csv;*.tsv;*.txt", options={"HIDDEN"})
+        directory: StringProperty(description="The files' folder", subtype="DIR_PATH", options=HIDDEN)
+        files: CollectionProperty(description="The files", type=OperatorFileListElement, options=HIDDEN)
+        columns: _text(
+            "Columns", "Where x, y and z are, by name or by number, as in 2,3,4. Empty finds them by their names"
+        )
+        decimal: EnumProperty(
+            name="Decimal",
+            description="The decimal mark",
+            items=items(
+                ("AUTO", "Automatic", "Tell it from the numbers"),
+                ("POINT", "Point", "1,234 is above a thousand"),
+                ("COMMA", "Comma", "1,234 is a little above one"),
+            ),
+        )
+        cyclic: EnumProperty(
+            name="Close",
+            description="Which paths become closed loops",
+            items=items(
+                ("AUTO", "If Ends Meet", "Those that end on their first point"),
+                ("ALL", "All", "Every path"),
+                ("NONE", "None", "No path"),
+            ),
+        )
+        split: BoolProperty(name="Split Paths", description="Make a path for each value of an id column", default=True)
+        mollify: BoolProperty(name="Mollify", description="Add the smooth curve as well", default=True)
+        preset: EnumProperty(
+            name="Preset",
+            description="How to smooth",
+            items=items(
+                ("SIDEBAR", "As in the Sidebar", "With the settings that the next result would get"),
+                ("GPS_TRACK", "GPS Track", "A calm path from a recording: drop the noise, and round what is left"),
+            ),
+            options={"SKIP_SAVE"},
+        )
+        origin: _text(
+            "Origin",
+            "The latitude and longitude at x = y = 0, as in 48.137,11.575. "
+            "Empty takes the scene's, so that routes line up, or else the first point",
+        )
+        coordinates: EnumProperty(
+            name="Coordinates",
+            description="What a table's x and y are",
+            items=items(
+                ("AUTO", "By Their Names", "Degrees if they are named latitude and longitude"),
+                ("DEGREES", "Degrees", "Longitude and latitude, in that order"),
+                ("LENGTHS", "Lengths", "Taken as they are"),
+            ),
+            options={"SKIP_SAVE"},
+        )
+        split_by: _text("Split By", "The column that names the paths, or 'blank' to split at empty lines")
+        time_column: _text("Time Column", "The column of seconds or dates. Empty finds one that is named like time")
+        sheet: _text("Sheet", "In a workbook, by name or by number. Empty takes the first with coordinates")
+        encoding: _text("Encoding", "Of a table that is not UTF-8, as in cp1251")
+
+    @classmethod
+    def poll(cls, _context: Context) -> bool:
+        return True
+
+    def invoke(self, context: Context, event: Event) -> Any:
+        self.filter_glob = ";".join(f"*{suffix}" for suffix in reading.SUFFIXES)
+        if self.chosen_kinds() == {".gpx"} and not self.properties.is_property_set("preset"):
+            self.preset = "GPS_TRACK"
+        return self.invoke_popup(context)
+
+    def draw(self, context: Context) -> None:
+        form = new_form(self.layout)
+        form.prop(self, "mollify")
+        when(form, self.mollify).prop(self, "preset")
+        form.prop(self, "cyclic")
+        form.prop(self, "origin", placeholder="The scene's" if context.scene.get(notes.ORIGIN) else "The first point")
+        if not (kinds := self.chosen_kinds()) or kinds - set(routes.SUFFIXES):
+            form.separator()
+            form.label(text="Tables")
+            for name in ("columns", "coordinates", "decimal", "split", "split_by", "time_column", "sheet", "encoding"):
+                form.prop(self, name)
+
+    def paths(self) -> list[Path]:
+        folder = Path(bpy.path.abspath(self.directory))
+        return [folder / file.name for file in self.files if file.name] or [Path(bpy.path.abspath(self.filepath))]
+
+    def chosen_kinds(self) -> set[str]:
+        return {path.suffix.lower() for path in self.paths()} - {""}
+
+    def run(self, context: Context) -> None:
+        scene, options = context.scene, self.read_options(context)
+        start, parts, remarks, has_degrees = settings_of(defaults_on(scene)), [], [], False
+        for path in self.paths():
+            try:
+                with errors_at(path.name):
+                    loaded = reading.read(path, options)
+                    for name, paths in loaded.parts(path.stem, whole=start.join):
+                        parts.append((name, paths, self.checked_settings(paths, start, options.unit)))
+            except DirmollError as error:
+                raise DirmollError(_labelled(str(error))) from None
+            remarks += [f"{path.name}: {_labelled(remark)}" for remark in loaded.remarks]
+            if loaded.origin:
+                options, has_degrees = replace(options, origin=loaded.origin), True
+        object_mode(context)
+        if options.origin and (has_degrees or self.origin):
+            remarks += _keep_origin(context, options.origin)
+        made = [splines.new_object(name, paths, context.collection) for name, paths, _ in parts]
+        self.warn("\n".join(remarks))
+        if self.mollify:
+            made = [results.apply(results.plan(source, part[2])) for source, part in zip(made, parts, strict=True)]
+            self.tell(context, made)
+        select_only(context, made)
+        if has_degrees:
+            _bring_into_view(context, made)
+
+    def read_options(self, context: Context) -> ReadOptions:
+        with errors_at("Origin"):
+            place = None if self.origin else notes.origin_of(context.scene)
+            origin = Origin.parse(self.origin) if self.origin else place and Origin(*place)
+        return ReadOptions(
+            decimal={"POINT": ".", "COMMA": ","}.get(self.decimal),
+            cyclic={"ALL": True, "NONE": False}.get(self.cyclic),
+            degrees={"DEGREES": True, "LENGTHS": False}.get(self.coordinates),
+            origin=origin,
+            unit=context.scene.unit_settings.scale_length,
+            **{
+                name: getattr(self, name)
+                for name in ("columns", "split", "split_by", "time_column", "sheet", "encoding")
+            },
+        )
+
+    def checked_settings(self, paths: Polylines, settings: Settings, unit: float) -> Settings:
+        """Tried before anything is made, so that a failure leaves the scene as it was."""
+        settings = gps_track(settings, paths, unit=unit) if self.preset == "GPS_TRACK" else settings
+        if self.mollify:
+            smooth(prepared(splines.centred(paths)[0], settings), as_stored(settings))
+        return settings
+
+
+def _labelled(message: str) -> str:
+    for option, label in LABELS.items():
+        message = message.replace(option, label)
+    return message
+
+
+def _keep_origin(context: Context, origin: Origin) -> list[str]:
+    before = notes.origin_of(context.scene)
+    notes.set_origin(context.scene, origin.latitude, origin.longitude)
+    if before in (None, (origin.latitude, origin.longitude)):
+        return []
+    return [f"The scene's origin was {Origin(*before)}. Routes that were imported with it do not line up with this one"]
+
+
+def _bring_into_view(context: Context, made: list[Object]) -> None:
+    """A route is often high above the grid, and longer than a viewport sees."""
+    for view, size in files.framed(made, 0.0, [context.screen] if context.screen else []):
+        view.clip_end = max(view.clip_end, 20 * size)
+
+
+class DIRMOLL_FH_tables(FileHandler):
+    bl_idname, bl_label = "DIRMOLL_FH_tables", "Waypoints"
+    bl_import_operator, bl_file_extensions = DIRMOLL_OT_import_table.bl_idname, ";".join(reading.SUFFIXES)
+
+    @classmethod
+    def poll_drop(cls, context: Context) -> bool:
+        return context.area is not None and context.area.type in {"VIEW_3D", "OUTLINER"}
