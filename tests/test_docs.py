@@ -30,7 +30,7 @@ def test_the_command_lines_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     lines = [line for text in PAGES.values() for line in re.findall(r"^dirmoll (.*)", text, re.M)]
-    assert [main(shlex.split(line)) for line in lines] == [0] * 4
+    assert [main(shlex.split(line)) for line in lines] == [0] * len(lines) != []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

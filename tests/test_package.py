@@ -10,7 +10,9 @@ import tomllib
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pytest
+from samples import workbook
 
 import dirmoll_addon
 
@@ -59,12 +61,29 @@ def test_the_zip_keeps_the_platforms_rules(extension_zip):
     archive = zipfile.ZipFile(extension_zip)
     manifest = tomllib.loads(archive.read("blender_manifest.toml").decode())
     assert extension_zip.name == f"dirmoll-{dirmoll_addon.__version__}.zip"
-    assert {name for name in archive.namelist() if not name.endswith(".py")} == {"blender_manifest.toml", "LICENSE"}
+    code, wheels = {name for name in archive.namelist() if name.endswith(".py")}, manifest["wheels"]
+    assert set(archive.namelist()) - code == {"blender_manifest.toml", "LICENSE", *(name[2:] for name in wheels)}
+    assert all(name.endswith("-none-any.whl") for name in wheels)
     assert all(
         len(text) <= 64 and text[-1].isalnum() for text in (manifest["tagline"], *manifest["permissions"].values())
     )
-    for name in archive.namelist():
+    for name in code:
         assert not re.search(r"\b(eval|exec)\(|sys\.(path|modules)", archive.read(name).decode()), name
+
+
+def test_the_zips_own_wheels_read_routes_and_workbooks_and_only_then_are_imported(extension_zip, tmp_path):
+    zipfile.ZipFile(extension_zip).extractall(tmp_path / "dirmoll")
+    workbook(tmp_path / "in.xlsx", Route=[["lat", "lon"], [48, 11], [48.1, 11]])
+    code = f"""if True:
+        import glob, sys
+        sys.path += [".", *glob.glob("dirmoll/wheels/*.whl"), {str(Path(np.__file__).parents[1])!r}]
+        from dirmoll.cli import main
+        libraries = ("pymap3d", "openpyxl", "et_xmlfile")
+        assert not any(name in sys.modules for name in libraries)
+        assert main(["smooth", "in.xlsx", "-o", "out.gpx"]) == 0
+        assert all(".whl" in sys.modules[name].__file__ for name in libraries)
+    """
+    subprocess.run([sys.executable, "-I", "-S", "-c", code], cwd=tmp_path, check=True)
 
 
 def test_the_wheel_runs_the_main_job_outside_the_checkout(tmp_path):
@@ -75,7 +94,7 @@ def test_the_wheel_runs_the_main_job_outside_the_checkout(tmp_path):
     pip = [sys.executable, "-m", "pip", "--quiet"]
     subprocess.run([*pip, "wheel", "--no-deps", "--no-build-isolation", "-w", tmp_path, source], check=True)
     subprocess.run([*pip, "install", "--no-deps", "--no-index", "--target", site, *tmp_path.glob("*.whl")], check=True)
-    assert len(list(site.rglob("presets/dirmoll/*.py"))) == 7
+    assert len(list(site.rglob("presets/dirmoll/*.py"))) == 8
     command = [shutil.which("dirmoll", path=site / "bin"), "smooth"]
     arguments = [ROOT / "docs/examples/waypoints.csv", "-o", "out.blend"]
     subprocess.run([*command, *arguments], cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(site)}, check=True)

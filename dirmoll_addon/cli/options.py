@@ -128,7 +128,8 @@ class Request:
     ) -> Settings:
         """The options that were given outrank the preset, which needs a look at the paths."""
         if self.preset:
-            start = gps_track(start, paths(start.changed(**self.settings)), matrix, unit)
+            given = start.changed(**self.settings)
+            start = gps_track(given, paths(given), matrix, unit)
         return start.changed(**self.settings)
 
 
@@ -256,7 +257,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--split-by", metavar="COLUMN", help="in a table, the column that names the paths, or 'blank' for empty lines")
     add("--degrees", **FLAG, help="in a table, x and y are longitude and latitude, or are not (by their names)")
     add("--time-column", metavar="COLUMN", help="in a table, the seconds or dates (a column named like time)")
-    add("--encoding", metavar="NAME", help="of a table that is not UTF-8, as cp1251")
+    add("--encoding", metavar="NAME", help="of a file that is not UTF-8, as cp1251")
     add("--sheet", metavar="NAME", help="in a workbook, by name or by number (the first with coordinates)")
     add("--origin", metavar="LAT,LON", help="the place at x = y = 0 (a .blend's own, or else the first point)")
     add("--up-axis", choices=("Y", "Z"), type=str.upper, help="of OBJ files, read and written (Z)")

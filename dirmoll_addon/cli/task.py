@@ -84,7 +84,7 @@ def _carry_out(request: Request, task: Task, before_replacing: Callable[[], None
     with ExitStack() as backups, ExitStack() as outputs:
         _write(outputs.enter_context(files.replacing(task.output)), request, task, jobs, origin)
         if task.preview:
-            _draw(outputs.enter_context(files.replacing(task.preview)), task, jobs)
+            _draw(outputs.enter_context(files.replacing(task.preview)), task, jobs, origin)
         before_replacing()
         if losses:
             kept = backups.enter_context(originals.keeping(task.input))
@@ -139,12 +139,12 @@ def _save(draft: Path, task: Task, jobs: Sequence[Placed]) -> None:
         blender_files.save(draft, like=task.input)
 
 
-def _draw(draft: Path, task: Task, jobs: Sequence[Placed]) -> None:
+def _draw(draft: Path, task: Task, jobs: Sequence[Placed], origin: Origin | None) -> None:
     from ..scene import preview
 
     progress.stage("drawing the preview")
     with endings.checked(draft):
-        preview.render(draft, jobs, task.input.name)
+        preview.render(draft, jobs, task.input.name, origin.unit if origin else None)
 
 
 def _violations(job: Placed, remedies: dict[str, Any]) -> list[str]:

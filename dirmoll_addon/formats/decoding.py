@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterable
 
 from ..core.errors import DirmollError
 
@@ -15,27 +16,35 @@ _MARKS = (
 _JAPANESE = "\u3000-\u30ff\u4e00-\u9fff"
 _NOT_JAPANESE = re.compile(f"[\x80\ue000-\uf8ff]|[a-z][{_JAPANESE}]|[{_JAPANESE}][a-z]{{2}}")
 """What an accent in a Western word turns into when it is read as Japanese."""
-GUESSES = ("cp1252", "cp932")
 
 
-def decoded(data: bytes, given: str | None = None) -> tuple[str, str]:
-    """The text, with plain line ends, and its encoding. A byte-order mark outranks the one that is given."""
-    encoding = _marked(data) or given or _likely(data)
+def decoded(data: bytes, given: str | None = None) -> tuple[str, str | None]:
+    """The text, with plain line ends, and its encoding if that is a guess. A byte-order mark outranks all else."""
+    known = _marked(data) or given or ("utf-8" if is_utf8(data) else None)
+    encoding = known or _likely(data)
     try:
         text = data.decode(encoding, errors="replace")
     except (LookupError, ValueError):
         raise DirmollError(f"{encoding!r} is not a known encoding") from None
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.lstrip("\ufeff").rstrip("\x1a\0"), encoding
+    return text.lstrip("\ufeff").rstrip("\x1a\0"), None if known else encoding
 
 
 def is_utf8(data: bytes) -> bool:
-    try:
-        data.isascii() or data.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
+    """Also with a stray byte, if most of its accents are sound."""
+    if data.isascii():
+        return True
+    text = data.decode(errors="replace")
+    broken = text.count("\ufffd") - data.count("\ufffd".encode())
+    return 3 * broken <= len(text) - len(text.encode("ascii", errors="ignore"))
+
+
+def doubts_of(guess: str | None, kept: Iterable[str]) -> list[str]:
+    """A warning, if text that is kept depends on a guess."""
+    if guess is None or all(text.isascii() for text in kept):
+        return []
+    return [f"Its text is not UTF-8, and is read as {guess}. If that is wrong, give --encoding"]
 
 
 def _marked(data: bytes) -> str | None:
@@ -49,8 +58,6 @@ def _marked(data: bytes) -> str | None:
 
 def _likely(data: bytes) -> str:
     """Digits and separators are alike in all Windows code pages, but read as Western, Japanese has quotes in it."""
-    if is_utf8(data):
-        return "utf-8"
     try:
         text = data.decode("cp932")
     except UnicodeDecodeError:

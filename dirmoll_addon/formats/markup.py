@@ -10,7 +10,7 @@ from ..core.errors import DirmollError
 from .decoding import decoded, is_utf8
 from .files import NESTING_LIMIT
 
-_DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
+_DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*\?>")
 _ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _CUT = {
     expat.errors.XML_ERROR_NO_ELEMENTS,
@@ -41,17 +41,21 @@ class Elements:
     def line(self) -> int:
         return self._parser.CurrentLineNumber
 
-    def read(self, data: bytes) -> None:
-        parser = self._parser
+    def read(self, data: bytes, encoding: str | None = None) -> str | None:
+        """Return its encoding, if that is a guess."""
+        parser, (text, guess) = self._parser, decoded(data, encoding or _declared(data))
+        # Only the lines of the declaration stay: it is not true of the text any more, and may have spaces before it.
+        text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text, count=1)
         parser.buffer_text, parser.CharacterDataHandler = True, self._text.append
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.EntityDeclHandler = parser.SkippedEntityHandler = _refuse_entity
         try:
-            parser.Parse(_as_utf8(data), True)
+            parser.Parse(text.encode(errors="replace"), True)
         except expat.ExpatError as error:
             raise DirmollError(f"line {error.lineno}: {self._cause(error)}") from None
         except DirmollError as error:
             raise DirmollError(f"line {self.line - self.lines_back}: {error}") from None
+        return guess
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         name = self._names.get(tag) or self._names.setdefault(tag, tag.rpartition(":")[2].lower())
@@ -80,14 +84,10 @@ def _refuse_entity(name: str, *_rest: Any) -> None:
     raise DirmollError(f"it has the XML entity {name[:40]!r}, and entities are refused")
 
 
-def _as_utf8(data: bytes) -> bytes:
+def _declared(data: bytes) -> str | None:
     """An editor that saves in another encoding leaves the declaration as it was, so that is the last thing to trust."""
-    declared = None
     if (found := _ENCODING.match(data[:1000])) and not is_utf8(data):
         with suppress(LookupError):
             name = codecs.lookup(found[1].decode()).name
-            declared = None if name.startswith(("utf", "ascii")) else name
-    text = decoded(data, declared)[0]
-    if declaration := _DECLARATION.match(text):
-        text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
-    return text.encode(errors="replace")
+            return None if name.startswith(("utf", "ascii")) else name
+    return None

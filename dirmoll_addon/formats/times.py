@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from ..core.arrays import Floats
 
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[Tt ]+(\d\d?)(:.*?))?\s*(?:UTC|GMT|[Zz])?")
+_YEAR_LAST = re.compile(r"(\d\d?|[A-Za-z]{3,9})([-/. ])(\d\d?|[A-Za-z]{3,9}),?[-/. ](\d{4})(.*)", re.ASCII)
+MONTHS = {name: number for number, name in enumerate("jan feb mar apr may jun jul aug sep oct nov dec".split(), 1)}  # noqa: SIM905
 FIRST, LAST = -62_135_596_800, 253_402_300_799
 """The years 1 to 9999."""
 
@@ -28,6 +30,24 @@ def seconds_of(text: str) -> float:
         except ValueError:
             return math.nan
     return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+
+
+def year_first(dates: list[str]) -> list[str]:
+    """With 17.05.2024, 17 May 2024 and 5/17/2024 turned round. Slashes stay unless a day past 12 tells the order."""
+    found = [_YEAR_LAST.fullmatch(date) for date in dates]
+    slashed = [each for each in found if each and each[2] != "." and each[1].isdigit() and each[3].isdigit()]
+    is_day = [any(int(each[group]) > 12 for each in slashed) for group in (1, 3)]
+    if slashed and is_day[0] == is_day[1]:
+        return dates
+    return [_turned(each, is_day[1]) if each else date for each, date in zip(found, dates, strict=True)]
+
+
+def _turned(date: re.Match[str], month_first: bool) -> str:
+    day, month = (date[3], date[1]) if date[1].isalpha() or (month_first and date[3].isdigit()) else (date[1], date[3])
+    rest = date[5].lstrip(",")
+    if noon := re.fullmatch(r" *(\d\d?)(:.*?) ?([AP])M", rest, re.IGNORECASE):
+        rest = f" {int(noon[1]) % 12 + 12 * (noon[3] in 'Pp')}{noon[2]}"
+    return f"{date[4]}-{MONTHS.get(month[:3].lower(), month)}-{day}{rest}"
 
 
 def as_dates(seconds: Floats) -> NDArray[np.datetime64]:

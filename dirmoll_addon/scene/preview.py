@@ -22,15 +22,16 @@ DRAWING = np.array([[40, 40], [990, 720]])
 BACKGROUND, CHAIN, WHITE = (0.022, 0.022, 0.025, 1.0), (0.33, 0.33, 0.33, 1.0), (0.9, 0.9, 0.9, 1.0)
 OBLIQUE = np.array([0.48, -0.64, 0.6])
 BAR_LEFT, BAR_BOTTOM, BAR_HEIGHT = 1040, 190, 400
+SCALE_BAR = 200
 TITLES = {"bound": "the bound", "corner": "each corner's bound", "published": "the paper's bound", "limit": "the limit"}
 
 
-def render(path: Path, jobs: Sequence[Placed], title: str) -> None:
-    """It replaces the open file."""
+def render(path: Path, jobs: Sequence[Placed], title: str, unit: float | None = None) -> None:
+    """It replaces the open file. With the metres in a unit, it has a map's scale bar."""
     files.start_empty()
     curves = [job.world(job.smoothed.samples.points) for job in jobs]
     chains = [job.world(job.smoothed.curves.inputs.T) for job in jobs]
-    project = _view(np.concatenate(curves + chains))
+    project = _view(np.concatenate(curves + chains), is_map=bool(unit))
     kind, reference = max((job.smoothed.reference for job in jobs), key=lambda found: found[1])
     for job, curve, chain in zip(jobs, curves, chains, strict=True):
         smoothed, source = job.smoothed, job.smoothed.polylines
@@ -43,15 +44,17 @@ def render(path: Path, jobs: Sequence[Placed], title: str) -> None:
         _tubes(Polylines(project(chain, -100), source.counts, source.cyclic), 0.8, np.array(CHAIN))
         _vertices(project(chain, 100), colors[smoothed.samples.vertex_index])
     _legend(jobs, kind, reference)
+    if unit:
+        _scale_bar(project, unit)
     _text(title, 40, 755, 24)
     _shoot(path)
 
 
-def _view(points: Floats) -> Any:
+def _view(points: Floats, *, is_map: bool) -> Any:
     """From above if the points are nearly level, face on if they are flat, and otherwise from an upper corner."""
     centre, extent = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0)
     axes = np.eye(3)
-    if extent[2] > 0.35 * extent[:2].min():
+    if extent[2] > (0.6 * extent[:2].max() if is_map else 0.35 * extent[:2].min()):
         variances, directions = np.linalg.eigh(np.cov(points.T))
         ahead = directions[:, 0] * np.sign(directions[:, 0] @ OBLIQUE or 1.0)
         ahead = ahead if variances[0] < 0.02 * variances[1] else OBLIQUE
@@ -125,6 +128,19 @@ def _legend(jobs: Sequence[Placed], kind: str, reference: float) -> None:
     _text("vertex", BAR_LEFT + 34, 120, 18)
     _bar(95, 1.6, np.array([CHAIN, CHAIN]))
     _text("chain", BAR_LEFT + 34, 90, 18)
+
+
+def _scale_bar(project: Any, unit: float) -> None:
+    """The longest round distance that fits under the legend, and north if the picture is from above."""
+    axes = (project(np.eye(3), 0) - project(np.zeros(3), 0))[:, :2]
+    pixels = np.linalg.norm(axes[:, 0]) / unit
+    most = SCALE_BAR / pixels
+    power = 10.0 ** np.floor(np.log10(most))
+    metres = max(step * power for step in (0.5, 1, 2, 5) if step * power <= most)
+    corners = [(BAR_LEFT + x, y, 0) for x, y in ((0, 30), (metres * pixels, 30), (metres * pixels, 33), (0, 33))]
+    _mesh(np.array(corners), faces=[(0, 1, 2, 3)])
+    length = f"{_figure(metres)} m" if metres < 1000 else f"{_figure(metres / 1000)} km"
+    _text(length if axes[2].any() else f"{length}, north is up", BAR_LEFT, 42, 18)
 
 
 def _figure(value: float) -> str:

@@ -11,7 +11,7 @@ from bpy.types import Context, Object, Operator, Panel
 
 from ..core.errors import DirmollError
 from ..formats.files import replacing
-from ..job.presets import gps_track
+from ..job.presets import gps_track, without_gps_track
 from ..job.settings import Settings
 from ..job.smoothing import denoising_reach
 from ..scene import results, sources
@@ -58,7 +58,8 @@ class DIRMOLL_OT_apply_preset(SettingProperties, DirmollOperator):
             live.refresh(result, now=True)
 
     def applied_to(self, settings: Settings, source: Object | None, result: Object | None) -> Settings:
-        settings = settings.changed(**{name: getattr(Settings(), name) for name in CORNERS} | given_values(self))
+        corners = {name: getattr(Settings(), name) for name in CORNERS}
+        settings = without_gps_track(settings).changed(**corners | given_values(self))
         if not (self.reach_from_curve or self.gps_track):
             return settings
         if source is None:

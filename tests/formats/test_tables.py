@@ -3,8 +3,8 @@
 import pytest
 
 from dirmoll_addon import DirmollError
-from dirmoll_addon.formats import files
-from dirmoll_addon.formats.tables import TableOptions, read_table
+from dirmoll_addon.formats import files, reading
+from dirmoll_addon.formats.loaded import ReadOptions
 
 POINTS = [[0, 0, 1], [1.5, -2.25, 1], [1200, 4, 0.5]]
 ROWS = "0,0,1\n1.5,-2.25,1\n1200,4,0.5\n"
@@ -19,6 +19,12 @@ SAME = {
     "thousands": CLEAN.replace("1200", '"1,200.0"'),
     "european thousands": "x;y;z\n0;0;1\n1,5;-2,25;1\n1.200,00;4;0,5\n",
     "spaced thousands": "x;y;z\n0;0;1\n1,5;-2,25;1\n1\u202f200;4;0,5\n",
+    **{f"no-break thousands {mark!r}": CLEAN.replace(",", mark).replace("1200", "1\u00a0200") for mark in ",; \t"},
+    "no-break spaces between cells": CLEAN.replace(",", "\u00a0"),
+    "a cell of several lines": 'note,x,y,z\n"Start,\n\n5, 6, 7\n""here""",0,0,1\nb,1.5,-2.25,1\n"c\nd",1200,4,0.5\n',
+    "ditto marks": 'x,y,z,note\n0,0,1,road\n1.5,-2.25,1,"\n1200,4,0.5,"\n',
+    "a japanese label": "名前,x,y,z\n東京,0,0,1\nポール，南,1.5,-2.25,1\n博多,1200,4,0.5\n".encode("cp932"),
+    "a row that is commented out": "id,x,y,z\n1,0,0,1\n// 1,7,7,7\n1,1.5,-2.25,1\n1,1200,4,0.5\n",
     "all quoted": '"x","y","z"\n"0","0","1"\n"1.5","-2.25","1"\n"1200","4","0.5"\n',
     "exponents": CLEAN.replace("1200", "+1.2E+03").replace("0.5", ".5"),
     "full-width digits": CLEAN.replace("1.5", "\uff11\uff0e\uff15"),
@@ -52,7 +58,7 @@ def read(tmp_path):
     def from_content(content, **options):
         path = tmp_path / "table.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_table(path, TableOptions(**options))
+        return reading.read(path, ReadOptions(**options)).polylines
 
     return from_content
 
@@ -125,8 +131,12 @@ def test_an_ambiguous_mark_can_be_given(read):
         ("x;y\n1.000;2.000\n950;2.500\n", "'1.000' could be"),
         ("# x y\n1 0 0\n2 10 0\n", "line 2 has 3 cells"),
         ("x_mm,y_m\n1,2\n3,4\n", "different units"),
-        ("Latitude,Longitude,alt\n" + ROWS, "projected coordinates"),
-        ("x (deg),y (deg)\n1,2\n3,4\n", "projected coordinates"),
+        ("Latitude,Longitude,alt\n" + ROWS, "line 4: the latitude 1200 is not from -90 to 90"),
+        ("lat,lon\n-122.1,37\n-122.2,37\n", "line 2: .* swapped"),
+        ("lat,lon\n48.1 E,11.5 E\n48.2 N,11.5 E\n", r"line 2, column 1 \(lat\): '48.1 E' is not a latitude"),
+        ("lat,lon,depth\n48,11,5\n49,11,6\n", "'depth' may or may not be the height"),
+        ('name,x,y\n"Gate,0,0\nb,1,0\nc,1,1\n', "line 2, .* A quote in this line is never closed"),
+        ('note,x,y\n"two\nlines",0,0\nb,1,0\nc,1,oops\n', r"line 5, column 3 \(y\): 'oops'"),
     ],
 )
 def test_what_is_wrong_or_ambiguous_is_named(read, content, message):
@@ -138,7 +148,7 @@ def test_a_file_over_the_limit_is_refused_unread(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(files.SIZE_LIMIT + 2**20)
     with pytest.raises(DirmollError, match="it has 257 MB and the limit is 256 MB"):
-        read_table(tmp_path / "huge.csv", TableOptions())
+        reading.read(tmp_path / "huge.csv", ReadOptions())
 
 
 def test_a_write_that_fails_leaves_the_old_file_whole_and_nothing_else(tmp_path):

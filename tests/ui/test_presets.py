@@ -4,6 +4,7 @@ from pathlib import Path
 import bpy
 import pytest
 from geometry import noisy_line
+from samples import walk
 from stage import L, curve, mollified, points
 
 pytestmark = pytest.mark.usefixtures("addon")
@@ -81,3 +82,20 @@ def test_a_preset_that_cannot_be_written_has_one_message(monkeypatch):
 def test_a_newer_preset_is_refused():
     with pytest.raises(RuntimeError, match="newer Dirmoll"):
         bpy.ops.dirmoll.apply_preset(version=99, epsilon=0.1)
+
+
+def test_gps_track_calms_a_recording_and_the_next_preset_takes_its_limits_back():
+    stored = mollified(curve(walk(noise=1.5)[0])).dirmoll
+    assert 1 / stored.bound < 0.5
+    choose("GPS_Track")
+    assert (stored.mode, stored.error, stored.violation_count) == ("TAUT", "", 0)
+    assert 1 / stored.bound > stored.simplify > 5
+    choose("Flowing")
+    assert (stored.simplify, stored.min_radius, stored.max_deviation, stored.relax) == (0, 0, 0, False)
+
+
+def test_gps_track_leaves_the_users_limits_and_goes_by_the_scenes_unit():
+    bpy.context.scene.unit_settings.scale_length = 0.01
+    stored = mollified(curve(100 * walk(noise=0)[0]), max_deviation=2000).dirmoll
+    choose("GPS_Track")
+    assert (stored.simplify, stored.min_radius, stored.max_deviation) == (500, 0, 2000)

@@ -4,7 +4,7 @@ import re
 
 from ...core.errors import DirmollError
 from .. import archives
-from ..decoding import decoded
+from ..decoding import decoded, doubts_of
 from ..loaded import Loaded, ReadOptions
 from . import geojson, gpx, kml, missions, objects
 from .findings import Findings
@@ -24,17 +24,19 @@ def kind_of(data: bytes) -> str | None:
 
 
 def read_route(data: bytes, suffix: str, options: ReadOptions) -> Loaded:
-    found, kind = Findings(), kind_of(data)
+    found, kind, guess = Findings(), kind_of(data), None
     if kind == ".kmz":
-        kml.read_archive(data, found)
+        guess = kml.read_archive(data, found, options.encoding)
     elif kind in (".gpx", ".kml"):
-        (gpx.Reader if kind == ".gpx" else kml.Reader)(found).read(data)
+        guess = (gpx.Reader if kind == ".gpx" else kml.Reader)(found).read(data, options.encoding)
     elif kind == ".waypoints":
         missions.read_list(decoded(data)[0], found)
     elif kind == ".json" or suffix in (".json", ".geojson", ".plan"):
-        document = objects.parsed(decoded(data, options.encoding)[0])
+        text, guess = decoded(data, options.encoding)
+        document = objects.parsed(text)
         (missions.read_plan if missions.is_plan(document) else geojson.read)(document, found)
     else:
         start = {".kmz": "a zip archive", ".waypoints": "'QGC WPL'"}.get(suffix, "XML")
         raise DirmollError(f"line 1: it does not begin as a {suffix} file does, with {start}")
+    found.remarks += doubts_of(guess, found.names)
     return found.loaded(options)

@@ -80,7 +80,7 @@ class Reader(Elements):
         self.found.end_path()
 
 
-def read_archive(data: bytes, found: Findings) -> None:
+def read_archive(data: bytes, found: Findings, encoding: str | None) -> str | None:
     """The main file is doc.kml, or else the first at the top. Only its links would lead to the others."""
     members = archives.unpacked(data, lambda name: name.lower().endswith(".kml") and not name.startswith("__MACOSX"))
     if not members:
@@ -89,7 +89,7 @@ def read_archive(data: bytes, found: Findings) -> None:
     if len(members) > 1:
         found.others["further .kml file{}"] = len(members) - 1
     with errors_at(main):
-        Reader(found).read(members[main])
+        return Reader(found).read(members[main], encoding)
 
 
 def _place(cells: list[str]) -> tuple[float, float, float]:

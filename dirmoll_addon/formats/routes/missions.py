@@ -54,7 +54,9 @@ def read_plan(document: Any, found: Findings) -> None:
         with errors_at(place := f"item {index + 1}"):
             items += _planned_items(item, place, found)
     home = member(document, "mission", "plannedHomePosition")
-    _add(items, _position(home)[2] if home else math.nan, found)
+    with errors_at("the home position"):
+        height = _position(home)[2] if home else math.nan
+    _add(items, height, found)
 
 
 def _listed_item(line: str, place: str) -> Item:

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.errors import errors_at
 from ...job.polylines import Polylines
-from ..decoding import GUESSES
+from ..decoding import doubts_of
 from ..earth import check_degrees
 from ..loaded import Loaded, ReadOptions, closed, on_the_map
 from . import doubts, paths, values
@@ -56,7 +56,8 @@ def _make_places(points: Floats, table: Table, columns: Columns) -> None:
 def _paths_in(table: Table, points: Floats, columns: Columns, options: ReadOptions) -> tuple[Polylines, list[str]]:
     groups, remarks = paths.grouped(table, columns, options)
     taken = {*columns.coordinates, *([] if groups.column is None else [groups.column])}
-    times = values.times_in(table, taken, options)
+    times, faults = values.times_in(table, taken, options, is_a_route=columns.degrees)
+    remarks += faults
     others = values.others_in(table, taken, options) if options.keep_columns else {}
     rows = Polylines(points, np.array([len(points)]), np.array([False]), columns=others)
     rows = rows if times is None else replace(rows, per_point={"time": times})
@@ -66,10 +67,7 @@ def _paths_in(table: Table, points: Floats, columns: Columns, options: ReadOptio
     polylines = replace(rows, names=np.array(groups.names, dtype=object))
 
     kept = [*groups.names, *others, *(cell for cells in others.values() if cells.dtype == object for cell in cells)]
-    if table.text.encoding in GUESSES and not options.encoding and not "".join(kept).isascii():
-        remarks.append(
-            f"Its text is not UTF-8, and is read as {table.text.encoding}. If that is wrong, give --encoding"
-        )
+    remarks += doubts_of(table.text.guess, kept)
     if lone := polylines.lone_points():
         row = np.argmax(np.bincount(groups.of_row)[groups.of_row] == 1)
         remarks += [f"{remark}. See line {table.line_of_row[row] + 1}" for remark in lone]

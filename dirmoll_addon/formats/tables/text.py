@@ -27,18 +27,19 @@ class Text(NamedTuple):
     lines: list[str]
     written: list[str]
     """The same with their typography, for the cells that are kept as text."""
-    encoding: str = "utf-8"
+    guess: str | None
+    """Its encoding, unless that is certain."""
 
 
 def text_of(data: bytes, encoding: str | None = None) -> Text:
-    written, encoding = decoded(data, encoding)
+    written, guess = decoded(data, encoding)
     if "\0" in written or data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise DirmollError("it is not a text table. From a spreadsheet, save it as CSV or .xlsx")
     if not written.isascii():
         written = re.sub("[\u0085\u2028\u2029]", "\n", written)
     plain = written if written.isascii() else _plain(written)
     lines = plain.split("\n")
-    found = Text(lines, lines.copy() if plain is written else written.split("\n"), encoding)
+    found = Text(lines, lines.copy() if plain is written else written.split("\n"), guess)
     if '"' in plain and any(line.count('"') % 2 for line in lines):
         for first, last in _rows_of_several_lines(plain, lines):
             for each in (found.lines, found.written):

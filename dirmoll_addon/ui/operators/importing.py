@@ -122,7 +122,7 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
         split_by: _text("Split By", "The column that names the paths, or 'blank' to split at empty lines")
         time_column: _text("Time Column", "The column of seconds or dates. Empty finds one that is named like time")
         sheet: _text("Sheet", "In a workbook, by name or by number. Empty takes the first with coordinates")
-        encoding: _text("Encoding", "Of a table that is not UTF-8, as in cp1251")
+        encoding: _text("Encoding", "Of a file that is not UTF-8, as in cp1251")
 
     @classmethod
     def poll(cls, _context: Context) -> bool:
@@ -140,10 +140,11 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
         when(form, self.mollify).prop(self, "preset")
         form.prop(self, "cyclic")
         form.prop(self, "origin", placeholder="The scene's" if context.scene.get(notes.ORIGIN) else "The first point")
+        form.prop(self, "encoding", placeholder="Automatic")
         if not (kinds := self.chosen_kinds()) or kinds - set(routes.SUFFIXES):
             form.separator()
             form.label(text="Tables")
-            for name in ("columns", "coordinates", "decimal", "split", "split_by", "time_column", "sheet", "encoding"):
+            for name in ("columns", "coordinates", "decimal", "split", "split_by", "time_column", "sheet"):
                 form.prop(self, name)
 
     def paths(self) -> list[Path]:
@@ -197,7 +198,7 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
 
     def checked_settings(self, paths: Polylines, settings: Settings, unit: float) -> Settings:
         """Tried before anything is made, so that a failure leaves the scene as it was."""
-        settings = gps_track(settings, paths, unit=unit) if self.preset == "GPS_TRACK" else settings
+        settings = gps_track(settings, paths, metres=unit) if self.preset == "GPS_TRACK" else settings
         if self.mollify:
             smooth(prepared(splines.centred(paths)[0], settings), as_stored(settings))
         return settings

@@ -1,0 +1,192 @@
+"""Routes, kept columns, pipes and mixed folders, without Blender."""
+
+import csv
+import io
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import gpxpy
+import numpy as np
+import pytest
+import samples
+from command import TABLE, names
+from pyproj import Geod
+from samples import FILES, PLACES, SECONDS, collection, feature, gpx, track, walk, workbook
+
+from dirmoll_addon.cli import main
+
+NAME = "=A1 <b> & \"c\" 'd' \\ Süd"
+
+
+def smooth(line):
+    return main(["smooth", *line.split()])
+
+
+def rows(name="out.csv"):
+    with Path(name).open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def column(name):
+    return np.array([float(row[name] or "nan") for row in rows()])
+
+
+def report():
+    return json.loads(Path("report.json").read_text())["inputs"]
+
+
+def nearest(written, places):
+    """For each place, the row that is nearest, and how many metres away."""
+    written, geod = np.array(written), Geod(ellps="WGS84")
+    gaps = [
+        np.hypot(geod.inv(*written.T[:2], *np.tile(p[:2], (len(written), 1)).T)[2], written[:, 2] - p[2])
+        for p in places
+    ]
+    return np.argmin(gaps, axis=1), np.min(gaps, axis=1)
+
+
+@pytest.mark.parametrize(
+    "places", [PLACES, [[179.6, -17, 1], [180, -16.8, 2], [-179.7, -17, 3]], [[0, 89.9, 1], [0, 90, 2], [120, 89.8, 3]]]
+)
+def test_results_in_degrees_pass_through_the_vertices_with_their_names_and_times(places):
+    Path("in.geojson").write_text(
+        collection(feature("LineString", places, name=NAME + "\x01", coordTimes=samples.DATES))
+    )
+    assert smooth("in.geojson -o out.gpx") == smooth("in.geojson -o out.geojson --report report.json") == 0
+    (written,) = gpxpy.parse(Path("out.gpx").read_text(encoding="utf-8")).tracks
+    points = written.segments[0].points
+    found, gaps = nearest([[point.longitude, point.latitude, point.elevation] for point in points], places)
+    assert (written.name.strip(), len(points) > 20, gaps.max() < 1e-3) == (NAME, True, True)
+    times = np.array([point.time.timestamp() for point in points])
+    assert (times[found].tolist(), (np.diff(times) >= 0).all()) == (SECONDS, True)
+    (mapped,) = json.loads(Path("out.geojson").read_text())["features"]
+    assert nearest(mapped["geometry"]["coordinates"], places)[1].max() < 1e-3
+    assert mapped["properties"]["name"] == report()[0]["splines"][0]["name"] == NAME + "\x01"
+    assert report()[0]["origin"] == {"latitude": places[0][1], "longitude": places[0][0]}
+    assert smooth("out.geojson -o again.gpx --epsilon 0") == 0
+    assert gpxpy.parse(Path("again.gpx").read_text(encoding="utf-8")).get_duration() == pytest.approx(50.5)
+
+
+def test_lengths_go_to_degrees_only_with_an_origin_and_get_no_heights_that_they_lack(capsys):
+    assert (smooth("in.csv -o out.geojson"), "give --origin" in capsys.readouterr().err) == (1, True)
+    assert smooth("in.csv -o out.geojson --origin -35.5,149") == 0
+    line = json.loads(Path("out.geojson").read_text())["features"][0]["geometry"]["coordinates"]
+    assert line[0] == [149, -35.5]
+    assert Geod(ellps="WGS84").inv(*line[0], *line[-1])[::2] == pytest.approx((45, 200**0.5), abs=1e-3)
+
+
+def test_kept_numbers_run_along_the_curve_and_text_stays_on_its_row_as_text():
+    Path("in.csv").write_text(
+        "path,x,y,speed,=note,distance,code,time\n"
+        '@road,0,0,-1,"=1+1",5,007,2024-05-17T10:00:00Z\n'
+        '@road,10,0,,"a, ""b""\nc",5,008,2024-05-17T10:00:10Z\n'
+        "@road,10,30,7,-2+3,5,009,2024-05-17T10:00:40Z\n"
+    )
+    assert smooth("in.csv -o out.csv --keep-columns") == 0
+    table, distance = rows(), column("distance")
+    assert list(table[0])[7:] == ["path", "speed", "'=note", "input distance", "code", "time"]
+    assert column("speed") == pytest.approx(-1 + 8 * distance / distance[-1])
+    assert [(row["vertex"], row["'=note"], row["code"], row["time"][11:19]) for row in table if row["'=note"]] == [
+        ("0", "'=1+1", "007", "10:00:00"),
+        ("1", 'a, "b"\nc', "008", "10:00:10"),
+        ("2", "'-2+3", "009", "10:00:40"),
+    ]
+    assert ({row["path"] for row in table}, all(row["time"] for row in table)) == ({"'@road"}, True)
+    assert smooth("out.csv -o again.csv") == 0
+
+
+@pytest.mark.parametrize("options", ["", "--simplify 0.1", "--fit taut --step 0.5"])
+def test_kept_numbers_follow_their_points_round_a_ring_and_along_other_paths(options):
+    ring = [(5, 0), (10, 0), (10, 5), (10, 10), (0, 10), (0, 0), (5, 0)]
+    lines = [f"1,{x},{y},{x},{n}" for n, (x, y) in enumerate(ring)] + ["2,20,0,20,0", "2,30,0,30,1"]
+    Path("in.csv").write_text("\n".join(["id,x,y,copy,t", *lines]))
+    assert smooth(f"in.csv -o out.csv --keep-columns --epsilon 0.02 {options}") == 0
+    assert column("copy") == pytest.approx(column("x"), abs=0.1)
+    times = column("t")[column("spline") == 0]
+    assert (np.diff(times[~np.isnan(times)]) > 0).all()
+
+
+def test_a_route_keeps_its_names_degrees_and_times_in_a_table():
+    Path("in.gpx").write_text(gpx(track("Out") + track("Back", PLACES[::-1])))
+    assert smooth("in.gpx -o out.csv --keep-columns --per-corner 1") == smooth("in.gpx -o out.obj") == 0
+    assert [row["spline"] + row["path"] for row in rows()] == ["0Out"] * 3 + ["1Back"] * 3
+    assert np.column_stack([column("longitude"), column("latitude"), column("z")]).tolist() == PLACES + PLACES[::-1]
+    assert rows()[2]["time"] == "2024-05-17T10:00:50.500Z"
+    assert [line for line in Path("out.obj").read_text().splitlines() if line[0] == "o"] == ["o Out", "o Back"]
+
+
+@pytest.mark.parametrize("noise", [0.5, 3])
+def test_the_gps_track_preset_gives_a_calm_path_near_the_true_one(noise):
+    recorded, true = walk(noise)
+    np.savetxt("in.csv", recorded, delimiter=",")
+    assert smooth("in.csv -o out.csv --preset gps-track --report report.json") == 0
+    points, (spline,) = np.column_stack([column(axis) for axis in "xyz"]), report()[0]["splines"]
+    assert spline["length"] == pytest.approx(np.linalg.norm(np.diff(true, axis=0), axis=1).sum(), rel=0.08)
+    assert np.linalg.norm(points[:, None] - true, axis=2).min(axis=1).max() < 5 + 4 * noise
+    assert spline["tightest_radius"] >= 5
+    assert smooth("in.csv -o out.csv --preset gps-track --epsilon 0.5 --simplify 20 --report report.json") == 0
+    assert [report()[0]["splines"][0]["settings"][name] for name in ("fit", "epsilon", "simplify")] == ["taut", 0.5, 20]
+
+
+@pytest.mark.parametrize("line", ["-", "- -o -", "in.csv -o -"])
+def test_a_pipe_carries_the_table_and_nothing_else(line, monkeypatch, capsys):
+    Path("in.csv").write_text(text := "0,0\n10,0\n\n10,10\n0,10\n")
+    assert smooth("in.csv -o out.csv") == 0
+    capsys.readouterr()
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text.encode("utf-16"))))
+    assert smooth(line) == 0
+    said = capsys.readouterr()
+    assert (said.out, names(".")) == (Path("out.csv").read_text(), ["in.csv", "out.csv"])
+    assert [each.split(": ")[:2] for each in said.err.splitlines()][1] == [line.split()[0], "warning"]
+    assert said.err.startswith(f"{line.split()[0]} -> -: 1 spline")
+
+
+def test_a_pipe_carries_a_route_or_fails_with_nothing_and_its_reader_may_leave():
+    command = [sys.executable, "-m", "dirmoll_addon", "smooth", "-"]
+    done = subprocess.run([*command, "--format", "geojson"], input=FILES["a.kmz"], capture_output=True, check=True)
+    assert json.loads(done.stdout)["features"][0]["properties"]["name"] == "Süd"
+    failed = subprocess.run(command, input=TABLE + "1,?\n", capture_output=True, text=True)
+    assert (failed.returncode, failed.stdout, failed.stderr[:16]) == (1, "", "-: error: line 5")
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen(command, text=True, **pipes) as process:
+        process.stdout.close()
+        assert (len(process.communicate(TABLE)[1].splitlines()), process.returncode) == (1, 0)
+
+
+def test_a_tilde_is_the_home_folder(monkeypatch):
+    Path("home").mkdir()
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(Path("home").absolute()))
+    assert smooth("in.csv -o ~/out.csv --report ~/report.json") == smooth("~/out.csv -o ~/more/") == 0
+    assert (names("."), names("home")) == (["home", "in.csv"], ["more", "out.csv", "report.json"])
+
+
+def test_a_folder_of_tables_still_works_beside_other_files_and_counts_them(capsys):
+    for name, text in {"notes.md": "Hello", "package.json": '{"name": "x"}', "cut.json": "{", "fake.xlsx": "x"}.items():
+        Path(name).write_text(text)
+    workbook("budget.xlsx", Costs=[[2023, 5], [2024, 7]])
+    workbook("in.xlsx", Sheet=[["x", "y"], [0, 0], [1, 1]])
+    assert smooth(". -o out/") == 0
+    said = capsys.readouterr().out
+    assert "1 input: 1 done; 6 other files left out (.json, .md, .xlsx)" in said
+    assert "left out: budget.xlsx: no sheet has columns named x and y" in said
+    Path("in.xlsx").rename("book.xlsx")
+    Path("map.json").write_text(FILES["a.geojson"])
+    assert [smooth(f". {how}") for how in ("-o out/", "-o out/one.csv", "--in-place")] == [0, 0, 0]
+    assert (names("out"), Path("map.json").read_text()) == (
+        ["book.csv", "in.csv", "map.csv", "one.csv"],
+        FILES["a.geojson"],
+    )
+    assert smooth("package.json -o out/") == 1
+
+
+def test_a_route_that_is_overwritten_is_kept():
+    Path("in.gpx").write_text(FILES["a.gpx"])
+    assert smooth("in.gpx --in-place") == 0
+    assert Path("in.gpx.original").read_text() == FILES["a.gpx"] != Path("in.gpx").read_text()
+
+
+def test_without_arguments_there_is_help(capsys):
+    assert (main([]), "dirmoll smooth waypoints.csv -o" in capsys.readouterr().err) == (2, True)
