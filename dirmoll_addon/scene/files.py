@@ -112,7 +112,7 @@ def framed(objects: list[Object], size: float, screens: list[Screen]) -> list[tu
     """Point the screens' viewports at the objects. Return each with the size of what it shows."""
     corners = np.array([obj.matrix_world @ Vector(corner) for obj in objects for corner in obj.bound_box])
     low, high = corners.min(axis=0), corners.max(axis=0)
-    size = max(size, float(np.linalg.norm(high - low)) / 2)
+    size = max(size, float(np.linalg.norm(high - low)))
     spaces = [space for screen in screens for area in screen.areas for space in area.spaces]
     views = [space for space in spaces if isinstance(space, SpaceView3D)]
     for view in views:

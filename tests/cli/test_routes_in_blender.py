@@ -71,7 +71,7 @@ def test_an_origin_can_be_given_and_a_failed_import_stores_none():
 
 def test_one_command_makes_a_fly_through_of_a_track_and_another_takes_it_back_to_degrees():
     Path("a.gpx").write_text(gpx(track("Out") + track("Further", FURTHER)))
-    first, *_, last = WAYS
+    first, last = next(iter(WAYS)), next(reversed(WAYS))
     assert smooth("a.gpx -o out.blend --preset gps-track --fly-through --report report.json", last).returncode == 0
     objects, (entry,) = load("out.blend"), json.loads(Path("report.json").read_text())["inputs"]
     assert [spline["name"] for spline in entry["splines"]] == ["Out", "Further"]

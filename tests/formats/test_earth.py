@@ -42,7 +42,9 @@ def test_x_is_east_y_is_north_and_lengths_are_the_ellipsoids(place):
     assert np.array_equal(points[:, 2], places[:, 2])
     true = GEOD.inv(*places[1:, :2].T, *places[:-1, :2].T)[2]
     assert np.hypot(*np.diff(points[:, :2], axis=0).T) == pytest.approx(true, rel=1e-4)
-    assert distortion(origin, places) < 1e-4
+    assert distortion(origin, places) < 5e-5
+    assert distortion(origin, around(origin, 450_000, 40)[0]) < 1e-3
+    assert distortion(origin, around(origin, 1_000_000, 40)[0]) < 5e-3
 
 
 @pytest.mark.parametrize("farthest", [1, 1e5, 1.9e7])

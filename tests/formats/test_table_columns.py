@@ -104,7 +104,7 @@ def test_a_time_column_can_be_named_and_only_then_must_be_readable(load):
 
 
 def test_a_route_tells_of_dates_that_could_be_two_and_knows_a_spreadsheets_days(load):
-    (remark,) = load("a.csv", "lat,lon,alt,time\n48,11,0,1/2/2024 9:00\n49,11,0,1/2/2024 9:01\n").remarks
+    (remark,) = load("a.csv", "lat,lon,alt,time\n48,11,0,1/2/2024 9:00\n48.1,11,0,1/2/2024 9:01\n").remarks
     assert remark.startswith("Its times are left out: line 2, column 4 (time): '1/2/2024 9:00' is not a time, or")
     times = load("a.csv", "lat,lon,time\n48,11,45429.41666667\n49,11,45429.41689815\n").polylines.per_point["time"]
     assert times == pytest.approx(SECONDS[:2], rel=0, abs=0.01)

@@ -130,7 +130,8 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
 
     def invoke(self, context: Context, event: Event) -> Any:
         self.filter_glob = ";".join(f"*{suffix}" for suffix in reading.SUFFIXES)
-        if self.chosen_kinds() == {".gpx"} and not self.properties.is_property_set("preset"):
+        given = self.properties.is_property_set
+        if given("filepath") and self.chosen_kinds() == {".gpx"} and not given("preset"):
             self.preset = "GPS_TRACK"
         return self.invoke_popup(context)
 
