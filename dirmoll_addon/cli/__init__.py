@@ -7,7 +7,8 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from ..core.errors import DirmollError
-from . import batch, inputs, options, pipes, workers
+from . import batch, inputs, pipes, workers
+from .request import Request, parse
 
 WRONG_USAGE, INTERRUPTED = 2, 130
 
@@ -17,7 +18,7 @@ def main(arguments: Sequence[str], launcher: Sequence[str] | None = None) -> int
     if list(arguments[:1]) == [workers.COMMAND]:
         return workers.serve(*arguments[1:])
     try:
-        with _interruptible(), pipes.standing_in(options.parse(arguments)) as request:
+        with _interruptible(), pipes.standing_in(parse(arguments)) as request:
             return _run(request, arguments, launcher or [sys.executable, "-m", "dirmoll_addon"])
     except SystemExit as ended:
         return int(ended.code or 0)
@@ -29,7 +30,7 @@ def main(arguments: Sequence[str], launcher: Sequence[str] | None = None) -> int
         return INTERRUPTED
 
 
-def _run(request: options.Request, arguments: Sequence[str], launcher: Sequence[str]) -> int:
+def _run(request: Request, arguments: Sequence[str], launcher: Sequence[str]) -> int:
     try:
         tasks, left_out = inputs.tasks_for(request)
     except DirmollError as error:

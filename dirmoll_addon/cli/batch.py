@@ -14,7 +14,7 @@ from ..core.errors import DirmollError, listed
 from ..formats import drafts, files
 from ..formats.report import Entry, reporting
 from .inputs import Task
-from .options import Request
+from .request import Request
 from .task import attempt, check, entry_for
 from .ticker import Ticker
 from .workers import Worker

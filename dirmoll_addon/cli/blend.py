@@ -23,7 +23,7 @@ from ..scene.rigs import keys
 from ..scene.rigs.stored import RigSettings, is_rig, rig_on
 from ..scene.sources import meshes
 from .inputs import Task
-from .options import Request
+from .request import Request
 from .task import Outcome
 
 MOST_NAMED = 5

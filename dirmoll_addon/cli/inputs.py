@@ -9,7 +9,8 @@ from ..core.errors import DirmollError
 from ..formats import originals, reading
 from ..formats.files import identity
 from .listing import SUFFIXES, listed_for
-from .options import FORMATS, Request
+from .options import FORMATS
+from .request import Request
 
 ENDINGS = ".blend, .csv, .obj, .gpx or .geojson"
 

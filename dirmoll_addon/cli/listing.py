@@ -10,7 +10,7 @@ import numpy as np
 from ..core.errors import DirmollError
 from ..formats import files, reading, tables
 from ..formats.tables import workbooks
-from .options import Request
+from .request import Request
 
 PLAIN_SUFFIXES = (".blend", ".obj", ".svg", *tables.SUFFIXES)
 SUFFIXES = tuple(dict.fromkeys((*PLAIN_SUFFIXES, *reading.SUFFIXES)))

@@ -12,7 +12,7 @@ from pathlib import Path
 from ..core.errors import DirmollError
 from ..formats import drafts, routes
 from ..formats.files import MEGABYTE, SIZE_LIMIT, cause_of
-from .options import PIPE, Request
+from .request import PIPE, Request
 
 
 @contextmanager

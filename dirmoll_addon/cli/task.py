@@ -20,7 +20,7 @@ from ..job.smoothing import Placed, smooth
 from ..job.tracing import prepared
 from .inputs import Task
 from .listing import SUFFIXES
-from .options import Request
+from .request import Request
 
 MOST_NAMED = 20
 BYTES_A_POINT = 200

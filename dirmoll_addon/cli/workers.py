@@ -20,8 +20,8 @@ from pathlib import Path
 from ..core import progress
 from ..formats import drafts, files
 from ..formats.report import Entry
-from . import options
 from .inputs import Task
+from .request import parse
 from .task import FEWER_POINTS, attempt, entry_for
 
 if sys.platform != "win32":
@@ -133,7 +133,7 @@ def serve(folder: str) -> int:
 
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
-    request = options.parse(json.loads(sys.stdin.readline()))
+    request = parse(json.loads(sys.stdin.readline()))
     for line in sys.stdin:
         source, output, preview, answer = (name and Path(name) for name in json.loads(line))
         task = Task(source, output, preview)

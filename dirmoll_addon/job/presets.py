@@ -60,5 +60,5 @@ def _noise(points: Floats) -> float:
     bend = np.diff(points, 2)[:, HEADING_POINTS - 1 : 1 - HEADING_POINTS]
     bend -= heading * dot(bend, heading)
     # The median of the two directions across the path together is about -5σ².
-    noise = math.sqrt(max(-np.median(dot(bend[:, 1:], bend[:, :-1])) / 5, 0.0))
+    noise = math.sqrt(max(-float(np.median(dot(bend[:, 1:], bend[:, :-1]))) / 5, 0.0))
     return noise if noise > SWITCHBACK_SHARE * np.median(norm(np.diff(points))) else 0.0

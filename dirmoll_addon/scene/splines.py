@@ -30,7 +30,7 @@ def centred(polylines: Polylines) -> tuple[Polylines, Floats]:
 
 
 def new_object(name: str, polylines: Polylines, collection: Collection | None = None) -> Object:
-    name = name.encode(errors="replace").decode()
+    name = name.replace("\0", "").encode(errors="replace").decode()
     made = bpy.data.objects.new(name, new_curve(name))
     local, offset = centred(polylines)
     made.location = offset.tolist()

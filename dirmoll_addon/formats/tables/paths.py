@@ -1,6 +1,7 @@
 """Which rows make up which path."""
 
 import re
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +21,12 @@ class Groups(NamedTuple):
 
     @property
     def are_paths(self) -> bool:
-        """An id that mostly differs from row to row only names points."""
-        return 2 * int(np.count_nonzero(np.bincount(self.of_row) == 1)) <= len(self.names)
+        return _are_paths(np.bincount(self.of_row))
+
+
+def _are_paths(counts: Ints) -> bool:
+    """An id that mostly differs from row to row only names points."""
+    return 2 * int(np.count_nonzero(counts == 1)) <= len(counts)
 
 
 def grouped(table: Table, columns: Columns, options: ReadOptions) -> tuple[Groups, list[str]]:
@@ -41,11 +46,11 @@ def grouped(table: Table, columns: Columns, options: ReadOptions) -> tuple[Group
 def _doubts(table: Table) -> list[str]:
     advice = "which are read as one path. Give --split-by {} to split them, or --no-split if they are one"
     for column in columns_named(table.layout.names, GROUP_NAMES):
-        groups, heading = _by_column(table, column), table.heading(column)
+        counts, heading = Counter(table.cells(column)), table.heading(column)
         # Labels on some rows only are the names of points.
-        if len(groups.names) > 1 and groups.are_paths and all(table.cells(column)):
+        if len(counts) > 1 and "" not in counts and _are_paths(np.array([*counts.values()])):
             option = heading if heading.isidentifier() else column + 1
-            return [f"The column {heading!r} names {len(groups.names):,} groups of rows, {advice.format(option)}"]
+            return [f"The column {heading!r} names {len(counts):,} groups of rows, {advice.format(option)}"]
     groups = _by_blank_lines(table)
     if len(groups.names) > 1 and groups.are_paths:
         return [f"Empty lines set apart {len(groups.names):,} groups of rows, {advice.format(BLANK)}"]

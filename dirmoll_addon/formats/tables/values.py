@@ -15,6 +15,7 @@ from ..loaded import ReadOptions
 from ..times import as_dates, seconds_of, year_first
 from .cells import MISSING, marks_in, number_if_any
 from .columns import column_called
+from .layout import LINES_TO_LOOK_AT
 from .names import TIME_NAMES, TIME_UNITS, columns_named, words
 from .table import Table
 
@@ -71,7 +72,7 @@ def _numbers(cells: list[str], options: ReadOptions) -> Floats | None:
     with suppress(ValueError):
         if options.decimal != "," and np.abs(numbers := np.array(cells, dtype=float)).max() <= LARGEST_NUMBER:
             return None if "_" in "".join(cells) else numbers
-    marks = {options.decimal} if options.decimal else marks_in(cells[:1000])
+    marks = {options.decimal} if options.decimal else marks_in(cells[:LINES_TO_LOOK_AT])
     with suppress(DirmollError):
         return np.array([number_if_any(cell, marks) for cell in cells])
     return None
@@ -81,6 +82,9 @@ def _times(table: Table, column: int, options: ReadOptions) -> Floats:
     cells = table.cells(column)
     if (numbers := _numbers(cells, options)) is not None:
         return numbers * next((TIME_UNITS[word] for word in words(table.heading(column)) if word in TIME_UNITS), 1.0)
+    times = np.array([seconds_of(cell) for cell in cells])
+    if not np.isnan(times).any():
+        return times
     times = np.array([_seconds(cell) for cell in year_first(cells)])
     if wrong := [row for row in np.flatnonzero(np.isnan(times)).tolist() if cells[row].lower() not in MISSING]:
         # Among numbers, the cell to blame is the one that is none.

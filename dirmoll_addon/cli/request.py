@@ -1,0 +1,146 @@
+"""What the command line asks for, after the checks that need no input file."""
+
+import codecs
+import math
+import re
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core import checks
+from ..core.arrays import Floats
+from ..core.errors import DirmollError, errors_at
+from ..formats.earth import Origin
+from ..formats.loaded import ReadOptions
+from ..job.polylines import Polylines
+from ..job.presets import gps_track
+from ..job.settings import SAMPLINGS, Settings
+from ..job.shaping import curves_of
+from .options import DISPLAY, FLIGHT, SETTINGS, new_parser
+
+PIPE = "-"
+LAST_NUMBER = 1_000_000
+"""Of a frame or a spline."""
+FLIGHT_RANGES = {"ease": 1, "bank": 1, "max_bank": 179, "steadiness": 10, "speed": 1e30, "max_acceleration": 1e30}
+
+
+@dataclass(frozen=True)
+class Request:
+    inputs: list[str]
+    output: str | None
+    format: str | None
+    in_place: bool
+    skip_existing: bool
+    apply: bool
+    jobs: int
+    report: Path | None
+    preview: str | None
+    objects: list[str]
+    collections: list[str]
+    reading: ReadOptions
+    up_axis: str | None
+    preset: str | None
+    settings: dict[str, Any]
+    """Only those that were given: a result that a .blend already has keeps the others."""
+    display: dict[str, Any]
+    flight: dict[str, Any] | None
+    stand_ins: tuple[str, ...] = ()
+    """The temporary files behind standard input and output."""
+
+    def shown(self, text: str) -> str:
+        for name in self.stand_ins:
+            text = text.replace(name, PIPE)
+        return text
+
+    def settings_for(
+        self, paths: Callable[[Settings], Polylines], start: Settings, matrix: Floats | None = None, unit: float = 1.0
+    ) -> Settings:
+        """The options that were given outrank the preset, which needs a look at the paths."""
+        if self.preset:
+            given = start.changed(**self.settings)
+            start = gps_track(given, paths(given), matrix, unit)
+        return start.changed(**self.settings)
+
+
+def parse(arguments: Sequence[str]) -> Request:
+    if not arguments:
+        new_parser().print_help(sys.stderr)
+        raise SystemExit(2)
+    found = vars(new_parser().parse_args(_with_origin_joined(arguments)))
+    settings, display, flight = (
+        {n: found[n] for n in group if found[n] is not None} for group in (SETTINGS, DISPLAY, FLIGHT)
+    )
+    settings = {
+        name: None if getattr(Settings, name) is None and not value else value for name, value in settings.items()
+    }
+    for name in {"comb_scale", "comb_density"} & display.keys():
+        checks.positive(name, display[name])
+    if flight and not found["fly_through"]:
+        raise DirmollError(f"--{next(iter(flight)).replace('_', '-')} needs --fly-through")
+    if display and found["apply"]:
+        raise DirmollError(f"--{next(iter(display)).replace('_', '-')} is for a result, and --apply leaves none")
+    if PIPE in (found["report"], found["preview"]):
+        raise DirmollError("only the result can go to standard output: give --report and --preview a file")
+    request = Request(
+        **{name: found[name] for name in ("inputs", "output", "format", "in_place", "skip_existing", "apply")},
+        **{name: found[name] for name in ("preview", "up_axis", "preset")},
+        jobs=checks.whole("--jobs", found["jobs"], 1),
+        report=None if found["report"] is None else Path(found["report"]),
+        objects=found["objects"] or [],
+        collections=found["collections"] or [],
+        reading=_reading(found),
+        settings=settings,
+        display=display,
+        flight=_checked_flight(flight) if found["fly_through"] else None,
+    )
+    _check_settings(request)
+    return request
+
+
+def _with_origin_joined(arguments: Sequence[str]) -> list[str]:
+    """A southern latitude would be taken for an option."""
+    found: list[str] = []
+    for argument in arguments:
+        is_value = found[-1:] == ["--origin"] and re.match(r"-[\d.]", argument)
+        found.append(f"{found.pop()}={argument}" if is_value else argument)
+    return found
+
+
+def _reading(found: dict[str, Any]) -> ReadOptions:
+    if found["split_by"] and not found["split"]:
+        raise DirmollError("give only one of --split-by and --no-split")
+    try:
+        codecs.lookup(found["encoding"] or "utf-8")
+    except LookupError:
+        raise DirmollError(f"--encoding: {found['encoding']!r} is not a known encoding") from None
+    with errors_at("--origin"):
+        origin = None if found["origin"] is None else Origin.parse(found["origin"])
+    given = {each.name: found[each.name] for each in fields(ReadOptions) if each.name in found}
+    return replace(ReadOptions(**given), origin=origin)
+
+
+def _check_settings(request: Request) -> None:
+    """A setting that is wrong for any input is wrong usage, so try them on a line."""
+    line = Polylines.of([np.eye(3)[:2]], [False])
+    curves_of(line, settings := request.settings_for(lambda _: line, Settings()))
+    for name in (*SAMPLINGS, "thickness"):
+        checks.distance(name, getattr(settings, name))
+    if sum(getattr(settings, name) is not None for name in SAMPLINGS) > 1:
+        raise DirmollError("give only one of --tolerance, --step and --per-corner")
+
+
+def _checked_flight(flight: dict[str, Any]) -> dict[str, Any]:
+    for name in FLIGHT_RANGES.keys() & flight.keys():
+        checks.between(name, flight[name], 0, FLIGHT_RANGES[name])
+    for name in {"spline", "frame_start", "frame_end"} & flight.keys():
+        if not 0 <= flight[name] <= LAST_NUMBER:
+            raise DirmollError(f"--{name.replace('_', '-')} must be from 0 to {LAST_NUMBER:,}, not {flight[name]:,}")
+    if "max_bank" in flight:
+        flight["max_bank"] = math.radians(flight["max_bank"])
+    if gaze := flight.get("gaze", "target" if "target" in flight else None):
+        flight["gaze"] = gaze.upper()
+    return flight
