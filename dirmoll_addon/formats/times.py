@@ -53,7 +53,7 @@ def _turned(date: re.Match[str], month_first: bool) -> str:
 def as_dates(seconds: Floats) -> NDArray[np.datetime64]:
     usable = (seconds >= FIRST) & (seconds <= LAST)
     dates = np.rint(1000 * np.where(usable, seconds, 0.0)).astype(np.int64).astype("datetime64[ms]")
-    dates[~usable] = np.datetime64("NaT")
+    dates[~usable] = np.datetime64("NaT", "ms")
     return dates
 
 
