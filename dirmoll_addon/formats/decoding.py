@@ -23,7 +23,7 @@ def decoded(data: bytes, given: str | None = None) -> tuple[str, str | None]:
     known = _marked(data) or given or ("utf-8" if is_utf8(data) else None)
     encoding = known or _likely(data)
     try:
-        text = data.decode(encoding, errors="replace")
+        text = _from_utf8(data) if encoding == "utf-8" else data.decode(encoding, errors="replace")
     except (LookupError, ValueError):
         raise DirmollError(f"{encoding!r} is not a known encoding") from None
     if "\r" in text:
@@ -45,6 +45,15 @@ def doubts_of(guess: str | None, kept: Iterable[str]) -> list[str]:
     if guess is None or all(text.isascii() for text in kept):
         return []
     return [f"Its text is not UTF-8, and is read as {guess}. If that is wrong, give --encoding"]
+
+
+def _from_utf8(data: bytes) -> str:
+    """A stray byte is most likely a letter that was pasted in from a Western code page."""
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+        return data.decode(errors="surrogateescape").translate(strays)
 
 
 def _marked(data: bytes) -> str | None:

@@ -45,7 +45,7 @@ SAME = {
     "decimal comma.gpx": GPX.replace("48.0", "48,0"),
     "space first.gpx": "\n \n" + GPX,
     **{f"{name}.gpx": GPX.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")},
-    "stray byte.gpx": GPX.encode() + "<!-- ßß".encode() + b"\xe9 -->",
+    "stray byte.gpx": GPX.encode("cp1252") + "<!-- Größe -->".encode(),
     "declared.gpx": GPX.replace("UTF-8", "cp850").encode("cp850"),
     "a gpx named.kml": GPX,
     "a kmz named.kml": FILES["a.kmz"],
