@@ -47,8 +47,9 @@ ENTRIES = (
     ("VIEW3D_MT_curve_add", _entry("dirmoll.add_path", first=True, icon="SPHERECURVE")),
     ("OBJECT_MT_modifier_add", _entry("dirmoll.add_modifier", first=True, icon="SPHERECURVE")),
     ("NODE_MT_add", _node_entry),
-    ("TOPBAR_MT_file_import", _entry("dirmoll.import_table", text="Waypoints (.csv, .tsv, .txt)")),
+    ("TOPBAR_MT_file_import", _entry("dirmoll.import_table", text="Waypoints and Routes (.csv, .gpx, .kml, ...)")),
     ("TOPBAR_MT_file_export", _entry("dirmoll.export_table", text="Dirmoll Curve (.csv)")),
+    ("TOPBAR_MT_file_export", _entry("dirmoll.export_route", text="Dirmoll Route (.gpx, .geojson)")),
 )
 
 
