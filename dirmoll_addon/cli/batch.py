@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TextIO
 
 from ..core import progress
-from ..core.errors import DirmollError, listed
+from ..core.errors import DirmollError, listed, plural
 from ..formats import drafts, files
 from ..formats.report import Entry, reporting
 from .inputs import Task
@@ -40,7 +40,8 @@ def run(
             for entry in entries:
                 entry.update({key: request.shown(entry[key]) for key in ("input", "output", "error") if entry[key]})
                 counts[entry["status"]] += 1
-                failed += [entry["input"]] * (entry["status"] == "failed")
+                if entry["status"] == "failed":
+                    failed.append(entry["input"])
                 report(entry)
                 _tell(entry)
                 _progress(counts.total(), len(tasks))
@@ -128,10 +129,10 @@ def _tell(entry: Entry) -> None:
 
 def _sum_up(counts: Counter[str], failed: list[str], left_out: dict[Path, str]) -> None:
     inputs, others = counts.total(), len(left_out)
-    summary = f"{inputs} input{'s' * (inputs > 1)}: " + ", ".join(f"{n} {status}" for status, n in counts.items())
+    summary = f"{inputs} {plural('input', inputs)}: " + ", ".join(f"{n} {status}" for status, n in counts.items())
     if left_out:
         kinds = sorted({path.suffix.lower() or path.name for path in left_out})
-        summary += f"; {others} other file{'s' * (others > 1)} left out ({listed(kinds[:MOST_NAMED], len(kinds))})"
+        summary += f"; {others} other {plural('file', others)} left out ({listed(kinds[:MOST_NAMED], len(kinds))})"
     say(summary, sys.stdout)
     for name in failed:
         say(f"  failed: {name}", sys.stdout)

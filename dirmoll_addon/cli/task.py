@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core import progress
-from ..core.errors import DirmollError, errors_at
+from ..core.errors import DirmollError, errors_at, plural
 from ..formats import endings, files, leftovers, originals, reading, report, writers
 from ..formats.earth import Origin
 from ..formats.report import Entry
 from ..job.remedies import remedies_for
+from ..job.rounding import DOWN, rounded
 from ..job.settings import Settings
 from ..job.smoothing import Placed, smooth
 from ..job.tracing import prepared
@@ -152,7 +153,7 @@ def _violations(job: Placed, remedies: dict[str, Any]) -> list[str]:
     if not len(curves.violations):
         return []
     where = np.isin(np.arange(len(curves.knots)), curves.violations)
-    reached = f"{1 / smoothed.bound:.4g} at {smoothed.tightest_place}"
+    reached = f"{rounded(1 / smoothed.bound, DOWN, 4):g} at {smoothed.tightest_place}"
     named = smoothed.named(where, most=MOST_NAMED)
     message = f"The minimum radius {smoothed.settings.min_radius:g} is not met at {named}. The tightest is {reached}"
     ways = [f"--{name}" if value is True else f"--{name} {value}" for name, value in remedies.items()]
@@ -164,8 +165,8 @@ def _violations(job: Placed, remedies: dict[str, Any]) -> list[str]:
 def _summary(jobs: Sequence[Placed]) -> str:
     splines = sum(len(job.smoothed.curves) for job in jobs)
     points, bound = sum(len(job.smoothed.samples.t) for job in jobs), max(job.smoothed.bound for job in jobs)
-    turns = f"tightest radius {1 / bound:.4g}" if bound else "straight"
-    summary = f"{splines:,} spline{'s' * (splines > 1)}, {points:,} points, {turns}"
+    turns = f"tightest radius {rounded(1 / bound, DOWN, 4):g}" if bound else "straight"
+    summary = f"{splines:,} {plural('spline', splines)}, {points:,} points, {turns}"
     misses = [
         (miss[0], job.smoothed.polylines.place(miss[1])) for job in jobs if (miss := job.smoothed.farthest_miss())
     ]

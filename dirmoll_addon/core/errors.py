@@ -21,3 +21,7 @@ def listed(names: Sequence[str], total: int) -> str:
     """Join the first few of `total` names."""
     rest = total - len(names)
     return ", ".join(names) + (f" and {rest:,} more" if rest else "")
+
+
+def plural(noun: str, count: int) -> str:
+    return noun if count == 1 else f"{noun}s"

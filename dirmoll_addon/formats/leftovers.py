@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core.errors import listed
+from ..core.errors import listed, plural
 from ..job.smoothing import Placed
 from . import routes, tables, writers
 from .loaded import ReadOptions
@@ -46,13 +46,13 @@ def _of_table(lines: list[str], options: ReadOptions) -> list[str]:
     labels = [repr(name) for name in names] if names else [str(number + 1) for number in range(layout.width)]
     # A column of path names counts as well, because the output only numbers its paths.
     if not is_ours and (others := [label for n, label in enumerate(labels) if n not in columns.coordinates]):
-        named = f"the column{'s' * (len(others) > 1)} {listed(others[:MOST_NAMED], len(others))}"
+        named = f"the {plural('column', len(others))} {listed(others[:MOST_NAMED], len(others))}"
         found.append(f"{named} as typed" if options.keep_columns else named)
     if columns.degrees:
         found.append("the degrees as typed")
     axes = zip(columns.coordinates, "xyz", strict=False)
     if names and (renamed := [labels[column] for column, axis in axes if names[column].lower() != axis]):
-        found.append(f"the heading{'s' * (len(renamed) > 1)} {', '.join(renamed)}")
+        found.append(f"the {plural('heading', len(renamed))} {', '.join(renamed)}")
     has_titles = sum(bool(line.strip()) for line in lines[: layout.first_row]) > bool(names)
     if has_titles or re.search(r'#|^[ \t"]*(//|%|```)', "\n".join(lines[layout.first_row :]), re.MULTILINE):
         found.append("titles and comments")

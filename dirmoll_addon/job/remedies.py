@@ -12,6 +12,7 @@ from ..core.curves import SmoothCurves
 from ..core.errors import DirmollError
 from ..core.model.chains import Chains
 from .polylines import Polylines
+from .rounding import DOWN, rounded
 from .settings import Settings
 from .shaping import curves_of
 from .smoothing import Smoothed
@@ -67,16 +68,16 @@ def largest_radius(polylines: Polylines, settings: Settings, matrix: Floats | No
         return 1 / bounds.max() if bounds.any() else math.inf
 
     plain = curves_of(polylines, replace(settings, min_radius=None), matrix)
-    low, high = _rounded_down(reached(plain)), 1.1 * _widest(plain.guide.chains, "taut")
+    low, high = rounded(reached(plain), DOWN), 1.1 * _widest(plain.guide.chains, "taut")
     if math.isinf(high) or plain.guide.own.wide.any():
         cause = "it has no corner" if math.isinf(high) else "its corners reach past them: use Taut"
         raise DirmollError(f"there is no largest radius through its vertices, because {cause}")
     # What an impossible radius reaches is a good first guess. Where all corners were sharp, it is the only one.
-    trial = _rounded_down(reached(sized(high)))
+    trial = rounded(reached(sized(high)), DOWN)
     low = min(low, trial / 8)
     while high > CLOSE_ENOUGH * low and low < trial < math.inf:
         low, high = (trial, high) if reached(sized(trial)) >= trial else (low, trial)
-        trial = _rounded_down(math.sqrt(low * high))
+        trial = rounded(math.sqrt(low * high), DOWN)
     if math.isinf(low):
         raise DirmollError("there is no largest radius through its vertices, because all its corners are sharp")
     return low
@@ -88,10 +89,3 @@ def _widest(chains: Chains, fit: str) -> float:
         return float(chains.circle_radius[chains.slowest > 0].min(initial=math.inf))
     by_length = replace(chains, uniform=False, spans=None)
     return float(ratio(by_length.shorter * by_length.slowest**2, by_length.kink_size, np.inf).min())
-
-
-def _rounded_down(value: float) -> float:
-    if math.isinf(value):
-        return value
-    digit = 10.0 ** (math.floor(math.log10(value)) - 2)
-    return float(f"{math.floor(value / digit) * digit:.3g}")

@@ -12,6 +12,7 @@ from ..core.arrays import Floats
 from ..core.errors import DirmollError
 from ..job.colors import OVER, colors_of, evenly_shaded
 from ..job.polylines import Polylines
+from ..job.rounding import NEAREST, UP, rounded
 from ..job.smoothing import Placed
 from . import bulk, compat, files
 from .nodes.tube import curvature_material, emission_material, tube_group
@@ -112,14 +113,8 @@ def _legend(jobs: Sequence[Placed], kind: str, reference: float) -> None:
     _text(f"Curvature, up to\n{TITLES[kind]}", BAR_LEFT, top + 110, 20)
     _bar(BAR_BOTTOM, BAR_HEIGHT, colors_of(evenly_shaded(64)))
     for step, share in enumerate(evenly_shaded(5) if reference else (0.0,)):
-        value = share * reference
-        label = (
-            f"{share:.0%}"
-            if kind == "corner"
-            else f"{_figure(value)}   (R {_figure(1 / value)})"
-            if value
-            else "0   (straight)"
-        )
+        safe = UP if share == 1 and kind != "limit" else NEAREST
+        label = f"{share:.0%}" if kind == "corner" else _curvature(share * reference, safe)
         _text(label, BAR_LEFT + 34, BAR_BOTTOM + step / 4 * BAR_HEIGHT - 6, 18)
     if any((job.smoothed.ratios > 1).any() for job in jobs):
         _bar(top + 24, 24, np.array([OVER, OVER]))
@@ -141,6 +136,12 @@ def _scale_bar(project: Any, unit: float) -> None:
     _mesh(np.array(corners), faces=[(0, 1, 2, 3)])
     length = f"{_figure(metres)} m" if metres < 1000 else f"{_figure(metres / 1000)} km"
     _text(length if axes[2].any() else f"{length}, north is up", BAR_LEFT, 42, 18)
+
+
+def _curvature(value: float, direction: int) -> str:
+    if not value:
+        return "0   (straight)"
+    return f"{_figure(rounded(value, direction))}   (R {_figure(rounded(1 / value, -direction))})"
 
 
 def _figure(value: float) -> str:

@@ -152,7 +152,11 @@ def test_import_and_export_in_the_file_menu():
     Path("bad.csv").write_text("1,2,3,4\n5,6,7,8\n")
     with pytest.raises(RuntimeError, match=r"bad\.csv: it has 4 columns .* with Columns"):
         bpy.ops.dirmoll.import_table(directory=str(Path.cwd()), files=[{"name": "in.csv"}, {"name": "bad.csv"}])
-    assert not bpy.data.objects
+    bpy.context.scene.dirmoll.step = 1e-9
+    with pytest.raises(RuntimeError, match=r"in\.csv: .* samples"):
+        bpy.ops.dirmoll.import_table(filepath=str(Path("in.csv").resolve()))
+    assert (len(bpy.data.objects), len(bpy.data.curves)) == (0, 0)
+    bpy.context.scene.dirmoll.step = 0
     bpy.ops.dirmoll.import_table(filepath=str(Path("in.csv").resolve()))
     bpy.ops.dirmoll.export_table(filepath=str(Path("out.csv").resolve()))
     assert np.loadtxt("out.csv", delimiter=",", skiprows=1, usecols=(1, 2, 3)) == pytest.approx(

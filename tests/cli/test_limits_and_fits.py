@@ -41,6 +41,13 @@ def test_what_a_maximum_deviation_rules_out_is_not_suggested(run):
     assert (report["remedies"], "Try a larger --max-deviation" in said) == ({}, True)
 
 
+@pytest.mark.parametrize("epsilon", [0.2, 0.3, 0.4, 0.5, 0.6, 0.7])
+def test_the_radius_in_the_summary_is_rounded_down(run, epsilon):
+    _, said, spline = run(U, f"--epsilon {epsilon}")
+    shown = float(re.search(r"tightest radius ([\d.]+)", said)[1])
+    assert 0.999 * spline["tightest_radius"] < shown <= spline["tightest_radius"]
+
+
 def test_the_farthest_miss_is_in_the_summary_a_warning_and_the_report(run):
     status, said, report = run(U.replace("50,10", "49,10"), "--min-radius 40 --relax")
     miss, vertex = f"{report['vertex_error']:.4g}", report["farthest_vertex"]

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import bpy
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, StringProperty
@@ -16,10 +16,8 @@ from ...formats.loaded import ReadOptions
 from ...job.polylines import Polylines
 from ...job.presets import gps_track
 from ...job.settings import Settings
-from ...job.smoothing import smooth
-from ...job.tracing import prepared
 from ...scene import files, notes, results, splines
-from ...scene.properties import as_stored, items, settings_of
+from ...scene.properties import items, settings_of
 from ...scene.results.stored import defaults_on
 from ..fields import new_form, when
 from .base import object_mode, select_only
@@ -40,6 +38,13 @@ LABELS = {
     "--origin": "Origin",
 }
 """The readers' messages name the command's options."""
+
+
+class _Part(NamedTuple):
+    file: str
+    name: str
+    paths: Polylines
+    settings: Settings
 
 
 def _text(name: str, description: str) -> Any:
@@ -157,25 +162,28 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
 
     def run(self, context: Context) -> None:
         scene, options = context.scene, self.read_options(context)
-        start, parts, remarks, has_degrees = settings_of(defaults_on(scene)), [], [], False
+        start, remarks, has_degrees = settings_of(defaults_on(scene)), [], False
+        parts: list[_Part] = []
         for path in self.paths():
             try:
                 with errors_at(path.name):
                     loaded = reading.read(path, options)
                     for name, paths in loaded.parts(path.stem, whole=start.join):
-                        parts.append((name, paths, self.checked_settings(paths, start, options.unit)))
+                        settings = gps_track(start, paths, metres=options.unit) if self.preset == "GPS_TRACK" else start
+                        parts.append(_Part(path.name, name, paths, settings))
             except DirmollError as error:
                 raise DirmollError(_labelled(str(error))) from None
             remarks += [f"{path.name}: {_labelled(remark)}" for remark in loaded.remarks]
             if loaded.origin:
                 options, has_degrees = replace(options, origin=loaded.origin), True
+        made = [splines.new_object(part.name, part.paths, context.collection) for part in parts]
+        plans = _plans(made, parts) if self.mollify else []
         object_mode(context)
         if options.origin and (has_degrees or self.origin):
             remarks += _keep_origin(context, options.origin)
-        made = [splines.new_object(name, paths, context.collection) for name, paths, _ in parts]
         self.warn("\n".join(remarks))
         if self.mollify:
-            made = [results.apply(results.plan(source, part[2])) for source, part in zip(made, parts, strict=True)]
+            made = [results.apply(plan) for plan in plans]
             self.tell(context, made)
         select_only(context, made)
         if has_degrees:
@@ -197,12 +205,18 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
             },
         )
 
-    def checked_settings(self, paths: Polylines, settings: Settings, unit: float) -> Settings:
-        """Tried before anything is made, so that a failure leaves the scene as it was."""
-        settings = gps_track(settings, paths, metres=unit) if self.preset == "GPS_TRACK" else settings
-        if self.mollify:
-            smooth(prepared(splines.centred(paths)[0], settings), as_stored(settings))
-        return settings
+
+def _plans(sources: list[Object], parts: list[_Part]) -> list[results.Plan]:
+    """If one fails, the new sources go again, which leaves the scene as it was."""
+    plans = []
+    try:
+        for source, part in zip(sources, parts, strict=True):
+            with errors_at(part.file):
+                plans.append(results.plan(source, part.settings))
+    except DirmollError:
+        bpy.data.batch_remove([*sources, *(source.data for source in sources)])
+        raise
+    return plans
 
 
 def _labelled(message: str) -> str:
