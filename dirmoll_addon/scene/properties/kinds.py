@@ -1,0 +1,33 @@
+"""Ways of declaring a property."""
+
+import math
+from typing import Any
+
+from bpy.props import FloatProperty
+
+UNSAVED: Any = {"SKIP_SAVE"}
+"""Not animatable, and an operator does not remember it from the last call."""
+STORED_INFINITY = 2.0**127
+
+
+def items(*entries: tuple[str, str, str]) -> list[tuple[str, str, str, int]]:
+    """Enum items, numbered in order. Add new ones at the end."""
+    return [(*entry, number) for number, entry in enumerate(entries)]
+
+
+def as_typed(value: Any) -> Any:
+    """A property's value as the user meant it: 0.4, not single precision's 0.4000000059."""
+    return float(f"{value:.7g}") if isinstance(value, float) else value
+
+
+def figure(key: str, **keywords: Any) -> Any:
+    """A measured value of zero or more, or infinity, or NaN. What is stored is finite, or exporting to glTF fails."""
+
+    def get(owner: Any) -> float:
+        stored = owner.get(key, 0.0)
+        return math.nan if stored < 0 else math.inf if stored >= STORED_INFINITY else stored
+
+    def put(owner: Any, value: float) -> None:
+        owner[key] = -1.0 if math.isnan(value) else min(value, STORED_INFINITY)
+
+    return FloatProperty(max=math.inf, get=get, set=put, options=UNSAVED, **keywords)

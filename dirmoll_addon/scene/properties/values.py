@@ -1,0 +1,67 @@
+"""From properties to `Settings` and back."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...job.settings import NAMES, Settings
+from .kinds import as_typed
+
+OPTIONAL = tuple(name for name in NAMES if getattr(Settings, name) is None)
+
+
+class Changes:
+    quiet = False
+
+
+def announce_change(owner: Any, _context: Any) -> None:
+    if not Changes.quiet and hasattr(owner, "settings_changed"):
+        owner.settings_changed()
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Change settings without setting off an update for each."""
+    before, Changes.quiet = Changes.quiet, True
+    try:
+        yield
+    finally:
+        Changes.quiet = before
+
+
+def values_of(owner: Any, names: tuple[str, ...] = NAMES) -> dict[str, Any]:
+    """Properties as the values of `Settings`: enums in lower case, and None for 0 in the optional ones."""
+    values = {name: as_typed(getattr(owner, name)) for name in names}
+    return {
+        name: value.lower() if isinstance(value, str) else (value or None) if name in OPTIONAL else value
+        for name, value in values.items()
+    }
+
+
+def given_values(operator: Any) -> dict[str, Any]:
+    """The settings that an operator's caller gave."""
+    return values_of(operator, tuple(name for name in NAMES if operator.properties.is_property_set(name)))
+
+
+def settings_of(owner: Any) -> Settings:
+    return Settings(**values_of(owner))
+
+
+def as_stored(settings: Settings) -> Settings:
+    """The settings as they will read once they are in single-precision properties."""
+    floats = [name for name in NAMES if name != "per_corner" and type(getattr(settings, name)) in (int, float)]
+    return replace(settings, **{name: as_typed(float(np.float32(getattr(settings, name)))) for name in floats})
+
+
+def keywords_of(settings: Settings) -> dict[str, Any]:
+    values = {name: getattr(settings, name) for name in NAMES}
+    return {name: v.upper() if isinstance(v, str) else 0 if v is None else v for name, v in values.items()}
+
+
+def store(settings: Settings, owner: Any) -> None:
+    with quietly():
+        for name, value in keywords_of(settings).items():
+            setattr(owner, name, value)

@@ -1,0 +1,83 @@
+"""The panel's controls that show several settings as one."""
+
+from typing import TYPE_CHECKING, Any
+
+from bpy.props import EnumProperty, FloatProperty
+
+from ...job.settings import SAMPLINGS
+from .kinds import UNSAVED, items
+from .settings import TAUT, SettingProperties
+from .values import announce_change, quietly, settings_of, store
+
+TAUT_MODE = 3
+
+
+def _get_mode(owner: Any) -> int:
+    return TAUT_MODE if owner.fit == "TAUT" else {1.0: 0, 0.0: 1}.get(owner.gamma, 2)
+
+
+def _set_mode(owner: Any, mode: int) -> None:
+    if mode != _get_mode(owner):
+        fit = "taut" if mode == TAUT_MODE else "edges"
+        store(settings_of(owner).changed(fit=fit, gamma=(1.0, 0.0, 0.5, 1.0)[mode]), owner)
+        announce_change(owner, None)
+
+
+def _get_sampling(owner: Any) -> int:
+    return next((number for number, name in enumerate(SAMPLINGS, 1) if getattr(owner, name)), 0)
+
+
+def _set_sampling(owner: Any, choice: int) -> None:
+    size = getattr(owner, "size", 0) or 10.0
+    starting_values = (float(f"{size / 5000:.1g}"), float(f"{size / 200:.1g}"), 17)
+    with quietly():
+        for number, (name, value) in enumerate(zip(SAMPLINGS, starting_values, strict=True), 1):
+            setattr(owner, name, (getattr(owner, name) or value) if number == choice else 0)
+    announce_change(owner, None)
+
+
+class StoredSettings(SettingProperties):
+    """With three controls for the panel, which store nothing of their own. Operators cannot have such properties."""
+
+    if not TYPE_CHECKING:
+        mode: EnumProperty(
+            name="Method",
+            description="How the curve treats the vertices",
+            items=items(
+                ("DIRECTIONAL", "Directional", "Through every vertex and along the edges, at the cost of tight turns"),
+                (
+                    "CONVENTIONAL",
+                    "Conventional",
+                    "Along the edges and inside the corners, missing the vertices (γ = 0)",
+                ),
+                ("BLEND", "Blend", "Any other Vertex Pull: the nearer to the vertices, the tighter the turns"),
+                ("TAUT", "Taut", TAUT),
+            ),
+            get=_get_mode,
+            set=_set_mode,
+            options=UNSAVED,
+        )
+        pull: FloatProperty(
+            name="Vertex Pull (γ)",
+            description="1 passes through the vertices, and 0 is a fillet inside the corners",
+            default=1,
+            min=0,
+            max=1,
+            subtype="FACTOR",
+            get=lambda owner: owner.gamma,
+            set=lambda owner, value: setattr(owner, "gamma", min(max(value, 0.0), 1.0)),
+            options=UNSAVED,
+        )
+        sampling: EnumProperty(
+            name="Points",
+            description="Where the result's points go",
+            items=items(
+                ("ADAPTIVE", "Adaptive", "One for about every 3° of turn"),
+                ("TOLERANCE", "Tolerance", "As many as keep the result within a distance of the exact curve"),
+                ("STEP", "Even Steps", "Evenly spaced from each vertex to the next"),
+                ("PER_CORNER", "Per Corner", "The same number in every corner"),
+            ),
+            get=_get_sampling,
+            set=_set_sampling,
+            options=UNSAVED,
+        )
