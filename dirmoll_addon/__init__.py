@@ -1,4 +1,5 @@
 """Dirmoll turns polygonal chains into C∞ curves through their vertices, with a proven curvature bound.
+It turns grids into C∞ surfaces in the same way.
 
 The names below need numpy alone. The Blender side is imported when `register` is called.
 """
@@ -9,6 +10,8 @@ from .core.errors import DirmollError
 from .core.mollify import mollify, mollify_many
 from .core.motion.flight import Motion, fly_through
 from .core.sampling.samples import Samples
+from .core.surface import SmoothSurface, mollify_surface
+from .core.surfaces.samples import SurfaceSamples
 
 __version__ = "0.1.0"
 __all__ = [
@@ -17,9 +20,12 @@ __all__ = [
     "Samples",
     "SmoothCurve",
     "SmoothCurves",
+    "SmoothSurface",
+    "SurfaceSamples",
     "fly_through",
     "mollify",
     "mollify_many",
+    "mollify_surface",
     "register",
     "unregister",
 ]

@@ -39,6 +39,16 @@ def points(value: Any) -> Floats:
     return array
 
 
+def grid(value: Any) -> Floats:
+    """A copy, so that the caller may go on changing the array."""
+    array = numbers("grid", value)
+    if array.ndim != 3 or not array.size:
+        raise DirmollError(f"grid must have the shape (m, n, d), a point for each row and column, not {array.shape}")
+    rows = array.reshape(-1, array.shape[2])
+    coordinates(rows, lambda index: "the point in row {}, column {}".format(*divmod(index, array.shape[1])))
+    return array.copy()
+
+
 def coordinates(rows: Floats, place: Callable[[int], str]) -> None:
     if not -LARGEST_NUMBER <= rows.min() <= rows.max() <= LARGEST_NUMBER:
         index = int(np.argmin((np.abs(rows) <= LARGEST_NUMBER).all(axis=1)))
@@ -116,6 +126,11 @@ def sample_count(count: float) -> None:
             f"this would take about {count:,.0f} samples and the limit is {MAX_SAMPLES:,}: "
             "use a larger step or tolerance, or fewer samples per corner"
         )
+
+
+def surface_sample_count(count: int, remedy: str = "use fewer samples per cell", limit: int = MAX_SAMPLES) -> None:
+    if count > limit:
+        raise DirmollError(f"this would take {count:,} samples and the limit is {limit:,}: {remedy}")
 
 
 def node_count(count: float) -> None:

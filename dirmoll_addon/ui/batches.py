@@ -75,6 +75,6 @@ class Batches:
             self.lines.append(Lines(batch, width))
 
 
-def batch_of(shader: Any, kind: Any, **arrays: Floats) -> Any:
+def batch_of(shader: Any, kind: Any, indices: Any = None, **arrays: Floats) -> Any:
     content: Any = {name: np.ascontiguousarray(array, dtype=np.float32) for name, array in arrays.items()}
-    return batch_for_shader(shader, kind, content)
+    return batch_for_shader(shader, kind, content, indices=indices)

@@ -72,3 +72,21 @@ def colors(layout: UILayout, settings: Any) -> None:
     form = new_form(layout)
     form.prop(settings, "reference")
     form.prop(settings, "thickness")
+
+
+def surface(layout: UILayout, settings: Any) -> None:
+    column = layout.column(align=True)
+    column.prop(settings, "epsilon")
+    column.prop(settings, "gamma")
+
+
+def surface_shape(layout: UILayout, settings: Any) -> None:
+    column = layout.column()
+    column.prop(settings, "per_cell")
+    column.row().prop(settings, "spacing", expand=True)
+
+
+def surface_source(layout: UILayout, settings: Any, *, is_loft: bool) -> None:
+    column = layout.column()
+    for name in ("arrange", "evaluated", "deformed") if is_loft else ("deformed",):
+        column.prop(settings, name)

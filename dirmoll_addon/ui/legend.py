@@ -16,6 +16,7 @@ TITLES = {
     "corner": "Share of each corner's bound",
     "published": "Curvature, up to the paper's bound",
     "limit": "Curvature, up to the limit",
+    "peak": "Curvature, up to its peak",
 }
 _swatches: list[Any] = []
 
@@ -25,18 +26,17 @@ def draw(layout: UILayout, scene: Scene, stored: StoredResult) -> None:
     column.label(text=TITLES.get(stored.used_reference, ""))
     if stored.violation_count and stored.used_reference == "limit":
         column.label(text="Tighter than the limit", icon_value=_swatch(2.0))
-    elif np.isinf(stored.bound):
+    elif np.isinf(stored.peak_curvature if stored.surface_id else stored.bound):
         column.label(text="Sharp", icon_value=_swatch(2.0))
+    unbent = "flat" if stored.surface_id else "straight"
     for share in SHARES if stored.reference_value else SHARES[-1:]:
         value, split = share * stored.reference_value, column.split(factor=0.55)
-        safe = int(share == 1 and stored.used_reference != "limit")
+        safe = int(share == 1 and stored.used_reference not in {"limit", "peak"})
         relative = stored.used_reference == "corner"
         split.label(text=f"{share:.0%}" if relative else units.curvature(scene, value, safe), icon_value=_swatch(share))
         radius = split.row()
         radius.alignment, radius.active = "RIGHT", False
-        radius.label(
-            text="straight" if not value else "" if relative else f"R {units.distance(scene, 1 / value, -safe)}"
-        )
+        radius.label(text=unbent if not value else "" if relative else f"R {units.distance(scene, 1 / value, -safe)}")
 
 
 def _swatch(share: float) -> int:

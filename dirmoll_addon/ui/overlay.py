@@ -13,22 +13,26 @@ from mathutils import Matrix
 
 from ..core.arrays import Floats, unit
 from ..scene.results import carrier, index
-from ..scene.results.stored import stored_on
+from ..scene.results.stored import is_surface, stored_on
 from ..scene.rigs.stored import rig_on
-from . import units
+from . import skins, units
 from .batches import SHADER, Batches, batch_of, key_of
 
 OWN_VALUES, SHARP, LABEL = (1.0, 1.0, 1.0, 1.0), (1.0, 0.3, 0.2, 1.0), (1.0, 1.0, 1.0, 1.0)
 MOST_LABELS, MOST_CLEARINGS = 12, 20_000
 FRONT = -0.99
+DEPTH_STEPS = 8 * 2.0**-23
 SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, -1), (1, 1), (-1, 1)])
 
 _cache: dict[int, Batches] = {}
+_skins: dict[int, skins.Skin] = {}
 _handles: list[Any] = []
 
 
 def forget() -> None:
     _cache.clear()
+    _skins.clear()
+    skins.forget()
 
 
 def _shown() -> Iterator[tuple[Object, Batches]]:
@@ -52,6 +56,33 @@ def _shown() -> Iterator[tuple[Object, Batches]]:
 def _is_worked_on(result: Object) -> bool:
     source = stored_on(result).source
     return result.select_get() or (source is not None and (source.select_get() or source.mode == "EDIT"))
+
+
+def _draw_surfaces() -> None:
+    """Only in Solid shading, so that the other modes show the materials, and not while the mesh is worked on."""
+    space: Any = bpy.context.space_data
+    view, surfaces = bpy.context.region_data, list(filter(is_surface, index.all_results()))
+    for uid in _skins.keys() - {surface.session_uid for surface in surfaces}:
+        del _skins[uid]
+    if not space.overlay.show_overlays or space.shading.type != "SOLID" or space.shading.show_xray:
+        return
+    gpu.state.depth_test_set("LESS_EQUAL")
+    gpu.state.depth_mask_set(True)
+    for surface in surfaces:
+        stored, uid = stored_on(surface), surface.session_uid
+        is_solid = surface.mode == "OBJECT" and surface.display_type in {"SOLID", "TEXTURED"}
+        if stored.show_colors and not stored.is_newer and is_solid and surface.visible_get(viewport=space):
+            if uid not in _skins or _skins[uid].key != skins.key_of(surface):
+                _skins[uid] = skins.Skin(surface)
+            _skins[uid].draw(_nearer(gpu.matrix.get_projection_matrix()), view.view_matrix @ surface.matrix_world)
+    gpu.state.depth_mask_set(False)
+    gpu.state.depth_test_set("NONE")
+
+
+def _nearer(projection: Matrix) -> Matrix:
+    """The same picture, a few steps of the depth buffer nearer: in front of the same faces, and behind their wires."""
+    projection[2] -= projection[3] * DEPTH_STEPS
+    return projection
 
 
 def _draw_curves() -> None:
@@ -169,6 +200,7 @@ def _label(place: Floats, inside: Floats, text: str, scale: float) -> None:
 
 
 def register() -> None:
+    _handles.append(SpaceView3D.draw_handler_add(_draw_surfaces, (), "WINDOW", "POST_VIEW"))
     _handles.append(SpaceView3D.draw_handler_add(_draw_curves, (), "WINDOW", "POST_VIEW"))
     _handles.append(SpaceView3D.draw_handler_add(_draw_notes, (), "WINDOW", "POST_PIXEL"))
 

@@ -7,17 +7,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol, cast
 
-import numpy as np
 from bpy.types import Curve, Object
 
-from ...core.arrays import Flags, Ints
-from ...core.errors import DirmollError, errors_at
+from ...core.arrays import Ints
+from ...core.errors import errors_at
 from .. import results
 from ..properties import settings_of
-from ..results import cages, index, looks
-from ..results.stored import stored_on
-from ..sources.meshes import followed_edges
-from . import legacy, meshes, strokes, succession
+from ..results import cages, looks
+from ..results.stored import is_surface, stored_on
+from . import legacy, meshes, strokes, succession, surfaces
 from .resampling import Resampling
 from .ties import Ties
 
@@ -48,9 +46,12 @@ def apply(chosen: Sequence[Object]) -> tuple[list[Object], list[str]]:
     """All of these results, or none. Return their sources, and what the user should know. Object Mode only."""
     sources: list[Object] = []
     remarks = []
-    for planned in [plan(result) for result in chosen]:
-        # A mesh can have several results, and each renumbers its vertices.
-        remarks += carry_out(plan(planned.result) if planned.source in sources else planned)
+    for planned in [surfaces.plan(result) if is_surface(result) else plan(result) for result in chosen]:
+        if isinstance(planned, surfaces.Plan):
+            remarks += surfaces.carry_out(planned)
+        else:
+            # A mesh can have several results, and each renumbers its vertices.
+            remarks += carry_out(plan(planned.result) if planned.source in sources else planned)
         sources.append(planned.source)
     return sources, remarks
 
@@ -66,9 +67,7 @@ def plan(result: Object) -> Plan:
     dense = made.smoothed.dense(made.reading.stretch)
     resampling = Resampling(made.smoothed, dense, stored.edge_attribute)
     with errors_at(f"'{source.name}'"):
-        _check_source(source, result)
-        if np.linalg.matrix_rank(made.reading.stretch) < 3:
-            raise DirmollError("its scale is zero along an axis, so Apply would flatten it for good")
+        succession.check_source(source, result, made.reading.stretch)
         KINDS[source.type].check(source, resampling)
         ties = Ties.of(source, resampling)
     with errors_at(f"'{result.name}'"):
@@ -81,7 +80,7 @@ def plan(result: Object) -> Plan:
 
 def carry_out(plan: Plan) -> list[str]:
     source, kind, remarks = plan.source, KINDS[plan.source.type], []
-    is_last = not _other_results(source, plan.result)
+    is_last = not succession.other_results(source, plan.result)
     if source.data.users - source.data.use_fake_user > 1:
         source.data = source.data.copy()
         remarks.append(f"'{source.name}': it has its own copy of its data now, so that no other object changes")
@@ -93,19 +92,3 @@ def carry_out(plan: Plan) -> list[str]:
                 cages.restore(source)
         source.data.update_tag()
     return remarks
-
-
-def _check_source(source: Object, result: Object) -> None:
-    if any(not block.is_editable or block.override_library for block in (source, source.data)):
-        raise DirmollError("it is linked from a library, so it cannot be changed here. Make it local, or use Detach")
-    for other in _other_results(source, result):
-        if source.type != "MESH" or (_edges_of(result) & _edges_of(other)).any():
-            raise DirmollError(f"'{other.name}' follows the same points. Delete or Detach that result first")
-
-
-def _other_results(source: Object, result: Object) -> list[Object]:
-    return [other for other in index.results_of(source) if other != result and other.users_collection]
-
-
-def _edges_of(result: Object) -> Flags:
-    return followed_edges(stored_on(result).source, stored_on(result).edge_attribute)

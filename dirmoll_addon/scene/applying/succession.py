@@ -6,45 +6,73 @@ from contextlib import contextmanager
 from typing import Any, cast
 
 import bpy
+import numpy as np
 from bpy.types import ID, Object
 
+from ...core.arrays import Flags, Floats
 from ...core.errors import DirmollError
 from .. import compat
 from ..nodes.library import KIND
-from ..results import carrier, handwork, index, looks
-from ..results.stored import stored_on
+from ..results import carrier, handwork, index, looks, tint
+from ..results.stored import is_surface, stored_on
 from ..rigs.stored import is_rig, rig_on
+from ..sources.meshes import followed_edges
 
 PATH_CONSTRAINTS = {"FOLLOW_PATH", "CLAMP_TO", "SPLINE_IK"}
 PATH_MODIFIERS = {"CURVE": "object", "ARRAY": "curve"}
 """Each with the property that needs a Curve object."""
 
 
+def check_source(source: Object, result: Object, stretch: Floats) -> None:
+    """Refuse a source that cannot be rewritten."""
+    if any(not block.is_editable or block.override_library for block in (source, source.data)):
+        raise DirmollError("it is linked from a library, so it cannot be changed here. Make it local, or use Detach")
+    for other in other_results(source, result):
+        takes_all = source.type != "MESH" or is_surface(result) or is_surface(other)
+        if takes_all or (_edges_of(result) & _edges_of(other)).any():
+            raise DirmollError(f"'{other.name}' follows the same points. Delete or Detach that result first")
+    if np.linalg.matrix_rank(stretch) < 3:
+        raise DirmollError("its scale is zero along an axis, so Apply would flatten it for good")
+
+
+def other_results(source: Object, result: Object) -> list[Object]:
+    return [other for other in index.dependents_of(source) if other != result and other.users_collection]
+
+
+def _edges_of(result: Object) -> Flags:
+    return followed_edges(stored_on(result).source, stored_on(result).edge_attribute)
+
+
 def check(result: Object, source: Object) -> None:
     """Refuse what the source cannot take over."""
     if handwork.is_on(result):
         raise DirmollError("its own points are edited, and Apply would lose that. Update it first, or use Detach")
-    own = [f"modifier '{each.name}'" for each in result.modifiers]
+    own = [f"modifier '{each.name}'" for each in result.modifiers if each.name != tint.MODIFIER]
     own += [f"constraint '{each.name}'" for each in result.constraints if not each.name.startswith("Dirmoll")]
     own += [f"keys on {path}" for path in _own_keys(result, source)]
-    if source.type != "CURVE" or compat.existing_fcurves(source.data):
+    if is_surface(result) or source.type != "CURVE" or compat.existing_fcurves(source.data):
         own += [f"keys on {path}" for path in _own_keys(result.data, source.data)]
     if own:
         raise DirmollError(f"Apply would lose its {own[0]}. Move that over to '{source.name}', or use Detach")
-    for user in _users(result) if source.type != "CURVE" else ():
-        if _needs_a_curve(user, result):
-            raise DirmollError(f"'{user.name}' needs it as a Curve object, which '{source.name}' is not. Use Detach")
+    if source.type != "CURVE" and (user := needing_a_curve(result)):
+        raise DirmollError(f"'{user.name}' needs it as a Curve object, which '{source.name}' is not. Use Detach")
+
+
+def needing_a_curve(obj: Object) -> ID | None:
+    """Something that uses it as a path or a profile."""
+    return next((user for user in _users(obj) if _needs_a_curve(user, obj)), None)
 
 
 @contextmanager
 def taking_over(result: Object, source: Object, remarks: list[str]) -> Iterator[None]:
     """Remove the result, let the caller rewrite the source, and then put the result's children back in place."""
     places = {child: child.matrix_world.copy() for child in result.children if not carrier.is_carrier(child)}
-    _take_look(result, source, remarks)
+    if not is_surface(result):
+        _take_look(result, source, remarks)
     for name, value in result.items():
         if not name.startswith(("dirmoll", "cycles")) and source.get(name) is None:
             source[name] = value
-    for child in places if source.type != "CURVE" else ():
+    for child in places if is_surface(result) or source.type != "CURVE" else ():
         child.parent_type = "OBJECT"
     _remove(result, source)
     yield

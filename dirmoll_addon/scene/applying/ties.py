@@ -26,16 +26,20 @@ class Ties:
     """Those with vertex parents, and where these were."""
 
     @classmethod
-    def of(cls, source: Object, resampling: Resampling) -> "Ties":
-        _check_data(source.data, resampling)
+    def of(cls, source: Object, resampling: Resampling | None) -> "Ties":
+        """A surface has no resampling."""
+        instead = INSTEAD if resampling else "or use Detach"
+        _check_data(source.data, bool(resampling and resampling.smoothed.settings.join), instead)
         hooks = {}
         modifier: Any
         for modifier in source.modifiers:
             if modifier.type == "MESH_CACHE" or any(getattr(modifier, name, False) for name in ("is_bound", "is_bind")):
                 raise DirmollError(
-                    f"its modifier '{modifier.name}' is bound to its points. Unbind or apply it, {INSTEAD}"
+                    f"its modifier '{modifier.name}' is bound to its points. Unbind or apply it, {instead}"
                 )
             if modifier.type == "HOOK" and len(modifier.vertex_indices):
+                if resampling is None:
+                    raise DirmollError(f"its hook '{modifier.name}' would tear the surface. Apply it, {instead}")
                 hooks[modifier.name] = _held(source, modifier, resampling)
         pinned = [child for child in source.children if child.parent_type in {"VERTEX", "VERTEX_3"}]
         children = {
@@ -53,13 +57,13 @@ class Ties:
             child.parent_vertices = distances.argmin(axis=1).tolist()
 
 
-def _check_data(data: Any, resampling: Resampling) -> None:
+def _check_data(data: Any, joins: bool, instead: str) -> None:
     if getattr(data, "shape_keys", None):
-        raise DirmollError(f"it has shape keys, which need its points as they are. Remove them, {INSTEAD}")
+        raise DirmollError(f"it has shape keys, which need its points as they are. Remove them, {instead}")
     for fcurve in (*compat.existing_fcurves(data), *(data.animation_data.drivers if data.animation_data else ())):
         path = fcurve.data_path
-        if NUMBERED_PATH.search(path) or (path.startswith("splines[") and resampling.smoothed.settings.join):
-            raise DirmollError(f"its points are animated ({path}). Remove that animation, {INSTEAD}")
+        if NUMBERED_PATH.search(path) or (path.startswith("splines[") and joins):
+            raise DirmollError(f"its points are animated ({path}). Remove that animation, {instead}")
 
 
 def _held(source: Object, hook: Any, resampling: Resampling) -> Flags:

@@ -49,3 +49,9 @@ def tube_group(tree: Tree) -> None:
     scale = {"Scale": tree.node("GeometryNodeInputRadius")} if compat.curve_to_mesh_needs_scale() else {}
     tube = tree.node("GeometryNodeCurveToMesh", curve, profile, **scale)
     tree.output("Tube", tree.node("GeometryNodeSetMaterial", tube, Material=curvature_material()))
+
+
+@node_group("Dirmoll Curvature Colours", 1, "A surface in its curvature colours")
+def tint_group(tree: Tree) -> None:
+    surface = tree.input("Surface", "geometry")
+    tree.output("Surface", tree.node("GeometryNodeSetMaterial", surface, Material=curvature_material()))

@@ -7,7 +7,7 @@ from typing import cast
 
 import bpy
 import numpy as np
-from bpy.types import ID, Collection, Curve, Object
+from bpy.types import ID, Collection, Curve, Mesh, Object
 
 from ...core.arrays import Flags, Floats
 from ...core.errors import DirmollError, errors_at
@@ -32,11 +32,13 @@ from . import (
     notices,
     placement,
     selections,
+    tint,
 )
-from .stored import is_result, stored_on
+from .stored import is_result, is_surface, stored_on
 
 NEWER = "it was made by a newer Dirmoll and is left as it is. Update the add-on to change it"
 KEPT = "Your edits to its points are kept in the plain curve"
+CURVES_ONLY = "is a surface, and this works on curves only"
 NO_SOURCE = "its source is gone from the scene, so it keeps its last shape. Pick a new source, or Detach it"
 
 
@@ -73,6 +75,7 @@ class Plan:
 
 def read(source: Object, settings: Settings, result: Object | None = None, *, use_selection: bool = False) -> Reading:
     """With `use_selection`, a mesh in Edit Mode is followed along its selected edges."""
+    check_curve(result)
     with errors_at(f"'{source.name}'"):
         edges = meshes.selected_edges(source) if use_selection else None
         # One edge that is still selected from editing is not meant to replace a whole path.
@@ -89,6 +92,7 @@ def read(source: Object, settings: Settings, result: Object | None = None, *, us
 
 
 def polylines_of(source: Object, settings: Settings, result: Object | None) -> Polylines:
+    check_curve(result)
     return sources.read(source, settings, stored_on(result).edge_attribute if result else meshes.FOLLOWED)
 
 
@@ -110,7 +114,7 @@ def apply(plan: Plan, result: Object | None = None) -> Object:
     """Write the plan into a result, which is made if there is none. Handwork on its points goes to a copy."""
     kept = None
     if result is not None and handwork.is_on(result):
-        own_curve(result)
+        own_data(result)
         kept = handwork.set_aside(result)
     result = result or _new(plan.reading.source)
     store(plan.reading.settings, stored_on(result))
@@ -127,15 +131,10 @@ def overwrite(plan: Plan, result: Object) -> None:
     reading, smoothed = plan.reading, plan.smoothed
     if reading.followed_edges is not None:
         selections.remember(result, reading.source, reading.followed_edges)
-    stored, curve = stored_on(result), own_curve(result)
-    if not attachment.is_attached(result, reading.source):
-        if sources.is_only_a_cage(reading.source):
-            cages.make(reading.source)
-        stored.source_homes = homes_named(reading.source.users_collection)
-    placement.attach(result, reading.source)
-    if stored.look != reading.look:
-        looks.follow_look(reading.source, curve, stored.look)
-    animation.follow(reading.source, result)
+    stored, curve = stored_on(result), cast(Curve, own_data(result))
+    if not attachment.is_attached(result, reading.source) and sources.is_only_a_cage(reading.source):
+        cages.make(reading.source)
+    follow(reading.source, result, reading.look)
     dense = smoothed.dense(reading.stretch)
     with hooks.kept_in_place(result):
         splines.write(curve, looks.with_own_look(dense, curve, stored.spline_look))
@@ -143,12 +142,23 @@ def overwrite(plan: Plan, result: Object) -> None:
     handwork.remember(result)
     carrier.write(result, dense, smoothed, float(np.abs(reading.stretch).max()))
     figures.record(stored, smoothed, dense)
-    stored.look, stored.fingerprint = reading.look, reading.fingerprint
-    stored.stretch = reading.stretch.ravel().tolist()
-    if warning := deforming.warning_for(reading.source, reading.settings):
+    stored.fingerprint, stored.stretch = reading.fingerprint, reading.stretch.ravel().tolist()
+    if warning := deforming.warning_for(reading.source, reading.settings.deformed):
         stored.warning = "\n".join([*stored.warning.splitlines(), warning])
     bevels.warn_of_folds(result)
     stored.stale, stored.error = False, ""
+
+
+def follow(source: Object, result: Object, look: str) -> None:
+    """Take the source's place, its look and its animation."""
+    stored = stored_on(result)
+    if not attachment.is_attached(result, source):
+        stored.source_homes = homes_named(source.users_collection)
+    placement.attach(result, source)
+    if stored.look != look:
+        looks.follow_look(source, result.data, stored.look)
+    stored.look = look
+    animation.follow(source, result)
 
 
 def is_current(result: Object, reading: Reading) -> bool:
@@ -187,6 +197,11 @@ def required_source(result: Object) -> Object:
     return source
 
 
+def check_curve(result: Object | None) -> None:
+    if is_surface(result):
+        raise DirmollError(f"'{result.name}' {CURVES_ONLY}")
+
+
 def check_writable(result: Object) -> None:
     with errors_at(f"'{result.name}'"):
         if stored_on(result).is_newer:
@@ -196,8 +211,10 @@ def check_writable(result: Object) -> None:
 
 
 def detach(result: Object) -> None:
-    """Leave a plain curve where the result is."""
-    own_curve(result)
+    """Leave a plain curve or mesh where the result is."""
+    own_data(result)
+    if is_surface(result):
+        tint.remove(result)
     if own := carrier.carrier_of(result):
         carrier.remove(own)
     placement.release(result, source_of(result))
@@ -211,12 +228,16 @@ def _is_local(data: ID) -> bool:
 
 
 def _new(source: Object) -> Object:
-    name = f"{source.name} Smooth"
-    result = bpy.data.objects.new(name, splines.new_curve(name))
-    cast(Curve, result.data).use_path = True
+    curve = splines.new_curve(f"{source.name} Smooth")
+    curve.use_path = True
+    looks.bevel_by_length(curve)
+    return new(source, curve)
+
+
+def new(source: Object, data: Curve | Mesh) -> Object:
+    result = bpy.data.objects.new(f"{source.name} Smooth", data)
     for collection in homes.of(source.users_collection):
         collection.objects.link(result)
-    looks.bevel_by_length(cast(Curve, result.data))
     stored_on(result).version = FORMAT_VERSION
     set_source(result, source)
     cages.hand_over(source, result)
@@ -232,8 +253,8 @@ def homes_named(collections: Iterable[Collection]) -> str:
     return "\n".join(sorted(collection.name_full for collection in collections))
 
 
-def own_curve(result: Object) -> Curve:
-    """A linked duplicate shares its curve with a result that may have other settings."""
+def own_data(result: Object) -> ID:
+    """A linked duplicate shares its data with a result that may have other settings."""
     if result.data.users > 1 and sum(obj.data == result.data and is_result(obj) for obj in bpy.data.objects) > 1:
         result.data = result.data.copy()
-    return cast(Curve, result.data)
+    return result.data

@@ -26,12 +26,10 @@ def follow(source: Object, result: Object) -> None:
     is_animated = source.animation_data or source.data.animation_data or result.animation_data or stored.animation
     if not is_animated or result.override_library:
         return
-    before = json.loads(stored.animation or "{}")
+    before, are_curves = json.loads(stored.animation or "{}"), source.type == result.type == "CURVE"
     now = {
         "action": _share_action(source, result, before.get("action", "")),
-        "data": _drive(
-            source.data, result.data, looks.ANIMATABLE if source.type == "CURVE" else (), before.get("data")
-        ),
+        "data": _drive(source.data, result.data, looks.ANIMATABLE if are_curves else (), before.get("data")),
         "object": _drive(source, result, (*cages.LOOK, "hide_viewport"), before.get("object")),
         "render": _follow_rendering(source, result, before.get("render", "")),
     }

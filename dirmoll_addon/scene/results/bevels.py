@@ -26,14 +26,14 @@ def has_surface(obj: Object) -> bool:
 def needed_radius(result: Object) -> float:
     """The radius that would keep the bevel from folding, or 0 if it does not fold."""
     curve: Any = result.data
-    if not (width := _half_width(curve)) or (own := carrier.carrier_of(result)) is None:
+    if (own := carrier.carrier_of(result)) is None or not (width := _half_width(curve)):
         return 0.0
     scale = np.abs(stored_on(result).stretch[:]).max()
     widths, curvature = width * scale * splines.values(curve, "radius"), bulk.get_attribute(own.data, "curvature")
     if curvature is None or len(curvature) != len(widths):
         return 0.0
     # A sharp corner is mitred, and no radius would round it.
-    folds = (curvature < carrier.INFINITE / 2) & (widths * curvature > SLACK)
+    folds = (curvature < bulk.INFINITE / 2) & (widths * curvature > SLACK)
     return float(widths.max()) if folds.any() else 0.0
 
 
@@ -46,7 +46,7 @@ def warn_of_folds(result: Object) -> None:
 def stretches_a_texture(result: Object) -> bool:
     """Blender gives every step of a curve the same share of its UVs, however long it is."""
     curve: Any = result.data
-    if stored_on(result).step or not (_half_width(curve) or curve.extrude):
+    if result.type != "CURVE" or stored_on(result).step or not (_half_width(curve) or curve.extrude):
         return False
     return any(_reads_uvs(slot.material.node_tree) for slot in result.material_slots if slot.material)
 

@@ -5,7 +5,7 @@ from typing import Any
 from bpy.types import Object, ViewLayer
 
 from .. import drivers, sources
-from ..sources import deforming
+from ..sources import deforming, meshes
 from . import bevels
 
 BEFORE = "dirmoll_before_cage"
@@ -17,6 +17,12 @@ LOOK = (
     "color", "pass_index", "is_holdout", "is_shadow_catcher", "visible_camera", "visible_diffuse", "visible_glossy",
     "visible_shadow", "visible_transmission", "visible_volume_scatter",
 )  # fmt: skip
+MODIFIERS_LEFT = "Its modifiers are not carried over: add them to the result"
+RENDERS_TOO = "It is linked, so it cannot be hidden and renders beside the result"
+CONTROL_POINTS = (
+    "Only the control points of its curved splines are followed. To follow the curves as drawn, turn on Evaluated: "
+    "give evaluated=True in a script, or --evaluated to the command"
+)
 
 
 def is_cage(obj: Object) -> bool:
@@ -35,12 +41,12 @@ def hand_over(source: Object, result: Object) -> None:
     result.hide_render = was_hidden(source)
 
 
-def make(source: Object) -> None:
+def make(source: Object, *, in_front: bool = False) -> None:
     if source.is_editable and not is_cage(source):
         source[BEFORE] = {name: getattr(source, name) for name in SHOWN}
         source.hide_render, source.display_type = True, "WIRE"
         # A bevel would hide the vertices and keep them from being clicked. A curve's are drawn in front anyway.
-        source.show_in_front |= source.type != "CURVE"
+        source.show_in_front |= in_front or source.type != "CURVE"
 
 
 def make_copied(source: Object) -> None:
@@ -83,10 +89,11 @@ def hide_when_in_the_way(source: Object) -> None:
 
 
 def put_away(source: Object, view_layer: ViewLayer) -> None:
-    """The wires of its bevel or fill would show through the result."""
+    """The wires of its faces, bevel or fill would show through the result."""
     if not _noted(source, TO_HIDE) or not source.is_editable or source.name not in view_layer.objects:
         return
-    if bevels.has_surface(source) and source.mode == "OBJECT" and not source.select_get(view_layer=view_layer):
+    has_faces = meshes.has_faces(source) if source.type == "MESH" else bevels.has_surface(source)
+    if has_faces and source.mode == "OBJECT" and not source.select_get(view_layer=view_layer):
         source[BEFORE][TO_HIDE], source[BEFORE][PUT_AWAY] = False, True
         source.hide_set(True, view_layer=view_layer)
 
@@ -124,15 +131,12 @@ def remarks(source: Object, evaluated: bool, deformed: bool = False) -> list[str
     hidden = sources.is_only_a_cage(source)
     left_out = deforming.left_out(source) if deformed else source.modifiers[:]
     found = {
-        "Its modifiers are not carried over: add them to the result": hidden and left_out,
-        "It is linked, so it cannot be hidden and renders beside the result": hidden and not source.is_editable,
+        MODIFIERS_LEFT: hidden and left_out,
+        RENDERS_TOO: hidden and not source.is_editable,
         "It renders as before, and the result shows its smooth shape. Apply gives it that shape": (
             source.type == "CURVES"
         ),
-        "Only the control points of its curved splines are followed. To follow the curves as drawn, turn on Evaluated: "
-        "give evaluated=True in a script, or --evaluated to the command": (
-            not evaluated and sources.has_curved_splines(source)
-        ),
+        CONTROL_POINTS: not evaluated and sources.has_curved_splines(source),
     }
     return [f"'{source.name}': {remark}" for remark, applies in found.items() if applies]
 

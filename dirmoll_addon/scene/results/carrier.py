@@ -21,8 +21,6 @@ from .stored import stored_on
 MARK = "dirmoll_carrier"
 VERTEX_MARKS = "dirmoll_marks"
 PLAIN, OWN_VALUES, SHARP = range(3)
-INFINITE = 1e30
-"""Stands for infinity in attributes, where a real one would turn into NaN when nodes interpolate it."""
 
 
 def is_carrier(obj: Object) -> bool:
@@ -50,9 +48,9 @@ def write(result: Object, dense: Polylines, smoothed: Smoothed, scale: float) ->
         bulk.set_attribute(mesh, ".edge_verts", "INT32_2D", edges, "EDGE")
     ratios = smoothed.ratios
     # Where the curvature is infinite so is its bound, but a limit is passed by far.
-    at_infinity = INFINITE if smoothed.reference[0] == "limit" else 1.0
+    at_infinity = bulk.INFINITE if smoothed.reference[0] == "limit" else 1.0
     for name, values in (
-        ("curvature", np.minimum(smoothed.samples.curvature, INFINITE)),
+        ("curvature", np.minimum(smoothed.samples.curvature, bulk.INFINITE)),
         ("curvature_ratio", np.where(np.isinf(ratios), at_infinity, ratios)),
         ("curvature_reference", smoothed.sample_references),
         ("radius", _tube_radius(cast(Curve, result.data), dense, smoothed, scale)),

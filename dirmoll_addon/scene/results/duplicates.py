@@ -8,7 +8,7 @@ from bpy.types import Object
 
 from .. import homes, results
 from . import animation, attachment, cages, index
-from .stored import is_result, stored_on
+from .stored import is_result, is_surface, stored_on
 
 
 def give_sources() -> None:
@@ -24,9 +24,12 @@ def give_sources() -> None:
 
 
 def _original_of(result: Object) -> Object | None:
-    """A duplicate still points at its original's carrier."""
+    """A duplicate still points at its original's carrier. That of a surface has the same id, and is younger."""
     stored = stored_on(result)
     original = stored.carrier.parent if stored.carrier else None
+    if is_surface(result) and stored.source is not None:
+        twins = [each for each in index.dependents_of(stored.source) if stored_on(each).surface_id == stored.surface_id]
+        original = min(twins, key=lambda twin: twin.session_uid, default=None)
     if original is None or original == result or result.override_library or not is_result(original):
         return None
     return original if stored_on(original).source == stored.source and result.users_collection else None
@@ -55,7 +58,9 @@ def _point_at(result: Object, source: Object) -> None:
     result.parent, result.matrix_parent_inverse = source, inverse
     for name in {attachment.CONSTRAINT, attachment.PIVOT}.intersection(result.constraints.keys()):
         cast(Any, result.constraints[name]).target = source
-    results.own_curve(result)
+    results.own_data(result)
     results.set_source(result, source)
+    if is_surface(result):
+        stored.surface_id = result.name
     stored.source_homes = results.homes_named(source.users_collection)
     animation.follow(source, result)

@@ -19,7 +19,7 @@ class Follower(NamedTuple):
 
 def of(result: Object) -> list[Follower]:
     source = stored_on(result).source
-    if source is None or source.type != "CURVE":
+    if source is None or source.type != "CURVE" or result.type != "CURVE":
         return []
     users = cast(set[Object], bpy.data.user_map(subset=[source], value_types={"OBJECT"})[source]) - {source, result}
     return [

@@ -1,8 +1,6 @@
 """What the user meant by what Blender's own tools have just done to a result or its source."""
 
-from typing import cast
-
-from bpy.types import Curve, Object
+from bpy.types import Object
 from mathutils import Matrix
 
 from . import animation, attachment, bevels, handwork, origins, placement, undoing
@@ -37,7 +35,7 @@ def follow_moves(result: Object, *, source_moved: bool, reshaped: bool) -> bool:
 def follow_reshaping(result: Object) -> bool:
     """Tell the panel whether the result's own points are edited. Return whether it needs an update now."""
     stored, uid = stored_on(result), result.session_uid
-    stored.spline_count = len(cast(Curve, result.data).splines)
+    stored.spline_count = handwork.part_count(result)
     if result.mode == "EDIT":
         _in_edit_mode.add(uid)
         return False

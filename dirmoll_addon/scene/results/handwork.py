@@ -1,51 +1,72 @@
 """What a user has done to a result's own points. An update makes new points, so that must be saved first."""
 
+import json
 import zlib
 from contextlib import suppress
 from typing import Any, cast
 
-from bpy.types import Curve, Object
+import numpy as np
+from bpy.types import Curve, Mesh, Object
 
-from .. import bulk, compat, drivers, homes
+from ...core.arrays import Floats
+from .. import bulk, compat, drivers, homes, quads
 from . import placement
-from .stored import stored_on
+from .stored import is_surface, stored_on
 
 POINT_VALUES = (("co", 4), ("radius", 1), ("tilt", 1), ("weight_softbody", 1))
+LANDMARKS = 32
+GOLDEN_RATIO = (1 + 5**0.5) / 2
+"""Its multiples fall into step with no row of a grid."""
 
 
 def remember(result: Object) -> None:
     """Note that the points, as they are now, are ours."""
-    stored, curve = stored_on(result), cast(Curve, result.data)
-    stored.points_digest, stored.spline_count, stored.edited = _digest(curve), len(curve.splines), False
+    stored = stored_on(result)
+    stored.points_digest, stored.spline_count, stored.edited = digest_of(result), part_count(result), False
     stored.seen_digest = stored.points_digest
+    if is_surface(result):
+        stored.landmarks = json.dumps(landmarks(result).tolist())
+
+
+def part_count(result: Object) -> int:
+    """What grows when another object is joined into it: a curve's splines, or a surface's vertices."""
+    data: Any = result.data
+    return len(data.vertices if is_surface(result) else data.splines)
+
+
+def landmarks(surface: Object) -> Floats:
+    """A few of its points from all over, enough to tell a transform of the whole from handwork."""
+    points = quads.positions(cast(Mesh, surface.data))
+    return points[(np.arange(min(LANDMARKS, len(points))) * GOLDEN_RATIO % 1 * len(points)).astype(np.intp)]
 
 
 def is_on(result: Object) -> bool:
     """Whether its points are edited, keyed, driven or have shape keys."""
-    curve = cast(Curve, result.data)
-    return _is_animated(curve) or _digest(curve) != stored_on(result).points_digest
+    return _is_animated(result.data) or digest_of(result) != stored_on(result).points_digest
 
 
 def notice(result: Object) -> None:
     """Note the same for the panel, and the points as they are now."""
-    stored, curve = stored_on(result), cast(Curve, result.data)
-    stored.seen_digest = _digest(curve)
-    stored.edited = _is_animated(curve) or stored.seen_digest != stored.points_digest
+    stored = stored_on(result)
+    stored.seen_digest = digest_of(result)
+    stored.edited = _is_animated(result.data) or stored.seen_digest != stored.points_digest
 
 
 def digest_of(result: Object) -> str:
-    return _digest(cast(Curve, result.data))
+    data: Any = result.data
+    return _mesh_digest(data) if is_surface(result) else _curve_digest(data)
 
 
 def is_new(result: Object) -> bool:
     """Whether its points have changed since they were last written or noticed."""
-    return _digest(cast(Curve, result.data)) != stored_on(result).seen_digest
+    return digest_of(result) != stored_on(result).seen_digest
 
 
 def set_aside(result: Object) -> Object:
     """Move the handwork to a plain copy of the result, which is returned."""
-    copy, curve = result.copy(), cast(Curve, result.data)
-    copy.data = curve.copy()
+    data: Any = result.data
+    copy = result.copy()
+    copy.data = data.copy()
     copy.name = copy.data.name = f"{result.name} Edited"
     copy.property_unset("dirmoll")
     placement.release(copy, stored_on(result).source)
@@ -59,27 +80,32 @@ def set_aside(result: Object) -> Object:
         copy.select_set(False)
 
     result.shape_key_clear()
-    if animation := curve.animation_data:
+    if animation := data.animation_data:
         for driver in _of_points(animation.drivers):
             animation.drivers.remove(driver)
-        if _of_points(compat.existing_fcurves(curve)):
+        if _of_points(compat.existing_fcurves(data)):
             animation.action = animation.action.copy()
-            keyed = compat.fcurves(curve)
+            keyed = compat.fcurves(data)
             for each in _of_points(keyed):
                 keyed.remove(each)
     return copy
 
 
-def _is_animated(curve: Curve) -> bool:
-    animation = curve.animation_data
-    return bool(curve.shape_keys or (animation and _of_points([*compat.existing_fcurves(curve), *animation.drivers])))
+def _is_animated(data: Any) -> bool:
+    animation = data.animation_data
+    return bool(data.shape_keys or (animation and _of_points([*compat.existing_fcurves(data), *animation.drivers])))
 
 
 def _of_points(fcurves: Any) -> list[Any]:
-    return [fcurve for fcurve in fcurves if ".points[" in fcurve.data_path]
+    return [fcurve for fcurve in fcurves if ".points[" in fcurve.data_path or "vertices[" in fcurve.data_path]
 
 
-def _digest(curve: Curve) -> str:
+def _mesh_digest(mesh: Mesh) -> str:
+    digest = zlib.crc32(quads.corner_values(mesh, "vert").data, zlib.crc32(quads.positions(mesh).ravel().data))
+    return f"{digest:08x} {len(mesh.edges)}"
+
+
+def _curve_digest(curve: Curve) -> str:
     digest = zlib.crc32(bulk.get(curve.splines, "use_cyclic_u", dtype=bool).tobytes())
     kinds = set()
     for spline in curve.splines:

@@ -6,9 +6,10 @@ from typing import Any, cast
 
 import numpy as np
 from bpy.types import Object
+from mathutils.kdtree import KDTree
 
 from ...core.arrays import Floats, Ints
-from .. import splines
+from .. import quads, splines
 
 
 @contextmanager
@@ -23,6 +24,24 @@ def kept_in_place(result: Object) -> Iterator[None]:
         held = np.intersect1d(np.array(hook.vertex_indices, dtype=int), np.arange(len(before)))
         found = np.flatnonzero(np.isin(_nearest(after, before), held))
         hook.vertex_indices_set((found if len(found) else np.unique(_nearest(before[held], after))).tolist())
+
+
+@contextmanager
+def kept_on_a_mesh(result: Object) -> Iterator[None]:
+    """Around a rewrite of a surface. Each hook then holds the points that are nearest to those that it held."""
+    hooks: list[Any] = [modifier for modifier in result.modifiers if modifier.type == "HOOK"]
+    mesh: Any = result.data
+    before = quads.positions(mesh) if hooks else np.zeros(0)
+    yield
+    if len(before) in (0, len(mesh.vertices)):
+        return
+    tree = KDTree(len(before))
+    for index, point in enumerate(before.tolist()):
+        tree.insert(point, index)
+    tree.balance()
+    nearest = np.array([tree.find(point)[1] for point in quads.positions(mesh)])
+    for hook in hooks:
+        hook.vertex_indices_set(np.flatnonzero(np.isin(nearest, hook.vertex_indices[:])).tolist())
 
 
 def _shares(result: Object) -> Floats:

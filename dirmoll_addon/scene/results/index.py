@@ -3,14 +3,14 @@
 It holds names and numbers only, never objects, which undo frees.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import bpy
 from bpy.types import Object
 
 from . import carrier
-from .stored import is_result, stored_on
+from .stored import is_result, is_surface, stored_on
 
 MOST_LOOKUPS = 16
 """Blender finds an object by walking its list, so for more than this one walk over them all is faster."""
@@ -38,7 +38,18 @@ def forget_if_relinked(result: Object) -> None:
 
 
 def results_of(source: Object) -> list[Object]:
+    """Its curves."""
+    return [result for result in dependents_of(source) if not is_surface(result)]
+
+
+def dependents_of(source: Object) -> list[Object]:
+    """Its curves and its surfaces."""
     return _resolved(source.session_uid)
+
+
+def surface_for(obj: Object) -> Object | None:
+    """The surface that an object is, or is the source of."""
+    return obj if is_surface(obj) else _first_usable(filter(is_surface, dependents_of(obj)))
 
 
 def source_uids() -> Collection[int]:
@@ -69,7 +80,16 @@ def result_for(obj: Object | None) -> Object | None:
         return obj
     if carrier.is_carrier(obj):
         return obj.parent if is_result(obj.parent) else None
-    return next((result for result in results_of(obj) if result.is_editable and result.users_collection), None)
+    return surface_for(obj) or _first_usable(results_of(obj))
+
+
+def curve_for(obj: Object) -> Object | None:
+    """The same, but never the surface of a source, which may have curves beside it."""
+    return result_for(obj) if is_result(obj) or carrier.is_carrier(obj) else _first_usable(results_of(obj))
+
+
+def _first_usable(results: Iterable[Object]) -> Object | None:
+    return next((result for result in results if result.is_editable and result.users_collection), None)
 
 
 def _by_source() -> dict[int, list[Key]]:

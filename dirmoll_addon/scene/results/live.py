@@ -3,14 +3,15 @@
 import inspect
 import time
 from pathlib import Path
+from typing import Any
 
 import bpy
 from bpy.types import Object
 
 from ...core.errors import DirmollError
 from .. import migration, results
-from . import handwork, index, notices
-from .stored import stored_on
+from . import handwork, index, layers, notices, surfaces
+from .stored import is_surface, stored_on
 
 HEAVY_SECONDS = 0.08
 """A result that takes longer than this does not follow the mouse. It updates when the mouse rests."""
@@ -29,6 +30,11 @@ class _State:
 
 
 state = _State()
+
+
+def kind_of(result: Object) -> Any:
+    """The module that makes it. Both have `reread`, `is_current`, `Plan`, `plan`, `replan`, `overwrite` and `apply`."""
+    return surfaces if is_surface(result) else results
 
 
 def settings_changed(result: Object) -> None:
@@ -51,14 +57,18 @@ def refresh(result: Object, *, now: bool = False) -> None:
         migration.migrate()
     state.busy, started = True, time.perf_counter()
     try:
-        reading = results.reread(result)
-        stale, error = not results.is_current(result, reading), ""
-        if stale and stored.live and result.mode != "EDIT":
+        kind = kind_of(result)
+        reading = kind.reread(result)
+        stale, error = not kind.is_current(result, reading), ""
+        if stale and stored.live and result.mode == "OBJECT":
             results.check_writable(result)
-            stored.edited = handwork.is_on(result)
+            plan = None if handwork.is_on(result) else kind.Plan.of(reading)
+            stored.edited = plan is None or (kind is surfaces and layers.are_in_the_way(result, plan.surfaced))
             if not stored.edited:
-                results.overwrite(results.Plan.of(reading), result)
+                kind.overwrite(plan, result)
                 stale, state.seconds[uid] = False, time.perf_counter() - started
+        elif not stale and stored.edited and result.mode == "OBJECT":
+            stored.edited = handwork.is_on(result)
     except DirmollError as fault:
         stale, error = True, str(fault)
     finally:

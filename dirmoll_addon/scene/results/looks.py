@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from bpy.types import ID, Curve, Object
@@ -55,16 +55,16 @@ def look_of(source: Object, last_seen: str) -> str:
     return json.dumps(look | {"materials": materials}, default=lambda block: _name_of(block, source, last_seen))
 
 
-def follow_look(source: Object, curve: Curve, last_seen: str) -> None:
+def follow_look(source: Object, data: Any, last_seen: str) -> None:
     """Copy what has changed on the source since it was last seen, so that the user's changes to the result stay."""
     before, now = json.loads(last_seen or "{}"), json.loads(look_of(source, last_seen))
     for name, value in _look(source).items():
         if name in BY_POINTS or before.get(name, ...) == now.get(name, ...):
             continue
         if name == "materials":
-            _follow_materials(curve, value, before.get(name, []), source)
-        else:
-            setattr(curve, name, value)
+            _follow_materials(data, value, before.get(name, []), source)
+        elif isinstance(data, Curve):
+            setattr(data, name, value)
 
 
 def bevel_by_length(curve: Curve) -> None:
@@ -85,9 +85,9 @@ def _name_of(block: ID, source: Object, last_seen: str) -> str:
     return block.name_full if in_full else block.name
 
 
-def _follow_materials(curve: Curve, materials: list[Any], names_before: list[str | None], source: Object) -> None:
+def _follow_materials(data: Any, materials: list[Any], names_before: list[str | None], source: Object) -> None:
     """Slot by slot, because clearing them would reset the splines' material indices. The user's own choices stay."""
-    slots = cast(Any, curve.materials)
+    slots = data.materials
     names = [slot and _name_of(slot, source, json.dumps(names_before)) for slot in slots]
     is_ours = [name is None or names_before[index : index + 1] == [name] for index, name in enumerate(names)]
     while len(slots) > len(materials) and is_ours[len(slots) - 1]:

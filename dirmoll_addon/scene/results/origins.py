@@ -1,5 +1,6 @@
 """Set Origin and Apply Transform on a result. They rewrite all its points, which is no handwork."""
 
+import json
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from mathutils import Matrix
 from ...core.arrays import Floats
 from .. import bulk, splines
 from . import carrier, handwork, placement
-from .stored import stored_on
+from .stored import is_surface, stored_on
 
 ROUNDING = 1e-5
 """As a share of the largest coordinate."""
@@ -76,9 +77,12 @@ def obstacle_of(source: Object) -> str:
 
 
 def _before_and_now(result: Object) -> tuple[Floats, Floats]:
-    """The carrier's mesh has the points as they were written. Both are empty if they do not pair up."""
-    own, now = carrier.carrier_of(result), splines.values(_data(result), "co", 4)[:, :3].astype(float)
-    before = bulk.get(_data(own).vertices, "co", 3).astype(float) if own else now[:0]
+    """A curve's carrier has the points as they were written. Both are empty if they do not pair up."""
+    if is_surface(result):
+        before, now = np.array(json.loads(stored_on(result).landmarks)), handwork.landmarks(result).astype(float)
+    else:
+        own, now = carrier.carrier_of(result), splines.values(_data(result), "co", 4)[:, :3].astype(float)
+        before = bulk.get(_data(own).vertices, "co", 3).astype(float) if own else now[:0]
     return (before, now) if len(before) == len(now) else (now[:0], now[:0])
 
 

@@ -7,14 +7,14 @@ from bpy.types import Object
 from ...core.arrays import Flags
 from ..sources import meshes
 from . import index
-from .stored import stored_on
+from .stored import is_result, stored_on
 
 
 def result_for(obj: Object) -> Object | None:
     """The result that Mollify would update. Selected edges belong to one only if they extend or trim its own."""
     selected = meshes.selected_edges(obj)
-    if selected is None or selected.sum() < 2:
-        return index.result_for(obj)
+    if selected is None or is_result(obj) or selected.sum() < 2:
+        return index.curve_for(obj)
     differences = {}
     for result in index.results_of(obj):
         if result.is_editable and result.users_collection:

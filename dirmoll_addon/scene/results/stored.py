@@ -8,7 +8,9 @@ from bpy.types import Object, PropertyGroup, Scene
 
 from .. import compat, drivers
 from ..properties import FORMAT_VERSION, UNSAVED, StoredSettings, announce_change, figure
+from ..properties.surfaces import SurfaceProperties
 from ..sources.meshes import FOLLOWED
+from . import tint
 
 listeners: list[Callable[[Object], None]] = []
 """Called with a result when one of its settings changes. The live update adds itself here."""
@@ -33,7 +35,7 @@ class StoredDefaults(StoredSettings, PropertyGroup):
         """Nothing depends on the defaults until Mollify is pressed."""
 
 
-class StoredResult(StoredSettings, PropertyGroup):
+class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
     bl_idname = "DIRMOLL_PG_result"
 
     def settings_changed(self) -> None:
@@ -42,7 +44,9 @@ class StoredResult(StoredSettings, PropertyGroup):
 
     def show_or_hide_carrier(self) -> None:
         """Exporters take hidden objects too, so there is no tube at all unless it is set to render."""
-        carrier, result = self.carrier, self.id_data
+        carrier, result = self.carrier, cast(Object, self.id_data)
+        if is_surface(result) and result.is_editable:
+            tint.render(result, self.render_colors)
         if carrier is None or carrier.parent != result:
             return
         if tube := next((modifier for modifier in carrier.modifiers if modifier.type == "NODES"), None):
@@ -62,6 +66,9 @@ class StoredResult(StoredSettings, PropertyGroup):
 
     if TYPE_CHECKING:
         version: int
+        surface_id: str
+        layers: str
+        landmarks: str
         source: Object | None
         carrier: Object | None
         live: bool
@@ -109,10 +116,13 @@ class StoredResult(StoredSettings, PropertyGroup):
         show_label: bool
     else:
         version: IntProperty(name="Format Version", description="0 on objects that are not results", options=UNSAVED)
+        surface_id: StringProperty(name="Surface", description="Empty on a curve. A duplicate starts with the same one")
+        layers: StringProperty(name="Layers", description="A digest of each attribute that a surface was given")
+        landmarks: StringProperty(name="Landmarks", description="Some of a surface's points, as they were written")
         source: PointerProperty(
             type=Object,
             name="Source",
-            description="The object whose vertices this curve follows",
+            description="The object whose vertices this result follows",
             poll=lambda stored, other: other != stored.id_data and not other.dirmoll.version,
             update=announce_change,
         )
@@ -193,7 +203,7 @@ class StoredResult(StoredSettings, PropertyGroup):
         )
         render_colors: BoolProperty(
             name="Render",
-            description="Put the curvature colours on a tube, for renders and exports",
+            description="Put the curvature colours on a tube, or on the surface, for renders and exports",
             options=UNSAVED,
             update=_show_colors,
         )
@@ -229,4 +239,12 @@ def defaults_on(scene: Scene | None) -> StoredDefaults:
 
 
 def is_result(obj: Object | None) -> bool:
-    return obj is not None and obj.type == "CURVE" and stored_on(obj).version > 0
+    """A curve or a surface."""
+    if obj is None or obj.type not in {"CURVE", "MESH"}:
+        return False
+    stored = stored_on(obj)
+    return stored.version > 0 and bool(stored.surface_id) == (obj.type == "MESH")
+
+
+def is_surface(obj: Object | None) -> bool:
+    return obj is not None and obj.type == "MESH" and is_result(obj)

@@ -4,6 +4,7 @@ Blender stores an undo step before our handler runs. Undoing keeps any data that
 evaluates only what the step itself changed. So what the handler did would outlast the undo, in the data or on screen.
 """
 
+import zlib
 from collections import defaultdict, deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -15,7 +16,7 @@ from mathutils import Matrix
 
 from ...core.errors import DirmollError
 from ...job.settings import Settings
-from .. import sources
+from .. import quads, sources
 from . import handwork, index, live, origins, placement
 from .stored import stored_on
 
@@ -85,6 +86,8 @@ def _state_of(source: Object) -> dict[str, Any]:
 
 
 def _points_digest(source: Object) -> str:
+    if source.type == "MESH":
+        return str(zlib.crc32(quads.positions(cast(Any, source.data)).ravel().data))
     with suppress(DirmollError):
         return sources.read(source, Settings()).digest()
     return ""

@@ -1,14 +1,12 @@
 """Small repairs after users delete, duplicate, hide or move our objects with Blender's own tools."""
 
-from typing import cast
-
 import bpy
-from bpy.types import Collection, Curve, Object, ViewLayer
+from bpy.types import Collection, Object, ViewLayer
 
 from .. import results
 from ..properties import FORMAT_VERSION
-from . import attachment, cages, carrier, gestures, index, live, placement
-from .stored import is_result, stored_on
+from . import attachment, cages, carrier, gestures, handwork, index, live, placement
+from .stored import is_result, is_surface, stored_on
 
 
 def keep_orphans_in_place() -> None:
@@ -20,17 +18,17 @@ def keep_orphans_in_place() -> None:
 
 def is_converted(obj: Object) -> bool:
     """Whether it was a result until Blender converted it to another type."""
-    return obj.type != "CURVE" and 0 < stored_on(obj).version <= FORMAT_VERSION
+    return not is_result(obj) and 0 < stored_on(obj).version <= FORMAT_VERSION
 
 
 def detach_joined() -> None:
-    """Call when objects have come or gone. A result that gained splines at that moment had others joined into it."""
+    """Call when objects have come or gone. A result that gained parts at that moment had others joined into it."""
     joined = [
         result
         for result in index.our_results()
         if result.mode != "EDIT"
         and not result.override_library
-        and len(cast(Curve, result.data).splines) > stored_on(result).spline_count
+        and handwork.part_count(result) > stored_on(result).spline_count
     ]
     if not joined:
         return
@@ -72,7 +70,7 @@ def _keep_together(result: Object, homes: dict[Object, list[Collection]]) -> Non
     if moved := bool(result in homes and source_homes and source_homes != stored.source_homes):
         stored.source_homes = source_homes
         attachment.follow_collections(result, stored.source)
-    if own is None and result in homes:
+    if own is None and result in homes and not is_surface(result):
         live.refresh(result)
     elif own is not None and (moved or homes.get(own) != homes.get(result)):
         attachment.follow_collections(own, result)

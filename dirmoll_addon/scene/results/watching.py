@@ -23,7 +23,7 @@ class Updates:
         for change in depsgraph.updates if sources else ():
             obj = cast(Object, change.id.original)
             if (uid := obj.session_uid) in sources or uid in made:
-                self.results |= dict.fromkeys([obj] if is_result(obj) else index.results_of(obj))
+                self.results |= dict.fromkeys([obj] if is_result(obj) else index.dependents_of(obj))
                 if change.is_updated_transform:
                     self.moved.add(uid)
                 if change.is_updated_geometry:

@@ -27,10 +27,8 @@ IGNORED_KEYS = (
     "Its source's shape keys are not followed. Turn on Deformed: give deformed=True in a script, or --deformed to the "
     "command"
 )
-NOT_PLAYED = (
-    "Its source's deformation is animated, which it does not follow in playback and renders. "
-    "The Mollify Curve modifier does"
-)
+PLAYED = ". The Mollify Curve modifier does"
+NOT_PLAYED = f"Its source's deformation is animated, which it does not follow in playback and renders{PLAYED}"
 _stand_ins: list[Object] = []
 
 
@@ -39,8 +37,8 @@ def has_shape_keys(source: Object) -> bool:
     return keys is not None and len(keys.key_blocks) > 1
 
 
-def warning_for(source: Object, settings: Settings) -> str:
-    if not settings.deformed:
+def warning_for(source: Object, deformed: bool) -> str:
+    if not deformed:
         return IGNORED_KEYS if has_shape_keys(source) else ""
     movers = [getattr(modifier, "object", None) for modifier in _enabled(source)]
     owners = filter(None, [getattr(source.data, "shape_keys", None), *movers])

@@ -20,13 +20,13 @@ FOLLOWED = "dirmoll_edges"
 """The edge attribute that remembers which edges were selected for a mesh's first result."""
 NET = (
     "it is a surface, whose edges meet at junctions and make no path. In Edit Mode, select the edges to follow, "
-    "such as a loop (Alt+click), and press Mollify there"
+    "such as a loop (Alt+click), and press Mollify there. To smooth a grid of quads itself, use Mollify Surface"
 )
 
 
 def read(source: Object, settings: Settings, followed: Flags | None = None, attribute: str = FOLLOWED) -> Polylines:
     """Along the given edges, or else those that the attribute marks, or else all."""
-    with _current(source) as mesh:
+    with current(source) as mesh:
         edges = bulk.get(mesh.edges, "vertices", 2, np.int32)
         if followed is None:
             followed = bulk.get_attribute(mesh, attribute, "EDGE")
@@ -44,14 +44,14 @@ def selected_edges(source: Object) -> Flags | None:
     """The edges that are selected in Edit Mode, if it is a mesh that has any."""
     if source.type != "MESH" or source.mode != "EDIT":
         return None
-    with _current(source) as mesh:
+    with current(source) as mesh:
         edges = bulk.get(mesh.edges, "select", dtype=bool)
     return edges if edges.any() else None
 
 
 def followed_edges(source: Object, attribute: str) -> Flags:
     """Those that the attribute marks. Without it, all."""
-    with _current(source) as mesh:
+    with current(source) as mesh:
         marks = bulk.get_attribute(mesh, attribute, "EDGE")
         return np.ones(len(mesh.edges), dtype=bool) if marks is None else marks != 0
 
@@ -81,7 +81,7 @@ def select(source: Object, elements: Ints) -> None:
 
 
 def selected(source: Object) -> Flags:
-    with _current(source) as mesh:
+    with current(source) as mesh:
         return bulk.get(mesh.vertices, "select", dtype=bool)
 
 
@@ -112,7 +112,7 @@ def _is_a_net(counts: Ints, cyclic: Flags) -> bool:
 
 
 @contextmanager
-def _current(source: Object) -> Iterator[Mesh]:
+def current(source: Object) -> Iterator[Mesh]:
     """The mesh with its edits in progress. `update_from_editmode` would do, but it sets off another update."""
     mesh = cast(Mesh, source.data)
     if source.is_evaluated:

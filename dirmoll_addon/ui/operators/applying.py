@@ -14,7 +14,7 @@ MOST_REMARKS = 5
 
 
 class DIRMOLL_OT_apply(DirmollOperator):
-    """Put the smooth curve into the source object itself, and remove the result. The source's old points are gone"""
+    """Put the smooth shape into the source object itself, and remove the result. The source's old points are gone"""
 
     bl_idname, bl_label = "dirmoll.apply", "Apply"
 
@@ -41,7 +41,7 @@ class DIRMOLL_OT_apply(DirmollOperator):
 def _all_chosen_results(context: Context) -> list[Object]:
     """A chosen mesh stands for all of its results."""
     meshes = [obj for obj in chosen_objects(context) if obj.type == "MESH"]
-    others = [result for mesh in meshes for result in index.results_of(mesh) if result.users_collection]
+    others = [result for mesh in meshes for result in index.dependents_of(mesh) if result.users_collection]
     return list(dict.fromkeys(others + chosen_results(context)))
 
 

@@ -11,7 +11,7 @@ from ...job.settings import Settings
 from ...scene import migration
 from ...scene.properties import settings_of
 from ...scene.results import index
-from ...scene.results.stored import defaults_on, stored_on
+from ...scene.results.stored import defaults_on, is_surface, stored_on
 
 
 class DirmollOperator(Operator):
@@ -50,13 +50,13 @@ def chosen_results(context: Context) -> list[Object]:
 
 
 def shown_settings(context: Context) -> Settings:
-    """What the sidebar shows: the active result's settings, or those that the next one will get."""
-    result = index.result_for(context.active_object)
-    return settings_of(stored_on(result) if result else defaults_on(context.scene))
+    """What the sidebar shows: the active result's settings, or those that the next curve will get."""
+    result = context.active_object and index.curve_for(context.active_object)
+    return settings_of(stored_on(result) if result and not is_surface(result) else defaults_on(context.scene))
 
 
 def needs_result(operator: type[Operator], context: Context) -> bool:
-    operator.poll_message_set("Select a mollified curve or its source")
+    operator.poll_message_set("Select a mollified curve or surface, or its source")
     return bool(chosen_results(context))
 
 

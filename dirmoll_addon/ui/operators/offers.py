@@ -1,17 +1,20 @@
 """What the panel offers when it sees a need: for a bevel, for what follows the source, and for several results."""
 
 from dataclasses import replace
+from typing import Any
 
 from bpy.types import Context
 
 from ...core.errors import DirmollError
 from ...scene import results
 from ...scene.properties import settings_of
-from ...scene.results import bevels, followers, index
-from ...scene.results.stored import stored_on
+from ...scene.results import bevels, followers, index, live, surfaces
+from ...scene.results.stored import is_surface, stored_on
 from ...scene.sources import choices
 from .base import chosen_results
 from .results import ResultOperator
+
+WAYS_OF_READING = (*choices.NAMES, "join", "arrange")
 
 
 class DIRMOLL_OT_fit_bevel(ResultOperator):
@@ -63,11 +66,14 @@ class DIRMOLL_OT_copy_to_selected(ResultOperator):
         others = [result for result in chosen_results(context) if result != active]
         if active is None or not others:
             raise DirmollError("Select the results to copy to, and then the one to copy from")
-        settings, plans = settings_of(stored_on(active)), []
+        if odd := [result for result in others if result.type != active.type]:
+            raise DirmollError(f"'{odd[0].name}' and '{active.name}' are a curve and a surface, whose settings differ")
+        kind, plans = live.kind_of(active), []
+        settings: Any = surfaces.settings_for(active) if is_surface(active) else settings_of(stored_on(active))
         for result in others:
-            own = {name: getattr(stored_on(result), name) for name in (*choices.NAMES, "join")}
-            plans.append(results.plan(results.required_source(result), replace(settings, **own), result))
-        self.tell(context, [results.apply(plan, result) for plan, result in zip(plans, others, strict=True)])
+            own = {name: getattr(stored_on(result), name) for name in WAYS_OF_READING if hasattr(settings, name)}
+            plans.append(kind.plan(results.required_source(result), replace(settings, **own), result))
+        self.tell(context, [kind.apply(plan, result) for plan, result in zip(plans, others, strict=True)])
 
 
 CLASSES = (DIRMOLL_OT_fit_bevel, DIRMOLL_OT_even_steps, DIRMOLL_OT_retarget, DIRMOLL_OT_copy_to_selected)

@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING, Any, cast
 import bpy
 import numpy as np
 from bpy.props import BoolProperty
-from bpy.types import Context, Event, Object
+from bpy.types import Context, Event, Mesh, Object
 
 from ...core.errors import DirmollError
 from ...job.polylines import Polylines
 from ...job.settings import Settings
 from ...scene import results, sources, splines
 from ...scene.properties import UNSAVED, SettingProperties, given_values, keywords_of, settings_of
-from ...scene.results import cages, index, selections
-from ...scene.results.stored import stored_on
-from ...scene.sources import choices
+from ...scene.results import cages, index, live, selections
+from ...scene.results.stored import is_surface, stored_on
+from ...scene.sources import choices, grids, meshes
 from .. import fields
 from ..wording import left_vertices, verdict
 from .base import (
@@ -68,6 +68,9 @@ class DIRMOLL_OT_mollify(SettingProperties, ResultOperator):
         return bool(chosen_objects(context))
 
     def invoke(self, context: Context, _event: Event) -> Any:
+        if all(map(is_meant_as_a_surface, chosen_objects(context))):
+            context.window_manager.popup_menu(_offer_a_surface, title="A Grid of Quads", icon="MESH_GRID")
+            return {"CANCELLED"}
         for name, value in button_keywords(context, given_values(self)).items():
             setattr(self, name, value)
         if not self.properties.is_property_set("hide_cage"):
@@ -110,7 +113,8 @@ class DIRMOLL_OT_mollify(SettingProperties, ResultOperator):
         made = [results.apply(plan, result) for plan, result in plans]
         select_only(context, made)
         for reading in new if self.hide_cage else ():
-            cages.hide_when_in_the_way(reading.source)
+            if sources.is_only_a_cage(reading.source):
+                cages.hide_when_in_the_way(reading.source)
         self.warn("\n".join(remarks[:5]))
         self.tell(context, made)
         if any(plan.reading.followed_edges is not None for plan, _ in plans):
@@ -134,14 +138,14 @@ class DIRMOLL_OT_update(ResultOperator):
         for newer in [result for result in chosen if stored_on(result).is_newer]:
             self.warn(f"'{newer.name}': {results.NEWER}")
             chosen.remove(newer)
-        plans = [results.replan(result) for result in chosen]
-        if any(result.mode == "EDIT" for result in chosen):
+        plans = {result: live.kind_of(result).replan(result) for result in chosen}
+        if any(result.mode != "OBJECT" for result in chosen):
             object_mode(context)
-        self.tell(context, [results.apply(plan, result) for plan, result in zip(plans, chosen, strict=True)])
+        self.tell(context, [live.kind_of(result).apply(plan, result) for result, plan in plans.items()])
 
 
 class DIRMOLL_OT_detach(ResultOperator):
-    """Turn the selected results into plain curves that no longer follow their sources"""
+    """Turn the selected results into plain curves or meshes that no longer follow their sources"""
 
     bl_idname, bl_label = "dirmoll.detach", "Detach"
 
@@ -195,6 +199,21 @@ class DIRMOLL_OT_add_path(DirmollOperator):
         source.location = context.scene.cursor.location
         results.apply(results.plan(source, Settings()))
         select_only(context, [source])
+
+
+def is_meant_as_a_surface(obj: Object) -> bool:
+    """A single face is followed round its edge, and some selected edges are followed too."""
+    if obj.type != "MESH" or selections.result_for(obj) is not None:
+        return is_surface(obj)
+    selected = meshes.selected_edges(obj)
+    return (selected is None or bool(selected.all())) and len(cast(Mesh, obj.data).polygons) > 1 and grids.is_grid(obj)
+
+
+def _offer_a_surface(menu: Any, _context: Context) -> None:
+    menu.layout.operator_context = "INVOKE_DEFAULT"
+    menu.layout.operator("dirmoll.mollify_surface", icon="SURFACE_NSURFACE")
+    menu.layout.separator()
+    menu.layout.label(text="For a curve, select the edges to follow in Edit Mode")
 
 
 def button_keywords(context: Context, given: dict[str, Any]) -> dict[str, Any]:

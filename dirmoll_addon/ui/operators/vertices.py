@@ -29,6 +29,8 @@ class VertexOperator(DirmollOperator):
     def run(self, context: Context) -> None:
         count, edited = 0, [obj for obj in chosen_objects(context) if not is_result(obj)]
         for source in edited:
+            if index.curve_for(source) is None:
+                results.check_curve(index.surface_for(source))
             if source.type == "CURVE" and source.soft_body:
                 raise DirmollError(f"'{source.name}': its Soft Body uses the weights that would hold these values")
         for source in edited:

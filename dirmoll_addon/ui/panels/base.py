@@ -9,6 +9,12 @@ from ...scene.results.stored import StoredResult, defaults_on, stored_on
 
 
 def shown_result(context: Context) -> StoredResult | None:
+    """What the panels for curves alone show."""
+    stored = shown_curve_or_surface(context)
+    return None if stored is None or stored.surface_id else stored
+
+
+def shown_curve_or_surface(context: Context) -> StoredResult | None:
     """What the active object's result stores, whether the result or its source is active."""
     result = index.result_for(context.active_object)
     return stored_on(result) if result else None
@@ -24,15 +30,23 @@ class SettingsPanel(SidebarPanel):
     bl_parent_id = "DIRMOLL_PT_main"
     bl_options = {"DEFAULT_CLOSED"}
     needs_result = False
+    suits_surfaces = True
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        stored = shown_result(context)
-        return not stored.is_newer if stored else not cls.needs_result
+        if (stored := shown_curve_or_surface(context)) is None:
+            return not cls.needs_result
+        return not stored.is_newer and (cls.suits_surfaces or not stored.surface_id)
 
     def draw(self, context: Context) -> None:
-        stored = shown_result(context)
-        self.draw_settings(context, self.layout, stored or defaults_on(context.scene), stored)
+        stored = shown_curve_or_surface(context)
+        if stored and stored.surface_id:
+            self.draw_surface(context, self.layout, stored)
+        else:
+            self.draw_settings(context, self.layout, stored or defaults_on(context.scene), stored)
+
+    def draw_surface(self, context: Context, layout: UILayout, stored: StoredResult) -> None:
+        raise NotImplementedError
 
     def draw_settings(self, context: Context, layout: UILayout, settings: Any, stored: StoredResult | None) -> None:
         raise NotImplementedError

@@ -7,17 +7,19 @@ from bpy.types import Context, Object, UILayout
 
 from ...core.errors import listed
 from ...scene import results, sources
-from ...scene.results import bevels, followers
-from ...scene.results.stored import StoredResult, defaults_on, stored_on
+from ...scene.results import bevels, followers, index
+from ...scene.results.stored import StoredResult, defaults_on, is_result, is_surface, stored_on
 from ...scene.rigs.stored import is_rig
+from ...scene.sources import grids
 from .. import fields, units
 from ..operators.base import chosen_results
 from ..operators.limits import REMEDIES
 from ..presets import DIRMOLL_PT_presets
 from ..wording import left_vertices, paragraphs, verdict
-from .base import SidebarPanel, shown_result
+from .base import SidebarPanel, shown_curve_or_surface
 
 EDITED = "You have edited this curve's own points, so its updates are paused."
+EDITED_MESH = "An update would lose your own work on this mesh, so its updates are paused."
 STRETCHED = "Its points crowd in the corners, which stretches the texture along the straights"
 
 
@@ -29,18 +31,23 @@ class DIRMOLL_PT_main(SidebarPanel):
         active = context.active_object
         return not is_rig(active) or active.type in sources.KINDS
 
-    def draw_header_preset(self, _context: Context) -> None:
-        DIRMOLL_PT_presets.draw_panel_header(self.layout)
+    def draw_header_preset(self, context: Context) -> None:
+        if not is_surface(index.result_for(context.active_object)):
+            DIRMOLL_PT_presets.draw_panel_header(self.layout)
 
     def draw(self, context: Context) -> None:
-        layout, stored = self.layout, shown_result(context)
+        layout, stored, active = self.layout, shown_curve_or_surface(context), context.active_object
         if stored and stored.is_newer:
-            paragraphs(context, layout, f"This curve: {results.NEWER}.", "ERROR")
+            paragraphs(context, layout, f"This {_noun(stored)}: {results.NEWER}.", "ERROR")
             return
-        button = layout.row()
-        button.scale_y = 1.5
-        button.operator("dirmoll.mollify", icon="SPHERECURVE")
-        fields.main(layout, stored or defaults_on(context.scene))
+        buttons, has_surface = layout.column(), bool(stored and stored.surface_id)
+        buttons.scale_y = 1.5
+        # Selected edges of a grid can have a curve beside its surface.
+        if not has_surface or (active.mode == "EDIT" and active.type == "MESH" and not is_surface(active)):
+            buttons.operator("dirmoll.mollify", icon="SPHERECURVE")
+        if has_surface or (not is_result(active) and grids.may_be_a_grid(active)):
+            buttons.operator("dirmoll.mollify_surface", icon="SURFACE_NSURFACE")
+        (fields.surface if has_surface else fields.main)(layout, stored or defaults_on(context.scene))
         if stored:
             self.draw_state(context, layout, stored)
 
@@ -51,7 +58,7 @@ class DIRMOLL_PT_main(SidebarPanel):
         for operator in ("edit_source", "apply", "detach"):
             grid.operator(f"dirmoll.{operator}")
         if results.source_of(result) is None:
-            paragraphs(context, layout, f"This curve: {results.NO_SOURCE}.", "ERROR")
+            paragraphs(context, layout, f"This {_noun(stored)}: {results.NO_SOURCE}.", "ERROR")
             layout.prop(stored, "source")
         elif stored.error:
             box = layout.box()
@@ -59,7 +66,7 @@ class DIRMOLL_PT_main(SidebarPanel):
             paragraphs(context, box, stored.error, "ERROR")
         elif stored.edited:
             box = layout.box()
-            paragraphs(context, box, EDITED, "PAUSE")
+            paragraphs(context, box, EDITED_MESH if stored.surface_id else EDITED, "PAUSE")
             box.operator("dirmoll.update", text="Keep a Copy and Update", icon="DUPLICATE")
         elif stored.stale:
             row = layout.row()
@@ -100,3 +107,7 @@ class DIRMOLL_PT_main(SidebarPanel):
                 buttons.operator("dirmoll.apply_remedy", text=label + amount).setting = name
         if stored.max_deviation:
             paragraphs(context, layout, "A larger Maximum Deviation gives it more room.", "INFO")
+
+
+def _noun(stored: StoredResult) -> str:
+    return "surface" if stored.surface_id else "curve"

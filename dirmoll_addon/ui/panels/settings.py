@@ -32,9 +32,19 @@ class DIRMOLL_PT_curvature(SettingsPanel):
         }
         figures(layout, rows)
 
+    def draw_surface(self, context: Context, layout: UILayout, stored: StoredResult) -> None:
+        legend.draw(layout.box(), context.scene, stored)
+        rows = {
+            "Measured Peak": units.curvature(context.scene, stored.peak_curvature),
+            "Vertex Error": units.distance(context.scene, stored.vertex_error),
+            "Points": f"{stored.point_count:,}",
+        }
+        figures(layout, rows)
+
 
 class DIRMOLL_PT_limits(SettingsPanel):
     bl_label = "Limits"
+    suits_surfaces = False
 
     def draw_settings(self, context: Context, layout: UILayout, settings: Any, stored: StoredResult | None) -> None:
         fields.limits(layout, settings)
@@ -70,6 +80,9 @@ class DIRMOLL_PT_shape(SettingsPanel):
     def draw_settings(self, context: Context, layout: UILayout, settings: Any, stored: StoredResult | None) -> None:
         fields.shape(layout, settings)
 
+    def draw_surface(self, context: Context, layout: UILayout, stored: StoredResult) -> None:
+        fields.surface_shape(layout, stored)
+
 
 class DIRMOLL_PT_source(SettingsPanel):
     bl_label = "Source"
@@ -82,6 +95,10 @@ class DIRMOLL_PT_source(SettingsPanel):
             layout.label(text=f"Keeps {stored.kept_count:,} of {stored.vertex_count:,} vertices", translate=False)
         if stored and stored.source and stored.source.type == "MESH":
             paragraphs(context, layout, SELECTING, "INFO")
+
+    def draw_surface(self, context: Context, layout: UILayout, stored: StoredResult) -> None:
+        layout.prop(stored, "source", text="")
+        fields.surface_source(layout, stored, is_loft=bool(stored.source and stored.source.type == "CURVE"))
 
 
 class DIRMOLL_PT_display(SettingsPanel):
@@ -103,6 +120,11 @@ class DIRMOLL_PT_display(SettingsPanel):
         comb.active = settings.show_comb
         comb.prop(settings, "comb_scale")
         comb.prop(settings, "comb_density")
+
+    def draw_surface(self, context: Context, layout: UILayout, stored: StoredResult) -> None:
+        column = fields.new_form(layout).column(heading="Colours", align=True)
+        column.prop(stored, "show_colors")
+        column.prop(stored, "render_colors")
 
 
 CLASSES = (

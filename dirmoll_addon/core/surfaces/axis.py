@@ -1,0 +1,99 @@
+"""One direction of a grid: the mollified chain as weights on the four vertices round each cell."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Ints, ratio
+from ..model.chains import Chains, Places
+from ..model.kernels import BUMP, Basis, basis_profiles
+
+BASES = (Basis(BUMP, 0), Basis(BUMP, 1))
+STRAIGHT_DENSITY = 0.25
+"""The straight part of a cell gets this much of the samples that even steps would give it."""
+NARROWEST_BEND = 0.02
+"""Samples crowd into no less than this share of a cell, so that single precision can tell them apart."""
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    chain: Chains
+    """It has the parameter that all rows share, and no shape."""
+    epsilon: float
+    gamma: float
+
+    @classmethod
+    def of(cls, spans: Floats, cyclic: bool, epsilon: float, gamma: float) -> "Axis":
+        """From the span of each cell."""
+        spans = spans if cyclic else np.append(spans, 0.0)
+        chain = Chains(np.zeros((1, len(spans))), np.array([0, len(spans)]), np.array([cyclic]), True, spans)
+        return cls(chain, epsilon, gamma)
+
+    @property
+    def cyclic(self) -> bool:
+        return bool(self.chain.cyclic[0])
+
+    @property
+    def cells(self) -> int:
+        return self.chain.size - (not self.cyclic)
+
+    @cached_property
+    def reach(self) -> Floats:
+        """Zero at an open end, which has no corner."""
+        return self.epsilon * self.chain.shorter * ~self.chain.is_end
+
+    def sample_count(self, per_cell: int) -> int:
+        return self.cells * per_cell + (not self.cyclic)
+
+    def places(self, t: Floats) -> Places:
+        """The cell of each parameter, and the offset in it. Past an open end, that is the end's cell."""
+        t = t % self.chain.period[0] if self.cyclic else t
+        cell = np.minimum(self.chain.locate(0, t), self.cells - 1)
+        return cell, t - self.chain.knots[cell]
+
+    def vertices(self, cell: Ints) -> Ints:
+        """(..., 4) the vertex before each cell, its own two, and the one after."""
+        following = self.chain.next
+        return np.stack([self.chain.previous[cell], cell, following[cell], following[following[cell]]], axis=-1)
+
+    def weights(self, cell: Ints, offset: Floats) -> Floats:
+        """(3, ..., 4) what those vertices add to the position, and to its first and second derivative."""
+        before, start, end, _ = np.moveaxis(self.vertices(cell), -1, 0)
+        span, zero = self.chain.span, np.zeros(offset.shape)
+        rate_before, rate, rate_after = (ratio(1.0, span[vertex]) + zero for vertex in (before, start, end))
+        share = offset / span[cell]
+        straight = np.array([[zero, 1 - share, share, zero], [zero, -rate, rate, zero], [zero] * 4])
+        kink_at_start = np.array([rate_before, -rate_before - rate, rate, zero])
+        kink_at_end = np.array([zero, rate, -rate - rate_after, rate_after])
+        bent = (
+            self._corner(start, offset, 1)[:, None] * kink_at_start
+            + self._corner(end, span[cell] - offset, -1)[:, None] * kink_at_end
+        )
+        return np.moveaxis(straight + bent, 1, -1)
+
+    def shares(self, per_cell: int) -> Floats:
+        """(cells, per_cell + 1) where the samples lie in each cell, from 0 to 1. Most go where it bends."""
+        cell = np.arange(self.cells)[:, None]
+        reach, span = self.epsilon * self.chain.shorter, self.chain.span[cell]
+        ahead, behind = (np.clip(reach[end] / span, NARROWEST_BEND, 0.5) for end in (cell, self.chain.next[cell]))
+        straight = 1 - ahead - behind
+        # An even run from 0 to 1 passes the first bend, the straight and the second bend, each at its own pace.
+        on_straight = STRAIGHT_DENSITY * straight
+        on_first, on_second = ((1 - on_straight) * bend / (ahead + behind) for bend in (ahead, behind))
+        even = np.linspace(0.0, 1.0, per_cell + 1)
+        shares = (
+            ahead * np.minimum(even / on_first, 1.0)
+            + np.clip((even - on_first) / STRAIGHT_DENSITY, 0.0, straight)
+            + behind * np.maximum(1 - (1 - even) / on_second, 0.0)
+        )
+        shares[:, 0], shares[:, -1] = 0.0, 1.0
+        return shares
+
+    def _corner(self, vertex: Ints, distance: Floats, direction: int) -> Floats:
+        """reach · h(distance / reach), which a kink of 1 adds to the chain, and two derivatives along the parameter."""
+        reach = self.reach[vertex] + np.zeros(distance.shape)
+        x = np.clip(ratio(distance, reach, 1.0), 0.0, 1.0)
+        conventional, directional = basis_profiles(BASES, x.ravel()).swapaxes(0, 1).reshape(2, 3, *x.shape)
+        h, slope, bend = (1 - self.gamma) * conventional + self.gamma * directional
+        return np.array([reach * h, direction * slope, ratio(bend, reach)])

@@ -1,0 +1,76 @@
+"""Reading a mesh of quads, or a curve's splines, as the grid of a surface."""
+
+from typing import Any, cast
+
+import numpy as np
+from bpy.types import Curve, Mesh, Object
+
+from ...core import checks
+from ...core.errors import DirmollError
+from ...job.grids import Grid
+from ...job.lofts import loft
+from ...job.quads import layout_of
+from ...job.settings import Settings
+from ...job.surfacing import SurfaceSettings, lively_per_cell
+from .. import bulk, quads
+from . import deforming, legacy, meshes
+
+FACETS = {"sharp_edge", "custom_normal"}
+"""They would put the source's facets back into the shading."""
+SMOOTHERS = {"SUBSURF", "MULTIRES"}
+
+
+def read(source: Object, settings: SurfaceSettings) -> Grid:
+    if source.type == "MESH":
+        with meshes.current(deforming.evaluated(source) if settings.deformed else source) as mesh:
+            return _of_mesh(mesh)
+    if source.type != "CURVE":
+        raise DirmollError("a surface needs a mesh that is a grid of quads, or a curve with a spline for each section")
+    reader = deforming.read_curve if settings.deformed else legacy.read
+    return loft(reader(source, Settings(evaluated=settings.evaluated)), arrange=settings.arrange)
+
+
+def is_grid(source: Object, settings: SurfaceSettings | None = None) -> bool:
+    return _tried(source, settings or SurfaceSettings()) is not None
+
+
+def may_be_a_grid(obj: Object | None) -> bool:
+    """Quick enough for a panel."""
+    if obj is None or obj.type not in {"MESH", "CURVE"}:
+        return False
+    if obj.type == "MESH":
+        return meshes.has_faces(obj)
+    counts = (len(legacy.points_of(spline)) for spline in cast(Curve, obj.data).splines)
+    first = next(counts, 0)
+    return first > 1 and next(counts, 0) == first and all(count == first for count in counts)
+
+
+def suited_to(source: Object) -> dict[str, Any]:
+    """What the button chooses: the shape as it is shown, if that is a grid, and as many steps as stay lively."""
+    kinds = {modifier.type for modifier in source.modifiers if modifier.show_viewport}
+    deformed = (bool(kinds) or deforming.has_shape_keys(source)) and not kinds & SMOOTHERS
+    evaluated = source.type == "CURVE" and legacy.has_curved_splines(source)
+    for way in dict.fromkeys([(evaluated, deformed), (evaluated, False), (False, False)]):
+        if grid := _tried(source, SurfaceSettings(evaluated=way[0], deformed=way[1])):
+            return {"evaluated": way[0], "deformed": way[1], "per_cell": lively_per_cell(grid)}
+    return {}
+
+
+def _tried(source: Object, settings: SurfaceSettings) -> Grid | None:
+    try:
+        return read(source, settings)
+    except DirmollError:
+        return None
+
+
+def _of_mesh(mesh: Mesh) -> Grid:
+    points, sizes = quads.positions(mesh), bulk.get(mesh.polygons, "loop_total", dtype=np.int32)
+    corners = quads.corner_values(mesh, "vert"), quads.corner_values(mesh, "edge")
+    layout = layout_of(sizes, *corners, bulk.get(mesh.edges, "vertices", 2, np.int32), len(points))
+    checks.coordinates(points, lambda index: f"vertex {index}")
+    layers = {
+        name: layer._replace(values=layer.values[layout.elements[layer.domain]])
+        for name, layer in quads.layers_of(mesh, FACETS).items()
+        if not name.startswith("dirmoll_")
+    }
+    return Grid(points[layout.vertices], layout.cyclic, layers, layout.elements["POINT"])

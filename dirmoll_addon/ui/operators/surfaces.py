@@ -1,0 +1,107 @@
+"""Making surfaces."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from bpy.props import BoolProperty
+from bpy.types import Context, Event, Object
+
+from ...job.surfacing import NAMES, SurfaceSettings
+from ...scene import results
+from ...scene.properties import UNSAVED, SettingProperties, values_of
+from ...scene.properties.surfaces import SurfaceProperties, store_surface_settings
+from ...scene.results import cages, index, surfaces
+from ...scene.results.stored import is_result, is_surface
+from ...scene.sources import grids
+from .. import fields
+from .base import chosen_objects, object_mode, select_only
+from .results import ResultOperator
+
+
+def _as_for_curves(name: str, **changes: Any) -> Any:
+    declared = SettingProperties.__annotations__[name]
+    return declared.function(**{key: value for key, value in declared.keywords.items() if key != "override"} | changes)
+
+
+class DIRMOLL_OT_mollify_surface(SurfaceProperties, ResultOperator):
+    """Make a smooth surface through a grid of quads, or through splines with equal numbers of points"""
+
+    bl_idname, bl_label = "dirmoll.mollify_surface", "Mollify Surface"
+
+    if TYPE_CHECKING:
+        hide_cage: bool
+    else:
+        epsilon: _as_for_curves("epsilon", default=SurfaceSettings.epsilon)
+        gamma: _as_for_curves("gamma")
+        spacing: _as_for_curves("spacing")
+        evaluated: _as_for_curves("evaluated")
+        deformed: _as_for_curves("deformed")
+        hide_cage: BoolProperty(
+            name="Hide Grid",
+            description="Hide a mesh whose wires would show through the surface. Edit Source brings it back",
+            options=UNSAVED,
+        )
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("Select a mesh that is a grid of quads, or a curve with a spline for each section")
+        return bool(chosen_objects(context))
+
+    def invoke(self, context: Context, _event: Event) -> Any:
+        store_surface_settings(button_settings(context, self.given()), self)
+        if not self.properties.is_property_set("hide_cage"):
+            self.hide_cage = True
+        return self.execute(context)
+
+    def draw(self, _context: Context) -> None:
+        fields.surface(self.layout, self)
+        fields.surface_shape(self.layout, self)
+        fields.surface_source(self.layout, self, is_loft=True)
+        self.layout.prop(self, "hide_cage")
+
+    def given(self) -> dict[str, Any]:
+        return values_of(self, tuple(name for name in NAMES if self.properties.is_property_set(name)))
+
+    def run(self, context: Context) -> None:
+        context.view_layer.update()
+        jobs, skipped = _jobs(context)
+        plans = [(self.plan(obj, result), result) for obj, result in jobs.items()]
+        new = [plan.reading for plan, result in plans if result is None]
+        object_mode(context)
+        made = [surfaces.apply(plan, result) for plan, result in plans]
+        select_only(context, made)
+        for reading in new:
+            self.warn("\n".join(surfaces.remarks(reading)))
+            if self.hide_cage:
+                cages.hide_when_in_the_way(reading.source)
+        self.tell(context, made)
+        if skipped:
+            self.warn(f"Skipped {', '.join(skipped[:5])}: only meshes and curves can become surfaces")
+
+    def plan(self, obj: Object, result: Object | None) -> surfaces.Plan:
+        settings = replace(surfaces.settings_for(result), **self.given())
+        return surfaces.plan(results.required_source(result) if result else obj, settings, result)
+
+
+def button_settings(context: Context, given: dict[str, Any]) -> SurfaceSettings:
+    """Those of the active surface, or else the ones that suit all the chosen grids."""
+    jobs = _jobs(context)[0]
+    if result := [*jobs.values()][-1]:
+        return replace(surfaces.settings_for(result), **given)
+    suited = [grids.suited_to(source) for source, result in jobs.items() if result is None]
+    choices: dict[str, Any] = {name: min(each[name] for each in suited) for name in suited[0]} if all(suited) else {}
+    return SurfaceSettings(**choices | given)
+
+
+def _jobs(context: Context) -> tuple[dict[Object, Object | None], list[str]]:
+    """The surfaces to update and the grids that have none, and the names of what a box selection took along."""
+    chosen = chosen_objects(context)
+    usable = [obj for obj in chosen if obj.type in {"MESH", "CURVE"}] or chosen
+    # A smooth curve stands for its source, whose splines have equal numbers of points where its own need not.
+    meant = [(is_result(obj) and not is_surface(obj) and results.source_of(obj)) or obj for obj in usable]
+    found = [(obj, index.surface_for(obj)) for obj in meant]
+    jobs = {result or obj: result for obj, result in found}
+    return jobs, [f"'{obj.name}'" for obj in chosen if obj not in usable]
+
+
+CLASSES = (DIRMOLL_OT_mollify_surface,)
