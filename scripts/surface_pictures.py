@@ -12,10 +12,17 @@ import numpy as np
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 ops: Any = bpy.ops
+context: Any = bpy.context
 Steps = Iterator[float | None]
 
 # Each section's place along the hull, half breadth, depth of keel and height of sheer.
-STATIONS = ((-4, 0.95, 0.35, 0.75), (-2, 1.3, 0.7, 0.65), (0, 1.35, 0.8, 0.65), (2, 0.95, 0.75, 0.8), (3.8, 0, 0.45, 1.1))
+STATIONS = (
+    (-4, 0.95, 0.35, 0.75),
+    (-2, 1.3, 0.7, 0.65),
+    (0, 1.35, 0.8, 0.65),
+    (2, 0.95, 0.75, 0.8),
+    (3.8, 0, 0.45, 1.1),
+)
 SECTION = ((-1, 1), (-0.88, 0.45), (-0.52, 0.11), (0, 0), (0.52, 0.11), (0.88, 0.45), (1, 1))
 
 
@@ -37,10 +44,10 @@ def hull() -> Any:
 def placed(name: str, data: Any, at: Any) -> Any:
     made = bpy.data.objects.new(name, data)
     made.location = at
-    bpy.context.scene.collection.objects.link(made)
+    context.scene.collection.objects.link(made)
     ops.object.select_all(action="DESELECT")
     made.select_set(True)
-    bpy.context.view_layer.objects.active = made
+    context.view_layer.objects.active = made
     return made
 
 
@@ -62,34 +69,36 @@ def as_sections(name: str, grid: Any, at: Any) -> Any:
     return placed(name, curve, at)
 
 
-def side_by_side(make: Any, grid: Any, step: Any) -> None:
+def side_by_side(make: Any, grid: Any, places: Any) -> None:
     """Subdivision Surface in its cage, ours in the same cage, and ours in its colours."""
-    subdivided = as_mesh("Subdivided", grid, -step)
+    subdivided = as_mesh("Subdivided", grid, places[0])
     subdivided.data.shade_smooth()
-    subdivided.modifiers.new("Subdivision", "SUBSURF").levels = 4
-    cage = make("Cage", grid, -step)
+    modifier = subdivided.modifiers.new("Subdivision", "SUBSURF")
+    modifier.levels, modifier.boundary_smooth = 4, "PRESERVE_CORNERS"
+    cage = make("Cage", grid, places[0])
     cage.display_type, cage.show_in_front = "WIRE", True
-    make("Plain", grid, 0 * step)
-    ops.dirmoll.mollify_surface(per_cell=16)
-    plain: Any = bpy.context.object
-    plain.dirmoll.show_colors = False
-    make("Coloured", grid, step)
+    make("Plain", grid, places[1])
+    ops.dirmoll.mollify_surface("INVOKE_DEFAULT", hide_cage=False)
+    context.object.dirmoll.show_colors = False
+    make("Coloured", grid, places[2])
     ops.dirmoll.mollify_surface("INVOKE_DEFAULT")
 
 
 def steps(window: Any) -> Steps:
     yield from window.start()
-    overlay = window.space.overlay
-    overlay.show_cursor = overlay.show_floor = overlay.show_axis_x = overlay.show_axis_y = False
-    overlay.show_object_origins = overlay.show_relationship_lines = window.space.show_region_hud = False
-    window.space.show_region_toolbar = window.space.show_gizmo = False
-    for name, make, grid, step, view in (
-        ("terrain", as_mesh, terrain(), (11, 0, 0), ((3.4, 0, 0), 34, (55, 0, 0))),
-        ("hull", as_sections, hull(), (0, 0, -2.7), ((1.6, 0, 0), 17, (100, 0, 25))),
+    space, overlay = window.space, window.space.overlay
+    overlay.show_cursor = overlay.show_floor = overlay.show_axis_x = overlay.show_axis_y = overlay.show_text = False
+    overlay.show_object_origins = overlay.show_relationship_lines = space.show_region_hud = False
+    space.show_region_toolbar = space.show_region_tool_header = space.show_gizmo = False
+    space.region_3d.view_perspective = "ORTHO"
+    for name, make, grid, places, view in (
+        ("terrain", as_mesh, terrain(), [(-6, -1.5, 8), (6, 1.5, 8), (0, 0, -1)], ((3.3, 0, 2.9), 22.5, (58, 0, 14))),
+        ("hull", as_sections, hull(), [(0, 0, 2.7), (0, 0, 0), (0, 0, -2.7)], ((1.9, 0, 0), 9.8, (102, 0, 24))),
     ):
         bpy.data.batch_remove(bpy.data.objects[:])
         with window.context():
-            side_by_side(make, grid, np.array(step))
+            side_by_side(make, grid, places)
         window.look(*view)
         yield from window.move(60, 300)
+        yield 1.5
         yield from window.save(IMAGES / f"surface-{name}.png", window.area)

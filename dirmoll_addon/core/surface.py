@@ -12,7 +12,7 @@ from .arrays import Floats, Ints
 from .errors import DirmollError
 from .mollify import LARGEST_GAMMA, SPACINGS
 from .surfaces import shape
-from .surfaces.axis import Axis
+from .surfaces.axis import MOLLIFIERS, Axis
 from .surfaces.samples import SurfaceSamples
 
 LINES = ("row", "column")
@@ -38,7 +38,7 @@ class SmoothSurface:
         return self._derivative_at(u, v)(*orders.astype(int))
 
     def normal(self, u: ArrayLike, v: ArrayLike) -> Floats:
-        """(..., 3) the exact unit normal, along ∂u × ∂v. It is zero where the surface is pinched, as at a cone's tip."""
+        """(..., 3) the exact unit normal, along ∂u × ∂v. It is zero where the surface is pinched, as at a pole."""
         return shape.normals(self._derivative_at(u, v))
 
     def principal_curvatures(self, u: ArrayLike, v: ArrayLike) -> Floats:
@@ -102,6 +102,7 @@ def mollify_surface(
     cyclic: tuple[bool, bool] = (False, False),
     *,
     spacing: str = "chord",
+    kernel: str = "bump",
 ) -> SmoothSurface:
     """Make a C∞ surface from a grid of points.
 
@@ -110,6 +111,7 @@ def mollify_surface(
     gamma: 1 passes through the vertices, 0 stays inside their hull, and any real number blends the two.
     cyclic: whether the last row joins the first, and whether the last column does.
     spacing: "chord" gives each row or column of cells its mean width. "uniform" gives each one unit.
+    kernel: "bump" is the paper's mollifier. "round" ripples less, and least with an epsilon near 1 and even spans.
 
     A point of the surface depends on the knots and on the 4 × 4 vertices round its cell. Bad input raises DirmollError.
     """
@@ -121,11 +123,13 @@ def mollify_surface(
     if closed.shape != (2,):
         raise DirmollError(f"cyclic must be a pair of flags, one for each direction, not {cyclic}")
     uniform = checks.choice("spacing", spacing, SPACINGS) == "uniform"
+    checks.choice("kernel", kernel, MOLLIFIERS)
+    # A smaller reach than this is lost in the rounding of its knot.
+    size = size if size > 1e-14 else 0.0
     axes = []
     for lines, is_closed, noun in zip((points, points.swapaxes(0, 1)), closed.tolist(), LINES, strict=True):
         spans = _spans(lines, is_closed, noun)
-        # A smaller reach than this is lost in the rounding of its knot.
-        axes.append(Axis.of(np.ones(len(spans)) if uniform else spans, is_closed, size * (size > 1e-14), pull))
+        axes.append(Axis.of(np.ones(len(spans)) if uniform else spans, is_closed, size, pull, kernel))
     return SmoothSurface(points, (axes[0], axes[1]))
 
 

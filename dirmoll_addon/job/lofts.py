@@ -13,6 +13,7 @@ from .polylines import Polylines
 IN_LINE = 0.3
 """Sections stand in a line if their centres stray from it by less than this share of their spread along it."""
 ROUNDING = 1e-6
+UV_MAP = "UVMap"
 
 
 def loft(sections: Polylines, *, arrange: bool) -> Grid:
@@ -37,10 +38,9 @@ def loft(sections: Polylines, *, arrange: bool) -> Grid:
     along, around = (np.cumsum([0, *mean_chords(*each)]) for each in ((rows, False), (rows.swapaxes(0, 1), is_ring)))
     uvs = corners_of(np.stack(np.meshgrid(along / along[-1], around / around[-1], indexing="ij"), axis=2))
     materials = np.broadcast_to(sections.per_spline["material_index"][order[:-1], None, None], uvs.shape[:3])
-    layers = {
-        "UVMap": Layer("CORNER", "FLOAT2", uvs.astype(np.float32)),
-        "material_index": Layer("FACE", "INT", materials.astype(np.int32)),
-    }
+    layers = {UV_MAP: Layer("CORNER", "FLOAT2", uvs.astype(np.float32))}
+    if materials.any():
+        layers["material_index"] = Layer("FACE", "INT", materials.astype(np.int32))
     return Grid(rows, (False, is_ring), layers)
 
 

@@ -21,7 +21,7 @@ class Layout:
     """(m, n)"""
     cyclic: tuple[bool, bool]
     elements: dict[str, Ints]
-    """For each of Blender's domains, (cells, cells, 4) the element at each corner of a cell, or on the side after it."""
+    """By Blender's domain, (cells, cells, 4) the element at each corner of a cell, or on the side after it."""
 
 
 def layout_of(sizes: Ints, corner_vertex: Ints, corner_edge: Ints, edges: Ints, vertex_count: int) -> Layout:

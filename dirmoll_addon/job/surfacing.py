@@ -8,14 +8,20 @@ from typing import Any
 import numpy as np
 
 from ..core import checks, progress
-from ..core.arrays import Floats, Ints, largest_finite, ratio
-from ..core.surface import mollify_surface
+from ..core.arrays import Floats, Ints, ratio
+from ..core.surface import mean_chords, mollify_surface
 from ..core.surfaces.samples import SurfaceSamples
 from .grids import Grid, Layer, refined
 
 MAX_POINTS = 5_000_000
 """A mesh with UVs takes about ten times the memory of its points, so its limit is below the library's."""
 LIVELY_POINTS, MOST_PER_CELL = 100_000, 16
+MOST_UNEVEN = 2.5
+"""Uniform spacing bends whole cells, and so leaves no bands, but it swings out where one is far wider than the next."""
+UNBENT = 1e-2
+"""A turn of less than this angle, over the whole size of a surface, has no say in its colours."""
+TIP = 4
+"""Where the curvature is this many times what 95% of the bent points stay below, it is off the ramp."""
 CREASED = "A Corner Size of 0 leaves the edges as creases, which the curvature does not show"
 
 
@@ -26,6 +32,7 @@ class SurfaceSettings:
     epsilon: float = 0.95
     gamma: float = 1.0
     spacing: str = "chord"
+    kernel: str = "bump"
     per_cell: int = 8
     arrange: bool = True
     evaluated: bool = False
@@ -57,10 +64,11 @@ class Surfaced:
         is_plane = thickness <= 4 * np.finfo(np.float32).eps * np.abs(points).max()
         return np.zeros(len(self.points)) if is_plane else self.samples.curvature.ravel()
 
-    @property
+    @cached_property
     def reference(self) -> float:
-        """The curvature that gets the brightest colour."""
-        return largest_finite(self.curvature)
+        """The curvature that gets the brightest colour: the peak, unless a tip would wash out all the rest."""
+        bent = self.curvature[np.isfinite(self.curvature) & (self.curvature * self.size > UNBENT)]
+        return float(min(bent.max(), TIP * np.quantile(bent, 0.95))) if len(bent) else 0.0
 
     @property
     def ratios(self) -> Floats:
@@ -111,7 +119,8 @@ class PlacedSurface:
 
     def summary(self) -> str:
         surfaced, (rows, columns, _) = self.surfaced, self.surfaced.grid.points.shape
-        bend = f"measured peak curvature {surfaced.reference:.4g}" if surfaced.reference else "flat"
+        peak = surfaced.curvature.max()
+        bend = "with a sharp point" if math.isinf(peak) else f"measured peak curvature {peak:.4g}" if peak else "flat"
         return f"a grid of {rows:,} by {columns:,}, {len(surfaced.points):,} points, {bend}"
 
     def entry(self) -> dict[str, Any]:
@@ -138,14 +147,20 @@ class PlacedSurface:
 def smooth_surface(grid: Grid, settings: SurfaceSettings, stretch: Floats) -> Surfaced:
     """`stretch` takes the points to the space in which the shape is meant."""
     progress.stage("smoothing")
-    stretched = grid.points @ stretch.T
-    surface = mollify_surface(stretched, settings.epsilon, settings.gamma, grid.cyclic, spacing=settings.spacing)
+    keywords = {name: getattr(settings, name) for name in ("epsilon", "gamma", "spacing", "kernel")}
+    surface = mollify_surface(grid.points @ stretch.T, cyclic=grid.cyclic, **keywords)
     per_cell = checks.whole("per_cell", settings.per_cell, 1)
     checks.surface_sample_count(surface.sample_count(per_cell), limit=MAX_POINTS)
     progress.stage("sampling")
     return Surfaced(grid, settings, stretch, surface.sample(per_cell=per_cell))
 
 
-def lively_per_cell(grid: Grid) -> int:
-    """As fine as lets a result follow the mouse."""
-    return int(np.clip(math.sqrt(LIVELY_POINTS / math.prod(grid.points.shape[:2])), 2, MOST_PER_CELL))
+def fairest_for(grid: Grid, stretch: Floats) -> dict[str, Any]:
+    """The settings that shade most evenly, with as many steps as let a result follow the mouse."""
+    points, is_even = grid.points @ stretch.T, True
+    for lines, cyclic in zip((points, points.swapaxes(0, 1)), grid.cyclic, strict=True):
+        spans = mean_chords(lines, cyclic)
+        pairs = np.stack([spans, np.roll(spans, 1)])[:, 0 if cyclic else 1 :]
+        is_even &= bool((pairs.max(axis=0) <= MOST_UNEVEN * pairs.min(axis=0)).all())
+    per_cell = int(np.clip(math.sqrt(LIVELY_POINTS / math.prod(points.shape[:2])), 2, MOST_PER_CELL))
+    return {"epsilon": 0.99, "kernel": "round", "spacing": "uniform" if is_even else "chord", "per_cell": per_cell}

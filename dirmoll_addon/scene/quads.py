@@ -12,9 +12,9 @@ from ..core.arrays import Floats, Ints
 from ..job.grids import Layer
 from . import bulk
 
-SEAMS = "use_seam"
-"""The attribute behind this property of an edge has had two names."""
-NOT_LAYERS = {"position", "uv_seam", "sharp_face"}
+SEAMS, SEAM_ATTRIBUTES = "use_seam", {".uv_seam", "uv_seam"}
+"""A property of an edge, and the names that its attribute has had."""
+NOT_LAYERS = {"position", "sharp_face", *SEAM_ATTRIBUTES}
 COLOR_ROLES = ("active_color_name", "default_color_name")
 IMPLIED = {"material_index", "sharp_edge", SEAMS}
 """Blender adds and drops these as it likes while they are all zero."""
@@ -48,12 +48,14 @@ def rebuild(mesh: Mesh, points: Floats, quads: Ints) -> None:
 
 
 def layers_of(mesh: Mesh, skipped: Collection[str] = ()) -> dict[str, Layer]:
-    found = {SEAMS: Layer("EDGE", "BOOLEAN", bulk.get(mesh.edges, SEAMS, dtype=bool))}
+    found = {}
     attribute: Any
     for attribute in mesh.attributes:
         name, domain = attribute.name, attribute.domain
         is_layer = not name.startswith(".") and name not in NOT_LAYERS and name not in skipped
-        if is_layer and (values := bulk.get_attribute(mesh, name, domain)) is not None:
+        if name in SEAM_ATTRIBUTES:
+            found[SEAMS] = Layer("EDGE", "BOOLEAN", bulk.get(mesh.edges, SEAMS, dtype=bool))
+        elif is_layer and (values := bulk.get_attribute(mesh, name, domain)) is not None:
             found[name] = Layer(domain, attribute.data_type, values)
     return {name: layer for name, layer in found.items() if name not in IMPLIED or layer.values.any()}
 

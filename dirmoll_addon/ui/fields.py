@@ -81,9 +81,9 @@ def surface(layout: UILayout, settings: Any) -> None:
 
 
 def surface_shape(layout: UILayout, settings: Any) -> None:
-    column = layout.column()
-    column.prop(settings, "per_cell")
-    column.row().prop(settings, "spacing", expand=True)
+    form = new_form(layout)
+    for name in ("kernel", "spacing", "per_cell"):
+        form.prop(settings, name)
 
 
 def surface_source(layout: UILayout, settings: Any, *, is_loft: bool) -> None:

@@ -16,7 +16,7 @@ TITLES = {
     "corner": "Share of each corner's bound",
     "published": "Curvature, up to the paper's bound",
     "limit": "Curvature, up to the limit",
-    "peak": "Curvature, up to its peak",
+    "measured": "Curvature, as measured",
 }
 _swatches: list[Any] = []
 
@@ -26,12 +26,14 @@ def draw(layout: UILayout, scene: Scene, stored: StoredResult) -> None:
     column.label(text=TITLES.get(stored.used_reference, ""))
     if stored.violation_count and stored.used_reference == "limit":
         column.label(text="Tighter than the limit", icon_value=_swatch(2.0))
-    elif np.isinf(stored.peak_curvature if stored.surface_id else stored.bound):
+    elif stored.used_reference == "measured" and stored.peak_curvature > stored.reference_value > 0:
+        column.label(text="Sharper", icon_value=_swatch(2.0))
+    elif np.isinf(stored.bound):
         column.label(text="Sharp", icon_value=_swatch(2.0))
     unbent = "flat" if stored.surface_id else "straight"
     for share in SHARES if stored.reference_value else SHARES[-1:]:
         value, split = share * stored.reference_value, column.split(factor=0.55)
-        safe = int(share == 1 and stored.used_reference not in {"limit", "peak"})
+        safe = int(share == 1 and stored.used_reference not in {"limit", "measured"})
         relative = stored.used_reference == "corner"
         split.label(text=f"{share:.0%}" if relative else units.curvature(scene, value, safe), icon_value=_swatch(share))
         radius = split.row()

@@ -21,6 +21,8 @@ from .batches import SHADER, Batches, batch_of, key_of
 OWN_VALUES, SHARP, LABEL = (1.0, 1.0, 1.0, 1.0), (1.0, 0.3, 0.2, 1.0), (1.0, 1.0, 1.0, 1.0)
 MOST_LABELS, MOST_CLEARINGS = 12, 20_000
 FRONT = -0.99
+OVER_A_CAGE = 0.35
+"""The opacity of a surface's colours while its source is edited, whose vertices Blender has drawn already."""
 DEPTH_STEPS = 8 * 2.0**-23
 SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, -1), (1, 1), (-1, 1)])
 
@@ -68,19 +70,23 @@ def _draw_surfaces() -> None:
         return
     gpu.state.depth_test_set("LESS_EQUAL")
     gpu.state.depth_mask_set(True)
+    gpu.state.blend_set("ALPHA")
+    projection = _nearer(gpu.matrix.get_projection_matrix())
     for surface in surfaces:
         stored, uid = stored_on(surface), surface.session_uid
         is_solid = surface.mode == "OBJECT" and surface.display_type in {"SOLID", "TEXTURED"}
         if stored.show_colors and not stored.is_newer and is_solid and surface.visible_get(viewport=space):
             if uid not in _skins or _skins[uid].key != skins.key_of(surface):
                 _skins[uid] = skins.Skin(surface)
-            _skins[uid].draw(_nearer(gpu.matrix.get_projection_matrix()), view.view_matrix @ surface.matrix_world)
+            opacity = OVER_A_CAGE if stored.source and stored.source.mode == "EDIT" else 1.0
+            _skins[uid].draw(projection, view.view_matrix @ surface.matrix_world, opacity)
+    gpu.state.blend_set("NONE")
     gpu.state.depth_mask_set(False)
     gpu.state.depth_test_set("NONE")
 
 
 def _nearer(projection: Matrix) -> Matrix:
-    """The same picture, a few steps of the depth buffer nearer: in front of the same faces, and behind their wires."""
+    """The same picture, a few steps of the depth buffer nearer, and so in front of the same faces."""
     projection[2] -= projection[3] * DEPTH_STEPS
     return projection
 

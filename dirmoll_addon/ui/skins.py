@@ -17,7 +17,7 @@ from .batches import batch_of
 VERTEX_CODE = """
 void main() {
     gl_Position = to_screen * vec4(pos, 1.0);
-    facing = (to_eye * vec4(normal, 0.0)).xyz;
+    facing = turn * normal;
     shade = color;
 }
 """
@@ -25,7 +25,7 @@ void main() {
 FRAGMENT_CODE = """
 void main() {
     float light = abs(dot(facing, vec3(-0.35, 0.5, 0.792))) / max(length(facing), 1e-20);
-    lit = vec4(shade.rgb * (0.2 + 0.8 * light * light), 1.0);
+    lit = vec4(shade * (0.2 + 0.8 * light * light), opacity);
 }
 """
 
@@ -46,15 +46,16 @@ class Skin:
         if colors is not None and len(mesh.polygons):
             corners = bulk.get(mesh.loop_triangles, "loops", 3, np.int32)
             vertex, normals = quads.corner_values(mesh, "vert"), bulk.get(mesh.vertex_normals, "vector", 3)
-            arrays = {"pos": quads.positions(mesh), "normal": normals, "color": colors}
+            arrays = {"pos": quads.positions(mesh), "normal": normals, "color": colors[:, :3]}
             self.batch = batch_of(_shader(), "TRIS", vertex[corners], **arrays)
 
-    def draw(self, projection: Matrix, to_eye: Matrix) -> None:
+    def draw(self, projection: Matrix, to_eye: Matrix, opacity: float) -> None:
         if self.batch is not None:
             shader = _shader()
             shader.bind()
             shader.uniform_float("to_screen", projection @ to_eye)
-            shader.uniform_float("to_eye", to_eye.to_3x3().inverted_safe().transposed().to_4x4())
+            shader.uniform_float("turn", to_eye.to_3x3().inverted_safe().transposed())
+            shader.uniform_float("opacity", opacity)
             self.batch.draw(shader)
 
 
@@ -71,11 +72,12 @@ def _shader() -> Any:
     types: Any = gpu.types
     between, info = types.GPUStageInterfaceInfo("dirmoll_skin"), types.GPUShaderCreateInfo()
     between.smooth("VEC3", "facing")
-    between.smooth("VEC4", "shade")
-    for slot, (kind, name) in enumerate((("VEC3", "pos"), ("VEC3", "normal"), ("VEC4", "color"))):
+    between.smooth("VEC3", "shade")
+    for slot, (kind, name) in enumerate((("VEC3", "pos"), ("VEC3", "normal"), ("VEC3", "color"))):
         info.vertex_in(slot, kind, name)
     info.push_constant("MAT4", "to_screen")
-    info.push_constant("MAT4", "to_eye")
+    info.push_constant("MAT3", "turn")
+    info.push_constant("FLOAT", "opacity")
     info.vertex_out(between)
     info.fragment_out(0, "VEC4", "lit")
     info.vertex_source(VERTEX_CODE)

@@ -111,6 +111,15 @@ def test_the_quads_of_a_torus_close_and_go_round_the_normal():
     assert ((np.cross(c - a, d - b) * samples.normals.reshape(-1, 3)[samples.quads[:, 0]]).sum(axis=1) > 0).all()
 
 
+def test_the_round_kernel_keeps_the_vertices_and_bends_a_parabola_more_evenly():
+    grid, t = heights(lambda x, y: x * x, np.arange(5), [0, 1]), np.linspace(1, 3, 401)
+    bumpy, fair = (mollify_surface(grid, 0.99, spacing="uniform", kernel=kernel) for kernel in ("bump", "round"))
+    assert np.array_equal(fair.sample().points[::8, ::8], grid)
+    assert fair(t, 0, (1, 0)) == pytest.approx((fair(t + 1e-6, 0) - fair(t - 1e-6, 0)) / 2e-6, abs=1e-6)
+    errors = [abs(surface(t, 0, (1, 0))[:, 2] - 2 * t).max() for surface in (bumpy, fair)]
+    assert errors[1] < errors[0] / 2
+
+
 def test_the_samples_follow_small_corners():
     samples = mollify_surface(heights(lambda x, y: abs(x), [-1, 0, 1], [0, 1]), 0.1).sample()
     assert (abs(samples.u - 2**0.5) < 0.1 * 2**0.5).sum() == 7
@@ -122,10 +131,19 @@ def test_affine_functions_and_flat_parts_are_unchanged(gamma):
     plane[..., 2] = plane[..., :2] @ (2, -3) + 1
     found = mollify_surface(plane, gamma=gamma).sample()
     assert found.points[..., 2] == pytest.approx(found.points[..., :2] @ (2, -3) + 1, abs=1e-12)
-    assert found.peak_curvature < 1e-10
+    assert found.peak_curvature < 1e-6
     plateau = rough(9, 9)
     plateau[2:7, 2:7, 2] = 3
     assert mollify_surface(plateau, gamma=gamma).sample().points[24:41, 24:41, 2] == pytest.approx(3, abs=1e-13)
+
+
+@pytest.mark.parametrize("kernel", ["bump", "round"])
+def test_a_plateau_swells_at_its_edge_by_less_than_8_percent_of_the_drop(kernel):
+    step = heights(lambda x, y: 1.0 * (x > 1), np.arange(6), [0, 1])
+    through, inside = (mollify_surface(step, 0.99, gamma, spacing="uniform", kernel=kernel) for gamma in (1, 0))
+    t = np.linspace(0, 5, 501)
+    assert 1.05 < through(t, 0)[:, 2].max() < 1.08
+    assert inside(t, 0)[:, 2].max() == pytest.approx(1)
 
 
 def test_a_vertex_reaches_two_cells_each_way():

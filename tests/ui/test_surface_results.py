@@ -99,11 +99,11 @@ def test_the_users_data_stays_and_pauses_an_update_that_has_no_place_for_it():
     source = grids.mesh()
     source.data.uv_layers.new()
     result = surfaced(source, per_cell=2)
-    # A visit to Edit Mode is no handwork.
-    bpy.ops.object.editmode_toggle()
-    bpy.ops.object.editmode_toggle()
+    # A visit to Edit Mode is no handwork, and only puts an update off.
     result.data.shade_flat()
+    bpy.ops.object.editmode_toggle()
     result.dirmoll.per_cell = 3
+    bpy.ops.object.editmode_toggle()
     assert (is_smooth(result, terrain(), 3), result.data.polygons[0].use_smooth) == (True, False)
 
     result.modifiers.new("Solidify", "SOLIDIFY")
@@ -134,7 +134,7 @@ def test_moved_points_pause_it_and_a_hook_keeps_its_place(pair):
     stage.hooked(result, 20)
     held = vertices(result)[20]
     result.dirmoll.per_cell = 4
-    now = vertices(result)[result.modifiers[0].vertex_indices[:]]
+    now = vertices(result)[list(result.modifiers[0].vertex_indices)]
     assert (abs(now - held).max(axis=1).min(), abs(now - held).max() < 0.8) == (0, True)
     result.data.vertices[3].co.z = 9
     raised(source)
@@ -147,13 +147,14 @@ def test_detach_leaves_a_plain_mesh(pair):
     bpy.ops.dirmoll.detach()
     raised(source)
     assert (is_smooth(result, terrain()), result.parent, result.modifiers[:]) == (True, None, [])
-    assert not result.data.color_attributes
+    assert "curvature" not in result.data.attributes
 
 
 def test_apply_puts_the_surface_into_the_mesh_with_its_groups_and_all_that_was_added(pair):
     source, result = pair
     twin = stage.link("Twin", source.data)
     source.vertex_groups.new(name="Trees").add([7], 1, "REPLACE")
+    source.data.attributes.new("curvature", "INT", "FACE").data[0].value = 5
     source.modifiers.new("Solidify", "SOLIDIFY")
     result.data.attributes.new("wet", "FLOAT", "POINT").data[4].value = 7
     result.vertex_groups.new(name="Rocks").add([4], 0.5, "REPLACE")
@@ -168,7 +169,7 @@ def test_apply_puts_the_surface_into_the_mesh_with_its_groups_and_all_that_was_a
     assert weights[1] == tuple(terrain()[1, 2])
     assert (source.vertex_groups["Rocks"].weight(4), source.data.attributes["wet"].data[4].value) == (0.5, 7)
     assert (source.modifiers.keys(), source.active_material.name) == (["Solidify"], "Rock")
-    assert not source.data.color_attributes
+    assert ("curvature_color" in source.data.attributes, stage.attribute(source.data, "curvature").max()) == (False, 5)
 
 
 def test_apply_turns_a_loft_into_a_mesh():

@@ -49,6 +49,8 @@ def test_any_other_mesh_is_told_where_the_grid_breaks():
         with pytest.raises(RuntimeError, match=f"'{source.name}': .*{message}"):
             surfaced(source)
         assert (stage.census(), source.hide_render) == (before, False)
+    with pytest.raises(RuntimeError, match=r"the loops through vertex \d and vertex 1\d coincide"):
+        surfaced(grids.mesh(terrain()[[0, 1, 1, 2]]))
     with pytest.raises(RuntimeError, match="the limit is 5,000,000"):
         surfaced(grids.mesh(), per_cell=1000)
 
@@ -67,7 +69,7 @@ def test_it_has_the_sources_materials_uvs_and_attributes_and_the_ramp(addon):
         for corner in face.loop_indices:
             uvs.data[corner].uv = np.add(data.vertices[data.loops[corner].vertex_index].co[:2], 7 * (face.center.x > 1))
     data.polygons.foreach_set("material_index", [face.center.x > 1 for face in data.polygons])
-    data.edges.foreach_set("use_seam", [(vertices(source)[list(edge.key), 0] == 1).all() for edge in data.edges])
+    data.edges.foreach_set("use_seam", [set(vertices(source)[list(edge.key), 0]) == {1} for edge in data.edges])
 
     result = surfaced(source, per_cell=3)
     mesh, points = result.data, vertices(result)
@@ -76,7 +78,7 @@ def test_it_has_the_sources_materials_uvs_and_attributes_and_the_ramp(addon):
     assert np.array_equal(stage.values(mesh.polygons, "material_index"), beyond)
     expected = points[stage.values(mesh.loops, "vertex_index"), :2] + 7 * beyond.repeat(4)[:, None]
     assert stage.values(mesh.uv_layers["Map"].data, "uv") == pytest.approx(expected, abs=1e-5)
-    assert (mesh.uv_layers["Map"].active_render, mesh.color_attributes.default_color_name) == (True, "")
+    assert (mesh.uv_layers["Map"].active_render, len(mesh.color_attributes)) == (True, 0)
     assert stage.attribute(mesh, "height") == pytest.approx(points[:, 1], abs=1e-5)
     seams = np.array([edge.key for edge in mesh.edges if edge.use_seam])
     assert (len(seams), set(points[seams, 0].ravel())) == (12, {1})
@@ -87,13 +89,20 @@ def test_it_has_the_sources_materials_uvs_and_attributes_and_the_ramp(addon):
     curvature = stage.attribute(mesh, "curvature")
     assert result.dirmoll.peak_curvature == result.dirmoll.reference_value == pytest.approx(curvature.max())
     expected = addon("job.colors").colors_of(curvature / curvature.max())
-    assert stage.attribute(mesh, "curvature_color") == pytest.approx(expected, abs=0.02)
+    assert stage.attribute(mesh, "curvature_color") == pytest.approx(expected[:, :3], abs=0.02)
     assert np.isnan(result.dirmoll.bound)
     result.dirmoll.render_colors = True
     shown = stage.evaluated(result).data
     assert {shown.materials[face.material_index].name for face in shown.polygons} == {"Dirmoll Curvature"}
+    assert stage.attribute(shown, "curvature_color") == pytest.approx(expected, abs=0.02)
     result.dirmoll.render_colors = False
     assert not result.modifiers
+
+
+def test_a_tip_does_not_wash_out_the_colours():
+    cone = ring_of_rings(6)[:, :1] * np.array([[0], [1], [2]]) + np.outer([0, 1, 2], (0, 0, 3))
+    stored = surfaced(grids.mesh(cone, (True, False)), per_cell=12).dirmoll
+    assert (stored.peak_curvature, 0 < stored.reference_value < 20) == (np.inf, True)
 
 
 def test_a_loft_is_the_same_however_its_sections_were_drawn():
@@ -127,13 +136,16 @@ def test_a_curve_that_is_no_loft_is_told_why():
 
 
 def test_the_button_follows_modifiers_and_mollify_offers_it(addon):
-    source, operators = grids.mesh(terrain() * (1, 1, 1)), addon("ui.operators")
+    source, operators = grids.mesh(), addon("ui.operators")
     assert operators.results.is_meant_as_a_surface(source)
     with pytest.raises(RuntimeError, match="use Mollify Surface"):
         bpy.ops.dirmoll.mollify()
     source.modifiers.new("Mirror", "MIRROR")
     chosen = operators.surfaces.button_settings(bpy.context, {"gamma": 0.5})
     assert (chosen.deformed, chosen.per_cell, chosen.gamma) == (True, 16, 0.5)
+    assert (chosen.kernel, chosen.spacing) == ("round", "uniform")
+    grids.mesh(terrain(9)[[0, 1, 8]])
+    assert operators.surfaces.button_settings(bpy.context, {}).spacing == "chord"
     whole = np.vstack([terrain()[:0:-1] * (-1, 1, 1), terrain()])
     assert is_smooth(surfaced(source, deformed=True, per_cell=2), whole)
     with pytest.raises(RuntimeError, match="its modifier 'Mirror'"):
@@ -155,7 +167,7 @@ def test_what_works_on_curves_only_says_so(tmp_path):
         ops.retarget,
         ops.apply_remedy,
     ):
-        with pytest.raises(RuntimeError, match="'Mesh Smooth'|poll") as raised:
+        with pytest.raises(RuntimeError, match=r"'Mesh Smooth'|poll") as raised:
             call()
         assert "Traceback" not in str(raised.value)
     stage.edit(source, 5, 6, 7)

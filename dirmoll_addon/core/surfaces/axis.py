@@ -7,9 +7,10 @@ import numpy as np
 
 from ..arrays import Floats, Ints, ratio
 from ..model.chains import Chains, Places
-from ..model.kernels import BUMP, Basis, basis_profiles
+from ..model.kernels import BUMP, Basis, Mollifier, basis_profiles
 
-BASES = (Basis(BUMP, 0), Basis(BUMP, 1))
+MOLLIFIERS = {"bump": BUMP, "round": Mollifier(steepness=0.2, dip=-2)}
+"""At γ = 1 a triangle would give a parabola's grid its parabola back. The round one is a C∞ likeness of it."""
 STRAIGHT_DENSITY = 0.25
 """The straight part of a cell gets this much of the samples that even steps would give it."""
 NARROWEST_BEND = 0.02
@@ -22,13 +23,14 @@ class Axis:
     """It has the parameter that all rows share, and no shape."""
     epsilon: float
     gamma: float
+    mollifier: Mollifier
 
     @classmethod
-    def of(cls, spans: Floats, cyclic: bool, epsilon: float, gamma: float) -> "Axis":
+    def of(cls, spans: Floats, cyclic: bool, epsilon: float, gamma: float, kernel: str) -> "Axis":
         """From the span of each cell."""
         spans = spans if cyclic else np.append(spans, 0.0)
         chain = Chains(np.zeros((1, len(spans))), np.array([0, len(spans)]), np.array([cyclic]), True, spans)
-        return cls(chain, epsilon, gamma)
+        return cls(chain, epsilon, gamma, MOLLIFIERS[kernel])
 
     @property
     def cyclic(self) -> bool:
@@ -94,6 +96,7 @@ class Axis:
         """reach · h(distance / reach), which a kink of 1 adds to the chain, and two derivatives along the parameter."""
         reach = self.reach[vertex] + np.zeros(distance.shape)
         x = np.clip(ratio(distance, reach, 1.0), 0.0, 1.0)
-        conventional, directional = basis_profiles(BASES, x.ravel()).swapaxes(0, 1).reshape(2, 3, *x.shape)
+        bases = Basis(self.mollifier, 0), Basis(self.mollifier, 1)
+        conventional, directional = basis_profiles(bases, x.ravel()).swapaxes(0, 1).reshape(2, 3, *x.shape)
         h, slope, bend = (1 - self.gamma) * conventional + self.gamma * directional
         return np.array([reach * h, direction * slope, ratio(bend, reach)])

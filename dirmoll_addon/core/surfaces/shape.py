@@ -31,7 +31,7 @@ def principal_curvatures(derivative: Derivative) -> Floats:
 
 
 def _frame(derivative: Derivative) -> tuple[Floats, Floats, Floats, Floats]:
-    """The two tangents, the unit normal, and the area that the tangents span. Where it is pinched the last two are 0."""
+    """The two tangents, the unit normal, and the area that the tangents span. At a pinch the last two are 0."""
     u, v = (np.moveaxis(derivative(*orders), -1, 0) for orders in ((1, 0), (0, 1)))
     if len(u) != 3:
         raise DirmollError(f"normals and curvatures need a grid in 3 dimensions, and this one has {len(u)}")

@@ -11,6 +11,7 @@ from ...core.arrays import Floats
 from ...core.errors import DirmollError, errors_at
 from ...job.grids import Layer, refined
 from ...job.surfacing import Surfaced
+from .. import quads
 from ..results import cages, layers, surfaces, tint
 from . import succession
 from .ties import Ties
@@ -44,6 +45,10 @@ def carry_out(plan: Plan) -> list[str]:
     surfaces.overwrite(plan.made, result)
     tint.remove(result)
     mesh = cast(Mesh, result.data).copy()
+    # The source may have attributes of its own by the names that the colours had.
+    with quads.with_roles_of(mesh, mesh):
+        for name in plan.made.reading.grid.layers.keys() & set(tint.NAMES):
+            quads.write_layer(mesh, name, plan.made.surfaced.layer(name))
     materials = [(slot.link, slot.material) for slot in result.material_slots]
     groups = [(group.name, group.lock_weight) for group in source.vertex_groups]
     weights, active_group = _weights(source, plan.made.surfaced), source.vertex_groups.active_index

@@ -53,5 +53,9 @@ def tube_group(tree: Tree) -> None:
 
 @node_group("Dirmoll Curvature Colours", 1, "A surface in its curvature colours")
 def tint_group(tree: Tree) -> None:
+    color = tree.node("GeometryNodeInputNamedAttribute", data_type="FLOAT_VECTOR", Name="curvature_color")["Attribute"]
     surface = tree.input("Surface", "geometry")
+    surface = tree.node(
+        "GeometryNodeStoreNamedAttribute", surface, data_type="FLOAT_COLOR", Name="curvature_color", Value=color
+    )
     tree.output("Surface", tree.node("GeometryNodeSetMaterial", surface, Material=curvature_material()))

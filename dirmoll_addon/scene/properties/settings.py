@@ -92,7 +92,7 @@ class SettingProperties:
         )
         spacing: EnumProperty(
             name="Spacing",
-            description="How the curve's parameter runs along the vertices",
+            description="How the parameter runs along the vertices",
             items=items(
                 ("CHORD", "Chord", "By distance. Uneven segments are safe"),
                 ("UNIFORM", "Uniform", "One unit a segment, as in the paper. Very uneven segments can make loops"),
@@ -108,7 +108,7 @@ class SettingProperties:
             description="The mollifier, which gives a corner its shape",
             items=items(
                 ("BUMP", "Bump", "The paper's mollifier. Sharp turns come out pointed"),
-                ("ROUND", "Round", "Chosen by the angle of each turn. Sharp turns come out much rounder"),
+                ("ROUND", "Round", "Sharp turns come out much rounder, and surfaces ripple less"),
             ),
             options=UNSAVED,
             update=announce_change,

@@ -15,6 +15,8 @@ def give_sources() -> None:
     """Call when objects have come."""
     copies = [(result, original) for result in index.our_results() if (original := _original_of(result))]
     for result, original in copies:
+        if is_surface(result):
+            stored_on(result).surface_id = result.name
         if (source := results.source_of(result)) is None:
             attachment.release(result)
         else:
@@ -60,7 +62,5 @@ def _point_at(result: Object, source: Object) -> None:
         cast(Any, result.constraints[name]).target = source
     results.own_data(result)
     results.set_source(result, source)
-    if is_surface(result):
-        stored.surface_id = result.name
     stored.source_homes = results.homes_named(source.users_collection)
     animation.follow(source, result)

@@ -4,7 +4,7 @@ from bpy.types import Object
 from mathutils import Matrix
 
 from . import animation, attachment, bevels, handwork, origins, placement, undoing
-from .stored import stored_on
+from .stored import is_surface, stored_on
 
 _in_edit_mode: set[int] = set()
 """The results that were last seen in Edit Mode, where moving all the points is handwork like any other."""
@@ -46,7 +46,8 @@ def follow_reshaping(result: Object) -> bool:
     was_edited = stored.edited
     handwork.notice(result)
     bevels.warn_of_folds(result)
-    return was_edited and not stored.edited
+    # An update may have been put off while it was in another mode.
+    return (was_edited or (stored.stale and is_surface(result))) and not stored.edited
 
 
 def follow_keys(result: Object) -> None:

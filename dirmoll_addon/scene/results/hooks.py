@@ -31,12 +31,12 @@ def kept_on_a_mesh(result: Object) -> Iterator[None]:
     """Around a rewrite of a surface. Each hook then holds the points that are nearest to those that it held."""
     hooks: list[Any] = [modifier for modifier in result.modifiers if modifier.type == "HOOK"]
     mesh: Any = result.data
-    before = quads.positions(mesh) if hooks else np.zeros(0)
+    before = quads.positions(mesh) if hooks else np.zeros((0, 3))
     yield
     if len(before) in (0, len(mesh.vertices)):
         return
     tree = KDTree(len(before))
-    for index, point in enumerate(before.tolist()):
+    for index, point in enumerate(cast(Any, before)):
         tree.insert(point, index)
     tree.balance()
     nearest = np.array([tree.find(point)[1] for point in quads.positions(mesh)])

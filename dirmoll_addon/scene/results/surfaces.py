@@ -12,6 +12,7 @@ from bpy.types import Mesh, Object
 from ...core.arrays import Floats
 from ...core.errors import errors_at
 from ...job.grids import Grid
+from ...job.lofts import UV_MAP
 from ...job.surfacing import PlacedSurface, Surfaced, SurfaceSettings, smooth_surface
 from .. import quads, results, sources, waiting
 from ..properties import as_typed
@@ -50,7 +51,7 @@ class Plan:
 
     def in_world(self) -> PlacedSurface:
         source, grid = self.reading.source, self.reading.grid
-        uvs = quads.rendered_uvs(cast(Mesh, source.data)) if source.type == "MESH" else "UVMap"
+        uvs = quads.rendered_uvs(cast(Mesh, source.data)) if source.type == "MESH" else UV_MAP
         placement = sources.placement_of(source, self.reading.stretch)
         return PlacedSurface(source.name, self.surfaced, *placement, uvs if uvs in grid.layers else None)
 
@@ -118,7 +119,7 @@ def overwrite(plan: Plan, result: Object) -> None:
         layers.write(result, surfaced, reading.source.data)
     handwork.remember(result)
     stored.peak_curvature, stored.reference_value = surfaced.curvature.max(), surfaced.reference
-    stored.vertex_error, stored.size, stored.used_reference = surfaced.vertex_error, surfaced.size, "peak"
+    stored.vertex_error, stored.size, stored.used_reference = surfaced.vertex_error, surfaced.size, "measured"
     stored.point_count, stored.vertex_count = len(surfaced.points), reading.grid.points.size // 3
     stored.bound = stored.published_bound = stored.tightest_radius = stored.deviation = math.nan
     stored.fingerprint, stored.stretch = reading.fingerprint, reading.stretch.ravel().tolist()

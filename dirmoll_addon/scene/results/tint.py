@@ -16,9 +16,8 @@ NAMES = ("curvature", COLOR)
 
 def write(mesh: Mesh, surfaced: Surfaced) -> None:
     bulk.set_attribute(mesh, "curvature", "FLOAT", np.minimum(surfaced.curvature, bulk.INFINITE))
-    # Blender would make a first colour the one that is painted on and exported.
-    with quads.with_roles_of(mesh, mesh):
-        bulk.set_attribute(mesh, COLOR, "FLOAT_COLOR", colors_of(surfaced.ratios))
+    # A vector, because exporters take every colour attribute, and the surface would come out blue in a game.
+    bulk.set_attribute(mesh, COLOR, "FLOAT_VECTOR", colors_of(surfaced.ratios)[:, :3])
 
 
 def render(result: Object, wanted: bool) -> None:

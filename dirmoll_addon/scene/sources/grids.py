@@ -1,5 +1,6 @@
 """Reading a mesh of quads, or a curve's splines, as the grid of a surface."""
 
+from contextlib import suppress
 from typing import Any, cast
 
 import numpy as np
@@ -7,12 +8,13 @@ from bpy.types import Curve, Mesh, Object
 
 from ...core import checks
 from ...core.errors import DirmollError
+from ...core.surface import mean_chords
 from ...job.grids import Grid
 from ...job.lofts import loft
 from ...job.quads import layout_of
 from ...job.settings import Settings
-from ...job.surfacing import SurfaceSettings, lively_per_cell
-from .. import bulk, quads
+from ...job.surfacing import SurfaceSettings, fairest_for
+from .. import bulk, quads, sources
 from . import deforming, legacy, meshes
 
 FACETS = {"sharp_edge", "custom_normal"}
@@ -31,7 +33,10 @@ def read(source: Object, settings: SurfaceSettings) -> Grid:
 
 
 def is_grid(source: Object, settings: SurfaceSettings | None = None) -> bool:
-    return _tried(source, settings or SurfaceSettings()) is not None
+    with suppress(DirmollError):
+        read(source, settings or SurfaceSettings())
+        return True
+    return False
 
 
 def may_be_a_grid(obj: Object | None) -> bool:
@@ -46,21 +51,16 @@ def may_be_a_grid(obj: Object | None) -> bool:
 
 
 def suited_to(source: Object) -> dict[str, Any]:
-    """What the button chooses: the shape as it is shown, if that is a grid, and as many steps as stay lively."""
+    """What the button chooses: the shape as it is shown, if that is a grid, and the settings that suit it."""
     kinds = {modifier.type for modifier in source.modifiers if modifier.show_viewport}
     deformed = (bool(kinds) or deforming.has_shape_keys(source)) and not kinds & SMOOTHERS
     evaluated = source.type == "CURVE" and legacy.has_curved_splines(source)
     for way in dict.fromkeys([(evaluated, deformed), (evaluated, False), (False, False)]):
-        if grid := _tried(source, SurfaceSettings(evaluated=way[0], deformed=way[1])):
-            return {"evaluated": way[0], "deformed": way[1], "per_cell": lively_per_cell(grid)}
+        # The operator says what is wrong with it.
+        with suppress(DirmollError):
+            grid = read(source, SurfaceSettings(evaluated=way[0], deformed=way[1]))
+            return {"evaluated": way[0], "deformed": way[1]} | fairest_for(grid, sources.stretch_of(source))
     return {}
-
-
-def _tried(source: Object, settings: SurfaceSettings) -> Grid | None:
-    try:
-        return read(source, settings)
-    except DirmollError:
-        return None
 
 
 def _of_mesh(mesh: Mesh) -> Grid:
@@ -68,6 +68,10 @@ def _of_mesh(mesh: Mesh) -> Grid:
     corners = quads.corner_values(mesh, "vert"), quads.corner_values(mesh, "edge")
     layout = layout_of(sizes, *corners, bulk.get(mesh.edges, "vertices", 2, np.int32), len(points))
     checks.coordinates(points, lambda index: f"vertex {index}")
+    for lines, cyclic in zip((layout.vertices, layout.vertices.T), layout.cyclic, strict=True):
+        if len(same := np.flatnonzero(mean_chords(points[lines], cyclic) == 0)):
+            first, second = sorted(np.roll(lines[:, 0], -same[0])[:2])
+            raise DirmollError(f"the loops through vertex {first} and vertex {second} coincide: merge them by distance")
     layers = {
         name: layer._replace(values=layer.values[layout.elements[layer.domain]])
         for name, layer in quads.layers_of(mesh, FACETS).items()

@@ -11,7 +11,7 @@ from ...scene import results
 from ...scene.properties import UNSAVED, SettingProperties, values_of
 from ...scene.properties.surfaces import SurfaceProperties, store_surface_settings
 from ...scene.results import cages, index, surfaces
-from ...scene.results.stored import is_result, is_surface
+from ...scene.results.stored import is_result, is_surface, stored_on
 from ...scene.sources import grids
 from .. import fields
 from .base import chosen_objects, object_mode, select_only
@@ -34,6 +34,7 @@ class DIRMOLL_OT_mollify_surface(SurfaceProperties, ResultOperator):
         epsilon: _as_for_curves("epsilon", default=SurfaceSettings.epsilon)
         gamma: _as_for_curves("gamma")
         spacing: _as_for_curves("spacing")
+        kernel: _as_for_curves("kernel")
         evaluated: _as_for_curves("evaluated")
         deformed: _as_for_curves("deformed")
         hide_cage: BoolProperty(
@@ -53,10 +54,11 @@ class DIRMOLL_OT_mollify_surface(SurfaceProperties, ResultOperator):
             self.hide_cage = True
         return self.execute(context)
 
-    def draw(self, _context: Context) -> None:
+    def draw(self, context: Context) -> None:
+        grid_objects = [stored_on(obj).source for obj in context.selected_objects if is_surface(obj)]
         fields.surface(self.layout, self)
         fields.surface_shape(self.layout, self)
-        fields.surface_source(self.layout, self, is_loft=True)
+        fields.surface_source(self.layout, self, is_loft=any(each and each.type == "CURVE" for each in grid_objects))
         self.layout.prop(self, "hide_cage")
 
     def given(self) -> dict[str, Any]:
