@@ -17,7 +17,7 @@ pytestmark = pytest.mark.usefixtures("addon")
 def test_the_sidebar_offers_a_surface_and_then_shows_what_suits_one(addon, texts):  # noqa: F811
     def sidebar(layout):
         for panel in addon("ui.panels").CLASSES:
-            if panel.poll(bpy.context):
+            if issubclass(panel, bpy.types.Panel) and panel.poll(bpy.context):
                 panel.draw(Drawn(panel, layout.column()), bpy.context)
 
     stage.curve(stage.L, stage.PATH)
