@@ -51,6 +51,8 @@ def tasks_for(request: Request) -> tuple[list[Task], dict[Path, str]]:
     ]
     if request.flight is not None and any(task.output.suffix.lower() != ".blend" for task in tasks):
         raise DirmollError("--fly-through needs .blend output")
+    if request.surface and any(task.output.suffix.lower() not in (".blend", ".obj") for task in tasks):
+        raise DirmollError("--surface needs .blend or .obj output")
     if request.reading.keep_columns and any(task.output.suffix.lower() != ".csv" for task in tasks):
         raise DirmollError("--keep-columns needs .csv output")
     _check_names(request, tasks)
@@ -72,7 +74,8 @@ def _output(request: Request, path: Path, count: int) -> Path:
         return output
     if output.is_file() or (suffix and count == 1 and not request.format and not _is_folder(request.output, ())):
         raise DirmollError(f"-o {output}: the output must be a {ENDINGS} file, or a folder")
-    return output / f"{path.stem}.{request.format or ('csv' if path.suffix.lower() in reading.SUFFIXES else 'blend')}"
+    usual = "csv" if path.suffix.lower() in reading.SUFFIXES and not request.surface else "blend"
+    return output / f"{path.stem}.{request.format or usual}"
 
 
 def _is_folder(name: str, formats: tuple[str, ...]) -> bool:

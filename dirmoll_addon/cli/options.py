@@ -40,6 +40,10 @@ SETTINGS: Group = {
     "reference": ({"choices": REFERENCES, "type": str.lower}, "the curvature with the brightest colour (bound)"),
     "thickness": (DISTANCE, "the radius of the coloured tube"),
 }
+SURFACE: Group = {
+    "per_cell": (WHOLE, "steps across each cell of the grid (8)"),
+    "arrange": (FLAG, "sort a loft's sections, and take out any twist (on)"),
+}
 DISPLAY: Group = {
     "live": (FLAG, "update when the source is edited (on)"),
     "show_colors": (FLAG, "colours in the viewport (on)"),
@@ -126,12 +130,15 @@ def new_parser() -> argparse.ArgumentParser:
 
     for title, group in (
         ("shape and sampling (0 turns a distance off)", SETTINGS),
+        ("surfaces", SURFACE),
         ("display, in a .blend", DISPLAY),
         ("camera, in a .blend", FLIGHT),
     ):
         add = smooth.add_argument_group(title).add_argument
         if group is SETTINGS:
             add("--preset", choices=["gps-track"], type=str.lower, help="a calm path from a noisy one")
+        if group is SURFACE:
+            add("--surface", action="store_true", help="smooth grids of quads and lofts, into a .blend or .obj")
         if group is FLIGHT:
             add("--fly-through", action="store_true", help="add a camera that moves along each curve")
         for name, (kind, description) in group.items():

@@ -14,17 +14,20 @@ import numpy as np
 from ..core import checks
 from ..core.arrays import Floats
 from ..core.errors import DirmollError, errors_at
+from ..core.surface import mollify_surface
 from ..formats.earth import Origin
 from ..formats.loaded import ReadOptions
+from ..job import surfacing
 from ..job.polylines import Polylines
 from ..job.presets import gps_track
 from ..job.settings import SAMPLINGS, Settings
 from ..job.shaping import curves_of
-from .options import DISPLAY, FLIGHT, SETTINGS, new_parser
+from .options import DISPLAY, FLIGHT, SETTINGS, SURFACE, new_parser
 
 PIPE = "-"
 LAST_NUMBER = 1_000_000
 """Of a frame or a spline."""
+SURFACE_DISPLAY = ("live", "show_colors", "render_colors")
 FLIGHT_RANGES = {"ease": 1, "bank": 1, "max_bank": 179, "steadiness": 10, "speed": 1e30, "max_acceleration": 1e30}
 
 
@@ -36,6 +39,7 @@ class Request:
     in_place: bool
     skip_existing: bool
     apply: bool
+    surface: bool
     jobs: int
     report: Path | None
     preview: str | None
@@ -72,22 +76,22 @@ def parse(arguments: Sequence[str]) -> Request:
         raise SystemExit(2)
     found = vars(new_parser().parse_args(_with_origin_joined(arguments)))
     settings, display, flight = (
-        {n: found[n] for n in group if found[n] is not None} for group in (SETTINGS, DISPLAY, FLIGHT)
+        {n: found[n] for n in group if found[n] is not None} for group in (SETTINGS | SURFACE, DISPLAY, FLIGHT)
     )
-    settings = {
-        name: None if getattr(Settings, name) is None and not value else value for name, value in settings.items()
-    }
+    _check_kind(found, [*settings, *display])
+    # 0 turns a distance off.
+    settings |= {name: None for name, value in settings.items() if not value and getattr(Settings, name, 0) is None}
     for name in {"comb_scale", "comb_density"} & display.keys():
         checks.positive(name, display[name])
     if flight and not found["fly_through"]:
-        raise DirmollError(f"--{next(iter(flight)).replace('_', '-')} needs --fly-through")
+        raise DirmollError(f"{_option(next(iter(flight)))} needs --fly-through")
     if display and found["apply"]:
-        raise DirmollError(f"--{next(iter(display)).replace('_', '-')} is for a result, and --apply leaves none")
+        raise DirmollError(f"{_option(next(iter(display)))} is for a result, and --apply leaves none")
     if PIPE in (found["report"], found["preview"]):
         raise DirmollError("only the result can go to standard output: give --report and --preview a file")
     request = Request(
         **{name: found[name] for name in ("inputs", "output", "format", "in_place", "skip_existing", "apply")},
-        **{name: found[name] for name in ("preview", "up_axis", "preset")},
+        **{name: found[name] for name in ("preview", "up_axis", "preset", "surface")},
         jobs=checks.whole("--jobs", found["jobs"], 1),
         report=None if found["report"] is None else Path(found["report"]),
         objects=found["objects"] or [],
@@ -99,6 +103,20 @@ def parse(arguments: Sequence[str]) -> Request:
     )
     _check_settings(request)
     return request
+
+
+def _option(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def _check_kind(found: dict[str, Any], given: list[str]) -> None:
+    """An option that would do nothing is refused."""
+    if found["surface"]:
+        given = given + [name for name in ("preset", "preview", "fly_through", "keep_columns") if found[name]]
+        if unused := [name for name in given if name not in (*surfacing.NAMES, *SURFACE_DISPLAY)]:
+            raise DirmollError(f"{_option(unused[0])} is for curves, and does not go with --surface")
+    elif unused := [name for name in given if name in SURFACE]:
+        raise DirmollError(f"{_option(unused[0])} needs --surface")
 
 
 def _with_origin_joined(arguments: Sequence[str]) -> list[str]:
@@ -124,7 +142,12 @@ def _reading(found: dict[str, Any]) -> ReadOptions:
 
 
 def _check_settings(request: Request) -> None:
-    """A setting that is wrong for any input is wrong usage, so try them on a line."""
+    """A setting that is wrong for any input is wrong usage, so try them on a line or a square."""
+    if request.surface:
+        shape = {name: value for name, value in request.settings.items() if name in surfacing.KEYWORDS}
+        mollify_surface(np.indices((2, 2)).T, **shape)
+        checks.whole("--per-cell", request.settings.get("per_cell", 1), 1)
+        return
     line = Polylines.of([np.eye(3)[:2]], [False])
     curves_of(line, settings := request.settings_for(lambda _: line, Settings()))
     for name in (*SAMPLINGS, "thickness"):
@@ -138,7 +161,7 @@ def _checked_flight(flight: dict[str, Any]) -> dict[str, Any]:
         checks.between(name, flight[name], 0, FLIGHT_RANGES[name])
     for name in {"spline", "frame_start", "frame_end"} & flight.keys():
         if not 0 <= flight[name] <= LAST_NUMBER:
-            raise DirmollError(f"--{name.replace('_', '-')} must be from 0 to {LAST_NUMBER:,}, not {flight[name]:,}")
+            raise DirmollError(f"{_option(name)} must be from 0 to {LAST_NUMBER:,}, not {flight[name]:,}")
     if "max_bank" in flight:
         flight["max_bank"] = math.radians(flight["max_bank"])
     if gaze := flight.get("gaze", "target" if "target" in flight else None):

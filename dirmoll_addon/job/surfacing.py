@@ -40,6 +40,8 @@ class SurfaceSettings:
 
 
 NAMES = tuple(field.name for field in fields(SurfaceSettings))
+KEYWORDS = NAMES[: NAMES.index("per_cell")]
+"""Those that are keywords of `mollify_surface`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,7 +149,7 @@ class PlacedSurface:
 def smooth_surface(grid: Grid, settings: SurfaceSettings, stretch: Floats) -> Surfaced:
     """`stretch` takes the points to the space in which the shape is meant."""
     progress.stage("smoothing")
-    keywords = {name: getattr(settings, name) for name in ("epsilon", "gamma", "spacing", "kernel")}
+    keywords = {name: getattr(settings, name) for name in KEYWORDS}
     surface = mollify_surface(grid.points @ stretch.T, cyclic=grid.cyclic, **keywords)
     per_cell = checks.whole("per_cell", settings.per_cell, 1)
     checks.surface_sample_count(surface.sample_count(per_cell), limit=MAX_POINTS)

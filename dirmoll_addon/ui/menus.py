@@ -40,7 +40,8 @@ def _node_entry(menu: Menu, context: Context) -> None:
 
 ENTRIES = (
     ("VIEW3D_MT_object", _entry("dirmoll.mollify", first=True, icon="SPHERECURVE")),
-    ("VIEW3D_MT_object_apply", _entry("dirmoll.apply", first=True, text="Dirmoll Curve")),
+    ("VIEW3D_MT_object", _entry("dirmoll.mollify_surface", icon="SURFACE_NSURFACE")),
+    ("VIEW3D_MT_object_apply", _entry("dirmoll.apply", first=True, text="Dirmoll Result")),
     ("VIEW3D_MT_edit_curve_ctrlpoints", _submenu),
     ("VIEW3D_MT_edit_mesh_vertices", _submenu),
     ("VIEW3D_MT_edit_curves", _submenu),

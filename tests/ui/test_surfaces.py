@@ -199,7 +199,7 @@ def test_an_obj_file_holds_the_surfaces_as_they_stand_in_the_world(addon, tmp_pa
     assert stage.census() == before
     assert json.loads(json.dumps(jobs[1].entry(), allow_nan=False))["faces"] == 80
     assert "63 points" in jobs[0].summary()
-    addon("formats.faces").write_obj_faces(tmp_path / "out.obj", jobs)
+    addon("formats.writers").write_obj_faces(tmp_path / "out.obj", jobs)
     bpy.ops.wm.obj_import(filepath=str(tmp_path / "out.obj"), forward_axis="Y", up_axis="Z")
     sheet, torus = sorted(bpy.context.selected_objects, key=lambda obj: len(obj.data.vertices))
     result = surfaced(mapped, per_cell=2)

@@ -1,0 +1,135 @@
+"""Opening or importing an input in Blender, and choosing its objects."""
+
+import tempfile
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+import bpy
+from bpy.types import Mesh, Object
+
+from ..core.errors import DirmollError, listed
+from ..formats import drawings, reading
+from ..formats.earth import Origin
+from ..formats.files import in_full
+from ..scene import files, notes, results, sources, splines
+from ..scene.results import carrier, index
+from ..scene.results.stored import is_result, is_surface
+from ..scene.sources import grids
+from .inputs import Task
+from .request import Request
+
+MOST_NAMED = 5
+
+
+def origin(request: Request, messages: list[str], *, stored: bool) -> Origin | None:
+    """The one that is given, or else the scene's."""
+    scene, given = bpy.context.scene, request.reading.origin
+    own = notes.origin_of(scene)
+    place = (given.latitude, given.longitude) if given else own
+    if place is None:
+        return None
+    if stored and place != own:
+        messages += [f"The scene's origin was {Origin(*own)}, and is now {given}"] if own else []
+        notes.set_origin(scene, *place)
+    return Origin(*place, unit=scene.unit_settings.scale_length)
+
+
+def load(request: Request, task: Task) -> tuple[list[Object], list[str]]:
+    suffix, messages = task.input.suffix.lower(), []
+    if suffix == ".blend":
+        files.open_blend(in_full(task.input))
+        if files.saved_with() > files.RUNNING:
+            risk = f"Blender {_dotted(files.saved_with())} saved it, and this older one may lose some of its data"
+            if task.is_in_place:
+                raise DirmollError(risk)
+            messages.append(risk)
+        missing = [
+            f"What it links from {name} cannot be found, and is not smoothed" for name in files.missing_libraries()
+        ]
+        messages += missing
+        try:
+            objects = _chosen(request)
+        except DirmollError as error:
+            raise DirmollError(". ".join([str(error), *missing])) from None
+    elif task.is_read_by_us:
+        loaded = reading.read(task.input, request.reading)
+        files.start_empty()
+        parts = loaded.parts(task.input.stem, whole=request.settings.get("join", False))
+        objects, messages = [splines.new_object(name, paths) for name, paths in parts], loaded.remarks
+        if loaded.origin:
+            notes.set_origin(bpy.context.scene, loaded.origin.latitude, loaded.origin.longitude)
+    elif suffix == ".svg":
+        with tempfile.TemporaryDirectory() as folder:
+            plain = Path(folder, task.input.name)
+            drawings.write_plain(task.input, plain, filled=request.reading.cyclic is not False)
+            objects = files.imported(plain, request.reading.cyclic)
+    else:
+        objects = files.imported(in_full(task.input), request.reading.cyclic, request.up_axis or "Z")
+        with task.input.open("rb") as file:
+            if request.up_axis is None and file.read(9) == b"# Blender":
+                messages.append("It is read with Z up, and Blender exports with Y up by default: give --up-axis Y or Z")
+    if request.reading.cyclic is not None and suffix in (".blend", ".obj"):
+        messages.append("--cyclic is for tables, routes and SVG: these paths stay open or closed as they are")
+    files.evaluate(objects)
+    return objects, messages
+
+
+def losses() -> list[str]:
+    """What saving the open .blend would cost."""
+    found = [newer_format()] if files.saved_with() < files.RUNNING else []
+    if unused := [f"'{name}'" for name in files.unused_data()]:
+        found.append(f"Blender leaves out data that nothing uses: {listed(unused[:MOST_NAMED], len(unused))}")
+    return found
+
+
+def newer_format() -> str:
+    old, new = _dotted(files.saved_with()), _dotted(files.RUNNING)
+    return f"the output is in the newer format of Blender {new}, which Blender {old} may not open, or not whole"
+
+
+def _dotted(version: tuple[int, ...]) -> str:
+    return ".".join(map(str, version))
+
+
+def _chosen(request: Request) -> list[Object]:
+    """Objects by name, whatever their kind. A result stands for its source."""
+    pool = {obj for scene in bpy.data.scenes for obj in scene.objects}
+    if request.collections:
+        if missing := [name for name in request.collections if name not in bpy.data.collections]:
+            raise DirmollError(f"it has no collection named '{missing[0]}'")
+        pool &= {obj for name in request.collections for obj in bpy.data.collections[name].all_objects}
+    suits, kind = (_could_be_a_grid, "grid") if request.surface else (_could_be_a_path, "curve or edge mesh")
+    chosen = set() if request.objects else _usual(pool, surface=request.surface)
+    for pattern in request.objects:
+        named = {obj for obj in pool if obj.name == pattern}
+        matching = (obj for obj in pool if fnmatchcase(obj.name, pattern) and not carrier.is_carrier(obj))
+        named = named or set(filter(suits, matching))
+        if not named:
+            raise DirmollError(f"it has no {kind} named like '{pattern}'")
+        chosen |= named
+    found = {
+        results.source_of(obj) if is_result(obj) else obj for obj in chosen if obj.is_editable or not is_result(obj)
+    }
+    if not found - {None} and request.surface:
+        raise DirmollError("it has no grid of quads and no sections. To hear why, name an object with --objects")
+    if not found - {None}:
+        raise DirmollError("it has no curves. For a mesh or other object, give its name with --objects")
+    return sorted((obj for obj in found if obj is not None), key=lambda obj: obj.name)
+
+
+def _usual(pool: set[Object], *, surface: bool) -> set[Object]:
+    """The curves, or the grids. A file that has surfaces already has shown which of its grids are meant."""
+    if surface:
+        return set(filter(is_surface, pool)) or {obj for obj in pool if _could_be_a_grid(obj) and grids.is_grid(obj)}
+    profiles = {shape for curve in bpy.data.curves for shape in (curve.bevel_object, curve.taper_object)}
+    return {obj for obj in pool - profiles if obj.type == "CURVE" and not index.surface_for(obj)}
+
+
+def _could_be_a_grid(obj: Object) -> bool:
+    """A single quad is a floor or a wall, with nothing to smooth."""
+    is_one_face = isinstance(obj.data, Mesh) and len(obj.data.polygons) == 1
+    return is_surface(obj) or (not is_result(obj) and not is_one_face and grids.may_be_a_grid(obj))
+
+
+def _could_be_a_path(obj: Object) -> bool:
+    return obj.type in sources.KINDS and (obj.type != "MESH" or sources.is_only_a_cage(obj))

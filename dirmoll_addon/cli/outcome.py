@@ -1,0 +1,87 @@
+"""What came of one input, and the words for it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import plural
+from ..formats import report
+from ..formats.earth import Origin
+from ..formats.report import Entry
+from ..job.remedies import remedies_for
+from ..job.rounding import DOWN, rounded
+from ..job.smoothing import Placed
+from ..job.surfacing import PlacedSurface
+
+MOST_NAMED = 20
+
+
+@dataclass
+class Outcome:
+    """It has curves or surfaces, never both."""
+
+    curves: list[Placed] = field(default_factory=list)
+    surfaces: list[PlacedSurface] = field(default_factory=list)
+    messages: list[str] = field(default_factory=list)
+    losses: list[str] = field(default_factory=list)
+    """Why the output cannot stand in for an input that it overwrites."""
+    origin: Origin | None = None
+
+    @property
+    def point_count(self) -> int:
+        on_curves = sum(len(job.smoothed.samples.t) for job in self.curves)
+        return on_curves + sum(len(job.surfaced.points) for job in self.surfaces)
+
+    @property
+    def meets_its_limits(self) -> bool:
+        return not any(len(job.smoothed.curves.violations) for job in self.curves)
+
+    def warnings(self, *, named: bool) -> list[str]:
+        found = [f"'{job.name}': {line}" for job in self.surfaces for line in job.surfaced.warnings()]
+        for job in self.curves:
+            lines = (*job.smoothed.warnings(), *job.smoothed.miss_warnings(), *_violations(job, self._remedies[job]))
+            found += [f"'{job.name}': {line}" if named else line for line in lines]
+        return found
+
+    def summary(self) -> str:
+        if len(self.surfaces) > 1:
+            text = f"{len(self.surfaces):,} surfaces, {self.point_count:,} points"
+        else:
+            text = self.surfaces[0].summary() if self.surfaces else self._summary_of_curves()
+        return f"{text}, origin {self.origin}" if self.origin else text
+
+    def figures(self) -> Entry:
+        """For the report."""
+        return {
+            "splines": [entry for job in self.curves for entry in report.spline_entries(job, self._remedies[job])],
+            "surfaces": [job.entry() for job in self.surfaces],
+            "origin": self.origin and {"latitude": self.origin.latitude, "longitude": self.origin.longitude},
+        }
+
+    @cached_property
+    def _remedies(self) -> dict[Placed, dict[str, Any]]:
+        return {job: remedies_for(job.smoothed) for job in self.curves}
+
+    def _summary_of_curves(self) -> str:
+        smoothed = [job.smoothed for job in self.curves]
+        splines, bound = sum(len(each.curves) for each in smoothed), max(each.bound for each in smoothed)
+        turns = f"tightest radius {rounded(1 / bound, DOWN, 4):g}" if bound else "straight"
+        summary = f"{splines:,} {plural('spline', splines)}, {self.point_count:,} points, {turns}"
+        misses = [(miss[0], each.polylines.place(miss[1])) for each in smoothed if (miss := each.farthest_miss())]
+        return "{}, farthest miss {:.4g} at {}".format(summary, *max(misses)) if misses else summary
+
+
+def _violations(job: Placed, remedies: dict[str, Any]) -> list[str]:
+    smoothed, curves = job.smoothed, job.smoothed.curves
+    if not len(curves.violations):
+        return []
+    where = np.isin(np.arange(len(curves.knots)), curves.violations)
+    reached = f"{rounded(1 / smoothed.bound, DOWN, 4):g} at {smoothed.tightest_place}"
+    named = smoothed.named(where, most=MOST_NAMED)
+    message = f"The minimum radius {smoothed.settings.min_radius:g} is not met at {named}. The tightest is {reached}"
+    ways = [f"--{name}" if value is True else f"--{name} {value}" for name, value in remedies.items()]
+    if smoothed.settings.max_deviation is not None:
+        ways.append("a larger --max-deviation")
+    return [f"{message}. Try {' or '.join(ways)}" if ways else message]
