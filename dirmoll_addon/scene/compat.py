@@ -80,6 +80,15 @@ def fcurves(owner: Any) -> Any:
     return strip.channelbag(animation.action_slot, ensure=True).fcurves
 
 
+def new_fcurve(curves: Any, path: str, index: int, group: str) -> Any:
+    """In a group, as keying by hand would put it. In 4.4 and 4.5 a slot's F-curves cannot be made in one."""
+    if bpy.app.version < (4, 4):
+        return curves.new(path, index=index, action_group=group)
+    if bpy.app.version >= (5, 0):
+        return curves.new(path, index=index, group_name=group)
+    return curves.new(path, index=index)
+
+
 def fcurves_in(action: Any) -> list[Any]:
     """For all of its slots."""
     if bpy.app.version < (4, 4):

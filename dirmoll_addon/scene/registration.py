@@ -9,6 +9,7 @@ from bpy.types import Object, Scene
 
 from .results.stored import StoredDefaults, StoredResult
 from .rigs.stored import StoredRig
+from .rigs.waypoints import StoredWaypoint
 
 GROUPS: tuple[tuple[Any, str, Any], ...] = (
     (Object, "dirmoll", StoredResult),
@@ -25,6 +26,8 @@ def is_registered() -> bool:
 
 
 def register() -> None:
+    _allow_overrides(StoredWaypoint)
+    bpy.utils.register_class(StoredWaypoint)
     for owner, name, group in GROUPS:
         _allow_overrides(group)
         bpy.utils.register_class(group)
@@ -38,6 +41,7 @@ def unregister() -> None:
     for owner, name, group in reversed(GROUPS):
         delattr(owner, name)
         bpy.utils.unregister_class(group)
+    bpy.utils.unregister_class(StoredWaypoint)
 
 
 def _allow_overrides(group: type) -> None:
@@ -45,4 +49,4 @@ def _allow_overrides(group: type) -> None:
     for base in group.__mro__:
         for name, declared in inspect.get_annotations(base).items():
             if hasattr(declared, "keywords") and name not in VIEWS:
-                declared.keywords["override"] = OVERRIDABLE
+                declared.keywords.setdefault("override", OVERRIDABLE)

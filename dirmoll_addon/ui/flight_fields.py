@@ -7,24 +7,28 @@ from bpy.types import UILayout
 from .fields import new_form, when
 
 
-def draw(layout: UILayout, rig: Any, several_splines: bool) -> UILayout:
-    """Return the column in which the target belongs."""
+def draw(
+    layout: UILayout, rig: Any, several_splines: bool, pinned_ends: tuple[bool, bool] = (False, False)
+) -> UILayout:
+    """Return the column in which the target belongs. A pin on the first or the last waypoint outranks the range."""
     form = new_form(layout)
     if several_splines:
         form.prop(rig, "spline")
     frames = form.column(align=True)
-    frames.prop(rig, "frame_start", text="Frame Start")
-    when(frames, not rig.speed).prop(rig, "frame_end")
-    for name in ("speed", "ease"):
-        form.prop(rig, name)
+    when(frames, not pinned_ends[0]).prop(rig, "frame_start", text="Frame Start")
+    when(frames, not (rig.speed or pinned_ends[1])).prop(rig, "frame_end")
+    when(form, not pinned_ends[1]).prop(rig, "speed")
+    form.prop(rig, "ease")
     form.prop(rig, "max_acceleration", text="Max Sideways")
     form.separator()
     form.prop(rig, "gaze")
     gaze = form.column()
     if rig.gaze == "STEADY":
         gaze.prop(rig, "steadiness")
-    form.prop(rig, "bank")
-    when(form, rig.bank).prop(rig, "max_bank")
-    for name in ("forward_axis", "markers"):
+        gaze.prop(rig, "max_turn_rate", text="Max Turn/s")
+    if rig.gaze != "KEYS":
+        form.prop(rig, "bank")
+        when(form, rig.bank).prop(rig, "max_bank")
+    for name in ("forward_axis", "keys", "markers"):
         form.prop(rig, name)
     return gaze

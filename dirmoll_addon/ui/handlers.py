@@ -8,6 +8,7 @@ from bpy.types import Depsgraph, Scene
 
 from ..scene import migration
 from ..scene.results import duplicates, index, live, notices, stored, undoing, upkeep, watching
+from ..scene.rigs import paths
 from ..scene.sources import deforming
 from . import overlay, popups
 
@@ -20,6 +21,7 @@ class _Seen:
 def _before_update(*_: Any) -> None:
     if len(bpy.data.objects) < _Seen.object_count and not live.is_rendering():
         upkeep.keep_orphans_in_place()
+        paths.drop_deleted()
 
 
 @persistent

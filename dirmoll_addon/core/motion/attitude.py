@@ -34,6 +34,14 @@ def calmed(forward: Floats, half_width: float, cyclic: bool) -> Floats:
     return forward
 
 
+def yaw_and_pitch(forward: Floats) -> tuple[Floats, Floats]:
+    return np.arctan2(forward[1], forward[0]), np.arcsin(np.clip(forward[2], -1, 1))
+
+
+def pointing(yaw: Floats, pitch: Floats) -> Floats:
+    return np.array([np.cos(yaw) * np.cos(pitch), np.sin(yaw) * np.cos(pitch), np.sin(pitch)])
+
+
 def level_right(forward: Floats) -> Floats:
     right = cross(forward, UP)
     right[0, norm(right) < 1e-9] = 1.0
@@ -65,6 +73,9 @@ def quaternions(matrices: Floats) -> Floats:
     )
     # Every row is a multiple of the quaternion. The one with the largest diagonal is the most accurate.
     best = np.einsum("iin->in", outer).argmax(axis=0)
-    found = unit(outer.reshape(4, -1).take(best * len(best) + np.arange(len(best)), axis=1))
-    found[:, 1:] *= np.cumprod(np.where(dot(found[:, 1:], found[:, :-1]) < 0, -1.0, 1.0))
-    return found.T
+    return on_one_side(unit(outer.reshape(4, -1).take(best * len(best) + np.arange(len(best)), axis=1))).T
+
+
+def on_one_side(found: Floats) -> Floats:
+    """Quaternions (4, n), each with the sign that makes the way from the one before the short one."""
+    return found * np.cumprod(np.append(1.0, np.where(dot(found[:, 1:], found[:, :-1]) < 0, -1.0, 1.0)))

@@ -4,13 +4,14 @@ The fastest profile under the limit brakes abruptly. Blurring it in time makes i
 for the width of the blur beforehand keeps the blur from speeding up the corners.
 """
 
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Floats, Ints, ratio
 from ..curve import SmoothCurve
-from .signals import blurred, smoothstep
+from .signals import blurred, smoothstep, smoothstep_area
 
 BLUR_SECONDS = 0.3
 TICKS_A_BLUR = 16
@@ -43,6 +44,14 @@ class Pace:
         distance = self.distance[index] + share * np.diff(self.distance)[index] - gain * span * share * (1 - share) / 2
         return distance, self.speed[index] + share * gain
 
+    def time_at(self, distance: Floats) -> Floats:
+        """The inverse of `at`, by Newton's method."""
+        time = np.interp(distance, self.distance, self.time)
+        for _ in range(3 if len(self.time) > 2 else 0):
+            reached, speed = self.at(time)
+            time = np.clip(time - ratio(reached - distance, speed), 0.0, self.duration)
+        return np.maximum.accumulate(time)
+
     def speed_at(self, distance: Floats) -> Floats:
         return np.sqrt(np.interp(distance, self.distance, self.speed**2))
 
@@ -55,7 +64,7 @@ class Pacer:
     """Paces along one curve under one limit, for any cruising speed."""
 
     def __init__(self, curve: SmoothCurve, limit: float) -> None:
-        self._limit, self._cyclic = limit, curve.cyclic
+        self.limit, self._cyclic = limit, curve.cyclic
         t, curvature = curve.curvature_ceilings(CELLS)
         self._distance = np.maximum.accumulate(curve.distance(t))
         # No speed is slow enough for a sharp corner, so there the limit gives way to a crawl.
@@ -73,12 +82,12 @@ class Pacer:
         distance, speeds = abrupt.at(time)
         distance = blurred(distance, half_width, self._cyclic, rising=True)
         smooth = Pace(time, distance - distance[0], blurred(speeds, half_width, self._cyclic))
-        return smooth.lasting(smooth.duration * max(self._excess(smooth), 1.0))
+        return smooth.lasting(smooth.duration * max(self.excess(smooth), 1.0))
 
     def lasting(self, duration: float) -> Pace:
         """The pace that takes this long, or the fastest if none is fast enough."""
         low = self._distance[-1] / duration
-        high = 1e3 * max(low, np.sqrt(self._limit * self._distance[-1]))
+        high = self._beyond_need(low)
         best = self.cruising(high)
         if best.duration > duration:
             return best
@@ -88,12 +97,25 @@ class Pacer:
             low, high, best = (middle, high, best) if pace.duration > duration else (low, middle, pace)
         return best.lasting(duration)
 
-    def _excess(self, pace: Pace) -> float:
+    def fastest(self, needed_speed: float) -> Pace:
+        return self.cruising(self._beyond_need(needed_speed))
+
+    def played_at(self, distance: Floats, rate: Floats) -> "Pacer":
+        """For paces that will be slowed to some share of their speed at each distance."""
+        rates, slowed = np.interp(self._distance, distance, rate), copy(self)
+        slowed._cap = self._cap / np.maximum(rates[1:], rates[:-1])
+        slowed._fastest_squared = slowed._braked()
+        return slowed
+
+    def excess(self, pace: Pace) -> float:
         """By what factor the pace is above the cap, wherever it is worst."""
         marks = np.union1d(pace.distance, self._distance)
         speeds = pace.speed_at(marks)
         cell = np.clip(np.searchsorted(self._distance, (marks[1:] + marks[:-1]) / 2) - 1, 0, len(self._cap) - 1)
         return float((np.maximum(speeds[1:], speeds[:-1]) / self._cap[cell]).max())
+
+    def _beyond_need(self, speed: float) -> float:
+        return float(1e3 * max(speed, np.sqrt(self.limit * self._distance[-1])))
 
     def _braked(self) -> Floats:
         """The squared speed at each cell border that the caps, and braking no harder than the limit, allow."""
@@ -106,7 +128,7 @@ class Pacer:
         first = np.searchsorted(borders, borders[slow] - hold, side="right") - 1
         last = np.searchsorted(borders, borders[slow + 1] + hold)
         squared = _lowest_over(len(borders), np.maximum(first, 0), np.minimum(last, len(cap)), cap[slow] ** 2)
-        ramp = 2 * self._limit * borders
+        ramp = 2 * self.limit * borders
         forward = np.minimum.accumulate(squared - ramp) + ramp
         backward = np.minimum.accumulate((squared + ramp)[::-1])[::-1] - ramp
         start = count * self._cyclic
@@ -131,5 +153,5 @@ def eased(share: Floats, ease: float) -> tuple[Floats, Floats]:
         return share, np.ones_like(share)
     ramp, near_end = ease / 2, np.minimum(share, 1 - share)
     x = np.minimum(near_end / ramp, 1.0)
-    progress = (ramp * x**3 * (1 - x / 2) + near_end - ramp * x) / (1 - ramp)
+    progress = (ramp * smoothstep_area(x) + near_end - ramp * x) / (1 - ramp)
     return np.where(share <= 0.5, progress, 1 - progress), smoothstep(x)

@@ -10,6 +10,11 @@ def smoothstep(x: Floats) -> Floats:
     return x * x * (3 - 2 * x)
 
 
+def smoothstep_area(x: Floats) -> Floats:
+    """Its integral from 0 to x, which is at most 1."""
+    return x**3 * (1 - x / 2)
+
+
 def blurred(values: Floats, half_width: int, cyclic: bool, *, rising: bool = False) -> Floats:
     """A moving average with soft edges. A cyclic signal ends on the repeat of its first sample.
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, norm, ratio
+from ..arrays import Floats, Ints, norm, ratio
 from ..curve import SmoothCurve
 
 EVEN_ENOUGH, UNEVEN = 3e-3, 5e-3
@@ -17,31 +17,35 @@ class Stops(NamedTuple):
     position: Floats
     covered: Floats
     """Each straight step from frame to frame, as a share of the step that was asked for."""
+    fixed: Ints
+    """The frames that must stay where they were asked to be, with the first and the last."""
 
     @classmethod
-    def at(cls, curve: SmoothCurve, distance: Floats, asked: Floats | None = None) -> "Stops":
+    def at(cls, curve: SmoothCurve, distance: Floats, fixed: Ints, asked: Floats | None = None) -> "Stops":
         t = curve.parameter(distance)
         position = curve(t)
         steps = norm(np.diff(position, axis=0).T)
-        return cls(distance, t, position, ratio(steps, np.diff(distance if asked is None else asked), 1.0))
+        return cls(distance, t, position, ratio(steps, np.diff(distance if asked is None else asked), 1.0), fixed)
 
     @classmethod
-    def evened(cls, curve: SmoothCurve, asked: Floats) -> "Stops":
+    def evened(cls, curve: SmoothCurve, asked: Floats, fixed: Ints) -> "Stops":
         """What is seen is the straight step from frame to frame, which a turn cuts short. Lengthen those steps."""
-        best = trial = cls.at(curve, asked)
+        best = trial = cls.at(curve, asked, fixed)
         steps = np.diff(asked)
         for _ in range(min(MOST_ROUNDS, 2 + MOST_EVALUATIONS // len(asked))):
             if best.spread < EVEN_ENOUGH:
                 break
             arcs = np.diff(trial.distance) + steps * (np.median(trial.covered) - trial.covered)
             distance = np.append(0.0, np.cumsum(np.clip(arcs, steps / 4, steps * 4)))
-            trial = cls.at(curve, distance * (curve.length / distance[-1]), asked)
+            trial = cls.at(curve, np.interp(distance, distance[fixed], asked[fixed]), fixed, asked)
             best = min(best, trial, key=lambda stops: stops.spread)
         return best
 
     @property
     def spread(self) -> float:
-        return float(np.ptp(self.covered) / (self.covered.max() or 1.0))
+        """The most that the steps differ between two fixed frames."""
+        least, most = (each.reduceat(self.covered, self.fixed[:-1]) for each in (np.minimum, np.maximum))
+        return float(ratio(most - least, most).max())
 
     def complaints(self, curve: SmoothCurve) -> list[str]:
         if self.spread <= UNEVEN:

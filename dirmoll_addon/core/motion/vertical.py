@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Floats, dot
-from .attitude import cross, directions, level_right
+from .attitude import cross, directions, level_right, pointing, yaw_and_pitch
 from .signals import blurred, smoothstep
 
 STEEP, VERTICAL = np.cos(np.radians([18.0, 12.0]))
@@ -58,7 +58,7 @@ def _cut_open(work: Callable[[Floats, float], Floats], forward: Floats, fps: flo
 def _pan(forward_and_turn: Floats, fps: float) -> Floats:
     forward, turn = forward_and_turn[:3], forward_and_turn[3]
     count = len(turn)
-    yaw, pitch = np.arctan2(forward[1], forward[0]), np.arcsin(np.clip(forward[2], -1, 1))
+    yaw, pitch = yaw_and_pitch(forward)
     pans, nearness, total = np.zeros(count), np.zeros(count), 0.0
     for passage in _passages(forward, _untwisted(forward), turn < HAIRPIN):
         start, stop = passage.start, passage.stop
@@ -74,7 +74,7 @@ def _pan(forward_and_turn: Floats, fps: float) -> Floats:
     if not nearness.any():
         return forward
     pitch += nearness * (blurred(pitch, round(fps / 2), cyclic=False) - pitch)
-    return np.array([np.cos(yaw + pans) * np.cos(pitch), np.sin(yaw + pans) * np.cos(pitch), np.sin(pitch)])
+    return pointing(yaw + pans, pitch)
 
 
 def _roll(forward: Floats, fps: float) -> Floats:

@@ -26,6 +26,11 @@ def add(fcurve: Any) -> None:
             _fill_envelope(made.control_points, control_points)
 
 
+def go_on_turning(fcurve: Any) -> None:
+    """For an angle that ends the lap on a whole turn more."""
+    fcurve.modifiers[0].mode_before = fcurve.modifiers[0].mode_after = "REPEAT_OFFSET"
+
+
 def remove(fcurve: Any) -> None:
     fcurve.modifiers.remove(fcurve.modifiers[0])
 

@@ -1,32 +1,28 @@
-"""Location and rotation keys, written in bulk."""
+"""Location and rotation keys."""
 
-import zlib
-from collections.abc import Iterable
+import math
 from typing import Any
 
 import numpy as np
 from bpy.types import Object
 
 from ...core.arrays import Floats
-from ...core.motion import attitude
-from .. import bulk, compat
-from . import cycles
+from ...core.motion import attitude, eulers
+from .. import compat
+from . import channels, cycles
+from .channels import Keying
 from .stored import rig_on
 
 TRANSFORM = {"location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle"}
-WRITTEN = ("location", "rotation_quaternion")
-LINEAR = 1
 NOT_OURS = "has location or rotation keys that Dirmoll did not make"
+STEP_SHARE, ANGLE_TOLERANCE = 0.05, math.radians(0.2)
+"""How close editable keys keep every frame to the exact move: a share of a mean frame's travel, and an angle."""
 
 
 def has_other_transform_keys(obj: Object) -> bool:
     """Ours are known by their digest, so keys that the user has changed or added count as the user's."""
-    curves = [curve for curve in _transform_curves(obj) if len(curve.keyframe_points) or len(curve.sampled_points)]
-    found = _digest(bulk.get(curve.keyframe_points, "co", 2) for curve in curves)
-    straight = all(
-        (bulk.get(curve.keyframe_points, "interpolation", dtype=np.uint8) == LINEAR).all() for curve in curves
-    )
-    return bool(curves) and not (straight and found == rig_on(obj).keys_digest)
+    curves = list(filter(channels.has_keys, _transform_curves(obj)))
+    return bool(curves) and channels.digest(curves) != rig_on(obj).keys_digest
 
 
 def close_a_loop(obj: Object) -> bool:
@@ -36,70 +32,66 @@ def close_a_loop(obj: Object) -> bool:
 
 
 def has_idle_modifiers(obj: Object) -> bool:
-    """F-curve modifiers on a kind of rotation that our quaternion keys have taken over from."""
-    return any(curve.modifiers for curve in _transform_curves(obj) if curve.data_path not in WRITTEN)
+    """F-curve modifiers on a kind of rotation that our keys have taken over from."""
+    return any(curve.modifiers for curve in _transform_curves(obj) if not channels.has_keys(curve))
+
+
+def write(obj: Object, keying: Keying, positions: Floats, rotations: Floats) -> None:
+    """Replace the object's location and rotation keys, from a value in world space for each frame.
+
+    The F-curves stay, and with them their modifiers and groups.
+    """
+    rig, positions, rotations = rig_on(obj), keying.closed(positions), keying.closed(rotations)
+    rig.key_tolerance = tolerance = 0.0 if keying.waypoints is None else _tolerance(positions)
+    if obj.parent is not None:
+        to_parent = np.linalg.pinv(np.array(obj.matrix_world @ obj.matrix_basis.inverted_safe(), dtype=float))
+        positions = positions @ to_parent[:3, :3].T + to_parent[:3, 3]
+        left, scales, right = np.linalg.svd(to_parent[:3, :3])
+        turn, tolerance = left @ right, tolerance * (scales.min() or 1.0)
+        rotations = turn * np.sign(np.linalg.det(turn)) @ rotations
+    if keying.waypoints is None:
+        mode, turning, turns = "QUATERNION", "rotation_quaternion", attitude.quaternions(rotations)
+    else:
+        mode, turns = eulers.continuous(rotations, obj.rotation_mode if obj.rotation_mode in eulers.ORDERS else "XYZ")
+        turning = "rotation_euler"
+    obj.rotation_mode = mode  # type: ignore[assignment]
+    curves = _emptied(obj, {"location": 3, turning: turns.shape[1]}, keying.cyclic)
+    # The errors of three axes add up at right angles, and those of three angles may add up in line.
+    tolerances = np.repeat([tolerance / math.sqrt(3), ANGLE_TOLERANCE / 3], 3)
+    keying.fill(curves, np.vstack([positions.T, turns.T]), tolerances)
+    rig.keys_digest = channels.digest(curves)
+
+
+def _tolerance(positions: Floats) -> float:
+    step = np.linalg.norm(np.diff(positions, axis=0), axis=1).mean()
+    return float(max(STEP_SHARE * step, 32 * np.spacing(np.float32(np.abs(positions).max()))))
+
+
+def _emptied(obj: Object, sizes: dict[str, int], cyclic: bool) -> list[Any]:
+    """The F-curves of some properties, without keys. Other transform curves go, unless the user has modifiers there."""
+    curves, rig = channels.own_fcurves(obj), rig_on(obj)
+    for curve in _transform_curves(obj):
+        if rig.added_cycles and cycles.is_on(curve) and not (cyclic and curve.data_path in sizes):
+            cycles.remove(curve)
+        if curve.sampled_points:
+            curve.convert_to_keyframes(0, 1)
+        curve.keyframe_points.clear()
+        if curve.data_path not in sizes and not curve.modifiers:
+            curves.remove(curve)
+    rig.added_cycles &= cyclic
+    found = []
+    for path, index in ((path, index) for path, size in sizes.items() for index in range(size)):
+        if (curve := curves.find(path, index=index)) is None:
+            curve = compat.new_fcurve(curves, path, index, "Object Transforms")
+            curve.color_mode = "AUTO_YRGB" if path == "rotation_quaternion" else "AUTO_RGB"
+        if cyclic and not cycles.is_on(curve):
+            cycles.add(curve)
+            rig.added_cycles = True
+            if path == "rotation_euler":
+                cycles.go_on_turning(curve)
+        found.append(curve)
+    return found
 
 
 def _transform_curves(obj: Object) -> list[Any]:
     return [curve for curve in compat.existing_fcurves(obj) if curve.data_path in TRANSFORM]
-
-
-def _digest(tables: Iterable[Floats]) -> str:
-    return str(sorted(zlib.crc32(table.tobytes()) for table in tables))
-
-
-def write(obj: Object, first_frame: int, positions: Floats, rotations: Floats, cyclic: bool) -> None:
-    """Replace the object's location and rotation keys with one a frame, from values in world space.
-
-    The F-curves stay, and with them their modifiers and groups.
-    """
-    if obj.parent is not None:
-        to_parent = np.linalg.pinv(np.array(obj.matrix_world @ obj.matrix_basis.inverted_safe(), dtype=float))
-        positions = positions @ to_parent[:3, :3].T + to_parent[:3, 3]
-        left, _, right = np.linalg.svd(to_parent[:3, :3])
-        turn = left @ right
-        rotations = turn * np.sign(np.linalg.det(turn)) @ rotations
-    if cyclic:
-        # The key after the last frame gives motion blur and the loop something to aim at.
-        positions, rotations = np.concatenate([positions, positions[:1]]), np.concatenate([rotations, rotations[:1]])
-
-    animation = obj.animation_data
-    if (
-        animation
-        and animation.action
-        and (animation.action.users - animation.action.use_fake_user > 1 or animation.action.library)
-    ):
-        animation.action = animation.action.copy()
-    curves = compat.fcurves(obj)
-    rig = rig_on(obj)
-    for curve in _transform_curves(obj):
-        if curve.sampled_points:
-            curve.convert_to_keyframes(0, 1)
-        curve.keyframe_points.clear()
-        if curve.data_path not in WRITTEN and not curve.modifiers:
-            curves.remove(curve)
-        elif rig.added_cycles and not cyclic and cycles.is_on(curve):
-            cycles.remove(curve)
-    obj.rotation_mode = "QUATERNION"
-    rig.added_cycles &= cyclic
-    frames, written = first_frame + np.arange(len(positions)), []
-    for path, table in zip(WRITTEN, (positions, attitude.quaternions(rotations)), strict=True):
-        for index, values in enumerate(table.T):
-            curve = curves.find(path, index=index) or curves.new(path, index=index)
-            if cyclic and not cycles.is_on(curve):
-                cycles.add(curve)
-                rig.added_cycles = True
-            written.append(np.column_stack([frames, values]).astype(np.float32))
-            _fill(curve, written[-1])
-    rig.keys_digest = _digest(written)
-
-
-def _fill(curve: Any, table: Floats) -> None:
-    # Straight lines use no handles, so none need solving for.
-    curve.auto_smoothing = "NONE"
-    keys = curve.keyframe_points
-    keys.add(len(table))
-    keys.foreach_set("co", table.ravel())
-    # Straight lines cannot overshoot between frames, and every exporter keeps them.
-    keys.foreach_set("interpolation", np.full(len(table), LINEAR, dtype=np.uint8))
-    curve.update()

@@ -1,14 +1,26 @@
 """The settings of a fly-through, shared by its operator and by what the animated object stores as `dirmoll_rig`."""
 
 import math
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, cast
 
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
+import bpy
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    EnumProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
 from bpy.types import Object, PropertyGroup
 
 from ...core.motion.flight import AXES
 from ..properties import UNSAVED, as_typed, figure, items
+from . import waypoints
+from .waypoints import StoredWaypoint, Waypoint
 
 
 @dataclass(frozen=True)
@@ -27,14 +39,25 @@ class RigSettings:
     max_bank: float = math.radians(45)
     forward_axis: str = "AUTO"
     markers: bool = False
+    max_turn_rate: float = 0.0
+    keys: str = "EVERY_FRAME"
 
-    @classmethod
-    def of(cls, owner: Any) -> "RigSettings":
-        return cls(**{field.name: as_typed(getattr(owner, field.name)) for field in fields(cls)})
+    @staticmethod
+    def of(owner: Any) -> "RigSettings":
+        """Those of a rig come with its waypoints, so that baking them again keeps its pins and holds."""
+        values = {field.name: as_typed(getattr(owner, field.name)) for field in fields(RigSettings)}
+        if isinstance(owner, StoredRig):
+            return DirectedSettings(**values, waypoints=waypoints.read(owner, other_rigs(owner)))
+        return RigSettings(**values)
 
     def store(self, owner: Any) -> None:
-        for name, value in asdict(self).items():
-            setattr(owner, name, value)
+        for field in fields(RigSettings):
+            setattr(owner, field.name, getattr(self, field.name))
+
+
+@dataclass(frozen=True)
+class DirectedSettings(RigSettings):
+    waypoints: tuple[Waypoint, ...] = ()
 
 
 def _share(name: str, description: str) -> Any:
@@ -64,6 +87,7 @@ class RigProperties:
                 ("STEADY", "Steady", "Along the path, turning only into each corner. For cameras"),
                 ("TANGENT", "Tangent", "Exactly along the path, with its swing before each corner. For vehicles"),
                 ("TARGET", "Target", "At an object"),
+                ("KEYS", "Cameras", "As the cameras that the path was made from do, and with their lenses"),
             ),
             options=UNSAVED,
         )
@@ -75,6 +99,17 @@ class RigProperties:
             max=10,
             soft_max=2,
             unit="TIME_ABSOLUTE",
+            options=UNSAVED,
+        )
+        max_turn_rate: FloatProperty(
+            name="Max Turn Rate",
+            description="The most that a steady gaze pans in a second. It starts its turns earlier. 0 is off",
+            min=0,
+            max=1e30,
+            soft_max=math.pi,
+            step=100,
+            precision=0,
+            subtype="ANGLE",
             options=UNSAVED,
         )
         bank: _share("Bank", "Lean into turns. 1 leans as far as a rider would")
@@ -96,7 +131,20 @@ class RigProperties:
             ),
             options=UNSAVED,
         )
-        markers: BoolProperty(name="Markers", description="Mark each waypoint on the timeline", options=UNSAVED)
+        markers: BoolProperty(
+            name="Markers",
+            description="Mark each waypoint on the timeline. Drag a marker and re-bake to pin it there",
+            options=UNSAVED,
+        )
+        keys: EnumProperty(
+            name="Keys",
+            description="What kind of keys to make",
+            items=items(
+                ("EVERY_FRAME", "Every Frame", "A linear key on every frame, with quaternions. Exact"),
+                ("EDITABLE", "Editable", "A few Bézier keys with Euler angles, for the Graph Editor"),
+            ),
+            options=UNSAVED,
+        )
 
 
 class StoredRig(RigProperties, PropertyGroup):
@@ -113,6 +161,11 @@ class StoredRig(RigProperties, PropertyGroup):
         target: Object | None
         path_fingerprint: str
         keys_digest: str
+        lens_digests: str
+        key_tolerance: float
+        waypoints: Any
+        active_waypoint: int
+        top_turn_rate: float
         added_cycles: bool
         marker_names: str
         warning: str
@@ -128,6 +181,16 @@ class StoredRig(RigProperties, PropertyGroup):
         target: PointerProperty(type=Object, name="Target", description="The object to look at")
         path_fingerprint: StringProperty(name="Path Fingerprint", description="The path as it was at the last bake")
         keys_digest: StringProperty(name="Keys Digest", description="The keys as the last bake left them")
+        lens_digests: StringProperty(name="Lens Digests", description="The camera's keys as the last bake left them")
+        key_tolerance: _amount("Key Tolerance", "Editable keys keep every frame this close to the exact move", "LENGTH")
+        waypoints: CollectionProperty(
+            type=StoredWaypoint,
+            name="Waypoints",
+            description="When the move reaches the vertices of its path",
+            override={"LIBRARY_OVERRIDABLE", "USE_INSERTION"},
+        )
+        active_waypoint: IntProperty(name="Waypoint", description="The row that is chosen in the list", options=UNSAVED)
+        top_turn_rate: _amount("Top Turn Rate", "The most that the gaze turns in a second", "ROTATION")
         added_cycles: BoolProperty(
             name="Added Cycles", description="The last bake left its own Cycles modifiers on the keys", options=UNSAVED
         )
@@ -146,6 +209,10 @@ class StoredRig(RigProperties, PropertyGroup):
 
 def rig_on(obj: Object) -> StoredRig:
     return cast(Any, obj).dirmoll_rig
+
+
+def other_rigs(rig: StoredRig) -> Iterator[StoredRig]:
+    return (rig_on(obj) for obj in bpy.data.objects if obj != rig.id_data and is_rig(obj))
 
 
 def is_rig(obj: Object | None) -> bool:

@@ -11,9 +11,10 @@ from ...scene import rigs
 from ...scene.properties import UNSAVED
 from ...scene.results import index, live
 from ...scene.results.stored import is_result
-from ...scene.rigs import keys
+from ...scene.rigs import keys, paths, suiting
 from ...scene.rigs.stored import RigProperties, RigSettings, is_rig, rig_on
 from .. import flight_fields
+from . import waypoints
 from .base import DirmollOperator, chosen_objects, object_mode, select_only
 
 
@@ -35,7 +36,7 @@ class BakingOperator(DirmollOperator):
 
     def bake(
         self, context: Context, path: Object, options: RigSettings, mover: Object | None, target: Object | None
-    ) -> None:
+    ) -> Object:
         context.view_layer.update()
         live.catch_up()
         if mover is not None and mover == target and options.gaze == "TARGET":
@@ -46,11 +47,11 @@ class BakingOperator(DirmollOperator):
                 raise DirmollError(
                     f"'{mover.name}' {keys.NOT_OURS}. Turn on Replace Its Keys (overwrite) to replace them"
                 )
-        motion = rigs.plan(context.scene, path, options, target)
+        move = rigs.plan(context.scene, path, options, target)
         object_mode(context)
-        mover = rigs.apply(context.scene, path, options, target, motion, mover)
-        select_only(context, [mover])
+        mover = rigs.apply(context.scene, path, options, target, move, mover)
         self.warn(rig_on(mover).warning)
+        return mover
 
 
 class DIRMOLL_OT_fly_through(RigProperties, BakingOperator):
@@ -70,20 +71,31 @@ class DIRMOLL_OT_fly_through(RigProperties, BakingOperator):
     def poll(cls, context: Context) -> bool:
         cls.poll_message_set("Make a mollified curve or its source active")
         # The rig is active afterwards, and Adjust Last Operation shows only while this still holds.
-        return _path_of(context.active_object) is not None
+        return waypoints.path_of(context.active_object) is not None
 
     def invoke(self, context: Context, event: Event) -> Any:
         active = context.active_object
+        path = waypoints.path_of(active)
         others = [obj for obj in chosen_objects(context) if obj != active and index.result_for(obj) is None]
+        others = [obj for obj in others if paths.held_by(obj) != path]
         if len(others) == 1 and not self.properties.is_property_set("object"):
             self.object = others[0].name
+        self.take_the_scenes_range(context)
+        for name, value in suiting.choices(context.scene, path, RigSettings.of(self)).items():
+            if not self.properties.is_property_set(name) and not (name == "gaze" and self.target):
+                setattr(self, name, value)
         return self.ask_first(context, event, bpy.data.objects.get(self.object))
+
+    def take_the_scenes_range(self, context: Context) -> None:
+        for name in ("frame_start", "frame_end"):
+            if not self.properties.is_property_set(name):
+                setattr(self, name, getattr(context.scene, name))
 
     def draw(self, context: Context) -> None:
         layout, active = self.layout, context.active_object
         layout.use_property_split = True
         layout.prop_search(self, "object", context.scene, "objects")
-        path = _path_of(active)
+        path = waypoints.path_of(active)
         gaze = flight_fields.draw(layout, self, path is None or len(cast(Curve, path.data).splines) > 1)
         if self.gaze == "TARGET":
             gaze.prop_search(self, "target", context.scene, "objects")
@@ -91,13 +103,12 @@ class DIRMOLL_OT_fly_through(RigProperties, BakingOperator):
             layout.prop(self, "overwrite")
 
     def run(self, context: Context) -> None:
-        for name in ("frame_start", "frame_end"):
-            if not self.properties.is_property_set(name):
-                setattr(self, name, getattr(context.scene, name))
+        self.take_the_scenes_range(context)
         if self.target and not self.properties.is_property_set("gaze"):
             self.gaze = "TARGET"
-        path = _path_of(context.active_object)
-        self.bake(context, path, RigSettings.of(self), rigs.object_named(self.object), rigs.object_named(self.target))
+        path = waypoints.path_of(context.active_object)
+        mover, target = rigs.object_named(self.object), rigs.object_named(self.target)
+        select_only(context, [self.bake(context, path, RigSettings.of(self), mover, target)])
 
 
 class DIRMOLL_OT_rebake(BakingOperator):
@@ -109,21 +120,28 @@ class DIRMOLL_OT_rebake(BakingOperator):
     @classmethod
     def poll(cls, context: Context) -> bool:
         cls.poll_message_set("Make an object active that Fly Through has animated")
-        return is_rig(context.active_object)
+        return flyer_for(context) is not None
 
     def invoke(self, context: Context, event: Event) -> Any:
-        return self.ask_first(context, event, context.active_object)
+        return self.ask_first(context, event, flyer_for(context))
 
     def run(self, context: Context) -> None:
-        mover = context.active_object
+        mover = flyer_for(context)
         rig = rig_on(mover)
         if rig.path is None or not is_result(rig.path) or not rig.path.users_collection:
             raise DirmollError(f"'{mover.name}': its path is gone or detached. Pick a mollified curve as its path")
         self.bake(context, rig.path, RigSettings.of(rig), mover, rig.target)
+        if mover == context.active_object:
+            select_only(context, [mover])
 
 
-def _path_of(obj: Object | None) -> Object | None:
-    return index.result_for(obj) or (rig_on(obj).path if is_rig(obj) and is_result(rig_on(obj).path) else None)
+def flyer_for(context: Context) -> Object | None:
+    """The active rig, or the scene's camera while its path or one of its waypoints is active."""
+    active, camera = context.active_object, context.scene.camera
+    if is_rig(active):
+        return active
+    path = waypoints.path_of(active)
+    return camera if path and is_rig(camera) and rig_on(camera).path == path else None
 
 
-CLASSES = (DIRMOLL_OT_fly_through, DIRMOLL_OT_rebake)
+CLASSES = (DIRMOLL_OT_fly_through, DIRMOLL_OT_rebake, *waypoints.CLASSES)

@@ -1,50 +1,133 @@
-"""The panel of a camera move."""
+"""The panel of a camera move: its waypoints, its settings, and the ways to a path."""
 
-from typing import cast
+import math
+from typing import Any, cast
 
-from bpy.types import Context, Curve
+from bpy.types import Context, Curve, UILayout, UIList
 
 from ...scene import results, rigs
 from ...scene.properties import FORMAT_VERSION
-from ...scene.rigs.stored import is_rig, rig_on
+from ...scene.rigs import keys, waypoints
+from ...scene.rigs.stored import StoredRig, is_rig, other_rigs, rig_on
 from .. import flight_fields, units
+from ..operators.flight import flyer_for
+from ..operators.waypoints import path_of
 from ..wording import figures, paragraphs
-from .base import SidebarPanel, shown_result
+from .base import SidebarPanel
+
+NAME_SHARE = 0.2
+
+
+class DIRMOLL_UL_waypoints(UIList):
+    def draw_item(  # type: ignore[override]
+        self, _context: Context, layout: UILayout, _rig: Any, item: Any, _icon: Any, _owner: Any, _name: Any
+    ) -> None:
+        name, fields = _columns(layout)
+        name.label(text=f"W{item.vertex}", translate=False)
+        frame = fields.row(align=True)
+        frame.active = item.pinned
+        frame.prop(item, "frame", text="")
+        fields.prop(item, "hold", text="")
+        fields.prop(item, "pinned", text="", icon="PINNED" if item.pinned else "UNPINNED", emboss=False)
+
+    def filter_items(self, _context: Context, rig: Any, _name: Any) -> Any:
+        return [self.bitflag_filter_item * (item.vertex >= 0) for item in rig.waypoints], []
+
+    def draw_filter(self, _context: Context, _layout: UILayout) -> None:
+        """The order is the path's."""
 
 
 class DIRMOLL_PT_flight(SidebarPanel):
     bl_label = "Fly Through"
 
     @classmethod
-    def poll(cls, context: Context) -> bool:
-        return is_rig(context.active_object) or shown_result(context) is not None
+    def poll(cls, _context: Context) -> bool:
+        return True
 
     def draw(self, context: Context) -> None:
-        layout, scene, mover = self.layout, context.scene, context.active_object
-        if mover is None or not is_rig(mover):
-            layout.operator("dirmoll.fly_through", icon="VIEW_CAMERA")
-            return
-        rig = rig_on(mover)
-        if rig.version > FORMAT_VERSION:
+        layout, active, mover = self.layout, context.active_object, flyer_for(context)
+        if mover is not None and rig_on(mover).version > FORMAT_VERSION:
             paragraphs(context, layout, f"This move: {results.NEWER}.", "ERROR")
-            return
-        layout.prop(rig, "path", text="")
-        gaze = flight_fields.draw(
-            layout, rig, bool(rig.spline or (rig.path and len(cast(Curve, rig.path.data).splines) > 1))
-        )
-        if rig.gaze == "TARGET":
-            gaze.prop(rig, "target")
+        elif mover is not None and mover == active:
+            self.draw_move(context, layout, rig_on(mover))
+        else:
+            if path_of(active) is not None:
+                layout.operator("dirmoll.fly_through", icon="VIEW_CAMERA")
+            if mover is not None:
+                self.draw_rebake(context, layout, rig_on(mover))
+            column = layout.column(align=True)
+            column.operator("dirmoll.path_from_objects", icon="OUTLINER_OB_CAMERA")
+            column.operator("dirmoll.add_waypoint", icon="ADD")
+
+    def draw_rebake(self, context: Context, layout: UILayout, rig: StoredRig) -> None:
         layout.operator("dirmoll.rebake", icon="FILE_REFRESH")
         if rig.path and rig.path_fingerprint != rigs.path_fingerprint(rig.path):
             paragraphs(context, layout, "The path has changed since the last bake", "TIME")
+        for vertex, frame in list(waypoints.dragged(rig, other_rigs(rig)).items())[:3]:
+            paragraphs(context, layout, f"Re-bake pins W{vertex} to frame {frame}", "MARKER_HLT")
+
+    def draw_move(self, context: Context, layout: UILayout, rig: StoredRig) -> None:
+        layout.prop(rig, "path", text="")
+        path = cast(Curve, rig.path.data).splines if rig.path else ()
+        listed = [item for item in rig.waypoints if item.vertex >= 0]
+        is_loop = rig.spline < len(path) and path[rig.spline].use_cyclic_u
+        ends = (listed[0].pinned, listed[-1].pinned and not is_loop) if listed else (False, False)
+        gaze = flight_fields.draw(layout, rig, bool(rig.spline or len(path) > 1), ends)
+        if rig.gaze == "TARGET":
+            gaze.prop(rig, "target")
+        self.draw_rebake(context, layout, rig)
         paragraphs(context, layout, rig.warning, "ERROR")
+
+
+class RigPanel(SidebarPanel):
+    bl_parent_id = "DIRMOLL_PT_flight"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        active = context.active_object
+        return is_rig(active) and rig_on(active).version <= FORMAT_VERSION
+
+
+class DIRMOLL_PT_waypoints(RigPanel):
+    bl_label = "Waypoints"
+
+    def draw(self, context: Context) -> None:
+        layout, rig = self.layout, rig_on(context.active_object)
+        if rig.waypoints:
+            column = layout.column(align=True)
+            _, titles = _columns(column)
+            for title in ("Frame", "Hold"):
+                titles.label(text=title)
+            titles.label(icon="BLANK1")
+            rows = min(len(rig.waypoints), 9)
+            column.template_list("DIRMOLL_UL_waypoints", "", rig, "waypoints", rig, "active_waypoint", rows=rows)
+        else:
+            paragraphs(context, layout, "Re-bake lists the waypoints", "INFO")
+        layout.operator("dirmoll.add_waypoint", icon="ADD")
+
+
+class DIRMOLL_PT_flight_figures(RigPanel):
+    bl_label = "Figures"
+
+    def draw(self, context: Context) -> None:
+        scene, rig = context.scene, rig_on(context.active_object)
         rows = {
             "Length": units.distance(scene, rig.length),
             "Duration": f"{units.number(rig.duration)} s",
             "Top Speed": units.rate(scene, rig.top_speed, "s"),
             "Peak Sideways": units.rate(scene, rig.peak_acceleration, "s²"),
         }
-        figures(layout, rows)
+        if rig.waypoints:
+            rows["Top Turn Rate"] = f"{math.degrees(rig.top_turn_rate):.0f}°/s"
+        if rig.key_tolerance:
+            angle = math.degrees(keys.ANGLE_TOLERANCE)
+            rows["Keys Within"] = f"{units.distance(scene, rig.key_tolerance, 1)}, {angle:g}°"
+        figures(self.layout, rows)
 
 
-CLASSES = (DIRMOLL_PT_flight,)
+def _columns(layout: UILayout) -> tuple[UILayout, UILayout]:
+    split = layout.split(factor=NAME_SHARE, align=True)
+    return split.row(), split.row(align=True)
+
+
+CLASSES = (DIRMOLL_PT_flight, DIRMOLL_PT_waypoints, DIRMOLL_PT_flight_figures, DIRMOLL_UL_waypoints)

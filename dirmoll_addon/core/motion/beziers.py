@@ -1,0 +1,106 @@
+"""Few keys that stand for a value on every frame. From key to key it is the cubic with their values and slopes.
+
+Every stretch that misses the tolerance is split at its worst frame. Then each key that can be spared is dropped,
+and each two that one can stand for are merged.
+"""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints, starts_of, unroll
+
+
+class Keys(NamedTuple):
+    frames: Ints
+    """Counted from the first."""
+    values: Floats
+    slopes: Floats
+    """A frame."""
+
+
+def fitted(channels: Floats, required: Ints, tolerances: Floats, cyclic: bool) -> list[Keys]:
+    """For (channels, frames): keys on the ends and the required frames, and where a channel's tolerance needs them."""
+    count = channels.shape[1]
+    slopes = _slopes(channels, required, cyclic)
+    # All channels lie end to end, in units of their tolerance.
+    line = _Line((channels / tolerances[:, None]).ravel(), (slopes / tolerances[:, None]).ravel())
+    fixed = np.zeros(channels.shape, dtype=bool)
+    fixed[:, required] = fixed[:, [0, -1]] = True
+    keyed = line.refined(fixed.ravel())
+    for together in (1, 2):
+        line.thin(keyed, fixed.ravel(), together)
+    keyed = keyed.reshape(channels.shape)
+    frames = np.arange(count)
+    return [Keys(frames[on], each[on], slope[on]) for on, each, slope in zip(keyed, channels, slopes, strict=True)]
+
+
+class _Line(NamedTuple):
+    values: Floats
+    slopes: Floats
+
+    def refined(self, fixed: Flags) -> Flags:
+        keyed, keys = fixed.copy(), np.flatnonzero(fixed)
+        first, last = keys[:-1], keys[1:]
+        while len(first):
+            errors, worst = self._misses(first, last)
+            first, worst, last = (each[errors > 1] for each in (first, worst, last))
+            keyed[worst] = True
+            first, last = np.append(first, worst), np.append(worst, last)
+        return keyed
+
+    def thin(self, keyed: Flags, fixed: Flags, together: int) -> None:
+        """Drop single keys, or put one midway in the place of two."""
+        doubtful = keyed & ~fixed
+        while doubtful.any():
+            keys = np.flatnonzero(keyed)
+            ranks = np.flatnonzero(doubtful[keys])
+            # The keys on either side of a change must stay for now.
+            ranks = ranks[ranks % (together + 1) == ranks[0] % (together + 1)]
+            doubtful[keys[ranks]] = False
+            ranks = ranks[~fixed[keys[ranks + together - 1]]]
+            before, first, last, after = (keys[ranks + shift] for shift in (-1, 0, together - 1, together))
+            stops = [before, (first + last) // 2, after] if together == 2 else [before, after]
+            spare = np.all([self._misses(*ends)[0] <= 1 for ends in pairwise(stops)], axis=0)
+            keyed[first[spare]] = keyed[last[spare]] = doubtful[last[spare]] = False
+            keyed[stops[1][spare]] = True
+
+    def _misses(self, first: Ints, last: Ints) -> tuple[Floats, Ints]:
+        """For each stretch between two keys, the largest error on a frame, and that frame."""
+        spans = last - first
+        stretch, rank = unroll(spans)
+        start, end, mean = self.slopes[first], self.slopes[last], (self.values[last] - self.values[first]) / spans
+        square, cube = (3 * mean - 2 * start - end) / spans, (start + end - 2 * mean) / spans**2
+        frames = first[stretch] + rank
+        found = self.values[first][stretch] + rank * (start[stretch] + rank * (square[stretch] + rank * cube[stretch]))
+        errors, starts = np.abs(found - self.values[frames]), starts_of(spans)[:-1]
+        largest = np.maximum.reduceat(errors, starts)
+        return largest, np.maximum.reduceat(frames * (errors == largest[stretch]), starts)
+
+
+def _slopes(channels: Floats, required: Ints, cyclic: bool) -> Floats:
+    """From differences that are exact for a cubic."""
+    steps = np.diff(channels)
+    if cyclic:
+        padded = steps[:, np.arange(-3, steps.shape[1] + 3) % steps.shape[1]]
+    elif steps.shape[1] < 3:
+        padded = np.pad(steps, ((0, 0), (3, 3)), "edge")
+    else:
+        padded = steps
+        for _ in range(3):
+            before, after = (3 * each[:, :1] - 3 * each[:, 1:2] + each[:, 2:3] for each in (padded, padded[:, ::-1]))
+            padded = np.hstack([before, padded, after])
+    far_back, back, arriving, leaving, ahead, far_ahead = (padded[:, k : k + channels.shape[1]] for k in range(6))
+    slopes = (7 * (arriving + leaving) - back - ahead) / 12
+
+    # Two cubics that meet on a required frame each give their own slope, and agree.
+    left = (11 * arriving[:, required] - 7 * back[:, required] + 2 * far_back[:, required]) / 6
+    right = (11 * leaving[:, required] - 7 * ahead[:, required] + 2 * far_ahead[:, required]) / 6
+    agree = np.abs(left - right) <= 1e-6 * np.abs(steps).max(axis=1, keepdims=True)
+    slopes[:, required] = np.where(agree, (left + right) / 2, slopes[:, required])
+
+    # What starts from rest must not go backwards first.
+    for end in () if cyclic else (0, -1):
+        slopes[:, end] *= slopes[:, end] * steps[:, end] > 0
+    return np.where((arriving == 0) | (leaving == 0), 0.0, slopes)

@@ -1,0 +1,34 @@
+"""Euler angles that run on without jumps, as a Graph Editor needs them."""
+
+import numpy as np
+
+from ..arrays import Floats
+
+ORDERS = ("XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX")
+"""As in Blender: the first axis is turned about first."""
+CLEAR = np.sin(np.radians(70.0))
+"""The sine of the largest middle angle at which the other two still move calmly."""
+
+
+def continuous(matrices: Floats, preferred: str = "XYZ") -> tuple[str, Floats]:
+    """The order, and the angles (n, 3) about X, Y and Z, from (n, 3, 3). The order changes to avoid gimbal lock."""
+    lock = {order: np.abs(matrices[:, _axes(order)[2], _axes(order)[0]]).max() for order in ORDERS}
+    order = preferred if lock[preferred] <= CLEAR else min(ORDERS, key=lock.__getitem__)
+    first, middle, last = _axes(order)
+    m, sign = matrices.transpose(1, 2, 0), 1 if (middle - first) % 3 == 1 else -1
+    outer = np.arctan2(m[middle, first], m[first, first])
+    tip = np.arctan2(-m[last, first], np.hypot(m[first, first], m[middle, first]))
+    # From what the outer turn leaves, so that the three make up the rotation even at the lock.
+    row = np.cos(outer) * m[middle] - np.sin(outer) * m[first]
+    inner = np.arctan2(-row[last], row[middle])
+    # Past the lock, the same rotations go on with the other of their two sets of angles.
+    other = np.cumsum(np.append(False, np.cos(np.diff(outer)) + np.cos(np.diff(inner)) < -1)) % 2 == 1
+    angles = np.empty((len(matrices), 3))
+    angles[:, [first, middle, last]] = np.array(
+        [inner + np.pi * other, np.where(other, np.pi - tip, tip), outer + np.pi * other]
+    ).T
+    return order, sign * np.unwrap(angles, axis=0)
+
+
+def _axes(order: str) -> list[int]:
+    return ["XYZ".index(axis) for axis in order]

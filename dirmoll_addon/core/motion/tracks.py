@@ -1,0 +1,87 @@
+"""Values and rotations that are given at some waypoints, on every frame: exact there, and never overshooting."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints, dot, unit
+from ..model.chains import Chains
+from ..model.channels import Channel, Stations
+from . import attitude
+from .itinerary import NO_TIME
+from .vertical import STEEP
+
+UPRIGHT = np.radians(60.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """The frames on which the given waypoints are reached and left. A cyclic one has a lap before and after."""
+
+    frames: Floats
+    waypoints: Ints
+    steps: int
+
+    @classmethod
+    def of(cls, given: Flags, reached: Floats, left: Floats, speed: Floats, cyclic: bool) -> "Track":
+        """`speed` has a value for each frame, and for the repeat of the first if it is cyclic."""
+        waypoints, steps = np.flatnonzero(given), len(speed) - 1
+        reached, left = reached[waypoints], left[waypoints]
+        # A value that is at rest before or after a key has a second key there, which levels it off.
+        if (speed[0] == 0 and reached[0] == 0) or (reached[0] > 0 and not cyclic):
+            reached[0] -= 2 * NO_TIME
+        if (speed[-1] == 0 or left[-1] < steps) and not cyclic:
+            left[-1] += 2 * NO_TIME
+        frames, waypoints = np.column_stack([reached, left]).ravel(), np.repeat(waypoints, 2)
+        if cyclic:
+            frames, waypoints = (frames + steps * np.arange(-1, 2)[:, None]).ravel(), np.tile(waypoints, 3)
+        frames = np.maximum.accumulate(frames)
+        last_there = np.diff(frames, append=np.inf) > NO_TIME
+        return cls(frames[last_there], waypoints[last_there], steps)
+
+    def values(self, keys: Floats) -> Floats:
+        """From a value for each of `frames`, one for every frame."""
+        if len(keys) == 1:
+            return np.full(self.steps + 1, keys[0])
+        spans, ends = np.diff(self.frames, append=self.frames[-1]), np.array([0, len(keys)])
+        chains = Chains(self.frames[None], ends, np.zeros(1, dtype=bool), uniform=True, spans=spans)
+        channel = Channel.of(Stations(chains, chains, np.arange(len(keys))), keys)
+        frames = np.clip(np.arange(self.steps + 1), self.frames[0], self.frames[-1])
+        key = np.searchsorted(self.frames, frames, side="right") - 1
+        return channel(key, frames - self.frames[key])
+
+    def views(self, rotations: Floats) -> tuple[Floats, Floats]:
+        """Forward and up on every frame, from a camera's unit quaternion (4, n) for each waypoint.
+
+        Between upright cameras the pan, the pitch and the roll each go their own way, so that a level horizon stays
+        level. That fails near the vertical, where the quaternions are blended instead.
+        """
+        keys = rotations[:, self.waypoints]
+        forward, up = _view(keys)
+        right = attitude.level_right(forward)
+        roll = np.arctan2(dot(up, right), dot(up, attitude.cross(right, forward)))
+        if np.abs(forward[2]).max() > STEEP or np.abs(roll).max() > UPRIGHT:
+            return _view(unit(np.array([self.values(row) for row in attitude.on_one_side(keys)])))
+        yaw, pitch = attitude.yaw_and_pitch(forward)
+        forward = attitude.pointing(self.values(np.unwrap(yaw)), self.values(pitch))
+        level_up = attitude.cross(attitude.level_right(forward), forward)
+        return forward, attitude.rolled(level_up, forward, self.values(roll))
+
+    def skipped(self, rotations: Floats, reached: Floats, cyclic: bool) -> list[str]:
+        """A complaint if a rotation is lost, because the next one is due at the same moment."""
+        given = np.flatnonzero(~np.isnan(rotations[0]))
+        following = np.roll(given, -1)
+        gaps = np.diff(reached[given], append=reached[given[0]] + self.steps if cyclic else np.inf)
+        differs = np.abs(dot(rotations[:, given], rotations[:, following])) < 1 - 1e-9
+        return [
+            f"Waypoints {given[index]} and {following[index]} are in one place and look different ways: "
+            f"give waypoint {given[index]} a hold to turn in"
+            for index in np.flatnonzero(differs & (gaps <= NO_TIME))[:1]
+        ]
+
+
+def _view(quaternions: Floats) -> tuple[Floats, Floats]:
+    """Where −Z and Y point."""
+    w, x, y, z = quaternions
+    backward = np.array([2 * (x * z + w * y), 2 * (y * z - w * x), 1 - 2 * (x * x + y * y)])
+    return -backward, np.array([2 * (x * y - w * z), 1 - 2 * (x * x + z * z), 2 * (y * z + w * x)])

@@ -1,0 +1,79 @@
+"""Keeping a gaze from turning faster than a limit. Directions have the shape (3, frames).
+
+Going back from the last frame, the gaze follows the wanted one as fast as it may. Played forward, it starts each turn
+early enough to finish on time, and cuts short the wiggles that it has no time for. Blurring that keeps the limit.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats, angle_between
+from . import attitude
+from .signals import blurred
+from .vertical import STEEP
+
+BLUR_SECONDS = 0.5
+LAPS = 4
+"""A closed path is gone round several times, until each lap is like the last."""
+
+
+def capped(forward: Floats, rate: float, fps: float, cyclic: bool) -> Floats:
+    """`rate` is in radians a second."""
+    step, frames = rate / fps * (1 - 1e-3), np.arange(forward.shape[1])
+    if np.abs(forward[2]).max() < STEEP:
+        # Pan and pitch as one complex number, so that no short cut leads over the top.
+        yaw, pitch = attitude.yaw_and_pitch(forward)
+        angles = _followed(np.unwrap(yaw) + 1j * pitch, step, fps, cyclic)
+        return attitude.pointing(angles.real, angles.imag)
+    # Near the vertical there is no pan. The gaze keeps to its way, and only gets along it earlier.
+    way = np.append(0.0, np.cumsum(turns(forward)))
+    along = _followed(way + 0j, step, fps, cyclic).real
+    place = np.interp(along % way[-1] if cyclic and way[-1] else along, way, frames)
+    return attitude.directions(np.array([np.interp(place, frames, row) for row in forward]))
+
+
+def turns(forward: Floats) -> Floats:
+    """The angle from each frame to the next."""
+    return angle_between(forward[:, 1:], forward[:, :-1])
+
+
+def complaints(forward: Floats, wanted: Floats, rate: float, fps: float, waypoint_frames: Floats) -> list[str]:
+    def place(frame: int) -> str:
+        return f"waypoint {np.abs(waypoint_frames - frame).argmin()}"
+
+    rates, away = turns(forward) * fps, angle_between(forward, wanted)
+    if rates.max() > rate * (1 + 1e-6):
+        return [
+            f"To get round in one lap the gaze turns {math.degrees(rates.max()):.0f}° a second near "
+            f"{place(int(rates.argmax()))}, which is above the maximum turn rate: use more frames"
+        ]
+    if away.max() > np.pi / 2:
+        return [
+            f"To turn so slowly the gaze looks {math.degrees(away.max()):.0f}° away from the path near "
+            f"{place(int(away.argmax()))}: use more frames or a higher maximum turn rate"
+        ]
+    return []
+
+
+def _followed(wanted: NDArray[np.complex128], step: float, fps: float, cyclic: bool) -> NDArray[np.complex128]:
+    if np.abs(np.diff(wanted)).max() <= step:
+        return wanted
+    count, lap = len(wanted), wanted[-1] - wanted[0]
+    laps = np.append(wanted[:-1] + lap * np.arange(LAPS)[:, None], wanted[0] + lap * LAPS) if cyclic else wanted
+    # Each frame depends on the next, so no array operation can do this.
+    found, now = [], complex(laps[-1])
+    for goal in laps[::-1].tolist():
+        gap = abs(goal - now)
+        now = goal if gap <= step else now + (goal - now) * (step / gap)
+        found.append(now)
+    angles = np.array(found[: -count - 1 : -1])
+    if cyclic:
+        angles += np.linspace(1, 0, count) * (angles[-1] - angles[0] - lap)
+        # A lap that cannot keep up falls behind without end, so it is put back where it does least harm.
+        if abs(lap) > step * (count - 1):
+            angles += (wanted - angles).mean()
+    half_width = min(round(BLUR_SECONDS * fps), count - 1)
+    yaw, pitch = (blurred(each, half_width, cyclic, rising=True) for each in (angles.real, angles.imag))
+    return np.asarray(yaw + 1j * pitch, dtype=np.complex128)

@@ -1,0 +1,135 @@
+"""A rig's list of waypoints, and their markers on the timeline."""
+
+import json
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty, IntProperty
+from bpy.types import PropertyGroup, Scene
+
+from ...core.arrays import Flags, Floats, Ints
+from .. import bulk
+from ..properties import UNSAVED
+
+MOST_LISTED = 1000
+"""Of more waypoints, the list and the timeline show an even choice, and all that are pinned or held."""
+
+
+class Waypoint(NamedTuple):
+    vertex: int
+    place: tuple[float, ...]
+    pin: float
+    """Its frame, or NaN if it is free."""
+    hold: float
+
+
+def _frame_changed(item: "StoredWaypoint", _context: Any) -> None:
+    mover: Any = item.id_data
+    item.pinned, item.subframe = True, 0.0
+    if marker := markers_of(mover.dirmoll_rig).get(item.vertex):
+        marker.frame = item.frame
+
+
+class StoredWaypoint(PropertyGroup):
+    bl_idname = "DIRMOLL_PG_waypoint"
+
+    if TYPE_CHECKING:
+        vertex: int
+        frame: int
+        subframe: float
+        hold: int
+        pinned: bool
+    else:
+        vertex: IntProperty(name="Vertex", description="Its number in the path, or -1 in a spare row", options=UNSAVED)
+        place: FloatVectorProperty(name="Place", description="Where its vertex was at the last bake", options=UNSAVED)
+        frame: IntProperty(
+            name="Frame", description="When it is reached. Changing it pins it", options=UNSAVED, update=_frame_changed
+        )
+        subframe: FloatProperty(name="Subframe", description="How much later than that frame", options=UNSAVED)
+        hold: IntProperty(name="Hold", description="How many frames to wait there", min=0, options=UNSAVED)
+        pinned: BoolProperty(
+            name="Pin",
+            description="Reach it on this frame. The others are passed at the evenest speed",
+            options=UNSAVED,
+        )
+
+
+def read(rig: Any, other_rigs: Iterable[Any]) -> tuple[Waypoint, ...]:
+    """As the list has them. One whose marker was dragged is pinned where that is now."""
+    moved = dragged(rig, other_rigs)
+    return tuple(
+        Waypoint(
+            item.vertex,
+            item.place[:],
+            moved.get(item.vertex, item.frame + item.subframe if item.pinned else np.nan),
+            item.hold,
+        )
+        for item in rig.waypoints
+        if item.vertex >= 0
+    )
+
+
+def dragged(rig: Any, other_rigs: Iterable[Any]) -> dict[int, int]:
+    """The frame of each vertex whose marker has left it. A duplicate shares the markers, and moves them too."""
+    listed = _listed_frames(rig)
+    moved = {
+        vertex: each.frame for vertex, each in markers_of(rig).items() if listed.get(vertex, each.frame) != each.frame
+    }
+    for other in other_rigs if moved else ():
+        if other.marker_names == rig.marker_names:
+            theirs = _listed_frames(other)
+            moved = {vertex: frame for vertex, frame in moved.items() if theirs.get(vertex) != frame}
+    return moved
+
+
+def markers_of(rig: Any, scenes: Iterable[Scene] = ()) -> dict[int, Any]:
+    """By vertex."""
+    ours = set(json.loads(rig.marker_names or "[]"))
+    markers = (
+        marker for scene in (scenes or rig.id_data.users_scene if ours else ()) for marker in scene.timeline_markers
+    )
+    return {int(marker.name.rpartition("W")[2]): marker for marker in markers if marker.name in ours}
+
+
+def write(scene: Scene, rig: Any, places: Floats, frames: Floats, holds: Floats, pinned: Flags) -> None:
+    """From a row for each vertex of the path."""
+    listed = pinned | (holds > 0)
+    listed[:: len(listed) // MOST_LISTED + 1] = True
+    vertices, whole, items = np.flatnonzero(listed), np.rint(frames).astype(np.int32), rig.waypoints
+    # An override cannot remove the rows that come from its library, so it leaves them spare.
+    while len(items) > len(vertices) and not rig.id_data.override_library:
+        items.remove(len(items) - 1)
+    for row in range(len(items), len(vertices)):
+        items.add().name = f"Row {row}"
+    rows = np.pad(vertices, (0, len(items) - len(vertices)), constant_values=-1)
+    items.foreach_set("vertex", rows.astype(np.int32))
+    items.foreach_set("place", places[rows].astype(np.float32).ravel())
+    items.foreach_set("frame", whole[rows])
+    items.foreach_set("subframe", (frames - whole)[rows].astype(np.float32))
+    items.foreach_set("hold", np.rint(holds[rows]).astype(np.int32))
+    items.foreach_set("pinned", pinned[rows])
+    _mark(scene, rig, vertices if rig.markers else vertices[:0], whole)
+
+
+def _listed_frames(rig: Any) -> dict[int, int]:
+    vertices, frames = (bulk.get(rig.waypoints, name, dtype=np.int32).tolist() for name in ("vertex", "frame"))
+    return dict(zip(vertices, frames, strict=True))
+
+
+def _mark(scene: Scene, rig: Any, vertices: Ints, frames: Ints) -> None:
+    """A marker that is still needed is moved, and one that the user has bound a camera to is never removed."""
+    markers, old = scene.timeline_markers, {marker.name: marker for marker in markers_of(rig, [scene]).values()}
+    taken = any(marker.name == "W0" and marker.name not in old for marker in markers)
+    prefix = f"{rig.id_data.name[-48:]} " if taken else ""
+    wanted = {f"{prefix}W{vertex}": int(frames[vertex]) for vertex in vertices}
+    for name in old.keys() - wanted.keys():
+        if old[name].camera is None:
+            markers.remove(old[name])
+    for name, frame in wanted.items():
+        if name not in old:
+            # If they were all selected, dragging one would drag them all.
+            old[name] = markers.new(name)
+            old[name].select = False
+        old[name].frame = frame
+    rig.marker_names = json.dumps(list(wanted))

@@ -1,0 +1,120 @@
+"""Making a path from objects, and adding to one from the viewport."""
+
+from typing import TYPE_CHECKING, Any
+
+import bpy
+from bpy.props import BoolProperty
+from bpy.types import Context, Object
+from mathutils import Matrix
+
+from ...core.errors import DirmollError
+from ...scene import results
+from ...scene.properties import UNSAVED
+from ...scene.results import index
+from ...scene.results.stored import is_result
+from ...scene.rigs import paths, views
+from ...scene.rigs.stored import is_rig, rig_on
+from .base import DirmollOperator, chosen_objects, object_mode, select_only
+
+VIEWPORT_SENSOR = 72.0
+"""The viewport's focal length is meant for a sensor of this many millimetres, and a camera's for 36."""
+
+
+def path_of(obj: Object | None) -> Object | None:
+    """The result that an object belongs to, flies along or is a waypoint of."""
+    flown = rig_on(obj).path if is_rig(obj) and is_result(rig_on(obj).path) else None
+    return index.result_for(obj) or flown or paths.held_by(obj)
+
+
+class DIRMOLL_OT_path_from_objects(DirmollOperator):
+    """Make a live path through the selected cameras or empties, in the order of their names.
+    With one animated object selected, make it through that object's location keys"""
+
+    bl_idname, bl_label = "dirmoll.path_from_objects", "Path from Objects"
+
+    if TYPE_CHECKING:
+        cyclic: bool
+    else:
+        cyclic: BoolProperty(name="Cyclic", description="Lead the path back to its start", options=UNSAVED)
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("In Object Mode, select some cameras or empties, or one animated object")
+        return context.mode == "OBJECT" and bool(context.selected_objects)
+
+    def run(self, context: Context) -> None:
+        context.view_layer.update()
+        chosen = chosen_objects(context)
+        # A box selection takes along the set, and the camera that flies already.
+        stands = [obj for obj in chosen if obj.type in {"CAMERA", "EMPTY"} and not is_rig(obj)]
+        used = paths.in_natural_order(stands if len(stands) > 1 else chosen)
+        if len(used) == 1:
+            path = paths.of_keys(context.scene, used[0], self.cyclic, context.collection)
+        else:
+            path = paths.through(used, self.cyclic, context.collection)
+        select_only(context, [path])
+        if skipped := [f"'{obj.name}'" for obj in chosen if obj not in used]:
+            self.warn(
+                f"Skipped {', '.join(skipped[:5])}: the path runs through the cameras and empties that stand still"
+            )
+
+
+class DIRMOLL_OT_add_waypoint(DirmollOperator):
+    """Add a camera where the viewport stands, and lead the active path through it.
+    It comes after the active waypoint, or else at the end. Without a path, two presses start one"""
+
+    bl_idname, bl_label = "dirmoll.add_waypoint", "Add Waypoint from View"
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("It needs a 3D Viewport")
+        return _viewport(context) is not None
+
+    def run(self, context: Context) -> None:
+        active = context.active_object
+        path = path_of(active)
+        if path is not None:
+            paths.check_extensible(path)
+        object_mode(context)
+        context.view_layer.update()
+        matrix, lens, focus = _view(context)
+        if path is None:
+            earlier = [active] if active and active.type == "CAMERA" and active.select_get() else []
+        else:
+            earlier = list(views.holders(results.required_source(path)).values())
+        if path is None and earlier and earlier[0].matrix_world.translation == matrix.translation:
+            raise DirmollError(f"'{earlier[0].name}' is there already: move the view first")
+        near = earlier[0].users_collection if earlier else [context.collection]
+        camera = paths.new_camera(matrix, lens, focus, "Waypoint", list(near))
+        context.view_layer.update()
+        if path is not None:
+            paths.extend(path, camera, active)
+        elif earlier:
+            paths.through([*earlier, camera], False, context.collection)
+        if not is_rig(active):
+            select_only(context, [camera])
+
+
+def _viewport(context: Context) -> Any:
+    """The one that the operator is called from, or else the largest."""
+    if context.space_data and context.space_data.type == "VIEW_3D":
+        return context.space_data
+    windows = bpy.context.window_manager.windows
+    areas = [area for window in windows for area in window.screen.areas if area.type == "VIEW_3D"]
+    return max(areas, key=lambda area: area.width * area.height).spaces.active if areas else None
+
+
+def _view(context: Context) -> tuple[Matrix, float, float]:
+    """Its place, focal length and focus distance."""
+    space = _viewport(context)
+    view = space.region_3d
+    if view.view_perspective == "CAMERA" and space.camera and space.camera.type == "CAMERA":
+        lens, focus = views.view_of(space.camera)[4:6]
+        return space.camera.matrix_world.normalized(), lens, focus
+    turned = Matrix.Translation(view.view_location) @ view.view_rotation.to_matrix().to_4x4()
+    matrix = turned @ Matrix.Translation((0, 0, view.view_distance))
+    return matrix, space.lens * 36 / VIEWPORT_SENSOR, view.view_distance
+
+
+CLASSES = (DIRMOLL_OT_path_from_objects, DIRMOLL_OT_add_waypoint)
