@@ -94,10 +94,10 @@ def live_update() -> Rows:
 
 def baking() -> Rows:
     for waypoints in (20, 200):
-        yield _baked(waypoints)
+        yield from _baked(waypoints)
 
 
-def _baked(waypoints: int) -> Row:
+def _baked(waypoints: int) -> Rows:
     path = mollified(source(waypoints))
     follower: Any = bpy.data.objects.new("Follower", None)
     context.scene.collection.objects.link(follower)
@@ -108,9 +108,9 @@ def _baked(waypoints: int) -> Row:
 
     unbaked = follower.animation_data.action
 
-    def fly() -> None:
+    def fly(keys: str) -> None:
         activate(path)
-        ops.dirmoll.fly_through(frame_start=1, frame_end=10_000)
+        ops.dirmoll.fly_through(frame_start=1, frame_end=10_000, keys=keys)
 
     def bake() -> None:
         activate(follower).animation_data.action = unbaked.copy()
@@ -118,9 +118,9 @@ def _baked(waypoints: int) -> Row:
 
     # Blender's bake goes first, because it would evaluate our cameras on every frame as well.
     (theirs,) = timed(bake, rounds=3)
-    (ours,) = timed(fly)
-    work = f"baking 10,000 frames along {waypoints} waypoints"
-    return Row(work, "baking a Follow Path constraint", [ours, theirs], faster=10)
+    ours, editable = timed(lambda: fly("EVERY_FRAME"), lambda: fly("EDITABLE"))
+    yield Row(f"baking 10,000 frames along {waypoints} waypoints", "baking a Follow Path constraint", [ours, theirs])
+    yield Row("the same with editable keys", "the same", [editable, theirs])
 
 
 def modifier() -> Rows:

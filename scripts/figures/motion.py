@@ -42,6 +42,27 @@ def plots() -> None:
     save(figure, "motion")
 
 
+def directed() -> None:
+    """Waypoint 3 is pinned to frame 200, and the move waits two seconds at waypoint 5."""
+    times, holds = np.full(len(WAYPOINTS), np.nan), np.zeros(len(WAYPOINTS))
+    times[3], holds[5] = 200 / 24, 2
+    curve = mollify(WAYPOINTS, fit="taut", epsilon=0.99)
+    free, calm = (
+        fly_through(curve, frames=480, times=times, holds=holds, ease=0.2, max_turn_rate=rate)
+        for rate in (None, np.radians(45))
+    )
+    figure, rows = panels(2, 1, 8, 3.8, sharex=True)
+    rows[0].plot(calm.speed, color=BLUE)
+    rows[1].plot(np.degrees(free.turn_rate), color=ORANGE, linewidth=0.9, label="no limit")
+    rows[1].plot(np.degrees(calm.turn_rate), color=BLUE, label="at most 45")
+    for axes, name in zip(rows, ("speed", "turn rate °/s"), strict=True):
+        axes.vlines(calm.waypoint_frames, 0, 1, transform=axes.get_xaxis_transform(), color=GREY, linewidth=0.4)
+        axes.set_ylabel(name)
+    rows[1].set_xlabel("frame (lines mark the waypoints)")
+    rows[1].legend(loc="upper left")
+    save(figure, "directed")
+
+
 def animation() -> None:
     move = fly_through(CURVE, **MOVE)
     figure, axes = panels(1, 1, 4.4, 3.2)
@@ -58,4 +79,4 @@ def animation() -> None:
     FuncAnimation(figure, show, range(0, len(move.t), 4)).save(IMAGES / "motion.gif", PillowWriter(fps=16), dpi=80)
 
 
-FIGURES = [plots, animation]
+FIGURES = [plots, directed, animation]

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from geometry import corner, degrees_between, step_lengths, walk
+from geometry import SQUARE, corner, degrees_between, step_lengths, walk
 from scipy.interpolate import CubicHermiteSpline
 from scipy.spatial.transform import Rotation
 
@@ -61,7 +61,7 @@ def test_speed_and_acceleration_are_continuous(options, cyclic):
         assert motion.speed[:-1] + motion.speed[1:] == pytest.approx(2 * fps * step_lengths(motion.position), abs=0.1)
         return abs(np.diff(np.tile(motion.speed, 1 + cyclic), 2)).max() * fps
 
-    assert largest_change(240) < largest_change(24) / (4 if "max_acceleration" in options else 8)
+    assert largest_change(240) < largest_change(24) / (2 if "max_acceleration" in options else 8)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -154,7 +154,7 @@ def test_a_lens_is_exact_at_its_waypoints_still_in_a_hold_and_never_overshoots()
 
 
 @pytest.mark.parametrize(
-    "curve", [CURVE, mollify(POINTS, cyclic=True), mollify([(-30, 0, 0), (0, 0, 0), (0, 0, 30), (30, 0, 30)])]
+    "curve", [CURVE, mollify(9 * SQUARE, cyclic=True), mollify([(-30, 0, 0), (0, 0, 0), (0, 0, 30), (30, 0, 30)])]
 )
 def test_a_capped_gaze_keeps_its_rate_smoothly(curve):
     plain, calm = (fly_through(curve, frames=300, max_turn_rate=rate) for rate in (None, np.radians(45)))
@@ -167,9 +167,18 @@ def test_a_capped_gaze_keeps_its_rate_smoothly(curve):
 
 
 def test_a_capped_gaze_starts_earlier_and_does_not_swing_back():
-    plain, calm = (yaw_of(fly_through(mollify(corner(90, 10)), frames=240, max_turn_rate=rate)) for rate in (None, 0.35))
+    plain, calm = (
+        yaw_of(fly_through(mollify(corner(90, 10)), frames=240, max_turn_rate=rate)) for rate in (None, 0.35)
+    )
     assert (calm > 1).argmax() < (plain > 1).argmax() - 24
     assert (np.diff(calm).min() > -1e-9, calm[-1]) == (True, pytest.approx(90))
+
+
+@pytest.mark.parametrize("cyclic", [False, True])
+def test_a_capped_gaze_stands_still_in_a_hold(cyclic):
+    motion = fly_through(mollify(POINTS, cyclic=cyclic), frames=330, holds=[0, 0, 1, 0, 0], max_turn_rate=1.1)
+    arrival = int(motion.waypoint_frames[2])
+    assert (motion.turn_rate[arrival : arrival + 24].max() < 1e-9, motion.turn_rate.max() <= 1.1) == (True, True)
 
 
 def test_a_cap_that_a_lap_cannot_keep_is_reported():

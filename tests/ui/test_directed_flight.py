@@ -83,6 +83,14 @@ def test_a_typed_frame_pins_and_pins_on_the_ends_set_the_range():
     assert place(camera, 300, rig.frame_end) == pytest.approx(np.array([R[4], (60, 0, 2)]))
 
 
+def test_a_waypoint_that_is_pinned_where_it_stands_is_met_on_that_very_frame():
+    camera = flown(curve(R))
+    waypoint = camera.dirmoll_rig.waypoints[1]
+    waypoint.pinned = True
+    ops.rebake()
+    assert place(camera, waypoint.frame)[0] == pytest.approx(R[1], abs=1e-5)
+
+
 def test_markers_out_of_order_name_the_waypoint_and_change_nothing():
     camera = flown(curve(R), markers=True)
     before, markers = place(camera, 50), bpy.context.scene.timeline_markers
@@ -267,7 +275,7 @@ def test_editable_keys_are_few_and_keep_every_frame_within_the_tolerance(cyclic,
     ops.rebake()
     found = track(camera, range(1, 280))
     assert np.linalg.norm((found - exact)[:, :3, 3], axis=1).max() <= rig.key_tolerance < rig.length / 4000
-    assert degrees_apart(found, exact).max() <= 0.2
+    assert degrees_apart(found, exact).max() <= math.degrees(rig.key_angle) < 0.5
     assert {path for path, _ in fcurves(camera)} == {"location", "rotation_euler"}
     for each in fcurves(camera).values():
         keys = each.keyframe_points
@@ -275,9 +283,24 @@ def test_editable_keys_are_few_and_keep_every_frame_within_the_tolerance(cyclic,
         assert len(keys) <= 50
         assert {(key.interpolation, key.handle_left_type) for key in keys} == {("BEZIER", "ALIGNED")}
         assert abs(np.diff([each.evaluate(frame) for frame in range(-20, 520)])).max() < 1
-    keys[2].handle_right.y += 0.1
-    with pytest.raises(RuntimeError, match="keys that Dirmoll did not make"):
-        ops.rebake()
+        # As Blender does when the user moves some other key.
+        each.update()
+    ops.rebake()
+    key = each.keyframe_points[2]
+    for point in (key.handle_right, key.co):
+        point.y += 0.02
+        with pytest.raises(RuntimeError, match="keys that Dirmoll did not make"):
+            ops.rebake()
+        point.y -= 0.02
+
+
+def test_a_wild_move_gets_a_looser_tolerance_and_not_more_keys(fcurves):
+    wild = np.random.default_rng(3).uniform(0, 1, (5, 3)) * (30, 30, 6)
+    camera = flown(curve(wild, cyclic=True), gaze="TANGENT", bank=1)
+    exact, camera.dirmoll_rig.keys = track(camera, range(1, 251)), "EDITABLE"
+    ops.rebake()
+    assert max(len(each.keyframe_points) for each in fcurves(camera).values()) <= 50
+    assert 0.3 < degrees_apart(track(camera, range(1, 251)), exact).max() <= math.degrees(camera.dirmoll_rig.key_angle)
 
 
 def test_switching_the_kind_of_keys_leaves_nothing_of_ours_and_all_of_the_users(fcurves):

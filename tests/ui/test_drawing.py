@@ -84,6 +84,21 @@ def flown():
     changed(result, gamma=0)
 
 
+def with_a_dragged_marker():
+    mollified(curve(L))
+    bpy.ops.dirmoll.fly_through(frame_end=9, keys="EDITABLE", markers=True)
+    bpy.context.scene.timeline_markers["W1"].frame = 3
+
+
+def with_a_turned_waypoint():
+    cameras = [stage.link(name, bpy.data.cameras.new(name)) for name in "AB"]
+    select(*cameras).location.x = 5
+    bpy.ops.dirmoll.path_from_objects()
+    bpy.ops.dirmoll.fly_through(frame_end=9, gaze="KEYS")
+    cameras[0].rotation_euler.z = 1
+    select(cameras[0])
+
+
 def bevelled():
     source = curve(L)
     source.data.bevel_depth = 1
@@ -119,6 +134,9 @@ STATES = {
     "Keep a Copy and Update": edited_by_hand,
     "its source is gone": without_a_source,
     "The path has changed": flown,
+    "since the last bake": with_a_turned_waypoint,
+    "pins W1 to frame 3": with_a_dragged_marker,
+    "Path from Objects": lambda: stage.link("Empty", None),
     "Make It the Minimum Radius": bevelled,
     "Use Even Steps": textured,
     "Point at the Result": followed,
@@ -127,7 +145,7 @@ STATES = {
 
 
 def test_every_panel_draws_in_every_state(addon, texts):
-    panels, drawn = addon("ui.panels").CLASSES, set()
+    panels, drawn = [each for each in addon("ui.panels").CLASSES if issubclass(each, bpy.types.Panel)], set()
 
     def sidebar(layout):
         for panel in panels:
@@ -142,6 +160,12 @@ def test_every_panel_draws_in_every_state(addon, texts):
         make()
         assert expected in texts(sidebar)
     assert drawn == set(panels)
+
+
+def test_a_row_of_the_waypoints_draws(addon, texts):
+    with_a_dragged_marker()
+    rig, rows = bpy.context.object.dirmoll_rig, addon("ui.panels.flight").DIRMOLL_UL_waypoints
+    assert "W1" in texts(lambda layout: rows.draw_item(None, bpy.context, layout, rig, rig.waypoints[1], 0, rig, ""))
 
 
 def test_the_menus_draw(addon, texts):

@@ -1,15 +1,13 @@
 """Few keys that stand for a value on every frame. From key to key it is the cubic with their values and slopes.
 
-Every stretch that misses the tolerance is split at its worst frame. Then each key that can be spared is dropped,
-and each two that one can stand for are merged.
+Every stretch that misses the tolerance is split at its worst frame. Then the keys are thinned out again.
 """
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, starts_of, unroll
+from ..arrays import Flags, Floats, Ints, starts_of
 
 
 class Keys(NamedTuple):
@@ -29,7 +27,7 @@ def fitted(channels: Floats, required: Ints, tolerances: Floats, cyclic: bool) -
     fixed = np.zeros(channels.shape, dtype=bool)
     fixed[:, required] = fixed[:, [0, -1]] = True
     keyed = line.refined(fixed.ravel())
-    for together in (1, 2):
+    for together in (1, 2, 3):
         line.thin(keyed, fixed.ravel(), together)
     keyed = keyed.reshape(channels.shape)
     frames = np.arange(count)
@@ -44,14 +42,16 @@ class _Line(NamedTuple):
         keyed, keys = fixed.copy(), np.flatnonzero(fixed)
         first, last = keys[:-1], keys[1:]
         while len(first):
-            errors, worst = self._misses(first, last)
-            first, worst, last = (each[errors > 1] for each in (first, worst, last))
+            errors, frames, starts = self._errors(first, last)
+            largest = np.maximum.reduceat(errors, starts)
+            worst = np.maximum.reduceat(frames * (errors == np.repeat(largest, last - first)), starts)
+            first, worst, last = (each[largest > 1] for each in (first, worst, last))
             keyed[worst] = True
             first, last = np.append(first, worst), np.append(worst, last)
         return keyed
 
     def thin(self, keyed: Flags, fixed: Flags, together: int) -> None:
-        """Drop single keys, or put one midway in the place of two."""
+        """In the place of this many keys in a row put one fewer, midway between them, wherever that is enough."""
         doubtful = keyed & ~fixed
         while doubtful.any():
             keys = np.flatnonzero(keyed)
@@ -59,24 +59,26 @@ class _Line(NamedTuple):
             # The keys on either side of a change must stay for now.
             ranks = ranks[ranks % (together + 1) == ranks[0] % (together + 1)]
             doubtful[keys[ranks]] = False
-            ranks = ranks[~fixed[keys[ranks + together - 1]]]
-            before, first, last, after = (keys[ranks + shift] for shift in (-1, 0, together - 1, together))
-            stops = [before, (first + last) // 2, after] if together == 2 else [before, after]
-            spare = np.all([self._misses(*ends)[0] <= 1 for ends in pairwise(stops)], axis=0)
-            keyed[first[spare]] = keyed[last[spare]] = doubtful[last[spare]] = False
-            keyed[stops[1][spare]] = True
+            old = keys.take(ranks + np.arange(-1, together + 1)[:, None], mode="clip")
+            old = old[:, ~fixed[old[1:-1]].any(axis=0)]
+            new = np.vstack([old[0], (old[1:-2] + old[2:-1]) // 2, old[-1]])
+            errors, _, starts = self._errors(new[:-1].ravel(), new[1:].ravel())
+            spare = (np.maximum.reduceat(errors, starts) <= 1).reshape(together, -1).all(axis=0)
+            keyed[old[1:-1, spare]] = doubtful[old[1:-1, spare]] = False
+            keyed[new[:, spare]] = True
 
-    def _misses(self, first: Ints, last: Ints) -> tuple[Floats, Ints]:
-        """For each stretch between two keys, the largest error on a frame, and that frame."""
+    def _errors(self, first: Ints, last: Ints) -> tuple[Floats, Ints, Ints]:
+        """The error on each frame of some stretches between two keys, those frames, and where each stretch starts."""
         spans = last - first
-        stretch, rank = unroll(spans)
+        starts = starts_of(spans)[:-1]
         start, end, mean = self.slopes[first], self.slopes[last], (self.values[last] - self.values[first]) / spans
         square, cube = (3 * mean - 2 * start - end) / spans, (start + end - 2 * mean) / spans**2
-        frames = first[stretch] + rank
-        found = self.values[first][stretch] + rank * (start[stretch] + rank * (square[stretch] + rank * cube[stretch]))
-        errors, starts = np.abs(found - self.values[frames]), starts_of(spans)[:-1]
-        largest = np.maximum.reduceat(errors, starts)
-        return largest, np.maximum.reduceat(frames * (errors == largest[stretch]), starts)
+        rank = np.arange(spans.sum()) - np.repeat(starts, spans)
+        frames, x, found = np.repeat(first, spans) + rank, rank.astype(float), np.repeat(cube, spans)
+        for coefficient in (square, start, self.values[first]):
+            found *= x
+            found += np.repeat(coefficient, spans)
+        return np.abs(found - self.values.take(frames)), frames, starts
 
 
 def _slopes(channels: Floats, required: Ints, cyclic: bool) -> Floats:

@@ -27,6 +27,8 @@ def continuous(matrices: Floats, preferred: str = "XYZ") -> tuple[str, Floats]:
     angles[:, [first, middle, last]] = np.array(
         [inner + np.pi * other, np.where(other, np.pi - tip, tip), outer + np.pi * other]
     ).T
+    # A level camera's roll is rounding noise, which a normalised graph would show as a wild curve.
+    angles[np.abs(angles) < 1e-6] = 0.0
     return order, sign * np.unwrap(angles, axis=0)
 
 

@@ -142,7 +142,7 @@ def fly_through(
         if gaze == "target":
             forward = attitude.directions(_aim(target, count, cyclic) - position)
         elif gaze == "steady" and rate:
-            forward = turning.capped(heading, rate, fps, cyclic)
+            forward = turning.capped(heading, rate, np.diff(t) == 0, fps, cyclic)
             warnings += turning.complaints(forward, heading, rate, fps, trip.waypoint_frames)
         right = attitude.rolled(attitude.level_right(forward), forward, vertical.upright_roll(forward, fps, cyclic))
         roll = np.zeros(len(t)) if tilt is None else curve.interpolate(tilt, t, angle=True)

@@ -2,6 +2,7 @@
 
 Going back from the last frame, the gaze follows the wanted one as fast as it may. Played forward, it starts each turn
 early enough to finish on time, and cuts short the wiggles that it has no time for. Blurring that keeps the limit.
+In a hold it may not turn at all.
 """
 
 import math
@@ -9,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, angle_between
+from ..arrays import Flags, Floats, angle_between
 from . import attitude
 from .signals import blurred
 from .vertical import STEEP
@@ -17,19 +18,20 @@ from .vertical import STEEP
 BLUR_SECONDS = 0.5
 LAPS = 4
 """A closed path is gone round several times, until each lap is like the last."""
+Angles = NDArray[np.complex128]
 
 
-def capped(forward: Floats, rate: float, fps: float, cyclic: bool) -> Floats:
-    """`rate` is in radians a second."""
+def capped(forward: Floats, rate: float, held: Flags, fps: float, cyclic: bool) -> Floats:
+    """`rate` is in radians a second, and `held` marks the steps from frame to frame that lie in a hold."""
     step, frames = rate / fps * (1 - 1e-3), np.arange(forward.shape[1])
     if np.abs(forward[2]).max() < STEEP:
         # Pan and pitch as one complex number, so that no short cut leads over the top.
         yaw, pitch = attitude.yaw_and_pitch(forward)
-        angles = _followed(np.unwrap(yaw) + 1j * pitch, step, fps, cyclic)
+        angles = _followed(np.unwrap(yaw) + 1j * pitch, step, held, fps, cyclic)
         return attitude.pointing(angles.real, angles.imag)
     # Near the vertical there is no pan. The gaze keeps to its way, and only gets along it earlier.
     way = np.append(0.0, np.cumsum(turns(forward)))
-    along = _followed(way + 0j, step, fps, cyclic).real
+    along = _followed(way + 0j, step, held, fps, cyclic).real
     place = np.interp(along % way[-1] if cyclic and way[-1] else along, way, frames)
     return attitude.directions(np.array([np.interp(place, frames, row) for row in forward]))
 
@@ -57,23 +59,27 @@ def complaints(forward: Floats, wanted: Floats, rate: float, fps: float, waypoin
     return []
 
 
-def _followed(wanted: NDArray[np.complex128], step: float, fps: float, cyclic: bool) -> NDArray[np.complex128]:
+def _followed(wanted: Angles, step: float, held: Flags, fps: float, cyclic: bool) -> Angles:
     if np.abs(np.diff(wanted)).max() <= step:
         return wanted
     count, lap = len(wanted), wanted[-1] - wanted[0]
-    laps = np.append(wanted[:-1] + lap * np.arange(LAPS)[:, None], wanted[0] + lap * LAPS) if cyclic else wanted
+    half_width = min(round(BLUR_SECONDS * fps), count - 1)
+    # The gaze rests for the width of the blur around a hold as well, or the blur would move it within the hold.
+    resting = blurred(np.append(held, held[0] and cyclic).astype(float), half_width, cyclic)[:-1] > 0
+    steps = step * np.where(resting & ~resting.all(), 0.0, 1.0)
+    laps = LAPS if cyclic else 1
+    goals = (wanted[:-1] + lap * np.arange(laps)[:, None]).ravel()
+
     # Each frame depends on the next, so no array operation can do this.
-    found, now = [], complex(laps[-1])
-    for goal in laps[::-1].tolist():
+    found = [now := complex(wanted[-1] + lap * (laps - 1))]
+    for goal, most in zip(goals[::-1].tolist(), np.tile(steps, laps)[::-1].tolist(), strict=True):
         gap = abs(goal - now)
-        now = goal if gap <= step else now + (goal - now) * (step / gap)
-        found.append(now)
+        found.append(now := goal if gap <= most else now + (goal - now) * (most / gap))
     angles = np.array(found[: -count - 1 : -1])
     if cyclic:
-        angles += np.linspace(1, 0, count) * (angles[-1] - angles[0] - lap)
+        angles -= np.append(0.0, np.cumsum(steps)) / steps.sum() * (angles[-1] - angles[0] - lap)
         # A lap that cannot keep up falls behind without end, so it is put back where it does least harm.
-        if abs(lap) > step * (count - 1):
+        if abs(lap) > steps.sum():
             angles += (wanted - angles).mean()
-    half_width = min(round(BLUR_SECONDS * fps), count - 1)
     yaw, pitch = (blurred(each, half_width, cyclic, rising=True) for each in (angles.real, angles.imag))
     return np.asarray(yaw + 1j * pitch, dtype=np.complex128)

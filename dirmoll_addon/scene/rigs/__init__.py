@@ -37,7 +37,8 @@ def apply(
 ) -> Object:
     """Animate the mover, or a new camera."""
     mover, motion = mover or _new_camera(scene, path, move), move.motion
-    keying = Keying(move.first_frame, motion.cyclic, move.key_frames() if options.keys == "EDITABLE" else None)
+    required = move.key_frames() if options.keys == "EDITABLE" else None
+    keying = Keying(move.first_frame, motion.cyclic, required, len(motion.waypoint_frames))
     keys.write(mover, keying, motion.position, motion.rotations(views.forward_axis(mover, options.forward_axis)))
     remarks = [*move.remarks, *motion.warnings, *lenses.write(mover, keying, move)]
 

@@ -1,18 +1,25 @@
-"""Filling F-curves in bulk, and knowing our own keys again."""
+"""Filling F-curves in bulk."""
 
-import zlib
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ...core.motion import beziers
-from .. import bulk, compat
+from .. import compat
+from . import digests
+from .digests import HANDLES, LINEAR
 
-LINEAR, BEZIER = 1, 2
-ALIGNED = 3
-HANDLES = ("handle_left", "handle_right")
+BEZIER, ALIGNED = 2, 3
+SLACKS = (1.0, 1.5, 2.0, 3.0, 5.0)
+KEYS_A_WAYPOINT, FRAMES_A_KEY = 10, 5
+"""Keys that are denser than both of these cannot be edited, so their tolerance is loosened by the next slack."""
+
+
+class Filled(NamedTuple):
+    digest: str
+    tolerances: Floats
+    """What each channel keeps to. Keys on every frame have 0."""
 
 
 class Keying(NamedTuple):
@@ -22,21 +29,31 @@ class Keying(NamedTuple):
     cyclic: bool
     waypoints: Ints | None
     """The frames, counted from the first, that must have editable keys. None for a linear key on every frame."""
+    waypoint_count: int
 
     def closed(self, rows: Floats) -> Floats:
         """The key after a loop's last frame gives motion blur and the loop something to aim at."""
         return np.concatenate([rows, rows[: int(self.cyclic)]])
 
-    def fill(self, curves: list[Any], channels: Floats, tolerances: Floats) -> None:
+    def fill(self, curves: list[Any], channels: Floats, tolerances: Floats) -> Filled:
         """Give each empty F-curve the keys for its row of values."""
         if self.waypoints is None:
-            for curve, values in zip(curves, channels, strict=True):
-                _fill_straight(curve, self.first_frame + np.arange(len(values)), values)
-            return
-        # Some of the tolerance is left for Blender's single precision.
-        fitted = beziers.fitted(channels, self.waypoints, 0.9 * tolerances, self.cyclic)
-        for curve, keys in zip(curves, fitted, strict=True):
-            _fill_smooth(curve, self.first_frame + keys.frames, keys.values, keys.slopes)
+            frames = self.first_frame + np.arange(channels.shape[1])
+            tables = [_fill_straight(curve, frames, values) for curve, values in zip(curves, channels, strict=True)]
+            return Filled(digests.of_linear(tables), 0 * tolerances)
+        most = max(KEYS_A_WAYPOINT * self.waypoint_count, channels.shape[1] // FRAMES_A_KEY)
+        fitted: dict[int, beziers.Keys] = {}
+        kept, rows = tolerances.copy(), list(range(len(curves)))
+        for slack in SLACKS:
+            kept[rows] = slack * tolerances[rows]
+            # A tenth is left for Blender's single precision.
+            found = beziers.fitted(channels[rows], self.waypoints, 0.9 * kept[rows], self.cyclic)
+            fitted |= dict(zip(rows, found, strict=True))
+            if not (rows := [row for row in rows if len(fitted[row].frames) > most]):
+                break
+        for row, keys in fitted.items():
+            _fill_smooth(curves[row], self.first_frame + keys.frames, keys.values, keys.slopes)
+        return Filled(digests.of_smooth(curves), kept)
 
 
 def own_fcurves(owner: Any) -> Any:
@@ -51,30 +68,20 @@ def has_keys(curve: Any) -> bool:
     return bool(len(curve.keyframe_points) or len(curve.sampled_points))
 
 
-def digest(curves: Iterable[Any]) -> str:
-    """It changes with all that shapes the curves. It is stored, so linear keys must keep theirs in every release."""
-    return str(sorted(_checksum(curve.keyframe_points) for curve in curves))
-
-
-def _checksum(keys: Any) -> int:
-    parts, kinds = [bulk.get(keys, "co", 2)], bulk.get(keys, "interpolation", dtype=np.uint8)
-    if (kinds != LINEAR).any():
-        parts += [kinds, *(bulk.get(keys, name, 2) for name in HANDLES)]
-    return zlib.crc32(b"".join(part.tobytes() for part in parts))
-
-
-def _fill_straight(curve: Any, frames: Ints, values: Floats) -> None:
+def _fill_straight(curve: Any, frames: Ints, values: Floats) -> Floats:
     # Straight lines use no handles, so none need solving for.
     curve.auto_smoothing = "NONE"
     # They cannot overshoot between frames, and every exporter keeps them.
-    _add(curve, frames, values, LINEAR)
+    table = _add(curve, frames, values, LINEAR)
     curve.update()
+    return table
 
 
 def _fill_smooth(curve: Any, frames: Ints, values: Floats, slopes: Floats) -> None:
     """With its handles a third of the way to the next key, a Bézier segment is a cubic in time."""
     curve.auto_smoothing = "CONT_ACCEL"
-    keys, thirds = _add(curve, frames, values, BEZIER), np.pad(np.diff(frames) / 3, 1, "edge")
+    _add(curve, frames, values, BEZIER)
+    keys, thirds = curve.keyframe_points, np.pad(np.diff(frames) / 3, 1, "edge")
     for name, reach in zip(HANDLES, (-thirds[:-1], thirds[1:]), strict=True):
         keys.foreach_set(f"{name}_type", np.full(len(frames), ALIGNED, dtype=np.uint8))
         keys.foreach_set(name, np.column_stack([frames + reach, values + reach * slopes]).astype(np.float32).ravel())
@@ -84,9 +91,9 @@ def _fill_smooth(curve: Any, frames: Ints, values: Floats, slopes: Floats) -> No
     curve.id_data.update_tag()
 
 
-def _add(curve: Any, frames: Ints, values: Floats, interpolation: int) -> Any:
-    keys = curve.keyframe_points
-    keys.add(len(frames))
-    keys.foreach_set("co", np.column_stack([frames, values]).astype(np.float32).ravel())
-    keys.foreach_set("interpolation", np.full(len(frames), interpolation, dtype=np.uint8))
-    return keys
+def _add(curve: Any, frames: Ints, values: Floats, interpolation: int) -> Floats:
+    keys, table = curve.keyframe_points, np.column_stack([frames, values]).astype(np.float32)
+    keys.add(len(table))
+    keys.foreach_set("co", table.ravel())
+    keys.foreach_set("interpolation", np.full(len(table), interpolation, dtype=np.uint8))
+    return table

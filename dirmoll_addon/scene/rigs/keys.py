@@ -6,23 +6,23 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, norm
 from ...core.motion import attitude, eulers
 from .. import compat
-from . import channels, cycles
+from . import channels, cycles, digests
 from .channels import Keying
 from .stored import rig_on
 
 TRANSFORM = {"location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle"}
 NOT_OURS = "has location or rotation keys that Dirmoll did not make"
-STEP_SHARE, ANGLE_TOLERANCE = 0.05, math.radians(0.2)
+STEP_SHARE, ANGLE_TOLERANCE = 0.05, math.radians(0.3)
 """How close editable keys keep every frame to the exact move: a share of a mean frame's travel, and an angle."""
 
 
 def has_other_transform_keys(obj: Object) -> bool:
     """Ours are known by their digest, so keys that the user has changed or added count as the user's."""
     curves = list(filter(channels.has_keys, _transform_curves(obj)))
-    return bool(curves) and channels.digest(curves) != rig_on(obj).keys_digest
+    return bool(curves) and not digests.is_unchanged(curves, rig_on(obj).keys_digest)
 
 
 def close_a_loop(obj: Object) -> bool:
@@ -42,7 +42,7 @@ def write(obj: Object, keying: Keying, positions: Floats, rotations: Floats) -> 
     The F-curves stay, and with them their modifiers and groups.
     """
     rig, positions, rotations = rig_on(obj), keying.closed(positions), keying.closed(rotations)
-    rig.key_tolerance = tolerance = 0.0 if keying.waypoints is None else _tolerance(positions)
+    tolerance = in_world = _tolerance(positions)
     if obj.parent is not None:
         to_parent = np.linalg.pinv(np.array(obj.matrix_world @ obj.matrix_basis.inverted_safe(), dtype=float))
         positions = positions @ to_parent[:3, :3].T + to_parent[:3, 3]
@@ -56,14 +56,15 @@ def write(obj: Object, keying: Keying, positions: Floats, rotations: Floats) -> 
         turning = "rotation_euler"
     obj.rotation_mode = mode  # type: ignore[assignment]
     curves = _emptied(obj, {"location": 3, turning: turns.shape[1]}, keying.cyclic)
-    # The errors of three axes add up at right angles, and those of three angles may add up in line.
-    tolerances = np.repeat([tolerance / math.sqrt(3), ANGLE_TOLERANCE / 3], 3)
-    keying.fill(curves, np.vstack([positions.T, turns.T]), tolerances)
-    rig.keys_digest = channels.digest(curves)
+    # Errors on three axes add up at right angles. Of three Euler angles, the outer two may turn about one line.
+    tolerances = np.repeat([tolerance / math.sqrt(3), ANGLE_TOLERANCE / math.sqrt(5)], [3, turns.shape[1]])
+    rig.keys_digest, kept = keying.fill(curves, np.vstack([positions.T, turns.T]), tolerances)
+    slack = kept / tolerances
+    rig.key_tolerance, rig.key_angle = in_world * slack[:3].max(), ANGLE_TOLERANCE * slack[3:].max()
 
 
 def _tolerance(positions: Floats) -> float:
-    step = np.linalg.norm(np.diff(positions, axis=0), axis=1).mean()
+    step = norm(np.diff(positions.T)).mean()
     return float(max(STEP_SHARE * step, 32 * np.spacing(np.float32(np.abs(positions).max()))))
 
 

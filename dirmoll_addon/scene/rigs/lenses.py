@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
+from ...core.arrays import Floats
 from .. import compat
-from . import channels, cycles
+from . import channels, cycles, digests
 from .channels import Keying
 from .moves import Move
 from .stored import rig_on
@@ -51,14 +52,14 @@ def write(mover: Object, keying: Keying, move: Move) -> list[str]:
     camera: Any = mover.data
     for path in LENS:
         curve = _curve_of(camera, path)
-        if curve is not None and channels.has_keys(curve) and channels.digest([curve]) != ours.get(path):
+        if curve is not None and channels.has_keys(curve) and not digests.is_unchanged([curve], ours.get(path, "")):
             if path in wanted and move.views and move.views.cameras:
                 remarks.append(f"'{mover.name}' keeps its own {NAMES[path]} keys. Delete them to get the cameras'")
             continue
         if path in ours and curve is not None:
             _clear(camera, path)
-        if path in wanted and (curve := _key(camera, path, keying, move, wanted[path])):
-            written[path] = channels.digest([curve])
+        if path in wanted and (digest := _key(camera, path, keying, move, wanted[path])):
+            written[path] = digest
     rig.lens_digests = json.dumps(written) if written else ""
     if camera.dof.focus_object and "dof.focus_distance" in written:
         remarks.append(f"'{mover.name}' has a focus object, which overrules the cameras' focus distances")
@@ -79,16 +80,15 @@ def _clear(camera: Any, path: str) -> None:
         curves.remove(curve)
 
 
-def _key(camera: Any, path: str, keying: Keying, move: Move, given: Any) -> Any:
-    """Return the F-curve. A value that all the cameras share needs none, unless the user has modifiers on one."""
+def _key(camera: Any, path: str, keying: Keying, move: Move, given: Floats) -> str:
+    """Return their digest. A value that all cameras share needs no keys, unless it has the user's modifiers."""
     owner, _, name = path.rpartition(".")
     setattr(camera.path_resolve(owner) if owner else camera, name, np.nanmin(given))
     if np.nanmin(given) == np.nanmax(given) and _curve_of(camera, path) is None:
-        return None
+        return ""
     curves = channels.own_fcurves(camera)
     curve = curves.find(path) or curves.new(path)
     if keying.cyclic and not cycles.is_on(curve):
         cycles.add(curve)
     values = keying.closed(move.motion.interpolate(given))
-    keying.fill([curve], values[None], np.array([TOLERANCE * values.max() or 1.0]))
-    return curve
+    return keying.fill([curve], values[None], np.array([TOLERANCE * values.max() or 1.0])).digest

@@ -163,6 +163,7 @@ class StoredRig(RigProperties, PropertyGroup):
         keys_digest: str
         lens_digests: str
         key_tolerance: float
+        key_angle: float
         waypoints: Any
         active_waypoint: int
         top_turn_rate: float
@@ -183,6 +184,7 @@ class StoredRig(RigProperties, PropertyGroup):
         keys_digest: StringProperty(name="Keys Digest", description="The keys as the last bake left them")
         lens_digests: StringProperty(name="Lens Digests", description="The camera's keys as the last bake left them")
         key_tolerance: _amount("Key Tolerance", "Editable keys keep every frame this close to the exact move", "LENGTH")
+        key_angle: _amount("Key Angle", "And every rotation this close", "ROTATION")
         waypoints: CollectionProperty(
             type=StoredWaypoint,
             name="Waypoints",

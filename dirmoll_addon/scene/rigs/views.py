@@ -97,11 +97,11 @@ def recorded_name(source: Object) -> str:
 
 
 def recorded_frames(route: Route) -> Floats:
-    """For each waypoint, or NaN."""
+    """For each waypoint, or NaN. One that Simplify has dropped is free, so that the timing is smoothed as well."""
     frames = np.full(len(route.places), np.nan)
     if recording := _recorded(route):
         frames[recording[0]] = recording[1][:, 0]
-    return frames
+    return np.where(route.kept, frames, np.nan)
 
 
 def _recorded(route: Route) -> tuple[Ints, Floats] | None:

@@ -106,10 +106,15 @@ def write(scene: Scene, rig: Any, places: Floats, frames: Floats, holds: Floats,
     items.foreach_set("vertex", rows.astype(np.int32))
     items.foreach_set("place", places[rows].astype(np.float32).ravel())
     items.foreach_set("frame", whole[rows])
-    items.foreach_set("subframe", (frames - whole)[rows].astype(np.float32))
+    items.foreach_set("subframe", np.where(pinned, frames - whole, 0.0)[rows].astype(np.float32))
     items.foreach_set("hold", np.rint(holds[rows]).astype(np.int32))
     items.foreach_set("pinned", pinned[rows])
-    _mark(scene, rig, vertices if rig.markers else vertices[:0], whole)
+    _mark(scene, rig, vertices[:: len(vertices) // (2 * MOST_LISTED) + 1] if rig.markers else vertices[:0], whole)
+
+
+def in_use(rig: Any) -> Flags:
+    """The rows that are not spare."""
+    return bulk.get(rig.waypoints, "vertex", dtype=np.int32) >= 0
 
 
 def _listed_frames(rig: Any) -> dict[int, int]:

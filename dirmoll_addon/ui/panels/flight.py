@@ -7,7 +7,7 @@ from bpy.types import Context, Curve, UILayout, UIList
 
 from ...scene import results, rigs
 from ...scene.properties import FORMAT_VERSION
-from ...scene.rigs import keys, waypoints
+from ...scene.rigs import waypoints
 from ...scene.rigs.stored import StoredRig, is_rig, other_rigs, rig_on
 from .. import flight_fields, units
 from ..operators.flight import flyer_for
@@ -31,7 +31,7 @@ class DIRMOLL_UL_waypoints(UIList):
         fields.prop(item, "pinned", text="", icon="PINNED" if item.pinned else "UNPINNED", emboss=False)
 
     def filter_items(self, _context: Context, rig: Any, _name: Any) -> Any:
-        return [self.bitflag_filter_item * (item.vertex >= 0) for item in rig.waypoints], []
+        return (self.bitflag_filter_item * waypoints.in_use(rig)).tolist(), []
 
     def draw_filter(self, _context: Context, _layout: UILayout) -> None:
         """The order is the path's."""
@@ -56,22 +56,20 @@ class DIRMOLL_PT_flight(SidebarPanel):
             if mover is not None:
                 self.draw_rebake(context, layout, rig_on(mover))
             column = layout.column(align=True)
-            column.operator("dirmoll.path_from_objects", icon="OUTLINER_OB_CAMERA")
+            column.operator("dirmoll.path_from_objects", icon="CON_FOLLOWPATH")
             column.operator("dirmoll.add_waypoint", icon="ADD")
 
     def draw_rebake(self, context: Context, layout: UILayout, rig: StoredRig) -> None:
         layout.operator("dirmoll.rebake", icon="FILE_REFRESH")
         if rig.path and rig.path_fingerprint != rigs.path_fingerprint(rig.path):
             paragraphs(context, layout, "The path has changed since the last bake", "TIME")
-        for vertex, frame in list(waypoints.dragged(rig, other_rigs(rig)).items())[:3]:
-            paragraphs(context, layout, f"Re-bake pins W{vertex} to frame {frame}", "MARKER_HLT")
 
     def draw_move(self, context: Context, layout: UILayout, rig: StoredRig) -> None:
         layout.prop(rig, "path", text="")
         path = cast(Curve, rig.path.data).splines if rig.path else ()
-        listed = [item for item in rig.waypoints if item.vertex >= 0]
+        rows, count = rig.waypoints, int(waypoints.in_use(rig).sum())
         is_loop = rig.spline < len(path) and path[rig.spline].use_cyclic_u
-        ends = (listed[0].pinned, listed[-1].pinned and not is_loop) if listed else (False, False)
+        ends = (rows[0].pinned, rows[count - 1].pinned and not is_loop) if count else (False, False)
         gaze = flight_fields.draw(layout, rig, bool(rig.spline or len(path) > 1), ends)
         if rig.gaze == "TARGET":
             gaze.prop(rig, "target")
@@ -104,6 +102,8 @@ class DIRMOLL_PT_waypoints(RigPanel):
         else:
             paragraphs(context, layout, "Re-bake lists the waypoints", "INFO")
         layout.operator("dirmoll.add_waypoint", icon="ADD")
+        for vertex, frame in list(waypoints.dragged(rig, other_rigs(rig)).items())[:3]:
+            paragraphs(context, layout, f"Re-bake pins W{vertex} to frame {frame}", "MARKER_HLT")
 
 
 class DIRMOLL_PT_flight_figures(RigPanel):
@@ -120,8 +120,8 @@ class DIRMOLL_PT_flight_figures(RigPanel):
         if rig.waypoints:
             rows["Top Turn Rate"] = f"{math.degrees(rig.top_turn_rate):.0f}°/s"
         if rig.key_tolerance:
-            angle = math.degrees(keys.ANGLE_TOLERANCE)
-            rows["Keys Within"] = f"{units.distance(scene, rig.key_tolerance, 1)}, {angle:g}°"
+            angle = math.degrees(rig.key_angle)
+            rows["Keys Within"] = f"{units.distance(scene, rig.key_tolerance, 1)}, {angle:.2g}°"
         figures(self.layout, rows)
 
 
