@@ -325,6 +325,12 @@ def test_the_button_suits_the_path_and_scripts_keep_their_defaults(addon):
     rig = flown(curve(R)).dirmoll_rig
     assert (rig.keys, rig.ease, rig.max_turn_rate, rig.markers) == ("EVERY_FRAME", 0, 0, False)
     assert chosen(rig.path) == {"keys": "EDITABLE", "markers": True, "ease": 0.2, "max_turn_rate": math.radians(45)}
+    hairpin = mollified(curve([(0, 0, 0), (20, 0, 0), (0, 4, 0)]))
+    ops.fly_through(**chosen(hairpin))
+    assert (chosen(hairpin)["max_turn_rate"] > math.radians(90), "away" in bpy.context.object.dirmoll_rig.warning) == (
+        True,
+        False,
+    )
     stands()
     ops.path_from_objects(cyclic=True)
     assert (chosen(bpy.context.object)["gaze"], chosen(bpy.context.object)["ease"]) == ("KEYS", 0)

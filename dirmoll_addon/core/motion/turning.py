@@ -16,6 +16,8 @@ from .signals import blurred
 from .vertical import STEEP
 
 BLUR_SECONDS = 0.5
+FARTHEST = math.radians(120)
+"""A gaze that is farther ahead of the path than this looks backwards."""
 LAPS = 4
 """A closed path is gone round several times, until each lap is like the last."""
 Angles = NDArray[np.complex128]
@@ -23,17 +25,23 @@ Angles = NDArray[np.complex128]
 
 def capped(forward: Floats, rate: float, held: Flags, fps: float, cyclic: bool) -> Floats:
     """`rate` is in radians a second, and `held` marks the steps from frame to frame that lie in a hold."""
-    step, frames = rate / fps * (1 - 1e-3), np.arange(forward.shape[1])
+    step = rate / fps * (1 - 1e-3)
     if np.abs(forward[2]).max() < STEEP:
         # Pan and pitch as one complex number, so that no short cut leads over the top.
         yaw, pitch = attitude.yaw_and_pitch(forward)
         angles = _followed(np.unwrap(yaw) + 1j * pitch, step, held, fps, cyclic)
         return attitude.pointing(angles.real, angles.imag)
     # Near the vertical there is no pan. The gaze keeps to its way, and only gets along it earlier.
-    way = np.append(0.0, np.cumsum(turns(forward)))
+    arcs = turns(forward)
+    way = np.append(0.0, np.cumsum(arcs))
     along = _followed(way + 0j, step, held, fps, cyclic).real
-    place = np.interp(along % way[-1] if cyclic and way[-1] else along, way, frames)
-    return attitude.directions(np.array([np.interp(place, frames, row) for row in forward]))
+    along = along % way[-1] if cyclic and way[-1] else along
+    frame = np.clip(np.searchsorted(way, along) - 1, 0, len(arcs) - 1)
+    past = np.clip(along - way[frame], 0.0, arcs[frame])
+    # Along the great circle to the next frame's direction. The small term is for a gaze that stands still.
+    return attitude.directions(
+        (np.sin(arcs[frame] - past) + 1e-12) * forward[:, frame] + np.sin(past) * forward[:, frame + 1]
+    )
 
 
 def turns(forward: Floats) -> Floats:
@@ -51,7 +59,7 @@ def complaints(forward: Floats, wanted: Floats, rate: float, fps: float, waypoin
             f"To get round in one lap the gaze turns {math.degrees(rates.max()):.0f}° a second near "
             f"{place(int(rates.argmax()))}, which is above the maximum turn rate: use more frames"
         ]
-    if away.max() > np.pi / 2:
+    if away.max() > FARTHEST:
         return [
             f"To turn so slowly the gaze looks {math.degrees(away.max()):.0f}° away from the path near "
             f"{place(int(away.argmax()))}: use more frames or a higher maximum turn rate"

@@ -43,6 +43,7 @@ def write(mover: Object, keying: Keying, move: Move) -> list[str]:
     rig, given = rig_on(mover), move.views.lenses.T if move.views else ()
     wanted = {path: values for path, values in zip(LENS, given, strict=False) if not np.isnan(values).all()}
     ours, remarks, written = json.loads(rig.lens_digests or "{}"), [], {}
+    has_cameras = bool(move.views and move.views.cameras)
     if mover.type != "CAMERA" or not (wanted or ours):
         return []
     if not mover.data.is_editable:
@@ -53,7 +54,7 @@ def write(mover: Object, keying: Keying, move: Move) -> list[str]:
     for path in LENS:
         curve = _curve_of(camera, path)
         if curve is not None and channels.has_keys(curve) and not digests.is_unchanged([curve], ours.get(path, "")):
-            if path in wanted and move.views and move.views.cameras:
+            if path in wanted and has_cameras:
                 remarks.append(f"'{mover.name}' keeps its own {NAMES[path]} keys. Delete them to get the cameras'")
             continue
         if path in ours and curve is not None:
@@ -61,7 +62,7 @@ def write(mover: Object, keying: Keying, move: Move) -> list[str]:
         if path in wanted and (digest := _key(camera, path, keying, move, wanted[path])):
             written[path] = digest
     rig.lens_digests = json.dumps(written) if written else ""
-    if camera.dof.focus_object and "dof.focus_distance" in written:
+    if has_cameras and camera.dof.focus_object and "dof.focus_distance" in written:
         remarks.append(f"'{mover.name}' has a focus object, which overrules the cameras' focus distances")
     return remarks
 

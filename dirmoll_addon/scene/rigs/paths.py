@@ -83,7 +83,8 @@ def new_camera(matrix: Matrix, lens: float, focus: float, name: str, homes_wante
 
 def check_extensible(path: Object) -> None:
     source = results.required_source(path)
-    results.check_writable(path)
+    # What would fail with one more vertex fails now, before anything is changed.
+    results.replan(path)
     with errors_at(f"'{source.name}'"):
         data: Any = source.data
         if not (source.is_editable and data.is_editable) or data.override_library:

@@ -14,9 +14,12 @@ from .routes import Route
 from .stored import RigSettings
 
 EASE = 0.2
-CALM_DEGREES = 45
+RATES = (45, 60, 75, 90, 120, 150, 180, 240, 360)
+"""Degrees a second. The gaze gets the first that will do, or no limit."""
+MOST_LEAD, CORNER_SECONDS = 75, 0.75
+"""How many degrees the gaze may turn ahead of the path, if it has this long for each corner in any case."""
 HEADROOM = 1.5
-"""On a busy path the gaze may turn this much faster than it must on average, or it would look away from the path."""
+"""It may also turn this much faster than it must on average, which leaves time for holds."""
 
 
 def choices(scene: Scene, path: Object, options: RigSettings) -> dict[str, Any]:
@@ -36,5 +39,12 @@ def choices(scene: Scene, path: Object, options: RigSettings) -> dict[str, Any]:
 def _turn_rate(scene: Scene, route: Route, options: RigSettings) -> float:
     curve, frames = route.curve, max(options.frame_end - options.frame_start, 1)
     seconds = curve.length / options.speed if options.speed else frames / fps_of(scene)
-    turning = math.degrees(curve.turns[np.unique(curve.knots, return_index=True)[1]].sum())
-    return math.radians(max(CALM_DEGREES, 5 * math.ceil(HEADROOM * turning / seconds / 5)))
+    knots, first = np.unique(curve.knots, return_index=True)
+    turns, times = np.degrees(curve.turns[first]), curve.distance(knots) / curve.length * seconds
+    for rate in RATES:
+        # From each corner to every later one: the turning that is due, less what there is time for.
+        due = np.cumsum(turns) - rate * times
+        lead = (due - np.minimum.accumulate(due - turns)).max() - rate * CORNER_SECONDS
+        if lead <= MOST_LEAD and rate * seconds >= HEADROOM * turns.sum():
+            return math.radians(rate)
+    return 0.0

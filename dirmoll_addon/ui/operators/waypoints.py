@@ -54,9 +54,7 @@ class DIRMOLL_OT_path_from_objects(DirmollOperator):
             path = paths.through(used, self.cyclic, context.collection)
         select_only(context, [path])
         if skipped := [f"'{obj.name}'" for obj in chosen if obj not in used]:
-            self.warn(
-                f"Skipped {', '.join(skipped[:5])}: the path runs through the cameras and empties that stand still"
-            )
+            self.warn(f"Skipped {', '.join(skipped[:5])}: a path takes cameras and empties that do not fly already")
 
 
 class DIRMOLL_OT_add_waypoint(DirmollOperator):
@@ -80,7 +78,9 @@ class DIRMOLL_OT_add_waypoint(DirmollOperator):
         context.view_layer.update()
         matrix, lens, focus = _view(context)
         if path is None:
-            earlier = [active] if active and active.type == "CAMERA" and active.select_get() else []
+            earlier = (
+                [active] if active and active.type == "CAMERA" and active.select_get() and not is_rig(active) else []
+            )
         else:
             earlier = list(views.holders(results.required_source(path)).values())
         if path is None and earlier and earlier[0].matrix_world.translation == matrix.translation:
@@ -92,7 +92,7 @@ class DIRMOLL_OT_add_waypoint(DirmollOperator):
             paths.extend(path, camera, active)
         elif earlier:
             paths.through([*earlier, camera], False, context.collection)
-        if not is_rig(active):
+        if path is None or not is_rig(active):
             select_only(context, [camera])
 
 
