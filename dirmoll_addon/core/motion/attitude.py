@@ -57,6 +57,8 @@ def banking(heading: Floats, right: Floats, speed: Floats, fps: float, cyclic: b
 
 
 def rolled(vector: Floats, axis: Floats, angle: Floats) -> Floats:
+    if not angle.any():
+        return vector
     return np.cos(angle) * vector + np.sin(angle) * cross(axis, vector)
 
 

@@ -13,6 +13,7 @@ from ..curve import SmoothCurve
 from ..errors import DirmollError
 from . import attitude, turning, vertical
 from .itinerary import NO_TIME
+from .signals import closed
 from .tracks import Track
 from .travel import Timing, travel
 
@@ -49,14 +50,14 @@ class Motion:
     @property
     def turn_rate(self) -> Floats:
         """How fast the gaze turns from each frame to the next, in radians a second."""
-        return turning.turns(_closed(self.forward, self.cyclic).T) * self.fps
+        return turning.turns(closed(self.forward, self.cyclic).T) * self.fps
 
     def interpolate(self, values: ArrayLike) -> Floats:
         """From a value for each input point, or NaN, one for each frame: exact there, and never overshooting."""
         keys = _for_each_point("values", values, len(self.waypoint_frames))
         if np.isnan(keys).all():
             raise DirmollError("values must have a number for at least one point")
-        reached, speed = self.waypoint_frames, _closed(self.speed, self.cyclic)
+        reached, speed = self.waypoint_frames, closed(self.speed, self.cyclic)
         track = Track.of(~np.isnan(keys), reached, reached + self.hold_frames, speed, self.cyclic)
         return track.values(keys[track.waypoints])[: len(self.t)]
 
@@ -145,7 +146,7 @@ def fly_through(
             forward = turning.capped(heading, rate, np.diff(t) == 0, fps, cyclic)
             warnings += turning.complaints(forward, heading, rate, fps, trip.waypoint_frames)
         right = attitude.rolled(attitude.level_right(forward), forward, vertical.upright_roll(forward, fps, cyclic))
-        roll = np.zeros(len(t)) if tilt is None else curve.interpolate(tilt, t, angle=True)
+        roll = np.zeros(len(t)) if tilt is None or not np.any(tilt) else curve.interpolate(tilt, t, angle=True)
         if bank and max_bank:
             lean = attitude.banking(heading, right, trip.speed, fps, cyclic, gravity)
             roll += max_bank * np.tanh(bank * lean / max_bank)
@@ -206,10 +207,6 @@ def _views(rotations: ArrayLike | None, gaze: str, count: int) -> Floats:
     return found / size
 
 
-def _closed(rows: Floats, cyclic: bool) -> Floats:
-    return np.concatenate([rows, rows[: int(cyclic)]])
-
-
 def _tangent(curve: SmoothCurve, t: Floats) -> Floats:
     return attitude.directions(_in_space(curve(t, 1)))
 
@@ -231,4 +228,4 @@ def _aim(target: Target | None, count: int, cyclic: bool) -> Floats:
     points = checks.finite("target", target(count) if callable(target) else target)
     if points.shape not in ((3,), (count, 3)):
         raise DirmollError(f"target must be one point in 3D or one for each of the {count} frames, not {points.shape}")
-    return _closed(np.broadcast_to(points, (count, 3)), cyclic).T
+    return closed(np.broadcast_to(points, (count, 3)), cyclic).T

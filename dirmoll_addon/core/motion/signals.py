@@ -15,6 +15,11 @@ def smoothstep_area(x: Floats) -> Floats:
     return x**3 * (1 - x / 2)
 
 
+def closed(rows: Floats, cyclic: bool) -> Floats:
+    """A cyclic signal with the repeat of its first row."""
+    return np.concatenate([rows, rows[:1]]) if cyclic else rows
+
+
 def blurred(values: Floats, half_width: int, cyclic: bool, *, rising: bool = False) -> Floats:
     """A moving average with soft edges. A cyclic signal ends on the repeat of its first sample.
 

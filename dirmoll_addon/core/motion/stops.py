@@ -32,13 +32,15 @@ class Stops(NamedTuple):
         """What is seen is the straight step from frame to frame, which a turn cuts short. Lengthen those steps."""
         best = trial = cls.at(curve, asked, fixed)
         steps = np.diff(asked)
+        least = best.spread
         for _ in range(min(MOST_ROUNDS, 2 + MOST_EVALUATIONS // len(asked))):
-            if best.spread < EVEN_ENOUGH:
+            if least < EVEN_ENOUGH:
                 break
             arcs = np.diff(trial.distance) + steps * (np.median(trial.covered) - trial.covered)
             distance = np.append(0.0, np.cumsum(np.clip(arcs, steps / 4, steps * 4)))
             trial = cls.at(curve, np.interp(distance, distance[fixed], asked[fixed]), fixed, asked)
-            best = min(best, trial, key=lambda stops: stops.spread)
+            if (spread := trial.spread) < least:
+                best, least = trial, spread
         return best
 
     @property

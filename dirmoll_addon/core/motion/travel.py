@@ -49,8 +49,9 @@ class Travel:
 
     def sideways(self, curve: SmoothCurve) -> tuple[Floats, float]:
         """The acceleration on each frame, and its peak. The curvature peaks at the vertices, between frames."""
-        found = _sideways(self.speed, curve.curvature(self.stops.t))
-        return found, float(max(found.max(), _sideways(self.passing_speed, curve.curvature(curve.knots)).max()))
+        speed = np.append(self.speed, self.passing_speed)
+        found = speed * speed * np.where(speed > 0, curve.curvature(np.append(self.stops.t, curve.knots)), 0.0)
+        return found[: len(self.speed)], float(found.max())
 
     def complaints(self, curve: SmoothCurve, timing: Timing) -> list[str]:
         halts = curve.knots[(self.passing_speed == 0) & timing.is_directed]
@@ -146,7 +147,3 @@ def _sharp_turns(curve: SmoothCurve, halts: Floats) -> list[str]:
     found = np.flatnonzero(np.isinf(curve.corner_bounds) & ~np.isin(curve.knots, halts))
     places = listed([f"vertex {index}" for index in found[:3]], len(found))
     return [f"The path is sharp or doubles back at {places}, so the move jolts there"] if len(found) else []
-
-
-def _sideways(speed: Floats, curvature: Floats) -> Floats:
-    return speed * speed * np.where(speed > 0, curvature, 0.0)

@@ -38,12 +38,19 @@ class _Passage(NamedTuple):
 
 def panned(forward: Floats, turn: Floats, fps: float, cyclic: bool) -> Floats:
     """The gaze, taken round the vertical where it would tip over it. `turn` is the angle of each frame's corner."""
+    if _stays_clear(forward):
+        return forward
     return _cut_open(_pan, np.vstack([forward, turn]), fps, cyclic)
 
 
 def upright_roll(forward: Floats, fps: float, cyclic: bool) -> Floats:
     """The roll away from level on each frame."""
-    return _cut_open(_roll, forward, fps, cyclic)
+    return np.zeros(forward.shape[1]) if _stays_clear(forward) else _cut_open(_roll, forward, fps, cyclic)
+
+
+def _stays_clear(forward: Floats) -> bool:
+    """Whether no frame is vertical, and none lies far enough from the last to have leapt over the vertical."""
+    return bool(np.abs(forward[2]).max() <= VERTICAL and dot(forward[:, 1:], forward[:, :-1]).min() > VERTICAL)
 
 
 def _cut_open(work: Callable[[Floats, float], Floats], forward: Floats, fps: float, cyclic: bool) -> Floats:

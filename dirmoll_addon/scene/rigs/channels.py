@@ -31,10 +31,6 @@ class Keying(NamedTuple):
     """The frames, counted from the first, that must have editable keys. None for a linear key on every frame."""
     waypoint_count: int
 
-    def closed(self, rows: Floats) -> Floats:
-        """The key after a loop's last frame gives motion blur and the loop something to aim at."""
-        return np.concatenate([rows, rows[: int(self.cyclic)]])
-
     def fill(self, curves: list[Any], channels: Floats, tolerances: Floats) -> Filled:
         """Give each empty F-curve the keys for its row of values."""
         if self.waypoints is None:

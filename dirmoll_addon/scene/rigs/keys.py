@@ -8,6 +8,7 @@ from bpy.types import Object
 
 from ...core.arrays import Floats, norm
 from ...core.motion import attitude, eulers
+from ...core.motion.signals import closed
 from .. import compat
 from . import channels, cycles, digests
 from .channels import Keying
@@ -41,7 +42,8 @@ def write(obj: Object, keying: Keying, positions: Floats, rotations: Floats) -> 
 
     The F-curves stay, and with them their modifiers and groups.
     """
-    rig, positions, rotations = rig_on(obj), keying.closed(positions), keying.closed(rotations)
+    # The key after a loop's last frame gives motion blur and the loop something to aim at.
+    rig, positions, rotations = rig_on(obj), closed(positions, keying.cyclic), closed(rotations, keying.cyclic)
     tolerance = in_world = _tolerance(positions)
     if obj.parent is not None:
         to_parent = np.linalg.pinv(np.array(obj.matrix_world @ obj.matrix_basis.inverted_safe(), dtype=float))

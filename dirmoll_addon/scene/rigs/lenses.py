@@ -7,6 +7,7 @@ import numpy as np
 from bpy.types import Object
 
 from ...core.arrays import Floats
+from ...core.motion.signals import closed
 from .. import compat
 from . import channels, cycles, digests
 from .channels import Keying
@@ -91,5 +92,5 @@ def _key(camera: Any, path: str, keying: Keying, move: Move, given: Floats) -> s
     curve = curves.find(path) or curves.new(path)
     if keying.cyclic and not cycles.is_on(curve):
         cycles.add(curve)
-    values = keying.closed(move.motion.interpolate(given))
+    values = closed(move.motion.interpolate(given), keying.cyclic)
     return keying.fill([curve], values[None], np.array([TOLERANCE * values.max() or 1.0])).digest
