@@ -119,8 +119,10 @@ def _baked(waypoints: int) -> Rows:
     # Blender's bake goes first, because it would evaluate our cameras on every frame as well.
     (theirs,) = timed(bake, rounds=3)
     ours, editable = timed(lambda: fly("EVERY_FRAME"), lambda: fly("EDITABLE"))
-    yield Row(f"baking 10,000 frames along {waypoints} waypoints", "baking a Follow Path constraint", [ours, theirs])
-    yield Row("the same with editable keys", "the same", [editable, theirs])
+    yield Row(
+        f"baking 10,000 frames along {waypoints} waypoints", "baking a Follow Path constraint", [ours, theirs], faster=1
+    )
+    yield Row("the same with editable keys", "the same", [editable, theirs], faster=1)
 
 
 def modifier() -> Rows:
