@@ -33,7 +33,7 @@ def run(
 ) -> int:
     counts: Counter[str] = Counter()
     failed = []
-    files.clear_drafts_of([request.report, *(path for task in tasks for path in (task.output, task.preview))])
+    files.clear_drafts_of([request.report, *(path for task in tasks for path in task.outputs)])
     try:
         with reporting(request.report) as report, closing(_entries(request, tasks, arguments, launcher)) as entries:
             _progress(0, len(tasks))
@@ -100,7 +100,7 @@ def _entries(
 
 
 def _without_a_worker(request: Request, task: Task, *, alone: bool) -> Entry | None:
-    if request.skip_existing and all(path.exists() for path in (task.output, task.preview) if path):
+    if request.skip_existing and all(path.exists() for path in task.outputs):
         return entry_for(task, "skipped")
     try:
         check(task)

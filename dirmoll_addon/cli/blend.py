@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import bpy
 from bpy.types import Object
@@ -42,10 +43,8 @@ def smoothed_file(request: Request, task: Task) -> Outcome:
         with quietly():
             for name, value in request.display.items():
                 setattr(stored_on(result), name, value)
-        if request.flight is not None:
-            messages += cameras.fly(result, dict(request.flight))
-        elif (mover := cameras.rig_of(result)) and rig_on(mover).path_fingerprint != rigs.path_fingerprint(result):
-            messages.append(f"'{mover.name}' still follows the old curve: add --fly-through to bake it again")
+    if made and not request.surface:
+        _fly(request.flight, made, outcome)
     size = max((stored_on(result).size for result in made), default=0.0)
     if made and request.apply:
         # A file opens in the mode in which it was saved.
@@ -120,6 +119,18 @@ def _surfaces(request: Request, task: Task, objects: list[Object], outcome: Outc
             made.append(surfaces.apply(plan, result))
             messages += _kept_work(made[-1], surfaces.KEPT)
     return made
+
+
+def _fly(flight: dict[str, Any] | None, made: list[Object], outcome: Outcome) -> None:
+    if flight and "fly_object" in flight and len(made) > 1:
+        raise DirmollError(f"it has {len(made)} curves, and --fly-object can follow one: choose it with --objects")
+    for result, job in zip(made, outcome.curves, strict=True):
+        if flight is not None:
+            move, warnings = cameras.fly(result, job, flight)
+            outcome.moves.append(move)
+            outcome.messages += warnings
+        elif (mover := cameras.rig_of(result)) and rig_on(mover).path_fingerprint != rigs.path_fingerprint(result):
+            outcome.messages.append(f"'{mover.name}' still follows the old curve: add --fly-through to bake it again")
 
 
 def _kept_work(result: Object, beginning: str) -> list[str]:

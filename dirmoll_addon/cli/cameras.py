@@ -4,33 +4,63 @@ from dataclasses import replace
 from typing import Any
 
 import bpy
-from bpy.types import Object
+import numpy as np
+from bpy.types import Object, Scene
 
 from ..core.errors import DirmollError
+from ..formats.writers.moves import MoveTable
+from ..job.smoothing import Placed
 from ..scene import files, rigs
 from ..scene.rigs import keys
 from ..scene.rigs.stored import RigSettings, is_rig, rig_on
+
+FIRST_DATE = 1e8
+"""In seconds from 1970. A later time is a date, and no time since the start."""
 
 
 def rig_of(result: Object) -> Object | None:
     return next((obj for obj in bpy.data.objects if is_rig(obj) and rig_on(obj).path == result), None)
 
 
-def fly(result: Object, given: dict[str, Any]) -> list[str]:
-    """Running again re-bakes the camera that the result has."""
-    scene = result.users_scene[0]
-    mover = rig_of(result)
+def fly(result: Object, job: Placed, flight: dict[str, Any]) -> tuple[MoveTable, list[str]]:
+    """With the bake's warnings. Running again re-bakes the object that flies the result already."""
+    scene, given = result.users_scene[0], dict(flight)
+    mover = rigs.object_named(given.pop("fly_object", "")) or rig_of(result)
+    replaces_keys, is_timed = given.pop("replace_keys", False), given.pop("times", False)
     settings, target = RigSettings(frame_start=scene.frame_start, frame_end=scene.frame_end), None
     if mover is not None:
         rigs.check_mover(mover, result)
-        if keys.has_other_transform_keys(mover):
-            raise DirmollError(f"'{mover.name}' {keys.NOT_OURS}")
-        settings, target = RigSettings.of(rig_on(mover)), rig_on(mover).target
+        if keys.has_other_transform_keys(mover) and not replaces_keys:
+            raise DirmollError(f"'{mover.name}' {keys.NOT_OURS}. Give --replace-keys to replace them")
+        if is_rig(mover) and rig_on(mover).path == result:
+            settings, target = RigSettings.of(rig_on(mover)), rig_on(mover).target
     if "target" in given:
         target = rigs.object_named(given.pop("target"))
     if "frame_end" in given:
         given.setdefault("speed", 0.0)
+    if fps := given.pop("fps", None):
+        scene.render.fps, scene.render.fps_base = round(fps), round(fps) / fps
+    lapse = given.pop("time_lapse", 1.0)
     settings = replace(settings, **given)
-    files.evaluate([result, *filter(None, [target])])
-    motion = rigs.plan(scene, result, settings, target)
-    return rig_on(rigs.apply(scene, result, settings, target, motion, mover)).warning.splitlines()
+    if mover is not None and mover == target and settings.gaze == "TARGET":
+        raise DirmollError(f"'{mover.name}' cannot look at itself")
+    files.evaluate([result, *filter(None, [target, mover])])
+    move = rigs.plan(scene, result, settings, target, _pins(scene, job, settings, lapse) if is_timed else None)
+    mover = rigs.apply(scene, result, settings, target, move, mover)
+    return MoveTable(mover.name, *move.table(mover, settings.forward_axis)), rig_on(mover).warning.splitlines()
+
+
+def _pins(scene: Scene, job: Placed, settings: RigSettings, lapse: float) -> rigs.Pins:
+    """From the times that came with the path. A point that Simplify dropped is noise, and so is its time."""
+    polylines, dropped = job.smoothed.polylines, job.smoothed.curves.given.dropped
+    spline = min(settings.spline, len(polylines.counts) - 1)
+    rows = slice(*polylines.starts[spline : spline + 2])
+    times = np.where(dropped, np.nan, polylines.per_point.get("time", np.nan))[rows]
+    known = np.flatnonzero(~np.isnan(times))
+    if not len(known):
+        raise DirmollError(f"'{job.name}' has no times for --times. In a table, name their column with --time-column")
+    if known[0] > 0 and times[known[0]] > FIRST_DATE:
+        raise DirmollError(f"'{job.name}': its times are dates, so --times needs one at its first point")
+    # A logger with a coarse clock gives several points one time.
+    times[known[1:][np.diff(times[known]) == 0]] = np.nan
+    return rigs.Pins.in_seconds(scene, settings.frame_start, (times - np.nan_to_num(times[0])) / lapse)

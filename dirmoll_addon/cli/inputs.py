@@ -19,6 +19,11 @@ class Task(NamedTuple):
     input: Path
     output: Path
     preview: Path | None
+    move: Path | None = None
+
+    @property
+    def outputs(self) -> list[Path]:
+        return [path for path in (self.output, self.preview, self.move) if path]
 
     @property
     def is_read_by_us(self) -> bool:
@@ -39,12 +44,21 @@ def tasks_for(request: Request) -> tuple[list[Task], dict[Path, str]]:
     if request.output is None and not request.in_place:
         raise DirmollError("say where the result goes: -o FILE, -o FOLDER or --in-place")
     # Python takes an empty name for the current folder. It comes from a shell variable that is not set.
-    for kind, names in (("an input", request.inputs), ("-o", [request.output]), ("--preview", [request.preview])):
-        if "" in names:
+    outputs = {"-o": request.output, "--preview": request.preview, "--move": request.move}
+    for kind, name in [*(("an input", name) for name in request.inputs), *outputs.items()]:
+        if name == "":
             raise DirmollError(f"the name given for {kind} is empty. For the current folder, give a dot")
     listing = listed_for(request, to_a_folder=request.output is not None and _is_folder(request.output, FORMATS))
     files = listing.files
-    tasks = [Task(path, _output(request, path, len(files)), _preview(request, path, len(files))) for path in files]
+    tasks = [
+        Task(
+            path,
+            _output(request, path, len(files)),
+            _beside("--preview", request.preview, ".png", path, len(files)),
+            _beside("--move", request.move, ".csv", path, len(files)),
+        )
+        for path in files
+    ]
     # An input keeps its own spelling, by which Blender reckons the relative paths in it.
     tasks = [
         task._replace(output=task.input) if task.output.resolve() == task.input.resolve() else task for task in tasks
@@ -84,27 +98,31 @@ def _is_folder(name: str, formats: tuple[str, ...]) -> bool:
     return name.endswith(("/", os.sep)) or Path(name).is_dir() or not named_as_file
 
 
-def _preview(request: Request, path: Path, count: int) -> Path | None:
-    if request.preview is None:
+def _beside(option: str, name: str | None, suffix: str, source: Path, count: int) -> Path | None:
+    """The file that an option writes beside the output."""
+    if name is None:
         return None
-    preview = Path(request.preview)
-    if _is_folder(request.preview, ()) or not preview.suffix:
-        return preview / f"{path.stem}.png"
+    path = Path(name)
+    if _is_folder(name, ()) or not path.suffix:
+        return path / f"{source.stem}{suffix}"
     if count > 1:
-        raise DirmollError(f"there are {count} inputs, so --preview must be a folder, not {preview}")
-    if preview.suffix.lower() != ".png":
-        raise DirmollError(f"--preview {preview}: the picture must be a .png file")
-    return preview
+        raise DirmollError(f"there are {count} inputs, so {option} must be a folder, not {path}")
+    if path.suffix.lower() != suffix:
+        raise DirmollError(f"{option} {path}: it must be a {suffix} file")
+    return path
 
 
 def _check_names(request: Request, tasks: list[Task]) -> None:
     inputs = {identity(task.input): task.input for task in tasks}
     writers: dict[str, object] = {}
-    writes = [(path, task.input) for task in tasks for path in (task.output, task.preview) if path]
+    moves = {task.move for task in tasks}
+    writes = [(path, task.input) for task in tasks for path in task.outputs]
     for path, writer in [*writes, *([(request.report, "--report")] if request.report else [])]:
         if originals.is_kept(path):
             raise DirmollError(f"{path} is the name of a kept original, which is never overwritten")
         victim = inputs.get(identity(path))
+        if victim is not None and path in moves:
+            raise DirmollError(f"{path} is an input, and --move would overwrite it")
         if victim is not None and not (request.in_place and victim == writer):
             hint = ": add --in-place to allow that" if victim == writer else ""
             raise DirmollError(f"{path} is an input and would be overwritten{hint}")

@@ -16,6 +16,11 @@ NUMBER: dict[str, Any] = {"type": float, "metavar": "N"}
 DISTANCE: dict[str, Any] = {"type": float, "metavar": "D"}
 WHOLE: dict[str, Any] = {"type": int, "metavar": "N"}
 
+
+def _word(text: str) -> str:
+    return text.lower().replace("-", "_")
+
+
 Group = dict[str, tuple[dict[str, Any], str]]
 SETTINGS: Group = {
     "fit": ({"choices": FITS, "type": str.lower}, "taut is far rounder, with its straights beside the edges (edges)"),
@@ -63,11 +68,18 @@ FLIGHT: Group = {
     "gaze": ({"choices": GAZES, "type": str.lower}, "where to look (steady)"),
     "target": ({"metavar": "NAME"}, "the object to look at"),
     "steadiness": (NUMBER, "seconds over which a steady gaze spreads each turn (0.25)"),
+    "max_turn_rate": (NUMBER, "the most that a steady gaze pans, in degrees a second"),
     "bank": (NUMBER, "0 to 1: how far to lean into turns"),
     "max_bank": (NUMBER, "the largest lean, in degrees (45)"),
     "forward_axis": ({"choices": ("AUTO", *AXES), "type": str.upper}, "what points ahead, as in --forward-axis=-Y"),
     "spline": (WHOLE, "the spline to follow (0)"),
     "markers": (FLAG, "mark the waypoints on the timeline"),
+    "keys": ({"choices": ("every_frame", "editable"), "type": _word}, "linear keys, or few Bezier keys (every_frame)"),
+    "times": (FLAG, "reach each point at the time that the input gives it"),
+    "time_lapse": (NUMBER, "with --times, go this many times as fast (1)"),
+    "fps": (NUMBER, "set the scene's frames a second"),
+    "fly_object": ({"metavar": "NAME"}, "move this object, and add no camera"),
+    "replace_keys": (FLAG, "replace location and rotation keys that Dirmoll did not make"),
 }
 EXAMPLES = """examples:
   dirmoll smooth waypoints.csv -o out.blend --preview out.png
@@ -141,6 +153,7 @@ def new_parser() -> argparse.ArgumentParser:
             add("--surface", action="store_true", help="smooth grids of quads and lofts, into a .blend or .obj")
         if group is FLIGHT:
             add("--fly-through", action="store_true", help="add a camera that moves along each curve")
+            add("--move", type=_path, metavar="FILE.csv", help="write the move's frames; for several inputs, a folder")
         for name, (kind, description) in group.items():
             add(f"--{name.replace('_', '-')}", **kind, help=description)
     return parser

@@ -10,6 +10,7 @@ from ..core.errors import plural
 from ..formats import report
 from ..formats.earth import Origin
 from ..formats.report import Entry
+from ..formats.writers.moves import MoveTable
 from ..job.remedies import remedies_for
 from ..job.rounding import DOWN, rounded
 from ..job.smoothing import Placed
@@ -24,6 +25,7 @@ class Outcome:
 
     curves: list[Placed] = field(default_factory=list)
     surfaces: list[PlacedSurface] = field(default_factory=list)
+    moves: list[MoveTable] = field(default_factory=list)
     messages: list[str] = field(default_factory=list)
     losses: list[str] = field(default_factory=list)
     """Why the output cannot stand in for an input that it overwrites."""

@@ -28,7 +28,9 @@ PIPE = "-"
 LAST_NUMBER = 1_000_000
 """Of a frame or a spline."""
 SURFACE_DISPLAY = ("live", "show_colors", "render_colors")
-FLIGHT_RANGES = {"ease": 1, "bank": 1, "max_bank": 179, "steadiness": 10, "speed": 1e30, "max_acceleration": 1e30}
+FLIGHT_RANGES = {"ease": 1.0, "bank": 1, "max_bank": 179, "steadiness": 10}
+FLIGHT_RANGES |= dict.fromkeys(("speed", "max_acceleration", "max_turn_rate"), checks.LARGEST_NUMBER)
+MOST_FPS = 1000
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class Request:
     jobs: int
     report: Path | None
     preview: str | None
+    move: str | None
     objects: list[str]
     collections: list[str]
     reading: ReadOptions
@@ -83,15 +86,15 @@ def parse(arguments: Sequence[str]) -> Request:
     settings |= {name: None for name, value in settings.items() if not value and getattr(Settings, name, 0) is None}
     for name in {"comb_scale", "comb_density"} & display.keys():
         checks.positive(name, display[name])
-    if flight and not found["fly_through"]:
-        raise DirmollError(f"{_option(next(iter(flight)))} needs --fly-through")
+    if (flight or found["move"] is not None) and not found["fly_through"]:
+        raise DirmollError(f"{_option(next(iter(flight), 'move'))} needs --fly-through")
     if display and found["apply"]:
         raise DirmollError(f"{_option(next(iter(display)))} is for a result, and --apply leaves none")
-    if PIPE in (found["report"], found["preview"]):
-        raise DirmollError("only the result can go to standard output: give --report and --preview a file")
+    if PIPE in (found["report"], found["preview"], found["move"]):
+        raise DirmollError("only the result can go to standard output: give --report, --preview and --move a file")
     request = Request(
         **{name: found[name] for name in ("inputs", "output", "format", "in_place", "skip_existing", "apply")},
-        **{name: found[name] for name in ("preview", "up_axis", "preset", "surface")},
+        **{name: found[name] for name in ("preview", "move", "up_axis", "preset", "surface")},
         jobs=checks.whole("--jobs", found["jobs"], 1),
         report=None if found["report"] is None else Path(found["report"]),
         objects=found["objects"] or [],
@@ -162,8 +165,14 @@ def _checked_flight(flight: dict[str, Any]) -> dict[str, Any]:
     for name in {"spline", "frame_start", "frame_end"} & flight.keys():
         if not 0 <= flight[name] <= LAST_NUMBER:
             raise DirmollError(f"{_option(name)} must be from 0 to {LAST_NUMBER:,}, not {flight[name]:,}")
-    if "max_bank" in flight:
-        flight["max_bank"] = math.radians(flight["max_bank"])
+    checks.between("--fps", flight.get("fps", 1), 1, MOST_FPS)
+    checks.positive("--time-lapse", flight.get("time_lapse", 1))
+    if "time_lapse" in flight and not flight.get("times"):
+        raise DirmollError("--time-lapse needs --times")
+    for name in {"max_bank", "max_turn_rate"} & flight.keys():
+        flight[name] = math.radians(flight[name])
+    if "keys" in flight:
+        flight["keys"] = flight["keys"].upper()
     if gaze := flight.get("gaze", "target" if "target" in flight else None):
         flight["gaze"] = gaze.upper()
     return flight

@@ -10,6 +10,7 @@ from ..core import progress
 from ..core.errors import DirmollError, errors_at
 from ..formats import endings, files, leftovers, originals, reading, writers
 from ..formats.report import Entry
+from ..formats.writers.moves import write_moves
 from ..job.settings import Settings
 from ..job.smoothing import Placed, smooth
 from ..job.tracing import prepared
@@ -72,6 +73,8 @@ def _carry_out(request: Request, task: Task, before_replacing: Callable[[], None
     # Nothing is replaced until the inner stack closes, and by then every draft is whole.
     with ExitStack() as backups, ExitStack() as outputs:
         _write(outputs.enter_context(files.replacing(task.output)), request, task, outcome)
+        if task.move:
+            write_moves(outputs.enter_context(files.replacing(task.move)), outcome.moves)
         if task.preview:
             _draw(outputs.enter_context(files.replacing(task.preview)), task, outcome)
         before_replacing()

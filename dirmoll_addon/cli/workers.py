@@ -100,7 +100,7 @@ class Worker:
                 time.sleep(seconds)
         process.stdin.close()
         if self.task:
-            files.clear_drafts_of([self.task.output, self.task.preview])
+            files.clear_drafts_of(self.task.outputs)
 
     @property
     def _answer(self) -> Path:
@@ -135,9 +135,9 @@ def serve(folder: str) -> int:
         ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
     request = parse(json.loads(sys.stdin.readline()))
     for line in sys.stdin:
-        source, output, preview, answer = (name and Path(name) for name in json.loads(line))
-        task = Task(source, output, preview)
-        trouble = _start_blender() if task.needs_blender else None
+        *paths, answer = (name and Path(name) for name in json.loads(line))
+        task = Task(*paths)
+        trouble = _start_blender() if task.needs_blender or request.surface else None
         with progress.listening(partial(_note_stage, answer.with_suffix(".stage"))):
             entry = entry_for(task, "failed", trouble) if trouble else attempt(request, task, end_if_orphaned)
         draft = answer.with_suffix(".draft")

@@ -46,6 +46,8 @@ ENTRIES = (
     ("VIEW3D_MT_edit_mesh_vertices", _submenu),
     ("VIEW3D_MT_edit_curves", _submenu),
     ("VIEW3D_MT_curve_add", _entry("dirmoll.add_path", first=True, icon="SPHERECURVE")),
+    ("VIEW3D_MT_curve_add", _entry("dirmoll.path_from_objects", icon="CON_FOLLOWPATH")),
+    ("VIEW3D_MT_view", _entry("dirmoll.add_waypoint", first=True, icon="ADD")),
     ("OBJECT_MT_modifier_add", _entry("dirmoll.add_modifier", first=True, icon="SPHERECURVE")),
     ("NODE_MT_add", _node_entry),
     ("TOPBAR_MT_file_import", _entry("dirmoll.import_table", text="Waypoints and Routes (.csv, .gpx, .kml, ...)")),

@@ -11,7 +11,7 @@ from ...core.errors import DirmollError
 from ...scene import results
 from ...scene.properties import UNSAVED
 from ...scene.results import index
-from ...scene.results.stored import is_result
+from ...scene.results.stored import is_result, is_surface
 from ...scene.rigs import paths, views
 from ...scene.rigs.stored import is_rig, rig_on
 from .base import DirmollOperator, chosen_objects, object_mode, select_only
@@ -23,7 +23,8 @@ VIEWPORT_SENSOR = 72.0
 def path_of(obj: Object | None) -> Object | None:
     """The result that an object belongs to, flies along or is a waypoint of."""
     flown = rig_on(obj).path if is_rig(obj) and is_result(rig_on(obj).path) else None
-    return index.result_for(obj) or flown or paths.held_by(obj)
+    found = (obj and index.curve_for(obj)) or flown or paths.held_by(obj)
+    return None if is_surface(found) else found
 
 
 class DIRMOLL_OT_path_from_objects(DirmollOperator):
