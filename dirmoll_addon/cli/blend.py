@@ -124,6 +124,8 @@ def _surfaces(request: Request, task: Task, objects: list[Object], outcome: Outc
 def _fly(flight: dict[str, Any] | None, made: list[Object], outcome: Outcome) -> None:
     if flight and "fly_object" in flight and len(made) > 1:
         raise DirmollError(f"it has {len(made)} curves, and --fly-object can follow one: choose it with --objects")
+    if flight and flight.get("times") and not any(map(cameras.has_times, outcome.curves)):
+        raise DirmollError("it has no times for --times. In a table, name their column with --time-column")
     for result, job in zip(made, outcome.curves, strict=True):
         if flight is not None:
             move, warnings = cameras.fly(result, job, flight)

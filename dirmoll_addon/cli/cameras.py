@@ -45,12 +45,20 @@ def fly(result: Object, job: Placed, flight: dict[str, Any]) -> tuple[MoveTable,
     if mover is not None and mover == target and settings.gaze == "TARGET":
         raise DirmollError(f"'{mover.name}' cannot look at itself")
     files.evaluate([result, *filter(None, [target, mover])])
-    move = rigs.plan(scene, result, settings, target, _pins(scene, job, settings, lapse) if is_timed else None)
+    pins = _pins(scene, job, settings, lapse) if is_timed else None
+    move = rigs.plan(scene, result, settings, target, pins)
     mover = rigs.apply(scene, result, settings, target, move, mover)
-    return MoveTable(mover.name, *move.table(mover, settings.forward_axis)), rig_on(mover).warning.splitlines()
+    warnings = rig_on(mover).warning.splitlines()
+    if is_timed and pins is None:
+        warnings.append(f"'{job.name}' has no times, so it is flown without")
+    return MoveTable(mover.name, *move.table(mover, settings.forward_axis)), warnings
 
 
-def _pins(scene: Scene, job: Placed, settings: RigSettings, lapse: float) -> rigs.Pins:
+def has_times(job: Placed) -> bool:
+    return bool(np.isfinite(job.smoothed.polylines.per_point.get("time", np.nan)).any())
+
+
+def _pins(scene: Scene, job: Placed, settings: RigSettings, lapse: float) -> rigs.Pins | None:
     """From the times that came with the path. A point that Simplify dropped is noise, and so is its time."""
     polylines, dropped = job.smoothed.polylines, job.smoothed.curves.given.dropped
     spline = min(settings.spline, len(polylines.counts) - 1)
@@ -58,7 +66,7 @@ def _pins(scene: Scene, job: Placed, settings: RigSettings, lapse: float) -> rig
     times = np.where(dropped, np.nan, polylines.per_point.get("time", np.nan))[rows]
     known = np.flatnonzero(~np.isnan(times))
     if not len(known):
-        raise DirmollError(f"'{job.name}' has no times for --times. In a table, name their column with --time-column")
+        return None
     if known[0] > 0 and times[known[0]] > FIRST_DATE:
         raise DirmollError(f"'{job.name}': its times are dates, so --times needs one at its first point")
     # A logger with a coarse clock gives several points one time.

@@ -1,6 +1,7 @@
 """Directing a move from the command."""
 
 import csv
+import re
 from pathlib import Path
 
 import bpy
@@ -26,8 +27,8 @@ def test_a_time_column_pins_the_points_and_the_table_is_the_baked_move():
     options = "--fly-through --times --time-lapse 2 --fps 30 --keys editable --max-turn-rate 200 --move moves"
     done = smooth(f"=timed.csv back.csv in.csv -o out --format blend {options}")
     assert done.returncode == 1
-    assert "out of order" in done.stderr and "waypoint 2" in done.stderr  # noqa: PT018
-    assert "'in' has no times" in done.stderr
+    assert re.search(r"back.csv: error: .*out of order.*waypoint 2", done.stderr)
+    assert "in.csv: error: it has no times" in done.stderr
     assert [path.name for path in Path("moves").iterdir()] == ["=timed.csv"]
     rows = {int(row["frame"]): row for row in csv.DictReader(Path("moves/=timed.csv").read_text().splitlines())}
     assert (min(rows), max(rows), rows[1]["object"]) == (1, 181, "'=timed Smooth Camera")
