@@ -37,12 +37,12 @@ def on_edges(corners: Corners, limits: Limits, pinned: Flags) -> Guide:
     failing = CURVATURE.exceeds(corners, limit) & ~pinned
     if not failing.any():
         return Guide.of(corners)
-    # Wide smoothing has left the vertices already.
+    # Wide smoothing has left the vertices already, so it gets rods even without `relax`.
     wide = chains.largest(corners.wide)[chains.chain]
     if (shared := _shared_out(corners, limits, failing)) is not None:
         widened = lowered = shared
     else:
-        skipped = wide & (not chains.uniform)
+        skipped = np.zeros_like(wide) if chains.uniform else wide
         if limits.relax and allowance is None and not chains.uniform:
             skipped = skipped | rods.claimed(chains, lowering.hopeless(corners, limit, failing & ~wide), radius)
         widened, lowered = _searched(corners, limits, failing & ~skipped, pinned | skipped)
@@ -52,11 +52,13 @@ def on_edges(corners: Corners, limits: Limits, pinned: Flags) -> Guide:
     asked = Guide.of(corners)
     aims = np.where(wide, _at_vertices(asked), chains.points)
     cut_off = _cut_off(Guide.of(lowered), asked, aims, radius)
-    # A rod may be refused, or must follow the curve as it is. Then a lower γ that was of no use must not stay.
-    undone = wide & chains.largest(cut_off | CURVATURE.exceeds(lowered, limit))[chains.chain] if wide.any() else wide
+    # A lower γ that was of no use is undone where a rod would follow the curve as it is, and where one may be refused.
+    undone = np.zeros_like(wide)
+    if wide.any():
+        undone |= wide & chains.largest(cut_off | CURVATURE.exceeds(lowered, limit))[chains.chain]
     if allowance is not None:
         changed = (lowered.gamma != widened.gamma) | (lowered.reach != widened.reach)
-        undone = undone | _runs_with(chains, chains.beside(changed), cut_off)
+        undone |= _runs_with(chains, chains.beside(changed), cut_off)
     reach, gamma = np.where(undone, [widened.reach, widened.gamma], [lowered.reach, lowered.gamma])
     guide = Guide.of(replace(corners, reach=reach, gamma=gamma))
     trouble = CURVATURE.exceeds(guide.corners, limit) | _cut_off(guide, asked, aims, radius)
@@ -133,34 +135,40 @@ def taut(asked: Taut, limits: Limits, pinned: Flags) -> Guide:
     if radius is None or not (failing := _too_tight(unlimited, radius) & ~pinned).any():
         return unlimited
 
-    was_failing = failing
-    # What was not too tight can only become so where the belt changes.
+    guide, pins = _grown(fit, belt, limits, radius, failing, pinned)
+    if not limits.relax:
+        return guide
+    # What was not too tight can only become so where the belt has changed.
     near = chains.beside(failing, ROUNDS + NEAR) if allowance is None else np.ones_like(failing)
-    free = fit.has_corner & ~pinned
-    if limits.relax and allowance is None:
+    trouble = CURVATURE.exceeds(guide.corners, 1 / radius, near[guide.owner])
+    # A rod follows the curve, so a fillet that has retreated too far must first go back to its vertex.
+    far = norm(pins - chains.points) > FARTHEST_MISS * radius
+    if far.any():
+        is_troubled = guide.largest(trouble.astype(float)) > 0
+        far &= failing | is_troubled | _cut_off(guide, unlimited, chains.points, radius)
+    if far.any():
+        return taut(replace(asked, gamma=np.where(far, 1.0, gamma)), limits, pinned)
+    return rods.relaxed(guide, trouble, chains.points, pinned, radius, allowance)
+
+
+def _grown(fit: Taut, belt: Belt, limits: Limits, radius: float, failing: Flags, pinned: Flags) -> tuple[Guide, Floats]:
+    """The guide with larger arcs around the failing vertices, and the points that those arcs pass through."""
+    chains, gamma, free = fit.chains, fit.gamma, fit.has_corner & ~pinned
+    if limits.relax and limits.max_deviation is None:
         free &= ~rods.claimed(chains, free & (gamma == 1) & _needs_a_detour(chains, radius), radius)
-    if (start := failing & free & ((gamma < 1) | ~belt.piece.all(axis=0))).any():
-        # A fillet must retreat from its vertex as it grows, and a corner of no size has nothing to grow from.
+    # A fillet must retreat from its vertex as it grows, and a corner of no size has nothing to grow from.
+    restarted = failing & free & ((gamma < 1) | ~belt.piece.all(axis=0))
+    if restarted.any():
+        # Each of an arc's three pieces turns by this much, and a piece of this length just keeps the radius.
         turn = chains.turn / 3
-        belt = replace(fit, least_piece=np.where(start, 1.03 * radius * turn * (1 + 0.3 * turn**2), 0.0)).belt()
+        piece = 1.03 * radius * turn * (1 + 0.3 * turn**2)
+        belt = replace(fit, least_piece=np.where(restarted, piece, 0.0)).belt()
         failing = _too_tight(belt.guide(gamma), radius)
     if (failing & free).any():
         belt = grown(belt, 1 / radius, failing & free)
-    if allowance is not None:
-        belt = _within(belt, gamma, allowance)
-    guide = belt.guide(gamma)
-    if not limits.relax:
-        return guide
-    trouble = CURVATURE.exceeds(guide.corners, 1 / radius, near[guide.owner])
-    far = norm(belt.pins - chains.points) > FARTHEST_MISS * radius
-    if far.any():
-        # A rod follows the curve, so a fillet that has retreated too far must first go back to its vertex.
-        far &= (
-            was_failing | _cut_off(guide, unlimited, chains.points, radius) | (guide.largest(trouble.astype(float)) > 0)
-        )
-        if far.any():
-            return taut(replace(asked, gamma=np.where(far, 1.0, gamma)), limits, pinned)
-    return rods.relaxed(guide, trouble, chains.points, pinned, radius, allowance)
+    if limits.max_deviation is not None:
+        belt = _within(belt, gamma, limits.max_deviation)
+    return belt.guide(gamma), belt.pins
 
 
 def _needs_a_detour(chains: Chains, radius: float) -> Flags:

@@ -10,6 +10,7 @@ from ...arrays import Flags, Floats, Ints, raise_to
 from ...bounds.curvature import CURVATURE
 from ...bounds.deviation import DEVIATION
 from ...bounds.enclosure import SLACK
+from ...checks import LARGEST_NUMBER
 from ...model.corners import Corners
 
 
@@ -81,7 +82,7 @@ class Search:
     def _zones(self, trial: Corners, moved: Flags) -> tuple[Flags, Ints]:
         """The vertices whose stretch the move can change, and a label for each run of them."""
         chains = self.chains
-        width = np.maximum(trial.width, self.corners.width) * moved
+        width = np.where(moved, np.maximum(trial.width, self.corners.width), 0.0)
         touched = (chains.carried(width, 1.0) > 0) | (chains.carried(width, 1.0, backward=True) > 0)[chains.next]
         inside = touched | touched[chains.previous]
         # The paper's recipe gives a whole chain one ε, so there a change of reach stands or falls as one.
@@ -99,4 +100,4 @@ class Search:
 
 def _cost(excess: Floats) -> Floats:
     """One for each vertex that fails, and more the farther it is from the limit."""
-    return np.log(np.clip(excess, 1.0, 1e30)) + (excess > 1)
+    return np.log(np.clip(excess, 1.0, LARGEST_NUMBER)) + (excess > 1)

@@ -21,7 +21,7 @@ def needed_reach(corners: Corners, limit: float, where: Flags) -> Floats:
 
 def widest_reach(corners: Corners, allowance: float | None, where: Flags) -> Floats:
     """How wide each chosen corner may get. The others may stay as they are."""
-    cap = CLAMPED_SHARE * corners.chains.shorter * where
+    cap = np.where(where, CLAMPED_SHARE * corners.chains.shorter, 0.0)
     if allowance is not None:
         cap = np.minimum(cap, allowed_reach(corners, allowance, where))
     return np.maximum(cap, corners.reach)
@@ -40,7 +40,7 @@ def shared(corners: Corners, failing: Flags, need: Floats, cap: Floats, segments
     """The failing corners get what they need. On the given segments, two that would overlap share by need."""
     chains = corners.chains
     reach = wanted(corners, failing, need, cap)
-    width = reach * chains.bends
+    width = np.where(chains.bends, reach, 0.0)
     first = np.flatnonzero(segments & (failing | failing[chains.next]) & (width + width[chains.next] > chains.span))
     pair, span = np.array([first, chains.next[first]]), chains.span[first]
     least = np.minimum(need[pair], width[pair])

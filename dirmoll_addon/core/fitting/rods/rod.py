@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ... import checks
-from ...arrays import Flags, Floats, Ints, dot, norm, ratio, starts_of, unit, unroll
+from ...arrays import Flags, Floats, Ints, dot, norm, ratio, running_total, starts_of, unit, unroll
 from ...model.chains import Chains, Places
 from ...model.kernels import PLATEAU
 from ..simplifying import in_order, simplified
@@ -49,8 +49,8 @@ class Rods:
         plain = simplified(path, np.full(len(path), tolerance), np.zeros(path.size, dtype=bool))
         along = plain.chains.knots[plain.segment] + plain.share * plain.chains.span[plain.segment]
         # The marks before a ring's first vertex lie on its last segment.
-        kept = np.cumsum(plain.kept)
-        along -= plain.chains.period[path.chain] * (kept == (kept - plain.kept)[path.starts[:-1]][path.chain])
+        is_early = running_total(plain.kept.astype(float), path.starts) + plain.kept == 0
+        along -= np.where(is_early, plain.chains.period[path.chain], 0.0)
         rods = cls(plain.chains, headings, marks, along).resampled(smooth=False)
         for ironing in range(ironings):
             where = rods._creased() if ironing >= 2 else np.ones(rods.nodes.size, dtype=bool)
