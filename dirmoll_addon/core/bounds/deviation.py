@@ -24,7 +24,7 @@ def _on_cells(corners: Corners, cells: Cells, guide: Guide | None = None) -> tup
     """The distance to a segment is convex, so along a tangent it is largest at an end."""
     own, home = (corners, cells.segment) if guide is None else (guide.own, guide.owner[cells.segment])
     chains = own.chains
-    (position, velocity), bend, _ = corners.terms.expand(cells.segment, cells.middle, cells.radius, range(2))
+    (position, velocity), bend, _, _ = corners.terms.expand(cells.segment, cells.middle, cells.radius, range(2))
     start, step = corners.chains.points.take(cells.segment, axis=1), velocity * cells.radius
     taken, ceiling = np.empty((2, len(cells.segment)))
     count = _segments_in_reach(own, home)

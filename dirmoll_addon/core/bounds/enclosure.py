@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, raise_to
+from ..arrays import Flags, Floats, Ints, raise_to
 from ..model.cells import Cells
 from ..model.corners import Corners
 
@@ -14,6 +15,24 @@ SLACK = 1.01
 MOST_HALVINGS = 40
 MOST_CELLS_A_SEGMENT = 512
 SEGMENTS_AT_ONCE = 32_768
+
+
+class Screen(NamedTuple):
+    """A cheap first look, which spares most segments their cells."""
+
+    on_segments: Callable[[Corners], Floats]
+    """A rough value that is never exceeded on each segment, or infinity."""
+    at_vertices: Callable[[Corners, Ints], Floats]
+    """The value at some vertices."""
+
+    def taken(self, corners: Corners, rough: Floats) -> Floats:
+        """For each chain a large value that it takes, looked for where the rough bound is largest."""
+        chains, found = corners.chains, np.zeros(corners.chains.size)
+        finite = np.where(rough < np.inf, rough, 0.0)
+        suspects = finite > chains.largest(finite)[chains.chain] / 2
+        vertices = np.flatnonzero(suspects | suspects[chains.previous])
+        found[vertices] = self.at_vertices(corners, vertices)
+        return chains.largest(found)
 
 
 @dataclass(frozen=True)
@@ -26,6 +45,7 @@ class Quantity:
     """A value that is taken in each cell, and one that is never exceeded there."""
     on_straights: bool = False
     """Whether it can be above zero where the curve is straight."""
+    screen: Screen | None = None
 
     def peaks(
         self,
@@ -45,12 +65,25 @@ class Quantity:
         lone, known = self.closed_form(corners)
         if known.all() and plain.all():
             return lone
-        settled = plain & known & known[chains.next]
+        # (n,) the bound so far on each stretch. Closed forms give it for the plain sides of their corners.
         upper = np.where(known & (plain | plain[chains.previous] | corners.sharp), lone, 0.0)
-        group = np.arange(chains.size) if each else chains.chain
-        lower = np.zeros(chains.size)
-        raise_to(lower, group, upper)
-        wanted = ~settled if where is None else ~settled & (where | where[chains.next])
+        # The largest value seen in each group, which is a vertex or a chain.
+        group, reached = np.arange(chains.size) if each else chains.chain, np.zeros(chains.size)
+        raise_to(reached, group, upper)
+        wanted = ~(plain & known & known[chains.next])
+        if where is not None:
+            wanted &= where | where[chains.next]
+
+        if self.screen and (floor > 0 or not each):
+            rough, bar = self.screen.on_segments(corners), np.full(chains.size, floor)
+            if not each:
+                # These values only clear segments. As `reached` they would stop cells sooner, with looser bounds.
+                taken = np.maximum(self.screen.taken(corners, rough), reached[: len(chains)])
+                bar = np.maximum(bar, taken[chains.chain])
+            cleared = wanted & (rough < bar)
+            rough = np.where(cleared, rough, 0.0)
+            upper, wanted = np.maximum.reduce([upper, rough, rough[chains.previous]]), wanted & ~cleared
+
         segments = np.flatnonzero(wanted)
         for start in range(0, len(segments), SEGMENTS_AT_ONCE):
             batch = segments[start : start + SEGMENTS_AT_ONCE]
@@ -59,8 +92,8 @@ class Quantity:
                 if not len(cells.owner):
                     break
                 taken, ceiling = self.on_cells(corners, cells)
-                raise_to(lower, group[cells.owner], taken)
-                split = (ceiling > _goal(lower[group[cells.owner]], limit, floor)) & (halvings < MOST_HALVINGS)
+                raise_to(reached, group[cells.owner], taken)
+                split = (ceiling > _goal(reached[group[cells.owner]], limit, floor)) & (halvings < MOST_HALVINGS)
                 split &= np.bincount(cells.segment[split], minlength=chains.size)[cells.segment] < MOST_CELLS_A_SEGMENT
                 raise_to(upper, cells.owner[~split], ceiling[~split])
                 cells = cells.halved(split)
@@ -81,6 +114,7 @@ class Quantity:
 
 
 def _goal(reached: Floats, limit: float | None, floor: float) -> Floats:
+    """The ceiling at which a cell needs no more halving."""
     goal = reached * SLACK
     if limit is not None:
         goal = np.where(reached <= limit, np.clip(limit, reached * (1 + 1e-6), goal), goal)

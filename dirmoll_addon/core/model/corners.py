@@ -74,15 +74,19 @@ class Corners:
         return self.chains.span - self.ahead - self.behind
 
     @cached_property
+    def mixed(self) -> Flags:
+        """The segments that others than their own two corners may bend."""
+        chains = self.chains
+        if not self.wide.any():
+            return np.zeros(chains.size, dtype=bool)
+        # A wide corner's own segments count too, because its reflection through an open end may reach them.
+        passed = self.wide | (self.ahead > chains.span)[chains.previous] | (self.behind > chains.span)
+        return passed | passed[chains.next]
+
+    @cached_property
     def plain(self) -> Flags:
         """The segments that only their own two corners bend, without overlap. Closed forms hold on them."""
-        chains = self.chains
-        plain = self.gap >= -1e-12 * chains.span
-        if self.wide.any():
-            # A wide corner's own segments are out too, because its reflection through an open end may reach them.
-            mixed = self.wide | (self.ahead > chains.span)[chains.previous] | (self.behind > chains.span)
-            plain &= ~mixed & ~mixed[chains.next]
-        return plain
+        return (self.gap >= -1e-12 * self.chains.span) & ~self.mixed
 
     @cached_property
     def apart(self) -> Flags:

@@ -6,7 +6,7 @@ for each mollifier, its conventional (γ = 0) and its directional (γ = 1) profi
 """
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from math import comb, factorial
 
 import numpy as np
@@ -41,6 +41,12 @@ class Mollifier:
     def cut(self) -> float:
         """h(0) at γ = 0: by how much a vertex is missed, in units of kink · reach."""
         return float(self._tails[1, 0] / (2 * self._tails[0, 0]))
+
+    @cached_property
+    def lag(self) -> float:
+        """The least c for which the integral of φ from x to 1 is at most c · (1 − x). It is ½ if φ only falls."""
+        tail = self._tails[0] / (2 * self._tails[0, 0])
+        return float((tail[:-2] / (1 - _GRID[1:-1])).max())
 
     @cached_property
     def _tails(self) -> Floats:
@@ -143,25 +149,55 @@ def _table(basis: Basis) -> Floats:
 
 @cache
 def _peak_table(basis: Basis, order: int) -> Floats:
-    """[i, j] is at least |h⁽ᵒʳᵈᵉʳ⁾| anywhere in the bins i to j. The last bin is x ≥ 1."""
+    """A flattened square: [i, j] is at least |h⁽ᵒʳᵈᵉʳ⁾| anywhere in the bins i to j. The last bin is x ≥ 1."""
     size, slope = np.abs(_table(basis)[order : order + 2])
     # Between nodes the value rises by half a cell's slope at most. A whole cell's allows for the slope's own rise.
     cells = np.maximum(size[:-1], size[1:]) + np.maximum(slope[:-1], slope[1:]) / NODES
     bins = np.append(cells.reshape(PEAK_BINS, -1).max(axis=1), 0.0)
-    return np.maximum.accumulate(np.triu(np.tile(bins, (PEAK_BINS + 1, 1))), axis=1)
+    return np.maximum.accumulate(np.triu(np.tile(bins, (PEAK_BINS + 1, 1))), axis=1).ravel()
+
+
+@lru_cache(maxsize=16)
+def _summed_peak_table(bases: tuple[Basis, ...], weights: tuple[float, ...], order: int) -> Floats:
+    return _weighted(np.abs(weights), [_peak_table(basis, order) for basis in bases])
+
+
+@lru_cache(maxsize=16)
+def _summed_table(bases: tuple[Basis, ...], weights: tuple[float, ...]) -> Floats:
+    return _weighted(np.array(weights), [_table(basis) for basis in bases])
 
 
 def profile(bases: tuple[Basis, ...], weights: Floats, x: Floats, orders: range) -> list[Floats]:
-    """Derivatives of the profile at x, from a short Taylor series about the nearest node. Zero from x = 1 on."""
-    x = np.minimum(x, 1.0)
-    node = (x * NODES + 0.5).astype(np.intp)
-    step = x - node / NODES
-    needed = slice(orders.start, orders.stop + TAYLOR_DEGREE)
-    rows = weights[0] * _table(bases[0])[needed].take(node, axis=1, mode="clip")
-    for basis, weight in zip(bases[1:], weights[1:], strict=True):
-        rows += weight * _table(basis)[needed].take(node, axis=1, mode="clip")
-    half, third = step / 2, step / 3
-    return [rows[n] + step * (rows[n + 1] + half * (rows[n + 2] + third * rows[n + 3])) for n in range(len(orders))]
+    """Derivatives of the profile at x, from a cubic Taylor series about the nearest node. Zero from x = 1 on.
+
+    `weights` has a row for each basis: one number, or one for each x.
+    """
+    step = np.clip(x, 0.0, 1.0)
+    nearest = np.rint(step * NODES)
+    node = nearest.astype(np.intp)
+    step -= nearest * (1 / NODES)
+    needed = range(orders.start, orders.stop + TAYLOR_DEGREE)
+    if weights.ndim == 1:
+        table = _summed_table(bases, tuple(weights))
+        rows = [table[order][node] for order in needed]
+    else:
+        rows = [_weighted(weights, [_table(basis)[order][node] for basis in bases]) for order in needed]
+    found, half, third = [], step * 0.5, step * (1 / 3)
+    for n in range(len(orders)):
+        # Horner's rule, in place because this is the innermost loop of the package.
+        value = third * rows[n + 3]
+        value += rows[n + 2]
+        value *= half
+        value += rows[n + 1]
+        value *= step
+        value += rows[n]
+        found.append(value)
+    return found
+
+
+def _weighted(weights: Floats, values: list[Floats]) -> Floats:
+    products = [weight * value for weight, value in zip(weights, values, strict=True)]
+    return sum(products[1:], products[0])
 
 
 def basis_profiles(bases: tuple[Basis, ...], x: Floats) -> Floats:
@@ -173,10 +209,9 @@ def profile_peak(bases: tuple[Basis, ...], weights: Floats, low: Floats, high: F
     """An upper bound on the size of a derivative of the profile for x from low to high."""
     first, last = ((np.clip(x, 0.0, 1.0) * PEAK_BINS).astype(np.intp) for x in (low, high))
     index = first * (PEAK_BINS + 1) + last
-    peaks = [
-        np.abs(weight) * _peak_table(basis, order).take(index) for basis, weight in zip(bases, weights, strict=True)
-    ]
-    return sum(peaks[1:], peaks[0])
+    if weights.ndim == 1:
+        return _summed_peak_table(bases, tuple(weights), order)[index]
+    return _weighted(np.abs(weights), [_peak_table(basis, order)[index] for basis in bases])
 
 
 @cache

@@ -4,64 +4,77 @@ A place is a segment and an offset along it. That keeps a small corner accurate 
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, across, norm, ratio, unit, unroll
+from ..arrays import Floats, Ints, across, norm, ratio, unit
+from .boxes import COARSE, FINE, Boxes, Grain
 from .chains import Chains
+from .images import Images
 from .kernels import Basis, profile, profile_peak
 
 PAIRS_AT_ONCE = 16_384
 """Places times terms in one pass: few enough to stay in the cache, which also bounds the memory."""
 
 
+class Expansion(NamedTuple):
+    """Taylor's theorem on some cells."""
+
+    derivatives: Floats
+    """(orders, d, cells) at the middle of each."""
+    rest: Floats
+    """(cells,) a bound on the length of the next derivative, anywhere in the cell."""
+    rest_across: Floats
+    """(cells,) the same for its part at right angles to the velocity at the middle."""
+    errors: Floats | None = None
+    """(orders, cells) bounds on how far the derivatives are off, if by more than rounding."""
+
+
 class _Window(NamedTuple):
-    """The terms that act on some places. Arrays have the shape (terms, places)."""
+    """The terms that act on some places. Arrays end in the shape (terms, places)."""
 
     rows: Ints | slice
     term: Ints
     kink: Floats
     weights: Floats
     rate: Floats
+    """dx/dt: 1 / reach behind the term's vertex, and −1 / reach before it."""
     x: Floats
 
 
 class Terms:
     def __init__(self, chains: Chains, width: Floats, bases: tuple[Basis, ...], weights: Floats) -> None:
-        vertex, position, sign = _images(chains, width)
-        chain, reach = chains.chain[vertex], width[vertex]
-        # The nudge keeps both segments of a corner covered when its reach is lost in the rounding of its knot.
-        first = chains.locate(chain, position - reach - 1e-12 * chains.period[chain])
-        last = chains.locate(chain, position + reach)
-        segments = np.arange(chains.size)
-        self._low = np.searchsorted(np.maximum.accumulate(last), segments)
-        self._count = np.searchsorted(np.minimum.accumulate(first[::-1])[::-1], segments, side="right") - self._low
-        self._chains, self._bases = chains, bases
-        # A last term that adds nothing fills up the windows that are narrower than their neighbours.
+        self._chains, self._bases, self._images = chains, bases, Images.of(chains, width)
+        self._low, self._count = self._images.acting_on(chains)
+        vertex, position, reach, kink = self._images
+        # A last term without a kink fills up the windows that are narrower than their neighbours.
         self._position = np.append(position, 0.0)
         self._rate = np.append(1 / reach, 1.0)
-        self._kink = np.concatenate([chains.kink.take(vertex, axis=1) * sign, np.zeros((len(chains.kink), 1))], axis=1)
+        self._kink = np.concatenate([kink, np.zeros((len(kink), 1))], axis=1)
         self._kink_size = np.append(chains.kink_size[vertex], 0.0)
-        self._weights = weights.take(np.append(vertex, 0), axis=1)
+        weights = weights.take(np.append(vertex, vertex[0] if len(vertex) else 0), axis=1)
+        # (bases,) if all terms have one profile, which then takes one table. Otherwise (bases, terms).
+        self._weights = weights[:, 0] if (weights == weights[:, :1]).all() else weights
 
     def derivatives(self, segment: Ints, offset: Floats, orders: range) -> Floats:
         """The shape is (orders, d, places). Order 0 is measured from the segment's first vertex."""
-        found = self._straight(segment, offset, orders)
-        for window in self._windows(segment, offset):
-            self._add(window, found, orders)
+        if self._boxes is None:
+            return self._summed(segment, offset, orders)
+        boxed = self._boxes.covers(segment)
+        found = np.empty((len(orders), len(self._kink), len(segment)))
+        found[..., boxed] = self._boxes.derivatives(segment[boxed], offset[boxed], orders)
+        found[..., ~boxed] = self._summed(segment[~boxed], offset[~boxed], orders)
         return found
 
     def curvature(self, segment: Ints, offset: Floats) -> Floats:
         return curvature_of(*self.derivatives(segment, offset, range(1, 3)))
 
-    def expand(self, segment: Ints, middle: Floats, radius: Floats, orders: range) -> tuple[Floats, Floats, Floats]:
-        """The derivatives at the middle of some cells, and two bounds on the next derivative anywhere in them.
-
-        The first is on its length, and the second on its part at right angles to the velocity at the middle.
-        """
+    def expand(self, segment: Ints, middle: Floats, radius: Floats, orders: range) -> Expansion:
+        """Term by term, so the bounds on the rest take no account of terms that cancel."""
         found = self._straight(segment, middle, orders)
-        whole, sideways = np.zeros((2, len(segment)))
+        rest, rest_across = np.zeros((2, len(segment)))
         for window in self._windows(segment, middle):
             self._add(window, found, orders)
             rate = np.abs(window.rate)
@@ -69,38 +82,83 @@ class Terms:
             peak = profile_peak(self._bases, window.weights, window.x - extent, window.x + extent, orders.stop)
             for _ in range(orders.stop - 1):
                 peak *= rate
-            whole[window.rows] = sideways[window.rows] = (peak * self._kink_size[window.term]).sum(axis=0)
+            rest[window.rows] = rest_across[window.rows] = (peak * self._kink_size[window.term]).sum(axis=0)
             # Under uniform spacing a kink may be all change of speed, which bends nothing.
             if self._chains.uniform:
                 heading = unit(found[orders.index(1)][:, window.rows])
-                sideways[window.rows] = (peak * across(window.kink, heading[:, None])).sum(axis=0)
-        return found, whole, sideways
+                rest_across[window.rows] = (peak * across(window.kink, heading[:, None])).sum(axis=0)
+        return Expansion(found, rest, rest_across)
+
+    def expand_velocity(self, segment: Ints, middle: Floats, radius: Floats) -> Expansion:
+        """Orders 1 to 3, from the boxes where there are any."""
+        boxes, orders = self._boxes, range(1, 4)
+        if boxes is None:
+            return self.expand(segment, middle, radius, orders)
+        found = np.empty((len(orders), len(self._kink), len(segment)))
+        rest, errors = np.empty(len(segment)), np.zeros((len(orders), len(segment)))
+        rows = ~boxes.covers(segment)
+        found[..., rows], rest[rows], _, _ = self.expand(segment[rows], middle[rows], radius[rows], orders)
+        rows = ~rows
+        segment, middle, radius = segment[rows], middle[rows], radius[rows]
+        found[..., rows] = boxes.derivatives(segment, middle, orders)
+        errors[:, rows] = boxes.errors(segment, middle, orders)
+        _, rest[rows] = boxes.lengths(segment, middle - radius, middle + radius, orders.stop)
+        return Expansion(found, rest, rest, errors)
+
+    @cached_property
+    def any_boxes(self) -> Boxes | None:
+        """The fine ones, or else coarse ones, which serve for rough bounds alone."""
+        return self._boxes or self._boxed(COARSE)
+
+    @cached_property
+    def _boxes(self) -> Boxes | None:
+        return self._boxed(FINE)
+
+    def _boxed(self, grain: Grain) -> Boxes | None:
+        if self._weights.ndim > 1:
+            return None
+        shares = {basis: weight for basis, weight in zip(self._bases, self._weights, strict=True) if weight}
+        return Boxes.where_faster(grain, self._chains, self._images, self._count, shares)
+
+    def _summed(self, segment: Ints, offset: Floats, orders: range) -> Floats:
+        found = self._straight(segment, offset, orders)
+        for window in self._windows(segment, offset):
+            self._add(window, found, orders)
+        return found
 
     def _straight(self, segment: Ints, offset: Floats, orders: range) -> Floats:
+        """The derivatives of the chain itself."""
         slope = self._chains.slope.take(segment, axis=1)
         found = np.zeros((len(orders), *slope.shape))
-        for row, order in enumerate(orders):
-            if order < 2:
-                found[row] = slope if order else slope * offset
+        if 0 in orders:
+            np.multiply(slope, offset, out=found[0])
+        if 1 in orders:
+            found[orders.index(1)] = slope
         return found
 
     def _add(self, window: _Window, found: Floats, orders: range) -> None:
-        # The factor of order n is reach · rateⁿ, where the rate of x is ±1 / reach.
-        factor = np.sign(window.rate) * window.rate ** (orders.start - 1)
+        # By the chain rule, a term's derivative of order n is kink · reach · rateⁿ · h⁽ⁿ⁾(x).
+        factor = 1 / np.abs(window.rate)
+        for _ in range(orders.start):
+            factor *= window.rate
         for row, values in enumerate(profile(self._bases, window.weights, window.x, orders)):
-            found[row][:, window.rows] += np.einsum("dtp,tp->dp", window.kink, values * factor)
-            factor = factor * window.rate
+            values *= factor
+            found[row][:, window.rows] += np.einsum("dtp,tp->dp", window.kink, values)
+            factor *= window.rate
 
     def _windows(self, segment: Ints, offset: Floats) -> Iterator[_Window]:
         count = self._count[segment]
         for rows in passes(count):
             here = segment[rows]
             rank = np.arange(max(count[rows].max(), 1))[:, None]
-            term = np.where(rank < count[rows], self._low[here] + rank, len(self._rate) - 1)
-            ahead = self._position[term] - self._chains.knots[here]
-            rate = np.copysign(self._rate[term], 0.0 - ahead)
-            kink, weights = self._kink.take(term, axis=1), self._weights.take(term, axis=1)
-            yield _Window(rows, term, kink, weights, rate, np.maximum((offset[rows] - ahead) * rate, 0.0))
+            term = self._low[here] + rank
+            term[rank >= count[rows]] = len(self._rate) - 1
+            # From each term's vertex to the start of the segment, in the parameter.
+            passed = self._chains.knots[here] - self._position[term]
+            rate = np.copysign(self._rate[term], passed)
+            x = (passed + offset[rows]) * rate
+            weights = self._weights if self._weights.ndim == 1 else self._weights.take(term, axis=1)
+            yield _Window(rows, term, self._kink.take(term, axis=1), weights, rate, x)
 
 
 def curvature_of(velocity: Floats, acceleration: Floats) -> Floats:
@@ -120,24 +178,3 @@ def passes(count: Ints) -> Iterator[Ints | slice]:
         rows = np.flatnonzero(count >> level == 1)
         size = max(PAIRS_AT_ONCE >> (level + 1), 1)
         yield from (rows[start : start + size] for start in range(0, len(rows), size))
-
-
-def _images(chains: Chains, width: Floats) -> tuple[Ints, Floats, Floats]:
-    """Every copy of a corner that reaches into its chain, in order: its vertex, its position and its kink's sign.
-
-    A cyclic chain repeats. An open one is reflected through its ends, which keeps them in place,
-    except under uniform spacing, where it runs on in a straight line as in the paper.
-    """
-    vertex = np.flatnonzero(width)
-    chain, knot, reach = chains.chain[vertex], chains.knots[vertex], width[vertex]
-    period, cyclic = chains.period[chain], chains.cyclic[chain]
-    repeats = cyclic | (not chains.uniform)
-    laps = (np.ceil((reach - np.minimum(knot, period - knot)) / period) * repeats).astype(np.intp)
-    source, rank = unroll(2 * laps + 1)
-    lap = rank - laps[source]
-    mirrored = ~cyclic[source] & (lap % 2 == 1)
-    period, knot, reach = period[source], knot[source], reach[source]
-    position = lap * period + np.where(mirrored, period - knot, knot)
-    useful = np.flatnonzero((position + reach >= 0) & (position - reach <= period))
-    order = useful[np.lexsort((position[useful], chain[source[useful]]))]
-    return vertex[source[order]], position[order], np.where(mirrored[order], -1.0, 1.0)

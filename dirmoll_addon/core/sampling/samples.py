@@ -1,5 +1,6 @@
 """Samples of the curves: the fast path where it applies, and the general sum elsewhere."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,13 +11,13 @@ from ..arrays import Flags, Floats, Ints, ratio, running_total, starts_of, unrol
 from ..model.chains import Places
 from ..model.corners import Corners
 from ..model.guide import Guide
-from ..model.terms import curvature_of
 from . import counting, patterns, placement
 from .patterns import Pattern
+from .placement import Trace
 from .products import Output, write_corners
+from .steps import PLACES_AT_ONCE, Demand, by_tolerance, by_turn
 
-PLACES_AT_ONCE = 65_536
-SEGMENTS_AT_ONCE = 8_192
+SEGMENTS_AT_ONCE = 4_096
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,11 +65,15 @@ class Samples:
     @cached_property
     def places(self) -> Places:
         """The segment that each sample lies on, and how much of the parameter it lies along it."""
-        return self.places_of(np.arange(len(self.t)))
+        return self._places_on(np.repeat(np.arange(self._corners.chains.size), np.diff(self._rows)), self.t)
 
     def places_of(self, rows: Ints) -> Places:
-        chains, segment = self._corners.chains, np.searchsorted(self._rows, rows, side="right") - 1
-        return segment, np.clip(self.t[rows] - chains.knots[segment], 0.0, chains.span[segment])
+        """The same for a few of the samples."""
+        return self._places_on(np.searchsorted(self._rows, rows, side="right") - 1, self.t[rows])
+
+    def _places_on(self, segment: Ints, t: Floats) -> Places:
+        chains = self._corners.chains
+        return segment, np.clip(t - chains.knots[segment], 0.0, chains.span[segment])
 
     def subdivided(self, steps: Floats) -> "Samples":
         """With more samples, where needed to give each segment about that many steps or more."""
@@ -128,15 +133,14 @@ def adaptive(corners: Corners) -> Parts:
     fast = corners.apart & classed & classed[chains.next]
     found, which = patterns.adaptive_patterns(corners, corners.active & (fast | fast[chains.previous]))
     on_arcs = corners.is_guided & corners.is_guided[chains.next]
-    places = _placed(corners, ~fast & ~on_arcs, placement.by_turn)
-    if on_arcs.any():
-        places = placement.merged(corners, places, placement.between_nodes(corners, np.flatnonzero(on_arcs)))
-    return _assemble(corners, fast, found, which, places)
+    traces = _traces(corners, ~fast & ~on_arcs, by_turn)
+    return _assemble(corners, fast, found, which, placement.between_nodes(corners, np.flatnonzero(on_arcs)), traces)
 
 
 def within(corners: Corners, tolerance: float) -> Parts:
     everywhere = np.ones(corners.chains.size, dtype=bool)
-    return at_places(corners, _placed(corners, everywhere, placement.by_tolerance(tolerance)))
+    nowhere = np.zeros(0, dtype=np.intp), np.zeros(0)
+    return at_places(corners, nowhere, _traces(corners, everywhere, by_tolerance(tolerance)))
 
 
 def counted(guide: Guide, per_corner: int) -> Parts:
@@ -151,47 +155,61 @@ def counted(guide: Guide, per_corner: int) -> Parts:
     return _assemble(corners, fast, [patterns.VERTEX_ONLY, pattern], which, (segments[rows], offset))
 
 
-def at_places(corners: Corners, places: Places) -> Parts:
+def at_places(corners: Corners, places: Places, traces: Sequence[Trace] = ()) -> Parts:
     nowhere = np.zeros(corners.chains.size, dtype=bool)
-    return _assemble(corners, nowhere, [patterns.VERTEX_ONLY], nowhere.astype(np.intp), places)
+    return _assemble(corners, nowhere, [patterns.VERTEX_ONLY], nowhere.astype(np.intp), places, traces)
 
 
-def _placed(corners: Corners, chosen: Flags, demand: placement.Demand) -> Places:
-    segments = np.flatnonzero(chosen)
-    found: list[Places] = [(segments[:0], np.zeros(0))]
-    count = 0
-    for start in range(0, len(segments), SEGMENTS_AT_ONCE):
-        found.append(placement.adaptively(corners, segments[start : start + SEGMENTS_AT_ONCE], demand))
-        count += len(found[-1][0])
-        checks.sample_count(count)
-    return np.concatenate([segment for segment, _ in found]), np.concatenate([offset for _, offset in found])
+def _traces(corners: Corners, chosen: Flags, demand: Demand) -> list[Trace]:
+    segments, traces, count = np.flatnonzero(chosen), [], 0
+    short = placement.is_short(corners, segments)
+    for kind in (segments[short], segments[~short]):
+        for start in range(0, len(kind), SEGMENTS_AT_ONCE):
+            traces.append(placement.adaptively(corners, kind[start : start + SEGMENTS_AT_ONCE], demand))
+            count += len(traces[-1].segment)
+            checks.sample_count(count)
+    return traces
 
 
-def _assemble(corners: Corners, fast: Flags, found: list[Pattern], which: Ints, places: Places) -> Parts:
-    """The `fast` segments get the pattern `found[which]` at each of their corners, and the others get `places`."""
+def _assemble(
+    corners: Corners, fast: Flags, found: list[Pattern], which: Ints, places: Places, traces: Sequence[Trace] = ()
+) -> Parts:
+    """The `fast` segments get the pattern `found[which]` at each of their corners.
+
+    Each of the others is among the `places`, or has been evaluated already in one of the `traces`.
+    """
     chains = corners.chains
     before, after = np.array([(pattern.before, pattern.after) for pattern in found]).T
-    placed = np.bincount(places[0], minlength=chains.size)
+    placed = np.bincount(np.concatenate([places[0], *(trace.segment for trace in traces)]), minlength=chains.size)
     rows = starts_of(np.where(fast, 1 + after[which] + before[which[chains.next]], placed))
     checks.sample_count(rows[-1])
     output = Output.empty(rows[-1], len(chains.points))
 
     write_corners(corners, found, which, rows, fast, output)
-    segment = places[0]
-    _write_places(corners, places, rows[segment] + np.arange(len(segment)) - starts_of(placed)[segment], output)
-    output.curvature[
-        rows[:-1][corners.sharp | (chains.bends & fast & (chains.slowest == 0) & (not chains.uniform))]
-    ] = np.inf
+    _write_places(corners, places, _rows_of(places[0], rows), output)
+    for trace in traces:
+        _write(corners, trace, _rows_of(trace.segment, rows), output)
+    reversals = chains.bends & fast & (chains.slowest == 0) & (not chains.uniform)
+    output.curvature[rows[:-1][corners.sharp | reversals]] = np.inf
     return output.points, output.t, output.curvature, rows
 
 
+def _rows_of(segment: Ints, rows: Ints) -> Ints:
+    """The row of each sample, from the segments of all samples on some of them, and the row where each starts."""
+    firsts = np.flatnonzero(np.diff(segment, prepend=-1))
+    return np.arange(len(segment)) + np.repeat(rows[segment[firsts]] - firsts, np.diff(firsts, append=len(segment)))
+
+
 def _write_places(corners: Corners, places: Places, rows: Ints, output: Output) -> None:
-    chains = corners.chains
     for start in range(0, len(rows), PLACES_AT_ONCE):
         part = slice(start, start + PLACES_AT_ONCE)
-        segment, offset, row = places[0][part], places[1][part], rows[part]
-        position, velocity, acceleration = corners.terms.derivatives(segment, offset, range(3))
-        output.points[row] = (chains.points.take(segment, axis=1) + position).T
-        output.t[row] = chains.knots[segment] + offset
-        # A chain of one point stands still but has no curvature.
-        output.curvature[row] = np.where(chains.shorter[segment] > 0, curvature_of(velocity, acceleration), 0.0)
+        _write(corners, Trace.at(corners, places[0][part], places[1][part]), rows[part], output)
+
+
+def _write(corners: Corners, trace: Trace, rows: Ints, output: Output) -> None:
+    chains, segment = corners.chains, trace.segment
+    for column, vertices, position in zip(output.points.T, chains.points, trace.position, strict=True):
+        column[rows] = vertices[segment] + position
+    output.t[rows] = chains.knots[segment] + trace.offset
+    # A chain of one point stands still but has no curvature.
+    output.curvature[rows] = np.where(chains.shorter[segment] > 0, trace.curvature, 0.0)

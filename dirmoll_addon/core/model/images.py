@@ -1,0 +1,56 @@
+"""Images: every copy of a corner that reaches into its chain. Each is one term of the curve.
+
+A cyclic chain repeats. An open one is reflected through its ends, which keeps them in place, except under uniform
+spacing, where it runs on in a straight line as in the paper.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints, unroll
+from .chains import Chains
+
+
+class Images(NamedTuple):
+    """In order along the chains."""
+
+    vertex: Ints
+    position: Floats
+    """The parameter, which for a copy lies outside the range of its chain."""
+    reach: Floats
+    kink: Floats
+    """(d, images)"""
+
+    @classmethod
+    def of(cls, chains: Chains, width: Floats) -> "Images":
+        vertex = np.flatnonzero(width)
+        chain, knot, reach = chains.chain[vertex], chains.knots[vertex], width[vertex]
+        period, cyclic = chains.period[chain], chains.cyclic[chain]
+        # How many copies each corner needs on either side.
+        laps = np.ceil((reach - np.minimum(knot, period - knot)) / period).astype(np.intp)
+        if chains.uniform:
+            laps[~cyclic] = 0
+        if not laps.any():
+            return cls(vertex, knot, reach, chains.kink.take(vertex, axis=1))
+        source, rank = unroll(2 * laps + 1)
+        lap = rank - laps[source]
+        mirrored = ~cyclic[source] & (lap % 2 == 1)
+        period, knot, reach = period[source], knot[source], reach[source]
+        position = lap * period + np.where(mirrored, period - knot, knot)
+        useful = np.flatnonzero((position + reach >= 0) & (position - reach <= period))
+        order = useful[np.lexsort((position[useful], chain[source[useful]]))]
+        vertex, sign = vertex[source[order]], np.where(mirrored[order], -1.0, 1.0)
+        return cls(vertex, position[order], reach[order], chains.kink.take(vertex, axis=1) * sign)
+
+    def acting_on(self, chains: Chains) -> tuple[Ints, Ints]:
+        """For each segment, a run of images with all that reach it: the first one, and how many."""
+        chain = chains.chain[self.vertex]
+        # A tiny reach is lost when it is taken from a large knot. The margin keeps the segment before the vertex in.
+        margin = 1e-12 * chains.period[chain]
+        first = chains.locate(chain, self.position - self.reach - margin)
+        last = chains.locate(chain, self.position + self.reach)
+        segments = np.arange(chains.size)
+        low = np.searchsorted(np.maximum.accumulate(last), segments)
+        high = np.searchsorted(np.minimum.accumulate(first[::-1])[::-1], segments, side="right")
+        return low, high - low

@@ -1,0 +1,184 @@
+"""Steps from one place to the next: how far each turns, and splitting them until each is short enough."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from .. import checks
+from ..arrays import Flags, Floats, Ints, across, dot, norm, ratio, starts_of, unroll
+from ..model.chains import Places
+from ..model.corners import Corners
+
+TURN_A_STEP = np.radians(3.0)
+OVERSHOOT = 1.25
+"""The largest demand that a finished step may have."""
+EVEN_TURN = np.radians(45.0)
+"""A step that turns by more may hold a cusp, so it is only halved, whatever its demand."""
+PLACES_AT_ONCE = 8_000
+
+Array = TypeVar("Array", Floats, Ints, Flags)
+Demand = Callable[[Floats, Floats], Floats]
+"""From the turn and the chord of a piece of curve, the number of steps that it should get."""
+
+
+def by_turn(turn: Floats, _chord: Floats) -> Floats:
+    return turn / TURN_A_STEP
+
+
+def by_tolerance(tolerance: float) -> Demand:
+    # An arc sags by chord · turn / 8, and a piece that turns at one end only by chord · turn / 6.75.
+    # That holds for small turns only, so a sharp one gets its steps however short it is.
+    return lambda turn, chord: np.maximum(OVERSHOOT * np.sqrt(chord * turn / (6 * tolerance)), turn / np.radians(25))
+
+
+class Steps(NamedTuple):
+    """Pieces of curve in order, each between two offsets on one segment."""
+
+    segment: Ints
+    start: Floats
+    end: Floats
+
+    @classmethod
+    def between(cls, corners: Corners, places: Places) -> "Steps":
+        """From each place to the next, or to the end of its segment."""
+        segment, offset = places
+        end, final = _following(offset), np.flatnonzero(np.diff(segment, append=-1))
+        end[final] = corners.chains.span[segment[final]]
+        return cls(segment, offset, end)
+
+    def pick(self, rows: Ints | slice) -> "Steps":
+        return Steps(self.segment[rows], self.start[rows], self.end[rows])
+
+    def split(self, parts: Ints) -> "Steps":
+        """Each in so many equal parts."""
+        index, rank = unroll(parts)
+        start = self.start[index] + rank * ((self.end - self.start) / parts)[index]
+        end = _following(start)
+        end[starts_of(parts)[1:] - 1] = self.end
+        return Steps(self.segment[index], start, end)
+
+
+Measure = Callable[[Corners, Steps], tuple[Floats, ...]]
+"""The turn and the chord of each step, and then whatever else is to be kept of it, with a column for each."""
+
+
+def roughly(corners: Corners, steps: Steps) -> tuple[Floats, Floats, Floats]:
+    """A measure from the velocity alone, which misses a turn that is taken back. It keeps the gain in speed."""
+    ends = _Ends.of(corners, steps)
+    (velocity,) = corners.terms.derivatives(*ends.places, range(1, 2))
+    speed = norm(velocity)
+    (heading, last_heading), (speed, last_speed) = ends.apart(velocity * ratio(1.0, speed)), ends.apart(speed)
+    turn = 2 * np.arcsin(np.minimum(norm(last_heading - heading) / 2, 1.0))
+    return turn, (speed + last_speed) / 2 * (steps.end - steps.start), ratio(last_speed, speed, 1.0)
+
+
+def closely(corners: Corners, steps: Steps) -> tuple[Floats, Floats, Floats, Floats]:
+    """A measure of the turn from the first heading to the chord and on to the last. It keeps the first sample."""
+    ends = _Ends.of(corners, steps)
+    position, velocity, acceleration = corners.terms.derivatives(*ends.places, range(3))
+    speed = norm(velocity)
+    heading = velocity * ratio(1.0, speed)
+    curvature = ratio(across(acceleration, heading), speed * speed, np.inf)
+
+    (position, chord), headings = ends.apart(position), ends.apart(heading)
+    chord[:, ends.at_vertex] += corners.chains.edge[:, steps.segment[ends.at_vertex]]
+    chord -= position
+    length = norm(chord)
+    chord *= ratio(1.0, length)
+    # The distance between two directions stands for their angle. An end at which the curve stands still adds none.
+    first, last = (norm(each - chord) * moves for each, moves in zip(headings, ends.apart(speed > 0), strict=True))
+    turn = first + last
+    # A chord that is lost in the rounding of its ends has no direction, but may still hold a cusp.
+    lost = np.flatnonzero(length <= 1e-12 * norm(position))
+    turn[lost] = np.where(dot(headings[0][:, lost], headings[1][:, lost]) < 0, np.pi, 0.0)
+    return turn, length, position, curvature[: len(turn)]
+
+
+class _Batch(NamedTuple):
+    rows: Ints
+    """Where some steps come among all that are left in the end."""
+    fields: list[Floats]
+
+
+class Rule(NamedTuple):
+    """A step whose demand is above `most` is split into parts with a demand of about `aim`, and those again."""
+
+    measure: Measure
+    demand: Demand
+    most: float
+    aim: float
+
+    def refined(self, corners: Corners, places: Places) -> tuple[Places, list[Floats]]:
+        """The places with those that splitting adds. Also each step's demand, and what the measure keeps of it."""
+        batches, counts = self._batches(corners, Steps.between(corners, places))
+        offset, *values = found = [np.empty((*field.shape[:-1], counts.sum())) for field in batches[0].fields]
+        for batch in batches:
+            for whole, field in zip(found, batch.fields, strict=True):
+                for row, part in zip(np.atleast_2d(whole), np.atleast_2d(field), strict=True):
+                    row[batch.rows] = part
+        return (np.repeat(places[0], counts), offset), values
+
+    def _batches(self, corners: Corners, steps: Steps) -> tuple[list[_Batch], Ints]:
+        """All that was measured, with the parts of a step after the step itself, and how many each step became."""
+        cuts = [slice(start, start + PLACES_AT_ONCE) for start in range(0, len(steps.segment), PLACES_AT_ONCE)]
+        fields, parts = [], np.ones(len(steps.segment), dtype=np.intp)
+        for cut in cuts:
+            turn, chord, *kept = self.measure(corners, steps.pick(cut))
+            wanted = self.demand(turn, chord)
+            checks.sample_count(wanted.sum())
+            over = np.flatnonzero(wanted > self.most)
+            over = over[_can_be_split(corners, steps.pick(cut.start + over))]
+            parts[cut.start + over] = np.where(turn[over] < EVEN_TURN, np.ceil(wanted[over] / self.aim), 2)
+            fields.append([steps.start[cut], wanted, *kept])
+        checks.sample_count(parts.sum())
+
+        split, counts = np.flatnonzero(parts > 1), parts
+        finer: list[_Batch] = []
+        if len(split):
+            finer, finer_counts = self._batches(corners, steps.pick(split).split(parts[split]))
+            counts[split] = np.add.reduceat(finer_counts, starts_of(parts[split])[:-1])
+        rows, (parent, rank) = starts_of(counts)[:-1], unroll(counts[split])
+        finer_rows = rows[split][parent] + rank
+        batches = [_Batch(rows[cut], each) for cut, each in zip(cuts, fields, strict=True)]
+        return batches + [_Batch(finer_rows[batch.rows], batch.fields) for batch in finer], counts
+
+
+def _can_be_split(corners: Corners, steps: Steps) -> Flags:
+    """No number of samples resolves a cusp, so splitting stops at a tiny share of the corner, or at the rounding."""
+    segment, start, end = steps
+    size = np.minimum(corners.chains.span[segment], corners.ahead[segment] + corners.behind[segment])
+    return end - start > np.maximum(1e-8 * size, 1e-14 * start)
+
+
+class _Ends(NamedTuple):
+    """Where to evaluate some steps. Most end where the next one starts, and then that place is listed once."""
+
+    places: Places
+    """The starts of all steps, followed by the ends of those that are `alone`."""
+    alone: Ints
+    at_vertex: Ints
+    """The steps that end at the start of the next segment, from whose vertex positions are measured."""
+
+    @classmethod
+    def of(cls, corners: Corners, steps: Steps) -> "_Ends":
+        chains, (segment, start, end) = corners.chains, steps
+        breaks = np.flatnonzero((_following(start) != end) | (_following(segment) != segment))
+        after, here = (breaks + 1) % len(segment), segment[breaks]
+        joined = (end[breaks] == chains.span[here]) & (start[after] == 0) & (segment[after] == chains.next[here])
+        # At a sharp vertex the curve leaves in another direction than it arrives.
+        joined &= ~corners.sharp[segment[after]]
+        alone = breaks[~joined]
+        return cls((np.append(segment, segment[alone]), np.append(start, end[alone])), alone, breaks[joined])
+
+    def apart(self, values: Array) -> tuple[Array, Array]:
+        """From a column for each place, those at the starts of the steps and those at their ends."""
+        count = values.shape[-1] - len(self.alone)
+        first, last = values[..., :count], _following(values[..., :count])
+        last[..., self.alone] = values[..., count:]
+        return first, last
+
+
+def _following(values: Array) -> Array:
+    """The next column at each column, and the first at the last."""
+    return np.concatenate([values[..., 1:], values[..., :1]], axis=-1)
