@@ -1,6 +1,8 @@
 """The library alone."""
 
+from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,7 @@ from scipy.interpolate import CubicSpline
 from dirmoll_addon import Samples, mollify, mollify_many
 from dirmoll_addon.core.arrays import Floats
 
-from .timing import Row, Rows, peak_megabytes, timed, wander
+from .timing import Row, Rows, Work, noisy_line, peak_megabytes, timed, wander
 
 
 def whole_job(points: Floats, per_corner: int | None = None, **settings: Any) -> tuple[float, Samples]:
@@ -36,6 +38,34 @@ def against_a_spline() -> Rows:
         ours, spline, floor = timed(job, partial(cubic_spline, points, count), partial(fill, count))
         yield Row(f"100,000 vertices, {name}, with curvature and bound", "`CubicSpline`", [ours, spline], faster=target)
         yield Row("the same", "filling the output arrays once", [ours, floor])
+
+
+def denoising(segments: int) -> Callable[[], tuple[float, Samples]]:
+    """The whole job on a noisy line of 10,000 vertices, with a reach of so many mean segments."""
+    points = noisy_line(10_000)
+    reach = segments * np.linalg.norm(np.diff(points, axis=0), axis=1).mean()
+    return partial(whole_job, points, reach=reach, clamp=False, gamma=0.5)
+
+
+def every_mode() -> Rows:
+    points = wander(10_000)
+    for name, chain, job, target in (
+        ("Default", points, partial(whole_job, points), 0.2),
+        ("Round", points, partial(whole_job, points, kernel="round"), 0.5),
+        ("Flowing, ε = 0.95", points, partial(whole_job, points, epsilon=0.95), 2),
+        ("Denoise, a reach of 10 segments", noisy_line(10_000), denoising(10), 8),
+        ("Taut, ε = 0.9", points, partial(whole_job, points, fit="taut", epsilon=0.9), 3),
+    ):
+        times = timed(job, partial(cubic_spline, chain, len(job()[1].t)))
+        yield Row(f"{name}: 10,000 vertices, with curvature and bound", "`CubicSpline`", times, at_most=target)
+
+
+def ten_times_the_reach() -> Rows:
+    reaches = (10, 100, 1000)
+    times = dict(zip(reaches, timed(*map(denoising, reaches)), strict=True))
+    for narrow, wide in pairwise(reaches):
+        work = f"Denoise on 10,000 vertices, a reach of {wide:,} segments"
+        yield Row(work, f"{narrow:,} segments", [times[wide], times[narrow]], at_most=3)
 
 
 def scaling() -> Rows:
@@ -78,20 +108,13 @@ def limits_and_enclosure() -> Rows:
     )
     yield Row("the enclosure at ε = 0.95: `bound`", "the plain call, sampled", [bound, sampled], at_most=10)
     yield Row("the enclosure at ε = 0.95: every `corner_bounds`", "the same", [corners, sampled], at_most=10)
-    for name, settings in (("ε = 0.95", {"epsilon": 0.95}), ('`kernel="round"`', {"kernel": "round"})):
-        yield Row(
-            f"10,000 vertices at {name}, sampled",
-            "the same",
-            [*timed(partial(whole_job, points, **settings), rounds=3), sampled],
-        )
 
 
 def wide_smoothing() -> Rows:
-    def job(count: int) -> Any:
-        points = np.arange(count)[:, None] * [1.0, 0, 0] + np.random.default_rng(0).normal(0, 0.25, (count, 3))
-        return partial(whole_job, points, reach=113, clamp=False, gamma=0.5)
+    def job(count: int) -> Work:
+        return partial(whole_job, noisy_line(count, 0.25), reach=113, clamp=False, gamma=0.5)
 
     large, small = job(100_000), job(10_000)
     work = "wide smoothing of 100,000 vertices, 200 under the kernel"
-    yield Row(work, "10,000", timed(large, small, rounds=1), at_most=12)
+    yield Row(work, "10,000", timed(large, small, rounds=3), at_most=12)
     yield Row("its peak memory", "10,000", [peak_megabytes(large), peak_megabytes(small)], unit="MB")

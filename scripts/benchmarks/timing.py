@@ -25,7 +25,7 @@ class Row:
 
     def __str__(self) -> str:
         ours, theirs = self.values
-        ratio, target, met = f"{ours / theirs:.1f} times", "", True
+        ratio, target, met = f"{ours / theirs:.{1 if ours >= theirs else 2}f} times", "", True
         if self.faster:
             ratio, target, met = f"{theirs / ours:.1f} times faster", f"{self.faster:g}", theirs >= self.faster * ours
         elif self.at_most:
@@ -54,6 +54,11 @@ def peak_megabytes(work: Work) -> float:
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / 1e6
+
+
+def noisy_line(count: int, noise: float = 0.5) -> Floats:
+    """Points one unit apart along a line, each moved at random."""
+    return np.arange(count)[:, None] * [1.0, 0, 0] + np.random.default_rng(0).normal(0, noise, (count, 3))
 
 
 def wander(count: int, seed: int = 0) -> Floats:

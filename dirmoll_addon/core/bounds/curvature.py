@@ -33,7 +33,7 @@ def _on_segments(corners: Corners) -> Floats:
         return np.full(chains.size, np.inf)
     bend, speed = _between_two_corners(corners)
     if boxes := corners.terms.any_boxes:
-        boxed = np.flatnonzero(boxes.covers(np.arange(chains.size)))
+        boxed = np.flatnonzero(boxes.covered)
         whole = boxed, np.zeros(len(boxed)), chains.span[boxed]
         (speed[boxed], _), (_, bend[boxed]) = boxes.lengths(*whole, order=1), boxes.lengths(*whole, order=2)
     return ratio(bend * MARGIN, np.where(speed > CUSP, speed * speed, 0.0), np.inf)
@@ -86,12 +86,15 @@ def _on_cells(corners: Corners, cells: Cells) -> tuple[Floats, Floats]:
     fastest = speed + radius * push + drift
     error = square * (push * pull_rate + pull * (push_rate + pull_rate) + fastest * rest_across + sideways * rest)
     error += cube * (rest * (pull + radius * pull_rate) + rest_across * whole)
+    taken = ratio(pull, speed * speed, np.inf)
     if errors is not None:
         # (5)
         velocity_error = errors[0] + radius * errors[1] + square * errors[2]
         acceleration_error = errors[1] + radius * errors[2]
         error += velocity_error * (whole + square * rest) + acceleration_error * (fastest + sideways + velocity_error)
         drift += velocity_error
+        # No halving removes the errors, so a ceiling that is only above the curvature by them must count as tight.
+        taken += ratio(2 * (errors[1] + 4 * errors[0] * ratio(pull, speed)), speed * speed)
 
     # (6): both bounds at the slow end of the cell and at the fast one.
     change = jerk * np.copysign(radius, signed_push)
@@ -103,13 +106,12 @@ def _on_cells(corners: Corners, cells: Cells) -> tuple[Floats, Floats]:
     between = (ratio(slow_wedge, fast_cubed, np.inf) + ratio(fast_wedge, slow_cubed, np.inf)) / 2
     ceiling = np.maximum(np.maximum(at_slow, at_fast), between) * MARGIN
 
-    taken = ratio(pull, speed * speed, np.inf)
     cusp = speed < CUSP * (corners.chains.speed[cells.segment] if corners.chains.uniform else 1.0)
     taken[cusp] = ceiling[cusp] = np.inf
     return taken, ceiling
 
 
-CURVATURE = Quantity(_closed_form, _on_cells, screen=Screen(_on_segments, _at_vertices))
+CURVATURE = Quantity(_closed_form, _on_cells, screen=Screen(_on_segments, _at_vertices), slack_in_boxes=1.0001)
 
 
 def published_bounds(corners: Corners) -> Floats:

@@ -46,6 +46,8 @@ class Quantity:
     on_straights: bool = False
     """Whether it can be above zero where the curve is straight."""
     screen: Screen | None = None
+    slack_in_boxes: float = SLACK
+    """Takes the place of SLACK where wide smoothing is summed in boxes."""
 
     def peaks(
         self,
@@ -55,11 +57,13 @@ class Quantity:
         each: bool = True,
         floor: float = 0.0,
         where: Flags | None = None,
+        screened: bool = False,
     ) -> Floats:
         """An upper bound on the stretch of each vertex.
 
         It is tight at each vertex, or if not `each`, only at the largest of each chain. It is refined until it is
         clear on which side of `limit` the peak lies, but not below `floor`. `where` picks the vertices of interest.
+        `screened` is faster, for a caller that has no use for the size of a bound that is below the floor.
         """
         chains, plain = corners.chains, corners.plain
         lone, known = self.closed_form(corners)
@@ -74,7 +78,7 @@ class Quantity:
         if where is not None:
             wanted &= where | where[chains.next]
 
-        if self.screen and (floor > 0 or not each):
+        if self.screen and (screened or not each):
             rough, bar = self.screen.on_segments(corners), np.full(chains.size, floor)
             if not each:
                 # These values only clear segments. As `reached` they would stop cells sooner, with looser bounds.
@@ -93,7 +97,8 @@ class Quantity:
                     break
                 taken, ceiling = self.on_cells(corners, cells)
                 raise_to(reached, group[cells.owner], taken)
-                split = (ceiling > _goal(reached[group[cells.owner]], limit, floor)) & (halvings < MOST_HALVINGS)
+                slack = np.where(corners.terms.in_boxes[cells.segment], self.slack_in_boxes, SLACK)
+                split = (ceiling > _goal(reached[group[cells.owner]], slack, limit, floor)) & (halvings < MOST_HALVINGS)
                 split &= np.bincount(cells.segment[split], minlength=chains.size)[cells.segment] < MOST_CELLS_A_SEGMENT
                 raise_to(upper, cells.owner[~split], ceiling[~split])
                 cells = cells.halved(split)
@@ -101,7 +106,7 @@ class Quantity:
 
     def exceeds(self, corners: Corners, limit: float, where: Flags | None = None) -> Flags:
         """The vertices on whose stretch the quantity is not proven to stay within the limit."""
-        return self.peaks(corners, limit=limit, floor=limit, where=where) > limit
+        return self.peaks(corners, limit=limit, floor=limit, where=where, screened=True) > limit
 
     def lone_peaks(self, corners: Corners, where: Flags) -> Floats:
         """An upper bound for each chosen corner if it stood alone with a reach of 1."""
@@ -113,9 +118,9 @@ class Quantity:
         return peaks
 
 
-def _goal(reached: Floats, limit: float | None, floor: float) -> Floats:
+def _goal(reached: Floats, slack: Floats, limit: float | None, floor: float) -> Floats:
     """The ceiling at which a cell needs no more halving."""
-    goal = reached * SLACK
+    goal = reached * slack
     if limit is not None:
         goal = np.where(reached <= limit, np.clip(limit, reached * (1 + 1e-6), goal), goal)
     return np.maximum(goal, floor)

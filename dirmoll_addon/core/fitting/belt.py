@@ -164,7 +164,7 @@ class Belt:
         """(d, n) from the last node of each arc to the first of the next."""
         run = _run(self.tangent[:, None], self._bends[1], self._first_angles, self.rates * self.piece, self.count)
         ends, following = self._lift[:, None] + SIDES * self.piece * run, self.chains.next
-        return (self.pins[:, following] - self.pins) + ends[:, 0, following] - ends[:, 1]
+        return (self.pins.take(following, axis=1) - self.pins) + ends[:, 0].take(following, axis=1) - ends[:, 1]
 
 
 def fillet_inset(chains: Chains, piece: Floats) -> Floats:
@@ -192,5 +192,6 @@ def _bends(tangent: Floats, straights: Floats) -> tuple[Floats, Floats]:
 def _run(tangent: Floats, side: Floats, first: Floats, step: Floats, count: Ints) -> Floats:
     """The sum of `count` unit vectors, at the angles first, first + step... from the tangent towards the side."""
     middle = first + (count - 1) * step / 2
-    length = count * np.sinc(count * step / (2 * np.pi)) / np.sinc(step / (2 * np.pi))
+    # Sines are most of a round's cost, and one vector needs none for its length.
+    length = count * np.sinc(count * step / (2 * np.pi)) / np.sinc(step / (2 * np.pi)) if count.max() > 1 else count
     return length * (np.cos(middle) * tangent + np.sin(middle) * side)

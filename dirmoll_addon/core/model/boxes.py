@@ -64,7 +64,9 @@ class Boxes:
         self, grain: Grain, chains: Chains, images: Images, chosen: Flags, reach: Floats, shares: dict[Basis, float]
     ) -> None:
         """`chosen` and `reach` have a value for each chain."""
-        self._grain, self._chains, self._chosen, self._width = grain, chains, chosen, reach / grain.boxes_a_reach
+        self._grain, self._chains, self._width = grain, chains, reach / grain.boxes_a_reach
+        self.covered = chosen[chains.chain]
+        """(n,) the segments that have boxes."""
         # Beyond either end of a chain lie boxes for its images, with one to spare for the rounding.
         margin = grain.boxes_a_reach + 2
         counts = np.where(chosen, chains.period // self._width + 1 + 2 * margin, 0).astype(np.intp)
@@ -72,7 +74,7 @@ class Boxes:
         chain, rank = unroll(counts)
         self._reach, self._radius = reach[chain], self._width[chain] / 2
 
-        used = chosen[chains.chain[images.vertex]]
+        used = self.covered[images.vertex]
         box, u = self._locate(chains.chain[images.vertex[used]], images.position[used])
         kink = images.kink[:, used]
         matrices = np.sum([share * _matrices(grain, basis) for basis, share in shares.items()], axis=0)
@@ -81,7 +83,7 @@ class Boxes:
         self._coefficients *= self._reach[:, None]
 
         # (boxes,) the last vertex before each. The terms are added to the line of its segment.
-        vertices = np.flatnonzero(chosen[chains.chain])
+        vertices = np.flatnonzero(self.covered)
         vertex_boxes, _ = self._locate(chains.chain[vertices], chains.knots[vertices])
         self._anchor = vertices[np.searchsorted(vertex_boxes, np.arange(len(chain))) - 1]
         slope, middle = chains.slope.take(self._anchor, axis=1), (2 * (rank - margin) + 1) * self._radius
@@ -93,9 +95,6 @@ class Boxes:
         sizes = weight * np.bincount(box, norm(kink), len(chain))
         self._load = np.convolve(sizes, np.ones(len(matrices)), mode="same")
         self._ranges: dict[int, tuple[Floats, Floats]] = {}
-
-    def covers(self, segment: Ints) -> Flags:
-        return self._chosen[self._chains.chain[segment]]
 
     def derivatives(self, segment: Ints, offset: Floats, orders: range) -> Floats:
         """As `Terms.derivatives`."""

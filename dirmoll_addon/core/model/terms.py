@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, across, norm, ratio, unit
+from ..arrays import Flags, Floats, Ints, across, norm, ratio, unit
 from .boxes import COARSE, FINE, Boxes, Grain
 from .chains import Chains
 from .images import Images
@@ -62,7 +62,7 @@ class Terms:
         """The shape is (orders, d, places). Order 0 is measured from the segment's first vertex."""
         if self._boxes is None:
             return self._summed(segment, offset, orders)
-        boxed = self._boxes.covers(segment)
+        boxed = self.in_boxes[segment]
         found = np.empty((len(orders), len(self._kink), len(segment)))
         found[..., boxed] = self._boxes.derivatives(segment[boxed], offset[boxed], orders)
         found[..., ~boxed] = self._summed(segment[~boxed], offset[~boxed], orders)
@@ -96,7 +96,7 @@ class Terms:
             return self.expand(segment, middle, radius, orders)
         found = np.empty((len(orders), len(self._kink), len(segment)))
         rest, errors = np.empty(len(segment)), np.zeros((len(orders), len(segment)))
-        rows = ~boxes.covers(segment)
+        rows = ~self.in_boxes[segment]
         found[..., rows], rest[rows], _, _ = self.expand(segment[rows], middle[rows], radius[rows], orders)
         rows = ~rows
         segment, middle, radius = segment[rows], middle[rows], radius[rows]
@@ -104,6 +104,11 @@ class Terms:
         errors[:, rows] = boxes.errors(segment, middle, orders)
         _, rest[rows] = boxes.lengths(segment, middle - radius, middle + radius, orders.stop)
         return Expansion(found, rest, rest, errors)
+
+    @cached_property
+    def in_boxes(self) -> Flags:
+        """(n,) the segments on which boxes stand in for the direct sum."""
+        return self._boxes.covered if self._boxes else np.zeros(self._chains.size, dtype=bool)
 
     @cached_property
     def any_boxes(self) -> Boxes | None:

@@ -62,6 +62,6 @@ def _class_patterns(kernel: Kernel, gamma_class: int) -> list[Pattern]:
     points = 2 * np.array([[zero - 1, zero, np.cos(turn)], [zero, zero, np.sin(turn)]]).swapaxes(1, 2).reshape(2, -1)
     chains = Chains(points, 3 * np.arange(count + 1), np.zeros(count, dtype=bool))
     typical = Corners(chains, np.ones(3 * count), np.full(3 * count, gamma_class / GAMMA_CLASSES), kernel)
-    segment, x, _, _ = placement.adaptively(typical, 3 * np.arange(count) + 1, by_turn, fewest=3, probes_a_reach=64)
+    segment, x, _, _ = placement.adaptively(typical, 3 * np.arange(count) + 1, by_turn, fewest=3, fineness=8)
     halves = np.split(x, np.flatnonzero(np.diff(segment)) + 1)
     return [Pattern(np.concatenate([-half[:0:-1], half]), len(half) - 1) for half in halves]

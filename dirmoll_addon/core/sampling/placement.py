@@ -17,6 +17,7 @@ GUARD = 0.94
 Follow Path averages the directions on both sides of a point, so this keeps its heading true along the straight."""
 PROBES_A_REACH = 7
 PROBE_DEMAND = 8.0
+"""The most steps that may lie between two probes."""
 
 
 class Trace(NamedTuple):
@@ -50,16 +51,17 @@ def between_nodes(corners: Corners, segments: Ints) -> Places:
     return _merged(corners, places, _guards(corners, segments[ahead + behind < span / 2]))
 
 
-def adaptively(corners: Corners, segments: Ints, demand: Demand, fewest: int = 1, probes_a_reach: int = PROBES_A_REACH) -> Trace:
-    """Share out each curved stretch so that every step has the same demand, with at least `fewest` steps.
+def adaptively(corners: Corners, segments: Ints, demand: Demand, *, fewest: int = 1, fineness: int = 1) -> Trace:
+    """Share out each curved stretch so that every step has the same demand, with at least `fewest` after a vertex.
 
     A few probes show how the demand is spread. The samples are then evaluated once, and a step that came out too long
-    is split.
+    is split. `fineness` multiplies the probes, for steps that are more even.
     """
     landmarks = _merged(corners, _landmarks(corners, segments), _guards(corners, segments))
     places = landmarks
     if not is_short(corners, segments).all():
-        cells = Cells.covering(corners, segments, probes_a_reach)
+        # A mix of mollifiers has more humps than one alone.
+        cells = Cells.covering(corners, segments, PROBES_A_REACH * fineness * len(corners.kernel.mollifiers))
         probes = _merged(corners, landmarks, (cells.segment, cells.middle - cells.radius))
         probes, (wanted, gain) = Rule(roughly, demand, PROBE_DEMAND, PROBE_DEMAND / 2).refined(corners, probes)
         places = _shared_out(landmarks, Steps.between(corners, probes), wanted, gain, fewest)
@@ -98,21 +100,28 @@ def _merged(corners: Corners, *places: Places) -> Places:
 
 
 def _shared_out(landmarks: Places, probes: Steps, wanted: Floats, gain: Floats, fewest: int) -> Places:
-    """The landmarks, and from each to the next the places that split the demand evenly."""
+    """The landmarks, and from each to the next the places that split the demand evenly.
+
+    `wanted` is the demand of each probe, and `gain` the speed at its end over that at its start.
+    """
     segment, start, end = probes
-    # Only a cusp is left with a larger demand, and more samples would not help it. A straight gets its one step.
+    # Only a cusp is left with a larger demand, and more samples would not help it. A straight needs some to divide by.
     wanted = np.clip(wanted, 1e-9, PROBE_DEMAND)
-    firsts = np.searchsorted(segment + 1j * start, landmarks[0] + 1j * (landmarks[1] * (1 - 1e-11)))
-    stretch = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(wanted)))
+    # (landmarks,) the probe that starts at each. Complex numbers are sorted as pairs.
+    firsts = np.unique(np.searchsorted(segment + 1j * start, landmarks[0] + 1j * landmarks[1], side="right") - 1)
+    landmark = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(wanted)))
     demand = np.add.reduceat(wanted, firsts)
-    steps = np.maximum(np.ceil(demand - 1e-3), np.where((demand > 0.01) & (landmarks[1] == 0), fewest, 1))
-    # Counted in steps from the first landmark, each probe covers `share` from `passed` on. Samples lie at whole numbers.
-    share = wanted * (steps / demand)[stretch]
-    passed = np.cumsum(share) - share
-    passed += (starts_of(steps.astype(np.intp))[:-1] - passed[firsts])[stretch]
-    passed[firsts] = np.rint(passed[firsts])
-    counts = np.diff(np.ceil(passed), append=steps.sum()).astype(np.intp)
-    probe = np.repeat(np.arange(len(counts)), counts)
-    turned = (np.arange(len(probe)) - passed[probe]) / share[probe]
-    along = turned / (turned + (1 - turned) * np.clip(gain, 0.1, 10)[probe])
+    least = np.where((demand > 0.01) & (start[firsts] == 0), fewest, 1)
+    steps = np.maximum(np.ceil(demand - 1e-3), least).astype(np.intp)
+
+    # (probes,) in steps: how many each probe holds, and how many lie before it. A sample lies at each whole number.
+    held = wanted * (steps / demand)[landmark]
+    before, whole = np.cumsum(held) - held, starts_of(steps)
+    before += (whole[:-1] - before[firsts])[landmark]
+    before[firsts] = whole[:-1]
+    before = np.minimum(before, whole[1:][landmark])
+    probe = np.repeat(np.arange(len(held)), np.diff(np.ceil(before), append=whole[-1]).astype(np.intp))
+    turned = (np.arange(len(probe)) - before[probe]) / held[probe]
+    # Where the velocity changes evenly, the curve has made that share of its turn at this share of the way.
+    along = turned / (turned + (1 - turned) * np.clip(gain, 0.1, 10.0)[probe])
     return segment[probe], start[probe] + along * (end - start)[probe]

@@ -18,6 +18,7 @@ from .products import Output, write_corners
 from .steps import PLACES_AT_ONCE, Demand, by_tolerance, by_turn
 
 SEGMENTS_AT_ONCE = 4_096
+NO_PLACES: Places = np.zeros(0, dtype=np.intp), np.zeros(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,19 +129,19 @@ Parts = tuple[Floats, Floats, Floats, Ints]
 
 def adaptive(corners: Corners) -> Parts:
     chains = corners.chains
+    # The vertices for which a pattern exists.
     classed = ~corners.active | ((corners.gamma >= 0) & (corners.gamma <= 2) & (not chains.uniform))
     classed &= ~corners.is_guided
     fast = corners.apart & classed & classed[chains.next]
     found, which = patterns.adaptive_patterns(corners, corners.active & (fast | fast[chains.previous]))
     on_arcs = corners.is_guided & corners.is_guided[chains.next]
-    traces = _traces(corners, ~fast & ~on_arcs, by_turn)
-    return _assemble(corners, fast, found, which, placement.between_nodes(corners, np.flatnonzero(on_arcs)), traces)
+    places = placement.between_nodes(corners, np.flatnonzero(on_arcs)) if on_arcs.any() else NO_PLACES
+    return _assemble(corners, fast, found, which, places, _traces(corners, ~fast & ~on_arcs, by_turn))
 
 
 def within(corners: Corners, tolerance: float) -> Parts:
     everywhere = np.ones(corners.chains.size, dtype=bool)
-    nowhere = np.zeros(0, dtype=np.intp), np.zeros(0)
-    return at_places(corners, nowhere, _traces(corners, everywhere, by_tolerance(tolerance)))
+    return at_places(corners, NO_PLACES, _traces(corners, everywhere, by_tolerance(tolerance)))
 
 
 def counted(guide: Guide, per_corner: int) -> Parts:
