@@ -34,7 +34,10 @@ def unit(vectors: Floats) -> Floats:
 
 
 def across(vectors: Floats, direction: Floats) -> Floats:
-    """The length of what is left of each vector at right angles to a unit direction."""
+    """The length of what is left of each vector at right angles to a unit direction.
+
+    A remainder that rounding alone explains is 0.
+    """
     along = dot(vectors, direction)
     rest = norm(vectors - along * direction)
     return rest * (rest > PARALLEL * np.abs(along))
@@ -59,7 +62,7 @@ def unroll(counts: Ints) -> tuple[Ints, Ints]:
 def running_total(values: Floats, starts: Ints) -> Floats:
     """The sum of the earlier values within each list."""
     steps = np.concatenate([[0.0], values[:-1]])
-    # Returning to zero at each start keeps a long list from costing the next one its precision.
+    # Each list's sum is taken off where the next starts, so that a large total does not round later values.
     steps[starts[1:-1]] -= np.add.reduceat(values, starts[:-1])[:-1]
     totals = np.cumsum(steps)
     return totals if len(starts) == 2 else totals - np.repeat(totals[starts[:-1]], np.diff(starts))

@@ -46,7 +46,7 @@ class SmoothCurve:
         else:
             found = self._corners.terms.derivatives(segment, offset, range(order, order + 1))[0]
         if order > 1:
-            found *= beyond == 0
+            found[:, beyond != 0] = 0.0
         return np.ascontiguousarray(found.T).reshape(*t.shape, len(found))
 
     def curvature(self, t: ArrayLike) -> Floats:
@@ -106,11 +106,12 @@ class SmoothCurve:
         t = np.append(samples.t, self.domain[1]) if self.cyclic else samples.t
         segment, offset = samples.places[0][: len(t) - 1], samples.places[1][: len(t) - 1]
         radius = np.diff(t) / 2
-        owners = [self._corners.owner(segment, offset + share * radius) for share in (0, 2)]
+        # The nodes in whose stretches each cell starts and ends. The larger of their bounds holds on it too.
+        owners = [self._corners.owner(segment, end) for end in (offset, offset + 2 * radius)]
         _, ceilings = CURVATURE.on_cells(self._corners, Cells(segment, owners[0], offset + radius, radius))
         ceilings = np.minimum(ceilings, np.maximum(*self._curves.node_bounds[owners]))
-        at_vertex = np.isinf(np.append(samples.curvature, samples.curvature[0])[: len(t)])
-        return t, np.where(at_vertex[1:] | at_vertex[:-1], np.inf, ceilings)
+        unbounded = np.isinf(np.append(samples.curvature, samples.curvature[0])[: len(t)])
+        return t, np.where(unbounded[1:] | unbounded[:-1], np.inf, ceilings)
 
     def conventional(self) -> "SmoothCurve":
         """The curve with the same corner sizes and γ = 0. It has the same parameter, and only ever turns inward."""

@@ -147,6 +147,7 @@ class SmoothCurves:
     def misses(self) -> Floats:
         """How far the curve is from each input point, at its knot."""
         corners, (segment, offset) = self.corners, self.input_places
+        # The points whose node the curve may miss. At the others it need not be evaluated.
         moved = (corners.wide.any() | (corners.active & (corners.gamma != 1)))[segment]
         rows = np.flatnonzero(moved | (offset > 0))
         found = corners.chains.points.take(segment, axis=1)

@@ -47,7 +47,8 @@ def mollify(
 
     points: (n, d), with at least two that differ.
     epsilon: corner size as a share of the shorter adjacent segment. 0 keeps the corner sharp.
-    gamma: 1 passes through the vertices, 0 stays inside their hull, and any real number blends the two.
+    gamma: 1 passes through the vertices, 0 stays inside their hull, and others blend the two or go beyond, up to
+        a million either way.
     spacing: "chord" runs the parameter along the chain's length. "uniform" is the paper's, one unit a segment.
     reach: corner size as a distance, instead of epsilon. Chord spacing only.
     clamp: keep a reach short of the neighbouring vertices. False smooths across them.
@@ -138,19 +139,17 @@ def mollify_many(
     given = Chains(np.array(rows.T, order="C"), starts, np.full(len(starts) - 1, closed), uniform)
     if precision is None:
         precision = float(np.finfo(np.float32 if getattr(points, "dtype", None) == np.float32 else float).eps)
-    distances = [
-        checks.distance(name, value, zero=True)
-        for name, value in (("merge_distance", merge_distance), ("simplify", simplify))
-    ]
+    merge_distance = checks.distance("merge_distance", merge_distance, zero=True)
+    simplify = checks.distance("simplify", simplify, zero=True)
     stays = None if simplify is None else _staying(keep, starts, size, pull)
-    fewer = reduced(given, *distances, precision=precision, allowance=limits.max_deviation, stays=stays)
+    fewer = reduced(given, merge_distance, simplify, precision=precision, allowance=limits.max_deviation, stays=stays)
     chains = fewer.chains
     if limits.max_deviation:
         # Merging and simplifying have moved the chain, which uses up some of the allowance.
         limits = replace(limits, max_deviation=max(limits.max_deviation - float(fewer.shift.max()), 0.0))
 
     sizes, pulls = (values[fewer.kept] if values.ndim else np.full(chains.size, values) for values in (size, pull))
-    pinned = (sizes == 0) & bool(size.ndim)
+    pinned = _pinned(size, starts)[fewer.kept]
     if taut:
         guide = meeting.taut(Taut(chains, sizes, pulls, by_reach=reach is not None), limits, pinned)
     else:
@@ -158,6 +157,7 @@ def mollify_many(
         reaches = sizes * chains.shorter if reach is None else np.minimum(sizes, widest)
         guide = meeting.on_edges(Corners(chains, reaches, pulls, mollifiers), limits, pinned)
 
+    # The points that `relax` took the curve off, by a lower γ or by a rod.
     left = ((guide.own.gamma != pulls) | (guide.offset > 0))[fewer.segment] & ~fewer.dropped
     guide, places = knots.placed_on(guide, given.points, starts, fewer.segment, fewer.share, fewer.dropped)
     vertex = fewer.segment
@@ -206,5 +206,11 @@ def _staying(keep: Any, starts: Ints, size: Floats, pull: Floats) -> Flags:
     for values in (size, pull):
         if values.ndim:
             distinct, counts = np.unique(values, return_counts=True)
-            stays |= (values != distinct[counts.argmax()]) | (counts.max() == 1)
-    return stays | ((size == 0) & bool(size.ndim))
+            all_differ = counts.max() == 1
+            stays |= all_differ | (values != distinct[counts.argmax()])
+    return stays | _pinned(size, starts)
+
+
+def _pinned(size: Floats, starts: Ints) -> Flags:
+    """The points that stay sharp whatever the limits. A size of 0 for all points at once pins none."""
+    return size == 0 if size.ndim else np.zeros(starts[-1], dtype=bool)

@@ -5,9 +5,10 @@ import pytest
 from geometry import L_SHAPE, at_peaks, corner, dense, distance_to_chain, noisy_line, walk
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from strategies import any_settings, chains, epsilons
+from strategies import any_settings, chains, epsilons, taut_settings
 
 from dirmoll_addon import mollify
+from dirmoll_addon.core.bounds.curvature import CURVATURE
 
 PHI_0, PHI_SLOPE = 0.828568839869, 1.798290252593
 
@@ -49,6 +50,19 @@ def test_each_corners_bound_is_tight_even_beside_a_sharp_one(points, options):
     np.maximum.at(peaks, curve.stretch(t), curve.curvature(t))
     assert curve.bound == curve.corner_bounds[1] == np.inf
     assert (curve.corner_bounds <= 1.1 * peaks + 0.01)[peaks < 1e6].all()
+
+
+@settings(max_examples=100)
+@given(chains, any_settings | taut_settings.map(lambda options: options | {"fit": "taut"}))
+def test_the_screen_is_never_below_the_curvature_on_a_segment(points, options):
+    curve = mollify(points, **options)
+    t, corners = dense(curve, 300)[:-1], curve._corners
+    assert (curve.curvature(t) <= CURVATURE.screen.on_segments(corners)[corners.chains.locate(0, t)]).all()
+
+
+def test_the_screen_is_close_enough_on_a_taut_curve_to_clear_a_limit():
+    curve = mollify(walk(30), fit="taut", epsilon=0.9)
+    assert curve.bound <= CURVATURE.screen.on_segments(curve._corners).max() <= 1.5 * curve.bound
 
 
 def test_wide_smoothing_of_noise_has_a_tight_bound():

@@ -52,6 +52,22 @@ def test_the_default_spends_no_more_samples_than_that_takes(degrees):
     assert len(found) < found.sum() / 3 + 12
 
 
+@pytest.mark.parametrize("options", [{"epsilon": 0.95}, {"epsilon": 0.95, "kernel": "round"}, {"spacing": "uniform"}])
+def test_overlapping_corners_spend_no_more_samples_than_their_turn_takes(options):
+    curve = mollify(walk(40), **options)
+    headings = curve(dense(curve, 300), 1)
+    steps = degrees_between(headings[:-1], headings[1:]).sum() / 3
+    # Each segment rounds its count up, and a straight adds its two ends and a guard at each.
+    assert 0.97 * steps < len(curve.sample().t) < 1.02 * steps + 40 * (5 if "spacing" in options else 1.5)
+
+
+@pytest.mark.parametrize("epsilon", [1e-13, 3e-12, 1e-11, 1e-9])
+def test_corners_near_the_rounding_are_sampled_in_order(epsilon):
+    samples = mollify(walk(9), epsilon=epsilon).sample(tolerance=1e-3)
+    assert (np.diff(samples.t) >= 0).all()
+    assert np.array_equal(samples.points[samples.vertex_index], walk(9))
+
+
 @pytest.mark.parametrize("options", [{}, {"kernel": "round"}, {"spacing": "uniform"}, {"gamma": 2.5}, {"gamma": 0}])
 def test_a_straight_has_two_points_and_the_steps_beside_it_are_parallel_to_it(options):
     samples = mollify([(0, 5), (0, 0), (50, 0), (45, 5)], **options).sample()

@@ -121,7 +121,7 @@ def published_bounds(corners: Corners) -> Floats:
     height, steepness = np.transpose([mollifier.peaks for mollifier in corners.kernel.mollifiers])
     factor = np.abs(1 + gamma) * (height @ corners.mix) + ratio(np.abs(gamma) * (steepness @ corners.mix), epsilon)
     # The conventional curve's velocity stays between those of the two legs.
-    beyond = np.maximum(np.abs(chains.slowest_at) - 0.5, 0.0) * (gamma == 0)
+    beyond = np.where(gamma == 0, np.maximum(np.abs(chains.slowest_at) - 0.5, 0.0), 0.0)
     slowest = np.hypot(chains.slowest, beyond * chains.kink_size)
     bounds = ratio(factor * chains.slowest * chains.kink_size, corners.reach * slowest**3, np.nan) * (1 + 1e-9)
 

@@ -30,6 +30,7 @@ def _on_cells(corners: Corners, cells: Cells, guide: Guide | None = None) -> tup
     count = _segments_in_reach(own, home)
     for rows in passes(2 * count + 1):
         near = _neighbours(own, home[rows], count[rows])
+        # (d, neighbours, cells) each nearby segment, and the cell's middle as seen from its start.
         edge, squared = chains.edge.take(near, axis=1), chains.edge_length[near] ** 2
         middle = (start[:, None, rows] - chains.points.take(near, axis=1)) + position[:, None, rows]
         distances = [
@@ -37,7 +38,7 @@ def _on_cells(corners: Corners, cells: Cells, guide: Guide | None = None) -> tup
             for point in (middle, middle - step[:, None, rows], middle + step[:, None, rows])
         ]
         taken[rows], ceiling[rows] = distances[0].min(axis=0), np.maximum(*distances[1:]).min(axis=0)
-    # A curve that runs along its chain would be refined for ever, were any distance worth refining.
+    # (cells,) a distance that counts as reached. On the chain the true one is 0, and no bound gets within 1% of that.
     negligible = 1e-7 * corners.chains.edge_length[cells.segment]
     return np.maximum(taken, negligible), ceiling + bend * cells.radius**2 / 2
 

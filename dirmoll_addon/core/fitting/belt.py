@@ -36,7 +36,7 @@ class Belt:
     piece: Floats
     """(2, n) the distance between nodes. It is 0 where there is no arc."""
     count: Ints
-    """(2, n)"""
+    """(2, n) the nodes on either side of the middle one."""
 
     @classmethod
     def slack(cls, chains: Chains) -> "Belt":
@@ -52,6 +52,7 @@ class Belt:
         straight[:, chains.open_ends] = self.straight[:, chains.open_ends]
 
         angle, side = _bends(self.tangent, _on_both_sides(chains, straight))
+        # (d, n) the turn of the tangent, in radians, that gives both halves the same turn per unit of length.
         swing = ratio((side * (angle * weight[::-1])).sum(axis=1), weight.sum(axis=0))
         # The two straights of a hairpin are nearly opposite, so they no longer tell its plane. It keeps its own.
         inward = unit(side[:, 1] - side[:, 0])
@@ -114,7 +115,8 @@ class Belt:
         own = Corners(chains, (self.extent + GUIDED_SHARE * self.piece).max(axis=0), gamma, KERNELS["bump"])
         if not self.piece.any():
             return Guide.of(own)
-        before, after = self.count * (self.piece > 0)
+        before, after = np.where(self.piece > 0, self.count, 0)
+        # (nodes,) the vertex of each, its number from the middle node, and the half that it is in.
         owner, rank = unroll(before + 1 + after)
         rank -= before[owner]
         half = (rank > 0).astype(np.intp)

@@ -26,6 +26,7 @@ def placed_on(
         guide = _started_at(guide, guide.knots[chains.starts[:-1]])
         return guide, _in_order(guide, guide.node[segment], guide.offset[segment])
 
+    # (vertices,) the parameter from each knot to the next, across the seam of a ring too.
     gap = guide.knots[chains.next] - guide.knots
     period = nodes.period[chains.chain]
     gap = np.where(gap < -1e-9 * period, gap + period, np.maximum(gap, 0.0))
@@ -38,7 +39,9 @@ def placed_on(
     rows = rows[np.lexsort((leading[rows], on))]
     share[rows] = in_order(share[rows], segment[rows])
 
-    t = running_total(gap, chains.starts)[segment] + share * gap[segment] - nodes.period[chain] * leading
+    # (points,) the parameter from the chain's first vertex, which is negative for the leading ones.
+    t = running_total(gap, chains.starts)[segment] + share * gap[segment]
+    t[leading] -= nodes.period[chain[leading]]
     origin = t[starts[:-1]]
     guide = _started_at(guide, guide.knots[chains.starts[:-1]] + origin)
     nodes = guide.corners.chains
@@ -79,42 +82,53 @@ def _started_at(guide: Guide, origin: Floats) -> Guide:
     corners, nodes = guide.corners, guide.corners.chains
     if not origin[nodes.cyclic].any():
         return guide
-    segment, offset = nodes.places(np.arange(len(nodes)), origin * nodes.cyclic)
-    span, speed = nodes.span[segment], nodes.speed[segment]
-    # A new node right beside another would leave an edge whose direction is rounding noise.
-    grain = 100 * np.sqrt(np.spacing(np.abs(nodes.points[:, segment]).max(axis=0) + span * speed) * ratio(span, speed))
-    near_end = (offset > 0) & (span - offset < grain)
-    segment, offset = (
-        np.where(near_end, nodes.next[segment], segment),
-        np.where(near_end | (offset < grain), 0.0, offset),
-    )
+    segment, offset, grain = _seams(nodes, origin)
+    # (chains,) the rings that start inside a segment, which a new node cuts in two.
     cut = offset > 0
 
     sizes = np.diff(nodes.starts)
     chain, rank = unroll(sizes + cut)
+    # (new nodes,) the old node that each copies. A cut segment's node comes first, as the new one, and again last.
     source = nodes.starts[chain] + (segment[chain] - nodes.starts[chain] + rank) % sizes[chain]
     starts = starts_of(sizes + cut)
     new, halved = starts[:-1][cut], starts[1:][cut] - 1
     points, spans = nodes.points.take(source, axis=1), nodes.span[source]
     points[:, new] += nodes.slope[:, segment[cut]] * offset[cut]
-    spans[new], spans[halved] = span[cut] - offset[cut], offset[cut]
+    spans[new], spans[halved] = spans[new] - offset[cut], offset[cut]
     turned = Chains(points, starts, nodes.cyclic, nodes.uniform, spans if nodes.uniform else None)
     reach, gamma, guided = corners.reach[source], corners.gamma[source], corners.is_guided[source]
     reach[new], gamma[new], guided[new] = GUIDED_SHARE * turned.shorter[new], 0.0, False
     owner = guide.owner[source]
     owner[new] = guide.owner[corners.owner(segment[cut], offset[cut])]
 
+    # (old nodes,) the new index of each.
     moved = np.empty(nodes.size, dtype=np.intp)
     moved[np.delete(source, new)] = np.delete(np.arange(len(source)), new)
+    # (vertices,) those whose knot lies on a cut segment, past the cut. They now count from the new node.
     chain = guide.chains.chain
     past = cut[chain] & (guide.node == segment[chain]) & (guide.offset >= offset[chain] - grain[chain])
-    node, along = np.where(past, starts[chain], moved[guide.node]), np.maximum(guide.offset - offset[chain] * past, 0.0)
+    node, along = moved[guide.node], guide.offset.copy()
+    node[past], along[past] = starts[chain[past]], np.maximum(along - offset[chain], 0.0)[past]
     at_origin = guide.knots == origin[chain]
-    node, along = np.where(at_origin, starts[chain], node), np.where(at_origin, 0.0, along)
+    node[at_origin], along[at_origin] = starts[chain[at_origin]], 0.0
     # A vertex that is level with a ring's first one, and comes last, belongs at the end of the parameter range.
     at_start = (node == starts[chain]) & (along == 0)
     passed = np.cumsum(~at_start)
     last = at_start & (passed > (passed - ~at_start)[guide.chains.starts[:-1]][chain])
-    node, along = np.where(last, starts[chain + 1] - 1, node), np.where(last, turned.span[starts[chain + 1] - 1], along)
+    node[last] = starts[chain[last] + 1] - 1
+    along[last] = turned.span[node[last]]
     corners = Corners(turned, reach, gamma, corners.kernel, guided, nodes.shorter[source])
     return replace(guide, corners=corners, node=node, offset=along, owner=owner)
+
+
+def _seams(nodes: Chains, origin: Floats) -> tuple[Ints, Floats, Floats]:
+    """The place at which each chain is to start, and the grain: an offset within which it was moved to a node.
+
+    A new node nearer than that to another would leave an edge whose direction is rounding noise.
+    """
+    segment, offset = nodes.places(np.arange(len(nodes)), np.where(nodes.cyclic, origin, 0.0))
+    span, speed = nodes.span[segment], nodes.speed[segment]
+    rounding = np.spacing(np.abs(nodes.points[:, segment]).max(axis=0) + span * speed)
+    grain = 100 * np.sqrt(rounding * ratio(span, speed))
+    near_end = (offset > 0) & (span - offset < grain)
+    return np.where(near_end, nodes.next[segment], segment), np.where(near_end | (offset < grain), 0.0, offset), grain

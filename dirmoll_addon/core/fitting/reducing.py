@@ -19,6 +19,7 @@ class Reduced(NamedTuple):
     segment: Ints
     """The vertex that a point became, or the segment that it was dropped onto."""
     share: Floats
+    """How far along that segment a dropped point lies, from 0 to 1."""
     dropped: Flags
     shift: Floats
     """The distance from the point to its place on the chains."""
@@ -35,7 +36,7 @@ def reduced(
 ) -> Reduced:
     """Together the two steps move the chain by at most half of the allowance."""
     spare = np.inf if allowance is None else allowance / 2
-    chains, kept, vertex = _merged(given, merge_distance and min(merge_distance, spare), precision)
+    chains, kept, vertex = _merged(given, None if merge_distance is None else min(merge_distance, spare), precision)
     nothing = np.zeros(given.size)
     shift = nothing if chains is given else norm(given.points - chains.points[:, vertex])
     if simplify is None or stays is None:
@@ -51,8 +52,11 @@ def reduced(
 def _merged(given: Chains, within: float | None, precision: float) -> tuple[Chains, Ints, Ints]:
     """The chains without repeated points, the input points that stay, and the vertex that each input becomes."""
     steps = given.edge_length
-    distance = merging.rounding_noise(given.points, given.starts, steps, precision if within is None else 0.0)
-    distance = np.maximum(distance, within or 0.0)
+    # (chains,) the merge distance. One that is given replaces the allowance for the points' own precision.
+    if within is None:
+        distance = merging.rounding_noise(given.points, given.starts, steps, precision)
+    else:
+        distance = np.maximum(merging.rounding_noise(given.points, given.starts, steps, 0.0), within)
     short = steps <= distance[given.chain]
     short[given.open_ends] = False
     if not short.any():

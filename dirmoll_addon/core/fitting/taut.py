@@ -37,10 +37,10 @@ class Taut:
         return belt
 
     def _pieces(self, spans: Floats) -> Floats:
-        """Two arcs of three pieces each fill the span between them when a piece is a third of it."""
+        """(2, n) the distance between the nodes of each arc. Two arcs fill a span when it is a third of the span."""
         shorter = spans.min(axis=0)
         if self.by_reach:
-            through = np.minimum(self.size / 2, self._fullest * shorter / 3) * np.ones_like(spans)
+            through = np.broadcast_to(np.minimum(self.size / 2, self._fullest * shorter / 3), spans.shape)
         else:
             # A sliver of straight between full arcs would show as a ripple, so the longer half takes it up.
             excess = ratio(spans, shorter, 1.0) - 1
@@ -52,6 +52,7 @@ class Taut:
 
     @cached_property
     def smallest(self) -> Floats:
+        """(n,) the shortest piece that the coordinates and the knots can resolve."""
         return RESOLVED * np.maximum(np.abs(self.chains.points).max(axis=0), self.chains.knots + self.chains.shorter)
 
     @cached_property
@@ -68,6 +69,7 @@ class Taut:
         straight does not cross the hairpin's other leg.
         """
         chains, cosine = self.chains, self.chains.slowest
+        # (n,) lengths: about half the gap between the legs of the narrower neighbour, and how far a full arc swells.
         opening = np.minimum((cosine * chains.span)[chains.previous], cosine[chains.next] * chains.span)
         bulge = chains.shorter * ratio(1 - cosine, chains.turn / 2)
         clear = np.clip(ratio(opening, bulge, 1.0), LEAST_BESIDE_A_HAIRPIN, 1.0)
@@ -81,9 +83,9 @@ class Taut:
     def _fillet_piece(self) -> Floats:
         """At γ = 0 the size is that of the stretch of each edge which the arc replaces."""
         chains, following = self.chains, self.chains.next
-        # From the vertex to the arc's last node, in pieces.
+        # (n,) the distance from the vertex to the arc's last node, in pieces.
         leg = np.cos(chains.turn / 6) / np.maximum(chains.slowest, CUSP)
-        fullest = chains.shorter / (2 * leg + 1) * self.has_corner
+        fullest = np.where(self.has_corner, chains.shorter / (2 * leg + 1), 0.0)
         if self.by_reach:
             piece = np.minimum(self.size / 2, fullest)
         else:

@@ -31,6 +31,7 @@ class ArcLength:
             if not len(cells.segment):
                 break
             speeds = _speeds(corners, cells)
+            # (cells,) the error of the length, estimated from the last two terms of the speed's Legendre series.
             error = np.abs(_TO_LEGENDRE[-2:] @ speeds).sum(axis=0) * cells.radius
             fine = (error <= 1e-8 * chains.edge_length[cells.segment]) | (halvings == MOST_HALVINGS)
             pieces.append((cells.segment[fine], cells.middle[fine], cells.radius[fine], speeds[:, fine]))
@@ -40,8 +41,11 @@ class ArcLength:
         order = np.argsort(self._key(segment, middle), kind="stable")
         self._segment, self._middle, self._radius = segment[order], middle[order], radius[order]
         speeds = speeds[:, order] * self._radius
+        # (TERMS, pieces) the coefficients of d(distance)/dx, and (pieces,) the length. Taking the first speed out of
+        # the quadrature keeps the length of a straight exact.
         self._rate, self._length = _TO_POWERS @ speeds, 2 * speeds[0] + _WEIGHTS @ (speeds - speeds[0])
         self._first = np.searchsorted(self._segment, np.arange(chains.size + 1))
+        # (pieces,) the distance from the segment's start to each piece, and from the piece's start to its middle.
         self._before = running_total(self._length, self._first)
         self._to_middle = -(np.where(_POWERS % 2, -1.0, 1.0) * self._rate / _POWERS).sum(axis=0)
         self.segment_lengths = np.add.reduceat(self._length, self._first[:-1])
@@ -55,7 +59,7 @@ class ArcLength:
         piece = self._piece(self._offset_keys, self._key(segment, offset), segment)
         x = ratio(offset - self._middle[piece], self._radius[piece])
         partial = self._to_middle[piece] + x * _horner(self._rate / _POWERS, piece, x)
-        return self.at_vertices[segment] + (self._before[piece] + partial) * (offset > 0)
+        return self.at_vertices[segment] + np.where(offset > 0, self._before[piece] + partial, 0.0)
 
     def offset(self, segment: Ints, distance: Floats) -> Floats:
         """The place at a distance from the first vertex of each segment, by Newton's method."""
@@ -70,11 +74,12 @@ class ArcLength:
             rows = rows[off]
             if not len(rows):
                 break
+            # A step goes at most half the way to an end of the piece, since the speed may be near 0.
             now = x[rows]
             x[rows] = np.clip(
                 now - ratio(error[off], _horner(self._rate, piece[rows], now)), (now - 1) / 2, (now + 1) / 2
             )
-        return np.maximum(self._middle[piece] + x * self._radius[piece], 0.0) * (distance > 0)
+        return np.where(distance > 0, np.maximum(self._middle[piece] + x * self._radius[piece], 0.0), 0.0)
 
     def _key(self, segment: Ints, offset: Floats) -> Floats:
         return segment + ratio(offset, self._chains.span[segment]) / 2

@@ -11,18 +11,22 @@ from .corners import Corners
 class Cells(NamedTuple):
     segment: Ints
     owner: Ints
+    """The vertex in whose stretch each cell lies."""
     middle: Floats
+    """An offset along the segment."""
     radius: Floats
+    """Half the cell's width, in the parameter."""
 
     @classmethod
     def covering(cls, corners: Corners, segments: Ints, per_reach: int, *, straights: bool = False) -> "Cells":
-        """In order along the chains, with each cell inside the stretch of one vertex, its owner."""
+        """In order along the chains, with at most `per_reach` on either side of each segment's border."""
         span, border = corners.chains.span[segments], corners.border[segments]
+        # (segments, 2) before and after the border: how far corners bend the segment, and what is to be covered.
         scale = np.stack([corners.ahead[segments], corners.behind[segments]], axis=1)
         room = np.stack([border, span - border], axis=1)
         overlapping = corners.gap[segments, None] < 0
         extent = np.where(overlapping | straights, room, scale)
-        counts = np.minimum(np.ceil(per_reach * ratio(extent, scale, 1.0)), per_reach) * (extent > 0)
+        counts = np.where(extent > 0, np.minimum(np.ceil(per_reach * ratio(extent, scale, 1.0)), per_reach), 0)
         half, rank = unroll(counts.astype(np.intp).ravel())
         radius = ratio(extent, 2 * counts).ravel()[half]
         start = np.stack([np.zeros_like(span), span - extent[:, 1]], axis=1).ravel()[half]

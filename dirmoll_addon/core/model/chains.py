@@ -19,8 +19,11 @@ Places = tuple[Ints, Floats]
 @dataclass(frozen=True, eq=False)
 class Chains:
     points: Floats
+    """(d, n) the vertices of all chains, one chain after another."""
     starts: Ints
+    """The first vertex of each chain, followed by n."""
     cyclic: Flags
+    """One for each chain."""
     uniform: bool = False
     """Whether the parameter runs at some other pace than the length."""
     spans: Floats | None = None
@@ -94,6 +97,7 @@ class Chains:
 
     @cached_property
     def knots(self) -> Floats:
+        """The parameter at each vertex. It starts at 0 in each chain."""
         return running_total(self.span, self.starts)
 
     @cached_property
@@ -115,6 +119,7 @@ class Chains:
 
     @cached_property
     def kink(self) -> Floats:
+        """(d, n) the jump in the velocity at each vertex."""
         return self.slope - self.slope_before
 
     @cached_property
@@ -134,13 +139,14 @@ class Chains:
 
     @cached_property
     def slowest_at(self) -> Floats:
-        """Where on that line it lies, in kinks from the middle."""
+        """Where on that line the least speed lies: how many kinks from the mean of the two velocities."""
         if not self.uniform:
             return np.zeros(self.size)
         return -ratio(dot(self.slope + self.slope_before, self.kink), 2 * self.kink_size**2)
 
     @cached_property
     def turn(self) -> Floats:
+        """The angle between the two segments at each vertex, in radians: 0 on a line."""
         if self.uniform:
             return angle_between(unit(self.slope_before), unit(self.slope))
         return 2 * np.arctan2(self.kink_size / 2, self.slowest)
@@ -148,8 +154,8 @@ class Chains:
     @property
     def circle_radius(self) -> Floats:
         """Of the circle through each vertex and its two neighbours. Infinite on a line and at an open end."""
-        across = norm(self.points[:, self.next] - self.points[:, self.previous])
-        return ratio(across, 2 * np.sin(self.turn), np.inf)
+        chord = norm(self.points[:, self.next] - self.points[:, self.previous])
+        return ratio(chord, 2 * np.sin(self.turn), np.inf)
 
     def largest(self, values: Values) -> Values:
         """The largest of each chain's per-vertex values."""
@@ -178,13 +184,13 @@ class Chains:
         return self.key(self.chain, self.knots)
 
     def key(self, chain: Ints | int, t: Floats) -> Floats:
-        """One increasing coordinate over all chains, in which each has the same room whatever its size."""
+        """A number to search all chains by at once: chain c runs from 2c to 2c + 1, however short it is."""
         return t if len(self) == 1 else 2 * chain + np.clip(t * ratio(1.0, self.period)[chain], -0.5, 1.5)
 
     def carried(self, values: Floats, fade: float, *, backward: bool = False) -> Floats:
         """At each vertex, the largest of the values behind it after each has lost `fade` per unit of the way."""
         hop = self.next if backward else self.previous
-        loss = fade * (self.span if backward else self.span[hop] * (hop != np.arange(self.size)))
+        loss = fade * np.where(hop == np.arange(self.size), 0.0, self.span if backward else self.span[hop])
         # Each round looks twice as far, and a round that changes nothing proves that no later one would.
         while (raised := values[hop] - loss > values).any():
             values = np.where(raised, values[hop] - loss, values)

@@ -56,6 +56,7 @@ class Channel:
     stations: Stations
     values: Floats
     rise: Floats
+    """The change from each station to the next."""
 
     @classmethod
     def of(cls, stations: Stations, values: Floats, *, angle: bool = False) -> "Channel":
@@ -67,7 +68,7 @@ class Channel:
         rise = values[chains.next] - values
         if angle:
             seam = chains.starts[1:] - 1
-            # The factor settles a tie, at half a turn, in favour of going on.
+            # A rise of exactly half a turn could go either way. The factor wraps it, so that the twist goes on.
             rise[seam] -= 2 * np.pi * np.rint(rise[seam] * (1 + 1e-6) / (2 * np.pi))
         return cls(stations, values, rise)
 
@@ -77,6 +78,7 @@ class Channel:
         after = ratio(self.rise, chains.span)
         after[chains.open_ends] = after[chains.previous[chains.open_ends]]
         before = after[chains.previous]
+        # (stations,) the harmonic mean of the slopes on both sides, and 0 at a peak, so that no cubic overshoots.
         slope = np.sign(after) * ratio(2 * np.maximum(before * after, 0.0), np.abs(before + after))
         start, end = slope * chains.span, slope[chains.next] * chains.span
         square, cube = 3 * self.rise - 2 * start - end, start + end - 2 * self.rise

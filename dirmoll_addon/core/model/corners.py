@@ -22,12 +22,13 @@ WIDEST_LAPS = 16
 class Corners:
     chains: Chains
     reach: Floats
+    """(n,) each corner's half-width, in the parameter."""
     gamma: Floats
     kernel: Kernel
     guided: Flags | None = None
     """The vertices that are nodes of an arc or a rod. They have the plateau in place of the kernel."""
     room: Floats | None = None
-    """What `chains.shorter` was before a segment was cut in two, which must not change a corner's mollifier."""
+    """(n,) `chains.shorter` from before a ring was cut at its start. It picks the mollifiers, so they stay."""
 
     @cached_property
     def is_guided(self) -> Flags:
@@ -50,7 +51,7 @@ class Corners:
     @cached_property
     def width(self) -> Floats:
         """The reach of the active vertices, and zero at the others."""
-        return self.reach * self.active
+        return np.where(self.active, self.reach, 0.0)
 
     @cached_property
     def wide(self) -> Flags:
@@ -106,10 +107,11 @@ class Corners:
 
     @cached_property
     def mix(self) -> Floats:
-        """The share of each of the kernel's mollifiers at each vertex."""
+        """(mollifiers, n) the share of each of the kernel's mollifiers at each vertex."""
         if len(self.kernel.mollifiers) == 1:
             return np.ones((1, self.chains.size))
-        # Wide smoothing needs the kinks of noise to cancel, so there all corners fade to the first mollifier.
+        # (n,) how much of the mix for its turn a corner keeps: all up to a reach of its shorter segment, and none from
+        # twice that. The kinks of noise cancel only if all have one mollifier.
         own = np.clip(2 - ratio(self.reach, self.chains.shorter if self.room is None else self.room), 0.0, 1.0)
         mix = self.kernel.mix(self.chains.turn) * own
         mix[0] += 1 - own
@@ -117,10 +119,10 @@ class Corners:
 
     @cached_property
     def profiles(self) -> tuple[tuple[Basis, ...], Floats]:
-        """The bases in use, and the weight of each at each vertex."""
+        """The bases in use, and (bases, n) the weight of each at each vertex."""
         shares = dict(zip(self.kernel.mollifiers, self.mix, strict=True))
         if self.guided is not None:
-            shares = {mollifier: share * ~self.guided for mollifier, share in shares.items()}
+            shares = {mollifier: np.where(self.guided, 0.0, share) for mollifier, share in shares.items()}
             shares[PLATEAU] = self.guided.astype(float)
         weights = {
             Basis(mollifier, gamma): share * part

@@ -44,7 +44,7 @@ class Mollifier:
 
     @cached_property
     def lag(self) -> float:
-        """The least c for which the integral of φ from x to 1 is at most c · (1 − x). It is ½ if φ only falls."""
+        """The integral of φ from x to 1 is at most this times 1 − x. It is just above ½ if φ has no dip."""
         tail = self._tails[0] / (2 * self._tails[0, 0])
         return float((tail[:-2] / (1 - _GRID[1:-1])).max())
 

@@ -26,23 +26,29 @@ def merge(points: Floats, starts: Ints, cyclic: Flags, steps: Floats, within: Fl
     _split_drifting_runs(points, keep, within)
 
     index = np.arange(len(chain))
-    anchor = np.maximum.accumulate(index * keep)
+    anchor = _last_kept(keep)
     away = norm(points[:, anchor] - points[:, first[chain]]) > within
+    # The points at the end of a ring that have come back to its first one.
     closing = cyclic[chain] & (index > np.maximum.reduceat(np.where(away, index, first[chain]), first)[chain])
     keep &= ~closing
 
     kept = np.flatnonzero(keep)
     vertex = np.cumsum(keep) - 1
     vertex[closing] = vertex[first[chain[closing]]]
+    # An open chain keeps its very last point, in place of the one that this was merged into.
     ends = last[~cyclic & (vertex[last] != vertex[first])]
     kept[vertex[ends]] = ends
     return kept, vertex, starts_of(np.add.reduceat(keep.astype(np.intp), first))
 
 
+def _last_kept(keep: Flags) -> Ints:
+    return np.maximum.accumulate(np.where(keep, np.arange(len(keep)), 0))
+
+
 def _split_drifting_runs(points: Floats, keep: Flags, within: Floats) -> None:
     """Many short steps can add up to a long one: keep each point that strays from the last one kept."""
     waiting = np.flatnonzero(~keep)
-    anchor = np.maximum.accumulate(np.arange(len(keep)) * keep)[waiting]
+    anchor = _last_kept(keep)[waiting]
     strays = norm(points[:, waiting] - points[:, anchor]) > within[waiting]
     runs, first = np.unique(anchor[strays], return_index=True)
     end = waiting[np.searchsorted(anchor, runs, side="right") - 1] + 1

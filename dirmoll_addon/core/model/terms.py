@@ -58,13 +58,19 @@ class Terms:
         # (bases,) if all terms have one profile, which then takes one table. Otherwise (bases, terms).
         self._weights = weights[:, 0] if (weights == weights[:, :1]).all() else weights
 
-    def derivatives(self, segment: Ints, offset: Floats, orders: range) -> Floats:
-        """The shape is (orders, d, places). Order 0 is measured from the segment's first vertex."""
-        if self._boxes is None:
+    def derivatives(self, segment: Ints, offset: Floats, orders: range, *, rough: bool = False) -> Floats:
+        """The shape is (orders, d, places). Order 0 is measured from the segment's first vertex.
+
+        If `rough`, coarse boxes will do.
+        """
+        boxes = self.any_boxes if rough else self._boxes
+        if boxes is None:
             return self._summed(segment, offset, orders)
-        boxed = self.in_boxes[segment]
+        boxed = boxes.covered[segment]
+        if boxed.all():
+            return boxes.derivatives(segment, offset, orders)
         found = np.empty((len(orders), len(self._kink), len(segment)))
-        found[..., boxed] = self._boxes.derivatives(segment[boxed], offset[boxed], orders)
+        found[..., boxed] = boxes.derivatives(segment[boxed], offset[boxed], orders)
         found[..., ~boxed] = self._summed(segment[~boxed], offset[~boxed], orders)
         return found
 
@@ -112,7 +118,7 @@ class Terms:
 
     @cached_property
     def any_boxes(self) -> Boxes | None:
-        """The fine ones, or else coarse ones, which serve for rough bounds alone."""
+        """The fine ones, or else coarse ones, which serve for rough work alone."""
         return self._boxes or self._boxed(COARSE)
 
     @cached_property

@@ -29,6 +29,7 @@ def _along(first: Ints, sizes: Floats, run: Ints, distance: Floats) -> Places:
         return run, distance
     starts = np.append(first, len(sizes))
     before, scale = running_total(sizes, starts), ratio(0.5, np.add.reduceat(sizes, first))
+    # One search serves all runs: run r has the keys from r to r + ½.
     in_run = unroll(np.diff(starts))[0]
     found = np.searchsorted(in_run + before * scale[in_run], run + distance * scale[run], side="right") - 1
     segment = np.where(distance > 0, found, first[run])
@@ -56,7 +57,7 @@ class Extents(NamedTuple):
 def fixed(extents: Extents, before: int, after: int) -> Places:
     """A fixed number of samples before and after each corner's vertex, as rows of `extents` and offsets."""
     span, ahead, behind = extents.apart()
-    leading, trailing = 1 + after * (ahead > 0), before * (behind > 0)
+    leading, trailing = 1 + np.where(ahead > 0, after, 0), np.where(behind > 0, before, 0)
     index, rank = unroll(leading + trailing)
     # Each side stops half a step short of the border, so that no two samples coincide.
     from_start = rank * (ahead / (after + 0.5))[index]
@@ -71,6 +72,7 @@ def fixed_on_guide(guide: Guide, before: int, after: int) -> Places:
     starts = np.append(first, chains.size)
     run, start = unroll(np.diff(starts))[0], running_total(chains.span, starts)
     span = np.add.reduceat(chains.span, first)
+    # (nodes,) the segments that start in the corner of their run's first vertex, and those that end in the next one.
     early = guide.owner == guide.owner[first][run]
     late = guide.owner[chains.next] != guide.owner[first][run]
     late[starts[1:] - 1] = True

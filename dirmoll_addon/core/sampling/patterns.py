@@ -42,8 +42,9 @@ def even_pattern(count: int) -> Pattern:
 def adaptive_patterns(corners: Corners, chosen: Flags) -> tuple[list[Pattern], Ints]:
     """The patterns that the chosen corners need, after VERTEX_ONLY, and which one each vertex has."""
     chains = corners.chains
+    # tan(turn / 2), kept finite and above 0 for the logarithm.
     steepness = np.clip(ratio(chains.kink_size[chosen] / 2, chains.slowest[chosen], np.inf), 1e-30, 1e30)
-    # The odd shift keeps round angles such as 90° off the borders, where rounding would pick the class.
+    # The shift, in classes, keeps round angles such as 90° off the borders, where rounding would pick the class.
     turn_class = np.clip(np.rint(np.log(steepness) / np.log(CLASS_RATIO) + 0.0123), *CLASS_RANGE) - CLASS_RANGE[0]
     turn_classes = CLASS_RANGE[1] - CLASS_RANGE[0] + 1
     key = (np.rint(corners.gamma[chosen] * GAMMA_CLASSES) * turn_classes + turn_class).astype(np.intp)
@@ -59,9 +60,11 @@ def _class_patterns(kernel: Kernel, gamma_class: int) -> list[Pattern]:
     """Sample a typical corner of every class of turn, by the same rule as any other segment."""
     turn = 2 * np.arctan(CLASS_RATIO ** np.arange(CLASS_RANGE[0], CLASS_RANGE[1] + 1))
     zero, count = np.zeros_like(turn), len(turn)
-    points = 2 * np.array([[zero - 1, zero, np.cos(turn)], [zero, zero, np.sin(turn)]]).swapaxes(1, 2).reshape(2, -1)
+    # A flat chain of three vertices for each class, with legs of 2 for a reach of 1.
+    x, y = np.column_stack([zero - 1, zero, np.cos(turn)]), np.column_stack([zero, zero, np.sin(turn)])
+    points = 2 * np.stack([x.ravel(), y.ravel()])
     chains = Chains(points, 3 * np.arange(count + 1), np.zeros(count, dtype=bool))
     typical = Corners(chains, np.ones(3 * count), np.full(3 * count, gamma_class / GAMMA_CLASSES), kernel)
-    segment, x, _, _ = placement.adaptively(typical, 3 * np.arange(count) + 1, by_turn, fewest=3, fineness=8)
-    halves = np.split(x, np.flatnonzero(np.diff(segment)) + 1)
+    segment, offset, _, _ = placement.adaptively(typical, 3 * np.arange(count) + 1, by_turn, fewest=3, fineness=8)
+    halves = np.split(offset, np.flatnonzero(np.diff(segment)) + 1)
     return [Pattern(np.concatenate([-half[:0:-1], half]), len(half) - 1) for half in halves]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, ratio, starts_of, unroll
+from ..arrays import Floats, Ints, ratio, starts_of, unroll
 from ..model.cells import Cells
 from ..model.chains import Places
 from ..model.corners import Corners
@@ -38,9 +38,10 @@ class Trace(NamedTuple):
 def between_nodes(corners: Corners, segments: Ints) -> Places:
     """The adaptive places on the arcs of a guide. A node spreads its turn evenly, so they need no search."""
     chains, (span, ahead, behind) = corners.chains, Extents.of(corners, segments).apart()
+    # (n,) steps per unit of the parameter about each node.
     rate = ratio(chains.turn / TURN_A_STEP, corners.width)
     leading = np.maximum(np.ceil(ahead * rate[segments] - 1e-3), 1)
-    trailing = np.maximum(np.ceil(behind * rate[chains.next[segments]] - 1e-3), behind > 0)
+    trailing = np.where(behind > 0, np.maximum(np.ceil(behind * rate[chains.next[segments]] - 1e-3), 1), 0)
     # Where a straight lies between the two, the first one ends on a sample too.
     straight = (span - ahead - behind > 1e-9 * span) & (ahead > 0)
     counts = leading + straight + trailing
@@ -58,21 +59,16 @@ def adaptively(corners: Corners, segments: Ints, demand: Demand, *, fewest: int 
     is split. `fineness` multiplies the probes, for steps that are more even.
     """
     landmarks = _merged(corners, _landmarks(corners, segments), _guards(corners, segments))
-    places = landmarks
-    if not is_short(corners, segments).all():
-        # A mix of mollifiers has more humps than one alone.
-        cells = Cells.covering(corners, segments, PROBES_A_REACH * fineness * len(corners.kernel.mollifiers))
-        probes = _merged(corners, landmarks, (cells.segment, cells.middle - cells.radius))
-        probes, (wanted, gain) = Rule(roughly, demand, PROBE_DEMAND, PROBE_DEMAND / 2).refined(corners, probes)
-        places = _shared_out(landmarks, Steps.between(corners, probes), wanted, gain, fewest)
+    # A mix of mollifiers has more humps than one alone.
+    per_reach = PROBES_A_REACH * fineness * len(corners.kernel.mollifiers)
+    # A segment that is far shorter than the reach needs no probes but its ends.
+    reach = np.maximum(corners.ahead[segments], corners.behind[segments])
+    cells = Cells.covering(corners, segments[per_reach * corners.chains.span[segments] > 2 * reach], per_reach)
+    probes = _merged(corners, landmarks, (cells.segment, cells.middle - cells.radius))
+    probes, (wanted, gain) = Rule(roughly, demand, PROBE_DEMAND, PROBE_DEMAND / 2).refined(corners, probes)
+    places = _shared_out(landmarks, Steps.between(corners, probes), wanted, gain, fewest)
     places, (_, position, curvature) = Rule(closely, demand, OVERSHOOT, 1.0).refined(corners, places)
     return Trace(*places, position, curvature)
-
-
-def is_short(corners: Corners, segments: Ints) -> Flags:
-    """The segments so far shorter than the reach that the curve turns evenly along them. They need no probes."""
-    reach = np.maximum(corners.ahead[segments], corners.behind[segments])
-    return PROBES_A_REACH * corners.chains.span[segments] <= reach
 
 
 def _landmarks(corners: Corners, segments: Ints) -> Places:

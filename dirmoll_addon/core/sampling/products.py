@@ -16,6 +16,8 @@ from ..model.kernels import Basis, basis_profiles
 from .patterns import Pattern
 
 CORNERS_AT_ONCE, SAMPLES_AT_ONCE = 8_192, 24_576
+LEAST_SQUARED_SPEED = 1e-200
+"""Keeps 0 / 0 out of the curvature at the tip of a reversal, which is set to infinity afterwards."""
 
 
 class Output(NamedTuple):
@@ -53,7 +55,8 @@ def write_corners(
     """Write the halves of corners that lie on the `used` segments, whose samples start at `rows`."""
     chains, index = corners.chains, np.arange(corners.chains.size)
     whole = used & ((which == 0) | (used[chains.previous] & (chains.previous < index)))
-    # Even groups are whole corners, in one run of samples each. Odd ones are split by a seam or used on one side.
+    # (n,) the pattern, and whether the corner is not one run of samples: split by a seam, or used on one side only.
+    # As 16-bit numbers they are sorted in linear time.
     group = (2 * which + ~whole).astype(np.int16)
     order = np.argsort(group, kind="stable")
     order = order[(used | used[chains.previous])[order]]
@@ -104,7 +107,7 @@ def _write_halves(
 
 
 def _left_sides(corners: Corners, vertex: Ints) -> tuple[_Factors, Floats]:
-    """With the square of the velocity's part across the kink."""
+    """Also (corners, 1) the square of the velocity's part across the kink."""
     chains = corners.chains
     reach, weights = corners.width[vertex], corners.profiles[1].take(vertex, axis=1)
     vectors = np.empty((3 + len(weights), len(chains.points), len(vertex)))
@@ -119,8 +122,7 @@ def _left_sides(corners: Corners, vertex: Ints) -> tuple[_Factors, Floats]:
         np.concatenate([weights, chains.slowest_at[None, vertex]]) * kink,
         weights * ratio(kink * slowest, reach),
     )
-    # The floor keeps 0 / 0 out of a reversal, whose tip is set apart.
-    return left, np.maximum(slowest * slowest, 1e-200)[:, None]
+    return left, np.maximum(slowest * slowest, LEAST_SQUARED_SPEED)[:, None]
 
 
 @lru_cache(maxsize=256)
@@ -135,13 +137,15 @@ _Operands = tuple[_Factors, Floats, slice, _Factors]
 
 
 def _product(left: _Factors, across: Floats, part: slice, right: _Factors, out: Output | None = None) -> Output:
-    speed_squared = left.velocity[:, part].T @ right.velocity
-    speed_squared *= speed_squared
-    speed_squared += across[part]
-    speed_squared *= np.sqrt(speed_squared)
+    # In place: the velocity's part along the kink, then the speed squared, then the speed cubed.
+    speed = left.velocity[:, part].T @ right.velocity
+    speed *= speed
+    speed += across[part]
+    speed *= np.sqrt(speed)
     wedge = left.wedge[:, part].T @ right.wedge
+    points, t, curvature = (None, None, wedge) if out is None else out
     return Output(
-        np.matmul(left.points[:, part].T, right.points, out=out and out.points),
-        np.matmul(left.t[:, part].T, right.t, out=out and out.t),
-        np.divide(np.abs(wedge, out=wedge), speed_squared, out=out.curvature if out else wedge),
+        np.matmul(left.points[:, part].T, right.points, out=points),
+        np.matmul(left.t[:, part].T, right.t, out=t),
+        np.divide(np.abs(wedge, out=wedge), speed, out=curvature),
     )

@@ -32,6 +32,7 @@ class Samples:
     curvature: Floats
     """(m,) exact, and infinite at a sharp corner or a reversal."""
     _rows: Ints
+    """The first row on each segment of the guide, followed by m."""
     _guide: Guide
     _input_places: Places
 
@@ -100,6 +101,7 @@ class Samples:
         squared = np.square(steps, out=steps) @ np.ones(steps.shape[1])
         rows = np.flatnonzero(squared < spacing.max() ** 2)
         segment = np.searchsorted(self._rows, rows, side="right") - 1
+        # The length of each short step, in spacings.
         shares = ratio(np.sqrt(squared[rows]), spacing[segment], 1.0)
         crowded = (shares < 1) & (chains.span[segment] > 0)
         rows, segment, shares = rows[crowded], segment[crowded], shares[crowded]
@@ -124,7 +126,7 @@ class Samples:
 
 
 Parts = tuple[Floats, Floats, Floats, Ints]
-"""All of `Samples` that the corners decide."""
+"""All of `Samples` that the corners decide: the points, t, the curvature, and the first row on each segment."""
 
 
 def adaptive(corners: Corners) -> Parts:
@@ -147,6 +149,7 @@ def within(corners: Corners, tolerance: float) -> Parts:
 def counted(guide: Guide, per_corner: int) -> Parts:
     corners, fast = guide.own, guide.own.apart
     checks.sample_count(np.count_nonzero(corners.active | ~fast) * float(per_corner))
+    # Without a corner, the count has not been held to the limit, and its pattern is not needed.
     pattern = patterns.even_pattern(per_corner if corners.active.any() else 1)
     if not guide.is_chain:
         return at_places(guide.corners, counting.fixed_on_guide(guide, pattern.before, pattern.after))
@@ -163,12 +166,10 @@ def at_places(corners: Corners, places: Places, traces: Sequence[Trace] = ()) ->
 
 def _traces(corners: Corners, chosen: Flags, demand: Demand) -> list[Trace]:
     segments, traces, count = np.flatnonzero(chosen), [], 0
-    short = placement.is_short(corners, segments)
-    for kind in (segments[short], segments[~short]):
-        for start in range(0, len(kind), SEGMENTS_AT_ONCE):
-            traces.append(placement.adaptively(corners, kind[start : start + SEGMENTS_AT_ONCE], demand))
-            count += len(traces[-1].segment)
-            checks.sample_count(count)
+    for start in range(0, len(segments), SEGMENTS_AT_ONCE):
+        traces.append(placement.adaptively(corners, segments[start : start + SEGMENTS_AT_ONCE], demand))
+        count += len(traces[-1].segment)
+        checks.sample_count(count)
     return traces
 
 

@@ -66,7 +66,7 @@ Measure = Callable[[Corners, Steps], tuple[Floats, ...]]
 def roughly(corners: Corners, steps: Steps) -> tuple[Floats, Floats, Floats]:
     """A measure from the velocity alone, which misses a turn that is taken back. It keeps the gain in speed."""
     ends = _Ends.of(corners, steps)
-    (velocity,) = corners.terms.derivatives(*ends.places, range(1, 2))
+    (velocity,) = corners.terms.derivatives(*ends.places, range(1, 2), rough=True)
     speed = norm(velocity)
     (heading, last_heading), (speed, last_speed) = ends.apart(velocity * ratio(1.0, speed)), ends.apart(speed)
     turn = 2 * np.arcsin(np.minimum(norm(last_heading - heading) / 2, 1.0))
