@@ -1,8 +1,6 @@
 """The library alone."""
 
-from collections.abc import Callable
 from functools import partial
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -40,32 +38,38 @@ def against_a_spline() -> Rows:
         yield Row("the same", "filling the output arrays once", [ours, floor])
 
 
-def denoising(segments: int) -> Callable[[], tuple[float, Samples]]:
-    """The whole job on a noisy line of 10,000 vertices, with a reach of so many mean segments."""
-    points = noisy_line(10_000)
-    reach = segments * np.linalg.norm(np.diff(points, axis=0), axis=1).mean()
-    return partial(whole_job, points, reach=reach, clamp=False, gamma=0.5)
+def denoise(points: Floats, segments: int) -> dict[str, Any]:
+    """The preset's settings, with a reach of so many mean segments."""
+    return {"reach": segments * np.linalg.norm(np.diff(points, axis=0), axis=1).mean(), "clamp": False, "gamma": 0.5}
+
+
+def deviation(points: Floats, **settings: Any) -> float:
+    return mollify(points, **settings).deviation
 
 
 def every_mode() -> Rows:
-    points = wander(10_000)
-    for name, chain, job, target in (
-        ("Default", points, partial(whole_job, points), 0.2),
-        ("Round", points, partial(whole_job, points, kernel="round"), 0.5),
-        ("Flowing, ε = 0.95", points, partial(whole_job, points, epsilon=0.95), 2),
-        ("Denoise, a reach of 10 segments", noisy_line(10_000), denoising(10), 8),
-        ("Taut, ε = 0.9", points, partial(whole_job, points, fit="taut", epsilon=0.9), 3),
-    ):
-        times = timed(job, partial(cubic_spline, chain, len(job()[1].t)))
+    walk, line = wander(10_000), noisy_line(10_000)
+    modes: dict[str, tuple[Floats, dict[str, Any], float]] = {
+        "Default": (walk, {}, 0.2),
+        "Round": (walk, {"kernel": "round"}, 0.5),
+        "Flowing, ε = 0.95": (walk, {"epsilon": 0.95}, 2),
+        "Denoise, a reach of 10 segments": (line, denoise(line, 10), 8),
+        "Taut, ε = 0.9": (walk, {"fit": "taut", "epsilon": 0.9}, 3),
+    }
+    for name, (points, settings, target) in modes.items():
+        job = partial(whole_job, points, **settings)
+        times = timed(job, partial(cubic_spline, points, len(job()[1].t)))
         yield Row(f"{name}: 10,000 vertices, with curvature and bound", "`CubicSpline`", times, at_most=target)
 
 
 def ten_times_the_reach() -> Rows:
-    reaches = (10, 100, 1000)
-    times = dict(zip(reaches, timed(*map(denoising, reaches)), strict=True))
-    for narrow, wide in pairwise(reaches):
-        work = f"Denoise on 10,000 vertices, a reach of {wide:,} segments"
-        yield Row(work, f"{narrow:,} segments", [times[wide], times[narrow]], at_most=3)
+    line, reaches = noisy_line(10_000), (10, 100, 1000)
+    narrow, wide, widest = timed(*(partial(whole_job, line, **denoise(line, reach)) for reach in reaches))
+    yield Row("Denoise on 10,000 vertices, a reach of 100 segments", "10 segments", [wide, narrow], at_most=3)
+    yield Row("a reach of 1,000 segments", "100 segments", [widest, wide], at_most=3)
+    narrow, wide, widest = timed(*(partial(deviation, line, **denoise(line, reach)) for reach in reaches), rounds=3)
+    yield Row("`deviation` at a reach of 100 segments", "10 segments", [wide, narrow])
+    yield Row("`deviation` at a reach of 1,000 segments", "100 segments", [widest, wide])
 
 
 def scaling() -> Rows:

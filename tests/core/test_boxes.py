@@ -3,9 +3,10 @@
 import numpy as np
 import oracle
 import pytest
-from geometry import dense, noisy_line, polygon, walk
+from geometry import dense, distance_to_chain, noisy_line, polygon, walk
 
 from dirmoll_addon import mollify, mollify_many
+from dirmoll_addon.core.bounds.deviation import DEVIATION
 from dirmoll_addon.core.model.boxes import COARSE, FINE, Boxes
 from dirmoll_addon.core.model.images import Images
 from dirmoll_addon.core.model.kernels import BUMP, Basis
@@ -59,6 +60,9 @@ def test_the_bounds_hold_against_the_direct_sum_and_are_tight(points, cyclic, re
     curvature = direct.curvature(t)
     assert (curvature <= curve.corner_bounds[curve.stretch(t)]).all()
     assert curvature.max() <= curve.bound <= 1.02 * curvature.max()
+    distance = distance_to_chain(direct(t), points, cyclic)
+    assert (distance <= DEVIATION.screen.on_segments(curve._corners)[curve._chains.locate(0, t)]).all()
+    assert distance.max() <= curve.deviation <= direct.deviation * (1 + 1e-9)
 
 
 def test_straights_stay_exact_and_an_edit_stays_local():

@@ -6,11 +6,14 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Ints, dot, norm, ratio
 from ..model.cells import Cells
+from ..model.chains import Chains
 from ..model.corners import Corners
 from ..model.guide import Guide
 from ..model.kernels import bump_swing
 from ..model.terms import passes
-from .enclosure import Quantity
+from .enclosure import Quantity, Screen
+
+SCREENED_NEIGHBOURS = 3
 
 
 def _closed_form(corners: Corners) -> tuple[Floats, Flags]:
@@ -23,14 +26,51 @@ def _closed_form(corners: Corners) -> tuple[Floats, Flags]:
 def _on_cells(corners: Corners, cells: Cells, guide: Guide | None = None) -> tuple[Floats, Floats]:
     """The distance to a segment is convex, so along a tangent it is largest at an end."""
     own, home = (corners, cells.segment) if guide is None else (guide.own, guide.owner[cells.segment])
-    chains = own.chains
     (position, velocity), bend, _, _ = corners.terms.expand(cells.segment, cells.middle, cells.radius, range(2))
     start, step = corners.chains.points.take(cells.segment, axis=1), velocity * cells.radius
-    taken, ceiling = np.empty((2, len(cells.segment)))
-    count = _segments_in_reach(own, home)
+    taken, ceiling = _distances(own.chains, home, _segments_in_reach(own, home), start, position, step)
+    # (cells,) a distance that counts as reached. On the chain the true one is 0, and no bound gets within 1% of that.
+    negligible = 1e-7 * corners.chains.edge_length[cells.segment]
+    return np.maximum(taken, negligible), ceiling + bend * cells.radius**2 / 2
+
+
+def _on_segments(corners: Corners) -> Floats:
+    """(n,) under wide smoothing, a rough bound on each segment from its boxes and a few segments of the chain."""
+    chains, rough = corners.chains, np.full(corners.chains.size, np.inf)
+    boxes = corners.terms.any_boxes if corners.wide.any() else None
+    if boxes is None:
+        return rough
+    segment = np.flatnonzero(boxes.covered)
+    radius = chains.span[segment] / 2
+    position, velocity = boxes.derivatives(segment, radius, range(2))
+    errors = boxes.errors(segment, radius, range(2))
+    _, bend = boxes.lengths(segment, np.zeros(len(segment)), chains.span[segment], order=2)
+    # The curve runs ahead of the chain or behind it by about this much of the parameter. Any guess gives a true bound.
+    lead = ratio(dot(position - chains.edge[:, segment] / 2, velocity), dot(velocity, velocity))
+    home, _ = chains.places(chains.chain[segment], chains.knots[segment] + radius + lead)
+    start = chains.points.take(segment, axis=1)
+    count = np.full(len(segment), SCREENED_NEIGHBOURS)
+    _, ceiling = _distances(chains, home, count, start, position, velocity * radius)
+    rough[segment] = ceiling + bend * radius**2 / 2 + errors[0] + radius * errors[1]
+    return rough
+
+
+def _at_vertices(corners: Corners, vertex: Ints) -> Floats:
+    nothing = np.zeros(len(vertex))
+    return _on_cells(corners, Cells(vertex, vertex, nothing, nothing))[0]
+
+
+def _distances(
+    chains: Chains, home: Ints, count: Ints, start: Floats, position: Floats, step: Floats
+) -> tuple[Floats, Floats]:
+    """From each point start + position to the chain, and a bound on that up to a `step` to either side.
+
+    The chain is the `home` segment and `count` more on either side.
+    """
+    taken, ceiling = np.empty((2, len(home)))
     for rows in passes(2 * count + 1):
-        near = _neighbours(own, home[rows], count[rows])
-        # (d, neighbours, cells) each nearby segment, and the cell's middle as seen from its start.
+        near = _neighbours(chains, home[rows], count[rows])
+        # (d, neighbours, points) each nearby segment, and the point as seen from its start.
         edge, squared = chains.edge.take(near, axis=1), chains.edge_length[near] ** 2
         middle = (start[:, None, rows] - chains.points.take(near, axis=1)) + position[:, None, rows]
         distances = [
@@ -38,9 +78,7 @@ def _on_cells(corners: Corners, cells: Cells, guide: Guide | None = None) -> tup
             for point in (middle, middle - step[:, None, rows], middle + step[:, None, rows])
         ]
         taken[rows], ceiling[rows] = distances[0].min(axis=0), np.maximum(*distances[1:]).min(axis=0)
-    # (cells,) a distance that counts as reached. On the chain the true one is 0, and no bound gets within 1% of that.
-    negligible = 1e-7 * corners.chains.edge_length[cells.segment]
-    return np.maximum(taken, negligible), ceiling + bend * cells.radius**2 / 2
+    return taken, ceiling
 
 
 def _segments_in_reach(corners: Corners, segment: Ints) -> Ints:
@@ -54,15 +92,14 @@ def _segments_in_reach(corners: Corners, segment: Ints) -> Ints:
     return np.maximum(np.maximum(segment - first, last - segment), 1)
 
 
-def _neighbours(corners: Corners, segment: Ints, count: Ints) -> Ints:
-    chains = corners.chains
+def _neighbours(chains: Chains, segment: Ints, count: Ints) -> Ints:
     chain = chains.chain[segment]
     first, size = chains.starts[chain], chains.starts[chain + 1] - chains.starts[chain]
     rank = segment - first + np.clip(np.arange(-count.max(), count.max() + 1)[:, None], -count, count)
     return first + np.where(chains.cyclic[chain], rank % size, np.clip(rank, 0, size - 1))
 
 
-DEVIATION = Quantity(_closed_form, _on_cells)
+DEVIATION = Quantity(_closed_form, _on_cells, screen=Screen(_on_segments, _at_vertices))
 """From the chain that is mollified."""
 
 

@@ -15,6 +15,8 @@ SLACK = 1.01
 MOST_HALVINGS = 40
 MOST_CELLS_A_SEGMENT = 512
 SEGMENTS_AT_ONCE = 32_768
+SUSPECT_SHARE = 0.7
+"""Of the largest rough bound on a chain: above this, a segment is searched for a value to clear the others by."""
 
 
 class Screen(NamedTuple):
@@ -29,7 +31,7 @@ class Screen(NamedTuple):
         """For each chain a large value that it takes, looked for where the rough bound is largest."""
         chains, found = corners.chains, np.zeros(corners.chains.size)
         finite = np.where(rough < np.inf, rough, 0.0)
-        suspects = finite > chains.largest(finite)[chains.chain] / 2
+        suspects = finite > SUSPECT_SHARE * chains.largest(finite)[chains.chain]
         vertices = np.flatnonzero(suspects | suspects[chains.previous])
         found[vertices] = self.at_vertices(corners, vertices)
         return chains.largest(found)
