@@ -84,6 +84,15 @@ def test_a_tolerance_holds(points, options, tolerance):
     assert distance_to_chain(curve(dense(curve, 500)), polyline, options["cyclic"]).max() <= tolerance
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_a_tolerance_holds_where_a_narrow_corner_lies_within_a_wide_one(seed):
+    random = np.random.default_rng(seed)
+    reach = np.where(np.arange(7) % 2, random.uniform(0.02, 0.3, 7), random.uniform(2, 6, 7))
+    curve = mollify(walk(7, seed), reach=reach, clamp=False)
+    for tolerance in (3e-2, 1e-2, 3e-3):
+        assert distance_to_chain(curve(dense(curve, 100)), curve.sample(tolerance=tolerance).points).max() <= tolerance
+
+
 def test_a_tolerance_holds_where_the_curve_runs_backwards():
     curve = mollify([(0, 0), (30, 0), (31, 0)], spacing="uniform", epsilon=0.9)
     assert distance_to_chain(curve(dense(curve)), curve.sample(tolerance=0.01).points).max() <= 0.01

@@ -1,5 +1,6 @@
 """Where adaptive samples go on any segment. Places come in order, with the vertices among them."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +11,14 @@ from ..model.chains import Places
 from ..model.corners import Corners
 from ..model.terms import curvature_of
 from .counting import Extents
-from .steps import OVERSHOOT, TURN_A_STEP, Demand, Rule, Steps, closely, roughly
+from .steps import TURN_A_STEP, Demand, Rule, Steps, closely, roughly
 
 GUARD = 0.94
 """A sample this far out in a corner makes the last step before a straight nearly parallel to it.
 Follow Path averages the directions on both sides of a point, so this keeps its heading true along the straight."""
 PROBES_A_REACH = 7
+NARROW_SHARE = 0.35
+"""A corner is narrow beside one that overlaps it, if its reach is below this share of the other's."""
 PROBE_DEMAND = 8.0
 """The most steps that may lie between two probes."""
 
@@ -58,17 +61,30 @@ def adaptively(corners: Corners, segments: Ints, demand: Demand, *, fewest: int 
     A few probes show how the demand is spread. The samples are then evaluated once, and a step that came out too long
     is split. `fineness` multiplies the probes, for steps that are more even.
     """
-    landmarks = _merged(corners, _landmarks(corners, segments), _guards(corners, segments))
+    narrow_ends = _in_narrow_corners(corners, segments, 1)
+    landmarks = _merged(corners, _landmarks(corners, segments), _guards(corners, segments), *narrow_ends)
     # A mix of mollifiers has more humps than one alone.
     per_reach = PROBES_A_REACH * fineness * len(corners.kernel.mollifiers)
     # A segment that is far shorter than the reach needs no probes but its ends.
     reach = np.maximum(corners.ahead[segments], corners.behind[segments])
     cells = Cells.covering(corners, segments[per_reach * corners.chains.span[segments] > 2 * reach], per_reach)
-    probes = _merged(corners, landmarks, (cells.segment, cells.middle - cells.radius))
+    in_cells = cells.segment, cells.middle - cells.radius
+    probes = _merged(corners, landmarks, in_cells, *_in_narrow_corners(corners, segments, per_reach))
     probes, (wanted, gain) = Rule(roughly, demand, PROBE_DEMAND, PROBE_DEMAND / 2).refined(corners, probes)
     places = _shared_out(landmarks, Steps.between(corners, probes), wanted, gain, fewest)
-    places, (_, position, curvature) = Rule(closely, demand, OVERSHOOT, 1.0).refined(corners, places)
+    places, (_, position, curvature) = Rule(closely, demand, demand.most, 1.0).refined(corners, places)
     return Trace(*places, position, curvature)
+
+
+def _in_narrow_corners(corners: Corners, segments: Ints, count: int) -> Iterator[Places]:
+    """So many even places up to the end of each corner that a far wider one overlaps, as cells go by the wider one."""
+    segments = segments[corners.gap[segments] < 0]
+    span, widest = corners.chains.span[segments], np.maximum(corners.ahead[segments], corners.behind[segments])
+    for vertex, backward in ((segments, False), (corners.chains.next[segments], True)):
+        width = corners.width[vertex]
+        narrow = (width > 0) & (width < NARROW_SHARE * widest)
+        distance = np.minimum(width, span)[narrow, None] * np.linspace(0, 1, count + 1)[1:]
+        yield np.repeat(segments[narrow], count), (span[narrow, None] - distance if backward else distance).ravel()
 
 
 def _landmarks(corners: Corners, segments: Ints) -> Places:
@@ -101,10 +117,13 @@ def _shared_out(landmarks: Places, probes: Steps, wanted: Floats, gain: Floats, 
     `wanted` is the demand of each probe, and `gain` the speed at its end over that at its start.
     """
     segment, start, end = probes
-    # Only a cusp is left with a larger demand, and more samples would not help it. A straight needs some to divide by.
-    wanted = np.clip(wanted, 1e-9, PROBE_DEMAND)
+    # Only a cusp is left with a larger demand, and more samples would not help it. A straight gets a little, which
+    # must outlast the rounding of a sum of millions.
+    wanted = np.clip(wanted, 1e-6, PROBE_DEMAND)
     # (landmarks,) the probe that starts at each. Complex numbers are sorted as pairs.
-    firsts = np.unique(np.searchsorted(segment + 1j * start, landmarks[0] + 1j * landmarks[1], side="right") - 1)
+    firsts = np.searchsorted(segment + 1j * start, landmarks[0] + 1j * landmarks[1], side="right") - 1
+    # Two landmarks that differ by rounding alone may have been merged into one probe.
+    firsts = firsts[np.diff(firsts, prepend=-1) > 0]
     landmark = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(wanted)))
     demand = np.add.reduceat(wanted, firsts)
     least = np.where((demand > 0.01) & (start[firsts] == 0), fewest, 1)

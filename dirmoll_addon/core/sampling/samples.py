@@ -15,7 +15,7 @@ from . import counting, patterns, placement
 from .patterns import Pattern
 from .placement import Trace
 from .products import Output, write_corners
-from .steps import PLACES_AT_ONCE, Demand, by_tolerance, by_turn
+from .steps import BY_TURN, PLACES_AT_ONCE, Demand, by_tolerance
 
 SEGMENTS_AT_ONCE = 4_096
 NO_PLACES: Places = np.zeros(0, dtype=np.intp), np.zeros(0)
@@ -138,7 +138,7 @@ def adaptive(corners: Corners) -> Parts:
     found, which = patterns.adaptive_patterns(corners, corners.active & (fast | fast[chains.previous]))
     on_arcs = corners.is_guided & corners.is_guided[chains.next]
     places = placement.between_nodes(corners, np.flatnonzero(on_arcs)) if on_arcs.any() else NO_PLACES
-    return _assemble(corners, fast, found, which, places, _traces(corners, ~fast & ~on_arcs, by_turn))
+    return _assemble(corners, fast, found, which, places, _traces(corners, ~fast & ~on_arcs, BY_TURN))
 
 
 def within(corners: Corners, tolerance: float) -> Parts:

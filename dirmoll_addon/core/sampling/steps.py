@@ -11,25 +11,30 @@ from ..model.chains import Places
 from ..model.corners import Corners
 
 TURN_A_STEP = np.radians(3.0)
-OVERSHOOT = 1.25
-"""The largest demand that a finished step may have."""
 EVEN_TURN = np.radians(45.0)
 """A step that turns by more may hold a cusp, so it is only halved, whatever its demand."""
-PLACES_AT_ONCE = 8_000
+PLACES_AT_ONCE = 16_000
 
 Array = TypeVar("Array", Floats, Ints, Flags)
-Demand = Callable[[Floats, Floats], Floats]
-"""From the turn and the chord of a piece of curve, the number of steps that it should get."""
 
 
-def by_turn(turn: Floats, _chord: Floats) -> Floats:
-    return turn / TURN_A_STEP
+class Demand(NamedTuple):
+    steps: Callable[[Floats, Floats], Floats]
+    """From the turn and the chord of a piece of curve, the number of steps that it should get."""
+    most: float
+    """The largest such number that a finished step may have."""
+
+
+BY_TURN = Demand(lambda turn, _chord: turn / TURN_A_STEP, most=1.25)
 
 
 def by_tolerance(tolerance: float) -> Demand:
-    # An arc sags by chord · turn / 8, and a piece that turns at one end only by chord · turn / 6.75.
-    # That holds for small turns only, so a sharp one gets its steps however short it is.
-    return lambda turn, chord: np.maximum(OVERSHOOT * np.sqrt(chord * turn / (6 * tolerance)), turn / np.radians(25))
+    def steps(turn: Floats, chord: Floats) -> Floats:
+        # An arc sags by chord · turn / 8, and a piece that turns in its middle only by chord · turn / 4.
+        # That holds for small turns only, so a sharp one gets its steps however short it is.
+        return np.maximum(np.sqrt(chord * turn / (3.84 * tolerance)), turn / np.radians(25))
+
+    return Demand(steps, most=1.1)
 
 
 class Steps(NamedTuple):
@@ -115,6 +120,7 @@ class Rule(NamedTuple):
         offset, *values = found = [np.empty((*field.shape[:-1], counts.sum())) for field in batches[0].fields]
         for batch in batches:
             for whole, field in zip(found, batch.fields, strict=True):
+                # A row at a time, which is several times faster than indexing the last axis.
                 for row, part in zip(np.atleast_2d(whole), np.atleast_2d(field), strict=True):
                     row[batch.rows] = part
         return (np.repeat(places[0], counts), offset), values
@@ -125,7 +131,7 @@ class Rule(NamedTuple):
         fields, parts = [], np.ones(len(steps.segment), dtype=np.intp)
         for cut in cuts:
             turn, chord, *kept = self.measure(corners, steps.pick(cut))
-            wanted = self.demand(turn, chord)
+            wanted = self.demand.steps(turn, chord)
             checks.sample_count(wanted.sum())
             over = np.flatnonzero(wanted > self.most)
             over = over[_can_be_split(corners, steps.pick(cut.start + over))]
@@ -133,7 +139,7 @@ class Rule(NamedTuple):
             fields.append([steps.start[cut], wanted, *kept])
         checks.sample_count(parts.sum())
 
-        split, counts = np.flatnonzero(parts > 1), parts
+        split, counts = np.flatnonzero(parts > 1), parts.copy()
         finer: list[_Batch] = []
         if len(split):
             finer, finer_counts = self._batches(corners, steps.pick(split).split(parts[split]))
