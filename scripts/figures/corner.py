@@ -42,7 +42,8 @@ def _in_space(axes: Any) -> None:
     _arrow(axes, vertex + before, vertex + after, GREEN)
     _label(axes, "vertex 1", vertex, (-0.5, 0.6))
     _label(axes, "kink: the jump in the velocity", vertex + (before + after) / 2, (2.5, 0.5), GREEN)
-    _label(axes, "term: from the chain to the curve,\nalways along the kink", curve(knot - 0.15 * REACH[1]), (0.4, -1.7), ORANGE)
+    term = "term: from the chain to the curve,\nalways along the kink"
+    _label(axes, term, curve(knot - 0.15 * REACH[1]), (0.4, -1.7), ORANGE)
     _label(axes, "corner", curve(knot - 0.7 * REACH[1]), (-0.9, 0.6), BLUE)
     _label(axes, "straight", curve(knot + 2.5), (0.9, 0.7), BLUE)
     axes.set(xlim=(-0.3, 9.9), ylim=(-0.2, 3.6))

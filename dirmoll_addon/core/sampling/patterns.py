@@ -10,7 +10,6 @@ from ..model.chains import Chains
 from ..model.corners import Corners
 from ..model.kernels import Kernel
 from . import placement
-from .steps import BY_TURN
 
 CLASS_RATIO = 1.45
 """From one class of turn to the next, tan(turn / 2) grows by this factor."""
@@ -57,7 +56,7 @@ def adaptive_patterns(corners: Corners, chosen: Flags) -> tuple[list[Pattern], I
 
 @cache
 def _class_patterns(kernel: Kernel, gamma_class: int) -> list[Pattern]:
-    """Sample a typical corner of every class of turn, by the same rule as any other segment."""
+    """Sample a typical corner of every class of turn."""
     turn = 2 * np.arctan(CLASS_RATIO ** np.arange(CLASS_RANGE[0], CLASS_RANGE[1] + 1))
     zero, count = np.zeros_like(turn), len(turn)
     # A flat chain of three vertices for each class, with legs of 2 for a reach of 1.
@@ -65,6 +64,6 @@ def _class_patterns(kernel: Kernel, gamma_class: int) -> list[Pattern]:
     points = 2 * np.stack([x.ravel(), y.ravel()])
     chains = Chains(points, 3 * np.arange(count + 1), np.zeros(count, dtype=bool))
     typical = Corners(chains, np.ones(3 * count), np.full(3 * count, gamma_class / GAMMA_CLASSES), kernel)
-    segment, offset, _, _ = placement.adaptively(typical, 3 * np.arange(count) + 1, BY_TURN, fewest=3, fineness=8)
+    segment, offset = placement.for_patterns(typical, 3 * np.arange(count) + 1)
     halves = np.split(offset, np.flatnonzero(np.diff(segment)) + 1)
     return [Pattern(np.concatenate([-half[:0:-1], half]), len(half) - 1) for half in halves]

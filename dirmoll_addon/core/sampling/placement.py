@@ -11,7 +11,7 @@ from ..model.chains import Places
 from ..model.corners import Corners
 from ..model.terms import curvature_of
 from .counting import Extents
-from .steps import TURN_A_STEP, Demand, Rule, Steps, closely, roughly
+from .steps import BY_TURN, TURN_A_STEP, Demand, Rule, Steps, closely, exactly, roughly
 
 GUARD = 0.94
 """A sample this far out in a corner makes the last step before a straight nearly parallel to it.
@@ -55,23 +55,36 @@ def between_nodes(corners: Corners, segments: Ints) -> Places:
     return _merged(corners, places, _guards(corners, segments[ahead + behind < span / 2]))
 
 
-def adaptively(corners: Corners, segments: Ints, demand: Demand, *, fewest: int = 1, fineness: int = 1) -> Trace:
-    """Share out each curved stretch so that every step has the same demand, with at least `fewest` after a vertex.
+def for_patterns(corners: Corners, segments: Ints) -> Places:
+    """The places after the vertices of lone corners, which are worked out once and kept.
+
+    Saved results are recognised by their points, so these must stay where they are from release to release.
+    """
+    landmarks, cells = _merged(corners, _landmarks(corners, segments)), Cells.covering(corners, segments, per_reach=6)
+    probes = _merged(corners, landmarks, (cells.segment, cells.middle - cells.radius))
+    probes, (wanted,) = Rule(exactly, BY_TURN, most=2.0, aim=np.inf).refined(corners, probes)
+    places = _shared_out(landmarks, Steps.between(corners, probes), wanted, np.ones(len(wanted)), fewest=3)
+    places = _merged(corners, places, _guards(corners, segments))
+    return Rule(exactly, BY_TURN, BY_TURN.most, aim=np.inf).refined(corners, places)[0]
+
+
+def adaptively(corners: Corners, segments: Ints, demand: Demand) -> Trace:
+    """Share out each curved stretch so that every step has the same demand.
 
     A few probes show how the demand is spread. The samples are then evaluated once, and a step that came out too long
-    is split. `fineness` multiplies the probes, for steps that are more even.
+    is split.
     """
     narrow_ends = _in_narrow_corners(corners, segments, 1)
     landmarks = _merged(corners, _landmarks(corners, segments), _guards(corners, segments), *narrow_ends)
     # A mix of mollifiers has more humps than one alone.
-    per_reach = PROBES_A_REACH * fineness * len(corners.kernel.mollifiers)
+    per_reach = PROBES_A_REACH * len(corners.kernel.mollifiers)
     # A segment that is far shorter than the reach needs no probes but its ends.
     reach = np.maximum(corners.ahead[segments], corners.behind[segments])
     cells = Cells.covering(corners, segments[per_reach * corners.chains.span[segments] > 2 * reach], per_reach)
     in_cells = cells.segment, cells.middle - cells.radius
     probes = _merged(corners, landmarks, in_cells, *_in_narrow_corners(corners, segments, per_reach))
     probes, (wanted, gain) = Rule(roughly, demand, PROBE_DEMAND, PROBE_DEMAND / 2).refined(corners, probes)
-    places = _shared_out(landmarks, Steps.between(corners, probes), wanted, gain, fewest)
+    places = _shared_out(landmarks, Steps.between(corners, probes), wanted, gain)
     places, (_, position, curvature) = Rule(closely, demand, demand.most, 1.0).refined(corners, places)
     return Trace(*places, position, curvature)
 
@@ -111,10 +124,11 @@ def _merged(corners: Corners, *places: Places) -> Places:
     return segment[kept], offset[kept]
 
 
-def _shared_out(landmarks: Places, probes: Steps, wanted: Floats, gain: Floats, fewest: int) -> Places:
+def _shared_out(landmarks: Places, probes: Steps, wanted: Floats, gain: Floats, fewest: int = 1) -> Places:
     """The landmarks, and from each to the next the places that split the demand evenly.
 
-    `wanted` is the demand of each probe, and `gain` the speed at its end over that at its start.
+    `wanted` is the demand of each probe, and `gain` the speed at its end over that at its start. Any turn after a
+    landmark gets at least `fewest` steps.
     """
     segment, start, end = probes
     # Only a cusp is left with a larger demand, and more samples would not help it. A straight gets a little, which
@@ -126,7 +140,7 @@ def _shared_out(landmarks: Places, probes: Steps, wanted: Floats, gain: Floats, 
     firsts = firsts[np.diff(firsts, prepend=-1) > 0]
     landmark = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(wanted)))
     demand = np.add.reduceat(wanted, firsts)
-    least = np.where((demand > 0.01) & (start[firsts] == 0), fewest, 1)
+    least = np.where(demand > 0.01, fewest, 1)
     steps = np.maximum(np.ceil(demand - 1e-3), least).astype(np.intp)
 
     # (probes,) in steps: how many each probe holds, and how many lie before it. A sample lies at each whole number.

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from .. import checks
-from ..arrays import Flags, Floats, Ints, across, dot, norm, ratio, starts_of, unroll
+from ..arrays import Flags, Floats, Ints, across, angle_between, dot, norm, ratio, starts_of, unit, unroll
 from ..model.chains import Places
 from ..model.corners import Corners
 
@@ -100,6 +100,14 @@ def closely(corners: Corners, steps: Steps) -> tuple[Floats, Floats, Floats, Flo
     return turn, length, position, curvature[: len(turn)]
 
 
+def exactly(corners: Corners, steps: Steps) -> tuple[Floats, Floats]:
+    """The same turn in true angles, which are slower."""
+    ends = [corners.terms.derivatives(steps.segment, offset, range(2)) for offset in (steps.start, steps.end)]
+    chord = ends[1][0] - ends[0][0]
+    first, last = (angle_between(unit(velocity), unit(chord)) for _, velocity in ends)
+    return first + last, norm(chord)
+
+
 class _Batch(NamedTuple):
     rows: Ints
     """Where some steps come among all that are left in the end."""
@@ -107,7 +115,10 @@ class _Batch(NamedTuple):
 
 
 class Rule(NamedTuple):
-    """A step whose demand is above `most` is split into parts with a demand of about `aim`, and those again."""
+    """A step whose demand is above `most` is split into parts with a demand of about `aim`, and those again.
+
+    With an infinite aim, it is halved.
+    """
 
     measure: Measure
     demand: Demand
@@ -135,7 +146,7 @@ class Rule(NamedTuple):
             checks.sample_count(wanted.sum())
             over = np.flatnonzero(wanted > self.most)
             over = over[_can_be_split(corners, steps.pick(cut.start + over))]
-            parts[cut.start + over] = np.where(turn[over] < EVEN_TURN, np.ceil(wanted[over] / self.aim), 2)
+            parts[cut.start + over] = np.where(turn[over] < EVEN_TURN, np.ceil(wanted[over] / self.aim), 2).clip(2)
             fields.append([steps.start[cut], wanted, *kept])
         checks.sample_count(parts.sum())
 
