@@ -17,8 +17,16 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 GROUPS = {
-    "library": ("against_a_spline", "scaling", "many_splines", "limits_and_enclosure", "wide_smoothing"),
-    "fitting": ("taut", "simplifying", "leaving_vertices", "troubled_stretches"),
+    "library": (
+        "every_mode",
+        "ten_times_the_reach",
+        "against_a_spline",
+        "scaling",
+        "many_splines",
+        "limits_and_enclosure",
+        "wide_smoothing",
+    ),
+    "fitting": ("simplifying", "leaving_vertices", "troubled_stretches"),
     "surfaces": ("surface",),
     "files": ("table_reading", "route_reading"),
     "blender": ("operator", "live_update", "baking", "modifier", "batch"),

@@ -10,9 +10,16 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from figures import choices, comparison, motion, paper, preview
+from figures import choices, comparison, corner, motion, paper, preview
 
 if __name__ == "__main__":
-    for figure in (*choices.FIGURES, *paper.FIGURES, *comparison.FIGURES, *motion.FIGURES, *preview.FIGURES):
+    for figure in (
+        *choices.FIGURES,
+        *corner.FIGURES,
+        *paper.FIGURES,
+        *comparison.FIGURES,
+        *motion.FIGURES,
+        *preview.FIGURES,
+    ):
         if not sys.argv[1:] or any(word in f"{figure.__module__}.{figure.__name__}" for word in sys.argv[1:]):
             figure()

@@ -108,6 +108,7 @@ def mollify_many(
     simplify: float | None = None,
     precision: float | None = None,
     keep: ArrayLike | None = None,
+    sharp: ArrayLike | None = None,
 ) -> SmoothCurves:
     """`mollify` for many chains in one call. A chain of one point is passed through.
 
@@ -116,6 +117,7 @@ def mollify_many(
     cyclic: one flag, or one per chain.
     precision: the relative rounding error of the points, if it is not that of their type.
     keep: a flag for each point, to say which have values of their own and must outlast `simplify`.
+    sharp: a flag for each point, to say which sizes of 0 stay sharp under `min_radius`. Without it, all do.
     """
     rows = checks.points(points)
     starts = _starts(counts, len(rows))
@@ -141,7 +143,8 @@ def mollify_many(
         precision = float(np.finfo(np.float32 if getattr(points, "dtype", None) == np.float32 else float).eps)
     merge_distance = checks.distance("merge_distance", merge_distance, zero=True)
     simplify = checks.distance("simplify", simplify, zero=True)
-    stays = None if simplify is None else _staying(keep, starts, size, pull)
+    pinned = _pinned(sharp, size, starts)
+    stays = None if simplify is None else _staying(keep, starts, size, pull, pinned)
     fewer = reduced(given, merge_distance, simplify, precision=precision, allowance=limits.max_deviation, stays=stays)
     chains = fewer.chains
     if limits.max_deviation:
@@ -149,7 +152,7 @@ def mollify_many(
         limits = replace(limits, max_deviation=max(limits.max_deviation - float(fewer.shift.max()), 0.0))
 
     sizes, pulls = (values[fewer.kept] if values.ndim else np.full(chains.size, values) for values in (size, pull))
-    pinned = _pinned(size, starts)[fewer.kept]
+    pinned = pinned[fewer.kept]
     if taut:
         guide = meeting.taut(Taut(chains, sizes, pulls, by_reach=reach is not None), limits, pinned)
     else:
@@ -198,7 +201,7 @@ def _check_taut(pull: Floats, starts: Ints, *, uniform: bool, wide: bool, kernel
     checks.per_point("gamma under the taut fit", pull, starts, low=0, high=1)
 
 
-def _staying(keep: Any, starts: Ints, size: Floats, pull: Floats) -> Flags:
+def _staying(keep: Any, starts: Ints, size: Floats, pull: Floats, pinned: Flags) -> Flags:
     """The points that have values of their own."""
     if keep is not None:
         return np.broadcast_to(checks.per_point("keep", keep, starts, low=0, high=1) != 0, starts[-1])
@@ -208,9 +211,11 @@ def _staying(keep: Any, starts: Ints, size: Floats, pull: Floats) -> Flags:
             distinct, counts = np.unique(values, return_counts=True)
             all_differ = counts.max() == 1
             stays |= all_differ | (values != distinct[counts.argmax()])
-    return stays | _pinned(size, starts)
+    return stays | pinned
 
 
-def _pinned(size: Floats, starts: Ints) -> Flags:
+def _pinned(sharp: Any, size: Floats, starts: Ints) -> Flags:
     """The points that stay sharp whatever the limits. A size of 0 for all points at once pins none."""
-    return size == 0 if size.ndim else np.zeros(starts[-1], dtype=bool)
+    if size.ndim == 0:
+        return np.zeros(starts[-1], dtype=bool)
+    return size == 0 if sharp is None else (size == 0) & (checks.per_point("sharp", sharp, starts, low=0, high=1) != 0)

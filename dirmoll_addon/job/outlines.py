@@ -44,8 +44,7 @@ def options_for(plain: SmoothCurves, settings: Settings, own_size: Floats, own_p
     side = _sides(chains, np.where(on_curve, chains.turn, np.pi), SIDE_TURN).min(axis=0)
     size = np.where(np.isnan(own_size), settings.epsilon, own_size)
     reach = size * side if settings.reach is None else np.where(np.isnan(own_size), settings.reach, size * side)
-    # Only a size of 0 that is a vertex's own stays sharp under a minimum radius.
-    reach = np.where(own_size == 0, 0.0, np.clip(reach, 1e-300, CLAMPED_SHARE * side))
+    reach = np.minimum(reach, CLAMPED_SHARE * side)
     pull = np.where(np.isnan(own_pull), settings.gamma, own_pull)
     if settings.fit != "taut":
         reach, pull = np.where(on_curve, CURVE_REACH * chains.shorter, reach), np.where(on_curve, CURVE_GAMMA, pull)

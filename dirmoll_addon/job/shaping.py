@@ -25,6 +25,8 @@ def curves_of(polylines: Polylines, settings: Settings, matrix: Floats | None = 
     options: dict[str, Any] = {name: getattr(settings, name) for name in KEYWORDS}
     options |= {"cyclic": polylines.cyclic, "precision": float(np.finfo(polylines.points.dtype).eps)}
     size, pull = (polylines.per_point.get(name, np.full(len(points), np.nan)) for name in ("epsilon", "gamma"))
+    # Only a size of 0 that is a vertex's own stays sharp under a minimum radius.
+    options["sharp"] = size == 0
     if settings.simplify is not None:
         options["keep"] = ~np.isnan(size) | ~np.isnan(pull)
 
@@ -39,8 +41,7 @@ def curves_of(polylines: Polylines, settings: Settings, matrix: Floats | None = 
     if "epsilon" not in polylines.per_point:
         return curves()
     if settings.reach is None:
-        # A zero given per point stays sharp under a minimum radius, which a zero for the whole curve must not.
-        return curves(epsilon=_own_or(size, settings.epsilon or 1e-300))
+        return curves(epsilon=_own_or(size, settings.epsilon))
     sized = curves(epsilon=_own_or(size, 0.0), **UNLIMITED)
     return curves(reach=np.where(np.isnan(size), settings.reach, sized.guide.own.reach[sized.vertex_of_input]))
 

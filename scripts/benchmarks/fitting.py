@@ -1,4 +1,4 @@
-"""The taut fit, simplifying, and the ways to a minimum radius."""
+"""Simplifying, and the ways to a minimum radius."""
 
 import importlib
 import subprocess
@@ -16,13 +16,9 @@ import numpy as np
 from dirmoll_addon import mollify
 from dirmoll_addon.core.arrays import Floats
 
-from .timing import Row, Rows, timed, wander
+from .timing import Row, Rows, noisy_line, timed
 
 FIRST_RELEASE = "49baed0"
-
-
-def noisy_line(count: int) -> Floats:
-    return np.arange(count)[:, None] * [1.0, 0, 0] + np.random.default_rng(0).normal(0, 0.5, (count, 3))
 
 
 def verdict(smooth: Callable[..., Any], points: Floats, **settings: Any) -> object:
@@ -74,16 +70,6 @@ def simplifying() -> Rows:
     for shape in (zigzag, spiral):
         works = (partial(mollify, shape(count), simplify=0.5) for count in (100_000, 10_000))
         yield Row(f"`simplify` on a {shape.__name__} of 100,000", "10,000", timed(*works, rounds=3), at_most=15)
-
-
-def taut() -> Rows:
-    def whole_job(**settings: Any) -> object:
-        curve = mollify(points, **settings)
-        return curve.bound, curve.sample()
-
-    points = wander(10_000)
-    works = (partial(whole_job, fit="taut", epsilon=0.9), whole_job)
-    yield Row("10,000 vertices, taut at ε = 0.9, sampled", "the plain call", timed(*works, rounds=3))
 
 
 def _first_release(folder: str) -> Any:

@@ -15,7 +15,7 @@ from ..model.guide import Guide
 from . import rods
 from .belt import Belt
 from .limits import Limits, lowering, widening
-from .limits.growing import NEAR, grown, vertex_peaks
+from .limits.growing import NEAR, grown
 from .limits.narrowing import narrowed, narrowed_sizes
 from .limits.search import Search
 from .rods.rod import FARTHEST_MISS
@@ -181,7 +181,7 @@ def _needs_a_detour(chains: Chains, radius: float) -> Flags:
 
 
 def _too_tight(guide: Guide, radius: float) -> Flags:
-    return vertex_peaks(guide, 1 / radius) > 1 / radius
+    return guide.largest(CURVATURE.exceeds(guide.corners, 1 / radius).astype(float)) > 0
 
 
 def _within(belt: Belt, gamma: Floats, allowance: float) -> Belt:

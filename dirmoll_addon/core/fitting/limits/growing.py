@@ -11,7 +11,6 @@ import numpy as np
 from ... import progress
 from ...arrays import Flags, Floats, Ints, ratio
 from ...bounds.curvature import CURVATURE
-from ...model.guide import Guide
 from ..belt import Belt
 
 NEAR = 6
@@ -53,13 +52,9 @@ def grown(belt: Belt, limit: float, failing: Flags) -> Belt:
     return belt.including(best, index)
 
 
-def vertex_peaks(guide: Guide, limit: float) -> Floats:
-    """A bound on the curvature around each vertex, refined only where it may pass the limit."""
-    return guide.largest(CURVATURE.peaks(guide.corners, limit=limit, floor=limit))
-
-
 def _peaks(belt: Belt, limit: float, ignored: Flags) -> Floats:
-    peaks = vertex_peaks(belt.guide(np.ones(belt.chains.size)), limit)
+    guide = belt.guide(np.ones(belt.chains.size))
+    peaks = guide.largest(CURVATURE.peaks(guide.corners, limit=limit, floor=limit))
     return np.where(ignored | ~belt.piece.all(axis=0), 0.0, peaks)
 
 
