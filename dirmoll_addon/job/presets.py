@@ -1,6 +1,8 @@
 """The GPS track preset, which the panel, the import dialog and the command share."""
 
 import math
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -15,37 +17,58 @@ NOISE_SPREAD = 7
 USUAL_SHARE, LARGEST_SHARE = 1 / 50, 1 / 20
 """Of a track's size. More would cost a small track its form."""
 CORRIDOR = 3
-"""The maximum deviation, in errors."""
+"""The maximum deviation, in minimum radii. That leaves room to turn back."""
+REACH, PULL = 7, 0.35
+"""A corner's reach, in errors, and its γ. To pass through a street corner, the whole street would have to move."""
 SWITCHBACK_SHARE = 1 / 10
 """A zigzag below this share of a typical step is the path's own, as up a mountain."""
 HEADING_POINTS = 8
 
 
 def gps_track(settings: Settings, polylines: Polylines, matrix: Floats | None = None, metres: float = 1.0) -> Settings:
-    """Drop what is within a receiver's error, and draw the roundest curve through the rest.
+    """Drop what is within a receiver's error, and round the corners of the rest. Long straights stay on the track.
 
     A minimum radius opens the kinks where someone stood still or turned back, and a maximum deviation keeps the curve
-    from bulging out of a street. Neither is set beside a limit of the user's. `metres` is the size of a unit.
+    from bulging out of a street. A limit of the user's stays, and the other one suits it. `metres` is a unit's size.
     """
     points = (polylines.points if matrix is None else polylines.points @ matrix.T).astype(float)
     size = float(np.linalg.norm(np.ptp(points, axis=0)))
     usual = min(GPS_ERROR / metres, USUAL_SHARE * size)
     measured = min(NOISE_SPREAD * _noise(points.T), WORST_ERROR / metres, LARGEST_SHARE * size)
     error = float(f"{max(usual, measured):.2g}")
-    settings = without_gps_track(settings).changed(fit="taut", epsilon=0.99, gamma=1.0, keep_curves=False)
+    settings = without_gps_track(settings).changed(fit="taut", epsilon=0.99, gamma=PULL, keep_curves=False)
     if not error > 0:
         return settings
-    if settings.min_radius is None and settings.max_deviation is None:
-        settings = settings.changed(min_radius=error, max_deviation=float(f"{CORRIDOR * error:.3g}"), relax=True)
-    return settings.changed(simplify=error)
+    radius, deviation = settings.min_radius, settings.max_deviation
+    if radius is None or deviation is None:
+        deviation = deviation or _deviation_for(radius or error, error)
+        radius = radius or _radius_for(deviation, error)
+        settings = settings.changed(min_radius=radius, max_deviation=deviation, relax=True)
+    return settings.changed(simplify=error, reach=REACH * error)
 
 
 def without_gps_track(settings: Settings) -> Settings:
     """So that the next preset does not inherit limits that the user never set."""
-    error = settings.simplify
-    if error and error == settings.min_radius and math.isclose(settings.max_deviation or 0, CORRIDOR * error):
-        return settings.changed(simplify=None, min_radius=None, max_deviation=None, relax=False)
-    return settings
+    error, radius, deviation = settings.simplify, settings.min_radius, settings.max_deviation
+    if not (error and radius and deviation):
+        return settings
+    is_same = partial(math.isclose, rel_tol=1e-5)
+    ours: dict[str, Any] = {}
+    if is_same(radius, _radius_for(deviation, error)):
+        ours |= {"min_radius": None, "relax": False}
+    if is_same(deviation, _deviation_for(radius, error)):
+        ours |= {"max_deviation": None}
+    # One limit alone could match by chance.
+    is_ours = {"min_radius", "max_deviation"} <= ours.keys() or is_same(settings.reach or 0, REACH * error)
+    return settings.changed(simplify=None, **ours) if is_ours else settings
+
+
+def _radius_for(deviation: float, error: float) -> float:
+    return float(f"{min(error, deviation / CORRIDOR):.3g}")
+
+
+def _deviation_for(radius: float, error: float) -> float:
+    return float(f"{CORRIDOR * max(radius, error):.3g}")
 
 
 def _noise(points: Floats) -> float:

@@ -98,4 +98,11 @@ def test_gps_track_leaves_the_users_limits_and_goes_by_the_scenes_unit():
     bpy.context.scene.unit_settings.scale_length = 0.01
     stored = mollified(curve(100 * walk(noise=0)[0]), max_deviation=2000).dirmoll
     choose("GPS_Track")
-    assert (stored.simplify, stored.min_radius, stored.max_deviation) == (500, 0, 2000)
+    assert (stored.simplify, stored.min_radius, stored.max_deviation) == (500, 500, 2000)
+    choose("Flowing")
+    assert (stored.simplify, stored.min_radius, stored.max_deviation) == (0, 0, 2000)
+    stored.min_radius, stored.max_deviation = 1000, 0
+    choose("GPS_Track")
+    assert (stored.min_radius, stored.max_deviation) == (1000, 3000)
+    choose("Flowing")
+    assert (stored.min_radius, stored.max_deviation) == (1000, 0)
