@@ -1,6 +1,7 @@
 """`-` for standard input and output. Temporary files stand in for them, so that workers and writers need not know."""
 
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -14,12 +15,18 @@ from ..formats import drafts, routes
 from ..formats.files import MEGABYTE, SIZE_LIMIT, cause_of
 from .request import PIPE, Request
 
+STANDARD_INPUT, STANDARD_OUTPUT = (PIPE, "/dev/stdin"), (PIPE, "/dev/stdout", "/dev/fd/1")
+_STREAM = re.compile(r"-|/dev/stdin|/(dev|proc/self)/fd/\d+")
+"""A shell gives such a number for <(command)."""
+
 
 @contextmanager
 def standing_in(request: Request) -> Iterator[Request]:
     """Standard output gets the whole result or nothing, and no message."""
-    output = PIPE if request.inputs == [PIPE] and request.output is None else request.output
-    if PIPE not in (*request.inputs, output):
+    streams = [name for name in request.inputs if _STREAM.fullmatch(name)]
+    is_implied = request.output is None and len(streams) == len(request.inputs) == 1
+    output = PIPE if is_implied or request.output in STANDARD_OUTPUT else request.output
+    if not streams and output != PIPE:
         yield request
         return
     if request.in_place:
@@ -28,13 +35,13 @@ def standing_in(request: Request) -> Iterator[Request]:
         raise DirmollError("a .blend cannot be written to standard output: give -o FILE.blend")
     with drafts.claimed(Path(tempfile.gettempdir())) as folder:
         folder.mkdir(mode=0o700)
-        source = str(_spooled(folder)) if PIPE in request.inputs else PIPE
+        sources = {name: str(_spooled(name, folder)) for name in dict.fromkeys(streams)}
         result = folder / f"stdout.{request.format or 'csv'}"
         request = replace(
             request,
-            inputs=[source if name == PIPE else name for name in request.inputs],
+            inputs=[sources.get(name, name) for name in request.inputs],
             output=str(result) if output == PIPE else output,
-            stand_ins=(source, str(result)),
+            stand_ins=(*sources.values(), str(result)),
         )
         with redirect_stdout(sys.stderr if output == PIPE else sys.stdout):
             yield request
@@ -42,11 +49,15 @@ def standing_in(request: Request) -> Iterator[Request]:
             _send(result)
 
 
-def _spooled(folder: Path) -> Path:
-    data = sys.stdin.buffer.read(SIZE_LIMIT + 1) if sys.stdin else b""
+def _spooled(name: str, folder: Path) -> Path:
+    if name in STANDARD_INPUT:
+        stem, name, data = "stdin", "standard input", sys.stdin.buffer.read(SIZE_LIMIT + 1) if sys.stdin else b""
+    else:
+        with Path(name).open("rb") as file:
+            stem, data = f"pipe{Path(name).name}", file.read(SIZE_LIMIT + 1)
     if len(data) > SIZE_LIMIT:
-        raise DirmollError(f"standard input has more than the limit of {SIZE_LIMIT // MEGABYTE} MB")
-    path = folder / f"stdin{routes.kind_of(data) or '.csv'}"
+        raise DirmollError(f"{name} has more than the limit of {SIZE_LIMIT // MEGABYTE} MB")
+    path = folder / f"{stem}{routes.kind_of(data) or '.csv'}"
     path.write_bytes(data)
     return path
 

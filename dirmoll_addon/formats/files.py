@@ -31,7 +31,7 @@ def check_readable(path: Path) -> None:
     try:
         size = path.stat().st_size
         if not path.is_file():
-            raise DirmollError("it is not a file")
+            raise DirmollError("it is not a file" + ". For standard input, give -" * path.is_fifo())
         path.open("rb").close()
     except OSError as error:
         raise DirmollError(f"it cannot be read: {error.strerror}") from None

@@ -8,8 +8,11 @@ Along = tuple[Ints, Floats]
 """Each place's path, and its distance along it."""
 
 
-def between_known(given: Along, values: Floats, wanted: Along, *, hold: bool = False) -> Floats:
-    """Linear between the values that are not NaN. Beyond a path's outermost it is NaN, or with `hold` the nearest."""
+def between_known(given: Along, values: Floats, wanted: Along, *, hold: bool = False, turn: float = 0.0) -> Floats:
+    """Linear between the values that are not NaN. Beyond a path's outermost it is NaN, or with `hold` the nearest.
+
+    Angles, which have a full `turn`, go the short way round.
+    """
     known = ~np.isnan(values)
     if not known.any():
         return np.full(len(wanted[0]), np.nan)
@@ -27,4 +30,7 @@ def between_known(given: Along, values: Floats, wanted: Along, *, hold: bool = F
     usable = has_before | has_after
     if not hold:
         usable &= (has_before & has_after) | np.isclose(distance[after], wanted[1], rtol=1e-9, atol=0)
-    return np.where(usable, values[before] + share * (values[after] - values[before]), np.nan)
+    change = values[after] - values[before]
+    if turn:
+        change -= turn * np.round(change / turn)
+    return np.where(usable, values[before] + share * change, np.nan)

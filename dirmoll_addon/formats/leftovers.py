@@ -32,11 +32,14 @@ FINEST_DETAIL = 1e-5
 
 def of(path: Path, options: ReadOptions, jobs: Sequence[Placed]) -> list[str]:
     """In words. Nothing for a file of any other kind."""
-    if path.suffix.lower() in tables.SUFFIXES:
-        return _of_table(text_of(path.read_bytes(), options.encoding).lines, options)
-    if path.suffix.lower() in routes.SUFFIXES:
+    if (suffix := path.suffix.lower()) not in (*tables.SUFFIXES, *routes.SUFFIXES, ".obj"):
+        return []
+    data = path.read_bytes()
+    if suffix == ".obj":
+        return _of_obj(data, jobs)
+    if routes.is_route(data, suffix):
         return ["all but the paths, their names and their times"]
-    return _of_obj(path.read_bytes(), jobs) if path.suffix.lower() == ".obj" else []
+    return _of_table(text_of(data, options.encoding).lines, options)
 
 
 def _of_table(lines: list[str], options: ReadOptions) -> list[str]:

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..core.arrays import Floats, running_total, unroll
+from ..core.arrays import Floats, Ints, running_total, unroll
+from ..core.errors import listed
 from ..job.polylines import Polylines
 from .earth import Origin
 from .interpolation import between_known
@@ -13,6 +14,7 @@ BLANK = "blank"
 """For `split_by`: an empty line begins a new path."""
 MOST_PARTS = 100
 """A file with more names than this, such as a road network, stays in one piece."""
+FAR_DEGREES, FAR_STEPS = 1.0, 20
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class ReadOptions:
     split_by: str | None = None
     degrees: bool | None = None
     """Whether a table's x and y are longitude and latitude. None goes by their names."""
+    wants_degrees: bool = False
+    """The result goes on a map, so latitude and longitude outrank x and y in a table that has both."""
     time_column: str | None = None
     sheet: str | None = None
     encoding: str | None = None
@@ -61,13 +65,31 @@ def closed(polylines: Polylines, cyclic: bool | None) -> Polylines:
     return replace(polylines, cyclic=np.full(len(polylines.counts), cyclic))
 
 
-def on_the_map(places: Polylines, options: ReadOptions, remarks: list[str], *, is_table: bool) -> Loaded:
-    """From longitude, latitude, and heights that are NaN where they are missing."""
+def on_the_map(places: Polylines, options: ReadOptions, remarks: list[str], lines: Ints | None = None) -> Loaded:
+    """From longitude, latitude, and heights that are NaN where they are missing. A table gives each point's line."""
+    places, lost = _with_a_fix(places, lines)
     longitude, latitude, _ = places.points[0].tolist()
     origin = replace(options.origin or Origin(latitude, longitude), unit=options.unit)
     points = origin.to_map(places.points)
-    remarks = [*remarks, *_fill_heights(points, places), *origin.warnings(points)]
-    return Loaded(closed(replace(places, points=points), options.cyclic), remarks, origin, is_table)
+    remarks = [*remarks, *lost, *_fill_heights(points, places), *origin.warnings(points)]
+    return Loaded(closed(replace(places, points=points), options.cyclic), remarks, origin, lines is not None)
+
+
+def _with_a_fix(places: Polylines, lines: Ints | None) -> tuple[Polylines, list[str]]:
+    """A receiver that has no fix gives 0,0. A path that really goes there has other points near it."""
+    lost = ~places.points[:, :2].any(axis=1)
+    if not lost.any():
+        return places, []
+    rest, counts = places.points[~lost, :2], np.add.reduceat(~lost, places.starts[:-1], dtype=np.intp)
+    if not len(rest) or ((counts == 1) & (places.counts > 1)).any():
+        return places, []
+    step = np.median(np.hypot(*np.diff(rest, axis=0).T)) if len(rest) > 1 else np.inf
+    if np.hypot(*rest.T).min() < max(FAR_DEGREES, FAR_STEPS * step):
+        return places, []
+    found = np.flatnonzero(lost)
+    named = listed([places.place(n) if lines is None else f"line {lines[n] + 1}" for n in found[:5]], len(found))
+    places = places.rearranged(np.flatnonzero(~lost), counts[counts > 0], places.cyclic[counts > 0])
+    return places, [f"Left out, because a receiver gives 0,0 when it has no fix: {named}"]
 
 
 def _fill_heights(points: Floats, paths: Polylines) -> list[str]:

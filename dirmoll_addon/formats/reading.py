@@ -13,7 +13,6 @@ def read(path: Path, options: ReadOptions) -> Loaded:
     data, suffix = files.contents(path), path.suffix.lower()
     if suffix == workbooks.SUFFIX:
         return workbooks.read_workbook(data, options)
-    # Mission Planner saves missions as .txt.
-    if suffix in routes.SUFFIXES or routes.kind_of(data) == ".waypoints":
+    if routes.is_route(data, suffix):
         return routes.read_route(data, suffix, options)
     return tables.read_table(data, options)

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.arrays import Floats
+from ..core.arrays import Floats, Ints
 
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[Tt ]+(\d\d?)(:.*?))?\s*(?:UTC|GMT|[Zz])?")
 _YEAR_LAST = re.compile(r"(\d\d?|[A-Za-z]{3,9})([-/. ])(\d\d?|[A-Za-z]{3,9}),?[-/. ](\d{4})(.*)", re.ASCII)
+_WITHIN_HOUR = re.compile(r"(?<=\d):\d\d:\d\d(?:\.\d{1,9})?")
 MONTHS = {name: number for number, name in enumerate("jan feb mar apr may jun jul aug sep oct nov dec".split(), 1)}  # noqa: SIM905
 FIRST, LAST = -62_135_596_800, 253_402_300_799
 """The years 1 to 9999."""
@@ -32,6 +33,26 @@ def seconds_of(text: str) -> float:
     return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
 
 
+def by_hour(texts: list[str]) -> tuple[list[str], Ints, Floats]:
+    """A log's full hours, which of them each text is in, and the seconds since. That leaves few texts to parse.
+
+    Texts that are not all of one pattern come back as they are.
+    """
+    as_they_are = texts, np.arange(len(texts)), np.zeros(len(texts))
+    clock, joined = _WITHIN_HOUR.search(texts[0]), "".join(texts)
+    if clock is None or not joined.isascii() or len(set(map(len, texts))) > 1:
+        return as_they_are
+    letters = np.frombuffer(joined.encode(), np.uint8).reshape(len(texts), -1).copy()
+    part, is_digit = letters[:, clock.start() : clock.end()], np.array([letter.isdigit() for letter in clock[0]])
+    digits = part[:, is_digit] - np.uint8(ord("0"))
+    if (part[:, ~is_digit] != part[0, ~is_digit]).any() or digits.max() > 9 or digits[:, [0, 2]].max() > 5:
+        return as_they_are
+    seconds = digits @ np.array([600, 60, *10.0 ** np.arange(1, 3 - digits.shape[1], -1)])
+    part[:, is_digit] = ord("0")
+    is_new = np.append(True, (letters[1:] != letters[:-1]).any(axis=1))
+    return [row.tobytes().decode() for row in letters[is_new]], np.cumsum(is_new) - 1, seconds
+
+
 def year_first(dates: list[str]) -> list[str]:
     """With 17.05.2024, 17 May 2024 and 5/17/2024 turned round. Slashes stay unless a day past 12 tells the order."""
     found = [_YEAR_LAST.fullmatch(date) for date in dates]
@@ -48,6 +69,16 @@ def _turned(date: re.Match[str], month_first: bool) -> str:
     if noon := re.fullmatch(r" *(\d\d?)(:.*?) ?([AP])M", rest, re.IGNORECASE):
         rest = f" {int(noon[1]) % 12 + 12 * (noon[3] in 'Pp')}{noon[2]}"
     return f"{date[4]}-{MONTHS.get(month[:3].lower(), month)}-{day}{rest}"
+
+
+def ticks_a_second(count: float) -> float:
+    """Clocks count milli-, micro- or nanoseconds from 1970 too. In a larger unit, it is past the year 5000."""
+    return next((ticks for ticks in (1e9, 1e6, 1e3) if count > 1e8 * ticks), 1.0)
+
+
+def doubts_of_times(seconds: Floats) -> list[str]:
+    count = np.count_nonzero((seconds < FIRST) | (seconds > LAST))
+    return [f"Times outside the years 1 to 9999 cannot be written, at {count:,} of its points"] if count else []
 
 
 def as_dates(seconds: Floats) -> NDArray[np.datetime64]:

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -190,3 +191,52 @@ def test_a_route_that_is_overwritten_is_kept():
 
 def test_without_arguments_there_is_help(capsys):
     assert (main([]), "dirmoll smooth waypoints.csv -o" in capsys.readouterr().err) == (2, True)
+
+
+def run_round_a_block():
+    """With a metre of noise, and a stop of five minutes on the first straight."""
+    steps = np.repeat([[3, 0], [0, 0], [3, 0], [0, 3], [-3, 0]], [100, 300, 100, 60, 150], axis=0)
+    true = np.cumsum(steps, axis=0)
+    recorded = true + np.random.default_rng(0).normal(0, 1, true.shape)
+    np.savetxt("in.csv", np.column_stack([recorded, range(len(true))]), delimiter=",", header="x,y,t")
+    return true
+
+
+@pytest.mark.parametrize(("option", "radius"), [("", 5), ("--min-radius 10", 10), ("--max-deviation 12", 4)])
+def test_the_gps_track_preset_stays_in_the_street_and_keeps_both_limits(option, radius):
+    true = run_round_a_block()
+    assert smooth(f"in.csv -o out.csv --preset gps-track --step 5 --report report.json {option}") == 0
+    off = np.hypot(column("x")[:, None] - true[:, 0], column("y")[:, None] - true[:, 1]).min(axis=1)
+    assert (np.median(off) < 2.5, off.max() < 10) == (True, True)
+    assert report()[0]["splines"][0]["tightest_radius"] >= radius
+
+
+def test_a_stop_on_a_straight_keeps_its_time():
+    true = run_round_a_block()
+    assert smooth("in.csv -o out.gpx --preset gps-track --origin 0,0") == 0
+    points = gpxpy.parse(Path("out.gpx").read_text()).tracks[0].segments[0].points
+    times, east = np.array([(point.time.timestamp(), 111_319.5 * point.longitude) for point in points]).T
+    assert np.interp(range(len(true)), times, east) == pytest.approx(true[:, 0], abs=10)
+    assert (np.diff(times) >= 0).all()
+
+
+@pytest.mark.parametrize(("name", "first", "last", "turn"), [("Heading", 350, 10, 360), ("yaw", 3.1, -3.1, 2 * np.pi)])
+def test_a_direction_turns_the_short_way(name, first, last, turn):
+    Path("in.csv").write_text(f"x,y,{name},other\n0,0,{first},{first}\n8,0,{last},{last}\n")
+    assert smooth("in.csv -o out.csv --keep-columns --step 1") == 0
+    assert np.unwrap(column(name), period=turn) == pytest.approx(np.linspace(first, last + turn, 9))
+    assert (column(name)[-1], column(name).max() < turn) == (last, True)
+    assert column("other") == pytest.approx(np.linspace(first, last, 9))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no /dev")
+def test_a_shells_names_for_pipes_work(monkeypatch, capsys):
+    assert smooth("in.csv -o out.csv") == 0
+    capsys.readouterr()
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(TABLE.encode())))
+    assert (smooth("/dev/stdin -o /dev/stdout"), capsys.readouterr().out) == (0, Path("out.csv").read_text())
+    reader, writer = os.pipe()
+    with os.fdopen(reader), os.fdopen(writer, "w") as file:
+        file.write(TABLE)
+        file.close()
+        assert (smooth(f"/dev/fd/{reader}"), capsys.readouterr().out) == (0, Path("out.csv").read_text())

@@ -58,7 +58,6 @@ SAME = {
     "no home.waypoints": mission(*FLIGHT),
     "sea level.waypoints": mission((0, 16, 11, 47.9, 500), *FLIGHT[:2], (0, 16, 11, 48.0009, 530), *FLIGHT[3:]),
     "survey.plan": plan(
-        plan_item(3, 22, None, None, 10),
         {"type": "ComplexItem", "TransectStyleComplexItem": {"Items": [plan_item(*item) for item in FLIGHT[:2]]}},
         {"type": "ComplexItem", "loiterCoordinate": [48.0009, 11, 30], "landCoordinate": [48.0009, 11.0013, 40]},
     ),
@@ -141,7 +140,7 @@ def test_a_route_crosses_the_date_line_and_takes_a_given_origin(load):
 @pytest.mark.parametrize(
     ("name", "content", "remark"),
     [
-        ("a.txt", FILES["a.txt"], "Left out: 1 home position, 3 commands without a place to go to"),
+        ("a.txt", FILES["a.txt"], "Left out: 3 commands without a place to go to, 1 home position"),
         ("a.txt", mission(*FLIGHT, (3, 177, 0, 0, 0)), "jumps are not followed"),
         ("a.txt", mission(*FLIGHT, (10, 16, 11, 48, 9)), "measured from home and from the ground"),
         ("a.txt", SAME["sea level.waypoints"], "changed to heights above home, which is at 500 m"),

@@ -11,6 +11,7 @@ from .findings import Findings
 
 SUFFIXES = (".gpx", ".kml", ".kmz", ".geojson", ".json", ".plan", ".waypoints")
 HEAD = 65_536
+_SURE_START = re.compile(r'\s*(?:\{\s*"[^"]*"\s*:|(?=<).*?<(?:\w+:)?(?:gpx|kml)[\s>])', re.DOTALL | re.IGNORECASE)
 
 
 def kind_of(data: bytes) -> str | None:
@@ -23,8 +24,13 @@ def kind_of(data: bytes) -> str | None:
     return ".waypoints" if missions.HEADER.match(head) else ".json" if head.startswith("{") else None
 
 
+def is_route(data: bytes, suffix: str) -> bool:
+    """Also under a table's name: Mission Planner saves missions as .txt, and browsers add that ending to any text."""
+    return suffix in SUFFIXES or kind_of(data) == ".waypoints" or bool(_SURE_START.match(decoded(data[:HEAD])[0]))
+
+
 def read_route(data: bytes, suffix: str, options: ReadOptions) -> Loaded:
-    found, kind, guess = Findings(), kind_of(data), None
+    found, kind, guess = Findings(options), kind_of(data), None
     if kind == ".kmz":
         guess = kml.read_archive(data, found, options.encoding)
     elif kind in (".gpx", ".kml"):
@@ -39,4 +45,4 @@ def read_route(data: bytes, suffix: str, options: ReadOptions) -> Loaded:
         start = {".kmz": "a zip archive", ".waypoints": "'QGC WPL'"}.get(suffix, "XML")
         raise DirmollError(f"line 1: it does not begin as a {suffix} file does, with {start}")
     found.remarks += doubts_of(guess, found.names)
-    return found.loaded(options)
+    return found.loaded()

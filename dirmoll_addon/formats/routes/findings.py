@@ -9,32 +9,47 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import DirmollError
-from ...job.polylines import Polylines
+from ...job.polylines import Channels, Polylines
 from ..earth import check_degrees
 from ..loaded import Loaded, ReadOptions, on_the_map
-from ..times import as_dates, seconds_of
+from ..tables.values import typed
+from ..times import as_dates, doubts_of_times, seconds_of
 
+Details = dict[str, str]
+"""What else a file says of a point, by heading."""
+MOST_COLUMNS = 100
 HIGHEST = 1e9
 """Metres, which is beyond the Moon."""
 EMPTY, STILL = "line{} without points", "line{} whose points are all in one place"
 
 
 class Findings:
-    def __init__(self) -> None:
+    def __init__(self, options: ReadOptions) -> None:
+        self.options, self.stays_open = options, False
         self.others: Counter[str] = Counter()
         """What is no path, by its noun."""
         self.remarks: list[str] = []
         self.names: list[str] = []
         self._rings: list[bool] = []
         self._values = array("d")
+        self._details: list[Details] = []
         self._starts = [0]
         self._bad_times: list[str] = []
 
-    def add(self, longitude: float, latitude: float, height: float = math.nan, time: float = math.nan) -> None:
+    def add(
+        self,
+        longitude: float,
+        latitude: float,
+        height: float = math.nan,
+        time: float = math.nan,
+        details: Details | None = None,
+    ) -> None:
         check_degrees(longitude, latitude)
         if abs(height) > HIGHEST:
             raise DirmollError(f"the height {height:g} is more than {HIGHEST:g} m")
         self._values.extend((longitude, latitude, height, time))
+        if self.options.keep_columns:
+            self._details.append(details or {})
 
     def seconds(self, text: str, place: object) -> float:
         """A path is of use without its times, so one that cannot be read gets only a remark."""
@@ -53,24 +68,38 @@ class Findings:
             self.names.append(name)
         else:
             self.others[STILL if len(rows) else EMPTY] += 1
-            del self._values[start:]
+            del self._values[start:], self._details[self._starts[-1] :]
 
     def name_since(self, first: int, name: str) -> None:
         """A name may come after the points that it is for."""
         self.names[first:] = [name] * (len(self.names) - first)
 
-    def loaded(self, options: ReadOptions) -> Loaded:
+    def loaded(self) -> Loaded:
         if not self.names:
             raise DirmollError(f"it has no path, only {_counted(self.others)}" if self.others else "it has no path")
         rows = np.frombuffer(self._values).reshape(-1, 4)[: self._starts[-1]]
         names = np.array([" ".join(name.encode(errors="replace").decode().split()) for name in self.names], object)
         paths = Polylines(rows[:, :3], np.diff(self._starts), np.array(self._rings), names=names)
+        paths, options = replace(paths, columns=self._columns(len(rows))), self.options
         if not np.isnan(time := rows[:, 3].copy()).all():
-            columns = {"time": as_dates(time)} if options.keep_columns else {}
-            paths = replace(paths, per_point={"time": time}, columns=columns)
+            dates = {"time": as_dates(time)} if options.keep_columns else {}
+            paths = replace(paths, per_point={"time": time}, columns=paths.columns | dates)
         others = Counter({noun: count for noun, count in self.others.items() if noun != EMPTY})
         remarks = [f"Left out: {_counted(others)}"] if others else []
-        return on_the_map(paths, options, [*remarks, *self.remarks, *self._bad_times], is_table=False)
+        remarks += [*self.remarks, *self._bad_times, *doubts_of_times(time)]
+        if self.stays_open and options.cyclic is None:
+            options = replace(options, cyclic=False)
+        return on_the_map(paths, options, remarks)
+
+    def _columns(self, count: int) -> Channels:
+        details = self._details[:count]
+        headings = list(dict.fromkeys(heading for each in details for heading in each))
+        if len(headings) > MOST_COLUMNS:
+            self.remarks.append(f"Only the first {MOST_COLUMNS} of its {len(headings):,} kinds of values are kept")
+        return {
+            heading: typed([each.get(heading, "") for each in details], self.options)
+            for heading in headings[:MOST_COLUMNS]
+        }
 
 
 def number(value: Any, what: str, *, optional: bool = False) -> float:

@@ -4,7 +4,7 @@ import math
 
 from ..earth import check_degrees
 from ..markup import Elements
-from .findings import Findings, number
+from .findings import Details, Findings, number
 
 POINTS = {"trkpt", "rtept", "wpt"}
 
@@ -14,7 +14,8 @@ class Reader(Elements):
         super().__init__()
         self.found = found
         self.point = [math.nan] * 4
-        self.waypoints: list[list[float]] = []
+        self.details: Details = {}
+        self.waypoints: list[tuple[list[float], Details]] = []
         self.name, self.first_path, self.has_points = "", 0, False
 
     def opened(self, name: str, attributes: dict[str, str]) -> None:
@@ -22,21 +23,23 @@ class Reader(Elements):
             place = number(attributes.get("lon"), "longitude"), number(attributes.get("lat"), "latitude")
             # Here the error has the line on which the point begins.
             check_degrees(*place)
-            self.point = [*place, math.nan, math.nan]
+            self.point, self.details = [*place, math.nan, math.nan], {}
         elif name in ("trk", "rte"):
             self.name, self.first_path = "", len(self.found.names)
 
     def closed(self, name: str, text: str) -> None:
         parent = self.within[-1]
-        if parent in POINTS:
-            if name == "ele":
-                self.point[2] = number(text, "height", optional=True)
-            elif name == "time":
-                self.point[3] = self.found.seconds(text, f"line {self.line}")
+        if name == "ele" and parent in POINTS:
+            self.point[2] = number(text, "height", optional=True)
+        elif name == "time" and parent in POINTS:
+            self.point[3] = self.found.seconds(text, f"line {self.line}")
+        elif parent in POINTS or (self.found.options.keep_columns and not POINTS.isdisjoint(self.within)):
+            if text.strip():
+                self.details.setdefault(name, text.strip())
         elif name == "wpt":
-            self.waypoints.append(self.point)
+            self.waypoints.append((self.point, self.details))
         elif name in POINTS:
-            self.found.add(*self.point)
+            self._add(self.point, self.details)
             self.has_points = True
         elif name == "name" and parent in ("trk", "rte"):
             self.name = text
@@ -44,6 +47,10 @@ class Reader(Elements):
             self._end_path(name)
         elif not parent:
             self._end_file()
+
+    def _add(self, point: list[float], details: Details) -> None:
+        longitude, latitude, height, time = point
+        self.found.add(longitude, latitude, height, time, details)
 
     def _end_path(self, name: str) -> None:
         # Some programs put a track's points straight into it.
@@ -54,8 +61,8 @@ class Reader(Elements):
 
     def _end_file(self) -> None:
         if len(self.waypoints) > 1 and not self.found.names:
-            for point in self.waypoints:
-                self.found.add(*point)
+            for point, details in self.waypoints:
+                self._add(point, details)
             self.found.end_path()
             self.found.remarks.append("It has no track or route, so its waypoints are joined in their order")
         elif self.waypoints:

@@ -19,6 +19,7 @@ OTHERS = {
     "tour": "tour{}",
     "networklink": "network link{} (links are never followed)",
 }
+NOT_KEPT = "Its extended data is not among the columns that are kept"
 _TUPLE = re.compile(r"[^\s,]+(?:\s*+,\s*+[^\s,]+)*+")
 """The standard allows no space beside a comma, but Google Earth does."""
 
@@ -38,6 +39,8 @@ class Reader(Elements):
             self.name, self.first_path = "", len(self.found.names)
         elif name == "track":
             self.times, self.places = [], []
+        elif name == "extendeddata" and self.found.options.keep_columns and NOT_KEPT not in self.found.remarks:
+            self.found.remarks.append(NOT_KEPT)
         elif name in OTHERS and "track" not in self.within:
             self.found.others[OTHERS[name]] += 1
 

@@ -10,11 +10,11 @@ from ...job.polylines import Polylines
 from ..decoding import doubts_of
 from ..earth import check_degrees
 from ..loaded import Loaded, ReadOptions, closed, on_the_map
-from . import doubts, paths, values
+from . import doubts, hemispheres, paths, values
 from .cells import read_cells
 from .columns import Columns, choose_columns, renamed
 from .layout import Layout, find_layout
-from .names import METRES, unit_of
+from .names import METRES, has_degrees, unit_of
 from .table import Table
 from .text import Text, text_of
 
@@ -27,16 +27,22 @@ def read_table(data: bytes, options: ReadOptions) -> Loaded:
 
 
 def read_rows(text: Text, layout: Layout, options: ReadOptions) -> Loaded:
+    if options.wants_degrees and options.degrees is None and not options.columns and has_degrees(layout.names):
+        options = replace(options, degrees=True)
     columns = choose_columns(layout, options.columns, options.degrees)
     doubts.check_rows(text.lines, layout, columns)
     coordinates = read_cells(text.lines, layout, columns, options.decimal)
     points = np.pad(coordinates, ((0, 0), (0, 3 - coordinates.shape[1])))
     table = Table(text, renamed(layout, options.columns), len(points))
+    taken = set(columns.coordinates)
     if columns.degrees:
+        taken.update(hemispheres.apply_signs(points, table, columns))
         _make_places(points, table, columns)
-    polylines, remarks = _paths_in(table, points, columns, options)
+    groups, remarks = paths.grouped(table, columns, options)
+    polylines, faults = _paths_in(table, points, groups, taken, options, is_a_route=columns.degrees)
+    remarks += faults
     if columns.degrees:
-        return on_the_map(polylines, options, remarks, is_table=True)
+        return on_the_map(polylines, options, remarks, table.line_of_row[groups.order])
     if options.degrees is None:
         remarks += doubts.of_degrees(points)
     return Loaded(closed(polylines, options.cyclic), remarks)
@@ -53,17 +59,17 @@ def _make_places(points: Floats, table: Table, columns: Columns) -> None:
         points[:, 2] *= METRES.get(unit_of(table.heading(columns.coordinates[2])), 1.0)
 
 
-def _paths_in(table: Table, points: Floats, columns: Columns, options: ReadOptions) -> tuple[Polylines, list[str]]:
-    groups, remarks = paths.grouped(table, columns, options)
-    taken = {*columns.coordinates, *([] if groups.column is None else [groups.column])}
-    times, faults = values.times_in(table, taken, options, is_a_route=columns.degrees)
-    remarks += faults
+def _paths_in(
+    table: Table, points: Floats, groups: paths.Groups, taken: set[int], options: ReadOptions, *, is_a_route: bool
+) -> tuple[Polylines, list[str]]:
+    taken = {*taken, *groups.columns}
+    times, remarks = values.times_in(table, taken, options, is_a_route=is_a_route)
     others = values.others_in(table, taken, options) if options.keep_columns else {}
     rows = Polylines(points, np.array([len(points)]), np.array([False]), columns=others)
     rows = rows if times is None else replace(rows, per_point={"time": times})
     if len(groups.names) > 1:
-        order, counts = np.argsort(groups.of_row, kind="stable"), np.bincount(groups.of_row)
-        rows = rows.rearranged(order, counts, np.zeros(len(counts), dtype=bool))
+        counts = np.bincount(groups.of_row)
+        rows = rows.rearranged(groups.order, counts, np.zeros(len(counts), dtype=bool))
     polylines = replace(rows, names=np.array(groups.names, dtype=object))
 
     kept = [*groups.names, *others, *(cell for cells in others.values() if cells.dtype == object for cell in cells)]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ...core.errors import DirmollError
 from .layout import Layout
-from .names import DEGREES, PATH_NAMES, columns_named, might_be_z, role_of, unit_of, words
+from .names import DEGREES, PATH_NAMES, columns_named, has_degrees, might_be_z, role_of, unit_of, words
 
 ASK = "Say which columns are x, y and z with --columns, by name or by number, as in --columns 1,2,3"
 NO_HEIGHTS = {"depth", "down", "acc", "accuracy", "error", "err", "speed", "vel", "velocity", "gain", "kph"}
@@ -50,7 +50,7 @@ def column_called(layout: Layout, entry: str, option: str) -> int:
 def _by_name(names: list[str], degrees: bool | None) -> Columns:
     roles = [role_of(name) for name in names]
     has_lengths = {"x", "y"} <= set(roles)
-    if set(DEGREES) <= set(roles) and (degrees or not has_lengths):
+    if has_degrees(names) and (degrees or not has_lengths):
         return Columns([*(_only(role, names, roles) for role in DEGREES), *_height(names)], _path_column(names), True)
     if not has_lengths:
         raise DirmollError(

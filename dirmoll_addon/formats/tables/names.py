@@ -29,7 +29,11 @@ GROUP_NAMES = (
     "object", "lap",
 )  # fmt: skip
 """These may split it, and get a warning."""
-TIME_NAMES = ("time", "t", "timestamp", "time stamp", "datetime", "date time", "gps time", "elapsed", "seconds", "date")
+DATE_NAMES = ("date", "utc date", "gps date", "local date")
+TIME_NAMES = (
+    "time", "t", "timestamp", "time stamp", "datetime", "date time", "utc time", "gps time", "local time", "utc",
+    "unix time", "elapsed", "seconds", *DATE_NAMES,
+)  # fmt: skip
 TIME_UNITS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "utc"), 1.0),
     **dict.fromkeys(("ms", "millisecond", "milliseconds"), 1e-3),
@@ -58,10 +62,14 @@ def role_of(name: str) -> str | None:
     return DEGREES[role == "y"] if role in ("x", "y") and unit_of(name) == "deg" else role
 
 
+def has_degrees(names: list[str] | None) -> bool:
+    return set(DEGREES) <= set(map(role_of, names or ()))
+
+
 def columns_named(names: list[str] | None, wanted: tuple[str, ...], ignoring: Collection[str] = ()) -> list[int]:
     """In the order of the wanted names. Words to ignore count only at the start of a name."""
     plain = [" ".join(w for n, w in enumerate(words(name)) if not n or w not in ignoring) for name in names or ()]
-    return [plain.index(name) for name in wanted if name in plain]
+    return [column for name in wanted for column, found in enumerate(plain) if found == name]
 
 
 def might_be_z(name: str) -> bool:

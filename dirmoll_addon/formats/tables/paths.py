@@ -9,6 +9,7 @@ import numpy as np
 from ...core.arrays import Ints
 from ..loaded import BLANK, ReadOptions
 from .columns import Columns, column_called
+from .layout import LINES_TO_LOOK_AT
 from .names import GROUP_NAMES, columns_named
 from .table import Table
 
@@ -17,7 +18,13 @@ class Groups(NamedTuple):
     of_row: Ints
     """Numbered in the order in which they first appear."""
     names: list[str]
-    column: int | None = None
+    columns: tuple[int, ...] = ()
+    """Those that tell and name them."""
+
+    @property
+    def order(self) -> Ints:
+        """The rows, one group after another."""
+        return np.argsort(self.of_row, kind="stable")
 
     @property
     def are_paths(self) -> bool:
@@ -35,12 +42,27 @@ def grouped(table: Table, columns: Columns, options: ReadOptions) -> tuple[Group
     if options.split_by:
         if options.split_by.lower() == BLANK:
             return _by_blank_lines(table), []
-        return _by_column(table, column_called(table.layout, options.split_by, "--split-by")), []
+        column = column_called(table.layout, options.split_by, "--split-by")
+        return _by_column(table.cells(column), column), []
     if not options.split:
         return whole, []
-    if columns.path is not None and (groups := _by_column(table, columns.path)).are_paths:
-        return groups, []
+    if columns.path is not None:
+        cells = table.cells(columns.path)
+        # Point numbers are many, and grouping them would take longer than reading the table.
+        is_counter = len(set(cells)) == len(cells) > LINES_TO_LOOK_AT
+        if not is_counter and (groups := _by_column(cells, columns.path)).are_paths:
+            return _named(table, groups), []
     return whole, _doubts(table)
+
+
+def _named(table: Table, groups: Groups) -> Groups:
+    """Our own results number their splines, and have the names in a column 'path'."""
+    for column in columns_named(table.layout.names, ("path",))[:1]:
+        if column not in groups.columns:
+            names = sorted(set(zip(groups.of_row.tolist(), table.cells(column), strict=True)))
+            if len(names) == len(groups.names):
+                return Groups(groups.of_row, [name for _, name in names], (*groups.columns, column))
+    return groups
 
 
 def _doubts(table: Table) -> list[str]:
@@ -65,8 +87,7 @@ def _by_blank_lines(table: Table) -> Groups:
     return Groups(np.cumsum(begins), [""] * (1 + np.count_nonzero(begins)))
 
 
-def _by_column(table: Table, column: int) -> Groups:
-    cells = table.cells(column)
+def _by_column(cells: list[str], column: int) -> Groups:
     numbers: dict[object, int] = {}
     names: dict[int, str] = {}
     number_of = {"": -1}
@@ -76,7 +97,7 @@ def _by_column(table: Table, column: int) -> Groups:
     found = np.array([number_of[cell] for cell in cells])
     # A spreadsheet often names a path on its first row only.
     named_row = np.maximum.accumulate(np.where(found >= 0, np.arange(len(found)), 0))
-    return Groups(np.maximum(found[named_row], 0), [""] * (not cells[0]) + list(names.values()), column)
+    return Groups(np.maximum(found[named_row], 0), [""] * (not cells[0]) + list(names.values()), (column,))
 
 
 def _keys(names: list[str]) -> dict[str, object]:

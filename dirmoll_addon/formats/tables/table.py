@@ -51,7 +51,8 @@ class Table:
     def _is_plain(self) -> bool:
         """Whether numpy splits its rows as `split` does."""
         body = "\n".join(self.text.written[self.layout.first_row :])
-        return body.isascii() and "#" not in body and ' "' not in body
+        is_as_written = body.isascii() or (self.layout.separator != " " and self.text.written == self.text.lines)
+        return is_as_written and "#" not in body and ' "' not in body
 
     @cached_property
     def _rows(self) -> list[list[str]]:

@@ -51,7 +51,8 @@ def _plain(text: str) -> str:
     """A typographic quote, comma or space is syntax only in a table that has no plain one for the purpose."""
     rows = len(re.findall(r"^.*\d", text, re.MULTILINE))
     has_separators = 2 * sum(map(text.count, ",;\t|")) > rows
-    if (has_separators or 2 * text.count(" ") > rows) and not _OTHER_GAP.search(text):
+    has_no_break = any(space in text for space in _NO_BREAK)
+    if has_no_break and (has_separators or 2 * text.count(" ") > rows) and not _OTHER_GAP.search(text):
         text = _THOUSANDS.sub("", text)
     changes = _PLAIN | ({} if '"' in text else _CURLY_QUOTES) | ({} if has_separators else _WIDE_SEPARATORS)
     for typographic, plain in changes.items():

@@ -65,11 +65,12 @@ def write_geojson(path: Path, jobs: Sequence[Placed], origin: Origin) -> None:
 def _lines(jobs: Sequence[Placed], origin: Origin) -> Iterator[Line]:
     for job in jobs:
         rows, given = Rows(job), job.smoothed.polylines.per_point.get("time")
-        places = origin.to_degrees(rows.points).round(10)
+        points, seconds, starts = (rows.points, None, rows.starts) if given is None else rows.timed(given)
+        places = origin.to_degrees(points).round(10)
         # GPX has no longitude of 180.
         places[places[:, 0] == 180, 0] = -180
         places[:, 2] = places[:, 2].round(4)
-        dates = None if given is None else times.as_text(rows.numbers(given, repeats=False))
-        for name, (start, stop) in zip(job.path_names, pairwise(rows.starts), strict=True):
+        dates = None if seconds is None else times.as_text(seconds)
+        for name, (start, stop) in zip(job.path_names, pairwise(starts), strict=True):
             own_dates = dates[start:stop] if dates is not None and any(dates[start:stop]) else None
             yield Line(name, places[start:stop, : 2 + places[start:stop, 2].any()], own_dates)

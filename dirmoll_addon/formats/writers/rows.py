@@ -6,11 +6,13 @@ from typing import Any, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.arrays import Floats, running_total, starts_of, unroll
+from ...core.arrays import Floats, Ints, running_total, starts_of, unroll
 from ...job.smoothing import Placed
 from ..interpolation import between_known
 
 ROWS_AT_ONCE = 50_000
+TIME_TOLERANCE = 1.0
+"""Seconds."""
 
 
 class Rows:
@@ -50,17 +52,41 @@ class Rows:
         found[rows] = values[given[first]]
         return found
 
-    def numbers(self, values: Floats, *, repeats: bool = True) -> Floats:
+    def numbers(self, values: Floats, *, repeats: bool = True, turn: float = 0.0) -> Floats:
         """In proportion to the distance between the input points. What `repeats` leads round a ring to its start."""
         spline, distance, known = self._spline_of_input, self._distance_of_input, values
         if repeats:
             ring = np.flatnonzero(self.closed[spline])
             spline, known = np.append(spline, spline[ring]), np.append(values, values[ring])
             distance = np.append(distance, distance[ring] + self.curves.lengths[spline[ring]])
-        found = between_known((spline, distance), known, (self.spline, self.distance))
+        found = between_known((spline, distance), known, (self.spline, self.distance), turn=turn)
+        if turn:
+            lowest = -turn / 2 if (values < 0).any() else 0.0
+            found = (found - lowest) % turn + lowest
         first = self.curves.first_input[~np.isnan(values[self.curves.first_input])]
         found[self._row_of_input[first]] = values[first]
         return found
+
+    def timed(self, times: Floats) -> tuple[Floats, Floats, Ints]:
+        """Points, their times, and each spline's start. Input points fill the gaps that would hide a stop."""
+        given, own = (self._spline_of_input, self._distance_of_input), (self.spline, self.distance)
+        found = between_known(given, times, own)
+        # Points in one place are told apart by their times, whatever rounding did to their distances.
+        keys, wanted = (spline + 1j * distance.round(6) for spline, distance in (own, given))
+        gap = np.searchsorted(keys, wanted)
+        off = np.abs(between_known(own, found, given) - times) > TIME_TOLERANCE
+        waits = np.append(False, np.diff(wanted) == 0) & np.append(np.diff(wanted) == 0, False)
+        inside = (given[1] >= 0) & (given[1].round(6) <= self.curves.lengths[given[0]].round(6))
+        added = np.flatnonzero(np.isin(gap, gap[off]) & ~waits & inside & ~np.isnan(times))
+        segment, offset = self.curves.input_places[0][added], self.curves.input_places[1][added]
+        (position,) = self.curves.corners.terms.derivatives(segment, offset, range(1))
+        points = self.job.world((self.curves.corners.chains.points[:, segment] + position).T)
+        keys, found = np.append(keys, wanted[added]), np.append(found, times[added])
+        order = np.lexsort((found, keys.imag, keys.real))
+        is_twin = (np.diff(keys[order]) == 0) & (np.diff(found[order]) < 1e-3)
+        order = order[np.append(True, ~is_twin)]
+        starts = np.searchsorted(keys.real[order], np.arange(len(self.starts)))
+        return np.concatenate([self.points, points])[order], found[order], starts
 
     @cached_property
     def _distance_of_input(self) -> Floats:

@@ -8,12 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...core.arrays import Floats
 from ...job.smoothing import Placed
 from .. import times
 from ..earth import Origin
+from ..tables.names import words
 from .rows import Rows, write_rows
 
 COLUMNS = ("spline", "x", "y", "z", "distance", "curvature", "vertex")
+DIRECTIONS = {"heading", "yaw", "course", "bearing", "azimuth"}
+NO_DIRECTIONS = {"rate", "speed", "vel", "velocity", "acc", "accuracy", "error", "err", "s", "id", "length", "distance"}
 _FORMULA = re.compile(r"(?![-+]?\d+\.?\d*\Z)(?:\s*[-+=@\uff0b\uff0d\uff1d\uff20]|[\t\r])")
 """What a spreadsheet would compute, also in full-width letters. A plain number is harmless."""
 
@@ -36,12 +40,12 @@ def write_csv(path: Path, jobs: Sequence[Placed], keep_columns: bool = False, or
             if keep_columns:
                 columns.append(np.array([_as_text(name) for name in job.path_names], dtype=object)[rows.spline])
                 columns += list(origin.to_degrees(rows.points)[:, 1::-1].round(10).T) if origin else []
-                columns += [_along(rows, job.smoothed.polylines.columns.get(heading)) for heading in others]
+                columns += [_along(rows, heading, job.smoothed.polylines.columns.get(heading)) for heading in others]
             write_rows(file, ",".join(["%s"] * len(columns)) + "\n", columns)
             splines_before += len(rows.curves)
 
 
-def _along(rows: Rows, values: NDArray[Any] | None) -> NDArray[Any]:
+def _along(rows: Rows, heading: str, values: NDArray[Any] | None) -> NDArray[Any]:
     if values is None:
         return np.full(len(rows.sample), "", dtype=object)
     if values.dtype == object:
@@ -50,8 +54,17 @@ def _along(rows: Rows, values: NDArray[Any] | None) -> NDArray[Any]:
         return times.as_text(rows.numbers(times.as_seconds(values), repeats=False))
     # A time does not run backward on the way from a ring's last point to its first.
     is_time = np.array_equal(values, rows.job.smoothed.polylines.per_point.get("time", ()), equal_nan=True)
-    numbers = rows.numbers(values, repeats=not is_time)
+    numbers = rows.numbers(values, repeats=not is_time, turn=_full_turn(heading, values))
     return np.where(np.isnan(numbers), np.array("", dtype=object), numbers)
+
+
+def _full_turn(heading: str, values: Floats) -> float:
+    """360 or 2π for a column of directions, and otherwise 0. One that counts on past a turn needs no help."""
+    said, known = set(words(heading)), np.abs(values[~np.isnan(values)])
+    if not said & DIRECTIONS or said & NO_DIRECTIONS or known.max(initial=0) > 360:
+        return 0.0
+    may_be_radians = known.max(initial=0) < 6.3 and (known % 1).any() and not said & {"deg", "degrees", "°"}
+    return 2 * np.pi if may_be_radians else 0.0 if said & {"rad", "radians"} else 360.0
 
 
 def _as_text(text: str) -> str:
