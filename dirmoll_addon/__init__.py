@@ -13,7 +13,7 @@ from .core.sampling.samples import Samples
 from .core.surface import SmoothSurface, mollify_surface
 from .core.surfaces.samples import SurfaceSamples
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "DirmollError",
     "Motion",

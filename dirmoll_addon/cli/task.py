@@ -3,6 +3,7 @@
 import traceback
 from collections.abc import Callable
 from contextlib import ExitStack, nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -86,7 +87,8 @@ def _carry_out(request: Request, task: Task, before_replacing: Callable[[], None
 
 
 def _smoothed_without_blender(request: Request, task: Task) -> Outcome:
-    loaded, jobs = reading.read(task.input, request.reading), []
+    on_a_map = task.output.suffix.lower() in writers.IN_DEGREES and request.reading.origin is None
+    loaded, jobs = reading.read(task.input, replace(request.reading, wants_degrees=on_a_map)), []
     parts = loaded.parts(task.input.stem, whole=request.settings.get("join", False))
     for name, paths in parts:
         settings = request.settings_for(partial(prepared, paths), Settings())

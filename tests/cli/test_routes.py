@@ -240,3 +240,10 @@ def test_a_shells_names_for_pipes_work(monkeypatch, capsys):
         file.write(TABLE)
         file.close()
         assert (smooth(f"/dev/fd/{reader}"), capsys.readouterr().out) == (0, Path("out.csv").read_text())
+
+
+def test_a_table_with_both_metres_and_degrees_goes_to_a_route_by_its_degrees():
+    Path("both.csv").write_text("x,y,lat,lon\n500,0,48,11\n500,100,48.0009,11\n600,100,48.0009,11.0013\n")
+    assert smooth("both.csv -o out.gpx") == 0
+    last = gpxpy.parse(Path("out.gpx").read_text()).tracks[0].segments[0].points[-1]
+    assert (last.latitude, last.longitude) == pytest.approx((48.0009, 11.0013), abs=1e-8)

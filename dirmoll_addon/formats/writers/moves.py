@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints
 from .rows import write_rows
-from .table import _as_text as as_text
+from .table import as_text
 
 COLUMNS = ("object", "frame", "time", "x", "y", "z", "qw", "qx", "qy", "qz")
 

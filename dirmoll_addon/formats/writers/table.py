@@ -31,14 +31,14 @@ def write_csv(path: Path, jobs: Sequence[Placed], keep_columns: bool = False, or
             heading = f"input {heading}"
         headings.append(heading)
     with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
-        file.write(",".join(map(_as_text, headings)) + "\n")
+        file.write(",".join(map(as_text, headings)) + "\n")
         splines_before = 0
         for job in jobs:
             rows = Rows(job)
             columns = [splines_before + rows.spline, *rows.points.T, rows.distance]
             columns += [rows.samples.curvature[rows.sample], rows.vertex]
             if keep_columns:
-                columns.append(np.array([_as_text(name) for name in job.path_names], dtype=object)[rows.spline])
+                columns.append(np.array([as_text(name) for name in job.path_names], dtype=object)[rows.spline])
                 columns += list(origin.to_degrees(rows.points)[:, 1::-1].round(10).T) if origin else []
                 columns += [_along(rows, heading, job.smoothed.polylines.columns.get(heading)) for heading in others]
             write_rows(file, ",".join(["%s"] * len(columns)) + "\n", columns)
@@ -49,7 +49,7 @@ def _along(rows: Rows, heading: str, values: NDArray[Any] | None) -> NDArray[Any
     if values is None:
         return np.full(len(rows.sample), "", dtype=object)
     if values.dtype == object:
-        return rows.texts(np.array([_as_text(text) for text in values], dtype=object))
+        return rows.texts(np.array([as_text(text) for text in values], dtype=object))
     if values.dtype.kind == "M":
         return times.as_text(rows.numbers(times.as_seconds(values), repeats=False))
     # A time does not run backward on the way from a ring's last point to its first.
@@ -67,7 +67,7 @@ def _full_turn(heading: str, values: Floats) -> float:
     return 2 * np.pi if may_be_radians else 0.0 if said & {"rad", "radians"} else 360.0
 
 
-def _as_text(text: str) -> str:
+def as_text(text: str) -> str:
     """A spreadsheet shows what follows an apostrophe as it is."""
     text = f"'{text}" if _FORMULA.match(text) else text
     return '"{}"'.format(text.replace('"', '""')) if re.search(r'[,;"#\t\r\n]', text) else text
