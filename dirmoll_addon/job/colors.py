@@ -13,6 +13,8 @@ from ..core.arrays import Floats
 OVER = (1.0, 0.035, 0.015, 1.0)
 """Linear RGBA for curvature above the reference: a red that the ramp never comes near."""
 SHADES = 256
+INFINITE = 1e30
+"""Stands for an infinite curvature in attributes and nodes, where a real infinity would be interpolated to NaN."""
 
 _OKLAB_TO_CONES = [[1, 0.3963377774, 0.2158037573], [1, -0.1055613458, -0.0638541728], [1, -0.0894841775, -1.291485548]]
 _CONES_TO_RGB = [

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, Ints, dot, norm, ratio, unit
+from .colors import INFINITE
 
 MOST_TEETH = 100_000
 
@@ -37,7 +38,7 @@ def comb(points: Floats, edges: Ints, curvature: Floats, bound: Floats, height: 
         return values[..., start[edge]] * (1 - share) + values[..., end[edge]] * share
 
     # A sharp corner has no tooth of finite length.
-    curvature = np.where(curvature < 1e29, curvature, 0.0)
+    curvature = np.where(curvature < INFINITE / 2, curvature, 0.0)
     scale = height / (bound.max() or 1.0)
     root, tooth, limit = between(points.T), between(outward * curvature), between(bound)
     side = unit(tooth)

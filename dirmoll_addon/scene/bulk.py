@@ -5,8 +5,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-INFINITE = 1e30
-"""Stands for infinity in attributes, where a real one would turn into NaN when nodes interpolate it."""
 _LAYOUTS: dict[str, tuple[str, type, int]] = {
     "FLOAT": ("value", np.float32, 1),
     "INT": ("value", np.int32, 1),

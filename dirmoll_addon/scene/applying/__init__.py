@@ -11,7 +11,7 @@ from bpy.types import Curve, Object
 
 from ...core.arrays import Ints
 from ...core.errors import errors_at
-from .. import results
+from .. import blocks, results
 from ..properties import settings_of
 from ..results import cages, looks
 from ..results.stored import is_surface, stored_on
@@ -81,7 +81,7 @@ def plan(result: Object) -> Plan:
 def carry_out(plan: Plan) -> list[str]:
     source, kind, remarks = plan.source, KINDS[plan.source.type], []
     is_last = not succession.other_results(source, plan.result)
-    if source.data.users - source.data.use_fake_user > 1:
+    if blocks.is_shared(source.data):
         source.data = source.data.copy()
         remarks.append(f"'{source.name}': it has its own copy of its data now, so that no other object changes")
     with succession.taking_over(plan.result, source, remarks):

@@ -4,29 +4,20 @@ The smooth curves are added after the old ones, which are then removed. They are
 curve through unevenly spaced points overshoots.
 """
 
-from dataclasses import dataclass
 from typing import Any
 
 import bpy
 import numpy as np
 from bpy.types import Object
 
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Ints
 from ...core.errors import DirmollError
 from ...job.polylines import Channels
-from .. import bulk, compat
+from .. import compat
 from ..nodes.builder import new_tree
+from ..sources.strokes import Part, parts_of
 from . import attributes
 from .resampling import Resampling
-
-
-@dataclass(frozen=True, eq=False)
-class Part:
-    geometry: Any
-    starts: Ints
-    """The first point of each curve, followed by the number of points."""
-    matrix: Floats
-    """Its transform within the object."""
 
 
 def check(source: Object, resampling: Resampling) -> None:
@@ -35,7 +26,7 @@ def check(source: Object, resampling: Resampling) -> None:
             f"Blender does not let add-ons read the weights of its vertex group '{source.vertex_groups[0].name}', "
             "so Apply would lose them. Remove the groups, or use Detach"
         )
-    parts = _parts(source)
+    parts = parts_of(source)
     if any(np.linalg.matrix_rank(part.matrix) < 4 for part in parts):
         raise DirmollError("one of its layers has a scale of zero, so Apply would flatten it for good")
     owner = _owners(parts)[resampling.elements]
@@ -44,14 +35,13 @@ def check(source: Object, resampling: Resampling) -> None:
 
 
 def write(source: Object, resampling: Resampling) -> Ints:
-    parts = _parts(source)
+    parts = parts_of(source)
     owners, dense = _owners(parts), resampling.dense
     for number, part in enumerate(parts):
-        first_element = int(np.searchsorted(owners, number))
         curves = owners[resampling.first_elements] == number
         points = attributes.read(part.geometry, "POINT")
         # The values of other parts are never used, so any will do.
-        own = np.clip(np.arange(len(owners)) - first_element, 0, part.starts[-1] - 1)
+        own = np.clip(np.arange(len(owners)) - part.first, 0, part.size - 1)
         samples = attributes.resampled(part.geometry, _rows(points, own), resampling)
         samples = _rows(samples, np.flatnonzero(np.repeat(curves, dense.counts)))
         inverse = np.linalg.inv(part.matrix)
@@ -61,7 +51,7 @@ def write(source: Object, resampling: Resampling) -> Ints:
         if cyclic.any() and "cyclic" not in part.geometry.attributes:
             part.geometry.attributes.new("cyclic", "BOOLEAN", "CURVE")
         settings = attributes.read(part.geometry, "CURVE")
-        origins = np.searchsorted(part.starts, resampling.first_elements[curves] - first_element, side="right") - 1
+        origins = np.searchsorted(part.starts, resampling.first_elements[curves] - part.first, side="right") - 1
         new_settings = _rows(settings, origins) | {"cyclic": cyclic}
 
         add = part.geometry.add_curves if source.type == "CURVES" else part.geometry.add_strokes
@@ -73,26 +63,13 @@ def write(source: Object, resampling: Resampling) -> Ints:
 
 
 def remove_marks(source: Object) -> None:
-    for part in _parts(source):
+    for part in parts_of(source):
         attributes.remove_marks(part.geometry)
-
-
-def _parts(source: Object) -> list[Part]:
-    """Those that have curves, in the order in which their points are numbered."""
-    data: Any = source.data
-    if source.type == "CURVES":
-        return [Part(data, bulk.get(data.curve_offset_data, "value", dtype=np.int32), np.eye(4))]
-    shown = [(layer, frame.drawing) for layer in data.layers if not layer.hide and (frame := layer.current_frame())]
-    return [
-        Part(drawing, bulk.get(drawing.curve_offsets, "value", dtype=np.int32), np.array(layer.matrix_local))
-        for layer, drawing in shown
-        if len(drawing.curve_offsets) > 1
-    ]
 
 
 def _owners(parts: list[Part]) -> Ints:
     """The part that each element is in."""
-    return np.repeat(np.arange(len(parts)), [part.starts[-1] for part in parts])
+    return np.repeat(np.arange(len(parts)), [part.size for part in parts])
 
 
 def _rows(columns: Channels, rows: Ints) -> Channels:

@@ -11,21 +11,17 @@ from bpy.types import ID, Object
 
 from ...core.arrays import Flags, Floats
 from ...core.errors import DirmollError
-from .. import compat
+from .. import blocks, compat
 from ..nodes.library import KIND
-from ..results import carrier, handwork, index, looks, tint
+from ..results import carrier, followers, handwork, index, looks, tint
 from ..results.stored import is_surface, stored_on
 from ..rigs.stored import is_rig, rig_on
 from ..sources.meshes import followed_edges
 
-PATH_CONSTRAINTS = {"FOLLOW_PATH", "CLAMP_TO", "SPLINE_IK"}
-PATH_MODIFIERS = {"CURVE": "object", "ARRAY": "curve"}
-"""Each with the property that needs a Curve object."""
-
 
 def check_source(source: Object, result: Object, stretch: Floats) -> None:
     """Refuse a source that cannot be rewritten."""
-    if any(not block.is_editable or block.override_library for block in (source, source.data)):
+    if not (blocks.is_local(source) and blocks.is_local(source.data)):
         raise DirmollError("it is linked from a library, so it cannot be changed here. Make it local, or use Detach")
     for other in other_results(source, result):
         takes_all = source.type != "MESH" or is_surface(result) or is_surface(other)
@@ -112,8 +108,8 @@ def _remove(result: Object, heir: Object) -> None:
     if own := carrier.carrier_of(result):
         carrier.remove(own)
     # Groups first, because they use the material.
-    for blocks in (bpy.data.node_groups, bpy.data.materials):
-        ours = (block for block in blocks if block.get(KIND, "").startswith("Dirmoll"))
+    for kind in (bpy.data.node_groups, bpy.data.materials):
+        ours = (block for block in kind if block.get(KIND, "").startswith("Dirmoll"))
         bpy.data.batch_remove([block for block in ours if not block.users])
     for user in _users(result):
         if isinstance(user, Object) and is_rig(user) and rig_on(user).path == result:
@@ -137,10 +133,7 @@ def _users(result: Object) -> set[ID]:
 def _needs_a_curve(user: Any, result: Object) -> bool:
     if not isinstance(user, Object):
         return result in (getattr(user, "bevel_object", None), getattr(user, "taper_object", None))
-    owners: list[Any] = [user, *(user.pose.bones if user.pose else ())]
-    paths = [each.target for owner in owners for each in owner.constraints if each.type in PATH_CONSTRAINTS]
-    paths += [getattr(each, PATH_MODIFIERS[each.type]) for each in user.modifiers if each.type in PATH_MODIFIERS]
-    return result in paths
+    return bool(followers.parts_along(user, result))
 
 
 def _own_keys(owner: ID, heir: ID) -> list[str]:

@@ -5,10 +5,11 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import ID, Object
+from bpy.types import Object
 
 from ...job.polylines import Polylines
-from .. import bulk, compat, splines
+from .. import blocks, bulk, compat, splines
+from ..sources.deforming import count_on_splines
 from .builder import new_tree
 from .layout import arrange
 from .mollify_curve import bevel
@@ -22,10 +23,6 @@ INPUTS = {
 }
 KEYED_DEPTH = "Bevel Depth"
 """The custom property that takes over the keys of a curve's depth, which itself has to stay 0."""
-ALWAYS_ON_SPLINES = {"HOOK", "MESH_DEFORM", "SOFT_BODY"}
-MAY_BE_ON_SPLINES = {
-    "ARMATURE", "CAST", "CURVE", "LATTICE", "MESH_CACHE", "SHRINKWRAP", "SIMPLE_DEFORM", "SMOOTH", "WARP", "WAVE",
-}  # fmt: skip
 
 
 def becomes_a_mesh(curve: Any) -> bool:
@@ -39,8 +36,8 @@ def obstacle(obj: Object) -> str | None:
     curve: Any = obj.data
     sizes = {"extrude", "offset"} if _is_round(curve) else {"extrude", "offset", "bevel_depth", "bevel_resolution"}
     causes = {
-        "its curve data is linked": not curve.is_editable or curve.override_library or obj.override_library,
-        "its curve data is shared, and cannot be copied in Edit Mode": _is_shared(curve) and obj.mode == "EDIT",
+        "its curve data is linked": not blocks.is_local(curve) or obj.override_library,
+        "its curve data is shared, and cannot be copied in Edit Mode": blocks.is_shared(curve) and obj.mode == "EDIT",
         "it is a filled shape": _is_filled(curve),
         "it has a taper object": curve.taper_object,
         "its bevel object is offset": _drawn(curve) and curve.offset,
@@ -52,7 +49,7 @@ def obstacle(obj: Object) -> str | None:
 
 def move_bevel(obj: Object, modifier: Any) -> None:
     """Other objects that share the curve keep theirs."""
-    if _is_shared(obj.data):
+    if blocks.is_shared(obj.data):
         obj.data = obj.data.copy()
     curve: Any = obj.data
     for name, socket in INPUTS.items():
@@ -68,7 +65,7 @@ def move_bevel(obj: Object, modifier: Any) -> None:
         curve.fill_mode = "NONE"
 
     # The modifiers that worked on the bevel's mesh still do.
-    place = _spline_modifier_count(obj)
+    place = count_on_splines(obj.modifiers[:])
     obj.modifiers.move(obj.modifiers.find(modifier.name), place)
     looks = _spline_looks(obj)
     for socket, value in zip((bevel.MATERIAL, bevel.SMOOTH), looks[0], strict=True):
@@ -77,10 +74,6 @@ def move_bevel(obj: Object, modifier: Any) -> None:
         second: Any = obj.modifiers.new("Spline Materials", "NODES")
         second.node_group = _looks_group(f"{obj.name} Spline Materials", looks)
         obj.modifiers.move(obj.modifiers.find(second.name), place + 1)
-
-
-def _is_shared(block: ID) -> bool:
-    return block.users - block.use_fake_user > 1
 
 
 def _is_filled(curve: Any) -> bool:
@@ -115,22 +108,11 @@ def _follow_keys(obj: Object, modifier: Any) -> None:
 def _move_depth_keys(curve: Any) -> str:
     path, animation = f'["{KEYED_DEPTH}"]', curve.animation_data
     curve[KEYED_DEPTH] = curve.bevel_depth
-    if animation.action and _is_shared(animation.action):
+    if animation.action and blocks.is_shared(animation.action):
         animation.action = animation.action.copy()
     while fcurve := _keyed(curve).get("bevel_depth"):
         fcurve.data_path = path
     return path
-
-
-def _spline_modifier_count(obj: Object) -> int:
-    """How many modifiers at the top of the stack move the curve's points, before it is bevelled."""
-    count = 0
-    for rank, modifier in enumerate(obj.modifiers, 1):
-        if modifier.type not in ALWAYS_ON_SPLINES | MAY_BE_ON_SPLINES:
-            break
-        if modifier.type in ALWAYS_ON_SPLINES or modifier.use_apply_on_spline:
-            count = rank
-    return count
 
 
 def _cross_section(obj: Object) -> Object:

@@ -5,7 +5,7 @@ from typing import Any
 from bpy.types import Object
 from mathutils import Matrix
 
-from .. import homes
+from .. import blocks
 
 CONSTRAINT, PIVOT = "Dirmoll", "Dirmoll Pivot"
 
@@ -49,7 +49,7 @@ def release(child: Object) -> None:
 
 def follow_collections(child: Object, parent: Object) -> None:
     wanted, present = set(parent.users_collection), set(child.users_collection)
-    if all(map(homes.is_open, wanted ^ present)):
+    if all(map(blocks.is_local, wanted ^ present)):
         for collection in wanted - present:
             collection.objects.link(child)
         for collection in present - wanted:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
+from ...job.colors import INFINITE
 from .. import bulk, splines
 from . import carrier
 from .stored import stored_on
@@ -33,7 +34,7 @@ def needed_radius(result: Object) -> float:
     if curvature is None or len(curvature) != len(widths):
         return 0.0
     # A sharp corner is mitred, and no radius would round it.
-    folds = (curvature < bulk.INFINITE / 2) & (widths * curvature > SLACK)
+    folds = (curvature < INFINITE / 2) & (widths * curvature > SLACK)
     return float(widths.max()) if folds.any() else 0.0
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from bpy.types import Curve, Mesh, Object
 
 from ...core.arrays import Floats
-from ...job.colors import colors_of
+from ...job.colors import INFINITE, colors_of
 from ...job.polylines import Polylines
 from ...job.smoothing import Smoothed
 from .. import bulk
@@ -48,9 +48,9 @@ def write(result: Object, dense: Polylines, smoothed: Smoothed, scale: float) ->
         bulk.set_attribute(mesh, ".edge_verts", "INT32_2D", edges, "EDGE")
     ratios = smoothed.ratios
     # Where the curvature is infinite so is its bound, but a limit is passed by far.
-    at_infinity = bulk.INFINITE if smoothed.reference[0] == "limit" else 1.0
+    at_infinity = INFINITE if smoothed.reference[0] == "limit" else 1.0
     for name, values in (
-        ("curvature", np.minimum(smoothed.samples.curvature, bulk.INFINITE)),
+        ("curvature", np.minimum(smoothed.samples.curvature, INFINITE)),
         ("curvature_ratio", np.where(np.isinf(ratios), at_infinity, ratios)),
         ("curvature_reference", smoothed.sample_references),
         ("radius", _tube_radius(cast(Curve, result.data), dense, smoothed, scale)),

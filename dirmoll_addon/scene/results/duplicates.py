@@ -6,8 +6,8 @@ from typing import Any, cast
 import bpy
 from bpy.types import Object
 
-from .. import homes, results
-from . import animation, attachment, cages, index
+from .. import homes
+from . import animation, attachment, cages, index, objects
 from .stored import is_result, is_surface, stored_on
 
 
@@ -17,7 +17,7 @@ def give_sources() -> None:
     for result, original in copies:
         if is_surface(result):
             stored_on(result).surface_id = result.name
-        if (source := results.source_of(result)) is None:
+        if (source := objects.source_of(result)) is None:
             attachment.release(result)
         else:
             _point_at(result, _copy_of(source, result, linked=result.data == original.data))
@@ -60,7 +60,7 @@ def _point_at(result: Object, source: Object) -> None:
     result.parent, result.matrix_parent_inverse = source, inverse
     for name in {attachment.CONSTRAINT, attachment.PIVOT}.intersection(result.constraints.keys()):
         cast(Any, result.constraints[name]).target = source
-    results.own_data(result)
-    results.set_source(result, source)
-    stored.source_homes = results.homes_named(source.users_collection)
+    objects.own_data(result)
+    objects.set_source(result, source)
+    stored.source_homes = objects.homes_named(source.users_collection)
     animation.follow(source, result)

@@ -1,6 +1,5 @@
 """The modifiers and constraints that use a source as their path, and so run along the cage."""
 
-from collections.abc import Iterator
 from typing import Any, NamedTuple, cast
 
 import bpy
@@ -25,9 +24,16 @@ def of(result: Object) -> list[Follower]:
     return [
         Follower(obj, part)
         for obj in sorted(users, key=lambda obj: obj.name)
-        for part in _parts(obj)
-        if obj.is_editable and part.type in POINTERS and getattr(part, POINTERS[part.type]) == source
+        if obj.is_editable
+        for part in parts_along(obj, source)
     ]
+
+
+def parts_along(obj: Object, path: Object) -> list[Any]:
+    """The object's modifiers, its constraints and those of its bones that have this path."""
+    owners: list[Any] = [obj, *(obj.pose.bones if obj.pose else ())]
+    parts = [*obj.modifiers, *(constraint for owner in owners for constraint in owner.constraints)]
+    return [part for part in parts if part.type in POINTERS and getattr(part, POINTERS[part.type]) == path]
 
 
 def point_at(result: Object, followers: list[Follower]) -> None:
@@ -36,9 +42,3 @@ def point_at(result: Object, followers: list[Follower]) -> None:
     curve.eval_time = cast(Any, stored_on(result).source).data.eval_time
     for _, part in followers:
         setattr(part, POINTERS[part.type], result)
-
-
-def _parts(obj: Object) -> Iterator[Any]:
-    yield from obj.modifiers
-    for owner in (obj, *(obj.pose.bones if obj.pose else ())):
-        yield from cast(Any, owner).constraints

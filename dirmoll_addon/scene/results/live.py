@@ -3,15 +3,14 @@
 import inspect
 import time
 from pathlib import Path
-from typing import Any
 
 import bpy
 from bpy.types import Object
 
 from ...core.errors import DirmollError
-from .. import migration, results
-from . import handwork, index, layers, notices, surfaces
-from .stored import is_surface, stored_on
+from .. import migration
+from . import handwork, index, kinds, notices, objects
+from .stored import stored_on
 
 HEAVY_SECONDS = 0.08
 """A result that takes longer than this does not follow the mouse. It updates when the mouse rests."""
@@ -32,11 +31,6 @@ class _State:
 state = _State()
 
 
-def kind_of(result: Object) -> Any:
-    """The module that makes it. Both have `reread`, `is_current`, `Plan`, `plan`, `replan`, `overwrite` and `apply`."""
-    return surfaces if is_surface(result) else results
-
-
 def settings_changed(result: Object) -> None:
     index.forget_if_relinked(result)
     notices.clear(result)
@@ -46,7 +40,7 @@ def settings_changed(result: Object) -> None:
 def refresh(result: Object, *, now: bool = False) -> None:
     """Update a live result that needs it and has no handwork, or mark it as out of date. A failure is kept."""
     stored, uid = stored_on(result), result.session_uid
-    if state.busy or stored.is_newer or not result.is_editable or results.source_of(result) is None:
+    if state.busy or stored.is_newer or not result.is_editable or objects.source_of(result) is None:
         return
     heavy = state.seconds.get(uid, 0.0) > HEAVY_SECONDS or stored.point_count * BLENDER_SECONDS_A_POINT > HEAVY_SECONDS
     if _must_wait() or (heavy and not now and not _called_by_script()):
@@ -57,15 +51,12 @@ def refresh(result: Object, *, now: bool = False) -> None:
         migration.migrate()
     state.busy, started = True, time.perf_counter()
     try:
-        kind = kind_of(result)
-        reading = kind.reread(result)
-        stale, error = not kind.is_current(result, reading), ""
+        reading = kinds.reread(result)
+        stale, error = not kinds.is_current(result, reading), ""
         if stale and stored.live and result.mode == "OBJECT":
-            results.check_writable(result)
-            plan = None if handwork.is_on(result) else kind.Plan.of(reading)
-            stored.edited = plan is None or (kind is surfaces and layers.are_in_the_way(result, plan.surfaced))
+            objects.check_writable(result)
+            stored.edited = not kinds.try_to_overwrite(result, reading)
             if not stored.edited:
-                kind.overwrite(plan, result)
                 stale, state.seconds[uid] = False, time.perf_counter() - started
         elif not stale and stored.edited and result.mode == "OBJECT":
             stored.edited = handwork.is_on(result)

@@ -8,7 +8,7 @@ from bpy.types import Object
 from mathutils import Matrix
 
 from ...core.arrays import Floats
-from .. import bulk, splines
+from .. import blocks, bulk, splines
 from . import carrier, handwork, placement
 from .stored import is_surface, stored_on
 
@@ -69,9 +69,9 @@ def accept(result: Object) -> None:
 
 
 def obstacle_of(source: Object) -> str:
-    if not source.is_editable or not source.data.is_editable or source.data.override_library:
+    if not (source.is_editable and blocks.is_local(source.data)):
         return "which is linked from a library"
-    if source.data.users - source.data.use_fake_user > 1:
+    if blocks.is_shared(source.data):
         return "whose data is shared: change them there"
     return "" if source.type in {"CURVE", "MESH"} else "so change them there"
 

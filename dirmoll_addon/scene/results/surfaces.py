@@ -14,11 +14,11 @@ from ...core.errors import errors_at
 from ...job.grids import Grid
 from ...job.lofts import UV_MAP
 from ...job.surfacing import PlacedSurface, Surfaced, SurfaceSettings, smooth_surface
-from .. import quads, results, sources, waiting
+from .. import quads, sources, waiting
 from ..properties import as_typed
 from ..properties.surfaces import store_surface_settings, surface_settings_of
 from ..sources import deforming, grids
-from . import attachment, cages, handwork, hooks, layers, looks, notices
+from . import attachment, cages, handwork, hooks, layers, looks, notices, objects
 from .stored import stored_on
 
 KEPT = "Your work on its mesh is kept in the plain mesh"
@@ -64,30 +64,30 @@ def settings_for(result: Object | None) -> SurfaceSettings:
 def read(source: Object, settings: SurfaceSettings, result: Object | None = None) -> Reading:
     with errors_at(f"'{source.name}'"):
         grid, look = grids.read(source, settings), looks.look_of(source, stored_on(result).look if result else "")
-        return Reading(source, settings, grid, results.stretch_for(source, result), look)
+        return Reading(source, settings, grid, objects.stretch_for(source, result), look)
 
 
 def reread(result: Object) -> Reading:
-    return read(results.required_source(result), settings_for(result), result)
+    return read(objects.required_source(result), settings_for(result), result)
 
 
 def plan(source: Object, settings: SurfaceSettings, result: Object | None = None) -> Plan:
     if result is not None:
-        results.check_writable(result)
+        objects.check_writable(result)
     # As they will read once they are in single-precision properties.
     epsilon, gamma = (as_typed(float(np.float32(value))) for value in (settings.epsilon, settings.gamma))
     return Plan.of(read(source, replace(settings, epsilon=epsilon, gamma=gamma), result))
 
 
 def replan(result: Object) -> Plan:
-    return plan(results.required_source(result), settings_for(result), result)
+    return plan(objects.required_source(result), settings_for(result), result)
 
 
 def apply(plan: Plan, result: Object | None = None) -> Object:
     """Write the plan into a result, which is made if there is none. Handwork that would be lost goes to a copy."""
     kept = None
     if result is not None and is_blocked(plan, result):
-        results.own_data(result)
+        objects.own_data(result)
         kept = handwork.set_aside(result)
     result = result or _new(plan.reading.source)
     stored = stored_on(result)
@@ -111,10 +111,10 @@ def is_current(result: Object, reading: Reading) -> bool:
 def overwrite(plan: Plan, result: Object) -> None:
     """For a result that has the plan's settings, and is not blocked."""
     reading, surfaced, stored = plan.reading, plan.surfaced, stored_on(result)
-    results.own_data(result)
+    objects.own_data(result)
     if not attachment.is_attached(result, reading.source):
         cages.make(reading.source, in_front=True)
-    results.follow(reading.source, result, reading.look)
+    objects.follow(reading.source, result, reading.look)
     with hooks.kept_on_a_mesh(result):
         layers.write(result, surfaced, reading.source.data)
     handwork.remember(result)
@@ -141,6 +141,6 @@ def remarks(reading: Reading) -> list[str]:
 
 
 def _new(source: Object) -> Object:
-    result = results.new(source, bpy.data.meshes.new(f"{source.name} Smooth"))
+    result = objects.new(source, bpy.data.meshes.new(f"{source.name} Smooth"))
     stored_on(result).surface_id = result.name
     return result

@@ -5,7 +5,7 @@ from typing import Any, cast
 import numpy as np
 from bpy.types import Mesh, Object
 
-from ...job.colors import colors_of
+from ...job.colors import INFINITE, colors_of
 from ...job.surfacing import Surfaced
 from .. import bulk, quads
 from ..nodes.tube import tint_group
@@ -15,7 +15,7 @@ NAMES = ("curvature", COLOR)
 
 
 def write(mesh: Mesh, surfaced: Surfaced) -> None:
-    bulk.set_attribute(mesh, "curvature", "FLOAT", np.minimum(surfaced.curvature, bulk.INFINITE))
+    bulk.set_attribute(mesh, "curvature", "FLOAT", np.minimum(surfaced.curvature, INFINITE))
     # A vector, because exporters take every colour attribute, and the surface would come out blue in a game.
     bulk.set_attribute(mesh, COLOR, "FLOAT_VECTOR", colors_of(surfaced.ratios)[:, :3])
 

@@ -3,9 +3,8 @@
 import bpy
 from bpy.types import Collection, Object, ViewLayer
 
-from .. import results
 from ..properties import FORMAT_VERSION
-from . import attachment, cages, carrier, gestures, handwork, index, live, placement
+from . import attachment, cages, carrier, gestures, handwork, index, live, objects, placement
 from .stored import is_result, is_surface, stored_on
 
 
@@ -33,7 +32,7 @@ def detach_joined() -> None:
     if not joined:
         return
     for result in joined:
-        results.detach(result)
+        objects.detach(result)
     index.forget()
     # The results that went into it still stand in for their sources.
     in_use = {stored_on(result).source for result in index.all_results() if result.users_collection}
@@ -44,15 +43,15 @@ def detach_joined() -> None:
 
 def tidy() -> None:
     """Free converted results, give sources back that have no result, and keep carriers and results together."""
-    objects = [obj for obj in bpy.data.objects if obj.is_editable]
-    for converted in filter(is_converted, objects):
+    editable = [obj for obj in bpy.data.objects if obj.is_editable]
+    for converted in filter(is_converted, editable):
         cages.keep(stored_on(converted).source)
         placement.release(converted, stored_on(converted).source)
         converted.property_unset("dirmoll")
     homes = _homes() if index.source_uids() else {}
     in_use = {stored_on(result).source for result in index.all_results() if result in homes}
     needed = {stored_on(result).source for result in index.all_results()}
-    for obj in objects:
+    for obj in editable:
         if cages.is_copied(obj) and obj not in needed and not obj.children:
             bpy.data.objects.remove(obj)
         elif cages.is_cage(obj) and obj not in in_use:
@@ -66,7 +65,7 @@ def tidy() -> None:
 
 def _keep_together(result: Object, homes: dict[Object, list[Collection]]) -> None:
     stored, own = stored_on(result), carrier.carrier_of(result)
-    source_homes = results.homes_named(homes.get(stored.source, ()))
+    source_homes = objects.homes_named(homes.get(stored.source, ()))
     if moved := bool(result in homes and source_homes and source_homes != stored.source_homes):
         stored.source_homes = source_homes
         attachment.follow_collections(result, stored.source)

@@ -7,8 +7,8 @@ import numpy as np
 from bpy.types import Depsgraph, Object
 
 from ...core.errors import DirmollError
-from .. import migration, results
-from . import gestures, index, live, undoing
+from .. import migration
+from . import gestures, index, live, objects, undoing
 from .stored import is_result, stored_on
 
 
@@ -71,7 +71,7 @@ def _is_stretched(result: Object) -> bool:
     stored = stored_on(result)
     try:
         return stored.source is not None and not np.array_equal(
-            results.stretch_for(stored.source, result).ravel(), stored.stretch
+            objects.stretch_for(stored.source, result).ravel(), stored.stretch
         )
     except DirmollError:
         return True

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ...core.motion import beziers
-from .. import compat
+from .. import blocks, compat
 from . import digests
 from .digests import HANDLES, LINEAR
 
@@ -55,7 +55,8 @@ class Keying(NamedTuple):
 def own_fcurves(owner: Any) -> Any:
     """Of an action that nothing else uses."""
     animation = owner.animation_data
-    if (action := animation and animation.action) and (action.users - action.use_fake_user > 1 or action.library):
+    action = animation.action if animation else None
+    if action and (blocks.is_shared(action) or action.library):
         animation.action = action.copy()
     return compat.fcurves(owner)
 

@@ -8,7 +8,7 @@ from bpy.types import Object
 
 from ...core.arrays import Floats
 from ...core.motion.signals import closed
-from .. import compat
+from .. import blocks, compat
 from . import channels, cycles, digests
 from .channels import Keying
 from .moves import Move
@@ -49,7 +49,7 @@ def write(mover: Object, keying: Keying, move: Move) -> list[str]:
         return []
     if not mover.data.is_editable:
         return [f"The lens of '{mover.name}' is linked from a library, so it stays as it is"]
-    if mover.data.users - mover.data.use_fake_user > 1:
+    if blocks.is_shared(mover.data):
         mover.data = mover.data.copy()
     camera: Any = mover.data
     for path in LENS:

@@ -13,7 +13,7 @@ from ...core.arrays import Floats
 from ...core.errors import DirmollError, errors_at
 from ...job.polylines import Polylines
 from ...job.settings import Settings
-from .. import bulk, homes, results, splines
+from .. import blocks, bulk, homes, results, splines
 from ..properties import settings_of
 from ..results import index
 from ..results.stored import stored_on
@@ -87,11 +87,11 @@ def check_extensible(path: Object) -> None:
     results.replan(path)
     with errors_at(f"'{source.name}'"):
         data: Any = source.data
-        if not (source.is_editable and data.is_editable) or data.override_library:
+        if not (source.is_editable and blocks.is_local(data)):
             raise DirmollError("it is linked from a library, so it cannot be edited here")
         if source.type != "CURVE" or [spline.type for spline in data.splines] != ["POLY"]:
             raise DirmollError("a view can be added only to a curve of one poly spline. Add a vertex in Edit Mode")
-        if data.shape_keys or data.users - data.use_fake_user > 1:
+        if data.shape_keys or blocks.is_shared(data):
             raise DirmollError("its points are shared or have shape keys. Add a vertex in Edit Mode")
 
 

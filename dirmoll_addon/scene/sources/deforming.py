@@ -71,6 +71,17 @@ def read_curve(source: Object, settings: Settings) -> Polylines:
     return _modified(polylines, source, later) if later else polylines
 
 
+def count_on_splines(modifiers: list[Any]) -> int:
+    """How many modifiers at the top of a curve's stack move its control points, before it is bevelled."""
+    count = 0
+    for number, modifier in enumerate(modifiers, 1):
+        if modifier.type not in MOVING:
+            break
+        if modifier.type in ALWAYS_ON_SPLINES or modifier.use_apply_on_spline:
+            count = number
+    return count
+
+
 def is_reading() -> bool:
     """Whether the scene is being evaluated for a stand-in, which is nothing for the handlers to act on."""
     return bool(_stand_ins)
@@ -83,13 +94,8 @@ def _enabled(source: Object) -> list[Any]:
 
 def _after_splines(source: Object) -> list[Any]:
     """The modifiers that Blender does not apply to the control points."""
-    modifiers, first = _enabled(source), 0
-    for number, modifier in enumerate(modifiers, 1):
-        if modifier.type not in MOVING:
-            break
-        if modifier.type in ALWAYS_ON_SPLINES or modifier.use_apply_on_spline:
-            first = number
-    return [modifier for modifier in modifiers[first:] if modifier.type in KEEPING_A_PATH - {"SOFT_BODY"}]
+    modifiers = _enabled(source)
+    return [each for each in modifiers[count_on_splines(modifiers) :] if each.type in KEEPING_A_PATH - {"SOFT_BODY"}]
 
 
 def _modified(polylines: Polylines, source: Object, modifiers: list[Any]) -> Polylines:

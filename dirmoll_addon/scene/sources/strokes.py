@@ -1,8 +1,7 @@
 """Curves objects, and the strokes that Grease Pencil shows on the current frame. Both store curves the same way."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from bpy.types import Object
@@ -19,13 +18,40 @@ BEZIER, RESOLUTION = 2, 12
 """Blender's number for that type of curve, and its default resolution."""
 
 
-def read(source: Object, settings: Settings) -> Polylines:
+class Part(NamedTuple):
+    """A Curves object's data, or one drawing of Grease Pencil."""
+
+    geometry: Any
+    starts: Ints
+    """The first point of each curve, followed by the number of points."""
+    matrix: Floats
+    """Its transform within the object."""
+    first: int
+    """The number of its first point within the object."""
+
+    @property
+    def size(self) -> int:
+        return int(self.starts[-1])
+
+
+def parts_of(source: Object) -> list[Part]:
+    """Those that have curves, in the order in which their points are numbered."""
+    data: Any = source.data
+    if source.type == "CURVES":
+        shown = [(data, data.curve_offset_data, np.eye(4))]
+    else:
+        frames = [(layer.current_frame(), layer.matrix_local) for layer in data.layers if not layer.hide]
+        shown = [(frame.drawing, frame.drawing.curve_offsets, np.array(matrix)) for frame, matrix in frames if frame]
     parts, first = [], 0
-    for geometry, sizes, matrix in _parts(source):
-        part = _control_points(geometry, sizes, first)
-        part = _as_drawn(part, geometry) if settings.evaluated else part
-        parts.append(replace(part, points=(part.points @ matrix[:3, :3].T + matrix[:3, 3]).astype(np.float32)))
-        first += sizes.sum()
+    for geometry, offsets, matrix in shown:
+        if len(offsets) > 1:
+            parts.append(Part(geometry, bulk.get(offsets, "value", dtype=np.int32).astype(np.intp), matrix, first))
+            first += parts[-1].size
+    return parts
+
+
+def read(source: Object, settings: Settings) -> Polylines:
+    parts = [_in_object_space(part, settings.evaluated) for part in parts_of(source)]
     if not parts:
         raise DirmollError("it has no curves" if source.type == "CURVES" else "it shows no strokes on this frame")
     per_point = {
@@ -40,36 +66,40 @@ def read(source: Object, settings: Settings) -> Polylines:
 
 
 def has_curved_splines(source: Object) -> bool:
-    return any(
-        len(_as_drawn(_control_points(geometry, sizes, 0), geometry).points) > sizes.sum()
-        for geometry, sizes, _ in _parts(source)
-    )
+    return any(len(_as_drawn(_control_points(part), part.geometry).points) > part.size for part in parts_of(source))
 
 
 def select(source: Object, elements: Ints) -> None:
-    first = 0
-    for geometry, sizes, _ in _parts(source):
-        bulk.set_attribute(geometry, ".selection", "BOOLEAN", np.isin(first + np.arange(sizes.sum()), elements))
-        first += sizes.sum()
+    for part in parts_of(source):
+        bulk.set_attribute(part.geometry, ".selection", "BOOLEAN", np.isin(part.first + np.arange(part.size), elements))
 
 
 def selected(source: Object) -> Flags:
-    return np.concatenate([np.zeros(0, dtype=bool), *(_selected(part, sizes) for part, sizes, _ in _parts(source))])
+    return np.concatenate([np.zeros(0, dtype=bool), *map(_selected, parts_of(source))])
 
 
 def override(source: Object, values: dict[str, float | None]) -> int:
     count = 0
-    for geometry, sizes, _ in _parts(source):
-        chosen = _selected(geometry, sizes)
-        attributes.override(geometry, chosen, values)
+    for part in parts_of(source):
+        chosen = _selected(part)
+        attributes.override(part.geometry, chosen, values)
         count += int(chosen.sum())
     return count
 
 
-def _control_points(geometry: Any, sizes: Ints, first: int) -> Polylines:
+def _in_object_space(part: Part, evaluated: bool) -> Polylines:
+    polylines = _control_points(part)
+    if evaluated:
+        polylines = _as_drawn(polylines, part.geometry)
+    points = polylines.points @ part.matrix[:3, :3].T + part.matrix[:3, 3]
+    return replace(polylines, points=points.astype(np.float32))
+
+
+def _control_points(part: Part) -> Polylines:
+    geometry, sizes = part.geometry, np.diff(part.starts)
     points = bulk.get(geometry.attributes["position"].data, "vector", 3)
     flags = bulk.get_attribute(geometry, "cyclic", "CURVE")
-    per_point = attributes.point_values(geometry) | {"element": first + np.arange(len(points))}
+    per_point = attributes.point_values(geometry) | {"element": part.first + np.arange(len(points))}
     return Polylines(points, sizes, np.zeros(len(sizes), dtype=bool) if flags is None else flags, per_point)
 
 
@@ -92,22 +122,9 @@ def _as_drawn(part: Polylines, geometry: Any) -> Polylines:
     return Polylines(points, np.diff(np.searchsorted(segment, part.starts)), part.cyclic, per_point)
 
 
-def _selected(geometry: Any, sizes: Ints) -> Flags:
-    by_curve, by_point = (bulk.get_attribute(geometry, ".selection", domain) for domain in ("CURVE", "POINT"))
+def _selected(part: Part) -> Flags:
+    by_curve, by_point = (bulk.get_attribute(part.geometry, ".selection", domain) for domain in ("CURVE", "POINT"))
     if by_curve is not None:
-        return np.repeat(by_curve > 0, sizes)
+        return np.repeat(by_curve > 0, np.diff(part.starts))
     # Without the attribute, everything is selected.
-    return np.ones(sizes.sum(), dtype=bool) if by_point is None else by_point > 0
-
-
-def _parts(source: Object) -> Iterator[tuple[Any, Ints, Floats]]:
-    """Each geometry that has curves, with their point counts and its transform within the object."""
-    data: Any = source.data
-    if source.type == "CURVES":
-        parts = [(data, data.curve_offset_data, np.eye(4))]
-    else:
-        shown = [(layer.current_frame(), layer.matrix_local) for layer in data.layers if not layer.hide]
-        parts = [(frame.drawing, frame.drawing.curve_offsets, np.array(matrix)) for frame, matrix in shown if frame]
-    for geometry, offsets, matrix in parts:
-        if len(offsets) > 1:
-            yield geometry, np.diff(bulk.get(offsets, "value", dtype=np.int32)).astype(np.intp), matrix
+    return np.ones(part.size, dtype=bool) if by_point is None else by_point > 0

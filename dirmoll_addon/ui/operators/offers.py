@@ -1,15 +1,11 @@
 """What the panel offers when it sees a need: for a bevel, for what follows the source, and for several results."""
 
-from dataclasses import replace
-from typing import Any
-
 from bpy.types import Context
 
 from ...core.errors import DirmollError
 from ...scene import results
-from ...scene.properties import settings_of
-from ...scene.results import bevels, followers, index, live, surfaces
-from ...scene.results.stored import is_surface, stored_on
+from ...scene.results import bevels, followers, index, kinds
+from ...scene.results.stored import stored_on
 from ...scene.sources import choices
 from .base import chosen_results
 from .results import ResultOperator
@@ -68,12 +64,8 @@ class DIRMOLL_OT_copy_to_selected(ResultOperator):
             raise DirmollError("Select the results to copy to, and then the one to copy from")
         if odd := [result for result in others if result.type != active.type]:
             raise DirmollError(f"'{odd[0].name}' and '{active.name}' are a curve and a surface, whose settings differ")
-        kind, plans = live.kind_of(active), []
-        settings: Any = surfaces.settings_for(active) if is_surface(active) else settings_of(stored_on(active))
-        for result in others:
-            own = {name: getattr(stored_on(result), name) for name in WAYS_OF_READING if hasattr(settings, name)}
-            plans.append(kind.plan(results.required_source(result), replace(settings, **own), result))
-        self.tell(context, [kind.apply(plan, result) for plan, result in zip(plans, others, strict=True)])
+        plans = [kinds.plan_like(active, result, WAYS_OF_READING) for result in others]
+        self.tell(context, [kinds.apply(plan, result) for plan, result in zip(plans, others, strict=True)])
 
 
 CLASSES = (DIRMOLL_OT_fit_bevel, DIRMOLL_OT_even_steps, DIRMOLL_OT_retarget, DIRMOLL_OT_copy_to_selected)

@@ -12,7 +12,7 @@ from ...job.polylines import Polylines
 from ...job.settings import Settings
 from ...scene import results, sources, splines
 from ...scene.properties import UNSAVED, SettingProperties, given_values, keywords_of, settings_of
-from ...scene.results import cages, index, live, selections
+from ...scene.results import cages, index, kinds, selections
 from ...scene.results.stored import is_surface, stored_on
 from ...scene.sources import choices, grids, meshes
 from .. import fields
@@ -138,10 +138,10 @@ class DIRMOLL_OT_update(ResultOperator):
         for newer in [result for result in chosen if stored_on(result).is_newer]:
             self.warn(f"'{newer.name}': {results.NEWER}")
             chosen.remove(newer)
-        plans = {result: live.kind_of(result).replan(result) for result in chosen}
+        plans = {result: kinds.replan(result) for result in chosen}
         if any(result.mode != "OBJECT" for result in chosen):
             object_mode(context)
-        self.tell(context, [live.kind_of(result).apply(plan, result) for result, plan in plans.items()])
+        self.tell(context, [kinds.apply(plan, result) for result, plan in plans.items()])
 
 
 class DIRMOLL_OT_detach(ResultOperator):

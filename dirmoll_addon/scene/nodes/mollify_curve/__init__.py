@@ -4,11 +4,11 @@ A segment is bent by its two corners only, so every point is the chain plus two 
 """
 
 from ....core.model.corners import CLAMPED_SHARE
-from ....job.colors import OVER, colors_of, evenly_shaded
+from ....job.colors import INFINITE, OVER, colors_of, evenly_shaded
 from ..builder import Tree, Value
 from ..library import node_group
 from .bevel import bevel_inputs, bevelled
-from .bound import NO_BOUND, bounds
+from .bound import bounds
 from .halves import halves
 from .samples import samples
 from .vertices import vertices
@@ -72,7 +72,7 @@ def _stored(tree: Tree) -> None:
     curve = tree.input("Curve", "geometry")
     curvature, bound, store = tree.input("Curvature", float), tree.input("Bound", float), tree.input("Store", bool)
     ratio = curvature / bound
-    color = tree.choose(bound > NO_BOUND / 2, OVER, _ramp(tree, ratio), "RGBA")
+    color = tree.choose(bound > INFINITE / 2, OVER, _ramp(tree, ratio), "RGBA")
     stored = curve
     for name, field in (("curvature", curvature), ("curvature_ratio", ratio), ("curvature_color", color)):
         stored = tree.store(stored, name, field)

@@ -3,12 +3,12 @@
 import numpy as np
 
 from ....core.model.kernels import BUMP, Basis, profile_peak
+from ....job.colors import INFINITE
 from ..builder import Tree, Value
 from ..library import node_group
 from .evaluation import evaluate
 from .halves import half, overlap, repeat
 
-NO_BOUND = 1e30
 CELLS = 64
 CUSP = 1e-3
 ROUNDING = 1.001
@@ -40,7 +40,7 @@ def _cell_bound(tree: Tree) -> None:
     drift = radius * (near[0] + far[0])
     wedge = point["Wedge"] + radius * (point["Speed"] + drift) * (near[1] + far[1])
     slowest = point["Speed"] - drift
-    tree.output("Bound", tree.choose(slowest < CUSP, NO_BOUND, wedge / tree.math("POWER", slowest, 3)))
+    tree.output("Bound", tree.choose(slowest < CUSP, INFINITE, wedge / tree.math("POWER", slowest, 3)))
 
 
 @node_group("Mollify: Bound", 1, "The largest finite bound of any corner, and 1e30 about a corner that has none")
@@ -49,7 +49,7 @@ def bounds(tree: Tree) -> None:
     (reach, pull, _), kink = half(tree, halves, "corner").xyz, half(tree, halves, "kink")
     slowest = (half(tree, halves, "away") - kink / 2).length
     lone = (1 + pull) * float(BUMP.derivatives[0, 0]) * kink.length / (reach * slowest * slowest)
-    lone = tree.choose((kink.length > 0) * (1 - (reach > 0) + (slowest < CUSP)), NO_BOUND, lone)
+    lone = tree.choose((kink.length > 0) * (1 - (reach > 0) + (slowest < CUSP)), INFINITE, lone)
     has_no_formula = (overlap(tree, halves) > 1) + (abs(pull - 1) > 1) > 0
     known = tree.capture(halves, Count=CELLS * has_no_formula * (reach > 0), Lone=lone)
 
@@ -60,6 +60,6 @@ def bounds(tree: Tree) -> None:
     last = tree.node("GeometryNodeAccumulateField", data_type="INT", Value=known["Count"])["Leading"] - 1
     enclosed = tree.choose(known["Count"], tree.sample(ordered, ceiling["Bound"], last), 0)
     own = tree.capture(known, Bound=tree.math("MAXIMUM", enclosed, known["Lone"]))
-    is_finite = own["Bound"] < NO_BOUND / 2
+    is_finite = own["Bound"] < INFINITE / 2
     largest = tree.node("GeometryNodeAttributeStatistic", own, is_finite, own["Bound"])["Max"] * ROUNDING
-    tree.output("Bound", tree.sample(own, tree.choose(is_finite, largest, NO_BOUND), index))
+    tree.output("Bound", tree.sample(own, tree.choose(is_finite, largest, INFINITE), index))

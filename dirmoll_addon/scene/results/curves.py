@@ -1,0 +1,169 @@
+"""From a source to a result that is a curve: `plan` may fail but changes nothing, and `apply` does not fail."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+from bpy.types import Curve, Object
+
+from ...core.arrays import Flags, Floats
+from ...core.errors import DirmollError, errors_at
+from ...job.polylines import Polylines
+from ...job.settings import Settings
+from ...job.smoothing import Placed, Smoothed, smooth
+from ...job.tracing import prepared
+from .. import blocks, sources, splines, waiting
+from ..properties import as_stored, settings_of, store
+from ..sources import deforming, meshes
+from . import (
+    attachment,
+    bevels,
+    cages,
+    carrier,
+    figures,
+    fingerprints,
+    handwork,
+    hooks,
+    looks,
+    notices,
+    objects,
+    selections,
+)
+from .stored import is_surface, stored_on
+
+KEPT = "Your edits to its points are kept in the plain curve"
+CURVES_ONLY = "is a surface, and this works on curves only"
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """All that a result is made from."""
+
+    source: Object
+    settings: Settings
+    polylines: Polylines
+    stretch: Floats
+    look: str
+    followed_edges: Flags | None
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprints.of(self.polylines, self.settings, self.stretch, self.look)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    reading: Reading
+    smoothed: Smoothed
+
+    @classmethod
+    def of(cls, reading: Reading, *, for_blender: bool = True) -> "Plan":
+        with errors_at(f"'{reading.source.name}'"), waiting.shown():
+            return cls(reading, smooth(reading.polylines, reading.settings, reading.stretch, thin=for_blender))
+
+    def in_world(self) -> Placed:
+        source = self.reading.source
+        return Placed(source.name, self.smoothed, *sources.placement_of(source, self.reading.stretch))
+
+
+def read(source: Object, settings: Settings, result: Object | None = None, *, use_selection: bool = False) -> Reading:
+    """With `use_selection`, a mesh in Edit Mode is followed along its selected edges."""
+    check_curve(result)
+    with errors_at(f"'{source.name}'"):
+        edges = meshes.selected_edges(source) if use_selection else None
+        # One edge that is still selected from editing is not meant to replace a whole path.
+        if result is not None and edges is not None and edges.sum() < 2:
+            edges = None
+        if edges is None:
+            polylines = polylines_of(source, settings, result)
+        elif not blocks.is_local(source.data):
+            raise DirmollError("its mesh is linked, so the selection cannot be remembered")
+        else:
+            polylines = prepared(meshes.read(source, settings, edges), settings)
+        look = looks.look_of(source, stored_on(result).look if result else "")
+        return Reading(source, settings, polylines, objects.stretch_for(source, result), look, edges)
+
+
+def polylines_of(source: Object, settings: Settings, result: Object | None) -> Polylines:
+    check_curve(result)
+    return sources.read(source, settings, stored_on(result).edge_attribute if result else meshes.FOLLOWED)
+
+
+def reread(result: Object) -> Reading:
+    return read(objects.required_source(result), settings_of(stored_on(result)), result)
+
+
+def plan(source: Object, settings: Settings, result: Object | None = None, *, use_selection: bool = False) -> Plan:
+    if result is not None:
+        objects.check_writable(result)
+    return Plan.of(read(source, as_stored(settings), result, use_selection=use_selection))
+
+
+def replan(result: Object) -> Plan:
+    return plan(objects.required_source(result), settings_of(stored_on(result)), result)
+
+
+def apply(plan: Plan, result: Object | None = None) -> Object:
+    """Write the plan into a result, which is made if there is none. Handwork on its points goes to a copy."""
+    kept = None
+    if result is not None and handwork.is_on(result):
+        objects.own_data(result)
+        kept = handwork.set_aside(result)
+    result = result or _new(plan.reading.source)
+    store(plan.reading.settings, stored_on(result))
+    overwrite(plan, result)
+    notices.clear(result)
+    if kept is not None:
+        stored = stored_on(result)
+        stored.warning = "\n".join([f"{KEPT} '{kept.name}'", *stored.warning.splitlines()])
+    return result
+
+
+def overwrite(plan: Plan, result: Object) -> None:
+    """For a result that has the plan's settings, and no handwork."""
+    reading, smoothed = plan.reading, plan.smoothed
+    if reading.followed_edges is not None:
+        selections.remember(result, reading.source, reading.followed_edges)
+    stored, curve = stored_on(result), cast(Curve, objects.own_data(result))
+    if not attachment.is_attached(result, reading.source) and sources.is_only_a_cage(reading.source):
+        cages.make(reading.source)
+    objects.follow(reading.source, result, reading.look)
+    dense = smoothed.dense(reading.stretch)
+    with hooks.kept_in_place(result):
+        splines.write(curve, looks.with_own_look(dense, curve, stored.spline_look))
+    stored.spline_look = looks.spline_look_of(dense)
+    handwork.remember(result)
+    carrier.write(result, dense, smoothed, float(np.abs(reading.stretch).max()))
+    figures.record(stored, smoothed, dense)
+    stored.fingerprint, stored.stretch = reading.fingerprint, reading.stretch.ravel().tolist()
+    if warning := deforming.warning_for(reading.source, reading.settings.deformed):
+        stored.warning = "\n".join([*stored.warning.splitlines(), warning])
+    bevels.warn_of_folds(result)
+    stored.stale, stored.error = False, ""
+
+
+def is_current(result: Object, reading: Reading) -> bool:
+    whole = attachment.is_attached(result, reading.source) and carrier.carrier_of(result) is not None
+    return whole and reading.fingerprint == stored_on(result).fingerprint
+
+
+def as_shown(result: Object) -> Reading:
+    """What an up-to-date result was made from. The result may be linked."""
+    if stored_on(result).is_newer:
+        raise DirmollError(f"'{result.name}': {objects.NEWER}")
+    if (reading := reread(result)).fingerprint != stored_on(result).fingerprint:
+        raise DirmollError(f"'{result.name}': it is out of date. Update it first")
+    return reading
+
+
+def check_curve(result: Object | None) -> None:
+    if is_surface(result):
+        raise DirmollError(f"'{result.name}' {CURVES_ONLY}")
+
+
+def _new(source: Object) -> Object:
+    curve = splines.new_curve(f"{source.name} Smooth")
+    curve.use_path = True
+    looks.bevel_by_length(curve)
+    return objects.new(source, curve)

@@ -1,0 +1,97 @@
+"""What curves and surfaces share as objects: making one, finding and following its source, and letting it go."""
+
+from collections.abc import Iterable
+
+import bpy
+import numpy as np
+from bpy.types import ID, Collection, Curve, Mesh, Object
+
+from ...core.arrays import Floats
+from ...core.errors import DirmollError, errors_at
+from .. import blocks, homes, sources
+from ..properties import FORMAT_VERSION, quietly
+from . import animation, attachment, cages, carrier, looks, placement, tint
+from .stored import is_result, is_surface, stored_on
+
+NEWER = "it was made by a newer Dirmoll and is left as it is. Update the add-on to change it"
+NO_SOURCE = "its source is gone from the scene, so it keeps its last shape. Pick a new source, or Detach it"
+
+
+def new(source: Object, data: Curve | Mesh) -> Object:
+    result = bpy.data.objects.new(f"{source.name} Smooth", data)
+    for collection in homes.of(source.users_collection):
+        collection.objects.link(result)
+    stored_on(result).version = FORMAT_VERSION
+    set_source(result, source)
+    cages.hand_over(source, result)
+    return result
+
+
+def set_source(result: Object, source: Object) -> None:
+    with quietly():
+        stored_on(result).source = source
+
+
+def source_of(result: Object) -> Object | None:
+    """Deleting a source only takes it out of its collections, because the result still points at it."""
+    source = stored_on(result).source
+    return source if source is not None and source.users_collection else None
+
+
+def required_source(result: Object) -> Object:
+    source = source_of(result)
+    if source is None:
+        raise DirmollError(f"'{result.name}': {NO_SOURCE}")
+    return source
+
+
+def check_writable(result: Object) -> None:
+    with errors_at(f"'{result.name}'"):
+        if stored_on(result).is_newer:
+            raise DirmollError(NEWER)
+        if not (result.is_editable and blocks.is_local(result.data)):
+            raise DirmollError("it is linked from a library. Change it there, or make it local")
+
+
+def follow(source: Object, result: Object, look: str) -> None:
+    """Take the source's place, its look and its animation."""
+    stored = stored_on(result)
+    if not attachment.is_attached(result, source):
+        stored.source_homes = homes_named(source.users_collection)
+    placement.attach(result, source)
+    if stored.look != look:
+        looks.follow_look(source, result.data, stored.look)
+    stored.look = look
+    animation.follow(source, result)
+
+
+def stretch_for(source: Object, result: Object | None) -> Floats:
+    """The stretch as stored, unless it has changed by more than the rounding that turning an object brings."""
+    stretch = sources.stretch_of(source).astype(np.float32).astype(float)
+    if result is None:
+        return stretch
+    known = np.array(stored_on(result).stretch[:]).reshape(3, 3)
+    return known if np.abs(known - stretch).max() <= 1e-6 * np.abs(stretch).max() else stretch
+
+
+def homes_named(collections: Iterable[Collection]) -> str:
+    return "\n".join(sorted(collection.name_full for collection in collections))
+
+
+def own_data(result: Object) -> ID:
+    """A linked duplicate shares its data with a result that may have other settings."""
+    if result.data.users > 1 and sum(obj.data == result.data and is_result(obj) for obj in bpy.data.objects) > 1:
+        result.data = result.data.copy()
+    return result.data
+
+
+def detach(result: Object) -> None:
+    """Leave a plain curve or mesh where the result is."""
+    own_data(result)
+    if is_surface(result):
+        tint.remove(result)
+    if own := carrier.carrier_of(result):
+        carrier.remove(own)
+    placement.release(result, source_of(result))
+    cages.keep(stored_on(result).source)
+    result.property_unset("dirmoll")
