@@ -108,7 +108,7 @@ def mollify_surface(
 
     grid: (m, n, d), with at least 2 rows and 2 columns, or 3 in a cyclic direction.
     epsilon: corner size as a share of the shorter adjacent cell, below 1. 0 keeps the creases.
-    gamma: 1 passes through the vertices, 0 stays inside their hull, and any real number blends the two.
+    gamma: 1 passes through the vertices, 0 stays inside their hull, and other values blend or exaggerate the two.
     cyclic: whether the last row joins the first, and whether the last column does.
     spacing: "chord" gives each row or column of cells its mean width. "uniform" gives each one unit.
     kernel: "bump" is the paper's mollifier. "round" ripples less, and least with an epsilon near 1 and even spans.
@@ -140,8 +140,9 @@ def mean_chords(lines: Floats, cyclic: bool) -> Floats:
 
 
 def _spans(lines: Floats, cyclic: bool, noun: str) -> Floats:
-    if len(lines) < 2 + cyclic:
-        raise DirmollError(f"grid needs at least {2 + cyclic} {noun}s{' to be cyclic' * cyclic}, not {len(lines)}")
+    fewest, purpose = (3, " to be cyclic") if cyclic else (2, "")
+    if len(lines) < fewest:
+        raise DirmollError(f"grid needs at least {fewest} {noun}s{purpose}, not {len(lines)}")
     spans = mean_chords(lines, cyclic)
     if len(same := np.flatnonzero(spans <= 1e-11 * spans.sum())):
         first, second = same[0], (same[0] + 1) % len(lines)

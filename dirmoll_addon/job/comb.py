@@ -29,7 +29,7 @@ def comb(points: Floats, edges: Ints, curvature: Floats, bound: Floats, height: 
     along = unit((points[end] - points[start]).T)
     arriving, leaving = np.zeros((2, 3, len(points)))
     arriving[:, end], leaving[:, start] = along, along
-    outward = unit(arriving - leaving) * (arriving.any(axis=0) & leaving.any(axis=0))
+    outward = np.where(arriving.any(axis=0) & leaving.any(axis=0), unit(arriving - leaving), 0.0)
 
     place = np.arange(0.0, len(edges), max(1 / density, len(edges) / MOST_TEETH))
     edge, share = place.astype(np.intp), place % 1

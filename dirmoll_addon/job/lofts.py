@@ -30,8 +30,9 @@ def loft(sections: Polylines, *, arrange: bool) -> Grid:
     if min(rows.shape[:2]) < 2:
         raise DirmollError("its splines are all in one place, or have no length, so there is nothing to loft")
     is_ring &= rows.shape[1] > 2
-    for index in range(1, len(rows)) if arrange else ():
-        rows[index] = _matched(rows[index], rows[index - 1], is_ring)
+    if arrange:
+        for index in range(1, len(rows)):
+            rows[index] = _matched(rows[index], rows[index - 1], is_ring)
     if arrange and _faces_inward(rows, is_ring):
         rows = rows[:, ::-1]
 

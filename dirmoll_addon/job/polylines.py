@@ -53,7 +53,10 @@ class Polylines:
         edges[:, 1] = edges[:, 0] + 1
         last = self.starts[1:] - 1
         edges[last, 1] = self.starts[:-1]
-        return np.delete(edges, last[~self.cyclic | (self.counts < 3)], axis=0)
+        is_joined = np.ones(len(edges), dtype=bool)
+        is_joined[last[~self.cyclic | (self.counts < 3)]] = False
+        # `compress` takes rows several times faster than an index or `np.delete`.
+        return edges.compress(is_joined, axis=0)
 
     def rearranged(self, order: Ints, counts: Ints, cyclic: Flags) -> "Polylines":
         """New splines from the points in `order`. Each takes after the spline that its first point was in."""

@@ -45,7 +45,8 @@ class Settings:
             outdated["reach"] = None
         if values.get("fit") == "taut":
             outdated |= {"spacing": "chord", "kernel": "bump", "clamp": True, "gamma": min(max(self.gamma, 0.0), 1.0)}
-            outdated |= {} if self.clamp else {"reach": None}
+            if not self.clamp:
+                outdated["reach"] = None
         return replace(self, **outdated | values)
 
 

@@ -91,7 +91,7 @@ class Smoothed:
 
     def farthest_miss(self, spline: int | None = None) -> tuple[float, int] | None:
         """The farthest that the curve left a point for the minimum radius, and which. For one spline or all."""
-        start, stop = (0, self.curves.starts[-1]) if spline is None else self.curves.starts[spline : spline + 2]
+        start, stop = self._range_of(spline)
         left = start + np.flatnonzero(self.curves.given.left[start:stop])
         if not len(left):
             return None
@@ -99,19 +99,24 @@ class Smoothed:
         return (float(self.curves.misses[index]), index) if self.curves.misses[index] else None
 
     def miss_warnings(self, spline: int | None = None) -> list[str]:
-        """That in words, without a unit."""
+        """The farthest miss in words, without a unit."""
         if (miss := self.farthest_miss(spline)) is None:
             return []
         return [LEFT.format(place=self.polylines.place(miss[1]), distance=f"{miss[0]:.4g}")]
 
     def warnings(self, spline: int | None = None) -> list[str]:
         """What a user should know about one spline, or about all."""
-        start, stop = (0, self.curves.starts[-1]) if spline is None else self.curves.starts[spline : spline + 2]
+        start, stop = self._range_of(spline)
         return [
             text.format(self.named(where[start:stop], start))
             for text, where in self._faults.items()
             if where[start:stop].any()
         ]
+
+    def _range_of(self, spline: int | None) -> tuple[int, int]:
+        """The first point of one spline or of all, and the one after the last."""
+        starts = self.curves.starts
+        return (0, starts[-1]) if spline is None else (starts[spline], starts[spline + 1])
 
     @cached_property
     def _faults(self) -> dict[str, Flags]:

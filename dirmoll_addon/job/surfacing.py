@@ -122,7 +122,9 @@ class PlacedSurface:
     def summary(self) -> str:
         surfaced, (rows, columns, _) = self.surfaced, self.surfaced.grid.points.shape
         peak = surfaced.curvature.max()
-        bend = "with a sharp point" if math.isinf(peak) else f"measured peak curvature {peak:.4g}" if peak else "flat"
+        bend = f"measured peak curvature {peak:.4g}" if peak else "flat"
+        if math.isinf(peak):
+            bend = "with a sharp point"
         return f"a grid of {rows:,} by {columns:,}, {len(surfaced.points):,} points, {bend}"
 
     def entry(self) -> dict[str, Any]:

@@ -38,7 +38,9 @@ def _input_identifier(modifier: Any, name: str) -> str:
 
 def drop_old_copies(obj: Any, names: tuple[str, ...]) -> None:
     """From 5.0 our groups are apart from custom properties, among which an older file leaves a stale copy of each."""
-    for name in names if bpy.app.version >= (5, 0) else ():
+    if bpy.app.version < (5, 0):
+        return
+    for name in names:
         if hasattr(copy := obj.get(name), "to_dict") and "version" in copy:
             del obj[name]
 

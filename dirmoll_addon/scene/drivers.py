@@ -7,7 +7,7 @@ from . import compat
 VARIABLE = "dirmoll"
 """Its name tells our drivers from the user's."""
 ALWAYS = "True or frame"
-"""With the frame in it, a driver runs whenever keys do."""
+"""An expression that is always true. It names the frame, so that Blender runs the driver whenever it runs keys."""
 
 
 def animated_paths(owner: Any) -> set[str]:
@@ -39,7 +39,9 @@ def redirect(taker: Any, name: str, giver: Any) -> None:
 
 def remove_copy(taker: Any, name: str) -> bool:
     """Return whether there was one."""
-    return bool(_copies(taker, name)) and bool(taker.driver_remove(name))
+    if not _copies(taker, name):
+        return False
+    return bool(taker.driver_remove(name))
 
 
 def hold_true(taker: Any, name: str) -> None:
@@ -50,7 +52,11 @@ def hold_true(taker: Any, name: str) -> None:
 def described(driver: Any) -> list[Any]:
     """Enough of it to notice a change."""
     targets = (target for variable in driver.variables for target in variable.targets)
-    return [driver.type, driver.expression, *((target.id and target.id.name, target.data_path) for target in targets)]
+    return [
+        driver.type,
+        driver.expression,
+        *((target.id.name if target.id else None, target.data_path) for target in targets),
+    ]
 
 
 def _copies(taker: Any, name: str) -> list[Any]:

@@ -61,8 +61,9 @@ def imported(path: Path, cyclic: bool | None, up_axis: str = "Z") -> list[Object
     if path.suffix.lower() == ".obj":
         _call(bpy.ops.wm.obj_import, failure, filepath=name, forward_axis="Y", up_axis="Z")
         # The importer would turn the objects, by an angle that is not quite a right one.
-        for mesh in bpy.data.meshes if up_axis == "Y" else ():
-            mesh.transform(Matrix(Y_UP))
+        if up_axis == "Y":
+            for mesh in bpy.data.meshes:
+                mesh.transform(Matrix(Y_UP))
     else:
         if not addon_utils.check("io_curve_svg")[1]:
             addon_utils.enable("io_curve_svg")

@@ -12,7 +12,7 @@ from ..core.arrays import Floats
 from ..core.errors import DirmollError
 from ..job.colors import OVER, colors_of, evenly_shaded
 from ..job.polylines import Polylines
-from ..job.rounding import NEAREST, UP, rounded
+from ..job.rounding import DOWN, UP, rounded
 from ..job.smoothing import Placed
 from . import bulk, compat, files
 from .nodes.tube import curvature_material, emission_material, tube_group
@@ -96,7 +96,7 @@ def _vertices(centres: Floats, colors: Floats) -> None:
 
 def _dots(centres: Floats, radius: float, colors: Floats | None = None) -> None:
     angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
-    rims = centres[:, None] + radius * np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
+    rims = centres[:, None] + radius * np.column_stack([np.cos(angles), np.sin(angles), np.zeros_like(angles)])
     shades = None if colors is None else np.repeat(colors, 12, axis=0)
     _mesh(rims.reshape(-1, 3), faces=np.arange(12 * len(centres)).reshape(-1, 12), colors=shades)
 
@@ -113,8 +113,7 @@ def _legend(jobs: Sequence[Placed], kind: str, reference: float) -> None:
     _text(f"Curvature, up to\n{TITLES[kind]}", BAR_LEFT, top + 110, 20)
     _bar(BAR_BOTTOM, BAR_HEIGHT, colors_of(evenly_shaded(64)))
     for step, share in enumerate(evenly_shaded(5) if reference else (0.0,)):
-        safe = UP if share == 1 and kind != "limit" else NEAREST
-        label = f"{share:.0%}" if kind == "corner" else _curvature(share * reference, safe)
+        label = f"{share:.0%}" if kind == "corner" else _curvature(share * reference, is_promise=share == 1)
         _text(label, BAR_LEFT + 34, BAR_BOTTOM + step / 4 * BAR_HEIGHT - 6, 18)
     if any((job.smoothed.ratios > 1).any() for job in jobs):
         _bar(top + 24, 24, np.array([OVER, OVER]))
@@ -138,10 +137,11 @@ def _scale_bar(project: Any, unit: float) -> None:
     _text(length if axes[2].any() else f"{length}, north is up", BAR_LEFT, 42, 18)
 
 
-def _curvature(value: float, direction: int) -> str:
+def _curvature(value: float, *, is_promise: bool) -> str:
     if not value:
         return "0   (straight)"
-    return f"{_figure(rounded(value, direction))}   (R {_figure(rounded(1 / value, -direction))})"
+    curvature, radius = (rounded(value, UP), rounded(1 / value, DOWN)) if is_promise else (value, 1 / value)
+    return f"{_figure(curvature)}   (R {_figure(radius)})"
 
 
 def _figure(value: float) -> str:

@@ -13,6 +13,7 @@ from ..job.polylines import Polylines
 from . import bulk, homes, notes
 
 FAR_OFF = 10
+"""Points are far off if their centre is this many times their size from the origin."""
 
 
 def new_curve(name: str) -> Curve:
@@ -25,7 +26,7 @@ def centred(polylines: Polylines) -> tuple[Polylines, Floats]:
     """In single precision, which cannot hold both a far-off place and detail, so the place is returned apart."""
     low, high = polylines.points.min(axis=0), polylines.points.max(axis=0)
     far = np.abs(low + high) / 2 > FAR_OFF * max((high - low).max(), FAR_OFF)
-    offset = (np.round((low + high) / 2) * far).astype(np.float32)
+    offset = np.where(far, np.round((low + high) / 2), 0.0).astype(np.float32)
     return replace(polylines, points=(polylines.points - offset).astype(np.float32)), offset
 
 

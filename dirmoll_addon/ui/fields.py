@@ -29,12 +29,9 @@ def main(layout: UILayout, settings: Any) -> None:
 
 def shape(layout: UILayout, settings: Any) -> None:
     form = new_form(layout)
-    # Taut has no use for these. One that is set all the same must stay within reach.
-    has_choices = settings.fit != "TAUT" or (settings.kernel, settings.spacing, settings.clamp) != (
-        "BUMP",
-        "CHORD",
-        True,
-    )
+    # Taut has no use for Shape, Spacing and Clamp. They show only if one is set, so that it can be put back.
+    are_default = settings.kernel == "BUMP" and settings.spacing == "CHORD" and settings.clamp
+    has_choices = settings.fit != "TAUT" or not are_default
     if has_choices:
         form.prop(settings, "kernel")
         form.prop(settings, "spacing")

@@ -7,6 +7,7 @@ import numpy as np
 from bpy.types import Scene, UILayout
 
 from ..job.colors import colors_of, evenly_shaded, to_srgb
+from ..job.rounding import DOWN, NEAREST, UP
 from ..scene.results.stored import StoredResult
 from . import units
 
@@ -30,15 +31,25 @@ def draw(layout: UILayout, scene: Scene, stored: StoredResult) -> None:
         column.label(text="Sharper", icon_value=_swatch(2.0))
     elif np.isinf(stored.bound):
         column.label(text="Sharp", icon_value=_swatch(2.0))
-    unbent = "flat" if stored.surface_id else "straight"
     for share in SHARES if stored.reference_value else SHARES[-1:]:
-        value, split = share * stored.reference_value, column.split(factor=0.55)
-        safe = int(share == 1 and stored.used_reference not in {"limit", "measured"})
-        relative = stored.used_reference == "corner"
-        split.label(text=f"{share:.0%}" if relative else units.curvature(scene, value, safe), icon_value=_swatch(share))
-        radius = split.row()
-        radius.alignment, radius.active = "RIGHT", False
-        radius.label(text=unbent if not value else "" if relative else f"R {units.distance(scene, 1 / value, -safe)}")
+        curvature, radius = _labels(scene, stored, share)
+        split = column.split(factor=0.55)
+        split.label(text=curvature, icon_value=_swatch(share))
+        cell = split.row()
+        cell.alignment, cell.active = "RIGHT", False
+        cell.label(text=radius)
+
+
+def _labels(scene: Scene, stored: StoredResult, share: float) -> tuple[str, str]:
+    """The curvature and the radius of one colour. Those of the brightest are a promise, unless they are measured."""
+    value, unbent = share * stored.reference_value, "flat" if stored.surface_id else "straight"
+    if stored.used_reference == "corner":
+        return f"{share:.0%}", "" if value else unbent
+    is_promise = share == 1 and stored.used_reference != "measured"
+    curvature = units.curvature(scene, value, UP if is_promise else NEAREST)
+    if not value:
+        return curvature, unbent
+    return curvature, f"R {units.distance(scene, 1 / value, DOWN if is_promise else NEAREST)}"
 
 
 def _swatch(share: float) -> int:

@@ -12,6 +12,7 @@ from bpy.types import Object, SpaceView3D
 from mathutils import Matrix
 
 from ..core.arrays import Floats, unit
+from ..job.rounding import DOWN
 from ..scene.results import carrier, index
 from ..scene.results.stored import is_surface, stored_on
 from ..scene.rigs.stored import rig_on
@@ -44,7 +45,9 @@ def _shown() -> Iterator[tuple[Object, Batches]]:
     flown = rig_on(camera).path if camera and bpy.context.region_data.view_perspective == "CAMERA" else None
     for uid in _cache.keys() - {result.session_uid for result in results}:
         del _cache[uid]
-    for result in results if space.overlay.show_overlays else ():
+    if not space.overlay.show_overlays:
+        return
+    for result in results:
         stored = stored_on(result)
         if stored.show_colors and not stored.is_newer and result != flown and result.visible_get(viewport=space):
             uid, own = result.session_uid, carrier.carrier_of(result)
@@ -164,7 +167,9 @@ def _draw_notes() -> None:
         places = _on_screen(result, np.array([stored.tightest_point, batches.inside]))
         if stored.show_label and stored.bound and len(places) == 2 and len(worked_on) <= MOST_LABELS:
             radius = stored.tightest_radius
-            _label(places[0], places[1], f"R {units.distance(context.scene, radius, -1)}" if radius else "Sharp", scale)
+            _label(
+                places[0], places[1], f"R {units.distance(context.scene, radius, DOWN)}" if radius else "Sharp", scale
+            )
     gpu.state.blend_set("NONE")
 
 

@@ -6,6 +6,8 @@ from typing import Any
 
 import bpy
 
+from ..scene.results import live
+
 WAIT_SECONDS = 0.1
 _waiting: set[str] = set()
 
@@ -23,8 +25,8 @@ def _open(text: str) -> float | None:
 
     manager = bpy.context.window_manager
     window = manager.windows[0]
-    # It would take the mouse away from a drag.
-    if any("TRANSFORM" in operator.bl_idname for operator in window.modal_operators):
+    # A popup would take the mouse away from a drag.
+    if live.is_transforming(window):
         return WAIT_SECONDS
     _waiting.discard(text)
     with bpy.context.temp_override(window=window):

@@ -5,6 +5,8 @@ import math
 import bpy
 from bpy.types import Scene
 
+from ..job.rounding import NEAREST, rounded
+
 FOOT = 0.3048
 _METRIC = ((1000.0, "km"), (1.0, "m"), (0.01, "cm"), (0.001, "mm"), (1e-6, "µm"))
 _IMPERIAL = ((5280 * FOOT, "mi"), (FOOT, "ft"), (FOOT / 12, "in"))
@@ -23,29 +25,27 @@ def ui_scale() -> float:
     return bpy.context.preferences.system.ui_scale or 1.0
 
 
-def number(value: float, rounding: int = 0) -> str:
-    """Three digits. A bound is rounded up (1) or down (-1), so that the text is still a promise."""
+def number(value: float, rounding: int = NEAREST) -> str:
+    """Three digits, or a whole number. Round a bound UP and a radius DOWN, so that the text is still a promise."""
     if not math.isfinite(value):
         return "∞"
-    if value and rounding:
-        digit = 10.0 ** (math.floor(math.log10(value)) - 2)
-        value = rounding * math.ceil(rounding * value / digit - 1e-4) * digit
+    if rounding != NEAREST or value < 1000:
+        value = rounded(value, rounding)
     return f"{value:,.0f}" if 1000 <= value < 1e7 else f"{value:.3g}"
 
 
-def distance(scene: Scene, value: float, rounding: int = 0) -> str:
+def distance(scene: Scene, value: float, rounding: int = NEAREST) -> str:
     units = scene.unit_settings
     if units.system == "NONE" or math.isinf(value):
         return number(value, rounding)
     metres = value * units.scale_length
     scales = _METRIC if units.system == "METRIC" else _IMPERIAL
-    size, symbol = (
-        next((scale for scale in scales if metres >= scale[0] * (1 - 1e-6)), scales[-1]) if value else _base(scene)
-    )
+    fitting = (scale for scale in scales if metres >= scale[0] * (1 - 1e-6))
+    size, symbol = next(fitting, scales[-1]) if value else _base(scene)
     return f"{number(metres / size, rounding)} {symbol}"
 
 
-def curvature(scene: Scene, value: float, rounding: int = 0) -> str:
+def curvature(scene: Scene, value: float, rounding: int = NEAREST) -> str:
     if scene.unit_settings.system == "NONE" or math.isinf(value):
         return number(value, rounding)
     size, symbol = _base(scene)

@@ -4,6 +4,7 @@ import textwrap
 
 from bpy.types import Context, Scene, UILayout
 
+from ..job.rounding import DOWN, UP
 from ..job.smoothing import LEFT
 from ..scene.results.stored import StoredResult
 from . import units
@@ -12,16 +13,16 @@ from . import units
 def verdict(scene: Scene, stored: StoredResult) -> str:
     """Whether the minimum radius is met."""
     if not stored.violation_count:
-        return f"Radius ≥ {units.distance(scene, stored.min_radius)} everywhere"
+        return f"Radius ≥ {units.distance(scene, stored.min_radius, DOWN)} everywhere"
     count = "1 corner is" if stored.violation_count == 1 else f"{stored.violation_count:,} corners are"
-    return f"{count} tighter: {units.distance(scene, stored.tightest_radius, -1)} at {stored.tightest_place}"
+    return f"{count} tighter: {units.distance(scene, stored.tightest_radius, DOWN)} at {stored.tightest_place}"
 
 
 def left_vertices(scene: Scene, stored: StoredResult) -> str:
     """What meeting it has cost, or nothing."""
     if not stored.farthest_place:
         return ""
-    return LEFT.format(place=stored.farthest_place, distance=units.distance(scene, stored.farthest_miss))
+    return LEFT.format(place=stored.farthest_place, distance=units.distance(scene, stored.farthest_miss, UP))
 
 
 def paragraphs(context: Context, layout: UILayout, text: str, icon: str) -> None:

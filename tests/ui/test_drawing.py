@@ -162,6 +162,19 @@ def test_every_panel_draws_in_every_state(addon, texts):
     assert drawn == set(panels)
 
 
+def test_the_panels_round_limits_and_misses_to_the_safe_side(addon, texts):
+    stored, panels = mollified(curve(L), min_radius=1.236, reference="LIMIT").dirmoll, addon("ui.panels.settings")
+    stored.vertex_error, stored.farthest_miss, stored.farthest_place = 2.341, 3.451, "vertex 1"
+
+    def sidebar(layout):
+        for panel in (addon("ui.panels.main").DIRMOLL_PT_main, panels.DIRMOLL_PT_curvature, panels.DIRMOLL_PT_limits):
+            panel.draw(Drawn(panel, layout.column()), bpy.context)
+
+    shown = texts(sidebar)
+    for expected in ("Radius ≥ 1.23 m everywhere", "0.81 /m R 1.23 m", "Vertex Error 2.35 m", "by 3.46 m"):
+        assert expected in shown
+
+
 def test_a_row_of_the_waypoints_draws(addon, texts):
     with_a_dragged_marker()
     rig, rows = bpy.context.object.dirmoll_rig, addon("ui.panels.flight").DIRMOLL_UL_waypoints

@@ -9,6 +9,8 @@ import bpy
 import pytest
 import stage
 
+from dirmoll_addon.job.rounding import DOWN, UP
+
 pytestmark = pytest.mark.usefixtures("addon")
 
 
@@ -30,7 +32,7 @@ def test_disabling_leaves_nothing_behind_and_enabling_again_finds_the_data(packa
     package.unregister()
     disabled = traces()
     package.register()
-    assert (disabled, traces()) == ((0, 0, False, enabled[3] - 1), enabled)
+    assert (disabled, traces()) == ((0, 0, False, enabled[3] - 2), enabled)
     assert result.dirmoll.epsilon == 0.25
     result.dirmoll.per_corner = 3
     assert len(stage.points(result)) == 5
@@ -72,4 +74,8 @@ def test_the_zip_installs_and_runs_in_a_fresh_blender(extension_zip, tmp_path):
 def test_figures_are_in_the_scenes_units_and_rounded_to_the_safe_side(addon, system, scale, expected):
     scene, units = bpy.context.scene, addon("ui.units")
     scene.unit_settings.system, scene.unit_settings.scale_length = system, scale
-    assert (units.distance(scene, 1 / 4.001, -1), units.curvature(scene, 4.001, 1)) == expected
+    assert (units.distance(scene, 1 / 4.001, DOWN), units.curvature(scene, 4.001, UP)) == expected
+
+
+def test_a_figure_that_rounds_to_a_thousand_is_written_out(addon):
+    assert [addon("ui.units").number(value) for value in (999.4, 999.7, 12345.0)] == ["999", "1,000", "12,345"]

@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 
 VERTICES = [(0, 0, 0), (7, 0, 0), (7, 5, 0), (2, 6, 0), (9, 10, 0)]
-BUTTON, EPSILON = 58, 115
+BUTTON, EPSILON, SCALE = 58, 115, 285
 """Pixels below the top of the sidebar."""
 
 
@@ -57,6 +57,8 @@ def steps(window):
         drag_a_vertex,
         watch_the_overlay,
         drag_a_heavy_curve,
+        slide_a_heavy_curve,
+        script_a_heavy_curve,
         wait_for_long_work,
         draw_every_panel,
         press_on_a_bevelled_circle,
@@ -77,13 +79,18 @@ def press_the_button(window):
     assert len(bpy.data.objects) == 3
 
 
-def drag_a_slider(window):
-    before, (x, y) = result().dirmoll.bound, window.sidebar(EPSILON)
+def hold_a_slider(window, x, y):
+    """Drag it to the right, without letting go."""
     yield from window.move(x + 1, y)
     yield from window.move(x, y)
     window.window.event_simulate("LEFTMOUSE", "PRESS", **window.pointer)
     for shift in (10, 20, 30):
         yield from window.move(x + shift, y)
+
+
+def drag_a_slider(window):
+    before = result().dirmoll.bound
+    yield from hold_a_slider(window, *window.sidebar(EPSILON))
     assert result().dirmoll.bound < before, "the result must follow before the button is let go"
     window.window.event_simulate("LEFTMOUSE", "RELEASE", **window.pointer)
     yield 0.3
@@ -226,6 +233,50 @@ def drag_a_heavy_curve(window):
     yield from window.move(450, 500)
     yield from window.until(lambda: passes_through(vertex()), "it must catch up when the mouse rests")
     yield from window.press("LEFTMOUSE")
+
+
+def slide_a_heavy_curve(window):
+    """Our own slider reaches the live update by its property, and the source's Scale by the depsgraph."""
+    live, source = module("scene.results.live"), bpy.data.objects["Line"]
+    yield from window.press("TAB")
+    live.HEAVY_SECONDS = 0
+    for tab, down, value in (
+        ("Item", SCALE, lambda: source.scale.y),
+        ("Dirmoll", EPSILON, lambda: result().dirmoll.epsilon),
+    ):
+        window.region("UI").active_panel_category = tab
+        window.area.tag_redraw()
+        yield 0.3
+        before, start, (x, y) = result().dirmoll.fingerprint, value(), window.sidebar(down)
+        live.REST_SECONDS = 3600
+        yield from hold_a_slider(window, x, y)
+        assert (value() != start, result().dirmoll.fingerprint) == (True, before), f"{tab}: it must wait for the mouse"
+        live.REST_SECONDS = 0.1
+        yield from window.move(x + 60, y)
+        yield from window.until(lambda old=before: result().dirmoll.fingerprint != old, f"{tab}: it must catch up")
+        # This lets go, and puts the value back.
+        yield from window.press("ESC")
+        window.window.event_simulate("LEFTMOUSE", "RELEASE", **window.pointer)
+        yield from window.until(lambda old=before: result().dirmoll.fingerprint == old, f"{tab}: it must go back")
+
+
+def script_a_heavy_curve(window):
+    """From a timer, as these steps are, with the mouse on a slider. The second is in a folder named much like ours."""
+    live = module("scene.results.live")
+    live.REST_SECONDS, before = 3600, result().dirmoll.fingerprint
+    bpy.data.objects["Line"].data.splines[0].points[0].co.x -= 1
+    bpy.context.view_layer.update()
+    assert result().dirmoll.fingerprint != before
+
+    seen = {"stored": result().dirmoll, "bounds": [result().dirmoll.bound]}
+    code = "def change():\n stored.epsilon /= 2\n bounds.append(stored.bound)"
+    exec(compile(code, f"{live.PACKAGE}_extras/script.py", "exec"), seen)
+    bpy.app.timers.register(seen["change"])
+    yield from window.until(lambda: len(seen["bounds"]) == 2, "the timer must run")
+    assert seen["bounds"][1] > seen["bounds"][0]
+    live.HEAVY_SECONDS, live.REST_SECONDS = 3600, 0.1
+    yield from window.move(300, 500)
+    yield from window.press("TAB")
 
 
 def wait_for_long_work(window):

@@ -15,7 +15,7 @@ class Keys(NamedTuple):
     """Counted from the first."""
     values: Floats
     slopes: Floats
-    """A frame."""
+    """The change of the value in one frame."""
 
 
 def fitted(channels: Floats, required: Ints, tolerances: Floats, cyclic: bool) -> list[Keys]:
@@ -103,6 +103,7 @@ def _slopes(channels: Floats, required: Ints, cyclic: bool) -> Floats:
     slopes[:, required] = np.where(agree, (left + right) / 2, slopes[:, required])
 
     # What starts from rest must not go backwards first.
-    for end in () if cyclic else (0, -1):
-        slopes[:, end] *= slopes[:, end] * steps[:, end] > 0
+    if not cyclic:
+        ends = [0, -1]
+        slopes[:, ends] = np.where(slopes[:, ends] * steps[:, ends] > 0, slopes[:, ends], 0.0)
     return np.where((arriving == 0) | (leaving == 0), 0.0, slopes)

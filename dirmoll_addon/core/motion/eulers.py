@@ -24,8 +24,8 @@ def continuous(matrices: Floats, preferred: str = "XYZ") -> tuple[str, Floats]:
     # Past the lock, the same rotations go on with the other of their two sets of angles.
     other = np.cumsum(np.append(False, np.cos(np.diff(outer)) + np.cos(np.diff(inner)) < -1)) % 2 == 1
     angles = np.empty((len(matrices), 3))
-    angles[:, [first, middle, last]] = np.array(
-        [inner + np.pi * other, np.where(other, np.pi - tip, tip), outer + np.pi * other]
+    angles[:, [first, middle, last]] = np.where(
+        other, [inner + np.pi, np.pi - tip, outer + np.pi], [inner, tip, outer]
     ).T
     # A level camera's roll is rounding noise, which a normalised graph would show as a wild curve.
     angles[np.abs(angles) < 1e-6] = 0.0

@@ -45,7 +45,7 @@ class Motion:
 
     @property
     def duration(self) -> float:
-        return (len(self.t) - (not self.cyclic)) / self.fps
+        return (len(self.t) if self.cyclic else len(self.t) - 1) / self.fps
 
     @property
     def turn_rate(self) -> Floats:
@@ -131,7 +131,8 @@ def fly_through(
     pins, waits = _in_frames("times", times, points, fps), np.nan_to_num(_in_frames("holds", holds, points, fps))
     timing = Timing(frames, checks.distance("speed", speed), fps, ease, limit, pins, waits, ~np.isnan(views[0]))
     trip = travel(curve, timing)
-    t, position, count = trip.stops.t, _in_space(trip.stops.position), len(trip.speed) - cyclic
+    t, position = trip.stops.t, _in_space(trip.stops.position)
+    count = len(t) - 1 if cyclic else len(t)
     warnings = trip.complaints(curve, timing)
 
     if gaze == "keys":

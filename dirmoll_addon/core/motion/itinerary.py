@@ -56,7 +56,7 @@ class Itinerary:
             np.concatenate([[-1], events, [len(pins)]]),
             np.concatenate([[0.0], waypoint_distances(curve)[events], [curve.length]]),
             np.concatenate([[0.0], np.where(leaves, np.nan, pins[events]), [end]]),
-            np.append(holds[events] * leaves, 0.0),
+            np.append(np.where(leaves, holds[events], 0.0), 0.0),
             fps,
             ease,
             curve.cyclic,
@@ -90,7 +90,9 @@ class Itinerary:
         return replace(self, given=np.append(self.given[:-1], frame))
 
     def lengthened(self, span: int, frames: float) -> "Itinerary":
-        return replace(self, given=self.given + frames * (np.arange(len(self.given)) > self.timed[span]))
+        given = self.given.copy()
+        given[self.timed[span] + 1 :] += frames
+        return replace(self, given=given)
 
     def ends_of(self, span: int) -> tuple[str, str]:
         names = {-1: "the start", int(self.waypoint[-1]): "the end"}
@@ -118,7 +120,7 @@ class Itinerary:
         lasts[self.timed[1:] - 1] += np.where(self.travels | (self.spare < NO_TIME), 0.0, self.spare)
         legs = np.flatnonzero(self.moving | (lasts > 0))
         widths, stops = self._widths(self.moving[legs], float(self.spare[self.travels].sum()))
-        lasts[legs] += self._shared_out(np.diff(natural)[legs], self.span[legs], widths * stops)
+        lasts[legs] += self._shared_out(np.diff(natural)[legs], self.span[legs], np.where(stops, widths, 0.0))
         times = np.append(0.0, np.cumsum(lasts))
         times[self.timed] = self.given[self.timed]
         events = np.append(legs, len(lasts))
@@ -145,7 +147,10 @@ class Itinerary:
 
         cruising, (first, second) = efforts * filling(efforts), (ramps[:-1] / 2, ramps[1:] / 2)
         lasts = cruising
-        for _ in range(16 if (np.diff(span[efforts > 0]) == 0).any() else 0):
+        some_share_a_span = (np.diff(span[efforts > 0]) == 0).any()
+        if not some_share_a_span:
+            return lasts * filling(lasts)
+        for _ in range(16):
             # The later terms are for ramps that are cut short, to half the leg.
             lasts = np.minimum(cruising + first + second, 4 / 3 * (cruising + np.minimum(first, second)))
             lasts = np.minimum(lasts, 2 * cruising)

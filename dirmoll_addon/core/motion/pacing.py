@@ -47,9 +47,11 @@ class Pace:
     def time_at(self, distance: Floats) -> Floats:
         """The inverse of `at`, by Newton's method."""
         time = np.interp(distance, self.distance, self.time)
-        for _ in range(3 if len(self.time) > 2 else 0):
-            reached, speed = self.at(time)
-            time = np.clip(time - ratio(reached - distance, speed), 0.0, self.duration)
+        is_steady = len(self.time) <= 2
+        if not is_steady:
+            for _ in range(3):
+                reached, speed = self.at(time)
+                time = np.clip(time - ratio(reached - distance, speed), 0.0, self.duration)
         return np.maximum.accumulate(time)
 
     def speed_at(self, distance: Floats) -> Floats:
@@ -94,7 +96,10 @@ class Pacer:
         while best.duration < duration * (1 - 1e-4) and high > low * (1 + 1e-6):
             middle = np.sqrt(low * high)
             pace = self.cruising(middle)
-            low, high, best = (middle, high, best) if pace.duration > duration else (low, middle, pace)
+            if pace.duration > duration:
+                low = middle
+            else:
+                high, best = middle, pace
         return best.lasting(duration)
 
     def fastest(self, needed_speed: float) -> Pace:
@@ -131,7 +136,7 @@ class Pacer:
         ramp = 2 * self.limit * borders
         forward = np.minimum.accumulate(squared - ramp) + ramp
         backward = np.minimum.accumulate((squared + ramp)[::-1])[::-1] - ramp
-        start = count * self._cyclic
+        start = count if self._cyclic else 0
         return np.maximum(np.minimum(forward, backward), squared.min())[start : start + count + 1]
 
 

@@ -30,7 +30,7 @@ class Ramps:
         """`widths` is the longest that the ramp at each time may be. Beyond the ends all is still, unless it wraps."""
 
         def padded(legs: Floats) -> Floats:
-            return np.concatenate([legs[-1:] * wraps, legs, legs[:1] * wraps])
+            return np.concatenate([legs[-1:], legs, legs[:1]] if wraps else [[0.0], legs, [0.0]])
 
         spans, rises = np.diff(times), np.diff(values)
         rates, room = padded(rises / spans), padded(spans / 2)

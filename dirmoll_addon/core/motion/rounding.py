@@ -44,7 +44,8 @@ def nudged(schedule: Schedule, waypoints: Floats, wanted: Flags) -> Schedule:
     before, times = np.insert(schedule.times, rows, reached), np.insert(schedule.times, rows, whole)
     apart = np.diff(times, append=np.inf) > NO_TIME
     widths = np.full(apart.sum(), times[-1])
-    widths[[0, -1]] *= events.cyclic
+    if not events.cyclic:
+        widths[[0, -1]] = 0.0
     events = replace(
         events,
         waypoint=np.insert(events.waypoint, rows, chosen),

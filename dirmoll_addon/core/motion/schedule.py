@@ -167,5 +167,8 @@ def _gentlest(itinerary: Itinerary, pacer: Pacer, fastest: Pace) -> Schedule:
     while high > low * 1.005:
         middle = math.sqrt(low * high)
         trial = Schedule.of(itinerary, pacer.cruising(middle))
-        low, high, best = (middle, high, best) if trial.top_rates.max() > 1 else (low, middle, trial)
+        if trial.top_rates.max() > 1:
+            low = middle
+        else:
+            high, best = middle, trial
     return best

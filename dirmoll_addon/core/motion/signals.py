@@ -30,7 +30,8 @@ def blurred(values: Floats, half_width: int, cyclic: bool, *, rising: bool = Fal
     index = np.arange(-half_width, len(values) + half_width)
     if cyclic:
         lap, rank = np.divmod(index, len(values) - 1)
-        padded = values[rank] + lap * (values[-1] - values[0]) * rising
+        gain_a_lap = values[-1] - values[0] if rising else 0.0
+        padded = values[rank] + lap * gain_a_lap
     else:
         padded = np.pad(values, half_width, "reflect", reflect_type="odd" if rising else "even")
     window = np.hanning(2 * half_width + 1) if half_width > 1 else np.array([1.0, 2.0, 1.0])

@@ -54,7 +54,7 @@ class Travel:
         return found[: len(self.speed)], float(found.max())
 
     def complaints(self, curve: SmoothCurve, timing: Timing) -> list[str]:
-        halts = curve.knots[(self.passing_speed == 0) & timing.is_directed]
+        halts = curve.knots[self.passing_speed == 0] if timing.is_directed else np.zeros(0)
         return _sharp_turns(curve, halts) or ([] if timing.limit else self.stops.complaints(curve))
 
 
@@ -105,10 +105,13 @@ def _schedule(curve: SmoothCurve, timing: Timing, waypoints: Floats) -> Schedule
     def with_pins(pins: Floats, end: float) -> Schedule:
         return scheduled(Itinerary.of(curve, pins, timing.holds, end, timing.fps, timing.ease), timing.speed, pacer)
 
-    end = math.nan if timing.frames is None else checks.whole("frames", timing.frames, 2) - (not curve.cyclic)
+    end = math.nan if timing.frames is None else checks.whole("frames", timing.frames, 2) - _spare_frame(curve)
     schedule = with_pins(timing.pins, end)
     # A nudge could break a limit, so under one all arrivals are moved by pins.
-    pins = np.rint(rounding.arrivals(schedule, waypoints, (timing.holds > 0) | (timing.on_frames & bool(pacer))))
+    to_pin = timing.holds > 0
+    if pacer:
+        to_pin |= timing.on_frames
+    pins = np.rint(rounding.arrivals(schedule, waypoints, to_pin))
     if not np.isnan(pins).all():
         end = math.nan if pins_the_end(curve, timing.pins) else schedule.steps
         # The limit may leave no half frame to spare.
@@ -122,7 +125,7 @@ def _pace(curve: SmoothCurve, timing: Timing) -> tuple[Pace, int]:
     if (timing.frames is None) == (timing.speed is None):
         raise DirmollError("give either frames or speed, or times")
     pacer = None if timing.limit is None else Pacer(curve, timing.limit)
-    seconds_a_step, spare_frame = (1 - timing.ease / 2) / timing.fps, int(not curve.cyclic)
+    seconds_a_step, spare_frame = (1 - timing.ease / 2) / timing.fps, _spare_frame(curve)
     if timing.speed is not None:
         pace = pacer.cruising(timing.speed) if pacer else Pace.steady(curve.length, timing.speed)
         steps = allowed(max(math.ceil(min(pace.duration / seconds_a_step, 1e18) - 1e-6), 2 - spare_frame))
@@ -138,6 +141,11 @@ def _pace(curve: SmoothCurve, timing: Timing) -> tuple[Pace, int]:
             f"this path needs {needed} frames, not {timing.frames}"
         )
     return pace, steps
+
+
+def _spare_frame(curve: SmoothCurve) -> int:
+    """How many more frames a move has than steps. The last step of a loop leads back to its first frame."""
+    return 0 if curve.cyclic else 1
 
 
 def _sharp_turns(curve: SmoothCurve, halts: Floats) -> list[str]:

@@ -79,10 +79,12 @@ def _followed(wanted: Angles, step: float, held: Flags, fps: float, cyclic: bool
     goals = (wanted[:-1] + lap * np.arange(laps)[:, None]).ravel()
 
     # Each frame depends on the next, so no array operation can do this.
-    found = [now := complex(wanted[-1] + lap * (laps - 1))]
+    now = complex(wanted[-1] + lap * (laps - 1))
+    found = [now]
     for goal, most in zip(goals[::-1].tolist(), np.tile(steps, laps)[::-1].tolist(), strict=True):
         gap = abs(goal - now)
-        found.append(now := goal if gap <= most else now + (goal - now) * (most / gap))
+        now = goal if gap <= most else now + (goal - now) * (most / gap)
+        found.append(now)
     angles = np.array(found[: -count - 1 : -1])
     if cyclic:
         angles -= np.append(0.0, np.cumsum(steps)) / steps.sum() * (angles[-1] - angles[0] - lap)

@@ -114,16 +114,18 @@ def _passages(forward: Floats, untwisted: Floats, may_loop: Flags) -> Iterator[_
     vertical = (height > VERTICAL) | leapt
     borders = np.flatnonzero(np.diff((height > STEEP) | leapt, prepend=False, append=False)).reshape(-1, 2)
     stretches = [(start - 1, stop) for start, stop in borders.tolist() if vertical[start:stop].any()]
-    # +1 for a climb that turns the view over, and −1 for such a dive. One of each in a row is a loop.
-    tips = [
-        np.sign(forward[2, start + 1])
-        * may_loop[start + 1]
-        * (start >= 0 and stop < len(height) and np.cos(untwisted[stop] - untwisted[start]) < 0)
-        for start, stop in stretches
-    ]
+
+    def tip_of(start: int, stop: int) -> float:
+        """+1 for a climb that turns the view over, −1 for such a dive, or 0. One of each in a row is a loop."""
+        turns_over = start >= 0 and stop < len(height) and np.cos(untwisted[stop] - untwisted[start]) < 0
+        return np.sign(forward[2, start + 1]) if turns_over and may_loop[start + 1] else 0.0
+
+    tips = [tip_of(start, stop) for start, stop in stretches]
     inverted = False
     for (start, stop), tip, next_tip in zip(stretches, tips, [*tips[1:], 0], strict=False):
-        yield _Passage(start, stop, inverted, inverted := bool(not inverted and tip * next_tip < 0))
+        inverted_after = bool(not inverted and tip * next_tip < 0)
+        yield _Passage(start, stop, inverted, inverted_after)
+        inverted = inverted_after
 
 
 def _wrapped(angle: float) -> float:

@@ -38,15 +38,15 @@ class Axis:
 
     @property
     def cells(self) -> int:
-        return self.chain.size - (not self.cyclic)
+        return self.chain.size if self.cyclic else self.chain.size - 1
 
     @cached_property
     def reach(self) -> Floats:
         """Zero at an open end, which has no corner."""
-        return self.epsilon * self.chain.shorter * ~self.chain.is_end
+        return np.where(self.chain.is_end, 0.0, self.epsilon * self.chain.shorter)
 
     def sample_count(self, per_cell: int) -> int:
-        return self.cells * per_cell + (not self.cyclic)
+        return self.cells * per_cell + (0 if self.cyclic else 1)
 
     def places(self, t: Floats) -> Places:
         """The cell of each parameter, and the offset in it. Past an open end, that is the end's cell."""

@@ -20,13 +20,15 @@ from .resampling import Resampling
 def check(source: Object, resampling: Resampling) -> None:
     mesh: Any = source.data
     followed = followed_edges(source, resampling.edge_attribute)
-    if (on_faces := followed & ~bulk.get(mesh.edges, "is_loose", dtype=bool)).any():
+    on_faces = followed & ~bulk.get(mesh.edges, "is_loose", dtype=bool)
+    if on_faces.any():
         raise DirmollError(
             f"edge {on_faces.argmax()} belongs to a face, and Apply replaces only loose edges. Use Detach instead"
         )
     joints, smoothed = _joints(mesh, followed, resampling), resampling.smoothed
-    lost = _joint_of_samples(joints, resampling)[smoothed.samples.vertex_index] != resampling.elements
-    if (lost := joints & (lost | smoothed.curves.given.dropped)).any():
+    displaced = _joint_of_samples(joints, resampling)[smoothed.samples.vertex_index] != resampling.elements
+    lost = joints & (displaced | smoothed.curves.given.dropped)
+    if lost.any():
         raise DirmollError(
             f"vertex {resampling.elements[lost.argmax()]} joins other edges, but the smooth curve leaves it out. "
             "Lower Simplify or the Merge Distance, or use Detach"
@@ -70,7 +72,7 @@ def remove_marks(source: Object) -> None:
 
 
 def _joints(mesh: Any, followed: Flags, resampling: Resampling) -> Flags:
-    """Whether each input is one."""
+    """Whether each input is a joint."""
     is_joint = np.bincount(resampling.elements, minlength=len(mesh.vertices)) > 1
     is_joint[bulk.get(mesh.edges, "vertices", 2, np.int32)[~followed]] = True
     return is_joint[resampling.elements]
@@ -100,9 +102,8 @@ def _skin(mesh: Any, resampling: Resampling, is_new: Flags) -> dict[str, Any]:
     if not len(mesh.skin_vertices):
         return {}
     data = mesh.skin_vertices[0].data
-    old = {"radius": bulk.get(data, "radius", 2)} | {
-        n: bulk.get(data, n, dtype=bool) for n in ("use_loose", "use_root")
-    }
+    old = {name: bulk.get(data, name, dtype=bool) for name in ("use_loose", "use_root")}
+    old["radius"] = bulk.get(data, "radius", 2)
     roots = np.zeros(len(is_new), dtype=bool)
     roots[resampling.smoothed.samples.vertex_index[old["use_root"][resampling.elements]]] = True
     new = {name: resampling.values(old[name]) for name in ("radius", "use_loose")} | {"use_root": roots}
@@ -112,8 +113,10 @@ def _skin(mesh: Any, resampling: Resampling, is_new: Flags) -> dict[str, Any]:
 def _add_weights(source: Object, resampling: Resampling, is_new: Flags, old_count: int) -> None:
     """One by one, because Blender has no bulk access to vertex groups."""
     mesh: Any = source.data
+    if not source.vertex_groups:
+        return
     weights: dict[int, dict[int, float]] = {group.index: {} for group in source.vertex_groups}
-    for vertex in np.unique(resampling.elements).tolist() if weights else ():
+    for vertex in np.unique(resampling.elements).tolist():
         for member in mesh.vertices[vertex].groups:
             weights.get(member.group, {})[vertex] = member.weight
     for group in source.vertex_groups:

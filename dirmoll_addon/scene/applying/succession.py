@@ -68,13 +68,14 @@ def taking_over(result: Object, source: Object, remarks: list[str]) -> Iterator[
     for name, value in result.items():
         if not name.startswith(("dirmoll", "cycles")) and source.get(name) is None:
             source[name] = value
-    for child in places if is_surface(result) or source.type != "CURVE" else ():
-        child.parent_type = "OBJECT"
+    if is_surface(result) or source.type != "CURVE":
+        for child in places:
+            child.parent_type = "OBJECT"
     _remove(result, source)
     yield
     if places:
         bpy.context.view_layer.update()
-    # A child rides on the path of one parent, and may not on the other's.
+    # A child of a curve with Path Animation rides along it, so its new parent may have moved it.
     for child, place in places.items():
         own, now = child.matrix_basis, child.matrix_world
         child.matrix_parent_inverse = (
@@ -97,7 +98,9 @@ def _take_look(result: Object, source: Object, remarks: list[str]) -> None:
             data.use_path |= curve.use_path
     elif any(getattr(curve, name) for name in {"bevel_depth", "bevel_object", "extrude"}.intersection(changed)):
         remarks.append(f"'{source.name}': it is no Curve object, so it cannot take the bevel of '{result.name}'")
-    for rank, slot in enumerate(result.material_slots if source.type in {"CURVE", "CURVES"} else ()):
+    if source.type not in {"CURVE", "CURVES"}:
+        return
+    for rank, slot in enumerate(result.material_slots):
         if rank >= len(source.material_slots):
             data.materials.append(slot.material)
         elif now["materials"][rank : rank + 1] != seen["materials"][rank : rank + 1]:

@@ -4,6 +4,8 @@ from collections import defaultdict
 from typing import Any
 
 COLUMN_GAP, ROW_GAP = 70, 30
+OPTION_ROWS = {"NodeGroupInput": 0, "ShaderNodeValToRGB": 10}
+"""The rows that a node takes beside its sockets, where that is not 2."""
 
 
 def arrange(group: Any) -> None:
@@ -48,5 +50,5 @@ def _height(node: Any) -> float:
     """An estimate: Blender knows a node's size only once it has drawn it."""
     shown = [socket for socket in (*node.inputs, *node.outputs) if socket.enabled and not socket.hide]
     vectors = [s for s in shown if s.type == "VECTOR" and not (s.is_output or s.is_linked or s.hide_value)]
-    options = 0 if node.bl_idname == "NodeGroupInput" else 10 if node.bl_idname == "ShaderNodeValToRGB" else 2
+    options = OPTION_ROWS.get(node.bl_idname, 2)
     return 40 + 23 * (len(shown) + 3 * len(vectors) + options)

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import numpy as np
 from bpy.props import FloatProperty
 
 UNSAVED: Any = {"SKIP_SAVE"}
@@ -20,12 +21,19 @@ def as_typed(value: Any) -> Any:
     return float(f"{value:.7g}") if isinstance(value, float) else value
 
 
+def as_single(value: float) -> float:
+    """A value as it will read once it has been in a single-precision property."""
+    return as_typed(float(np.float32(value)))
+
+
 def figure(key: str, **keywords: Any) -> Any:
     """A measured value of zero or more, or infinity, or NaN. What is stored is finite, or exporting to glTF fails."""
 
     def get(owner: Any) -> float:
         stored = owner.get(key, 0.0)
-        return math.nan if stored < 0 else math.inf if stored >= STORED_INFINITY else stored
+        if stored < 0:
+            return math.nan
+        return math.inf if stored >= STORED_INFINITY else stored
 
     def put(owner: Any, value: float) -> None:
         owner[key] = -1.0 if math.isnan(value) else min(value, STORED_INFINITY)

@@ -7,7 +7,7 @@ from bpy.props import BoolProperty, IntProperty
 
 from ...job.surfacing import NAMES, SurfaceSettings
 from .kinds import UNSAVED
-from .values import announce_change, quietly, values_of
+from .values import announce_change, as_property, quietly, values_of
 
 
 class SurfaceProperties:
@@ -40,4 +40,4 @@ def surface_settings_of(owner: Any) -> SurfaceSettings:
 def store_surface_settings(settings: SurfaceSettings, owner: Any) -> None:
     with quietly():
         for name, value in asdict(settings).items():
-            setattr(owner, name, value.upper() if isinstance(value, str) else value)
+            setattr(owner, name, as_property(value))

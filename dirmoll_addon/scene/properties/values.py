@@ -5,10 +5,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from ...job.settings import NAMES, Settings
-from .kinds import as_typed
+from .kinds import as_single, as_typed
 
 OPTIONAL = tuple(name for name in NAMES if getattr(Settings, name) is None)
 
@@ -34,11 +32,7 @@ def quietly() -> Iterator[None]:
 
 def values_of(owner: Any, names: tuple[str, ...] = NAMES) -> dict[str, Any]:
     """Properties as the values of `Settings`: enums in lower case, and None for 0 in the optional ones."""
-    values = {name: as_typed(getattr(owner, name)) for name in names}
-    return {
-        name: value.lower() if isinstance(value, str) else (value or None) if name in OPTIONAL else value
-        for name, value in values.items()
-    }
+    return {name: _as_setting(name, getattr(owner, name)) for name in names}
 
 
 def given_values(operator: Any) -> dict[str, Any]:
@@ -53,15 +47,28 @@ def settings_of(owner: Any) -> Settings:
 def as_stored(settings: Settings) -> Settings:
     """The settings as they will read once they are in single-precision properties."""
     floats = [name for name in NAMES if name != "per_corner" and type(getattr(settings, name)) in (int, float)]
-    return replace(settings, **{name: as_typed(float(np.float32(getattr(settings, name)))) for name in floats})
+    singles: dict[str, Any] = {name: as_single(getattr(settings, name)) for name in floats}
+    return replace(settings, **singles)
 
 
 def keywords_of(settings: Settings) -> dict[str, Any]:
-    values = {name: getattr(settings, name) for name in NAMES}
-    return {name: v.upper() if isinstance(v, str) else 0 if v is None else v for name, v in values.items()}
+    return {name: as_property(getattr(settings, name)) for name in NAMES}
 
 
 def store(settings: Settings, owner: Any) -> None:
     with quietly():
         for name, value in keywords_of(settings).items():
             setattr(owner, name, value)
+
+
+def as_property(value: Any) -> Any:
+    """A setting as its property takes it: an enum in upper case, and 0 for None."""
+    if isinstance(value, str):
+        return value.upper()
+    return 0 if value is None else value
+
+
+def _as_setting(name: str, value: Any) -> Any:
+    if isinstance(value, str):
+        return value.lower()
+    return None if name in OPTIONAL and not value else as_typed(value)

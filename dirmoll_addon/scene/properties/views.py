@@ -9,17 +9,21 @@ from .kinds import UNSAVED, items
 from .settings import TAUT, SettingProperties
 from .values import announce_change, quietly, settings_of, store
 
-TAUT_MODE = 3
+DIRECTIONAL, CONVENTIONAL, BLEND, TAUT_MODE = range(4)
+"""The numbers of the items of `mode`."""
+GAMMAS = {DIRECTIONAL: 1.0, CONVENTIONAL: 0.0, BLEND: 0.5, TAUT_MODE: 1.0}
 
 
 def _get_mode(owner: Any) -> int:
-    return TAUT_MODE if owner.fit == "TAUT" else {1.0: 0, 0.0: 1}.get(owner.gamma, 2)
+    if owner.fit == "TAUT":
+        return TAUT_MODE
+    return {1.0: DIRECTIONAL, 0.0: CONVENTIONAL}.get(owner.gamma, BLEND)
 
 
 def _set_mode(owner: Any, mode: int) -> None:
     if mode != _get_mode(owner):
         fit = "taut" if mode == TAUT_MODE else "edges"
-        store(settings_of(owner).changed(fit=fit, gamma=(1.0, 0.0, 0.5, 1.0)[mode]), owner)
+        store(settings_of(owner).changed(fit=fit, gamma=GAMMAS[mode]), owner)
         announce_change(owner, None)
 
 

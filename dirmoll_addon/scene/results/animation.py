@@ -63,7 +63,7 @@ def _action_of(obj: Object) -> Any:
 
 def _give_action(giver: Any, taker: Any) -> None:
     animation = taker.animation_data or taker.animation_data_create()
-    # It is while a strip is being tweaked.
+    # The action is read-only while an NLA strip is being tweaked.
     if animation.is_property_readonly("action"):
         return
     if _action_of(giver):

@@ -27,7 +27,9 @@ def has_surface(obj: Object) -> bool:
 def needed_radius(result: Object) -> float:
     """The radius that would keep the bevel from folding, or 0 if it does not fold."""
     curve: Any = result.data
-    if (own := carrier.carrier_of(result)) is None or not (width := _half_width(curve)):
+    own = carrier.carrier_of(result)
+    width = _half_width(curve) if own else 0.0
+    if own is None or not width:
         return 0.0
     scale = np.abs(stored_on(result).stretch[:]).max()
     widths, curvature = width * scale * splines.values(curve, "radius"), bulk.get_attribute(own.data, "curvature")

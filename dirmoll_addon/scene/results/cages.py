@@ -12,7 +12,7 @@ BEFORE = "dirmoll_before_cage"
 """What the source looked like, kept on it so that it can be put back."""
 SHOWN = ("hide_render", "display_type", "show_in_front")
 OVERRULED, TO_HIDE, PUT_AWAY, COPIED = "overruled", "to_hide", "put_away", "copied"
-"""What else may be noted there."""
+"""The flags that may be noted under BEFORE beside the properties in SHOWN."""
 LOOK = (
     "color", "pass_index", "is_holdout", "is_shadow_catcher", "visible_camera", "visible_diffuse", "visible_glossy",
     "visible_shadow", "visible_transmission", "visible_volume_scatter",
@@ -103,7 +103,7 @@ def is_put_away(source: Object) -> bool:
 
 
 def restore(source: Object) -> None:
-    """Except for what the user has changed since."""
+    """Give a cage its look back, except for what the user has changed since."""
     if _noted(source, OVERRULED):
         overrule_animation(source, False)
     if _noted(source, PUT_AWAY):

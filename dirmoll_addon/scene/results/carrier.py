@@ -47,7 +47,7 @@ def write(result: Object, dense: Polylines, smoothed: Smoothed, scale: float) ->
     if len(edges):
         bulk.set_attribute(mesh, ".edge_verts", "INT32_2D", edges, "EDGE")
     ratios = smoothed.ratios
-    # Where the curvature is infinite so is its bound, but a limit is passed by far.
+    # The ratio at a sharp corner: 1 against a bound, which is infinite too, and INFINITE against a limit.
     at_infinity = INFINITE if smoothed.reference[0] == "limit" else 1.0
     for name, values in (
         ("curvature", np.minimum(smoothed.samples.curvature, INFINITE)),

@@ -152,7 +152,8 @@ def as_shown(result: Object) -> Reading:
     """What an up-to-date result was made from. The result may be linked."""
     if stored_on(result).is_newer:
         raise DirmollError(f"'{result.name}': {objects.NEWER}")
-    if (reading := reread(result)).fingerprint != stored_on(result).fingerprint:
+    reading = reread(result)
+    if reading.fingerprint != stored_on(result).fingerprint:
         raise DirmollError(f"'{result.name}': it is out of date. Update it first")
     return reading
 

@@ -1,6 +1,7 @@
 """The measured and proven figures that a result stores for its panel and for scripts."""
 
 import json
+import math
 
 import numpy as np
 
@@ -32,5 +33,5 @@ def record(stored: StoredResult, smoothed: Smoothed, dense: Polylines) -> None:
 
 
 def _rounded_up(value: float) -> float:
-    single = np.float32(np.clip(value, -1e38, 1e38) if np.isfinite(value) else value)
+    single = np.float32(min(max(value, -1e38), 1e38) if math.isfinite(value) else value)
     return float(single if float(single) >= value else np.nextafter(single, np.float32(np.inf)))

@@ -16,7 +16,7 @@ from .stored import is_surface, stored_on
 POINT_VALUES = (("co", 4), ("radius", 1), ("tilt", 1), ("weight_softbody", 1))
 LANDMARKS = 32
 GOLDEN_RATIO = (1 + 5**0.5) / 2
-"""Its multiples fall into step with no row of a grid."""
+"""The step from one landmark to the next. It is irrational, so that they do not line up with a grid's rows."""
 
 
 def remember(result: Object) -> None:
@@ -46,7 +46,7 @@ def is_on(result: Object) -> bool:
 
 
 def notice(result: Object) -> None:
-    """Note the same for the panel, and the points as they are now."""
+    """Store whether there is handwork, for the panel, and the digest of the points as they are now."""
     stored = stored_on(result)
     stored.seen_digest = digest_of(result)
     stored.edited = _is_animated(result.data) or stored.seen_digest != stored.points_digest
@@ -113,6 +113,7 @@ def _curve_digest(curve: Curve) -> str:
         kinds.add(spline.type)
         for name, width in POINT_VALUES:
             data = bulk.get(points, name, width).tobytes()
-            # Most often all the points have one value, and seeing that is far faster than digesting them.
-            digest = zlib.crc32(data[:4] if data[4:] == data[:-4] else data, digest)
+            # Most often all the points have one value. Comparing each with the next is far faster than digesting them.
+            is_one_value = data.startswith(memoryview(data)[4:])
+            digest = zlib.crc32(data[:4] if is_one_value else data, digest)
     return f"{digest:08x} {' '.join(sorted(kinds))}"

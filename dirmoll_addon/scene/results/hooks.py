@@ -18,7 +18,10 @@ def kept_in_place(result: Object) -> Iterator[None]:
     hooks: list[Any] = [modifier for modifier in result.modifiers if modifier.type == "HOOK"]
     before = _shares(result) if hooks else np.zeros(0)
     yield
-    if len(before) < 2 or len(after := _shares(result)) == len(before):
+    if len(before) < 2:
+        return
+    after = _shares(result)
+    if len(after) == len(before):
         return
     for hook in hooks:
         held = np.intersect1d(np.array(hook.vertex_indices, dtype=int), np.arange(len(before)))

@@ -54,12 +54,11 @@ def surface_for(obj: Object) -> Object | None:
 
 def source_uids() -> Collection[int]:
     """The session_uid of every source."""
-    return _by_source().keys()
+    return _current().by_source.keys()
 
 
 def result_uids() -> Collection[int]:
-    _by_source()
-    return _index.result_uids
+    return _current().result_uids
 
 
 def all_results() -> list[Object]:
@@ -92,21 +91,22 @@ def _first_usable(results: Iterable[Object]) -> Object | None:
     return next((result for result in results if result.is_editable and result.users_collection), None)
 
 
-def _by_source() -> dict[int, list[Key]]:
+def _current() -> _Index:
+    """The index, made again if objects have come or gone."""
     if _index.object_count != len(bpy.data.objects):
         _index.object_count, _index.by_source, _index.result_uids = len(bpy.data.objects), {}, set()
         for result in filter(is_result, bpy.data.objects):
             _index.by_source.setdefault(_source_uid(result), []).append(_key(result))
             _index.result_uids.add(result.session_uid)
-    return _index.by_source
+    return _index
 
 
 def _resolved(uid: int) -> list[Object]:
-    found: list[Object | None] = [bpy.data.objects.get(key) for key in _by_source().get(uid, ())]
+    found: list[Object | None] = [bpy.data.objects.get(key) for key in _current().by_source.get(uid, ())]
     if all(obj is not None and is_result(obj) and _source_uid(obj) == uid for obj in found):
         return [obj for obj in found if obj is not None]
     forget()
-    return [bpy.data.objects[key] for key in _by_source().get(uid, ())]
+    return [bpy.data.objects[key] for key in _current().by_source.get(uid, ())]
 
 
 def _key(obj: Object) -> Key:

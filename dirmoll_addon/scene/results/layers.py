@@ -22,7 +22,9 @@ def users_data(result: Object) -> list[str]:
     found = [f"attribute '{name}'" for name, digest in _digests(mesh).items() if written.get(name) != digest]
     found += [f"vertex group '{group.name}'" for group in result.vertex_groups]
     flat = bulk.get_attribute(mesh, "sharp_face", "FACE")
-    return found + ["flat faces"] * bool(flat is not None and flat.any() and not flat.all())
+    if flat is not None and flat.any() and not flat.all():
+        found.append("flat faces")
+    return found
 
 
 def are_in_the_way(result: Object, surfaced: Surfaced) -> bool:

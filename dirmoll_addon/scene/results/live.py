@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 import bpy
-from bpy.types import Object
+from bpy.types import Object, Window
 
 from ...core.errors import DirmollError
 from .. import migration
@@ -16,6 +16,7 @@ HEAVY_SECONDS = 0.08
 """A result that takes longer than this does not follow the mouse. It updates when the mouse rests."""
 REST_SECONDS = 0.3
 BLENDER_SECONDS_A_POINT = 5e-7
+PACKAGE = Path(__file__).parents[2]
 
 
 class _State:
@@ -42,8 +43,7 @@ def refresh(result: Object, *, now: bool = False) -> None:
     stored, uid = stored_on(result), result.session_uid
     if state.busy or stored.is_newer or not result.is_editable or objects.source_of(result) is None:
         return
-    heavy = state.seconds.get(uid, 0.0) > HEAVY_SECONDS or stored.point_count * BLENDER_SECONDS_A_POINT > HEAVY_SECONDS
-    if _must_wait() or (heavy and not now and not _called_by_script()):
+    if _must_wait() or (not now and _is_heavy(result) and not _called_by_script()):
         _wait(uid)
         return
     state.waiting.discard(uid)
@@ -72,7 +72,9 @@ def catch_up() -> float | None:
     """Update the results that were kept waiting, or say when to try again. It is also a timer's callback."""
     if _must_wait():
         return REST_SECONDS
-    for result in index.all_results() if state.waiting else ():
+    if not state.waiting:
+        return None
+    for result in index.all_results():
         if result.session_uid in state.waiting:
             refresh(result, now=True)
     state.waiting.clear()
@@ -108,16 +110,31 @@ def is_rendering() -> bool:
 
 
 def _must_wait() -> bool:
-    """A drag of an origin holds on to the points that the result had when it began."""
+    """Also during a drag of an origin, because Blender holds on to the points that the result had when it began."""
     context = bpy.context
-    if context.window is not None and context.scene.tool_settings.use_transform_data_origin:
-        return is_rendering() or any("TRANSFORM" in each.bl_idname for each in context.window.modal_operators)
-    return is_rendering()
+    moves_origins = context.window is not None and context.scene.tool_settings.use_transform_data_origin
+    return is_rendering() or (moves_origins and is_transforming(context.window))
+
+
+def is_transforming(window: Window) -> bool:
+    """Whether the user is moving, turning or scaling something with the mouse."""
+    return any("TRANSFORM" in operator.bl_idname for operator in window.modal_operators)
+
+
+def _is_heavy(result: Object) -> bool:
+    """By the time that its last update took, or that Blender will take to evaluate its points."""
+    seconds = max(state.seconds.get(result.session_uid, 0.0), stored_on(result).point_count * BLENDER_SECONDS_A_POINT)
+    return seconds > HEAVY_SECONDS
 
 
 def _called_by_script() -> bool:
-    """A script expects its change to take effect at once. The mouse reaches us with no Python but ours on the stack."""
-    package, frame = str(Path(__file__).parents[2]), inspect.currentframe()
-    while frame is not None and frame.f_code.co_filename.startswith(package):
+    """A script expects its change to take effect at once. The mouse reaches us with no Python but ours on the stack.
+
+    The context cannot tell them apart. `modal_operators` lists a drag in the viewport, and `property` a drag of our
+    own sliders. But a drag of any other slider, such as the source's Scale, reaches us through the depsgraph with a
+    window, no area, no property and no operator, and so does a script that runs from a timer.
+    """
+    frame = inspect.currentframe()
+    while frame is not None and Path(frame.f_code.co_filename).is_relative_to(PACKAGE):
         frame = frame.f_back
     return frame is not None

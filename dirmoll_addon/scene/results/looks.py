@@ -88,7 +88,7 @@ def _name_of(block: ID, source: Object, last_seen: str) -> str:
 def _follow_materials(data: Any, materials: list[Any], names_before: list[str | None], source: Object) -> None:
     """Slot by slot, because clearing them would reset the splines' material indices. The user's own choices stay."""
     slots = data.materials
-    names = [slot and _name_of(slot, source, json.dumps(names_before)) for slot in slots]
+    names = [_name_of(slot, source, json.dumps(names_before)) if slot else None for slot in slots]
     is_ours = [name is None or names_before[index : index + 1] == [name] for index, name in enumerate(names)]
     while len(slots) > len(materials) and is_ours[len(slots) - 1]:
         slots.pop()

@@ -72,9 +72,8 @@ def pass_on(result: Object, source: Object) -> None:
             _copy(result, source, (*PARENTING, *CHANNELS))
         # With a new parent inverse, Blender has changed the result's transform only to keep it where it is.
         elif _inverse(result) == seen["inverse"]:
-            _copy(
-                result, source, tuple(name for name, now in channels_of(result).items() if now != seen["result"][name])
-            )
+            changed = tuple(name for name, now in channels_of(result).items() if now != seen["result"][name])
+            _copy(result, source, changed)
         notices.clear(result)
         show_source(result, source)
 

@@ -39,8 +39,9 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
     bl_idname = "DIRMOLL_PG_result"
 
     def settings_changed(self) -> None:
-        for listener in listeners if self.version else ():
-            listener(cast(Object, self.id_data))
+        if self.version:
+            for listener in listeners:
+                listener(cast(Object, self.id_data))
 
     def show_or_hide_carrier(self) -> None:
         """Exporters take hidden objects too, so there is no tube at all unless it is set to render."""

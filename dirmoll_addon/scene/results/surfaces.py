@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import cast
 
 import bpy
-import numpy as np
 from bpy.types import Mesh, Object
 
 from ...core.arrays import Floats
@@ -15,7 +14,7 @@ from ...job.grids import Grid
 from ...job.lofts import UV_MAP
 from ...job.surfacing import PlacedSurface, Surfaced, SurfaceSettings, smooth_surface
 from .. import quads, sources, waiting
-from ..properties import as_typed
+from ..properties.kinds import as_single
 from ..properties.surfaces import store_surface_settings, surface_settings_of
 from ..sources import deforming, grids
 from . import attachment, cages, handwork, hooks, layers, looks, notices, objects
@@ -74,8 +73,7 @@ def reread(result: Object) -> Reading:
 def plan(source: Object, settings: SurfaceSettings, result: Object | None = None) -> Plan:
     if result is not None:
         objects.check_writable(result)
-    # As they will read once they are in single-precision properties.
-    epsilon, gamma = (as_typed(float(np.float32(value))) for value in (settings.epsilon, settings.gamma))
+    epsilon, gamma = as_single(settings.epsilon), as_single(settings.gamma)
     return Plan.of(read(source, replace(settings, epsilon=epsilon, gamma=gamma), result))
 
 

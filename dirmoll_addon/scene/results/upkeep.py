@@ -66,7 +66,8 @@ def tidy() -> None:
 def _keep_together(result: Object, homes: dict[Object, list[Collection]]) -> None:
     stored, own = stored_on(result), carrier.carrier_of(result)
     source_homes = objects.homes_named(homes.get(stored.source, ()))
-    if moved := bool(result in homes and source_homes and source_homes != stored.source_homes):
+    moved = result in homes and source_homes not in ("", stored.source_homes)
+    if moved:
         stored.source_homes = source_homes
         attachment.follow_collections(result, stored.source)
     if own is None and result in homes and not is_surface(result):

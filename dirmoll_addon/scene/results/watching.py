@@ -20,7 +20,10 @@ class Updates:
         self.moved: set[int] = set()
         self.reshaped: set[int] = set()
         sources, made = index.source_uids(), index.result_uids()
-        for change in depsgraph.updates if sources else ():
+        self.has_keys = bool(sources) and depsgraph.id_type_updated("ACTION")
+        if not sources:
+            return
+        for change in depsgraph.updates:
             obj = cast(Object, change.id.original)
             if (uid := obj.session_uid) in sources or uid in made:
                 self.results |= dict.fromkeys([obj] if is_result(obj) else index.dependents_of(obj))
@@ -28,7 +31,6 @@ class Updates:
                     self.moved.add(uid)
                 if change.is_updated_geometry:
                     self.reshaped.add(uid)
-        self.has_keys = bool(sources) and depsgraph.id_type_updated("ACTION")
 
 
 def after_update(depsgraph: Depsgraph) -> None:

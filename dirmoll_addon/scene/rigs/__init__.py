@@ -71,6 +71,7 @@ def path_fingerprint(path: Object) -> str:
     shape = f"{stored_on(path).fingerprint.partition(' ')[0]} {np.array(path.matrix_world).round(4).tolist()}"
     source = stored_on(path).source
     cameras = [obj for obj in views.holders(source).values() if obj.type == "CAMERA"] if source else []
+    # Adding 0 turns −0 into 0, whose bytes differ.
     seen = np.array([views.view_of(camera) for camera in cameras]).round(4) + 0.0
     return f"{shape} {zlib.crc32(seen.tobytes())}" if cameras else shape
 

@@ -36,7 +36,7 @@ class Keying(NamedTuple):
         if self.waypoints is None:
             frames = self.first_frame + np.arange(channels.shape[1])
             tables = [_fill_straight(curve, frames, values) for curve, values in zip(curves, channels, strict=True)]
-            return Filled(digests.of_linear(tables), 0 * tolerances)
+            return Filled(digests.of_linear(tables), np.zeros_like(tolerances))
         most = max(KEYS_A_WAYPOINT * self.waypoint_count, channels.shape[1] // FRAMES_A_KEY)
         fitted: dict[int, beziers.Keys] = {}
         kept, rows = tolerances.copy(), list(range(len(curves)))
@@ -45,7 +45,8 @@ class Keying(NamedTuple):
             # A tenth is left for Blender's single precision.
             found = beziers.fitted(channels[rows], self.waypoints, 0.9 * kept[rows], self.cyclic)
             fitted |= dict(zip(rows, found, strict=True))
-            if not (rows := [row for row in rows if len(fitted[row].frames) > most]):
+            rows = [row for row in rows if len(fitted[row].frames) > most]
+            if not rows:
                 break
         for row, keys in fitted.items():
             _fill_smooth(curves[row], self.first_frame + keys.frames, keys.values, keys.slopes)
@@ -68,7 +69,7 @@ def has_keys(curve: Any) -> bool:
 def _fill_straight(curve: Any, frames: Ints, values: Floats) -> Floats:
     # Straight lines use no handles, so none need solving for.
     curve.auto_smoothing = "NONE"
-    # They cannot overshoot between frames, and every exporter keeps them.
+    # Linear keys cannot overshoot between frames, and every exporter keeps them.
     table = _add(curve, frames, values, LINEAR)
     curve.update()
     return table

@@ -36,7 +36,7 @@ def is_unchanged(curves: list[Any], digest: str) -> bool:
         return False
     _, _, size, wide, high = before.T
     rounding = 1e-6 * size + 1e-9
-    allowed = np.column_stack([0 * size, rounding, rounding, 3e-4 * wide, 3e-4 * high + rounding])
+    allowed = np.column_stack([np.zeros_like(size), rounding, rounding, 3e-4 * wide, 3e-4 * high + rounding])
     return bool((np.abs(now - before) <= allowed).all())
 
 

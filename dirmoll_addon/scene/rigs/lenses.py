@@ -34,8 +34,9 @@ TOLERANCE = 1e-4
 
 def copy_body(camera: Any, models: list[Object]) -> None:
     lenses: list[Any] = [model.data for model in models]
-    for name in BODY if lenses else ():
-        setattr(camera, name, getattr(lenses[0], name))
+    if lenses:
+        for name in BODY:
+            setattr(camera, name, getattr(lenses[0], name))
     camera.dof.use_dof = any(lens.dof.use_dof for lens in lenses)
 
 

@@ -66,7 +66,9 @@ def of_keys(scene: Scene, obj: Object, cyclic: bool, collection: Collection | No
 
 def held_by(obj: Object | None) -> Object | None:
     """The result that runs through an object."""
-    for result in index.all_results() if obj is not None else ():
+    if obj is None:
+        return None
+    for result in index.all_results():
         if (source := results.source_of(result)) and obj in views.holders(source).values():
             return result
     return None
@@ -119,7 +121,8 @@ def drop_deleted() -> None:
         if not loose or data.shape_keys or [spline.type for spline in data.splines] != ["POLY"]:
             continue
         gone = {vertex for hook in loose for vertex in hook.vertex_indices}
-        if len(kept := [vertex for vertex in range(len(data.splines[0].points)) if vertex not in gone]) > 1:
+        kept = [vertex for vertex in range(len(data.splines[0].points)) if vertex not in gone]
+        if len(kept) > 1:
             for hook in loose:
                 source.modifiers.remove(hook)
             _renumber(source, kept)

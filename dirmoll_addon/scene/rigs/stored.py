@@ -17,6 +17,7 @@ from bpy.props import (
 )
 from bpy.types import Object, PropertyGroup
 
+from ...core.checks import LARGEST_NUMBER
 from ...core.motion.flight import AXES
 from ..properties import UNSAVED, as_typed, figure, items
 from . import waypoints
@@ -65,7 +66,7 @@ def _share(name: str, description: str) -> Any:
 
 
 def _amount(name: str, description: str, unit: Any) -> Any:
-    return FloatProperty(name=name, description=description, min=0, max=1e30, unit=unit, options=UNSAVED)
+    return FloatProperty(name=name, description=description, min=0, max=LARGEST_NUMBER, unit=unit, options=UNSAVED)
 
 
 class RigProperties:
@@ -105,7 +106,7 @@ class RigProperties:
             name="Max Turn Rate",
             description="The most that a steady gaze pans in a second. It starts its turns earlier. 0 is off",
             min=0,
-            max=1e30,
+            max=LARGEST_NUMBER,
             soft_max=math.pi,
             step=100,
             precision=0,

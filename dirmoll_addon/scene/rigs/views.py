@@ -30,7 +30,9 @@ class Views(NamedTuple):
 
 def forward_axis(obj: Object | None, chosen: str = "AUTO") -> str:
     """No object stands for a new camera."""
-    return chosen if chosen != "AUTO" else "-Z" if obj is None or obj.type in {"CAMERA", "LIGHT"} else "-Y"
+    if chosen != "AUTO":
+        return chosen
+    return "-Z" if obj is None or obj.type in {"CAMERA", "LIGHT"} else "-Y"
 
 
 def hooks_of(source: Object) -> list[Any]:
@@ -57,7 +59,8 @@ def along(route: Route) -> Views:
     """Among cameras, other objects only say where to go."""
     table = np.full((len(route.elements), 4 + len(LENS)), np.nan)
     if recording := _recorded(route):
-        table[recording[0]] = recording[1][:, 1:]
+        waypoints, rows = recording
+        table[waypoints] = rows[:, 1:]
     held = holders(route.source)
     found = {row: held[element] for row, element in enumerate(route.elements.tolist()) if element in held}
     cameras = {row: obj for row, obj in found.items() if obj.type == "CAMERA"}
@@ -100,7 +103,8 @@ def recorded_frames(route: Route) -> Floats:
     """For each waypoint, or NaN. One that Simplify has dropped is free, so that the timing is smoothed as well."""
     frames = np.full(len(route.places), np.nan)
     if recording := _recorded(route):
-        frames[recording[0]] = recording[1][:, 0]
+        waypoints, rows = recording
+        frames[waypoints] = rows[:, 0]
     return np.where(route.kept, frames, np.nan)
 
 

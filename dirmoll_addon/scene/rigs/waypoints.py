@@ -76,7 +76,9 @@ def dragged(rig: Any, other_rigs: Iterable[Any]) -> dict[int, int]:
     moved = {
         vertex: each.frame for vertex, each in markers_of(rig).items() if listed.get(vertex, each.frame) != each.frame
     }
-    for other in other_rigs if moved else ():
+    if not moved:
+        return {}
+    for other in other_rigs:
         if other.marker_names == rig.marker_names:
             theirs = _listed_frames(other)
             moved = {vertex: frame for vertex, frame in moved.items() if theirs.get(vertex) != frame}
@@ -86,9 +88,9 @@ def dragged(rig: Any, other_rigs: Iterable[Any]) -> dict[int, int]:
 def markers_of(rig: Any, scenes: Iterable[Scene] = ()) -> dict[int, Any]:
     """By vertex."""
     ours = set(json.loads(rig.marker_names or "[]"))
-    markers = (
-        marker for scene in (scenes or rig.id_data.users_scene if ours else ()) for marker in scene.timeline_markers
-    )
+    if not ours:
+        return {}
+    markers = (marker for scene in scenes or rig.id_data.users_scene for marker in scene.timeline_markers)
     return {int(marker.name.rpartition("W")[2]): marker for marker in markers if marker.name in ours}
 
 

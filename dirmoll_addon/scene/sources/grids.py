@@ -55,11 +55,11 @@ def suited_to(source: Object) -> dict[str, Any]:
     kinds = {modifier.type for modifier in source.modifiers if modifier.show_viewport}
     deformed = (bool(kinds) or deforming.has_shape_keys(source)) and not kinds & SMOOTHERS
     evaluated = source.type == "CURVE" and legacy.has_curved_splines(source)
-    for way in dict.fromkeys([(evaluated, deformed), (evaluated, False), (False, False)]):
+    for as_drawn, as_deformed in dict.fromkeys([(evaluated, deformed), (evaluated, False), (False, False)]):
         # The operator says what is wrong with it.
         with suppress(DirmollError):
-            grid = read(source, SurfaceSettings(evaluated=way[0], deformed=way[1]))
-            return {"evaluated": way[0], "deformed": way[1]} | fairest_for(grid, sources.stretch_of(source))
+            grid = read(source, SurfaceSettings(evaluated=as_drawn, deformed=as_deformed))
+            return {"evaluated": as_drawn, "deformed": as_deformed} | fairest_for(grid, sources.stretch_of(source))
     return {}
 
 

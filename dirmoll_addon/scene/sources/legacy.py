@@ -114,7 +114,8 @@ def _along_bezier(spline: Spline, table: Floats) -> tuple[Floats, Ints]:
     following = np.roll(np.arange(len(table)), -1)
     left, right = (bulk.get(spline.bezier_points, name, 3) for name in ("handle_left", "handle_right"))
     resolution = np.full(len(table), spline.resolution_u)
-    resolution[-1] = resolution[-1] if spline.use_cyclic_u else 1
+    if not spline.use_cyclic_u:
+        resolution[-1] = 1
     positions, segment, t = beziers.along(table[:, :3], left, right, following, resolution)
     rise = table[following] - table
     rise[-1, 4] -= 2 * np.pi * np.rint(rise[-1, 4] / (2 * np.pi))

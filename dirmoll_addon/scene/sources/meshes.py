@@ -107,7 +107,7 @@ def override(source: Object, values: dict[str, float | None]) -> int:
 
 def _is_a_net(counts: Ints, cyclic: Flags) -> bool:
     """Whether most edges are in scraps of one or two between junctions."""
-    edges = counts - ~cyclic
+    edges = np.where(cyclic, counts, counts - 1)
     return bool(edges[edges <= 2].sum() > edges.sum() / 2)
 
 

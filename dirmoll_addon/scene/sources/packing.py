@@ -28,7 +28,7 @@ def pack(epsilon: Floats, gamma: Floats) -> Floats:
 def unpack(weights: Floats) -> tuple[Floats, Floats]:
     code, check = np.divmod(weights.view(np.int32).astype(np.int64) - _FIRST, 512)
     valid = (code > 0) & (code < _EPSILON_CODES * _GAMMA_CODES) & (check == _checksum(code))
-    size, pull = np.divmod(code * valid, _GAMMA_CODES)
+    size, pull = np.divmod(np.where(valid, code, 0), _GAMMA_CODES)
     return (
         np.where(size > 0, (size - 1) / EPSILON_STEPS, np.nan),
         np.where(pull > 0, (pull - 1 + GAMMA_RANGE[0] * GAMMA_STEPS) / GAMMA_STEPS, np.nan),

@@ -51,7 +51,7 @@ def chosen_results(context: Context) -> list[Object]:
 
 def shown_settings(context: Context) -> Settings:
     """What the sidebar shows: the active result's settings, or those that the next curve will get."""
-    result = context.active_object and index.curve_for(context.active_object)
+    result = index.curve_for(context.active_object) if context.active_object else None
     return settings_of(stored_on(result) if result and not is_surface(result) else defaults_on(context.scene))
 
 

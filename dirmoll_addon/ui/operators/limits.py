@@ -8,6 +8,7 @@ from bpy.types import Context
 
 from ...core.errors import DirmollError, errors_at
 from ...job.remedies import largest_radius
+from ...job.rounding import DOWN
 from ...scene import results, waiting
 from ...scene.properties import UNSAVED, items
 from ...scene.results.stored import stored_on
@@ -59,7 +60,8 @@ class DIRMOLL_OT_find_radius(ResultOperator):
         with errors_at(f"'{reading.source.name}'"), waiting.shown():
             radius = largest_radius(reading.polylines, reading.settings, reading.stretch)
         self.change(context, result, min_radius=radius, relax=False)
-        self.report({"INFO"}, f"The largest radius through the vertices is {units.distance(context.scene, radius, -1)}")
+        shown = units.distance(context.scene, radius, DOWN)
+        self.report({"INFO"}, f"The largest radius through the vertices is {shown}")
 
 
 CLASSES = (DIRMOLL_OT_apply_remedy, DIRMOLL_OT_find_radius, *offers.CLASSES)

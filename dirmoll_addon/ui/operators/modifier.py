@@ -11,6 +11,7 @@ from ...scene import bulk, compat, sources
 from ...scene.nodes import cables
 from ...scene.nodes.mollify_curve import EPSILON, GAMMA, LARGEST_EPSILON, mollify_curve
 from ...scene.nodes.tube import curvature_material
+from ...scene.properties import UNSAVED
 from ...scene.results import index
 from .base import DirmollOperator
 
@@ -31,7 +32,7 @@ class DIRMOLL_OT_add_modifier(DirmollOperator):
             min=0,
             max=LARGEST_EPSILON,
             subtype="FACTOR",
-            options={"SKIP_SAVE"},
+            options=UNSAVED,
         )
         gamma: FloatProperty(
             name="Vertex Pull (γ)",
@@ -40,7 +41,7 @@ class DIRMOLL_OT_add_modifier(DirmollOperator):
             soft_min=-1,
             soft_max=2,
             subtype="FACTOR",
-            options={"SKIP_SAVE"},
+            options=UNSAVED,
         )
 
     @classmethod

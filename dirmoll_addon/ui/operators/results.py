@@ -2,12 +2,10 @@
 
 from typing import TYPE_CHECKING, Any, cast
 
-import bpy
 import numpy as np
 from bpy.props import BoolProperty
 from bpy.types import Context, Event, Mesh, Object
 
-from ...core.errors import DirmollError
 from ...job.polylines import Polylines
 from ...job.settings import Settings
 from ...scene import results, sources, splines
@@ -112,8 +110,8 @@ class DIRMOLL_OT_mollify(SettingProperties, ResultOperator):
         object_mode(context)
         made = [results.apply(plan, result) for plan, result in plans]
         select_only(context, made)
-        for reading in new if self.hide_cage else ():
-            if sources.is_only_a_cage(reading.source):
+        for reading in new:
+            if self.hide_cage and sources.is_only_a_cage(reading.source):
                 cages.hide_when_in_the_way(reading.source)
         self.warn("\n".join(remarks[:5]))
         self.tell(context, made)
@@ -159,30 +157,6 @@ class DIRMOLL_OT_detach(ResultOperator):
         index.forget()
 
 
-class DIRMOLL_OT_edit_source(ResultOperator):
-    """Go to the source's vertices in Edit Mode. The result follows as you move them"""
-
-    bl_idname, bl_label = "dirmoll.edit_source", "Edit Source"
-
-    def run(self, context: Context) -> None:
-        edit(context, editable_source(context, chosen_results(context)[-1]))
-
-
-class DIRMOLL_OT_select_violations(ResultOperator):
-    """Select the source's vertices where the curve turns tighter than the minimum radius"""
-
-    bl_idname, bl_label = "dirmoll.select_violations", "Select Tight Vertices"
-
-    def run(self, context: Context) -> None:
-        result = chosen_results(context)[-1]
-        source, smoothed = editable_source(context, result), results.replan(result).smoothed
-        object_mode(context)
-        sources.kind_of(source).select(source, smoothed.polylines.per_point["element"][smoothed.curves.violations])
-        if source.type == "MESH":
-            cast(Any, context.tool_settings).mesh_select_mode = (True, False, False)
-        edit(context, source)
-
-
 class DIRMOLL_OT_add_path(DirmollOperator):
     """Add a few vertices with a live smooth curve through them"""
 
@@ -223,29 +197,4 @@ def button_keywords(context: Context, given: dict[str, Any]) -> dict[str, Any]:
     return keywords_of(settings.changed(**choices.suited_to(new, settings) | given))
 
 
-def editable_source(context: Context, result: Object) -> Object:
-    source = results.required_source(result)
-    if not source.data.is_editable:
-        raise DirmollError(f"'{source.name}' is linked from a library, so it cannot be edited here")
-    if source.name not in context.view_layer.objects or not (source.visible_get() or source.hide_get()):
-        raise DirmollError(f"'{source.name}' is disabled in this view layer: enable it in the Outliner")
-    return source
-
-
-def edit(context: Context, source: Object) -> None:
-    object_mode(context)
-    was_put_away = cages.is_put_away(source)
-    select_only(context, [source])
-    if was_put_away:
-        cages.hide_when_in_the_way(source)
-    bpy.ops.object.mode_set(mode="EDIT")
-
-
-CLASSES = (
-    DIRMOLL_OT_mollify,
-    DIRMOLL_OT_update,
-    DIRMOLL_OT_detach,
-    DIRMOLL_OT_edit_source,
-    DIRMOLL_OT_select_violations,
-    DIRMOLL_OT_add_path,
-)
+CLASSES = (DIRMOLL_OT_mollify, DIRMOLL_OT_update, DIRMOLL_OT_detach, DIRMOLL_OT_add_path)

@@ -99,11 +99,16 @@ def _jobs(context: Context) -> tuple[dict[Object, Object | None], list[str]]:
     """The surfaces to update and the grids that have none, and the names of what a box selection took along."""
     chosen = chosen_objects(context)
     usable = [obj for obj in chosen if obj.type in {"MESH", "CURVE"}] or chosen
-    # A smooth curve stands for its source, whose splines have equal numbers of points where its own need not.
-    meant = [(is_result(obj) and not is_surface(obj) and results.source_of(obj)) or obj for obj in usable]
-    found = [(obj, index.surface_for(obj)) for obj in meant]
+    found = [(obj, index.surface_for(obj)) for obj in map(_meant_by, usable)]
     jobs = {result or obj: result for obj, result in found}
     return jobs, [f"'{obj.name}'" for obj in chosen if obj not in usable]
+
+
+def _meant_by(obj: Object) -> Object:
+    """A smooth curve stands for its source, whose splines have equal numbers of points where its own need not."""
+    if is_result(obj) and not is_surface(obj):
+        return results.source_of(obj) or obj
+    return obj
 
 
 CLASSES = (DIRMOLL_OT_mollify_surface,)

@@ -22,8 +22,10 @@ VIEWPORT_SENSOR = 72.0
 
 def path_of(obj: Object | None) -> Object | None:
     """The result that an object belongs to, flies along or is a waypoint of."""
+    if obj is None:
+        return None
     flown = rig_on(obj).path if is_rig(obj) and is_result(rig_on(obj).path) else None
-    found = (obj and index.curve_for(obj)) or flown or paths.held_by(obj)
+    found = index.curve_for(obj) or flown or paths.held_by(obj)
     return None if is_surface(found) else found
 
 
@@ -78,12 +80,12 @@ class DIRMOLL_OT_add_waypoint(DirmollOperator):
         object_mode(context)
         context.view_layer.update()
         matrix, lens, focus = _view(context)
-        if path is None:
-            earlier = (
-                [active] if active and active.type == "CAMERA" and active.select_get() and not is_rig(active) else []
-            )
-        else:
+        if path is not None:
             earlier = list(views.holders(results.required_source(path)).values())
+        elif active and active.type == "CAMERA" and active.select_get() and not is_rig(active):
+            earlier = [active]
+        else:
+            earlier = []
         if path is None and earlier and earlier[0].matrix_world.translation == matrix.translation:
             raise DirmollError(f"'{earlier[0].name}' is there already: move the view first")
         near = earlier[0].users_collection if earlier else [context.collection]

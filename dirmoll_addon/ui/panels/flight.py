@@ -5,6 +5,7 @@ from typing import Any, cast
 
 from bpy.types import Context, Curve, UILayout, UIList
 
+from ...job.rounding import UP, rounded
 from ...scene import results, rigs
 from ...scene.properties import FORMAT_VERSION
 from ...scene.rigs import waypoints
@@ -31,7 +32,7 @@ class DIRMOLL_UL_waypoints(UIList):
         fields.prop(item, "pinned", text="", icon="PINNED" if item.pinned else "UNPINNED", emboss=False)
 
     def filter_items(self, _context: Context, rig: Any, _name: Any) -> Any:
-        return (self.bitflag_filter_item * waypoints.in_use(rig)).tolist(), []
+        return [self.bitflag_filter_item if is_used else 0 for is_used in waypoints.in_use(rig)], []
 
     def draw_filter(self, _context: Context, _layout: UILayout) -> None:
         """The order is the path's."""
@@ -120,8 +121,8 @@ class DIRMOLL_PT_flight_figures(RigPanel):
         if rig.waypoints:
             rows["Top Turn Rate"] = f"{math.degrees(rig.top_turn_rate):.0f}°/s"
         if rig.key_tolerance:
-            angle = math.degrees(rig.key_angle)
-            rows["Keys Within"] = f"{units.distance(scene, rig.key_tolerance, 1)}, {angle:.2g}°"
+            angle = rounded(math.degrees(rig.key_angle), UP, digits=2)
+            rows["Keys Within"] = f"{units.distance(scene, rig.key_tolerance, UP)}, {angle:g}°"
         figures(self.layout, rows)
 
 

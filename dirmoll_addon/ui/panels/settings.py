@@ -5,6 +5,7 @@ from typing import Any
 
 from bpy.types import Context, UILayout
 
+from ...job.rounding import DOWN, UP
 from ...scene.results.stored import StoredResult
 from .. import fields, legend, units
 from ..wording import figures, paragraphs, verdict
@@ -22,12 +23,12 @@ class DIRMOLL_PT_curvature(SettingsPanel):
         scene, published = context.scene, settings.published_bound
         legend.draw(layout.box(), scene, settings)
         rows = {
-            "Tightest Radius": units.distance(scene, settings.tightest_radius, -1),
+            "Tightest Radius": units.distance(scene, settings.tightest_radius, DOWN),
             "Peak Curvature": units.curvature(scene, settings.peak_curvature),
-            "Bound": units.curvature(scene, settings.bound, 1),
-            "Published Bound": "n/a" if math.isnan(published) else units.curvature(scene, published, 1),
-            "Deviation": units.distance(scene, settings.deviation, 1),
-            "Vertex Error": units.distance(scene, settings.vertex_error),
+            "Bound": units.curvature(scene, settings.bound, UP),
+            "Published Bound": "n/a" if math.isnan(published) else units.curvature(scene, published, UP),
+            "Deviation": units.distance(scene, settings.deviation, UP),
+            "Vertex Error": units.distance(scene, settings.vertex_error, UP),
             "Points": f"{settings.point_count:,}",
         }
         figures(layout, rows)
@@ -36,7 +37,7 @@ class DIRMOLL_PT_curvature(SettingsPanel):
         legend.draw(layout.box(), context.scene, stored)
         rows = {
             "Measured Peak": units.curvature(context.scene, stored.peak_curvature),
-            "Vertex Error": units.distance(context.scene, stored.vertex_error),
+            "Vertex Error": units.distance(context.scene, stored.vertex_error, UP),
             "Points": f"{stored.point_count:,}",
         }
         figures(layout, rows)
