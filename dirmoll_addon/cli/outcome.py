@@ -12,7 +12,7 @@ from ..formats.earth import Origin
 from ..formats.report import Entry
 from ..formats.writers.moves import MoveTable
 from ..job.remedies import remedies_for
-from ..job.rounding import DOWN, rounded
+from ..job.rounding import DOWN, UP, rounded
 from ..job.smoothing import Placed
 from ..job.surfacing import PlacedSurface
 
@@ -72,7 +72,10 @@ class Outcome:
         turns = f"tightest radius {rounded(1 / bound, DOWN, 4):g}" if bound else "straight"
         summary = f"{splines:,} {plural('spline', splines)}, {self.point_count:,} points, {turns}"
         misses = [(miss[0], each.polylines.place(miss[1])) for each in smoothed if (miss := each.farthest_miss())]
-        return "{}, farthest miss {:.4g} at {}".format(summary, *max(misses)) if misses else summary
+        if not misses:
+            return summary
+        distance, place = max(misses)
+        return f"{summary}, farthest miss {rounded(distance, UP, 4):g} at {place}"
 
 
 def _violations(job: Placed, remedies: dict[str, Any]) -> list[str]:

@@ -13,6 +13,7 @@ from ..core.errors import DirmollError, listed
 from ..core.model.channels import Channel
 from ..core.sampling.samples import Samples
 from .polylines import Polylines
+from .rounding import UP, rounded
 from .settings import REFERENCES, Settings
 from .shaping import curves_of
 
@@ -102,7 +103,7 @@ class Smoothed:
         """The farthest miss in words, without a unit."""
         if (miss := self.farthest_miss(spline)) is None:
             return []
-        return [LEFT.format(place=self.polylines.place(miss[1]), distance=f"{miss[0]:.4g}")]
+        return [LEFT.format(place=self.polylines.place(miss[1]), distance=f"{rounded(miss[0], UP, 4):g}")]
 
     def warnings(self, spline: int | None = None) -> list[str]:
         """What a user should know about one spline, or about all."""

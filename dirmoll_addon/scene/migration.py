@@ -103,9 +103,15 @@ def _has_other_radius_or_tilt(result: Object, reading: results.Reading) -> bool:
         dense = results.Plan.of(reading).smoothed.dense(reading.stretch)
     except DirmollError:
         return False
+    curve = cast(Curve, result.data)
+    points = splines.values(curve, "co", 4)[:, :3]
+    same_places = points.shape == dense.points.shape and np.allclose(points, dense.points, atol=1e-5)
     for name, default in (("radius", 1.0), ("tilt", 0.0)):
-        found = splines.values(cast(Curve, result.data), name)
-        if len(found) == len(dense.points) and not np.allclose(found, dense.per_point.get(name, default), atol=1e-4):
+        found, expected = splines.values(curve, name), dense.per_point.get(name, default)
+        if not same_places:
+            # Where corners overlap, the release placed its samples elsewhere. Only their range can be compared.
+            expected = np.clip(found, np.min(expected), np.max(expected))
+        if not np.allclose(found, expected, atol=1e-4):
             return True
     return False
 

@@ -50,8 +50,9 @@ def test_the_radius_in_the_summary_is_rounded_down(run, epsilon):
 
 def test_the_farthest_miss_is_in_the_summary_a_warning_and_the_report(run):
     status, said, report = run(U.replace("50,10", "49,10"), "--min-radius 40 --relax")
-    miss, vertex = f"{report['vertex_error']:.4g}", report["farthest_vertex"]
+    miss, vertex = re.search(r"farthest miss ([\d.]+)", said)[1], report["farthest_vertex"]
     assert (status, vertex in (1, 2)) == (0, True)
+    assert report["vertex_error"] <= float(miss) < 1.001 * report["vertex_error"]
     assert f"farthest miss {miss} at vertex {vertex}\n" in said
     assert report["warnings"][0].endswith(f"farthest at vertex {vertex}, by {miss}")
     assert f"warning: {report['warnings'][0]}" in said
