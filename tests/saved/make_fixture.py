@@ -8,6 +8,7 @@ The fixtures of a released format are never made again, so a file that exists is
 from pathlib import Path
 
 import bpy
+import grids
 import stage
 
 import dirmoll_addon
@@ -66,13 +67,29 @@ def library():
     stage.gathered("Shot")
 
 
+def directed():
+    """A move through cameras with a pin and a hold, a surface, and a route with its origin and times."""
+    cameras = [stage.link(f"Shot {number}", bpy.data.cameras.new("Shot")) for number in range(len(stage.PATH))]
+    for number, (camera, place) in enumerate(zip(cameras, stage.PATH, strict=True)):
+        camera.location, camera.rotation_euler, camera.data.lens = place, (1.5, 0, number / 4), 20 + 10 * number
+    stage.select(*cameras)
+    bpy.ops.dirmoll.path_from_objects()
+    bpy.ops.dirmoll.fly_through(frame_end=100, gaze="KEYS", keys="EDITABLE", markers=True)
+    waypoint = bpy.context.object.dirmoll_rig.waypoints[2]
+    waypoint.frame, waypoint.hold = 40, 12
+    bpy.ops.dirmoll.rebake()
+
+    grids.surfaced(grids.mesh(), epsilon=0.8, kernel="ROUND", per_cell=2)
+    bpy.ops.dirmoll.import_table(filepath=str(Path(__file__).parents[2] / "docs/examples/run.gpx"), preset="GPS_TRACK")
+
+
 def override():
     stage.overridden(fixture("-library"), "Shot")
 
 
 assert bpy.app.version[:2] == (4, 2), "a file from a later Blender does not open in 4.2"
 dirmoll_addon.register()
-for ending, make in (("", settings), ("-library", library), ("-override", override)):
+for ending, make in (("", settings), ("-library", library), ("-override", override), ("-directed", directed)):
     if not fixture(ending).exists():
         bpy.ops.wm.read_homefile(use_empty=True)
         make()

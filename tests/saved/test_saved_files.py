@@ -1,6 +1,7 @@
 """What was saved with one release opens whole in every later one."""
 
 import bpy
+import grids
 import numpy as np
 import pytest
 import stage
@@ -43,6 +44,20 @@ def test_format_2_opens_whole_and_is_still_live():
     bpy.ops.dirmoll.update()
     assert points(result) == pytest.approx(saved, abs=1e-5)
     assert (census(), stored.simplify, stored.epsilon) == (before, pytest.approx(0.05), pytest.approx(0.7))
+
+
+def test_format_2_keeps_a_directed_move_a_surface_and_a_route():
+    bpy.ops.wm.open_mainfile(filepath=str(FORMAT_1.with_name("format-2-directed.blend")))
+    objects, camera, before = bpy.data.objects, bpy.context.scene.camera, census()
+    select(camera)
+    bpy.ops.dirmoll.rebake()
+    assert stage.track(camera, [40, 52])[:, :3, 3] == pytest.approx(np.array([PATH[2]] * 2), abs=1e-4)
+    assert (camera.data.lens, camera.dirmoll_rig.keys) == (pytest.approx(40), "EDITABLE")
+    select(objects["Mesh Smooth"], objects["Morning Run Smooth"])
+    bpy.ops.dirmoll.update()
+    assert grids.is_smooth(objects["Mesh Smooth"], grids.terrain(), epsilon=0.8, kernel="round")
+    assert bpy.context.scene["dirmoll_origin"][:] == pytest.approx((47.5, 11.5), abs=1e-3)
+    assert census() == before
 
 
 def test_format_1_shows_its_curves_colours_and_motion_without_the_add_on():
