@@ -11,7 +11,7 @@ from .. import checks
 from ..arrays import Floats, norm
 from ..curve import SmoothCurve
 from ..errors import DirmollError
-from . import attitude, turning, vertical
+from . import attitude, lingering, turning, vertical
 from .itinerary import NO_TIME
 from .signals import closed
 from .tracks import Track
@@ -91,6 +91,7 @@ def fly_through(
     gaze: str = "steady",
     target: Target | None = None,
     rotations: ArrayLike | None = None,
+    on_frames: ArrayLike | None = None,
     steadiness: float = 0.25,
     max_turn_rate: float | None = None,
     bank: float = 0.0,
@@ -109,8 +110,10 @@ def fly_through(
     gaze: "steady" follows the conventional curve, which only turns inward. "tangent" follows the curve itself.
         "target" looks at `target`: one point, one for each frame, or a function from the number of frames to those.
         "keys" has `rotations` at the input points: (n, 4) as `Motion.quaternions()` gives them, or NaN where free.
+    on_frames: a flag for each input point that should be reached on a whole frame, as those with rotations are.
     steadiness: the seconds before and after over which a steady gaze spreads each turn.
     max_turn_rate: the radians a second that a steady gaze keeps below, by starting its turns earlier.
+        For "keys" the move slows down between the rotations instead, as far as `times` allows.
     bank: from 0 to 1, how much of a rider's lean to take in turns, up to the angle `max_bank`.
     tilt: a roll in radians for each input point.
     """
@@ -129,16 +132,19 @@ def fly_through(
     cyclic, points = curve.cyclic, len(curve.knots)
     views = _views(rotations, gaze, points)
     pins, waits = _in_frames("times", times, points, fps), np.nan_to_num(_in_frames("holds", holds, points, fps))
-    timing = Timing(frames, checks.distance("speed", speed), fps, ease, limit, pins, waits, ~np.isnan(views[0]))
+    has_view = ~np.isnan(views[0])
+    exact = has_view if on_frames is None else has_view | (_for_each_point("on_frames", on_frames, points) > 0)
+    turns = lingering.frames_to_turn(views, rate / fps, cyclic) if gaze == "keys" and rate else None
+    timing = Timing(frames, checks.distance("speed", speed), fps, ease, limit, pins, waits, exact, turns)
     trip = travel(curve, timing)
     t, position = trip.stops.t, _in_space(trip.stops.position)
     count = len(t) - 1 if cyclic else len(t)
     warnings = trip.complaints(curve, timing)
 
     if gaze == "keys":
-        track = Track.of(timing.on_frames, trip.waypoint_frames, trip.leaving_frames, trip.speed, cyclic)
+        track = Track.of(has_view, trip.waypoint_frames, trip.leaving_frames, trip.speed, cyclic)
         forward, up = track.views(views)
-        warnings += track.skipped(views, trip.waypoint_frames, cyclic)
+        warnings += track.skipped(views, trip.waypoint_frames, cyclic) or track.too_fast(forward, rate, fps)
     else:
         forward = heading = _tangent(curve, t) if gaze == "tangent" else _steady_heading(curve, t, steadiness, fps)
         if gaze == "target":

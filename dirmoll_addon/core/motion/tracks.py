@@ -1,5 +1,6 @@
 """Values and rotations that are given at some waypoints, on every frame: exact there, and never overshooting."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,11 +8,13 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints, dot, unit
 from ..model.chains import Chains
 from ..model.channels import Channel, Stations
-from . import attitude
+from . import attitude, turning
 from .itinerary import NO_TIME
 from .vertical import STEEP
 
 UPRIGHT = np.radians(60.0)
+WHIP = np.radians(360.0)
+"""Radians a second. Without a limit of the user's, a faster turn is worth a warning."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +80,20 @@ class Track:
             f"Waypoints {given[index]} and {following[index]} are in one place and look different ways: "
             f"give waypoint {given[index]} a hold to turn in"
             for index in np.flatnonzero(differs & (gaps <= NO_TIME))[:1]
+        ]
+
+    def too_fast(self, forward: Floats, rate: float | None, fps: float) -> list[str]:
+        rates = turning.turns(forward) * fps
+        if rates.max() <= (rate or WHIP):
+            return []
+        # Several waypoints may be passed in that one step, and the nearest two are to blame.
+        step, spans = rates.argmax(), np.diff(self.frames)
+        is_near = (self.frames[1:] > step) & (self.frames[:-1] < step + 1) & (np.diff(self.waypoints) != 0)
+        first, last = self.waypoints[np.where(is_near, spans, np.inf).argmin() :][:2]
+        advice = "raise the maximum turn rate" if rate else "set a maximum turn rate, which slows the move down there"
+        return [
+            f"Between waypoints {first} and {last} the gaze turns {math.degrees(rates.max()):.0f}° a second: "
+            f"give that stretch more frames, or {advice}"
         ]
 
 

@@ -10,7 +10,7 @@ from .. import checks
 from ..arrays import Flags, Floats, ratio
 from ..curve import SmoothCurve
 from ..errors import DirmollError, listed
-from . import rounding
+from . import lingering, rounding
 from .itinerary import NO_TIME, Itinerary, pins_the_end, waypoint_distances, waypoint_parameters
 from .pacing import Pace, Pacer, eased
 from .schedule import Schedule, allowed, scheduled
@@ -30,6 +30,8 @@ class Timing:
     """How many frames to wait at each."""
     on_frames: Flags
     """The waypoints that should be reached on a frame, and not between two."""
+    turns: Floats | None
+    """The frames that the gaze needs to turn from each waypoint's view to the next, or NaN where it has none."""
 
     @property
     def is_directed(self) -> bool:
@@ -106,7 +108,15 @@ def _schedule(curve: SmoothCurve, timing: Timing, waypoints: Floats) -> Schedule
         return scheduled(Itinerary.of(curve, pins, timing.holds, end, timing.fps, timing.ease), timing.speed, pacer)
 
     end = math.nan if timing.frames is None else checks.whole("frames", timing.frames, 2) - _spare_frame(curve)
-    schedule = with_pins(timing.pins, end)
+    schedule, standing = with_pins(timing.pins, end), timing.pins
+    if timing.turns is not None:
+        # If there is no time to be had, the gaze complains.
+        with suppress(DirmollError):
+            for _ in range(lingering.ROUNDS):
+                slowed = lingering.pins(schedule, waypoints, timing.pins, end, timing.turns)
+                if slowed is None:
+                    break
+                schedule, standing = with_pins(*slowed), slowed[0]
     # A nudge could break a limit, so under one all arrivals are moved by pins.
     to_pin = timing.holds > 0
     if pacer:
@@ -116,7 +126,7 @@ def _schedule(curve: SmoothCurve, timing: Timing, waypoints: Floats) -> Schedule
         end = math.nan if pins_the_end(curve, timing.pins) else schedule.steps
         # The limit may leave no half frame to spare.
         with suppress(DirmollError):
-            schedule = with_pins(np.fmax(timing.pins, pins), end)
+            schedule = with_pins(np.fmax(standing, pins), end)
     return schedule if pacer else rounding.nudged(schedule, waypoints, timing.on_frames)
 
 
