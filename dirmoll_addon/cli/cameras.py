@@ -12,14 +12,14 @@ from ..formats.writers.moves import MoveTable
 from ..job.smoothing import Placed
 from ..scene import files, rigs
 from ..scene.rigs import keys
-from ..scene.rigs.stored import RigSettings, is_rig, rig_on
+from ..scene.rigs.stored import RigSettings, rig_along, rig_on
 
 FIRST_DATE = 1e8
 """In seconds from 1970. A later time is a date, and no time since the start."""
 
 
 def rig_of(result: Object) -> Object | None:
-    return next((obj for obj in bpy.data.objects if is_rig(obj) and rig_on(obj).path == result), None)
+    return next((obj for obj in bpy.data.objects if rig_along(obj, result)), None)
 
 
 def fly(result: Object, job: Placed, flight: dict[str, Any]) -> tuple[MoveTable, list[str]]:
@@ -28,12 +28,8 @@ def fly(result: Object, job: Placed, flight: dict[str, Any]) -> tuple[MoveTable,
     mover = rigs.object_named(given.pop("fly_object", "")) or rig_of(result)
     replaces_keys, is_timed = given.pop("replace_keys", False), given.pop("times", False)
     settings, target = RigSettings(frame_start=scene.frame_start, frame_end=scene.frame_end), None
-    if mover is not None:
-        rigs.check_mover(mover, result)
-        if keys.has_other_transform_keys(mover) and not replaces_keys:
-            raise DirmollError(f"'{mover.name}' {keys.NOT_OURS}. Give --replace-keys to replace them")
-        if is_rig(mover) and rig_on(mover).path == result:
-            settings, target = RigSettings.of(rig_on(mover)), rig_on(mover).target
+    if rig := rig_along(mover, result):
+        settings, target = RigSettings.of(rig), rig.target
     if "target" in given:
         target = rigs.object_named(given.pop("target"))
     if "frame_end" in given:
@@ -42,13 +38,16 @@ def fly(result: Object, job: Placed, flight: dict[str, Any]) -> tuple[MoveTable,
         scene.render.fps, scene.render.fps_base = round(fps), round(fps) / fps
     lapse = given.pop("time_lapse", 1.0)
     settings = replace(settings, **given)
-    if mover is not None and mover == target and settings.gaze == "TARGET":
-        raise DirmollError(f"'{mover.name}' cannot look at itself")
+    rigs.check_mover(mover, result, settings, target)
+    loser = mover if mover and keys.would_lose_keys(mover, settings.gaze) else None
+    if loser and not replaces_keys:
+        raise DirmollError(f"'{loser.name}' {keys.NOT_OURS}. Give --replace-keys to replace them")
     files.evaluate([result, *filter(None, [target, mover])])
     pins = _pins(scene, job, settings, lapse) if is_timed else None
     move = rigs.plan(scene, result, settings, target, pins)
+    warnings = [keys.set_aside(loser)] if loser else []
     mover = rigs.apply(scene, result, settings, target, move, mover)
-    warnings = rig_on(mover).warning.splitlines()
+    warnings += rig_on(mover).warning.splitlines()
     if is_timed and pins is None:
         warnings.append(f"'{job.name}' has no times, so it is flown without")
     return MoveTable(mover.name, *move.table(mover, settings.forward_axis)), warnings

@@ -25,10 +25,13 @@ def draw(
     gaze = form.column()
     if rig.gaze == "STEADY":
         gaze.prop(rig, "steadiness")
+    if rig.gaze in {"STEADY", "KEYS"}:
         gaze.prop(rig, "max_turn_rate", text="Max Turn/s")
-    if rig.gaze != "KEYS":
+    if rig.gaze not in {"KEYS", "OWN"}:
         form.prop(rig, "bank")
         when(form, rig.bank).prop(rig, "max_bank")
-    for name in ("forward_axis", "keys", "markers"):
+    if rig.gaze != "OWN":
+        form.prop(rig, "forward_axis")
+    for name in ("keys", "markers"):
         form.prop(rig, name)
     return gaze

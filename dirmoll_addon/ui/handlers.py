@@ -8,7 +8,8 @@ from bpy.types import Depsgraph, Scene
 
 from ..scene import migration
 from ..scene.results import duplicates, index, live, notices, stored, undoing, upkeep, watching
-from ..scene.rigs import paths
+from ..scene.rigs import markers, paths
+from ..scene.rigs.stored import all_rigs
 from ..scene.sources import deforming
 from . import overlay, popups
 
@@ -22,6 +23,7 @@ def _before_update(*_: Any) -> None:
     if len(bpy.data.objects) < _Seen.object_count and not live.is_rendering():
         upkeep.keep_orphans_in_place()
         paths.drop_deleted()
+        markers.drop_orphans(all_rigs())
 
 
 @persistent

@@ -53,7 +53,8 @@ def test_a_dragged_marker_pins_its_waypoint_and_a_hold_waits_there(shape):
     camera = flown(curve([R[0], (9, 0, 2), R[1], *R[1:]]), shape, markers=True, keys="EDITABLE", frame_start=11)
     markers, rig = bpy.context.scene.timeline_markers, camera.dirmoll_rig
     assert not any(marker.select for marker in markers)
-    markers["W4"].frame, rig.waypoints[4].hold = 100, 20
+    row = [each.vertex for each in rig.waypoints].index(4)
+    markers["W4"].frame, rig.waypoints[row].hold = 100, 20
     ops.rebake()
     ops.rebake()
     still = place(camera, 100, 107.5, 120)
@@ -64,9 +65,9 @@ def test_a_dragged_marker_pins_its_waypoint_and_a_hold_waits_there(shape):
         0,
     )
     assert still[0] == pytest.approx(R[2], abs=9 if "relax" in shape else 1e-5)
-    rig.waypoints[4].pinned = False
+    rig.waypoints[row].pinned = False
     ops.rebake()
-    assert (listed(camera), markers["W4"].frame == rig.waypoints[4].frame != 100) == ({}, True)
+    assert (listed(camera), markers["W4"].frame == rig.waypoints[row].frame != 100) == ({}, True)
 
 
 def test_a_typed_frame_pins_and_pins_on_the_ends_set_the_range():

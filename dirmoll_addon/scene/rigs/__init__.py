@@ -12,7 +12,7 @@ from ...core.motion.flight import Motion
 from .. import blocks, results
 from ..properties import FORMAT_VERSION
 from ..results.stored import stored_on
-from . import keys, lenses, views, waypoints
+from . import keys, lenses, markers, paths, recordings, views, waypoints
 from .channels import Keying
 from .moves import Move, Pins, plan
 from .stored import RigSettings, rig_on
@@ -20,7 +20,14 @@ from .stored import RigSettings, rig_on
 __all__ = ["Move", "Pins", "apply", "check_mover", "object_named", "path_fingerprint", "plan"]
 
 
-def check_mover(mover: Object, path: Object) -> None:
+def check_mover(mover: Object | None, path: Object, options: RigSettings, target: Object | None) -> None:
+    """No mover stands for a new camera."""
+    if mover is None:
+        if options.gaze == "OWN":
+            raise DirmollError("a new camera has no rotation of its own: choose an object, or another gaze")
+        return
+    if mover == target and options.gaze == "TARGET":
+        raise DirmollError(f"'{mover.name}' cannot look at itself")
     with errors_at(f"'{mover.name}'"):
         if not mover.is_editable:
             raise DirmollError("it is linked from a library, so it cannot be animated")
@@ -39,8 +46,11 @@ def apply(
     mover, motion = mover or _new_camera(scene, path, move), move.motion
     required = move.key_frames() if options.keys == "EDITABLE" else None
     keying = Keying(move.first_frame, motion.cyclic, required, len(motion.waypoint_frames))
-    keys.write(mover, keying, motion.position, motion.rotations(views.forward_axis(mover, options.forward_axis)))
-    remarks = [*move.remarks, *motion.warnings, *lenses.write(mover, keying, move)]
+    rotations = motion.rotations(views.forward_axis(mover, options.forward_axis)) if move.turns else None
+    keys.write(mover, keying, motion.position, rotations)
+    remarks = [*move.remarks, *motion.warnings, *lenses.write(scene, mover, keying, move)]
+    remarks += [*_rivals(mover, move), *markers.rival_cameras(scene, mover), *_idle_modifiers(mover)]
+    remarks += paths.idle_edits(move.route.source)
 
     rig = rig_on(mover)
     is_first_bake = not rig.version or rig.path != path
@@ -51,10 +61,10 @@ def apply(
     rig.path_fingerprint = path_fingerprint(path)
     rig.length, rig.duration = motion.length, motion.duration
     rig.top_speed, rig.peak_acceleration = motion.speed.max(), motion.peak_acceleration
-    rig.top_turn_rate = motion.turn_rate.max()
-    rig.warning = "\n".join([*remarks, *_rivals(mover), *_idle_modifiers(mover), *_too_far_out(motion)])
+    rig.top_turn_rate = motion.turn_rate.max() if move.turns else 0.0
+    rig.warning = "\n".join([*remarks, *_too_far_out(motion)])
     reached = move.first_frame + motion.waypoint_frames
-    waypoints.write(scene, rig, move.route.places, reached, motion.hold_frames, move.pinned)
+    waypoints.write(scene, rig, move.route.places, reached, motion.hold_frames, move.pinned, move.route.kept)
     if mover.type == "CAMERA" and path.is_editable and is_first_bake:
         # The camera would see nothing but the inside of the tube.
         stored_on(path).show_tube = False
@@ -68,9 +78,12 @@ def object_named(name: str) -> Object | None:
 
 
 def path_fingerprint(path: Object) -> str:
-    shape = f"{stored_on(path).fingerprint.partition(' ')[0]} {np.array(path.matrix_world).round(4).tolist()}"
     source = stored_on(path).source
-    cameras = [obj for obj in views.holders(source).values() if obj.type == "CAMERA"] if source else []
+    cameras, matrix = views.cameras_of(source) if source else [], path.matrix_world
+    if source and source.parent and source.get(recordings.RECORDING):
+        # It moves with its parent, as the object does.
+        matrix = source.matrix_basis
+    shape = f"{stored_on(path).fingerprint.partition(' ')[0]} {np.array(matrix).round(4).tolist()}"
     # Adding 0 turns −0 into 0, whose bytes differ.
     seen = np.array([views.view_of(camera) for camera in cameras]).round(4) + 0.0
     return f"{shape} {zlib.crc32(seen.tobytes())}" if cameras else shape
@@ -82,21 +95,23 @@ def _new_camera(scene: Scene, path: Object, move: Move) -> Object:
     size = stored_on(path).size
     lens.lens, lens.display_size = 28, size / 25
     lens.clip_start, lens.clip_end = min(lens.clip_start, size / 100), max(lens.clip_end, 4 * size)
-    lenses.copy_body(lens, move.views.cameras if move.views else [])
+    lenses.copy_body(lens, list(move.views.cameras.values()) if move.views else [])
     camera = bpy.data.objects.new(name, lens)
     next(filter(blocks.is_local, path.users_collection), scene.collection).objects.link(camera)
     scene.camera = camera
     return camera
 
 
-def _rivals(mover: Object) -> list[str]:
+def _rivals(mover: Object, move: Move) -> list[str]:
     """What else moves the object, and is not ours to remove."""
     animation = cast(Any, mover.animation_data)
+    harmless, keyed = (set(), keys.TRANSFORM) if move.turns else (views.TRACKING, {"location"})
+    is_carried = mover.parent is not None and mover.parent.animation_data is not None
     rivals = {
-        "constraints": any(constraint.enabled for constraint in mover.constraints),
-        "a delta transform": any(mover.delta_location[:]) or mover.delta_rotation_quaternion.angle > 0,
-        "drivers": any(driver.data_path in keys.TRANSFORM for driver in animation.drivers),
-        "an animated parent": mover.parent is not None and mover.parent.animation_data is not None,
+        "constraints": any(each.enabled and each.type not in harmless for each in mover.constraints),
+        "a delta transform": any(mover.delta_location[:]) or (move.turns and mover.delta_rotation_quaternion.angle > 0),
+        "drivers": any(driver.data_path in keyed for driver in animation.drivers),
+        "an animated parent": is_carried and not recordings.rides_with(move.route.source, mover),
     }
     return [f"'{mover.name}' also has {name}, which can take it off the path" for name, has in rivals.items() if has]
 

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 import numpy as np
-from bpy.types import Object
+from bpy.types import Object, Scene
 
 from ...core.arrays import Floats
 from ...core.motion.signals import closed
@@ -40,7 +40,7 @@ def copy_body(camera: Any, models: list[Object]) -> None:
     camera.dof.use_dof = any(lens.dof.use_dof for lens in lenses)
 
 
-def write(mover: Object, keying: Keying, move: Move) -> list[str]:
+def write(scene: Scene, mover: Object, keying: Keying, move: Move) -> list[str]:
     """Replace or remove our keys on the camera's data. Return what could not be done."""
     rig, given = rig_on(mover), move.views.lenses.T if move.views else ()
     wanted = {path: values for path, values in zip(LENS, given, strict=False) if not np.isnan(values).all()}
@@ -53,6 +53,10 @@ def write(mover: Object, keying: Keying, move: Move) -> list[str]:
     if blocks.is_shared(mover.data):
         mover.data = mover.data.copy()
     camera: Any = mover.data
+    if move.views and "lens" in wanted:
+        wanted["lens"] = wanted["lens"].copy()
+        for row, model in move.views.cameras.items():
+            wanted["lens"][row] *= _gate(scene, camera) / _gate(scene, model.data)
     for path in LENS:
         curve = _curve_of(camera, path)
         if curve is not None and channels.has_keys(curve) and not digests.is_unchanged([curve], ours.get(path, "")):
@@ -67,6 +71,15 @@ def write(mover: Object, keying: Keying, move: Move) -> list[str]:
     if has_cameras and camera.dof.focus_object and "dof.focus_distance" in written:
         remarks.append(f"'{mover.name}' has a focus object, which overrules the cameras' focus distances")
     return remarks
+
+
+def _gate(scene: Scene, camera: Any) -> float:
+    """The width of the picture on its sensor. Focal lengths in proportion to it give one field of view."""
+    render = scene.render
+    aspect = render.resolution_x * render.pixel_aspect_x / (render.resolution_y * render.pixel_aspect_y)
+    if camera.sensor_fit == "VERTICAL":
+        return camera.sensor_height * aspect
+    return camera.sensor_width * (min(aspect, 1.0) if camera.sensor_fit == "AUTO" else 1.0)
 
 
 def _curve_of(camera: Any, path: str) -> Any:

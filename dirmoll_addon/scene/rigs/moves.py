@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from ...core import checks
 from ...core.arrays import Flags, Floats, Ints
 from ...core.errors import DirmollError, errors_at
-from ...core.motion import matching
+from ...core.motion import attitude, matching
 from ...core.motion.flight import Motion, fly_through
 from ...core.motion.itinerary import pins_the_end
-from . import views
+from . import recordings, views
 from .routes import Route
 from .stored import DirectedSettings, RigSettings
 
@@ -52,11 +52,17 @@ class Move:
     pinned: Flags
     views: views.Views | None
     remarks: list[str]
+    turns: bool
+    """Whether the move sets the rotation too."""
 
     def table(self, mover: Object | None = None, forward_axis: str = "AUTO") -> Table:
-        """For that object, or else for a camera."""
+        """For that object, or else for a camera. A rotation of the object's own is read from the scene."""
         motion, steps = self.motion, np.arange(len(self.motion.t))
-        quaternions = motion.quaternions(views.forward_axis(mover, forward_axis))
+        if self.turns or mover is None:
+            quaternions = motion.quaternions(views.forward_axis(mover, forward_axis))
+        else:
+            frames = views.stepping(mover.users_scene[0], self.first_frame + steps)
+            quaternions = attitude.on_one_side(np.array([mover.matrix_world.to_quaternion() for _ in frames]).T).T
         return Table(self.first_frame + steps, steps / motion.fps, motion.position, quaternions)
 
     def key_frames(self) -> Ints:
@@ -81,34 +87,46 @@ def plan(scene: Scene, path: Object, options: RigSettings, target: Object | None
         first, keywords = _timing(route, options, frames, holds, fps_of(scene))
         keywords |= {name: getattr(options, name) for name in ("ease", "steadiness", "bank", "max_bank")}
         keywords |= {name: getattr(options, name) or None for name in ("max_acceleration", "max_turn_rate")}
-        seen = views.along(route) if options.gaze == "KEYS" else None
+        has_lenses = options.gaze == "KEYS" or (options.gaze == "TARGET" and target == views.subject_of(route.source))
+        seen, turns = views.along(route) if has_lenses else None, options.gaze != "OWN"
         motion = fly_through(
             route.curve,
-            gaze=options.gaze.lower(),
+            gaze=options.gaze.lower() if turns else "tangent",
             target=None if target is None else lambda count: _track(scene, target, first, count),
-            rotations=seen.rotations if seen else None,
+            rotations=seen.rotations if seen and options.gaze == "KEYS" else None,
+            on_frames=~np.isnan(seen.rotations[:, 0]) if seen else None,
             gravity=9.81 / scene.unit_settings.scale_length,
             tilt=route.tilt,
             **keywords,
         )
         _check_end(first, len(motion.t))
-        return Move(motion, first, route, ~np.isnan(frames), seen, remarks)
+        return Move(motion, first, route, ~np.isnan(frames), seen, remarks, turns)
 
 
 def _standing_pins(route: Route, options: RigSettings) -> tuple[Pins, list[str]]:
     """And a remark on each that has lost its vertex."""
     listed = options.waypoints if isinstance(options, DirectedSettings) else ()
-    if not listed:
-        return Pins(views.recorded_frames(route)), []
-    numbers, places, pins, waits = map(np.array, zip(*listed, strict=True))
     frames, holds = np.full(len(route.places), np.nan), np.zeros(len(route.places))
+    recording = recordings.along(route)
+    recorded = frames.copy() if recording is None else recording[:, 0]
+    if not listed:
+        return Pins(np.where(route.kept, recorded, np.nan)), []
+    numbers, places, pins, waits = map(np.array, zip(*listed, strict=True))
     directed = ~np.isnan(pins) | (waits > 0)
     if not directed.any():
         return Pins(frames), []
     found = matching.followed(places, route.places.astype(np.float32), numbers)
     frames[found[found >= 0]], holds[found[found >= 0]] = pins[found >= 0], waits[found >= 0]
+    if recording is not None and (found >= 0).any():
+        as_recorded = _as_recorded(np.sort(found[found >= 0]), (np.abs(frames - recorded) < 1e-3) & (holds == 0))
+        frames = np.where(as_recorded, np.where(route.kept, recorded, np.nan), frames)
     lost = numbers[directed & (found < 0)]
     return Pins(frames, holds), [f"What was waypoint {each} is gone, and so are its pin and hold" for each in lost[:3]]
+
+
+def _as_recorded(listed: Ints, untouched: Flags) -> Flags:
+    """The waypoints whose pins come and go with Simplify: listed ones that are untouched, and all between those."""
+    return np.interp(np.arange(len(untouched)), listed, untouched[listed]) == 1
 
 
 def _checked(pins: Pins, count: int) -> tuple[Floats, Floats]:
@@ -151,9 +169,4 @@ def _track(scene: Scene, target: Object, first: int, count: int) -> Floats:
     _check_end(first, count)
     if not (target.animation_data or target.parent or len(target.constraints) or target.rigid_body):
         return np.array(target.matrix_world.translation)
-    now, track = scene.frame_current, []
-    for frame in range(first, first + count):
-        scene.frame_set(frame)
-        track.append(target.matrix_world.translation[:])
-    scene.frame_set(now)
-    return np.array(track)
+    return np.array([target.matrix_world.translation[:] for _ in views.stepping(scene, first + np.arange(count))])

@@ -10,18 +10,26 @@ from bpy.types import Collection, Curve, Object, Scene
 from mathutils import Matrix
 
 from ...core.arrays import Floats
+from ...core.curve import SmoothCurve
 from ...core.errors import DirmollError, errors_at
+from ...core.motion.thinning import thinned
 from ...job.polylines import Polylines
 from ...job.settings import Settings
+from ...job.shaping import curves_of
 from .. import blocks, bulk, homes, results, splines
 from ..properties import settings_of
 from ..results import index
 from ..results.stored import stored_on
-from . import views
+from . import recordings, views
 
 HOOK = "Dirmoll Waypoint"
 SHAPE = Settings(fit="taut", epsilon=0.99)
 """A camera wants the roundest turns."""
+TIGHTER = (0.8, 0.6, 0.4, 0.3, 0.2, 0.15, 0.1)
+"""Corner sizes for a path that would swing into the ground."""
+CLEARANCE = 0.2
+"""How high the path must stay, as a share of its lowest object's height."""
+PARENTING = ("parent", "parent_type", "parent_bone", "parent_vertices", "matrix_parent_inverse")
 MOST_OBJECTS, MOST_KEYS = 1000, 100_000
 POINT_VALUES = ("radius", "tilt", "weight_softbody")
 
@@ -45,22 +53,30 @@ def through(objects: list[Object], cyclic: bool, collection: Collection | None) 
     source = _new_source("Camera Path", places, cyclic, collection)
     for vertex, obj in enumerate(objects):
         _hang(source, vertex, obj)
-    return _mollified(source, replace(SHAPE, deformed=True))
+    return _mollified(source, replace(_above_ground(places, cyclic), deformed=True))
 
 
-def of_keys(scene: Scene, obj: Object, cyclic: bool, collection: Collection | None) -> Object:
-    """Through where the object is on each of its location keys. Return the result."""
+def of_keys(scene: Scene, obj: Object, cyclic: bool, thin: bool, collection: Collection | None) -> Object:
+    """Through its location keys, under its parent so that the two move as one. Return the result."""
     with errors_at(f"'{obj.name}'"):
-        if (count := len(views.key_frames(obj))) < 2:
+        frames = recordings.key_frames(obj)
+        if len(frames) < 2:
             raise DirmollError("one object needs location keys on two frames or more. Or select several objects")
-        if count > MOST_KEYS:
-            raise DirmollError(f"it has {count:,} location keys, and the limit is {MOST_KEYS:,}")
-        rows = views.watched(scene, obj)
+        if len(frames) > MOST_KEYS:
+            raise DirmollError(f"it has {len(frames):,} location keys, and the limit is {MOST_KEYS:,}")
+        rows = views.watched(scene, obj, frames)
         if not np.ptp(rows[:, :3], axis=0).any():
             raise DirmollError("its location keys are all in one place, so there is no path")
+    if thin:
+        kept, rows[:, :3] = thinned(frames, rows[:, :3])
+        rows = rows[kept]
     source = _new_source(f"{obj.name} Path", rows[:, :3], cyclic, collection)
+    if obj.parent is not None:
+        for name in PARENTING:
+            setattr(source, name, getattr(obj, name))
+        bpy.context.view_layer.update()
     rows[:, :3] = splines.values(cast(Curve, source.data), "co", 4)[:, :3]
-    views.record(source, obj, rows)
+    recordings.record(source, obj, rows)
     return _mollified(source, SHAPE)
 
 
@@ -128,6 +144,32 @@ def drop_deleted() -> None:
             _renumber(source, kept)
 
 
+def idle_edits(source: Object) -> list[str]:
+    """Say once that moving a hooked vertex has not moved its waypoint. Our hook's centre notes where it was."""
+    hooks = [hook for hook in views.hooks_of(source) if hook.name.startswith(HOOK) and hook.object]
+    if not hooks or source.type != "CURVE" or not source.is_editable:
+        return []
+    places, remarks = splines.values(cast(Curve, source.data), "co", 4)[:, :3], []
+    for hook in hooks:
+        for vertex in hook.vertex_indices[:1]:
+            if vertex < len(places) and hook.show_viewport and not np.array_equal(places[vertex], hook.center):
+                hook.center = places[vertex]
+                remarks.append(f"Waypoint {vertex} stays on '{hook.object.name}': move that object, not its vertex")
+    return remarks[:3]
+
+
+def _above_ground(places: Floats, cyclic: bool) -> Settings:
+    """The roundest shape that stays above the height 0, if all the places are."""
+    lowest, polylines = places[:, 2].min(), Polylines.of([places], [cyclic])
+    if lowest <= 0:
+        return SHAPE
+    for shape in (SHAPE, *(replace(SHAPE, epsilon=size) for size in TIGHTER)):
+        curve = SmoothCurve(curves_of(polylines, shape))
+        if curve(np.linspace(*curve.domain, 200 * len(places)))[:, 2].min() > CLEARANCE * lowest:
+            break
+    return shape
+
+
 def _new_source(name: str, places: Floats, cyclic: bool, collection: Collection | None) -> Object:
     source = splines.new_object(name, Polylines.of([places], [cyclic]), collection)
     bpy.context.view_layer.update()
@@ -146,9 +188,9 @@ def _hang(source: Object, vertex: int, obj: Object) -> None:
     hook: Any = source.modifiers.new(HOOK, "HOOK")
     hook.object, hook.falloff_type, hook.show_expanded, hook.show_in_editmode = obj, "NONE", False, True
     hook.vertex_indices_set([vertex])
-    # This takes the vertex to the object's origin, where no turning or scaling of the object moves it.
     hook.center = cast(Curve, source.data).splines[0].points[vertex].co.xyz
-    hook.matrix_inverse = Matrix.Translation(-hook.center)
+    # This takes the vertex to the object's origin from wherever it is. Any offset would turn with the object.
+    hook.matrix_inverse = Matrix.Diagonal((0, 0, 0, 1))
 
 
 def _renumber(source: Object, old_numbers: list[int]) -> None:

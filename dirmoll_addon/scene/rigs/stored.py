@@ -46,10 +46,13 @@ class RigSettings:
     @staticmethod
     def of(owner: Any) -> "RigSettings":
         """Those of a rig come with its waypoints, so that baking them again keeps its pins and holds."""
-        values = {field.name: as_typed(getattr(owner, field.name)) for field in fields(RigSettings)}
-        if isinstance(owner, StoredRig):
-            return DirectedSettings(**values, waypoints=waypoints.read(owner, other_rigs(owner)))
-        return RigSettings(**values)
+        settings = RigSettings(**{field.name: as_typed(getattr(owner, field.name)) for field in fields(RigSettings)})
+        return settings.directed_as(owner) if isinstance(owner, StoredRig) else settings
+
+    def directed_as(self, rig: "StoredRig") -> "RigSettings":
+        """With the rig's pins and holds."""
+        values = {field.name: getattr(self, field.name) for field in fields(RigSettings)}
+        return DirectedSettings(**values, waypoints=waypoints.read(rig, other_rigs(rig)))
 
     def store(self, owner: Any) -> None:
         for field in fields(RigSettings):
@@ -89,6 +92,7 @@ class RigProperties:
                 ("TANGENT", "Tangent", "Exactly along the path, with its swing before each corner. For vehicles"),
                 ("TARGET", "Target", "At an object"),
                 ("KEYS", "Cameras", "As the cameras that the path was made from do, and with their lenses"),
+                ("OWN", "Its Own", "Leave the object's rotation and its rotation keys as they are"),
             ),
             options=UNSAVED,
         )
@@ -104,7 +108,8 @@ class RigProperties:
         )
         max_turn_rate: FloatProperty(
             name="Max Turn Rate",
-            description="The most that a steady gaze pans in a second. It starts its turns earlier. 0 is off",
+            description="The most that the gaze pans in a second. A steady one starts its turns earlier, "
+            "and between cameras the move slows down. 0 is off",
             min=0,
             max=LARGEST_NUMBER,
             soft_max=math.pi,
@@ -214,8 +219,17 @@ def rig_on(obj: Object) -> StoredRig:
     return cast(Any, obj).dirmoll_rig
 
 
+def all_rigs() -> Iterator[StoredRig]:
+    return (rig_on(obj) for obj in bpy.data.objects if is_rig(obj))
+
+
 def other_rigs(rig: StoredRig) -> Iterator[StoredRig]:
-    return (rig_on(obj) for obj in bpy.data.objects if obj != rig.id_data and is_rig(obj))
+    return (other for other in all_rigs() if other.id_data != rig.id_data)
+
+
+def rig_along(obj: Object | None, path: Object) -> StoredRig | None:
+    """Of an object that flies that path already."""
+    return rig_on(obj) if obj is not None and is_rig(obj) and rig_on(obj).path == path else None
 
 
 def is_rig(obj: Object | None) -> bool:

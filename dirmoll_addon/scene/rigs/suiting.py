@@ -2,16 +2,18 @@
 
 import math
 from contextlib import suppress
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
 from bpy.types import Object, Scene
 
 from ...core.errors import DirmollError
-from . import views
+from ...core.motion import lingering
+from . import recordings, views
 from .moves import fps_of
 from .routes import Route
-from .stored import RigSettings
+from .stored import RigSettings, rig_along
 
 EASE = 0.2
 RATES = (45, 60, 75, 90, 120, 150, 180, 240, 360)
@@ -20,25 +22,50 @@ MOST_LEAD, CORNER_SECONDS = 75, 0.75
 """How many degrees the gaze may turn ahead of the path, if it has this long for each corner in any case."""
 HEADROOM = 1.5
 """It may also turn this much faster than it must on average, which leaves time for holds."""
+CAMERA_RATE = 90
+"""The least rate between cameras. It is for whips, and should leave an ordinary move at an even speed."""
 
 
-def choices(scene: Scene, path: Object, options: RigSettings) -> dict[str, Any]:
-    """Keywords of the operator. What is wrong with the path is left for the bake to say."""
+def choices(scene: Scene, path: Object, options: RigSettings, name: str | None = None) -> dict[str, Any]:
+    """Keywords of the operator, for the object of that name if one is chosen. "" is a new camera.
+
+    What is wrong with the path is left for the bake to say.
+    """
     found: dict[str, Any] = {"keys": "EDITABLE", "markers": True}
     with suppress(DirmollError):
         route = Route.of(path, options.spline)
+        recorded, seconds = recordings.name_in(route.source), _seconds(scene, route, options)
         # A loop should not stop at its seam.
-        found |= {"ease": 0.0 if route.curve.cyclic else EASE, "max_turn_rate": _turn_rate(scene, route, options)}
-        if views.has_views(route.source):
-            found["gaze"] = "KEYS"
-        if (name := views.recorded_name(route.source)) in scene.objects:
-            found["object"] = name
+        found |= {"ease": 0.0 if route.curve.cyclic else EASE, "max_turn_rate": _turn_rate(route, seconds)}
+        if recorded:
+            # Every waypoint is pinned, so a turn rate could not be kept.
+            found |= {"gaze": "KEYS", "max_turn_rate": 0.0}
+            if recorded in scene.objects and name in (None, recorded):
+                name = recorded
+                found |= {"gaze": "OWN", "object": name}
+        elif subject := views.subject_of(route.source):
+            found |= {"gaze": "TARGET", "target": subject.name}
+        elif views.cameras_of(route.source):
+            found |= {"gaze": "KEYS", "max_turn_rate": _camera_rate(route, seconds)}
+    if rig := rig_along(scene.objects.get(name or ""), path):
+        found |= {field.name: getattr(rig, field.name) for field in fields(RigSettings)}
+        found["target"] = rig.target.name if rig.target else ""
     return found
 
 
-def _turn_rate(scene: Scene, route: Route, options: RigSettings) -> float:
-    curve, frames = route.curve, max(options.frame_end - options.frame_start, 1)
-    seconds = curve.length / options.speed if options.speed else frames / fps_of(scene)
+def _seconds(scene: Scene, route: Route, options: RigSettings) -> float:
+    frames = max(options.frame_end - options.frame_start, 1)
+    return route.curve.length / options.speed if options.speed else frames / fps_of(scene)
+
+
+def _camera_rate(route: Route, seconds: float) -> float:
+    turning = np.nansum(lingering.frames_to_turn(views.along(route).rotations.T, 1.0, route.curve.cyclic))
+    least = max(CAMERA_RATE, math.degrees(turning) / seconds)
+    return math.radians(next((rate for rate in RATES if rate >= least), 0))
+
+
+def _turn_rate(route: Route, seconds: float) -> float:
+    curve = route.curve
     knots, first = np.unique(curve.knots, return_index=True)
     turns, times = np.degrees(curve.turns[first]), curve.distance(knots) / curve.length * seconds
     for rate in RATES:

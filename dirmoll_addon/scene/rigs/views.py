@@ -1,23 +1,22 @@
 """How the director looked at each waypoint: from the objects that a path's vertices hang on, or from a recording."""
 
-import json
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from bpy.types import Object, Scene
-from mathutils import Vector
+from mathutils import Matrix, Quaternion, Vector
 
 from ...core.arrays import Floats, Ints
 from ...core.errors import DirmollError
-from ...core.motion import attitude, matching
+from ...core.motion import attitude
 from ...core.motion.flight import own_axes
-from .. import bulk, compat
+from . import recordings
 from .routes import Route
 
 LENS = ("lens", "dof.focus_distance", "dof.aperture_fstop")
 """What a camera's data passes on at its waypoint."""
-RECORDING = "dirmoll_recording"
-"""On a source that was made from an object's keys: the object's name, and a row for each key."""
+TRACKING = {"TRACK_TO", "DAMPED_TRACK", "LOCKED_TRACK"}
 
 
 class Views(NamedTuple):
@@ -25,7 +24,8 @@ class Views(NamedTuple):
 
     rotations: Floats
     lenses: Floats
-    cameras: list[Object]
+    cameras: dict[int, Object]
+    """By waypoint."""
 
 
 def forward_axis(obj: Object | None, chosen: str = "AUTO") -> str:
@@ -45,9 +45,25 @@ def holders(source: Object) -> dict[int, Object]:
     return {hook.vertex_indices[0]: hook.object for hook in hooks if hook.object and len(hook.vertex_indices) == 1}
 
 
-def view_of(obj: Object) -> list[float]:
-    """The quaternion of a camera that looks as the object does, and then the values in LENS."""
-    turn = np.array(obj.matrix_world.to_quaternion().to_matrix(), dtype=float)
+def cameras_of(source: Object) -> list[Object]:
+    return [obj for obj in holders(source).values() if obj.type == "CAMERA"]
+
+
+def aims_of(camera: Object) -> set[Object]:
+    """What it tracks or focuses on."""
+    data: Any = camera.data
+    return set(filter(None, [data.dof.focus_object, *(each.target for each in _trackers(camera))]))
+
+
+def subject_of(source: Object) -> Object | None:
+    """The object that all the path's cameras point straight at, by a constraint."""
+    subjects = {_subject(camera) for camera in cameras_of(source)}
+    return subjects.pop() if len(subjects) == 1 else None
+
+
+def view_of(obj: Object, matrix: Matrix | None = None) -> list[float]:
+    """The quaternion of a camera that looks as the object does, or would with that matrix, and the values in LENS."""
+    turn = np.array((obj.matrix_world if matrix is None else matrix).to_quaternion().to_matrix(), dtype=float)
     quaternion = attitude.quaternions((turn @ own_axes(forward_axis(obj)).T @ own_axes("-Z"))[None])[0].tolist()
     if obj.type != "CAMERA":
         return [*quaternion, *[np.nan] * len(LENS)]
@@ -58,9 +74,10 @@ def view_of(obj: Object) -> list[float]:
 def along(route: Route) -> Views:
     """Among cameras, other objects only say where to go."""
     table = np.full((len(route.elements), 4 + len(LENS)), np.nan)
-    if recording := _recorded(route):
-        waypoints, rows = recording
-        table[waypoints] = rows[:, 1:]
+    if (recorded := recordings.along(route)) is not None:
+        table[route.kept] = recorded[route.kept, 1:]
+        turn = route.source.matrix_world.to_quaternion()
+        table[:, :4] = table[:, :4] @ np.array([turn @ Quaternion(unit) for unit in np.eye(4).tolist()])
     held = holders(route.source)
     found = {row: held[element] for row, element in enumerate(route.elements.tolist()) if element in held}
     cameras = {row: obj for row, obj in found.items() if obj.type == "CAMERA"}
@@ -68,53 +85,37 @@ def along(route: Route) -> Views:
         table[row] = view_of(obj)
     if np.isnan(table).all():
         raise DirmollError("it has no cameras to look like. Make it with Path from Objects, or choose another gaze")
-    return Views(table[:, :4], table[:, 4:], list(cameras.values()))
+    return Views(table[:, :4], table[:, 4:], cameras)
 
 
-def has_views(source: Object) -> bool:
-    return bool(recorded_name(source)) or any(obj.type == "CAMERA" for obj in holders(source).values())
-
-
-def key_frames(obj: Object) -> Floats:
-    keyed = [curve.keyframe_points for curve in compat.existing_fcurves(obj) if curve.data_path == "location"]
-    return np.unique(np.concatenate([np.zeros(0), *(bulk.get(keys, "co", 2)[:, 0] for keys in keyed)]))
-
-
-def watched(scene: Scene, obj: Object) -> Floats:
-    """On each of its location keys: its place in the world, the frame, and its view."""
-    now, subframe, rows = scene.frame_current, scene.frame_subframe, []
-    for frame in key_frames(obj).tolist():
-        scene.frame_set(int(frame // 1), subframe=frame % 1)
-        rows.append([*obj.matrix_world.translation[:], frame, *view_of(obj)])
-    scene.frame_set(now, subframe=subframe)
+def watched(scene: Scene, obj: Object, frames: Floats) -> Floats:
+    """On each frame, in its parent's space: its location, the frame, and its view."""
+    rows = []
+    for frame in stepping(scene, frames):
+        matrix = recordings.parent_space(obj).inverted_safe() @ obj.matrix_world
+        rows.append([*obj.location[:], frame, *view_of(obj, matrix)])
     return np.array(rows)
 
 
-def record(source: Object, obj: Object, rows: Floats) -> None:
-    """The rows are those of `watched`, with the places as the source has them."""
-    source[RECORDING] = json.dumps({"object": obj.name, "rows": rows.tolist()})
+def stepping(scene: Scene, frames: Floats | Ints) -> Iterator[float]:
+    """Show each frame, and then the current one again."""
+    now, subframe = scene.frame_current, scene.frame_subframe
+    for frame in frames.tolist():
+        scene.frame_set(int(frame // 1), subframe=frame % 1)
+        yield frame
+    scene.frame_set(now, subframe=subframe)
 
 
-def recorded_name(source: Object) -> str:
-    return json.loads(source[RECORDING])["object"] if source.get(RECORDING) else ""
+def _trackers(camera: Object) -> list[Any]:
+    return [each for each in camera.constraints if each.type in TRACKING and each.enabled]
 
 
-def recorded_frames(route: Route) -> Floats:
-    """For each waypoint, or NaN. One that Simplify has dropped is free, so that the timing is smoothed as well."""
-    frames = np.full(len(route.places), np.nan)
-    if recording := _recorded(route):
-        waypoints, rows = recording
-        frames[waypoints] = rows[:, 0]
-    return np.where(route.kept, frames, np.nan)
-
-
-def _recorded(route: Route) -> tuple[Ints, Floats] | None:
-    """The waypoints that are left of a recording, and the frame and the view of each."""
-    if not route.source.get(RECORDING):
-        return None
-    rows = np.array(json.loads(route.source[RECORDING])["rows"])
-    found = matching.followed(rows[:, :3], route.places, np.arange(len(rows)))
-    return found[found >= 0], rows[found >= 0, 3:]
+def _subject(camera: Object) -> Object | None:
+    for last in _trackers(camera)[-1:]:
+        is_straight = last.type != "LOCKED_TRACK" and last.track_axis == "TRACK_NEGATIVE_Z" and last.influence == 1
+        if is_straight and not last.subtarget:
+            return last.target
+    return None
 
 
 def _focus_distance(camera: Object, dof: Any) -> float:

@@ -1,6 +1,5 @@
-"""A rig's list of waypoints, and their markers on the timeline."""
+"""A rig's list of waypoints."""
 
-import json
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -8,9 +7,10 @@ import numpy as np
 from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty, IntProperty
 from bpy.types import PropertyGroup, Scene
 
-from ...core.arrays import Flags, Floats, Ints
+from ...core.arrays import Flags, Floats
 from .. import bulk
 from ..properties import UNSAVED
+from . import markers
 
 MOST_LISTED = 1000
 """Of more waypoints, the list and the timeline show an even choice, and all that are pinned or held."""
@@ -27,7 +27,7 @@ class Waypoint(NamedTuple):
 def _frame_changed(item: "StoredWaypoint", _context: Any) -> None:
     mover: Any = item.id_data
     item.pinned, item.subframe = True, 0.0
-    if marker := markers_of(mover.dirmoll_rig).get(item.vertex):
+    if marker := markers.of(mover.dirmoll_rig).get(item.vertex):
         marker.frame = item.frame
 
 
@@ -54,6 +54,14 @@ class StoredWaypoint(PropertyGroup):
             options=UNSAVED,
         )
 
+    @classmethod
+    def register(cls) -> None:
+        markers.register()
+
+    @classmethod
+    def unregister(cls) -> None:
+        markers.unregister()
+
 
 def read(rig: Any, other_rigs: Iterable[Any]) -> tuple[Waypoint, ...]:
     """As the list has them. One whose marker was dragged is pinned where that is now."""
@@ -74,7 +82,7 @@ def dragged(rig: Any, other_rigs: Iterable[Any]) -> dict[int, int]:
     """The frame of each vertex whose marker has left it. A duplicate shares the markers, and moves them too."""
     listed = _listed_frames(rig)
     moved = {
-        vertex: each.frame for vertex, each in markers_of(rig).items() if listed.get(vertex, each.frame) != each.frame
+        vertex: each.frame for vertex, each in markers.of(rig).items() if listed.get(vertex, each.frame) != each.frame
     }
     if not moved:
         return {}
@@ -85,19 +93,10 @@ def dragged(rig: Any, other_rigs: Iterable[Any]) -> dict[int, int]:
     return moved
 
 
-def markers_of(rig: Any, scenes: Iterable[Scene] = ()) -> dict[int, Any]:
-    """By vertex."""
-    ours = set(json.loads(rig.marker_names or "[]"))
-    if not ours:
-        return {}
-    markers = (marker for scene in scenes or rig.id_data.users_scene for marker in scene.timeline_markers)
-    return {int(marker.name.rpartition("W")[2]): marker for marker in markers if marker.name in ours}
-
-
-def write(scene: Scene, rig: Any, places: Floats, frames: Floats, holds: Floats, pinned: Flags) -> None:
-    """From a row for each vertex of the path."""
+def write(scene: Scene, rig: Any, places: Floats, frames: Floats, holds: Floats, pinned: Flags, kept: Flags) -> None:
+    """From a row for each vertex of the path. One that Simplify has dropped is listed only if it is pinned or held."""
     listed = pinned | (holds > 0)
-    listed[:: len(listed) // MOST_LISTED + 1] = True
+    listed[np.flatnonzero(kept)[:: kept.sum() // MOST_LISTED + 1]] = True
     vertices, whole, items = np.flatnonzero(listed), np.rint(frames).astype(np.int32), rig.waypoints
     # An override cannot remove the rows that come from its library, so it leaves them spare.
     while len(items) > len(vertices) and not rig.id_data.override_library:
@@ -111,7 +110,8 @@ def write(scene: Scene, rig: Any, places: Floats, frames: Floats, holds: Floats,
     items.foreach_set("subframe", np.where(pinned, frames - whole, 0.0)[rows].astype(np.float32))
     items.foreach_set("hold", np.rint(holds[rows]).astype(np.int32))
     items.foreach_set("pinned", pinned[rows])
-    _mark(scene, rig, vertices[:: len(vertices) // (2 * MOST_LISTED) + 1] if rig.markers else vertices[:0], whole)
+    marked = vertices[:: len(vertices) // (2 * MOST_LISTED) + 1] if rig.markers else vertices[:0]
+    markers.write(scene, rig, marked, whole)
 
 
 def in_use(rig: Any) -> Flags:
@@ -122,21 +122,3 @@ def in_use(rig: Any) -> Flags:
 def _listed_frames(rig: Any) -> dict[int, int]:
     vertices, frames = (bulk.get(rig.waypoints, name, dtype=np.int32).tolist() for name in ("vertex", "frame"))
     return dict(zip(vertices, frames, strict=True))
-
-
-def _mark(scene: Scene, rig: Any, vertices: Ints, frames: Ints) -> None:
-    """A marker that is still needed is moved, and one that the user has bound a camera to is never removed."""
-    markers, old = scene.timeline_markers, {marker.name: marker for marker in markers_of(rig, [scene]).values()}
-    taken = any(marker.name == "W0" and marker.name not in old for marker in markers)
-    prefix = f"{rig.id_data.name[-48:]} " if taken else ""
-    wanted = {f"{prefix}W{vertex}": int(frames[vertex]) for vertex in vertices}
-    for name in old.keys() - wanted.keys():
-        if old[name].camera is None:
-            markers.remove(old[name])
-    for name, frame in wanted.items():
-        if name not in old:
-            # If they were all selected, dragging one would drag them all.
-            old[name] = markers.new(name)
-            old[name].select = False
-        old[name].frame = frame
-    rig.marker_names = json.dumps(list(wanted))

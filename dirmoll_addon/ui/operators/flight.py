@@ -12,7 +12,7 @@ from ...scene.properties import UNSAVED
 from ...scene.results import index, live
 from ...scene.results.stored import is_result
 from ...scene.rigs import keys, paths, suiting
-from ...scene.rigs.stored import RigProperties, RigSettings, is_rig, rig_on
+from ...scene.rigs.stored import RigProperties, RigSettings, is_rig, rig_along, rig_on
 from .. import flight_fields
 from . import waypoints
 from .base import DirmollOperator, chosen_objects, object_mode, select_only
@@ -26,12 +26,14 @@ class BakingOperator(DirmollOperator):
             name="Replace Its Keys", description="Replace the object's own location and rotation keys", options=UNSAVED
         )
 
-    def ask_first(self, context: Context, event: Event, mover: Object | None) -> Any:
-        if mover is None or self.overwrite or not keys.has_other_transform_keys(mover):
+    def ask_first(self, context: Context, event: Event, mover: Object | None, gaze: str) -> Any:
+        if mover is None or self.overwrite or not keys.would_lose_keys(mover, gaze):
             return self.execute(context)
         self.overwrite = True
+        kind = "location keys" if gaze == "OWN" else "location and rotation keys"
+        message = f"The {kind} of '{mover.name}' are replaced, and kept in a spare action."
         return context.window_manager.invoke_confirm(
-            self, event, title="Replace Keys?", message=f"'{mover.name}' {keys.NOT_OURS}.", confirm_text="Replace"
+            self, event, title="Replace Keys?", message=message, confirm_text="Replace"
         )
 
     def bake(
@@ -39,16 +41,14 @@ class BakingOperator(DirmollOperator):
     ) -> Object:
         context.view_layer.update()
         live.catch_up()
-        if mover is not None and mover == target and options.gaze == "TARGET":
-            raise DirmollError(f"'{mover.name}' cannot look at itself")
-        if mover is not None:
-            rigs.check_mover(mover, path)
-            if keys.has_other_transform_keys(mover) and not self.overwrite:
-                raise DirmollError(
-                    f"'{mover.name}' {keys.NOT_OURS}. Turn on Replace Its Keys (overwrite) to replace them"
-                )
+        rigs.check_mover(mover, path, options, target)
+        loser = mover if mover and keys.would_lose_keys(mover, options.gaze) else None
+        if loser and not self.overwrite:
+            raise DirmollError(f"'{loser.name}' {keys.NOT_OURS}. Turn on Replace Its Keys (overwrite) to replace them")
         move = rigs.plan(context.scene, path, options, target)
         object_mode(context)
+        if loser:
+            self.report({"INFO"}, keys.set_aside(loser))
         mover = rigs.apply(context.scene, path, options, target, move, mover)
         self.warn(rig_on(mover).warning)
         return mover
@@ -80,11 +80,15 @@ class DIRMOLL_OT_fly_through(RigProperties, BakingOperator):
         others = [obj for obj in others if paths.held_by(obj) != path]
         if len(others) == 1 and not self.properties.is_property_set("object"):
             self.object = others[0].name
+        names = (each.identifier for each in self.properties.bl_rna.properties)
+        given = set(filter(self.properties.is_property_set, names))
+        given |= {"gaze"} if self.target else set()
         self.take_the_scenes_range(context)
-        for name, value in suiting.choices(context.scene, path, RigSettings.of(self)).items():
-            if not self.properties.is_property_set(name) and not (name == "gaze" and self.target):
+        mover = self.object if "object" in given else None
+        for name, value in suiting.choices(context.scene, path, RigSettings.of(self), mover).items():
+            if name not in given:
                 setattr(self, name, value)
-        return self.ask_first(context, event, bpy.data.objects.get(self.object))
+        return self.ask_first(context, event, bpy.data.objects.get(self.object), self.gaze)
 
     def take_the_scenes_range(self, context: Context) -> None:
         for name in ("frame_start", "frame_end"):
@@ -108,7 +112,8 @@ class DIRMOLL_OT_fly_through(RigProperties, BakingOperator):
             self.gaze = "TARGET"
         path = waypoints.path_of(context.active_object)
         mover, target = rigs.object_named(self.object), rigs.object_named(self.target)
-        select_only(context, [self.bake(context, path, RigSettings.of(self), mover, target)])
+        options, rig = RigSettings.of(self), rig_along(mover, path)
+        select_only(context, [self.bake(context, path, options.directed_as(rig) if rig else options, mover, target)])
 
 
 class DIRMOLL_OT_rebake(BakingOperator):
@@ -123,7 +128,8 @@ class DIRMOLL_OT_rebake(BakingOperator):
         return flyer_for(context) is not None
 
     def invoke(self, context: Context, event: Event) -> Any:
-        return self.ask_first(context, event, flyer_for(context))
+        mover = flyer_for(context)
+        return self.ask_first(context, event, mover, rig_on(mover).gaze)
 
     def run(self, context: Context) -> None:
         mover = flyer_for(context)
@@ -141,7 +147,7 @@ def flyer_for(context: Context) -> Object | None:
     if is_rig(active):
         return active
     path = waypoints.path_of(active)
-    return camera if path and is_rig(camera) and rig_on(camera).path == path else None
+    return camera if path and rig_along(camera, path) else None
 
 
 CLASSES = (DIRMOLL_OT_fly_through, DIRMOLL_OT_rebake, *waypoints.CLASSES)

@@ -9,9 +9,9 @@ from mathutils import Matrix
 
 from ...core.errors import DirmollError
 from ...scene import results
-from ...scene.properties import UNSAVED
+from ...scene.properties import UNSAVED, settings_of
 from ...scene.results import index
-from ...scene.results.stored import is_result, is_surface
+from ...scene.results.stored import is_result, is_surface, stored_on
 from ...scene.rigs import paths, views
 from ...scene.rigs.stored import is_rig, rig_on
 from .base import DirmollOperator, chosen_objects, object_mode, select_only
@@ -37,8 +37,15 @@ class DIRMOLL_OT_path_from_objects(DirmollOperator):
 
     if TYPE_CHECKING:
         cyclic: bool
+        thin: bool
     else:
         cyclic: BoolProperty(name="Cyclic", description="Lead the path back to its start", options=UNSAVED)
+        thin: BoolProperty(
+            name="Thin Dense Keys",
+            description="Of location keys on nearly every frame, take only those that shape the move and its timing",
+            default=True,
+            options=UNSAVED,
+        )
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -48,14 +55,21 @@ class DIRMOLL_OT_path_from_objects(DirmollOperator):
     def run(self, context: Context) -> None:
         context.view_layer.update()
         chosen = chosen_objects(context)
-        # A box selection takes along the set, and the camera that flies already.
+        # A box selection takes along the set, what the cameras aim at, and the camera that flies already.
+        aims = {aim for obj in chosen if obj.type == "CAMERA" for aim in views.aims_of(obj)}
+        aimed_at = [obj for obj in chosen if obj in aims and obj.type != "CAMERA"]
+        chosen = [obj for obj in chosen if obj not in aimed_at]
         stands = [obj for obj in chosen if obj.type in {"CAMERA", "EMPTY"} and not is_rig(obj)]
         used = paths.in_natural_order(stands if len(stands) > 1 else chosen)
         if len(used) == 1:
-            path = paths.of_keys(context.scene, used[0], self.cyclic, context.collection)
+            path = paths.of_keys(context.scene, used[0], self.cyclic, self.thin, context.collection)
         else:
             path = paths.through(used, self.cyclic, context.collection)
         select_only(context, [path])
+        if aimed_at:
+            self.report({"INFO"}, f"Left out '{aimed_at[0].name}', which the cameras track or focus on")
+        if (size := settings_of(stored_on(path)).epsilon) < paths.SHAPE.epsilon:
+            self.report({"INFO"}, f"Corner Size is {size:g}, because a rounder path would swing below the ground")
         if skipped := [f"'{obj.name}'" for obj in chosen if obj not in used]:
             self.warn(f"Skipped {', '.join(skipped[:5])}: a path takes cameras and empties that do not fly already")
 

@@ -118,11 +118,11 @@ class DIRMOLL_PT_flight_figures(RigPanel):
             "Top Speed": units.rate(scene, rig.top_speed, "s"),
             "Peak Sideways": units.rate(scene, rig.peak_acceleration, "s²"),
         }
-        if rig.waypoints:
+        if rig.waypoints and rig.gaze != "OWN":
             rows["Top Turn Rate"] = f"{math.degrees(rig.top_turn_rate):.0f}°/s"
         if rig.key_tolerance:
             angle = rounded(math.degrees(rig.key_angle), UP, digits=2)
-            rows["Keys Within"] = f"{units.distance(scene, rig.key_tolerance, UP)}, {angle:g}°"
+            rows["Keys Within"] = units.distance(scene, rig.key_tolerance, UP) + (f", {angle:g}°" if angle else "")
         figures(self.layout, rows)
 
 

@@ -1,0 +1,96 @@
+"""The waypoints' markers on the timeline. Each carries the name that it was given, so the user may rename it."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+import bpy
+from bpy.props import StringProperty
+from bpy.types import Object, Scene, TimelineMarker
+
+from ...core.arrays import Ints
+
+TAG = "dirmoll_waypoint"
+
+
+def register() -> None:
+    setattr(TimelineMarker, TAG, StringProperty(name="Waypoint", description="The name that Dirmoll gave it"))
+
+
+def unregister() -> None:
+    delattr(TimelineMarker, TAG)
+
+
+def of(rig: Any, scenes: Iterable[Scene] = ()) -> dict[int, Any]:
+    """By vertex."""
+    return {int(name.rpartition("W")[2]): marker for name, marker in _by_name(rig, scenes).items()}
+
+
+def write(scene: Scene, rig: Any, vertices: Ints, frames: Ints) -> None:
+    """A marker that is still needed is moved."""
+    old = _by_name(rig, [scene])
+    if not (old or len(vertices)):
+        rig.marker_names = "[]"
+        return
+    others = {_given_name(marker) for marker in scene.timeline_markers} - old.keys()
+    is_taken = any(f"W{vertex}" in others for vertex in vertices)
+    prefix = f"{rig.id_data.name[-48:]} " if is_taken else ""
+    wanted = {f"{prefix}W{vertex}": int(frames[vertex]) for vertex in vertices}
+    for name in old.keys() - wanted.keys():
+        _release(scene, old[name])
+    for name, frame in wanted.items():
+        if name not in old:
+            # If they were all selected, dragging one would drag them all.
+            old[name] = scene.timeline_markers.new(name)
+            old[name].select = False
+        old[name].frame = frame
+        setattr(old[name], TAG, name)
+    rig.marker_names = json.dumps(list(wanted))
+
+
+def drop_orphans(rigs: Iterable[Any]) -> None:
+    """Markers go with the last object of their scene that they belong to."""
+    ours = [(scene, each) for scene in bpy.data.scenes for each in scene.timeline_markers if getattr(each, TAG)]
+    if not ours:
+        return
+    owned = {(scene, name) for rig in rigs for scene in rig.id_data.users_scene for name in _names(rig)}
+    for scene, marker in ours:
+        if scene.is_editable and (scene, _given_name(marker)) not in owned:
+            _release(scene, marker)
+
+
+def rival_cameras(scene: Scene, mover: Object) -> list[str]:
+    """Once any marker is bound to a camera, playback shows only cameras that are."""
+    bound = [marker for marker in scene.timeline_markers if marker.camera]
+    if mover.type != "CAMERA" or not bound or any(marker.camera == mover for marker in bound):
+        return []
+    return [
+        f"The marker '{bound[0].name}' switches playback and renders to '{bound[0].camera.name}'. "
+        f"Delete it, or bind '{mover.name}' to a marker (Marker > Bind Camera to Markers)"
+    ]
+
+
+def _names(rig: Any) -> list[str]:
+    return json.loads(rig.marker_names or "[]")
+
+
+def _given_name(marker: Any) -> str:
+    """Those of format 1 carry none."""
+    return getattr(marker, TAG) or marker.name
+
+
+def _by_name(rig: Any, scenes: Iterable[Scene]) -> dict[str, Any]:
+    """Of several with one name, as after Duplicate, the last counts: one that we made, and that still has its name."""
+    if not (names := set(_names(rig))):
+        return {}
+    everywhere = (marker for scene in scenes or rig.id_data.users_scene for marker in scene.timeline_markers)
+    ranked = sorted(everywhere, key=lambda marker: (bool(getattr(marker, TAG)), marker.name in names))
+    return {name: marker for marker in ranked if (name := _given_name(marker)) in names}
+
+
+def _release(scene: Scene, marker: Any) -> None:
+    """One that the user has renamed, or bound a camera to, stays as theirs."""
+    if marker.camera is None and marker.name == _given_name(marker):
+        scene.timeline_markers.remove(marker)
+    else:
+        setattr(marker, TAG, "")
