@@ -43,14 +43,17 @@ def test_a_time_column_pins_the_points_and_the_table_is_the_baked_move():
 
 def test_an_object_of_the_users_flies_and_keeps_its_keys_unless_asked():
     curve(PATH)
-    bpy.ops.object.empty_add()
+    bpy.ops.object.empty_add(rotation=(0, 0, 1))
     bpy.context.object.keyframe_insert("location")
     stage.saved(Path("shot.blend").absolute())
     line = "shot.blend -o out.blend --fly-through --fly-object Empty --frame-end 40"
     assert "--replace-keys" in smooth(line).stderr
     assert not Path("out.blend").exists()
-    assert smooth(f"{line} --replace-keys").returncode == 0
-    assert pose(load("out.blend")["Empty"], 40)[0] == pytest.approx(PATH[-1])
+    assert smooth(f"{line} --replace-keys --gaze own --move move.csv").returncode == 0
+    position, rotation = pose(load("out.blend")["Empty"], 40)
+    assert (position, rotation) == (pytest.approx(PATH[-1]), pytest.approx((np.cos(0.5), 0, 0, np.sin(0.5))))
+    last = np.loadtxt("move.csv", delimiter=",", skiprows=1, usecols=range(3, 10))[-1]
+    assert last == pytest.approx([*position, *rotation], abs=1e-5)
     assert not bpy.data.cameras
 
 
