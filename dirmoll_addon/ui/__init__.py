@@ -3,9 +3,11 @@
 from types import ModuleType
 
 from ..scene import registration
-from . import command, handlers, menus, operators, overlay, panels, presets
+from . import command, gltf, handlers, leaving, menus, operators, overlay, panels, presets
 
-PARTS: tuple[ModuleType, ...] = (registration, operators, presets, panels, menus, overlay, handlers, command)
+PARTS: tuple[ModuleType, ...] = (
+    registration, operators, presets, panels, menus, overlay, handlers, command, gltf, leaving,
+)  # fmt: skip
 
 
 def register() -> None:

@@ -79,3 +79,10 @@ def test_figures_are_in_the_scenes_units_and_rounded_to_the_safe_side(addon, sys
 
 def test_a_figure_that_rounds_to_a_thousand_is_written_out(addon):
     assert [addon("ui.units").number(value) for value in (999.4, 999.7, 12345.0)] == ["999", "1,000", "12,345"]
+
+
+@pytest.mark.skipif(bool(bpy.app.binary_path), reason="the application disables add-ons as it quits")
+def test_a_script_that_never_unregisters_ends_with_its_own_status():
+    code = "import bpy, dirmoll_addon; dirmoll_addon.register(); bpy.ops.dirmoll.add_path(); raise SystemExit(7)"
+    ended = subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[2], capture_output=True)
+    assert (ended.returncode, b"Traceback" in ended.stderr) == (7, False)

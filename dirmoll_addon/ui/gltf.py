@@ -1,0 +1,40 @@
+"""Keeping cages out of glTF files. The exporter takes hidden objects too, but it asks each enabled add-on."""
+
+import importlib
+from typing import Any
+
+from bpy.types import Object
+
+from ..scene.results import cages, index
+from ..scene.sources import deforming
+
+PACKAGE, HOOKS = __name__.rpartition(".ui.")[0], "glTF2ExportUserExtension"
+
+
+class WithoutCages:
+    def __init__(self) -> None:
+        self.replaced: set[Object] = set()
+
+    def gather_tree_filter_tag_hook(self, tree: Any, _settings: Any) -> None:
+        """A cage that is exported without its result is wanted."""
+        exported = {node.blender_object for node in tree.nodes.values() if node.keep_tag}
+        hidden = [obj for obj in exported if isinstance(obj, Object) and obj.hide_render and cages.is_cage(obj)]
+        # The animation of shape keys needs its mesh, or the file is invalid.
+        self.replaced = {
+            cage
+            for cage in hidden
+            if not deforming.has_shape_keys(cage) and exported.intersection(index.dependents_of(cage))
+        }
+
+    def gather_node_hook(self, node: Any, obj: Any, _settings: Any) -> None:
+        """The node stays, because it carries the result's place and animation."""
+        if obj in self.replaced:
+            node.mesh = node.skin = None
+
+
+def register() -> None:
+    setattr(importlib.import_module(PACKAGE), HOOKS, WithoutCages)
+
+
+def unregister() -> None:
+    delattr(importlib.import_module(PACKAGE), HOOKS)
