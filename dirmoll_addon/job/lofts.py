@@ -48,7 +48,10 @@ def loft(sections: Polylines, *, arrange: bool) -> Grid:
 def _check(sections: Polylines) -> None:
     counts, cyclic = sections.counts, sections.cyclic
     if len(counts) < 2:
-        raise DirmollError("it has one spline, and a loft needs at least 2 with equal numbers of points")
+        raise DirmollError(
+            "it has one spline, and a loft needs at least 2 with equal numbers of points. "
+            "If the sections are separate objects, select them all and join them (Ctrl+J)"
+        )
     if len(wrong := np.flatnonzero(counts != counts[0])):
         raise DirmollError(
             f"spline {wrong[0]} has {counts[wrong[0]]} points and spline 0 has {counts[0]}: a loft needs equal numbers"

@@ -4,14 +4,16 @@ The walk goes by *flags*. A flag is a face, one of its edges, and one end of tha
 flag 2c + 1 is at the other end of the edge that leaves c. Changing just one of the three gives exactly one other flag.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Ints
+from ..core.arrays import Flags, Ints
 from ..core.errors import DirmollError
 
 NO_GRID = "so it is no grid of quads"
+CAPS = ". Delete its caps (in Edit Mode, X > Faces), and the tube that is left is one"
 OUTSIDE = -1
 
 
@@ -59,9 +61,10 @@ def layout_of(sizes: Ints, corner_vertex: Ints, corner_edge: Ints, edges: Ints, 
 
 def _check(sizes: Ints, corner_vertex: Ints, corner_edge: Ints, edges: Ints, vertex_count: int) -> None:
     if not len(sizes):
-        raise DirmollError(f"it has no faces, {NO_GRID}")
+        raise DirmollError(f"it has no faces, {NO_GRID}. To loft loops of edges, bridge them or convert it to a curve")
     if len(wrong := np.flatnonzero(sizes != 4)):
-        raise DirmollError(f"face {wrong[0]} has {sizes[wrong[0]]} corners, {NO_GRID}")
+        is_capped = _is_a_tube(np.repeat(sizes == 4, sizes), corner_vertex, corner_edge, edges)
+        raise DirmollError(f"face {wrong[0]} has {sizes[wrong[0]]} corners, {NO_GRID}{CAPS if is_capped else ''}")
     on_edge = np.bincount(corner_edge, minlength=len(edges))
     if len(wrong := np.flatnonzero((on_edge == 0) | (on_edge > 2))):
         first, second = sorted(edges[wrong[0]])
@@ -73,6 +76,16 @@ def _check(sizes: Ints, corner_vertex: Ints, corner_edge: Ints, edges: Ints, ver
         vertex = wrong[0]
         fault = f"joins {edges_at[vertex]} edges and {faces_at[vertex]} faces" if faces_at[vertex] else "is in no face"
         raise DirmollError(f"vertex {vertex} {fault}, {NO_GRID}")
+
+
+def _is_a_tube(in_a_quad: Flags, corner_vertex: Ints, corner_edge: Ints, edges: Ints) -> bool:
+    """Whether the quads alone make one."""
+    vertices, corner_vertex = np.unique(corner_vertex[in_a_quad], return_inverse=True)
+    used, corner_edge = np.unique(corner_edge[in_a_quad], return_inverse=True)
+    sizes, edges = np.full(len(corner_vertex) // 4, 4), np.searchsorted(vertices, edges[used])
+    with suppress(DirmollError):
+        return any(layout_of(sizes, corner_vertex, corner_edge, edges, len(vertices)).cyclic)
+    return False
 
 
 def _other_face(vertex: Ints, edge: Ints, edges: Ints) -> Ints:

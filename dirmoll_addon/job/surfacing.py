@@ -15,6 +15,7 @@ from .grids import Grid, Layer, refined
 
 MAX_POINTS = 5_000_000
 """A mesh with UVs takes about ten times the memory of its points, so its limit is below the library's."""
+FAIREST_EPSILON = 0.99
 LIVELY_POINTS, MOST_PER_CELL = 100_000, 16
 MOST_UNEVEN = 2.5
 """Uniform spacing bends whole cells, and so leaves no bands, but it swings out where one is far wider than the next."""
@@ -167,4 +168,5 @@ def fairest_for(grid: Grid, stretch: Floats) -> dict[str, Any]:
         pairs = np.stack([spans, np.roll(spans, 1)])[:, 0 if cyclic else 1 :]
         is_even &= bool((pairs.max(axis=0) <= MOST_UNEVEN * pairs.min(axis=0)).all())
     per_cell = int(np.clip(math.sqrt(LIVELY_POINTS / math.prod(points.shape[:2])), 2, MOST_PER_CELL))
-    return {"epsilon": 0.99, "kernel": "round", "spacing": "uniform" if is_even else "chord", "per_cell": per_cell}
+    spacing = "uniform" if is_even else "chord"
+    return {"epsilon": FAIREST_EPSILON, "kernel": "round", "spacing": spacing, "per_cell": per_cell}

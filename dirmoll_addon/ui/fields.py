@@ -71,10 +71,10 @@ def colors(layout: UILayout, settings: Any) -> None:
     form.prop(settings, "thickness")
 
 
-def surface(layout: UILayout, settings: Any) -> None:
+def surface(layout: UILayout, settings: Any, prefix: str = "") -> None:
     column = layout.column(align=True)
-    column.prop(settings, "epsilon")
-    column.prop(settings, "gamma")
+    column.prop(settings, f"{prefix}epsilon")
+    column.prop(settings, f"{prefix}gamma")
 
 
 def surface_shape(layout: UILayout, settings: Any) -> None:

@@ -90,7 +90,7 @@ def test_it_follows_a_posed_armature(on_spline):
 @pytest.mark.parametrize("make", [bevelled, wire])
 def test_it_follows_edits_in_progress(make):
     source = make()
-    stage.hooked(source, 0).location.z, source.modifiers[0].show_in_editmode = 3, True
+    stage.hooked(source, 0).location.z = 3
     result = mollified(source, deformed=True)
     stage.edit(source, 2)
     bpy.ops.transform.translate(value=(0, 2, 0))
@@ -128,3 +128,102 @@ def test_it_follows_the_nodes_on_a_curves_object():
     source = stage.as_curves(curve(L))
     bpy.ops.dirmoll.add_modifier(epsilon=0.3, gamma=0)
     assert mollified(source, deformed=True).dirmoll.vertex_count == len(stage.evaluated(source).data.points) > 3
+
+
+def after(edit, **keywords):
+    edit(**keywords)
+    bpy.context.view_layer.update()
+
+
+def is_as_after_leaving(result):
+    """Whether the result is up to date, and stays as it is when Edit Mode is left."""
+    edited, error = points(result), result.dirmoll.error
+    after(bpy.ops.object.mode_set, mode="OBJECT")
+    bpy.ops.dirmoll.update()
+    return not error and points(result) == pytest.approx(edited, abs=1e-5)
+
+
+@pytest.mark.parametrize("kind", ["POLY", "BEZIER", "NURBS", "MESH"])
+def test_hooks_keep_their_points_in_edit_mode_as_others_come_and_go(kind):
+    source = stage.mesh(PATH, [(0, 1), (1, 2), (2, 3), (3, 4)]) if kind == "MESH" else curve(PATH)
+    if kind != "MESH":
+        stage.edit(source, *range(5))
+        bpy.ops.curve.spline_type_set(type=kind)
+        bpy.ops.curve.handle_type_set(type="AUTOMATIC")
+        bpy.ops.object.mode_set(mode="OBJECT")
+    stage.hooked(source, 13 if kind == "BEZIER" else 4).location.z = 3
+    result, ops = mollified(source, deformed=True, evaluated=True), bpy.ops.mesh if kind == "MESH" else bpy.ops.curve
+    before = census()
+    for edit in (ops.subdivide, ops.delete, *([] if kind == "MESH" else [ops.switch_direction])):
+        stage.edit(source, 0, 1)
+        after(edit)
+        assert (is_as_after_leaving(result), census()) == (True, before)
+
+
+@pytest.mark.parametrize("deformed", [False, True])
+@pytest.mark.parametrize("kind", ["POLY", "NURBS", "MIRRORED", "MESH"])
+def test_updates_between_undo_steps_do_not_cost_a_hook_its_point(kind, deformed):
+    source = wire() if kind == "MESH" else curve(L)
+    stage.hooked(source, 2)
+    if kind == "NURBS":
+        source.data.splines[0].type = kind
+    if kind == "MIRRORED":
+        source.modifiers.new("Mirror", "MIRROR")
+    mollified(source, deformed=deformed, evaluated=True)
+    bpy.ops.ed.undo_push()
+    stage.edit(source, 0)
+    bpy.ops.ed.undo_push()
+    after(bpy.ops.mesh.delete if kind == "MESH" else bpy.ops.curve.extrude)
+    for _ in range(2):
+        bpy.ops.ed.undo_push()
+        after(bpy.ops.transform.translate, value=(0, 1, 0))
+    bpy.ops.object.mode_set(mode="OBJECT")
+    assert source.modifiers[0].vertex_indices[:] == ((1,) if kind == "MESH" else (3,))
+
+
+def test_a_hook_on_a_bone_is_followed_in_edit_mode_at_its_strength():
+    bpy.ops.object.armature_add(location=(1, 2, 3), rotation=(0.3, 0, 0))
+    rig, source = bpy.context.object, curve(PATH)
+    stage.hooked(source, 2)
+    hook, source.rotation_euler.z, source.scale.x, rig.pose.bones[0].location.x = source.modifiers[0], 1, 2, 4
+    hook.object, hook.subtarget, hook.strength = rig, "Bone", 0.6
+    result = mollified(source, deformed=True)
+    stage.edit(source, 2)
+    after(bpy.ops.transform.translate, value=(0, 1, 0))
+    assert is_as_after_leaving(result)
+
+
+def test_the_shape_keys_of_a_mesh_are_mixed_in_edit_mode():
+    source = wire()
+    source.shape_key_add()
+    key = source.shape_key_add()
+    key.data[2].co.z, key.value = 4, 0.5
+    result, keys = mollified(source, deformed=True), len(bpy.data.shape_keys)
+    stage.edit(source, 2)
+    for _ in range(4):
+        bpy.ops.ed.undo_push()
+        after(bpy.ops.transform.translate, value=(0, 0.5, 0))
+    assert (is_smooth(result, [*L[:2], (10, 12, 2)]), len(bpy.data.shape_keys)) == (True, keys)
+    assert is_as_after_leaving(result)
+
+
+def test_what_edit_mode_cannot_give_waits_for_its_end():
+    source = curve(L)
+    stage.hooked(source, 2).location.z = 3
+    result = mollified(source, deformed=True)
+    stage.edit(source, 1, 2)
+    after(bpy.ops.curve.subdivide)
+    held = points(result)
+    after(bpy.ops.transform.translate, value=(1, 0, 0))
+    assert ("when you leave Edit Mode" in result.dirmoll.error, np.array_equal(points(result), held)) == (True, True)
+    after(bpy.ops.object.mode_set, mode="OBJECT")
+    assert (result.dirmoll.error, points(result)[-1].tolist()) == ("", [11, 10, 3])
+
+    source.shape_key_add()
+    key = source.shape_key_add()
+    key.data[0].co.z, key.value = 4, 0.5
+    stage.edit(source, 1)
+    after(bpy.ops.transform.translate, value=(1, 0, 0))
+    assert ("shape keys" in result.dirmoll.error, points(result)[0, 2]) == (True, 2)
+    bpy.ops.dirmoll.mollify()
+    assert (result.dirmoll.error, points(result)[0, 2], source.mode) == ("", 2, "OBJECT")

@@ -1,5 +1,6 @@
 """The panels and the overlay of a surface, drawn without a window."""
 
+import re
 import sys
 from ctypes.util import find_library
 
@@ -24,7 +25,7 @@ def test_the_sidebar_offers_a_surface_and_then_shows_what_suits_one(addon, texts
     assert "Mollify Surface" not in texts(sidebar)
     for make in (grids.mesh, lambda: stage.curve(*grids.terrain())):
         source = make()
-        assert "Mollify Surface" in texts(sidebar)
+        assert re.search(r"Mollify Surface Corner Size \(ε\): 0.99 Vertex Pull", texts(sidebar))
         grids.surfaced(source, per_cell=2)
         for _ in range(2):
             said = texts(sidebar)

@@ -207,3 +207,77 @@ def test_an_obj_file_holds_the_surfaces_as_they_stand_in_the_world(addon, tmp_pa
     assert grids.are_the_same_points(vertices(torus), grids.in_world(result))
     read, made = (stage.values(obj.data.uv_layers[0].data, "uv").reshape(-1, 4, 2) for obj in (torus, result))
     assert read[:, ::-1] == pytest.approx(made, abs=1e-6)
+
+
+def test_the_button_takes_its_own_sliders_and_not_those_of_curves(addon):
+    grids.mesh()
+    defaults, button_settings = bpy.context.scene.dirmoll, addon("ui.operators.surfaces").button_settings
+    defaults.epsilon, defaults.gamma = 0.2, 0.5
+    first = button_settings(bpy.context, {})
+    defaults.surface_epsilon, defaults.surface_gamma = 0.4, 0
+    second = button_settings(bpy.context, {})
+    assert (first.epsilon, first.gamma, second.epsilon, second.gamma) == (0.99, 1, 0.4, 0)
+
+
+def test_the_button_follows_a_subdivision_only_with_what_shapes_it(addon):
+    def is_followed(*sources):
+        stage.select(*sources)
+        return addon("ui.operators.surfaces").button_settings(bpy.context, {}).deformed
+
+    source, plain = grids.mesh(), grids.mesh()
+    subdivision = source.modifiers.new("Subdivision", "SUBSURF")
+    source.modifiers.new("Normals", "WEIGHTED_NORMAL")
+    displace = source.modifiers.new("Displace", "DISPLACE")
+    for subdivision.subdivision_type, displace.show_viewport in itertools.product(("SIMPLE", "CATMULL_CLARK"), (0, 1)):
+        assert is_followed(source) == is_followed(source, plain) == displace.show_viewport
+
+
+def test_a_displaced_grid_stays_displaced_in_edit_mode():
+    source, grid = grids.mesh(), terrain() + np.array([0, 0, 0.5])
+    source.modifiers.new("Displace", "DISPLACE").direction = "Z"
+    result = surfaced(source, deformed=True, per_cell=2)
+    before = stage.census()
+    stage.edit(source, 7)
+    bpy.ops.transform.translate(value=(0, 0, 1))
+    grid[1, 2, 2] += 1
+    assert (is_smooth(result, grid), stage.census(), source.modifiers[0].show_in_editmode) == (True, before, False)
+
+
+def test_circles_are_told_to_join_and_a_cylinder_to_lose_its_caps():
+    with pytest.raises(RuntimeError, match=r"join them \(Ctrl\+J\)"):
+        surfaced(stage.curve(stage.SQUARE, cyclic=True), stage.curve(stage.SQUARE, cyclic=True))
+    for caps in ("NGON", "TRIFAN"):
+        bpy.ops.mesh.primitive_cylinder_add(end_fill_type=caps)
+        with pytest.raises(RuntimeError, match="Delete its caps"):
+            surfaced(bpy.context.object)
+    for add in (bpy.ops.mesh.primitive_monkey_add, bpy.ops.mesh.primitive_cone_add):
+        add()
+        with pytest.raises(RuntimeError, match=r"no grid of quads\s*$"):
+            surfaced(bpy.context.object)
+
+
+def test_gltf_has_the_surface_without_its_grid_and_so_has_fbx_of_what_is_visible(package, tmp_path):
+    def meshes_in_gltf(**options):
+        bpy.ops.export_scene.gltf(filepath=str(tmp_path / "out.gltf"), export_format="GLTF_SEPARATE", **options)
+        written = json.loads((tmp_path / "out.gltf").read_text())
+        return [mesh["name"] for mesh in written["meshes"]], "animations" in written
+
+    source, addons = grids.mesh(), bpy.context.preferences.addons
+    for source.location.x in (1, 9):
+        source.keyframe_insert("location", frame=source.location.x)
+    surfaced(source, per_cell=2, hide_cage=True)
+    bpy.context.view_layer.update()
+    bpy.ops.export_scene.fbx(filepath=str(tmp_path / "out.fbx"), use_visible=True, bake_anim=False)
+    assert (tmp_path / "out.fbx").read_bytes().count(b"PolygonVertexIndex") == 1
+    # The exporter asks the add-ons that the preferences list.
+    entry = None if package.__name__ in addons else addons.new()
+    try:
+        if entry:
+            entry.module = package.__name__
+        assert meshes_in_gltf() == (["Mesh Smooth"], True)
+        source.hide_set(False)
+        stage.select(source)
+        assert meshes_in_gltf(use_selection=True)[0] == ["Mesh"]
+    finally:
+        if entry:
+            addons.remove(entry)

@@ -5,9 +5,29 @@ from typing import TYPE_CHECKING, Any
 
 from bpy.props import BoolProperty, IntProperty
 
-from ...job.surfacing import NAMES, SurfaceSettings
-from .kinds import UNSAVED
+from ...job.surfacing import FAIREST_EPSILON, NAMES, SurfaceSettings
+from .kinds import UNSAVED, as_typed
+from .settings import SettingProperties
 from .values import announce_change, as_property, quietly, values_of
+
+
+def as_for_curves(name: str, **changes: Any) -> Any:
+    declared = SettingProperties.__annotations__[name]
+    return declared.function(**{key: value for key, value in declared.keywords.items() if key != "override"} | changes)
+
+
+class SurfaceDefaults:
+    """The sliders under Mollify Surface. The corner size that suits a curve would leave a surface quilted."""
+
+    if TYPE_CHECKING:
+        surface_epsilon: float
+        surface_gamma: float
+    else:
+        surface_epsilon: as_for_curves("epsilon", default=FAIREST_EPSILON)
+        surface_gamma: as_for_curves("gamma")
+
+    def for_a_surface(self) -> dict[str, Any]:
+        return {"epsilon": as_typed(self.surface_epsilon), "gamma": as_typed(self.surface_gamma)}
 
 
 class SurfaceProperties:

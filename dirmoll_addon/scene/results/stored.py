@@ -8,7 +8,7 @@ from bpy.types import Object, PropertyGroup, Scene
 
 from .. import compat, drivers
 from ..properties import FORMAT_VERSION, UNSAVED, StoredSettings, announce_change, figure
-from ..properties.surfaces import SurfaceProperties
+from ..properties.surfaces import SurfaceDefaults, SurfaceProperties
 from ..sources.meshes import FOLLOWED
 from . import tint
 
@@ -28,7 +28,7 @@ def _show_colors(stored: "StoredResult", _context: Any) -> None:
     stored.show_or_hide_carrier()
 
 
-class StoredDefaults(StoredSettings, PropertyGroup):
+class StoredDefaults(StoredSettings, SurfaceDefaults, PropertyGroup):
     bl_idname = "DIRMOLL_PG_defaults"
 
     def settings_changed(self) -> None:

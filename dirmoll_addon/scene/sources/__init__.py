@@ -1,5 +1,6 @@
 """Reading any supported object into polylines, and the little that is ever written to one: its per-vertex values."""
 
+from contextlib import nullcontext
 from typing import Protocol
 
 import numpy as np
@@ -46,10 +47,10 @@ def read(source: Object, settings: Settings, edge_attribute: str = meshes.FOLLOW
     kind = kind_of(source)
     if settings.deformed and source.type == "CURVE":
         return prepared(deforming.read_curve(source, settings), settings)
-    shown = deforming.evaluated(source) if settings.deformed else source
-    if source.type == "MESH":
-        return prepared(meshes.read(shown, settings, attribute=edge_attribute), settings)
-    return prepared(kind.read(shown, settings), settings)
+    with deforming.shown(source) if settings.deformed else nullcontext(source) as shown:
+        if source.type == "MESH":
+            return prepared(meshes.read(shown, settings, attribute=edge_attribute), settings)
+        return prepared(kind.read(shown, settings), settings)
 
 
 def has_curved_splines(source: Object) -> bool:

@@ -1,7 +1,7 @@
 """Reading a source after its shape keys and modifiers."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,12 +9,13 @@ import bpy
 import numpy as np
 from bpy.types import Object
 
+from ...core.errors import DirmollError
 from ...job.polylines import Polylines
 from ...job.settings import Settings
 from ...job.tracing import chains_of_edges
 from .. import bulk, drivers
 from ..copying import copy_settings
-from . import legacy
+from . import edits, legacy
 
 ALWAYS_ON_SPLINES = {"HOOK", "SOFT_BODY", "MESH_DEFORM"}
 MOVING = {
@@ -29,6 +30,7 @@ IGNORED_KEYS = (
 )
 PLAYED = ". The Mollify Curve modifier does"
 NOT_PLAYED = f"Its source's deformation is animated, which it does not follow in playback and renders{PLAYED}"
+SCRATCH = "Dirmoll Scratch"
 _stand_ins: list[Object] = []
 
 
@@ -60,15 +62,30 @@ def evaluated(source: Object) -> Any:
     return source.evaluated_get(bpy.context.evaluated_depsgraph_get())
 
 
+@contextmanager
+def shown(source: Object) -> Iterator[Any]:
+    """The evaluated object as Object Mode would give it."""
+    if not edits.needs_a_twin(source):
+        yield evaluated(source)
+        return
+    with _in_the_scene(edits.twin_of(source), source) as twin:
+        yield evaluated(twin)
+
+
 def read_curve(source: Object, settings: Settings) -> Polylines:
     """Blender moves a curve's control points by its first modifiers, and gives the rest a mesh of its surface."""
-    shown = evaluated(source)
-    try:
-        polylines = legacy.read_curve(shown.to_curve(bpy.context.view_layer.depsgraph, apply_modifiers=True), settings)
-    finally:
-        shown.to_curve_clear()
+    with _moved_curve(source) as curve:
+        polylines = legacy.read_curve(curve, settings)
     later = _after_splines(source)
     return _modified(polylines, source, later) if later else polylines
+
+
+def waits_for_object_mode(source: Object) -> bool:
+    if source.type != "CURVE" or source.mode != "EDIT":
+        return False
+    with suppress(DirmollError), _moved_curve(source):
+        return False
+    return True
 
 
 def count_on_splines(modifiers: list[Any]) -> int:
@@ -88,8 +105,21 @@ def is_reading() -> bool:
 
 
 def _enabled(source: Object) -> list[Any]:
-    shown = (modifier for modifier in source.modifiers if modifier.show_viewport)
-    return [modifier for modifier in shown if modifier.show_in_editmode or source.mode != "EDIT"]
+    return [modifier for modifier in source.modifiers if modifier.show_viewport]
+
+
+@contextmanager
+def _moved_curve(source: Object) -> Iterator[Any]:
+    """In Edit Mode Blender would give it as many points as it had before the edits."""
+    is_edited, modifiers = source.mode == "EDIT", _enabled(source)
+    owner = source if is_edited else evaluated(source)
+    curve = owner.to_curve(bpy.context.view_layer.depsgraph, apply_modifiers=not is_edited)
+    try:
+        if is_edited:
+            edits.deform(curve, source, modifiers[: count_on_splines(modifiers)], _after_splines(source))
+        yield curve
+    finally:
+        owner.to_curve_clear()
 
 
 def _after_splines(source: Object) -> list[Any]:
@@ -100,7 +130,7 @@ def _after_splines(source: Object) -> list[Any]:
 
 def _modified(polylines: Polylines, source: Object, modifiers: list[Any]) -> Polylines:
     """The modifiers get the bare path as edges, each of whose vertices knows the point that it came from."""
-    with _stand_in(source) as stand_in:
+    with _in_the_scene(bpy.data.objects.new(SCRATCH, bpy.data.meshes.new(SCRATCH)), source) as stand_in:
         mesh, edges = stand_in.data, polylines.edges()
         mesh.vertices.add(len(polylines.points))
         mesh.edges.add(len(edges))
@@ -121,10 +151,8 @@ def _modified(polylines: Polylines, source: Object, modifiers: list[Any]) -> Pol
 
 
 @contextmanager
-def _stand_in(source: Object) -> Iterator[Any]:
-    """An empty mesh in the source's place, for a moment."""
-    mesh = bpy.data.meshes.new("Dirmoll Scratch")
-    stand_in = bpy.data.objects.new(mesh.name, mesh)
+def _in_the_scene(stand_in: Object, source: Object) -> Iterator[Any]:
+    """Put a new object in the source's place for a moment, and then remove it with its data."""
     _stand_ins.append(stand_in)
     try:
         bpy.context.scene.collection.objects.link(stand_in)
@@ -132,5 +160,6 @@ def _stand_in(source: Object) -> Iterator[Any]:
         constraint.target = source
         yield stand_in
     finally:
+        data = stand_in.data
         bpy.data.objects.remove(_stand_ins.pop())
-        bpy.data.meshes.remove(mesh)
+        bpy.data.batch_remove([data])

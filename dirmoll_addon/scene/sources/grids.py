@@ -1,6 +1,6 @@
 """Reading a mesh of quads, or a curve's splines, as the grid of a surface."""
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import Any, cast
 
 import numpy as np
@@ -19,12 +19,14 @@ from . import deforming, legacy, meshes
 
 FACETS = {"sharp_edge", "custom_normal"}
 """They would put the source's facets back into the shading."""
-SMOOTHERS = {"SUBSURF", "MULTIRES"}
+SHAPELESS = {"SUBSURF", "WEIGHTED_NORMAL", "NORMAL_EDIT", "UV_PROJECT", "UV_WARP", "COLLISION", "PARTICLE_SYSTEM"}
+"""The modifiers that give a grid no shape of their own. The surface takes the place of a mere subdivision."""
 
 
 def read(source: Object, settings: SurfaceSettings) -> Grid:
     if source.type == "MESH":
-        with meshes.current(deforming.evaluated(source) if settings.deformed else source) as mesh:
+        shown = deforming.shown(source) if settings.deformed else nullcontext(source)
+        with shown as obj, meshes.current(obj) as mesh:
             return _of_mesh(mesh)
     if source.type != "CURVE":
         raise DirmollError("a surface needs a mesh that is a grid of quads, or a curve with a spline for each section")
@@ -51,15 +53,21 @@ def may_be_a_grid(obj: Object | None) -> bool:
 
 
 def suited_to(source: Object) -> dict[str, Any]:
-    """What the button chooses: the shape as it is shown, if that is a grid, and the settings that suit it."""
+    """What the button chooses: the shape as it is shown, if that is a grid, and the settings that suit it.
+
+    A way of reading that makes no difference to this source is left out, for other sources to decide.
+    """
     kinds = {modifier.type for modifier in source.modifiers if modifier.show_viewport}
-    deformed = (bool(kinds) or deforming.has_shape_keys(source)) and not kinds & SMOOTHERS
+    has_keys = deforming.has_shape_keys(source)
+    deformed = has_keys or bool(kinds - SHAPELESS)
     evaluated = source.type == "CURVE" and legacy.has_curved_splines(source)
+    matters = {"evaluated": evaluated, "deformed": has_keys or bool(kinds)}
     for as_drawn, as_deformed in dict.fromkeys([(evaluated, deformed), (evaluated, False), (False, False)]):
         # The operator says what is wrong with it.
         with suppress(DirmollError):
             grid = read(source, SurfaceSettings(evaluated=as_drawn, deformed=as_deformed))
-            return {"evaluated": as_drawn, "deformed": as_deformed} | fairest_for(grid, sources.stretch_of(source))
+            ways = {"evaluated": as_drawn, "deformed": as_deformed}
+            return {name: ways[name] for name in ways if matters[name]} | fairest_for(grid, sources.stretch_of(source))
     return {}
 
 

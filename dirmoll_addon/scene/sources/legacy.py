@@ -128,9 +128,10 @@ def _along_bezier(spline: Spline, table: Floats) -> tuple[Floats, Ints]:
 def _along_nurbs(spline: Spline, table: Floats) -> tuple[Floats, Ints]:
     """Blender's knots have many modes, so it evaluates a copy. A second one carries radius, tilt and point number."""
     weight = bulk.get(spline.points, "co", 4)[:, 3:]
-    curve = bpy.data.curves.new("Dirmoll Scratch", "CURVE")
-    holder = bpy.data.objects.new(curve.name, curve)
-    try:
+    # A new data-block in the file itself could cost the hooks of a curve in Edit Mode their points.
+    with cast(Any, bpy.data).temp_data() as scratch:
+        curve = scratch.curves.new("Dirmoll Scratch", "CURVE")
+        holder = scratch.objects.new(curve.name, curve)
         curve.dimensions = "3D"
         for columns in (table[:, :3], np.column_stack([table[:, 3:5], np.arange(len(table))])):
             copy = curve.splines.new("NURBS")
@@ -139,9 +140,6 @@ def _along_nurbs(spline: Spline, table: Floats) -> tuple[Floats, Ints]:
             for name in NURBS_SHAPE:
                 setattr(copy, name, getattr(spline, name))
         positions, carried = np.split(bulk.get(holder.to_mesh().vertices, "co", 3), 2)
-    finally:
-        bpy.data.objects.remove(holder)
-        bpy.data.curves.remove(curve)
     if not len(positions):
         return table, np.arange(len(table))
     rows = np.column_stack([positions, carried[:, :2], np.full(len(positions), packing.UNPACKED)])

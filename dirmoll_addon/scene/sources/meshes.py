@@ -126,7 +126,14 @@ def current(source: Object) -> Iterator[Mesh]:
         return
     scratch = source.to_mesh()
     try:
-        bmesh.from_edit_mesh(mesh).to_mesh(scratch)
+        write_edits(mesh, scratch)
         yield scratch
     finally:
         source.to_mesh_clear()
+
+
+def write_edits(mesh: Mesh, into: Mesh) -> None:
+    """From a copy, because writing forgets the vertices' old numbers, which hooks need when Edit Mode is left."""
+    edited = bmesh.from_edit_mesh(mesh).copy()
+    edited.to_mesh(into)
+    edited.free()

@@ -12,6 +12,7 @@ from ...scene import migration
 from ...scene.properties import settings_of
 from ...scene.results import index
 from ...scene.results.stored import defaults_on, is_surface, stored_on
+from ...scene.sources import deforming
 
 
 class DirmollOperator(Operator):
@@ -63,6 +64,12 @@ def needs_result(operator: type[Operator], context: Context) -> bool:
 def object_mode(context: Context) -> None:
     if context.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
+
+
+def leave_blind_edits(context: Context) -> None:
+    """For an operator that ends in Object Mode anyway, and needs the deformed shape of what is being edited."""
+    if any(map(deforming.waits_for_object_mode, chosen_objects(context))):
+        object_mode(context)
 
 
 def select_only(context: Context, objects: Iterable[Object]) -> None:

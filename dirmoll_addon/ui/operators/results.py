@@ -19,6 +19,7 @@ from .base import (
     DirmollOperator,
     chosen_objects,
     chosen_results,
+    leave_blind_edits,
     needs_result,
     object_mode,
     select_only,
@@ -92,6 +93,7 @@ class DIRMOLL_OT_mollify(SettingProperties, ResultOperator):
                     body.prop(self, "hide_cage")
 
     def run(self, context: Context) -> None:
+        leave_blind_edits(context)
         context.view_layer.update()
         jobs: dict[Object, Object | None] = {}
         for obj in chosen_objects(context):

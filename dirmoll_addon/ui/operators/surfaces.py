@@ -8,19 +8,14 @@ from bpy.types import Context, Event, Object
 
 from ...job.surfacing import NAMES, SurfaceSettings
 from ...scene import results
-from ...scene.properties import UNSAVED, SettingProperties, values_of
-from ...scene.properties.surfaces import SurfaceProperties, store_surface_settings
+from ...scene.properties import UNSAVED, values_of
+from ...scene.properties.surfaces import SurfaceProperties, as_for_curves, store_surface_settings
 from ...scene.results import cages, index, surfaces
-from ...scene.results.stored import is_result, is_surface, stored_on
+from ...scene.results.stored import defaults_on, is_result, is_surface, stored_on
 from ...scene.sources import grids
 from .. import fields
-from .base import chosen_objects, object_mode, select_only
+from .base import chosen_objects, leave_blind_edits, object_mode, select_only
 from .results import ResultOperator
-
-
-def _as_for_curves(name: str, **changes: Any) -> Any:
-    declared = SettingProperties.__annotations__[name]
-    return declared.function(**{key: value for key, value in declared.keywords.items() if key != "override"} | changes)
 
 
 class DIRMOLL_OT_mollify_surface(SurfaceProperties, ResultOperator):
@@ -31,12 +26,12 @@ class DIRMOLL_OT_mollify_surface(SurfaceProperties, ResultOperator):
     if TYPE_CHECKING:
         hide_cage: bool
     else:
-        epsilon: _as_for_curves("epsilon", default=SurfaceSettings.epsilon)
-        gamma: _as_for_curves("gamma")
-        spacing: _as_for_curves("spacing")
-        kernel: _as_for_curves("kernel")
-        evaluated: _as_for_curves("evaluated")
-        deformed: _as_for_curves("deformed")
+        epsilon: as_for_curves("epsilon", default=SurfaceSettings.epsilon)
+        gamma: as_for_curves("gamma")
+        spacing: as_for_curves("spacing")
+        kernel: as_for_curves("kernel")
+        evaluated: as_for_curves("evaluated")
+        deformed: as_for_curves("deformed")
         hide_cage: BoolProperty(
             name="Hide Grid",
             description="Hide a mesh whose wires would show through the surface. Edit Source brings it back",
@@ -49,6 +44,7 @@ class DIRMOLL_OT_mollify_surface(SurfaceProperties, ResultOperator):
         return bool(chosen_objects(context))
 
     def invoke(self, context: Context, _event: Event) -> Any:
+        leave_blind_edits(context)
         store_surface_settings(button_settings(context, self.given()), self)
         if not self.properties.is_property_set("hide_cage"):
             self.hide_cage = True
@@ -65,6 +61,7 @@ class DIRMOLL_OT_mollify_surface(SurfaceProperties, ResultOperator):
         return values_of(self, tuple(name for name in NAMES if self.properties.is_property_set(name)))
 
     def run(self, context: Context) -> None:
+        leave_blind_edits(context)
         context.view_layer.update()
         jobs, skipped = _jobs(context)
         plans = [(self.plan(obj, result), result) for obj, result in jobs.items()]
@@ -86,13 +83,13 @@ class DIRMOLL_OT_mollify_surface(SurfaceProperties, ResultOperator):
 
 
 def button_settings(context: Context, given: dict[str, Any]) -> SurfaceSettings:
-    """Those of the active surface, or else the ones that suit all the chosen grids."""
+    """Those of the active surface, or else the sidebar's sliders and what suits all the chosen grids."""
     jobs = _jobs(context)[0]
     if result := [*jobs.values()][-1]:
         return replace(surfaces.settings_for(result), **given)
     suited = [grids.suited_to(source) for source, result in jobs.items() if result is None]
-    choices: dict[str, Any] = {name: min(each[name] for each in suited) for name in suited[0]} if all(suited) else {}
-    return SurfaceSettings(**choices | given)
+    choices = {name: min(each[name] for each in suited if name in each) for name in set().union(*suited)}
+    return SurfaceSettings(**choices | defaults_on(context.scene).for_a_surface() | given)
 
 
 def _jobs(context: Context) -> tuple[dict[Object, Object | None], list[str]]:

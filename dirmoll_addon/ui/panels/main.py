@@ -1,7 +1,7 @@
 """The first screen: the button, the sliders, and whatever needs the user's attention."""
 
 import json
-from typing import cast
+from typing import Any, cast
 
 from bpy.types import Context, Object, UILayout
 
@@ -10,7 +10,7 @@ from ...scene import results, sources
 from ...scene.results import bevels, followers, index
 from ...scene.results.stored import StoredResult, defaults_on, is_result, is_surface, stored_on
 from ...scene.rigs.stored import is_rig
-from ...scene.sources import grids
+from ...scene.sources import edits, grids
 from .. import fields, units
 from ..operators.base import chosen_results
 from ..operators.limits import REMEDIES
@@ -20,6 +20,7 @@ from .base import SidebarPanel, shown_curve_or_surface
 
 EDITED = "You have edited this curve's own points, so its updates are paused."
 EDITED_MESH = "An update would lose your own work on this mesh, so its updates are paused."
+ICONS: dict[str, Any] = {"mollify": "SPHERECURVE", "mollify_surface": "SURFACE_NSURFACE"}
 STRETCHED = "Its points crowd in the corners, which stretches the texture along the straights"
 
 
@@ -40,16 +41,29 @@ class DIRMOLL_PT_main(SidebarPanel):
         if stored and stored.is_newer:
             paragraphs(context, layout, f"This {_noun(stored)}: {results.NEWER}.", "ERROR")
             return
-        buttons, has_surface = layout.column(), bool(stored and stored.surface_id)
-        buttons.scale_y = 1.5
-        # Selected edges of a grid can have a curve beside its surface.
-        if not has_surface or (active.mode == "EDIT" and active.type == "MESH" and not is_surface(active)):
-            buttons.operator("dirmoll.mollify", icon="SPHERECURVE")
-        if has_surface or (not is_result(active) and grids.may_be_a_grid(active)):
-            buttons.operator("dirmoll.mollify_surface", icon="SURFACE_NSURFACE")
-        (fields.surface if has_surface else fields.main)(layout, stored or defaults_on(context.scene))
+        if stored and stored.surface_id:
+            # Selected edges of a grid can have a curve beside its surface.
+            if active.mode == "EDIT" and active.type == "MESH" and not is_surface(active):
+                _button(layout, "mollify")
+            _button(layout, "mollify_surface")
+            fields.surface(layout, stored)
+            self.draw_state(context, layout, stored)
+            return
+        may_be_a_grid = not is_result(active) and grids.may_be_a_grid(active)
+        surface_first = may_be_a_grid and not stored and active.type == "MESH" and active.mode != "EDIT"
+        if surface_first:
+            self.draw_new_surface(context, layout.box())
+        _button(layout, "mollify")
+        fields.main(layout, stored or defaults_on(context.scene))
         if stored:
             self.draw_state(context, layout, stored)
+        if may_be_a_grid and not surface_first:
+            self.draw_new_surface(context, layout.box())
+
+    def draw_new_surface(self, context: Context, layout: UILayout) -> None:
+        """In a box, because none of the settings round it are a surface's."""
+        _button(layout, "mollify_surface")
+        fields.surface(layout, defaults_on(context.scene), "surface_")
 
     def draw_state(self, context: Context, layout: UILayout, stored: StoredResult) -> None:
         result = cast(Object, stored.id_data)
@@ -60,6 +74,8 @@ class DIRMOLL_PT_main(SidebarPanel):
         if results.source_of(result) is None:
             paragraphs(context, layout, f"This {_noun(stored)}: {results.NO_SOURCE}.", "ERROR")
             layout.prop(stored, "source")
+        elif stored.error.endswith(edits.HELD):
+            paragraphs(context, layout.box(), stored.error, "TIME")
         elif stored.error:
             box = layout.box()
             box.alert = True
@@ -107,6 +123,12 @@ class DIRMOLL_PT_main(SidebarPanel):
                 buttons.operator("dirmoll.apply_remedy", text=label + amount).setting = name
         if stored.max_deviation:
             paragraphs(context, layout, "A larger Maximum Deviation gives it more room.", "INFO")
+
+
+def _button(layout: UILayout, name: str) -> None:
+    row = layout.row()
+    row.scale_y = 1.5
+    row.operator(f"dirmoll.{name}", icon=ICONS[name])
 
 
 def _noun(stored: StoredResult) -> str:
