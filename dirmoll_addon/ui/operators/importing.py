@@ -176,9 +176,10 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
             remarks += [f"{path.name}: {_labelled(remark)}" for remark in loaded.remarks]
             if loaded.origin:
                 options, has_degrees = replace(options, origin=loaded.origin), True
+        # Making data while a curve is in Edit Mode can cost it its hooks.
+        object_mode(context)
         made = [splines.new_object(part.name, part.paths, context.collection) for part in parts]
         plans = _plans(made, parts) if self.mollify else []
-        object_mode(context)
         if options.origin and (has_degrees or self.origin):
             remarks += _keep_origin(context, options.origin)
         self.warn("\n".join(remarks))
