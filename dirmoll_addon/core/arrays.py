@@ -59,6 +59,13 @@ def unroll(counts: Ints) -> tuple[Ints, Ints]:
     return owner, np.arange(len(owner)) - starts_of(counts)[owner]
 
 
+def run_starts(values: Ints) -> Ints:
+    """Where each run of equal values starts, followed by where the last one ends."""
+    changes = np.ones(len(values) + 1, dtype=bool)
+    changes[1:-1] = values[1:] != values[:-1]
+    return np.flatnonzero(changes)
+
+
 def running_total(values: Floats, starts: Ints) -> Floats:
     """The sum of the earlier values within each list."""
     steps = np.concatenate([[0.0], values[:-1]])
@@ -71,7 +78,7 @@ def running_total(values: Floats, starts: Ints) -> Floats:
 def raise_to(peaks: Floats, index: Ints, values: Floats) -> None:
     """np.maximum.at, made fast on old numpy for an index that comes in runs."""
     if len(index):
-        runs = np.flatnonzero(np.diff(index, prepend=-1))
+        runs = run_starts(index)[:-1]
         np.maximum.at(peaks, index[runs], np.maximum.reduceat(values, runs))
 
 

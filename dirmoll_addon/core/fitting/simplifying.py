@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, dot, norm, ratio, running_total, starts_of, unroll
+from ..arrays import Flags, Floats, Ints, dot, norm, ratio, run_starts, running_total, starts_of, unroll
 from ..model.chains import Chains
 
 PLAIN_ROUNDS = 8
@@ -101,7 +101,7 @@ class _Path(NamedTuple):
         keep, rows, rounds = keep.copy(), np.flatnonzero(~keep), 0
         while len(rows):
             left, right, share, distance, too_far = self.errors(keep, rows)
-            unresolved = np.isin(left, left[too_far])
+            unresolved = np.bincount(left[too_far], minlength=len(keep))[left] > 0
             # On a side that is parallel to the edge all points are equally far, and only its ends are corners.
             score = distance * (1 + 1e-6 * np.abs(share - 0.5))
             rows, left, right, score = rows[unresolved], left[unresolved], right[unresolved], score[unresolved]
@@ -146,7 +146,7 @@ def _first_largest(values: Floats, group: Ints) -> Ints:
     """Where the largest value of each run of one group is."""
     if not len(values):
         return group
-    firsts = np.flatnonzero(np.diff(group, prepend=-1))
-    largest = np.repeat(np.maximum.reduceat(values, firsts), np.diff(firsts, append=len(values)))
+    runs = run_starts(group)
+    largest = np.repeat(np.maximum.reduceat(values, runs[:-1]), np.diff(runs))
     found = np.flatnonzero(values == largest)
-    return found[np.searchsorted(found, firsts)]
+    return found[np.searchsorted(found, runs[:-1])]

@@ -42,8 +42,8 @@ BERTH = 3.0
 """In margins: enough that the next attempt, with its wider margin, does not reach the same place."""
 # The first would rather miss a vertex than loop back for it. The others go and fetch what that left too far behind.
 ATTEMPTS = (
-    Attempt(3, 0.25, 16, np.geomspace(0.5, 1e3, 16), slack=0.7, swing=0.05),
-    Attempt(4, 0.1, 2, np.geomspace(0.05, 1e4, 28)),
+    Attempt(3, 0.25, 16, np.geomspace(1, 1e3, 13), slack=0.7, swing=0.05),
+    Attempt(4, 0.1, 2, np.geomspace(0.05, 1e4, 20)),
     Attempt(7, 0.5, 2, np.geomspace(0.05, 1e5, 50)),
     Attempt(12, 0.8, 2, np.geomspace(0.05, 1e6, 70)),
     Attempt(25, 0.1, 1, np.geomspace(0.01, 1e6, 100)),

@@ -15,55 +15,60 @@ def solved(bands: list[Floats], right: Floats, counts: Ints) -> Floats:
     pairs leaves blocks that meet only the next block.
     """
     (own, own_odd), (one, one_odd), (two, two_odd) = ((band[..., 0::2], band[..., 1::2]) for band in bands)
-    diagonal = np.vstack([np.hstack([own, one]), np.hstack([one.swapaxes(0, 1), own_odd])])
-    upper = np.vstack([np.hstack([two, np.zeros_like(two)]), np.hstack([one_odd, two_odd])])
-    found = _reduced(diagonal, upper, np.vstack([right[:, 0::2], right[:, 1::2]])[:, None], counts // 2)
-    return found.reshape(2, len(right), -1).transpose(1, 2, 0).reshape(right.shape)
+    size, first, second = len(right), slice(len(right)), slice(len(right), None)
+    diagonal, upper = np.zeros((2, 2 * size, 2 * size, counts.sum() // 2))
+    diagonal[first, first], diagonal[first, second] = own, one
+    diagonal[second, first], diagonal[second, second] = one.swapaxes(0, 1), own_odd
+    upper[first, first], upper[second, first], upper[second, second] = two, one_odd, two_odd
+    found = _reduced(diagonal, upper, np.vstack([right[:, 0::2], right[:, 1::2]]), counts // 2)
+    return np.stack([found[first], found[second]], axis=2).reshape(right.shape)
 
 
 def _reduced(diagonal: Floats, upper: Floats, right: Floats, counts: Ints) -> Floats:
-    """Cyclic reduction: eliminate every other block of each ring, solve for the rest, and substitute back."""
+    """Cyclic reduction: eliminate the second block of each pair in a ring, solve for the rest, and substitute back."""
     if counts.max() == 1:
-        return _divided(diagonal + upper + upper.swapaxes(0, 1), right)
-    ring, rank = unroll(counts)
-    stays, goes = np.flatnonzero(rank % 2 == 0), np.flatnonzero(rank % 2)
-    fewer, ring, rank = (counts + 1) // 2, ring[goes], rank[goes]
-    first, size = starts_of(fewer)[ring], len(right)
-    before, after = first + rank // 2, first + (rank // 2 + 1) % fewer[ring]
+        return _product(_inverse(diagonal + upper + upper.swapaxes(0, 1)), right)
+    fewer = (counts + 1) // 2
+    (ring, rank), starts = unroll(fewer), starts_of(fewer)
+    before, after = np.arange(-1, len(ring) - 1), np.arange(1, len(ring) + 1)
+    before[starts[:-1]], after[starts[1:] - 1] = starts[1:] - 1, starts[:-1]
+    stays, unpaired = starts_of(counts)[ring] + 2 * rank, starts[1:][counts % 2 == 1] - 1
+    goes = stays + 1
+    goes[unpaired] -= 1
 
-    # Each block that goes is `alone`, less what the block before it and the block after it add.
-    arriving, leaving = upper.take(goes - 1, axis=2), upper.take(goes, axis=2)
-    parts = _divided(
-        diagonal.take(goes, axis=2), np.hstack([arriving.swapaxes(0, 1), leaving, right.take(goes, axis=2)])
-    )
-    back, onward = _product(arriving, parts), _product(leaving.swapaxes(0, 1), parts[:, size:])
-    diagonal, upper, rest = (each.take(stays, axis=2) for each in (diagonal, upper, right))
-    diagonal -= _scattered(back[:, :size], before, len(stays)) + _scattered(onward[:, :-1], after, len(stays))
-    rest -= _scattered(back[:, -1:], before, len(stays)) + _scattered(onward[:, -1:], after, len(stays))
-    upper[..., before] = -back[:, size:-1]
+    # Each block that goes is `alone`, less `back` times the block before it and `onward` times the block after it.
+    inverse, arriving, leaving = _inverse(_at(diagonal, goes)), _at(upper, stays), _at(upper, goes)
+    # The last block of an odd ring has none to eliminate, and stays as it is.
+    inverse[..., unpaired] = 0.0
+    alone, back, onward = (_product(inverse, each) for each in (_at(right, goes), arriving.swapaxes(0, 1), leaving))
+    diagonal, rest, upper = _at(diagonal, stays), _at(right, stays), -_product(arriving, onward)
+    upper[..., unpaired] = arriving[..., unpaired]
+    for reduced, from_before, from_after in ((diagonal, onward, back), (rest, alone, alone)):
+        reduced -= _product(arriving, from_after)
+        reduced -= _at(_product(leaving.swapaxes(0, 1), from_before), before)
 
-    found = np.empty_like(right)
-    found[..., stays] = rest = _reduced(diagonal, upper, rest, fewer)
-    found[..., goes] = parts[:, -1:] - _product(parts[:, :-1], np.vstack([rest[..., before], rest[..., after]]))
-    return found
-
-
-def _divided(matrix: Floats, right: Floats) -> Floats:
-    """Gauss-Jordan elimination. A positive definite matrix needs no pivoting."""
-    size, rows = len(matrix), np.hstack([matrix, right])
-    for pivot in range(size):
-        row = rows[pivot, pivot + 1 :] / rows[pivot, pivot]
-        rows[:, pivot + 1 :] -= rows[:, pivot, None] * row
-        rows[pivot, pivot + 1 :] = row
-    return rows[:, size:]
+    rest = _reduced(diagonal, upper, rest, fewer)
+    gone = alone - _product(back, rest) - _product(onward, _at(rest, after))
+    source = np.empty(counts.sum(), dtype=np.intp)
+    source[goes], source[stays] = np.arange(2 * len(ring)).reshape(2, -1)
+    return _at(np.hstack([gone, rest]), source)
 
 
-def _product(left: Floats, right: Floats) -> Floats:
-    return np.einsum("ijn,jkn->ikn", left, right)
+def _inverse(matrix: Floats) -> Floats:
+    """By Gauss-Jordan elimination, in place. A positive definite matrix needs no pivoting."""
+    for pivot in range(len(matrix)):
+        column = matrix[:, pivot].copy()
+        matrix[:, pivot], matrix[pivot, pivot] = 0.0, 1.0
+        row = matrix[pivot] / column[pivot]
+        matrix -= column[:, None] * row
+        matrix[pivot] = row
+    return matrix
 
 
-def _scattered(blocks: Floats, index: Ints, count: int) -> Floats:
-    """The blocks at the given places among `count`, and zero at the others."""
-    source = np.full(count, len(index))
-    source[index] = np.arange(len(index))
-    return np.dstack([blocks, np.zeros(blocks.shape[:2])]).take(source, axis=2)
+def _product(matrix: Floats, right: Floats) -> Floats:
+    """With a matrix or with a vector."""
+    return np.einsum("ijn,j...n->i...n", matrix, right)
+
+
+def _at(blocks: Floats, index: Ints) -> Floats:
+    return blocks.take(index, axis=-1)

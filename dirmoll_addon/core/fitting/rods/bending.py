@@ -13,7 +13,7 @@ curvature by bunching them.
 import numpy as np
 
 from ... import progress
-from ...arrays import Floats, angle_between, dot, norm, ratio, unit
+from ...arrays import Floats, Ints, angle_between, dot, norm, ratio, unit
 from ...model.chains import Chains
 from .banded import solved
 from .rod import SPACING, Rods
@@ -22,12 +22,12 @@ AIM = 1.03
 """The radius to aim at, which leaves room for the mollified curve's ripple and the enclosure's slack."""
 FAIRNESS, TENSION = 0.02, 0.2
 """They keep a rod from following noise in wiggles, and from swinging the other way before a turn."""
-STRAYING = 6.0
+STRAYING = 8.0
 """No mark pulls on the far side of a bulb. Without this, a bulb may lie anywhere as long as its neck is on the path."""
-FINE_SHARE = 0.25
+FINE_SHARE = 1 / 6
 """Of the steps. The earlier ones find the shape with half as many nodes."""
 DAMPING = 0.1
-LONGEST_STEP = 0.8
+LONGEST_STEP = 1.1
 """In spacings."""
 
 
@@ -65,44 +65,40 @@ def _step(rods: Rods, stiffness: float, slack: float) -> Floats:
     # Nodes just under the limit are stiff too, or each step would push some of them over it.
     tight = stiffness * weight * np.clip((curvature * AIM - 0.6) / 0.4, 0.0, 1.0) ** 2
     smooth = weight * (FAIRNESS + stiffness * (0.003 + ratio(excess, curvature)))
-    force = -gradient * (stiffness * weight * excess) - stencil[:, None] * (
-        FAIRNESS * weight * (leaving - arriving) / length
-    )
-
     pull, hold = _pulls(rods, slack)
     strays = rods.strays
     tether = STRAYING * length * dot(strays, strays)
     pull += tether * strays + TENSION * (leaving - arriving)
     hold += 3 * tether + DAMPING * length + TENSION * (1 / before + 1 / after)
-    following, preceding = nodes.next, nodes.previous
-    pull += force[0].take(following, axis=1) + force[1] + force[2].take(preceding, axis=1)
+    fairing = FAIRNESS * weight * (leaving - arriving) / length
+    pull -= _received(nodes, stiffness * weight * excess * gradient + stencil[:, None] * fairing).sum(axis=0)
 
     # The unknowns are the moves along each node's own normals.
     normals = _normals(rods.tangents) * ~rods.fixed
-    frames = [normals.take(preceding, axis=2), normals, normals.take(following, axis=2)]
-    across = [np.einsum("imn,in->mn", frame, part) for frame, part in zip(frames, gradient, strict=True)]
+    across = np.einsum("imn,sin->smn", normals, _received(nodes, np.sqrt(tight) * gradient))
+    stencil = _received(nodes, np.sqrt(smooth) * stencil)
+
+    def band(apart: int, other: Ints, more: Floats | float) -> Floats:
+        """Two nodes are tied by each curvature that both have a part in."""
+        overlap = np.einsum("ijn,ikn->jkn", normals, normals.take(other, axis=2))
+        ties = np.einsum("sjn,skn->jkn", across[: 3 - apart], across[apart:].take(other, axis=2))
+        return ties + (dot(stencil[: 3 - apart], stencil[apart:].take(other, axis=1)) + more) * overlap
+
     identity = np.eye(len(normals) - 1)[..., None]
-
-    def tie(first: int, second: int, more: Floats | float = 0.0) -> Floats:
-        overlap = identity if first == second else np.einsum("ijn,ikn->jkn", frames[first], frames[second])
-        return (
-            across[first][:, None] * (tight * across[second])
-            + (smooth * stencil[first] * stencil[second] + more) * overlap
-        )
-
-    bands = [
-        tie(0, 0).take(following, axis=2) + tie(1, 1, hold) + tie(2, 2).take(preceding, axis=2),
-        tie(0, 1).take(following, axis=2) + tie(1, 2, -TENSION / after),
-        tie(0, 2).take(following, axis=2),
-    ]
+    own = np.einsum("sjn,skn->jkn", across, across) + (dot(stencil, stencil) + hold) * identity
+    bands = [own, band(1, nodes.next, -TENSION / after), band(2, nodes.next[nodes.next], 0.0)]
     shift = solved(bands, np.einsum("imn,in->mn", normals, pull), np.diff(nodes.starts))
     return _shortened(nodes, np.einsum("imn,mn->in", normals, shift), length)
 
 
+def _received(nodes: Chains, parts: Floats) -> Floats:
+    """From what each node has for the one before, itself and the one after, what each gets in those three roles."""
+    return np.stack([parts[0].take(nodes.next, axis=-1), parts[1], parts[2].take(nodes.previous, axis=-1)])
+
+
 def _pulls(rods: Rods, slack: float) -> tuple[Floats, Floats]:
     """The force of the marks on each node, and how fast it grows as the node moves."""
-    (segment, offset), nodes = rods.places, rods.nodes
-    share, miss = ratio(offset, nodes.span[segment]), norm(rods.pulls)
+    (segment, share), nodes, miss = rods.on_edges, rods.nodes, norm(rods.pulls)
     # A lone vertex that is far off counts for more than the little path that it stands for.
     weight = rods.marks.weight + SPACING * np.clip(miss - 0.7, 0.0, 0.3) * 20
     growth = np.minimum(miss / slack, 30.0) ** 2

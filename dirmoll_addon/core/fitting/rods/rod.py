@@ -28,6 +28,11 @@ class Marks:
     weight: Floats
     """How much of the path each stands for."""
 
+    @cached_property
+    def first(self) -> Ints:
+        """For each, the first mark of its rod."""
+        return starts_of(np.bincount(self.rod))[self.rod]
+
 
 @dataclass(frozen=True, eq=False)
 class Rods:
@@ -37,7 +42,7 @@ class Rods:
     """(d, 2, rods) the direction in which each must be entered and left, or zero where that is free."""
     marks: Marks
     along: Floats
-    """Where on its rod each mark pulls, in the rod's parameter. It never falls, so on a ring it may pass the seam."""
+    """Where each mark pulls, as a share of its rod's edges. It never falls, so on a ring it may pass the seam."""
 
     @classmethod
     def laid(cls, path: Chains, headings: Floats, marks: Marks, tolerance: float, ironings: int) -> "Rods":
@@ -47,10 +52,9 @@ class Rods:
         centres = (np.add.reduceat(path.points, path.starts[:-1], axis=1) / np.diff(path.starts))[:, path.chain]
         path = replace(path, points=path.points + (scale - 1) * (path.points - centres))
         plain = simplified(path, np.full(len(path), tolerance), np.zeros(path.size, dtype=bool))
-        along = plain.chains.knots[plain.segment] + plain.share * plain.chains.span[plain.segment]
-        # The marks before a ring's first vertex lie on its last segment.
-        is_early = running_total(plain.kept.astype(float), path.starts) + plain.kept == 0
-        along -= np.where(is_early, plain.chains.period[path.chain], 0.0)
+        # The marks before a ring's first vertex count back from it, so they lie on its last segment.
+        segment = running_total(plain.kept.astype(float), path.starts) + plain.kept - 1
+        along = (segment + plain.share) / _edges(plain.chains)[path.chain]
         rods = cls(plain.chains, headings, marks, along).resampled(smooth=False)
         for ironing in range(ironings):
             where = rods._creased() if ironing >= 2 else np.ones(rods.nodes.size, dtype=bool)
@@ -65,7 +69,9 @@ class Rods:
         distinct = path.span > 1e-6
         distinct[path.open_ends] = True
         starts = starts_of(np.add.reduceat(distinct.astype(np.intp), path.starts[:-1]))
-        rods = cls(Chains(path.points[:, distinct], starts, path.cyclic), headings, marks, path.knots).resampled()
+        nodes = Chains(path.points[:, distinct], starts, path.cyclic)
+        along = running_total(distinct.astype(float), path.starts) / _edges(nodes)[path.chain]
+        rods = cls(nodes, headings, marks, along).resampled()
         return rods.moved(-PLATEAU.cut * rods.nodes.shorter * rods.nodes.kink)
 
     @property
@@ -94,51 +100,58 @@ class Rods:
         return unit((self.directions * self.lengths[::-1]).sum(axis=1))
 
     @cached_property
-    def places(self) -> Places:
-        """Of the marks."""
-        return self.nodes.places(self.marks.rod, self.along)
+    def lapped(self) -> Floats:
+        """`along` without the whole laps of a ring."""
+        return self.along - np.floor(self.along) * self.nodes.cyclic[self.marks.rod]
 
     @cached_property
-    def _laps(self) -> Floats:
+    def on_edges(self) -> tuple[Ints, Floats]:
+        """The edge on which each mark pulls, and at what share of it."""
         rod = self.marks.rod
-        return np.where(self.nodes.cyclic[rod], np.floor(ratio(self.along, self.nodes.period[rod])), 0.0)
+        edges = _edges(self.nodes)[rod]
+        position = self.lapped * edges
+        rank = np.minimum(position.astype(np.intp), edges - 1)
+        return self.nodes.starts[rod] + rank, position - rank
+
+    @cached_property
+    def places(self) -> Places:
+        """The same in the rods' parameter."""
+        segment, share = self.on_edges
+        return segment, share * self.nodes.span[segment]
 
     @cached_property
     def pulls(self) -> Floats:
         """From its place on the rod to each mark."""
-        (segment, offset), nodes = self.places, self.nodes
-        return self.marks.points - nodes.points.take(segment, axis=1) - offset * nodes.slope.take(segment, axis=1)
+        (segment, share), nodes = self.on_edges, self.nodes
+        return self.marks.points - nodes.points.take(segment, axis=1) - share * nodes.edge.take(segment, axis=1)
 
     @property
     def strays(self) -> Floats:
         """From each node to the path, which runs from one mark to the next."""
-        nodes, rod = self.nodes, self.marks.rod
-        segment, offset = self.places
-        keys = nodes.key(rod, nodes.knots[segment] + offset)
+        nodes, keys = self.nodes, 2 * self.marks.rod + self.lapped
         order = np.argsort(keys, kind="stable")
-        at = nodes.key(nodes.chain, nodes.knots)
-        return np.stack([np.interp(at, keys[order], row[order]) for row in self.marks.points]) - nodes.points
+        rod, rank = unroll(np.diff(nodes.starts))
+        at, keys = 2 * rod + rank / _edges(nodes)[rod], keys[order]
+        return np.stack([np.interp(at, keys, row[order]) for row in self.marks.points]) - nodes.points
 
     def moved(self, step: Floats) -> "Rods":
         """With the marks still at the same share of the same edges."""
-        (segment, offset), nodes = self.places, replace(self.nodes, points=self.nodes.points + step)
-        along = nodes.knots[segment] + ratio(offset, self.nodes.span[segment]) * nodes.span[segment]
-        return replace(self, nodes=nodes, along=along + self._laps * nodes.period[self.marks.rod])
+        return replace(self, nodes=replace(self.nodes, points=self.nodes.points + step))
 
     def slid(self) -> "Rods":
         """With each mark a step closer to where the rod is nearest to it, and still in order."""
-        nodes, rod = self.nodes, self.marks.rod
-        ahead = dot(self.pulls, nodes.slope.take(self.places[0], axis=1))
+        nodes, rod, first = self.nodes, self.marks.rod, self.marks.first
+        ahead, period = dot(self.pulls, nodes.slope.take(self.on_edges[0], axis=1)), nodes.period[rod]
         # Outside a bend, a step of the whole distance would overshoot.
-        along = self.along + np.clip(ahead / (1 + norm(self.pulls)), -SPACING, SPACING)
-        period, first = nodes.period[rod], np.searchsorted(rod, rod)
+        along = self.along + np.clip(ahead / (1 + norm(self.pulls)), -SPACING, SPACING) / period
         # On a ring the order is kept for one lap from the first mark, wherever that is.
         ring = nodes.cyclic[rod]
-        origin, room = np.where(ring, self.along[first] - SPACING, 0.0), period + 2 * SPACING * ring
+        leeway = ring * SPACING / period
+        origin, room = ring * self.along[first] - leeway, 1 + 2 * leeway
         # A vertex left on the very end of a rod would lie outside the next rod, which may have to fetch it.
-        inset = np.where(ring, 0.0, 1e-3 / np.maximum(room, 1.0))
+        inset = np.where(nodes.cyclic, 0.0, 1e-3 / np.maximum(nodes.period, 1.0))[rod]
         along = origin + room * in_order(np.clip((along - origin) / room, inset, 1 - inset), rod)
-        return replace(self, along=np.where(ring, np.minimum(along, along[first] + period * (1 - 1e-6)), along))
+        return replace(self, along=np.minimum(along, along[first] + 1 - 1e-6 * ring))
 
     def resampled(self, spacing: float = SPACING, *, smooth: bool = True) -> "Rods":
         """With an even number of nodes, at equal distances of at most `spacing`."""
@@ -147,21 +160,16 @@ class Rods:
         checks.node_count(2 * pairs.sum())
         counts = 2 * pairs.astype(np.intp)
         rod, rank = unroll(counts)
-        edges = counts - ~nodes.cyclic
-        segment, offset = nodes.places(rod, nodes.period[rod] * (rank / edges[rod]))
+        segment, offset = nodes.places(rod, nodes.period[rod] * (rank / (counts - ~nodes.cyclic)[rod]))
         slope = nodes.slope.take(segment, axis=1)
         points = nodes.points.take(segment, axis=1) + offset * slope
         if smooth:
             x = ratio(offset, nodes.span[segment])
             start, end = (self.tangents.take(at, axis=1) - slope for at in (segment, nodes.next[segment]))
             points += offset * (1 - x) * ((1 - x) * start - x * end)
-        even = Chains(points, starts_of(counts), nodes.cyclic)
-        rod = self.marks.rod
-        position = np.clip(self.along / nodes.period[rod] - self._laps, 0.0, 1.0) * edges[rod]
-        rank = np.minimum(position.astype(np.intp), edges[rod] - 1)
-        segment = even.starts[rod] + rank
-        along = even.knots[segment] + (position - rank) * even.span[segment]
-        return replace(self, nodes=even, along=along + self._laps * even.period[rod])
+        segment, offset = self.places
+        along = self.along - self.lapped + (nodes.knots[segment] + offset) / nodes.period[self.marks.rod]
+        return replace(self, nodes=Chains(points, starts_of(counts), nodes.cyclic), along=along)
 
     def _blurred(self, where: Flags) -> "Rods":
         """Bending would blow every small step back up into a pair of bulbs. Averaging irons it out instead."""
@@ -175,7 +183,7 @@ class Rods:
     def _creased(self) -> Flags:
         """Around the nodes that turn too tightly, unless the marks there are as far off as they may get."""
         nodes, far = self.nodes, np.zeros(self.nodes.size, dtype=bool)
-        far[self.places[0][norm(self.slid().pulls) > IRONED_MISS]] = True
+        far[self.on_edges[0][norm(self.slid().pulls) > IRONED_MISS]] = True
         # A rod that must turn round would shrink to nothing.
         chord = norm(nodes.points[:, nodes.starts[1:] - 1] - nodes.points[:, nodes.starts[:-1]])
         has_length = (nodes.period > 4 * np.pi) | (chord > 1)
@@ -192,3 +200,8 @@ class Rods:
         right[0], right[1] = np.where(level, heading[1], np.sign(heading[2:].sum(axis=0))), -heading[0]
         near = nodes.beside(folded & ~self.fixed, 2) & ~self.fixed
         return self.moved(0.2 * near * np.maximum(*self.lengths) * unit(right))
+
+
+def _edges(nodes: Chains) -> Ints:
+    """How many each rod has."""
+    return np.diff(nodes.starts) - ~nodes.cyclic

@@ -116,7 +116,8 @@ class Splice:
     @cached_property
     def _beside_a_rod(self) -> Flags:
         beside = np.zeros(self.old.corners.chains.size, dtype=bool)
-        beside[np.intersect1d(self.stretches.neighbour[:, self.used], self._kept)] = True
+        neighbours = self.stretches.neighbour[:, self.used]
+        beside[neighbours[np.isin(neighbours, self._kept)]] = True
         return beside
 
     @cached_property
