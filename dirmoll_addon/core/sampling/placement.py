@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, ratio, starts_of, unroll
+from ..arrays import Floats, Ints, ratio, run_starts, starts_of, unroll
 from ..model.cells import Cells
 from ..model.chains import Places
 from ..model.corners import Corners
@@ -24,7 +24,7 @@ PROBE_DEMAND = 8.0
 
 
 class Trace(NamedTuple):
-    """Places in order, with what a sample needs at each."""
+    """Places, with what a sample needs at each."""
 
     segment: Ints
     offset: Floats
@@ -36,6 +36,16 @@ class Trace(NamedTuple):
     def at(cls, corners: Corners, segment: Ints, offset: Floats) -> "Trace":
         position, velocity, acceleration = corners.terms.derivatives(segment, offset, range(3))
         return cls(segment, offset, position, curvature_of(velocity, acceleration))
+
+
+class Traced(NamedTuple):
+    """The samples of some segments. They are left as they were evaluated, so that each is copied only once."""
+
+    segments: Ints
+    counts: Ints
+    """How many each of those has."""
+    traces: list[tuple[Ints, Trace]]
+    """With where their samples come among all of them."""
 
 
 def between_nodes(corners: Corners, segments: Ints) -> Places:
@@ -68,7 +78,7 @@ def for_patterns(corners: Corners, segments: Ints) -> Places:
     return Rule(exactly, BY_TURN, BY_TURN.most, aim=np.inf).refined(corners, places)[0]
 
 
-def adaptively(corners: Corners, segments: Ints, demand: Demand) -> Trace:
+def adaptively(corners: Corners, segments: Ints, demand: Demand) -> Traced:
     """Share out each curved stretch so that every step has the same demand.
 
     A few probes show how the demand is spread. The samples are then evaluated once, and a step that came out too long
@@ -84,9 +94,13 @@ def adaptively(corners: Corners, segments: Ints, demand: Demand) -> Trace:
     in_cells = cells.segment, cells.middle - cells.radius
     probes = _merged(corners, landmarks, in_cells, *_in_narrow_corners(corners, segments, per_reach))
     probes, (wanted, gain) = Rule(roughly, demand, PROBE_DEMAND, PROBE_DEMAND / 2).refined(corners, probes)
-    places = _shared_out(landmarks, Steps.between(corners, probes), wanted, gain)
-    places, (_, position, curvature) = Rule(closely, demand, demand.most, 1.0).refined(corners, places)
-    return Trace(*places, position, curvature)
+    steps = Steps.between(corners, _shared_out(landmarks, Steps.between(corners, probes), wanted, gain))
+    batches, counts = Rule(closely, demand, demand.most, 1.0).batches(corners, steps)
+    traces = [
+        (rows, Trace(segment, offset, position, curvature))
+        for rows, segment, (offset, _, position, curvature) in batches
+    ]
+    return Traced(segments, np.add.reduceat(counts, run_starts(steps.segment)[:-1]), traces)
 
 
 def _in_narrow_corners(corners: Corners, segments: Ints, count: int) -> Iterator[Places]:

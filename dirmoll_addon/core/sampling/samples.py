@@ -7,17 +7,19 @@ from functools import cached_property
 import numpy as np
 
 from .. import checks
-from ..arrays import Flags, Floats, Ints, ratio, running_total, starts_of, unroll
+from ..arrays import Flags, Floats, Ints, ratio, run_starts, running_total, starts_of, unroll
 from ..model.chains import Places
 from ..model.corners import Corners
 from ..model.guide import Guide
 from . import counting, patterns, placement
 from .patterns import Pattern
-from .placement import Trace
+from .placement import Trace, Traced
 from .products import Output, write_corners
 from .steps import BY_TURN, PLACES_AT_ONCE, Demand, by_tolerance
 
 SEGMENTS_AT_ONCE = 4_096
+WIDE_SEGMENTS_AT_ONCE = 16_384
+"""Under wide smoothing, each gets only a few samples."""
 NO_PLACES: Places = np.zeros(0, dtype=np.intp), np.zeros(0)
 
 
@@ -138,12 +140,12 @@ def adaptive(corners: Corners) -> Parts:
     found, which = patterns.adaptive_patterns(corners, corners.active & (fast | fast[chains.previous]))
     on_arcs = corners.is_guided & corners.is_guided[chains.next]
     places = placement.between_nodes(corners, np.flatnonzero(on_arcs)) if on_arcs.any() else NO_PLACES
-    return _assemble(corners, fast, found, which, places, _traces(corners, ~fast & ~on_arcs, BY_TURN))
+    return _assemble(corners, fast, found, which, places, _traced(corners, ~fast & ~on_arcs, BY_TURN))
 
 
 def within(corners: Corners, tolerance: float) -> Parts:
     everywhere = np.ones(corners.chains.size, dtype=bool)
-    return at_places(corners, NO_PLACES, _traces(corners, everywhere, by_tolerance(tolerance)))
+    return at_places(corners, NO_PLACES, _traced(corners, everywhere, by_tolerance(tolerance)))
 
 
 def counted(guide: Guide, per_corner: int) -> Parts:
@@ -159,38 +161,48 @@ def counted(guide: Guide, per_corner: int) -> Parts:
     return _assemble(corners, fast, [patterns.VERTEX_ONLY, pattern], which, (segments[rows], offset))
 
 
-def at_places(corners: Corners, places: Places, traces: Sequence[Trace] = ()) -> Parts:
+def at_places(corners: Corners, places: Places, traced: Sequence[Traced] = ()) -> Parts:
     nowhere = np.zeros(corners.chains.size, dtype=bool)
-    return _assemble(corners, nowhere, [patterns.VERTEX_ONLY], nowhere.astype(np.intp), places, traces)
+    return _assemble(corners, nowhere, [patterns.VERTEX_ONLY], nowhere.astype(np.intp), places, traced)
 
 
-def _traces(corners: Corners, chosen: Flags, demand: Demand) -> list[Trace]:
-    segments, traces, count = np.flatnonzero(chosen), [], 0
-    for start in range(0, len(segments), SEGMENTS_AT_ONCE):
-        traces.append(placement.adaptively(corners, segments[start : start + SEGMENTS_AT_ONCE], demand))
-        count += len(traces[-1].segment)
+def _traced(corners: Corners, chosen: Flags, demand: Demand) -> list[Traced]:
+    segments, traced, count = np.flatnonzero(chosen), [], 0
+    size = WIDE_SEGMENTS_AT_ONCE if corners.wide.any() else SEGMENTS_AT_ONCE
+    for start in range(0, len(segments), size):
+        traced.append(placement.adaptively(corners, segments[start : start + size], demand))
+        count += traced[-1].counts.sum()
         checks.sample_count(count)
-    return traces
+    return traced
 
 
 def _assemble(
-    corners: Corners, fast: Flags, found: list[Pattern], which: Ints, places: Places, traces: Sequence[Trace] = ()
+    corners: Corners, fast: Flags, found: list[Pattern], which: Ints, places: Places, traced: Sequence[Traced] = ()
 ) -> Parts:
     """The `fast` segments get the pattern `found[which]` at each of their corners.
 
-    Each of the others is among the `places`, or has been evaluated already in one of the `traces`.
+    Each of the others is among the `places`, or has been `traced` already.
     """
     chains = corners.chains
     before, after = np.array([(pattern.before, pattern.after) for pattern in found]).T
-    placed = np.bincount(np.concatenate([places[0], *(trace.segment for trace in traces)]), minlength=chains.size)
+    placed = np.bincount(places[0], minlength=chains.size)
+    for segments, counts, _ in traced:
+        placed[segments] = counts
     rows = starts_of(np.where(fast, 1 + after[which] + before[which[chains.next]], placed))
     checks.sample_count(rows[-1])
     output = Output.empty(rows[-1], len(chains.points))
 
     write_corners(corners, found, which, rows, fast, output)
     _write_places(corners, places, _rows_of(places[0], rows), output)
-    for trace in traces:
-        _write(corners, trace, _rows_of(trace.segment, rows), output)
+    # (n,) from where a traced sample comes among its fellows to its row.
+    shift = np.zeros(chains.size, dtype=np.intp)
+    for segments, counts, traces in traced:
+        shift[segments] = rows[segments] - starts_of(counts)[:-1]
+        for order, trace in traces:
+            _write(corners, trace, order + shift[trace.segment], output)
+    # A chain of one point stands still but has no curvature.
+    if not chains.shorter.all():
+        output.curvature[np.repeat(chains.shorter == 0, np.diff(rows))] = 0.0
     reversals = chains.bends & fast & (chains.slowest == 0) & (not chains.uniform)
     output.curvature[rows[:-1][corners.sharp | reversals]] = np.inf
     return output.points, output.t, output.curvature, rows
@@ -198,8 +210,8 @@ def _assemble(
 
 def _rows_of(segment: Ints, rows: Ints) -> Ints:
     """The row of each sample, from the segments of all samples on some of them, and the row where each starts."""
-    firsts = np.flatnonzero(np.diff(segment, prepend=-1))
-    return np.arange(len(segment)) + np.repeat(rows[segment[firsts]] - firsts, np.diff(firsts, append=len(segment)))
+    runs = run_starts(segment)
+    return np.arange(len(segment)) + np.repeat(rows[segment[runs[:-1]]] - runs[:-1], np.diff(runs))
 
 
 def _write_places(corners: Corners, places: Places, rows: Ints, output: Output) -> None:
@@ -213,5 +225,4 @@ def _write(corners: Corners, trace: Trace, rows: Ints, output: Output) -> None:
     for column, vertices, position in zip(output.points.T, chains.points, trace.position, strict=True):
         column[rows] = vertices[segment] + position
     output.t[rows] = chains.knots[segment] + trace.offset
-    # A chain of one point stands still but has no curvature.
-    output.curvature[rows] = np.where(chains.shorter[segment] > 0, trace.curvature, 0.0)
+    output.curvature[rows] = trace.curvature

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from .. import checks
-from ..arrays import Flags, Floats, Ints, across, angle_between, dot, norm, ratio, starts_of, unit, unroll
+from ..arrays import Flags, Floats, Ints, across, angle_between, dot, norm, ratio, run_starts, starts_of, unit, unroll
 from ..model.chains import Places
 from ..model.corners import Corners
 
@@ -48,7 +48,7 @@ class Steps(NamedTuple):
     def between(cls, corners: Corners, places: Places) -> "Steps":
         """From each place to the next, or to the end of its segment."""
         segment, offset = places
-        end, final = _following(offset), np.flatnonzero(np.diff(segment, append=-1))
+        end, final = _following(offset), run_starts(segment)[1:] - 1
         end[final] = corners.chains.span[segment[final]]
         return cls(segment, offset, end)
 
@@ -92,12 +92,15 @@ def closely(corners: Corners, steps: Steps) -> tuple[Floats, Floats, Floats, Flo
     length = norm(chord)
     chord *= ratio(1.0, length)
     # The distance between two directions stands for their angle. An end at which the curve stands still adds none.
-    first, last = (norm(each - chord) * moves for each, moves in zip(headings, ends.apart(speed > 0), strict=True))
+    first, last = (norm(each - chord) for each in headings)
+    if not speed.all():
+        first, last = np.multiply((first, last), ends.apart(speed > 0))
     turn = first + last
     # A chord that is lost in the rounding of its ends has no direction, but may still hold a cusp.
     lost = np.flatnonzero(length <= 1e-12 * norm(position))
     turn[lost] = np.where(dot(headings[0][:, lost], headings[1][:, lost]) < 0, np.pi, 0.0)
-    return turn, length, position, curvature[: len(turn)]
+    # A view would keep the derivatives in memory too.
+    return turn, length, position.copy(), curvature[: len(turn)]
 
 
 def exactly(corners: Corners, steps: Steps) -> tuple[Floats, Floats]:
@@ -108,10 +111,12 @@ def exactly(corners: Corners, steps: Steps) -> tuple[Floats, Floats]:
     return first + last, norm(chord)
 
 
-class _Batch(NamedTuple):
+class Batch(NamedTuple):
     rows: Ints
     """Where some steps come among all that are left in the end."""
+    segment: Ints
     fields: list[Floats]
+    """The start of each step, its demand, and what the measure keeps of it."""
 
 
 class Rule(NamedTuple):
@@ -127,7 +132,7 @@ class Rule(NamedTuple):
 
     def refined(self, corners: Corners, places: Places) -> tuple[Places, list[Floats]]:
         """The places with those that splitting adds. Also each step's demand, and what the measure keeps of it."""
-        batches, counts = self._batches(corners, Steps.between(corners, places))
+        batches, counts = self.batches(corners, Steps.between(corners, places))
         offset, *values = found = [np.empty((*field.shape[:-1], counts.sum())) for field in batches[0].fields]
         for batch in batches:
             for whole, field in zip(found, batch.fields, strict=True):
@@ -136,7 +141,7 @@ class Rule(NamedTuple):
                     row[batch.rows] = part
         return (np.repeat(places[0], counts), offset), values
 
-    def _batches(self, corners: Corners, steps: Steps) -> tuple[list[_Batch], Ints]:
+    def batches(self, corners: Corners, steps: Steps) -> tuple[list[Batch], Ints]:
         """All that was measured, with the parts of a step after the step itself, and how many each step became."""
         cuts = [slice(start, start + PLACES_AT_ONCE) for start in range(0, len(steps.segment), PLACES_AT_ONCE)]
         fields, parts = [], np.ones(len(steps.segment), dtype=np.intp)
@@ -151,14 +156,14 @@ class Rule(NamedTuple):
         checks.sample_count(parts.sum())
 
         split, counts = np.flatnonzero(parts > 1), parts.copy()
-        finer: list[_Batch] = []
+        finer: list[Batch] = []
         if len(split):
-            finer, finer_counts = self._batches(corners, steps.pick(split).split(parts[split]))
+            finer, finer_counts = self.batches(corners, steps.pick(split).split(parts[split]))
             counts[split] = np.add.reduceat(finer_counts, starts_of(parts[split])[:-1])
         rows, (parent, rank) = starts_of(counts)[:-1], unroll(counts[split])
         finer_rows = rows[split][parent] + rank
-        batches = [_Batch(rows[cut], each) for cut, each in zip(cuts, fields, strict=True)]
-        return batches + [_Batch(finer_rows[batch.rows], batch.fields) for batch in finer], counts
+        batches = [Batch(rows[cut], steps.segment[cut], each) for cut, each in zip(cuts, fields, strict=True)]
+        return batches + [batch._replace(rows=finer_rows[batch.rows]) for batch in finer], counts
 
 
 def _can_be_split(corners: Corners, steps: Steps) -> Flags:
