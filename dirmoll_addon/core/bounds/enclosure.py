@@ -15,7 +15,7 @@ SLACK = 1.01
 MOST_HALVINGS = 40
 MOST_CELLS_A_SEGMENT = 512
 SEGMENTS_AT_ONCE = 32_768
-SUSPECT_SHARE = 0.7
+SUSPECT_SHARE = 0.6
 """Of the largest rough bound on a chain: above this, a segment is searched for a value to clear the others by."""
 
 

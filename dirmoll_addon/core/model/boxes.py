@@ -13,13 +13,15 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import chebyshev, polynomial
 
-from ..arrays import Flags, Floats, Ints, norm, starts_of, unroll
+from ..arrays import Flags, Floats, Ints, dot, norm, ratio, starts_of, unroll
 from .chains import Chains
 from .images import Images
 from .kernels import BUMP, Basis, profile
 
 MOMENTS_AT_ONCE = 65_536
 PLACES_AT_ONCE = 1_024
+BOXES_A_ROW = 4
+"""Neighbours have nearly the same boxes within reach, so they share a row of the matrix product."""
 
 
 class Grain(NamedTuple):
@@ -67,8 +69,8 @@ class Boxes:
         self._grain, self._chains, self._width = grain, chains, reach / grain.boxes_a_reach
         self.covered = chosen[chains.chain]
         """(n,) the segments that have boxes."""
-        # Beyond either end of a chain lie boxes for its images, with one to spare for the rounding.
-        margin = grain.boxes_a_reach + 2
+        # Beyond either end of a chain lie boxes for its images, with some to spare for the rounding and a whole row.
+        margin = grain.boxes_a_reach + 1 + BOXES_A_ROW
         counts = np.where(chosen, chains.period // self._width + 1 + 2 * margin, 0).astype(np.intp)
         self._origin = starts_of(counts)[:-1] + margin
         chain, rank = unroll(counts)
@@ -120,16 +122,24 @@ class Boxes:
     def lengths(self, segment: Ints, start: Floats, end: Floats, order: int) -> tuple[Floats, Floats]:
         """Bounds from below and from above on the length of a derivative, between two offsets on each segment."""
         if order not in self._ranges:
-            # No Chebyshev polynomial is above 1 in size, so the later ones add at most their lengths to the first.
-            count = self._coefficients.shape[2]
-            sizes = norm(_chebyshev(count) @ _derivative(count, order) @ self._coefficients.swapaxes(1, 2))
-            first, rest = sizes[0] / self._radius**order, sizes[1:].sum(axis=0) / self._radius**order
-            rest += self._error(slice(None), order)
-            self._ranges[order] = first - rest, first + rest
+            self._ranges[order] = self._range(order)
         (first, _), (last, _) = self._holding(segment, start), self._holding(segment, end)
         index, rank = unroll(last - first + 1)
         box, runs, (least, most) = first[index] + rank, np.flatnonzero(rank == 0), self._ranges[order]
         return np.minimum.reduceat(least[box], runs), np.maximum.reduceat(most[box], runs)
+
+    def _range(self, order: int) -> tuple[Floats, Floats]:
+        """(boxes,) the same bounds on each box, from the Chebyshev series of the derivative."""
+        count = self._coefficients.shape[2]
+        series = (_chebyshev(count) @ _derivative(count, order))[: count - order] @ self._coefficients.swapaxes(1, 2)
+        sizes = norm(series)
+        # The first two terms are a line. It is longest at an end, and no shorter than its part along the first.
+        # Only the screens, which take the first two derivatives, gain by the angle between those terms.
+        along = np.abs(dot(series[:, 0], series[:, 1])) if order <= 2 else sizes[0] * sizes[1]
+        least, most = sizes[0] - ratio(along, sizes[0]), np.sqrt(sizes[0] ** 2 + 2 * along + sizes[1] ** 2)
+        # No Chebyshev polynomial is above 1 in size, so the others add at most their lengths.
+        rest, error, scale = sizes[2:].sum(axis=0), self._error(slice(None), order), self._radius**order
+        return (least - rest) / scale - error, (most + rest) / scale + error
 
     def _error(self, box: Ints | slice, order: int) -> Floats:
         return self._grain.errors[order] * self._load[box] * self._reach[box] ** (1 - order)
@@ -160,13 +170,17 @@ def _moments(box: Ints, u: Floats, kink: Floats, boxes: int, count: int) -> Floa
 def _convolved(moments: Floats, matrices: Floats) -> Floats:
     """(d, boxes, powers) what the boxes within reach add to each box. It is left at 0 in the two outer margins."""
     (dimension, boxes, count), reach = moments.shape, len(matrices) // 2
-    stacked = matrices[::-1].reshape(-1, matrices.shape[2])
-    # (d, boxes, rows of `stacked`) for each box but those of the margins, the moments of all within its reach.
-    windows = sliding_window_view(moments.reshape(dimension, -1), len(stacked), axis=1)[:, ::count]
-    found, size = np.zeros((dimension, boxes, stacked.shape[1])), max(MOMENTS_AT_ONCE // windows[:, 0].size, 1)
+    shifted = np.zeros((len(matrices) + BOXES_A_ROW - 1, count, BOXES_A_ROW, matrices.shape[2]))
+    for rank in range(BOXES_A_ROW):
+        shifted[rank : rank + len(matrices), :, rank] = matrices[::-1]
+    stacked = shifted.reshape(len(shifted) * count, -1)
+    # (d, rows, rows of `stacked`) for each row of boxes, the moments of all within its reach.
+    windows = sliding_window_view(moments.reshape(dimension, -1), len(stacked), axis=1)[:, :: BOXES_A_ROW * count]
+    found, size = np.zeros((dimension, boxes, matrices.shape[2])), max(MOMENTS_AT_ONCE // windows[:, 0].size, 1)
+    in_rows = found[:, reach : reach + BOXES_A_ROW * windows.shape[1]].reshape(dimension, -1, stacked.shape[1])
     for start in range(0, windows.shape[1], size):
         rows = slice(start, start + size)
-        found[:, reach:-reach][:, rows] = windows[:, rows].copy() @ stacked
+        np.matmul(windows[:, rows].copy(), stacked, out=in_rows[:, rows])
     return found
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, unroll
+from ..arrays import Floats, Ints, starts_of, unroll
 from .chains import Chains
 
 
@@ -50,7 +50,7 @@ class Images(NamedTuple):
         margin = 1e-12 * chains.period[chain]
         first = chains.locate(chain, self.position - self.reach - margin)
         last = chains.locate(chain, self.position + self.reach)
-        segments = np.arange(chains.size)
-        low = np.searchsorted(np.maximum.accumulate(last), segments)
-        high = np.searchsorted(np.minimum.accumulate(first[::-1])[::-1], segments, side="right")
+        # How many images have ended before each segment, and how many have begun by its end.
+        low = starts_of(np.bincount(np.maximum.accumulate(last), minlength=chains.size))[:-1]
+        high = starts_of(np.bincount(np.minimum.accumulate(first[::-1]), minlength=chains.size))[1:]
         return low, high - low

@@ -37,7 +37,8 @@ class _Window(NamedTuple):
 
     rows: Ints | slice
     term: Ints
-    kink: Floats
+    swing: Floats
+    """kink · reach"""
     weights: Floats
     rate: Floats
     """dx/dt: 1 / reach behind the term's vertex, and −1 / reach before it."""
@@ -52,8 +53,8 @@ class Terms:
         # A last term without a kink fills up the windows that are narrower than their neighbours.
         self._position = np.append(position, 0.0)
         self._rate = np.append(1 / reach, 1.0)
-        self._kink = np.concatenate([kink, np.zeros((len(kink), 1))], axis=1)
-        self._kink_size = np.append(chains.kink_size[vertex], 0.0)
+        self._swing = np.concatenate([kink * reach, np.zeros((len(kink), 1))], axis=1)
+        self._swing_size = np.append(chains.kink_size[vertex] * reach, 0.0)
         weights = weights.take(np.append(vertex, vertex[0] if len(vertex) else 0), axis=1)
         # (bases,) if all terms have one profile, which then takes one table. Otherwise (bases, terms).
         self._weights = weights[:, 0] if (weights == weights[:, :1]).all() else weights
@@ -69,7 +70,7 @@ class Terms:
         boxed = boxes.covered[segment]
         if boxed.all():
             return boxes.derivatives(segment, offset, orders)
-        found = np.empty((len(orders), len(self._kink), len(segment)))
+        found = np.empty((len(orders), len(self._swing), len(segment)))
         found[..., boxed] = boxes.derivatives(segment[boxed], offset[boxed], orders)
         found[..., ~boxed] = self._summed(segment[~boxed], offset[~boxed], orders)
         return found
@@ -86,13 +87,13 @@ class Terms:
             rate = np.abs(window.rate)
             extent = radius[window.rows] * rate
             peak = profile_peak(self._bases, window.weights, window.x - extent, window.x + extent, orders.stop)
-            for _ in range(orders.stop - 1):
+            for _ in range(orders.stop):
                 peak *= rate
-            rest[window.rows] = rest_across[window.rows] = (peak * self._kink_size[window.term]).sum(axis=0)
+            rest[window.rows] = rest_across[window.rows] = (peak * self._swing_size[window.term]).sum(axis=0)
             # Under uniform spacing a kink may be all change of speed, which bends nothing.
             if self._chains.uniform:
                 heading = unit(found[orders.index(1)][:, window.rows])
-                rest_across[window.rows] = (peak * across(window.kink, heading[:, None])).sum(axis=0)
+                rest_across[window.rows] = (peak * across(window.swing, heading[:, None])).sum(axis=0)
         return Expansion(found, rest, rest_across)
 
     def expand_velocity(self, segment: Ints, middle: Floats, radius: Floats) -> Expansion:
@@ -100,7 +101,7 @@ class Terms:
         boxes, orders = self._boxes, range(1, 4)
         if boxes is None:
             return self.expand(segment, middle, radius, orders)
-        found = np.empty((len(orders), len(self._kink), len(segment)))
+        found = np.empty((len(orders), len(self._swing), len(segment)))
         rest, errors = np.empty(len(segment)), np.zeros((len(orders), len(segment)))
         rows = ~self.in_boxes[segment]
         found[..., rows], rest[rows], _, _ = self.expand(segment[rows], middle[rows], radius[rows], orders)
@@ -149,27 +150,24 @@ class Terms:
 
     def _add(self, window: _Window, found: Floats, orders: range) -> None:
         # By the chain rule, a term's derivative of order n is kink · reach · rateⁿ · h⁽ⁿ⁾(x).
-        factor = 1 / np.abs(window.rate)
-        for _ in range(orders.start):
-            factor *= window.rate
         for row, values in enumerate(profile(self._bases, window.weights, window.x, orders)):
-            values *= factor
-            found[row][:, window.rows] += np.einsum("dtp,tp->dp", window.kink, values)
-            factor *= window.rate
+            for _ in range(orders[row]):
+                values *= window.rate
+            found[row][:, window.rows] += np.einsum("dtp,tp->dp", window.swing, values)
 
     def _windows(self, segment: Ints, offset: Floats) -> Iterator[_Window]:
-        count = self._count[segment]
-        for rows in passes(count):
-            here = segment[rows]
-            rank = np.arange(max(count[rows].max(), 1))[:, None]
+        counts = self._count[segment]
+        for rows in passes(counts):
+            here, count = segment[rows], counts[rows]
+            rank, fewest = np.arange(max(count.max(), 1))[:, None], count.min()
             term = self._low[here] + rank
-            term[rank >= count[rows]] = len(self._rate) - 1
+            term[fewest:][rank[fewest:] >= count] = len(self._rate) - 1
             # From each term's vertex to the start of the segment, in the parameter.
             passed = self._chains.knots[here] - self._position[term]
             rate = np.copysign(self._rate[term], passed)
             x = (passed + offset[rows]) * rate
             weights = self._weights if self._weights.ndim == 1 else self._weights.take(term, axis=1)
-            yield _Window(rows, term, self._kink.take(term, axis=1), weights, rate, x)
+            yield _Window(rows, term, self._swing.take(term, axis=1), weights, rate, x)
 
 
 def curvature_of(velocity: Floats, acceleration: Floats) -> Floats:
