@@ -135,6 +135,10 @@ def edit(obj, *selected):
         bpy.ops.object.mode_set(mode="OBJECT")
     select(obj)
     if obj.type == "MESH":
+        # On 5.0, selecting an edge that from_pydata has derived from a face crashes until the mesh has been edited.
+        if bpy.app.version[:2] == (5, 0):
+            bpy.ops.object.mode_set(mode="EDIT")
+            bpy.ops.object.mode_set(mode="OBJECT")
         for element in (*obj.data.polygons, *obj.data.edges):
             element.select = hasattr(element, "key") and set(element.vertices) <= set(selected)
         for vertex in obj.data.vertices:

@@ -117,6 +117,12 @@ def test_a_narrow_zigzag_is_flattened_and_not_turned_into_loops(fit):
 
 
 @FITS
+def test_a_zigzag_too_dense_for_arcs_through_its_tips_is_flattened(fit):
+    points = [(-6, 0), *((0.6 * k, 0.8 * (-1) ** k) for k in range(8)), (10, 0)]
+    assert relaxed(points, 1, fit=fit).length < 19
+
+
+@FITS
 @pytest.mark.parametrize("way", [1, -1])
 def test_a_spur_behind_an_open_end_is_fetched(fit, way):
     points = [(0, 0), (-1.5, 0.1), (-0.2, 0.1), (0.4, 0), (1, 0.1), (6, 0)][::way]

@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 import stage
 from geometry import step_lengths
-from mathutils import Euler
-from scipy.spatial.transform import Rotation
+from mathutils import Euler, Quaternion
 from stage import SQUARE, R, census, curve, mollified, select, track
 
 pytestmark = pytest.mark.usefixtures("addon")
@@ -27,7 +26,9 @@ def place(obj, *frames):
 
 
 def degrees_apart(a, b):
-    return np.degrees((Rotation.from_matrix(a[..., :3, :3]) * Rotation.from_matrix(b[..., :3, :3]).inv()).magnitude())
+    """Two rotations that are θ apart differ by 2√2 sin(θ/2)."""
+    first, second = (each[..., :3, :3] / np.linalg.norm(each[..., :3, :3], axis=-2, keepdims=True) for each in (a, b))
+    return np.degrees(2 * np.arcsin(np.minimum(np.linalg.norm(first - second, axis=(-2, -1)) / np.sqrt(8), 1)))
 
 
 def listed(camera):
@@ -154,7 +155,7 @@ def test_a_move_is_planned_with_times_for_any_object_and_read_as_a_table(addon):
     played = track(car, table.frame[::12])
     assert (table.frame[-1], table.time[-1], table.position[60].tolist()) == (217, 9, list(R[1]))
     assert played[:, :3, 3] == pytest.approx(table.position[::12], abs=1e-5)
-    assert degrees_apart(played, Rotation.from_quat(np.roll(table.quaternion[::12], -1, 1)).as_matrix()).max() < 1e-3
+    assert degrees_apart(played, np.array([Quaternion(q).to_matrix() for q in table.quaternion[::12]])).max() < 1e-3
     again = rigs.plan(scene, path, settings.of(car.dirmoll_rig), None)
     assert again.table(car).position == pytest.approx(table.position, abs=1e-5)
 

@@ -237,3 +237,11 @@ def test_add_path_gives_a_live_curve_at_the_cursor():
     source = bpy.context.object
     assert in_world(source.children[0])[0] == pytest.approx(in_world(source)[0])
     assert (source.location.x, source.children[0].dirmoll.live) == (5, True)
+
+
+def test_the_tight_vertices_of_a_face_that_a_script_made_are_selected():
+    source = stage.mesh([(0, 0, 0), (40, 0, 0), (40, 40, 0), (1, 1.2, 0)], [], [(0, 1, 2, 3)])
+    result = stage.mollified(source, min_radius=0.5)
+    bpy.ops.dirmoll.select_violations()
+    bpy.ops.object.mode_set(mode="OBJECT")
+    assert 0 < sum(vertex.select for vertex in source.data.vertices) == result.dirmoll.violation_count < 4

@@ -154,7 +154,8 @@ def taut(asked: Taut, limits: Limits, pinned: Flags) -> Guide:
 def _grown(fit: Taut, belt: Belt, limits: Limits, radius: float, failing: Flags, pinned: Flags) -> tuple[Guide, Floats]:
     """The guide with larger arcs around the failing vertices, and the points that those arcs pass through."""
     chains, gamma, free = fit.chains, fit.gamma, fit.has_corner & ~pinned
-    if limits.relax and limits.max_deviation is None:
+    has_rods = limits.relax and limits.max_deviation is None
+    if has_rods:
         free &= ~rods.claimed(chains, free & (gamma == 1) & _needs_a_detour(chains, radius), radius)
     # A fillet must retreat from its vertex as it grows, and a corner of no size has nothing to grow from.
     restarted = failing & free & ((gamma < 1) | ~belt.piece.all(axis=0))
@@ -165,7 +166,11 @@ def _grown(fit: Taut, belt: Belt, limits: Limits, radius: float, failing: Flags,
         belt = replace(fit, least_piece=np.where(restarted, piece, 0.0)).belt()
         failing = _too_tight(belt.guide(gamma), radius)
     if (failing & free).any():
-        belt = grown(belt, 1 / radius, failing & free)
+        ungrown, belt = belt, grown(belt, 1 / radius, failing & free)
+        # Arcs that have grown in vain swing wide, and the rod that takes their place would start from those swings.
+        if has_rods and (in_vain := _too_tight(belt.guide(gamma), radius) & free & (gamma == 1)).any():
+            free &= ~rods.claimed(chains, in_vain, radius)
+            belt = grown(ungrown, 1 / radius, failing & free) if (failing & free).any() else ungrown
     if limits.max_deviation is not None:
         belt = _within(belt, gamma, limits.max_deviation)
     return belt.guide(gamma), belt.pins
