@@ -158,7 +158,8 @@ def batch() -> Rows:
         )
 
         def python(*arguments: str) -> Work:
-            environment = os.environ | {"PYTHONPATH": str(ROOT)}
+            # An installed copy has its bytecode. Without it, each process would begin by compiling the package.
+            environment = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONDONTWRITEBYTECODE": ""}
             return lambda: subprocess.run(
                 [sys.executable, *arguments], cwd=folder, env=environment, check=True, capture_output=True
             )
