@@ -248,6 +248,9 @@ def test_euler_angles_give_the_rotations_and_never_jump(preferred, axis):
         (POINTS[::-1], [4, 3, 2, 1, 0]),
         ([*POINTS[:2], (20, 5, 2), POINTS[2] + 1, *POINTS[3:]], [0, 1, 3, 4, 5]),
         (POINTS[[0, 2, 3, 4]] + 1, [0, -1, 1, 2, 3]),
+        (2 * POINTS[[0, 1, 3, 4]][:, [1, 2, 0]] - 30, [0, 1, -1, 2, 3]),
+        (np.insert(POINTS, 1, POINTS[:2].mean(axis=0), axis=0) - (20, 9, 0), [0, 2, 3, 4, 5]),
+        ([*POINTS[:2], POINTS[1:3].mean(axis=0), POINTS[2] + 40, *POINTS[3:]], [0, 1, 3, 4, 5]),
     ],
 )
 def test_vertices_are_known_again_after_an_edit(now, expected):

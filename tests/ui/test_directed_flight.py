@@ -133,6 +133,21 @@ def test_pins_stay_with_their_vertices_when_others_come_and_go():
     assert "waypoint 4 is gone" in camera.dirmoll_rig.warning
 
 
+def test_pins_stay_with_their_vertices_through_set_origin_and_a_subdivision():
+    source = curve(R)
+    camera = flown(source)
+    camera.dirmoll_rig.waypoints[2].frame = 150
+    select(camera.dirmoll_rig.path)
+    bpy.ops.object.origin_set(type="ORIGIN_GEOMETRY")
+    stage.edit(source, 0, 1)
+    bpy.ops.curve.subdivide()
+    bpy.ops.object.mode_set(mode="OBJECT")
+    select(camera)
+    ops.rebake()
+    assert listed(camera) == {3: (150, 0)}
+    assert place(camera, 150)[0] == pytest.approx(R[2], abs=1e-4)
+
+
 def test_pins_are_saved_and_an_override_can_have_its_own(tmp_path):
     flown(curve(R)).dirmoll_rig.waypoints[1].frame = 40
     ops.rebake()

@@ -4,17 +4,20 @@ from collections import defaultdict, deque
 
 import numpy as np
 
-from ..arrays import Floats, Ints, norm
+from ..arrays import Flags, Floats, Ints, dot, norm, ratio
 
 MOST_PAIRS = 4_000_000
 """A run of changed vertices that would need more comparisons is paired up by rank."""
+MOST_GUESSES = 64
+ON_AN_EDGE = 1e-4
+"""As a share of its length."""
 
 
 def followed(before: Floats, now: Floats, numbers: Ints) -> Ints:
     """For some rows of points, which had these numbers, their rows among the points now, or -1 if they are gone.
 
     A point that has not moved is known by its place. The others keep their order between those, and are paired so
-    that they have moved least.
+    that they have moved least. If all have moved, as after Set Origin, the two paths are first laid on each other.
     """
     if numbers.max(initial=-1) < len(now) and np.array_equal(now[numbers], before):
         return numbers
@@ -24,16 +27,52 @@ def followed(before: Floats, now: Floats, numbers: Ints) -> Ints:
     found = np.array([there.popleft() if (there := rows[tuple(place)]) else -1 for place in before.tolist()])
     unclaimed = np.setdiff1d(np.arange(len(now)), found)
     known = found[found >= 0]
+    # One may have been the pivot.
+    if len(known) <= 1 and min(len(before), len(now)) > 2:
+        before = _laid_on(before, now, numbers)
     is_reversed = np.sign(np.diff(known)).sum() < 0
     padded = np.concatenate([[len(now) if is_reversed else -1], found, [-1 if is_reversed else len(now)]])
     for start, stop in np.flatnonzero(np.diff(found < 0, prepend=False, append=False)).reshape(-1, 2):
         low, high = sorted((padded[start], padded[stop + 1]))
         between = unclaimed[(unclaimed > low) & (unclaimed < high)][:: -1 if is_reversed else 1]
+        # Subdividing puts its new points on the old edges.
+        if stop - start < len(between) <= MOST_PAIRS / (stop - start):
+            off_edges = between[~_on_edges(now[between], before[max(start - 1, 0) : stop + 1])]
+            between = off_edges if stop - start <= len(off_edges) else between
         if stop - start <= len(between):
             found[start:stop] = between[_paired(before[start:stop], now[between])]
         else:
             found[start + _paired(now[between], before[start:stop])] = between
     return found
+
+
+def _laid_on(before: Floats, now: Floats, numbers: Ints) -> Floats:
+    """Moved, turned and scaled to fit best, if points came or went at one place of the path, or evenly all along it."""
+    gained = len(now) - 1 - numbers[-1]
+    guesses = [np.rint(numbers * (len(now) - 1) / numbers[-1]).astype(np.intp)]
+    for edit in np.unique(np.linspace(0, numbers[-1] + 1, MOST_GUESSES).astype(np.intp))[::-1]:
+        guesses.append(np.where(numbers < edit, numbers, np.where(numbers + gained >= edit, numbers + gained, -1)))
+    fits = []
+    for rows in guesses:
+        if (kept := (rows >= 0) & (rows < len(now))).sum() > 2:
+            fitted = _fitted(before, kept, now[rows[kept]])
+            fits.append((norm((fitted[kept] - now[rows[kept]]).T).mean(), fitted))
+    return min(fits, key=lambda fit: fit[0])[1]
+
+
+def _fitted(points: Floats, kept: Flags, goals: Floats) -> Floats:
+    """All the points under the similarity that takes the kept ones nearest to their goals (Procrustes)."""
+    centred, centre = points - points[kept].mean(axis=0), goals.mean(axis=0)
+    left, sizes, right = np.linalg.svd(centred[kept].T @ (goals - centre))
+    return ratio(sizes.sum(), np.square(centred[kept]).sum()) * centred @ left @ right + centre
+
+
+def _on_edges(points: Floats, chain: Floats) -> Flags:
+    """Those that lie on an edge of the chain, and not at its ends."""
+    edges, offsets = np.diff(chain, axis=0).T[..., None], points.T[:, None] - chain[:-1].T[..., None]
+    share = ratio(dot(offsets, edges), dot(edges, edges))
+    is_near = norm(offsets - share * edges) <= ON_AN_EDGE * norm(edges)
+    return (is_near & (np.abs(share - 0.5) < 0.5 - ON_AN_EDGE)).any(axis=0)
 
 
 def _paired(few: Floats, many: Floats) -> Ints:
