@@ -14,6 +14,13 @@ def enable_nodes(owner: Any) -> None:
         owner.use_nodes = True
 
 
+def modifier_input(modifier: Any, name: str) -> Any:
+    identifier = _input_identifier(modifier, name)
+    if bpy.app.version < (5, 2):
+        return modifier.get(identifier)
+    return getattr(modifier.properties.inputs, identifier).value
+
+
 def set_modifier_input(modifier: Any, name: str, value: Any) -> None:
     identifier = _input_identifier(modifier, name)
     if bpy.app.version < (5, 2):

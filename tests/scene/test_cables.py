@@ -143,3 +143,10 @@ def test_a_bevelled_bezier_circle_keeps_its_shape():
     bpy.ops.dirmoll.add_modifier()
     surface = stage.values(stage.evaluated(circle).to_mesh().vertices, "co")
     assert np.linalg.norm(surface, axis=1) == pytest.approx(1, abs=0.051)
+
+
+def test_a_result_of_a_cable_has_the_bevel_that_the_modifier_holds():
+    cable = bevelled(PATH, bevel_resolution=2, use_fill_caps=True)
+    bpy.ops.dirmoll.add_modifier()
+    data = stage.mollified(cable).data
+    assert (data.bevel_depth, data.bevel_resolution, data.use_fill_caps) == (pytest.approx(0.1), 2, True)

@@ -12,7 +12,8 @@ from .. import blocks, bulk, compat, splines
 from ..sources.deforming import count_on_splines
 from .builder import new_tree
 from .layout import arrange
-from .mollify_curve import bevel
+from .library import KIND
+from .mollify_curve import NAME, bevel
 
 INPUTS = {
     "bevel_depth": bevel.DEPTH,
@@ -74,6 +75,22 @@ def move_bevel(obj: Object, modifier: Any) -> None:
         second: Any = obj.modifiers.new("Spline Materials", "NODES")
         second.node_group = _looks_group(f"{obj.name} Spline Materials", looks)
         obj.modifiers.move(obj.modifiers.find(second.name), place + 1)
+
+
+def moved_bevel(obj: Object) -> dict[str, Any]:
+    """The bevel that its modifier holds, as a curve's settings. Empty if there is none."""
+    for modifier in obj.modifiers:
+        group = getattr(modifier, "node_group", None)
+        if (
+            group
+            and group.get(KIND) == NAME
+            and {*INPUTS.values(), bevel.PROFILE} <= {*group.interface.items_tree.keys()}
+        ):
+            found = {name: compat.modifier_input(modifier, socket) for name, socket in INPUTS.items()}
+            shape = compat.modifier_input(modifier, bevel.PROFILE)
+            if shape or found["bevel_depth"]:
+                return found | {"bevel_mode": "OBJECT" if shape else "ROUND", "bevel_object": shape}
+    return {}
 
 
 def _is_filled(curve: Any) -> bool:

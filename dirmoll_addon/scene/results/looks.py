@@ -9,6 +9,7 @@ from bpy.types import ID, Curve, Object
 
 from ...job.polylines import Polylines
 from .. import bulk, compat, drivers, splines
+from ..nodes import cables
 
 LOOK = (
     "dimensions", "fill_mode", "twist_mode", "twist_smooth", "offset", "extrude", "taper_object", "taper_radius_mode",
@@ -76,7 +77,8 @@ def bevel_by_length(curve: Curve) -> None:
 def _look(source: Object) -> dict[str, Any]:
     names, data = LOOK if source.type == "CURVE" else (), source.data
     materials = [slot.material for slot in source.material_slots] if source.type != "GREASEPENCIL" else []
-    return {name: getattr(data, name) for name in names if hasattr(data, name)} | {"materials": materials}
+    look = {name: getattr(data, name) for name in names if hasattr(data, name)}
+    return look | (cables.moved_bevel(source) if names else {}) | {"materials": materials}
 
 
 def _name_of(block: ID, source: Object, last_seen: str) -> str:

@@ -13,12 +13,12 @@ from .halves import halves
 from .samples import samples
 from .vertices import vertices
 
-EPSILON, GAMMA = "Corner Size", "Vertex Pull"
+NAME, EPSILON, GAMMA = "Mollify Curve", "Corner Size", "Vertex Pull"
 LARGEST_EPSILON = CLAMPED_SHARE
 RAMP_STOPS = 17
 
 
-@node_group("Mollify Curve", 2, "Smooth curves or edges through their vertices, and keep the straights straight")
+@node_group(NAME, 2, "Smooth curves or edges through their vertices, and keep the straights straight")
 def mollify_curve(tree: Tree) -> None:
     tree.group.is_modifier = True
     geometry = tree.input("Curve", "geometry", "Curves, or a mesh of loose edges. Anything else passes through")
