@@ -1,13 +1,29 @@
-"""Which collections a new object can go into."""
+"""Which collections objects are shown in, and which a new object can go into."""
 
 from collections.abc import Iterable
 
 import bpy
-from bpy.types import Collection
+from bpy.types import Collection, Object
 
 from . import blocks
 
 
 def of(wanted: Iterable[Collection]) -> list[Collection]:
     """Those of the wanted that take new objects, or else the scene's own."""
-    return list(filter(blocks.is_local, wanted)) or [bpy.context.scene.collection]
+    return list(filter(blocks.is_local, without_physics(wanted))) or [bpy.context.scene.collection]
+
+
+def holding(obj: Object) -> list[Collection]:
+    return without_physics(obj.users_collection)
+
+
+def without_physics(collections: Iterable[Collection]) -> list[Collection]:
+    """A rigid body world has collections of its own, and a mesh that is put into one starts to fall."""
+    physics = {
+        collection
+        for scene in bpy.data.scenes
+        if (world := scene.rigidbody_world)
+        for collection in (world.collection, world.constraints)
+        if collection not in scene.collection.children_recursive
+    }
+    return [collection for collection in collections if collection not in physics]

@@ -329,3 +329,16 @@ def test_exports_hold_nothing_of_ours(tmp_path):
         assert not [word for word in (b"irmoll", b"Curve Smooth", b"Curve_Smooth", b"curvature") if word in written]
     vertices = {line for line in (tmp_path / "out.obj").read_text().splitlines() if line.startswith("v ")}
     assert len(vertices) == 12 * len(points(source))
+
+
+def test_the_source_takes_the_results_collection_and_what_was_set_of_its_visibility():
+    source, scene = curve(PATH), bpy.context.scene
+    result, home = mollified(source), bpy.data.collections.new("Set")
+    result.is_shadow_catcher, result.color, result.hide_render, source.pass_index = True, (1, 0, 0, 1), True, 3
+    scene.collection.children.link(home)
+    home.objects.link(result)
+    scene.collection.objects.unlink(result)
+    stage.select(result)
+    bpy.ops.dirmoll.apply()
+    assert (source.is_shadow_catcher, source.color[:], source.hide_render) == (True, (1, 0, 0, 1), True)
+    assert (source.pass_index, source.users_collection) == (3, (home,))

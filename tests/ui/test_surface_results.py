@@ -193,3 +193,24 @@ def test_apply_refuses_what_it_would_break(pair):
     with pytest.raises(RuntimeError, match="its own points are edited"):
         bpy.ops.dirmoll.apply()
     assert len(source.data.vertices) == 20
+
+
+def test_the_surface_of_a_rigid_body_stays_on_it():
+    source = grids.mesh()
+    bpy.ops.rigidbody.object_add(type="PASSIVE")
+    result = surfaced(source, per_cell=2)
+    assert stage.track(result, range(1, 20))[-1] == pytest.approx(np.eye(4))
+    assert result.users_collection == (bpy.context.scene.collection,)
+
+
+@pytest.mark.parametrize("lost", ["rigid body", "vertex group 'Grass'"])
+def test_apply_refuses_what_it_would_lose_or_mix_up(pair, lost):
+    if lost == "rigid body":
+        bpy.ops.rigidbody.object_add(type="PASSIVE")
+    else:
+        for obj in pair:
+            obj.vertex_groups.new(name="Grass")
+    before = stage.census()
+    with pytest.raises(RuntimeError, match=lost):
+        bpy.ops.dirmoll.apply()
+    assert stage.census() == before

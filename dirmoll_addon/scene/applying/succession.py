@@ -13,7 +13,7 @@ from ...core.arrays import Flags, Floats
 from ...core.errors import DirmollError
 from .. import blocks, compat
 from ..nodes.library import KIND
-from ..results import carrier, followers, handwork, index, looks, tint
+from ..results import attachment, cages, carrier, followers, handwork, index, looks, tint
 from ..results.stored import is_surface, stored_on
 from ..rigs.stored import is_rig, rig_on
 from ..sources.meshes import followed_edges
@@ -45,6 +45,7 @@ def check(result: Object, source: Object) -> None:
         raise DirmollError("its own points are edited, and Apply would lose that. Update it first, or use Detach")
     own = [f"modifier '{each.name}'" for each in result.modifiers if each.name != tint.MODIFIER]
     own += [f"constraint '{each.name}'" for each in result.constraints if not each.name.startswith("Dirmoll")]
+    own += [name for name, has in _physics_of(result).items() if has]
     own += [f"keys on {path}" for path in _own_keys(result, source)]
     if is_surface(result) or source.type != "CURVE" or compat.existing_fcurves(source.data):
         own += [f"keys on {path}" for path in _own_keys(result.data, source.data)]
@@ -52,6 +53,14 @@ def check(result: Object, source: Object) -> None:
         raise DirmollError(f"Apply would lose its {own[0]}. Move that over to '{source.name}', or use Detach")
     if source.type != "CURVE" and (user := needing_a_curve(result)):
         raise DirmollError(f"'{user.name}' needs it as a Curve object, which '{source.name}' is not. Use Detach")
+
+
+def _physics_of(result: Object) -> dict[str, Any]:
+    return {
+        "rigid body": result.rigid_body,
+        "rigid body constraint": result.rigid_body_constraint,
+        "force field": result.field and result.field.type != "NONE",
+    }
 
 
 def needing_a_curve(obj: Object) -> ID | None:
@@ -65,6 +74,9 @@ def taking_over(result: Object, source: Object, remarks: list[str]) -> Iterator[
     places = {child: child.matrix_world.copy() for child in result.children if not carrier.is_carrier(child)}
     if not is_surface(result):
         _take_look(result, source, remarks)
+    if cages.is_cage(source) and not other_results(source, result):
+        cages.take_back(source, result)
+        attachment.follow_collections(source, result)
     for name, value in result.items():
         if not name.startswith(("dirmoll", "cycles")) and source.get(name) is None:
             source[name] = value

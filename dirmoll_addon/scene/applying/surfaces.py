@@ -34,6 +34,8 @@ def plan(result: Object) -> Plan:
         _check(source, made.reading.settings.deformed)
     with errors_at(f"'{result.name}'"):
         succession.check(result, source)
+        if both := sorted({*result.vertex_groups.keys()}.intersection(source.vertex_groups.keys())):
+            raise DirmollError(f"it has a vertex group '{both[0]}', and so has '{source.name}'. Rename one of them")
         if layers.are_in_the_way(result, made.surfaced):
             raise DirmollError(f"Apply would lose its {layers.users_data(result)[0]}. Update it first, or use Detach")
     return Plan(result, source, made, ties)

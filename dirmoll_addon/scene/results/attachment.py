@@ -5,7 +5,7 @@ from typing import Any
 from bpy.types import Object
 from mathutils import Matrix
 
-from .. import blocks
+from .. import blocks, homes
 
 CONSTRAINT, PIVOT = "Dirmoll", "Dirmoll Pivot"
 
@@ -48,7 +48,7 @@ def release(child: Object) -> None:
 
 
 def follow_collections(child: Object, parent: Object) -> None:
-    wanted, present = set(parent.users_collection), set(child.users_collection)
+    wanted, present = set(homes.holding(parent)), set(homes.holding(child))
     if all(map(blocks.is_local, wanted ^ present)):
         for collection in wanted - present:
             collection.objects.link(child)

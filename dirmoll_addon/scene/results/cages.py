@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from bpy.types import Object, ViewLayer
 
 from .. import drivers, sources
@@ -12,7 +13,7 @@ BEFORE = "dirmoll_before_cage"
 """What the source looked like, kept on it so that it can be put back."""
 SHOWN = ("hide_render", "display_type", "show_in_front")
 OVERRULED, TO_HIDE, PUT_AWAY, COPIED = "overruled", "to_hide", "put_away", "copied"
-"""The flags that may be noted under BEFORE beside the properties in SHOWN."""
+"""The flags that may be noted under BEFORE beside the properties in SHOWN and LOOK."""
 LOOK = (
     "color", "pass_index", "is_holdout", "is_shadow_catcher", "visible_camera", "visible_diffuse", "visible_glossy",
     "visible_shadow", "visible_transmission", "visible_volume_scatter",
@@ -41,9 +42,18 @@ def hand_over(source: Object, result: Object) -> None:
     result.hide_render = was_hidden(source)
 
 
+def take_back(source: Object, result: Object) -> None:
+    """Give a cage what the user has changed of its result's place in renders."""
+    for name in LOOK:
+        if name in source[BEFORE] and not np.array_equal(source[BEFORE][name], getattr(result, name)):
+            setattr(source, name, getattr(result, name))
+    if not _noted(source, OVERRULED):
+        source[BEFORE]["hide_render"] = result.hide_render
+
+
 def make(source: Object, *, in_front: bool = False) -> None:
     if source.is_editable and not is_cage(source):
-        source[BEFORE] = {name: getattr(source, name) for name in SHOWN}
+        source[BEFORE] = {name: getattr(source, name) for name in (*SHOWN, *LOOK)}
         source.hide_render, source.display_type = True, "WIRE"
         # A bevel would hide the vertices and keep them from being clicked. A curve's are drawn in front anyway.
         source.show_in_front |= in_front or source.type != "CURVE"

@@ -57,7 +57,7 @@ def follow(source: Object, result: Object, look: str) -> None:
     """Take the source's place, its look and its animation."""
     stored = stored_on(result)
     if not attachment.is_attached(result, source):
-        stored.source_homes = homes_named(source.users_collection)
+        stored.source_homes = homes_named(homes.holding(source))
     placement.attach(result, source)
     if stored.look != look:
         looks.follow_look(source, result.data, stored.look)

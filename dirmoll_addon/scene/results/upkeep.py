@@ -3,6 +3,7 @@
 import bpy
 from bpy.types import Collection, Object, ViewLayer
 
+from ..homes import without_physics
 from ..properties import FORMAT_VERSION
 from . import attachment, cages, carrier, gestures, handwork, index, live, objects, placement
 from .stored import is_result, is_surface, stored_on
@@ -79,7 +80,7 @@ def _keep_together(result: Object, homes: dict[Object, list[Collection]]) -> Non
 def _homes() -> dict[Object, list[Collection]]:
     """Every object's collections in one pass, where `users_collection` makes a pass for each object."""
     homes: dict[Object, list[Collection]] = {}
-    for collection in (*bpy.data.collections, *(scene.collection for scene in bpy.data.scenes)):
+    for collection in (*without_physics(bpy.data.collections), *(scene.collection for scene in bpy.data.scenes)):
         for obj in collection.objects:
             homes.setdefault(obj, []).append(collection)
     return homes

@@ -9,7 +9,7 @@ from bpy.types import Camera, Object, Scene
 
 from ...core.errors import DirmollError, errors_at
 from ...core.motion.flight import Motion
-from .. import blocks, results
+from .. import blocks, homes, results
 from ..properties import FORMAT_VERSION
 from ..results.stored import stored_on
 from . import keys, lenses, markers, paths, recordings, views, waypoints
@@ -97,7 +97,7 @@ def _new_camera(scene: Scene, path: Object, move: Move) -> Object:
     lens.clip_start, lens.clip_end = min(lens.clip_start, size / 100), max(lens.clip_end, 4 * size)
     lenses.copy_body(lens, list(move.views.cameras.values()) if move.views else [])
     camera = bpy.data.objects.new(name, lens)
-    next(filter(blocks.is_local, path.users_collection), scene.collection).objects.link(camera)
+    next(filter(blocks.is_local, homes.holding(path)), scene.collection).objects.link(camera)
     scene.camera = camera
     return camera
 
