@@ -50,6 +50,13 @@ def _after_update(_scene: Scene, depsgraph: Depsgraph) -> None:
 
 
 @persistent
+def _after_frame_change(_scene: Scene, depsgraph: Depsgraph) -> None:
+    # In the window, an update comes between any change and the next frame.
+    if depsgraph.mode != "RENDER" and not live.is_rendering() and live.is_called_by_script():
+        watching.after_frame_set(depsgraph)
+
+
+@persistent
 def _after_undo(*_: Any) -> None:
     index.forget()
     migration.migrate()
@@ -89,6 +96,7 @@ def _render_ended(*_: Any) -> None:
 HANDLERS = (
     ("depsgraph_update_pre", _before_update),
     ("depsgraph_update_post", _after_update),
+    ("frame_change_post", _after_frame_change),
     ("undo_post", _after_undo),
     ("redo_post", _after_undo),
     ("load_post", _after_load),

@@ -254,3 +254,66 @@ def test_a_result_from_format_1_can_be_moved():
     select(bpy.data.objects["Road Smooth"])
     bpy.ops.transform.translate(value=(5, 0, 0))
     assert in_world(bpy.data.objects["Road"]) == pytest.approx(np.add(PATH, (5, 0, 0)))
+
+
+def test_geometry_to_origin_moves_a_selected_pair_only_once():
+    source = curve(np.add(stage.SQUARE, (10, 0, 0)), cyclic=True)
+    result = mollified(source)
+    select(source, result)
+    bpy.ops.object.origin_set(type="GEOMETRY_ORIGIN")
+    assert in_world(source).mean(axis=0) == pytest.approx(0, abs=1e-4)
+    assert np.allclose(in_world(result), mollify(in_world(source), cyclic=True).sample().points, atol=1e-4)
+
+
+def test_what_a_script_changes_just_before_a_new_frame_is_followed():
+    source, result = placed()
+    source.data.splines[0].points[1].co.z += 3
+    result.location.y = 7
+    bpy.context.scene.frame_set(2)
+    assert (source.location.y, are_together(result)) == (7, True)
+    result.keyframe_insert("location", frame=1)
+    result.location.x = 5
+    result.keyframe_insert("location", frame=20)
+    assert stage.track(result, [1, 20])[:, 0, 3] == pytest.approx((1, 5))
+
+
+def test_setting_the_origin_leaves_hooked_vertices_in_place():
+    source = curve(R)
+    stage.hooked(source, 2).location = (1, 2, 3)
+    result = mollified(source, deformed=True)
+    before = in_world(result)
+    bpy.ops.object.origin_set(type="ORIGIN_GEOMETRY")
+    assert source.location.length > 1
+    assert np.allclose(in_world(result), before, atol=1e-4)
+
+
+def through_empties():
+    holders = [stage.link("Empty", None) for _ in R]
+    for holder, place in zip(holders, R, strict=True):
+        holder.location = place
+    select(*holders)
+    bpy.ops.dirmoll.path_from_objects()
+    return holders, bpy.context.object
+
+
+def test_a_duplicate_hangs_on_the_objects_that_were_duplicated_with_it():
+    holders, path = through_empties()
+    before = in_world(path)
+    select(*holders, path)
+    bpy.ops.object.duplicate_move(TRANSFORM_OT_translate={"value": (50, 0, 0)})
+    copy = bpy.context.object
+    assert np.allclose(in_world(copy), np.add(before, (50, 0, 0)), atol=1e-3)
+    holders[0].location.z += 1
+    assert (in_world(path)[0, 2], in_world(copy)[0, 2]) == (3, 2)
+
+
+def test_a_path_that_hangs_on_objects_moves_only_with_them_and_says_so():
+    holders, path = through_empties()
+    before = in_world(path)
+    bpy.ops.transform.translate(value=(5, 0, 0))
+    assert (np.array_equal(in_world(path), before), path.location.x) == (True, 0)
+    assert "hooked to 'Empty'" in path.dirmoll.notice
+    select(*holders, path)
+    bpy.ops.transform.translate(value=(5, 0, 0))
+    assert np.allclose(in_world(path), np.add(before, (5, 0, 0)), atol=1e-3)
+    assert not path.dirmoll.notice

@@ -1,14 +1,20 @@
 """A result that is duplicated without its source gets a copy of that too, so that it can be placed and edited."""
 
+import re
 from contextlib import suppress
 from typing import Any, cast
 
 import bpy
 from bpy.types import Object
+from mathutils import Vector
 
 from .. import homes
 from . import animation, attachment, cages, index, objects
 from .stored import is_result, is_surface, stored_on
+
+CONTROLS = ("object", "target", "origin", "mirror_object", "offset_object", "object_from", "object_to")
+"""The properties by which a modifier points at an object."""
+NUMBER = re.compile(r"\.\d+$")
 
 
 def give_sources() -> None:
@@ -20,7 +26,9 @@ def give_sources() -> None:
         if (source := objects.source_of(result)) is None:
             attachment.release(result)
         else:
-            _point_at(result, _copy_of(source, result, linked=result.data == original.data))
+            copy = _copy_of(source, result, linked=result.data == original.data)
+            _follow_copied_controls(copy, _shift_between(original, result))
+            _point_at(result, copy)
     if copies:
         index.forget()
 
@@ -54,6 +62,29 @@ def _copy_of(source: Object, result: Object, *, linked: bool) -> Object:
     return copy
 
 
+def _follow_copied_controls(source: Object, shift: Vector) -> None:
+    """Hooks and other modifiers get the copies of the objects that were duplicated along with the result."""
+    selected = bpy.context.view_layer.objects.selected[:]
+    for modifier in source.modifiers:
+        for name in CONTROLS:
+            control = getattr(modifier, name, None)
+            if isinstance(control, Object) and control not in selected:
+                setattr(modifier, name, next((obj for obj in selected if _is_copy(obj, control, shift)), control))
+
+
+def _is_copy(obj: Object, original: Object, shift: Vector) -> bool:
+    """Blender does not say what a duplicate was made from. It has the same place, and name but for a number."""
+    place = original.matrix_world.translation + shift
+    is_there = (obj.matrix_world.translation - place).length <= 1e-5 * max(place.length, shift.length, 1.0)
+    return is_there and obj.type == original.type and NUMBER.sub("", obj.name) == NUMBER.sub("", original.name)
+
+
+def _shift_between(original: Object, result: Object) -> Vector:
+    """In the world. A duplicate's constraint still holds it on the original's source, so only its location tells."""
+    space = original.matrix_world @ original.matrix_basis.inverted_safe()
+    return space.to_3x3() @ (result.location - original.location)
+
+
 def _point_at(result: Object, source: Object) -> None:
     """Its own transform stays, because it may be on the mouse already."""
     stored, inverse = stored_on(result), result.matrix_parent_inverse.copy()
@@ -62,5 +93,5 @@ def _point_at(result: Object, source: Object) -> None:
         cast(Any, result.constraints[name]).target = source
     objects.own_data(result)
     objects.set_source(result, source)
-    stored.source_homes = objects.homes_named(source.users_collection)
+    stored.source_homes = objects.homes_named(homes.holding(source))
     animation.follow(source, result)

@@ -1,11 +1,15 @@
 """What the user meant by what Blender's own tools have just done to a result or its source."""
 
-from bpy.types import Object
+from typing import Any, cast
+
+from bpy.types import Curve, Object
 from mathutils import Matrix
 
+from ..properties import settings_of
 from . import animation, attachment, bevels, handwork, origins, placement, undoing
 from .stored import is_surface, stored_on
 
+HELD = "Its vertices are hooked to '{}' and other objects. Select those to move it"
 _in_edit_mode: set[int] = set()
 """The results that were last seen in Edit Mode, where moving all the points is handwork like any other."""
 
@@ -26,13 +30,15 @@ def follow_moves(result: Object, *, source_moved: bool, reshaped: bool) -> bool:
         return is_rewritten
     if is_rewritten:
         _pass_points_on(result, source, result.matrix_basis.inverted_safe() @ source.matrix_basis)
+    elif is_moved and result.parent == source and (holder := _holder_left_behind(result, source)):
+        placement.refuse(result, source, HELD.format(holder.name))
     elif is_moved:
         with undoing.noted(result, source):
             placement.pass_on(result, source)
     return is_moved
 
 
-def follow_reshaping(result: Object) -> bool:
+def follow_reshaping(result: Object, *, source_reshaped: bool) -> bool:
     """Tell the panel whether the result's own points are edited. Return whether it needs an update now."""
     stored, uid = stored_on(result), result.session_uid
     stored.spline_count = handwork.part_count(result)
@@ -40,7 +46,11 @@ def follow_reshaping(result: Object) -> bool:
         _in_edit_mode.add(uid)
         return False
     if uid not in _in_edit_mode and stored.source and (shift := origins.shift_of(result)):
-        _pass_points_on(result, stored.source, shift)
+        # If both were selected, Blender has shifted the source as well.
+        if source_reshaped:
+            origins.accept(result)
+        else:
+            _pass_points_on(result, stored.source, shift)
         return True
     _in_edit_mode.discard(uid)
     was_edited = stored.edited
@@ -54,6 +64,17 @@ def follow_keys(result: Object) -> None:
     source = stored_on(result).source
     if source is not None and attachment.target_of(result) == source:
         animation.follow(source, result)
+
+
+def _holder_left_behind(result: Object, source: Object) -> Object | None:
+    """One of the objects that all its vertices are hooked to, if none of them is selected to move with it."""
+    if source.type != "CURVE" or is_surface(result) or not settings_of(stored_on(result)).deformed:
+        return None
+    hooks: list[Any] = [each for each in source.modifiers if each.type == "HOOK" and each.show_viewport]
+    hooks = [hook for hook in hooks if hook.object and hook.strength == 1 and source != hook.object.parent]
+    count = sum(len(spline.points) + 3 * len(spline.bezier_points) for spline in cast(Curve, source.data).splines)
+    is_held = len({vertex for hook in hooks for vertex in hook.vertex_indices}) >= count > 0
+    return hooks[0].object if is_held and not any(hook.object.select_get() for hook in hooks) else None
 
 
 def _pass_points_on(result: Object, source: Object, matrix: Matrix) -> None:

@@ -43,7 +43,7 @@ def refresh(result: Object, *, now: bool = False) -> None:
     stored, uid = stored_on(result), result.session_uid
     if state.busy or stored.is_newer or not result.is_editable or objects.source_of(result) is None:
         return
-    if _must_wait() or (not now and _is_heavy(result) and not _called_by_script()):
+    if _must_wait() or (not now and _is_heavy(result) and not is_called_by_script()):
         _wait(uid)
         return
     state.waiting.discard(uid)
@@ -127,7 +127,7 @@ def _is_heavy(result: Object) -> bool:
     return seconds > HEAVY_SECONDS
 
 
-def _called_by_script() -> bool:
+def is_called_by_script() -> bool:
     """A script expects its change to take effect at once. The mouse reaches us with no Python but ours on the stack.
 
     The context cannot tell them apart. `modal_operators` lists a drag in the viewport, and `property` a drag of our

@@ -48,8 +48,7 @@ def pass_on(result: Object, source: Object, matrix: Matrix) -> None:
         _data(result).transform(matrix.inverted_safe(), shape_keys=True)
         placement.refuse(result, source, f"Its origin and scale are those of '{source.name}', {obstacle}")
     else:
-        _data(source).transform(matrix, shape_keys=True)
-        source.data.update_tag()
+        transform(source, matrix, in_place=placement.is_moved(result, source))
         if own := carrier.carrier_of(result):
             _data(own).transform(matrix)
         if placement.is_moved(result, source):
@@ -57,6 +56,15 @@ def pass_on(result: Object, source: Object, matrix: Matrix) -> None:
                 child.matrix_parent_inverse = matrix @ child.matrix_parent_inverse
             placement.pass_on(result, source)
     accept(result)
+
+
+def transform(source: Object, matrix: Matrix, *, in_place: bool) -> None:
+    """With `in_place`, the object's transform makes up for it. Its hooks ignore that transform, so they must too."""
+    _data(source).transform(matrix, shape_keys=True)
+    source.data.update_tag()
+    hooks: list[Any] = [modifier for modifier in source.modifiers if modifier.type == "HOOK" and in_place]
+    for hook in hooks:
+        hook.center, hook.matrix_inverse = matrix @ hook.center, hook.matrix_inverse @ matrix.inverted_safe()
 
 
 def accept(result: Object) -> None:

@@ -101,5 +101,4 @@ def _restore(source: Object, change: _Change) -> None:
             if name != "parent":
                 setattr(source, name, value)
     if change.matrix is not None and _points_digest(source) == change.points:
-        cast(Any, source.data).transform(change.matrix.inverted_safe(), shape_keys=True)
-        source.data.update_tag()
+        origins.transform(source, change.matrix.inverted_safe(), in_place=change.before != change.after)

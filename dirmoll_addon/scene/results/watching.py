@@ -8,6 +8,7 @@ from bpy.types import Depsgraph, Object
 
 from ...core.errors import DirmollError
 from .. import migration
+from ..sources import deforming
 from . import gestures, index, live, objects, undoing
 from .stored import is_result, stored_on
 
@@ -34,11 +35,31 @@ class Updates:
 
 
 def after_update(depsgraph: Depsgraph) -> None:
+    _follow(Updates(depsgraph), depsgraph)
+
+
+def after_frame_set(depsgraph: Depsgraph) -> None:
+    """A new frame evaluates what a script has changed before it, and no update ever tells of that."""
     updates = Updates(depsgraph)
+    for result in filter(_is_ours, updates.results):
+        gestures.follow_keys(result)
+    # What the frame itself may have changed is not followed, just as in playback.
+    updates.results = dict.fromkeys(result for result in updates.results if _stands_still(stored_on(result).source))
+    updates.has_keys = False
+    _follow(updates, depsgraph)
+
+
+def _stands_still(source: Object | None) -> bool:
+    if source is None or source.parent or source.constraints or source.modifiers or deforming.has_shape_keys(source):
+        return False
+    return not (source.animation_data or source.data.animation_data or source.rigid_body)
+
+
+def _follow(updates: Updates, depsgraph: Depsgraph) -> None:
     concerned = {result: source for result in updates.results if (source := stored_on(result).source)}
     ours = [] if live.is_rendering() else list(filter(_is_ours, concerned))
     moved = [result for result in ours if _follow_moves(result, concerned[result], updates)]
-    due = [result for result in ours if result.session_uid in updates.reshaped and gestures.follow_reshaping(result)]
+    due = [result for result in ours if _follow_reshaping(result, concerned[result], updates)]
     for result in index.our_results() if updates.has_keys and not live.is_rendering() else ours:
         gestures.follow_keys(result)
     # Blender calls no handler for what a handler has changed, and others may depend on a source that we have moved.
@@ -63,6 +84,12 @@ def _follow_moves(result: Object, source: Object, updates: Updates) -> bool:
     if uid not in updates.moved and not source_moved:
         return False
     return gestures.follow_moves(result, source_moved=source_moved, reshaped=uid in updates.reshaped)
+
+
+def _follow_reshaping(result: Object, source: Object, updates: Updates) -> bool:
+    if result.session_uid not in updates.reshaped:
+        return False
+    return gestures.follow_reshaping(result, source_reshaped=source.session_uid in updates.reshaped)
 
 
 def _is_ours(result: Object) -> bool:

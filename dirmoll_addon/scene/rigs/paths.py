@@ -155,7 +155,8 @@ def idle_edits(source: Object) -> list[str]:
             if vertex < len(places) and hook.show_viewport and not np.array_equal(places[vertex], hook.center):
                 hook.center = places[vertex]
                 remarks.append(f"Waypoint {vertex} stays on '{hook.object.name}': move that object, not its vertex")
-    return remarks[:3]
+    # If all have moved, that was Set Origin or Apply Transform.
+    return [] if len(remarks) == len(hooks) > 1 else remarks[:3]
 
 
 def _above_ground(places: Floats, cyclic: bool) -> Settings:
