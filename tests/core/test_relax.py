@@ -104,6 +104,12 @@ def test_a_conflict_with_the_deviation_costs_the_radius_only_near_it(fit):
     assert abs(points[curve.violations, 0] - 30).max() < 20
 
 
+def test_a_spur_is_not_shortened_for_a_radius_that_the_deviation_forbids():
+    curve = mollify([(0, 0), (50, 0), (50, 9), (50.2, 0), (100, 0)], min_radius=8, max_deviation=0.5, relax=True)
+    assert 2 in curve.violations
+    assert curve.sample().points[:, 1].max() >= 9
+
+
 @FITS
 def test_a_tiny_step_sideways_is_not_passed_in_a_wide_s(fit):
     assert relaxed([(0, 0), (100, 0), (100, 0.01), (200, 0.01)], 20, fit=fit).deviation < 0.1

@@ -22,6 +22,8 @@ from .rods.rod import FARTHEST_MISS
 from .taut import ROUNDS, Taut
 
 JOG_TURN, JOG_SIZE = np.radians(30.0), 0.25
+SHORTENED = 2
+"""A fillet that misses its vertex by this many maximum deviations has cut off a tip, which only the radius is worth."""
 SEARCHED = 6
 """The search looks at this many vertices to either side of one that fails, and leaves the outer two alone."""
 
@@ -59,6 +61,9 @@ def on_edges(corners: Corners, limits: Limits, pinned: Flags) -> Guide:
     if allowance is not None:
         changed = (lowered.gamma != widened.gamma) | (lowered.reach != widened.reach)
         undone |= _runs_with(chains, chains.beside(changed), cut_off)
+        shortened = changed & (norm(_at_vertices(Guide.of(lowered)) - aims) > SHORTENED * allowance)
+        if shortened.any():
+            undone |= chains.beside(shortened & CURVATURE.exceeds(lowered, limit, shortened))
     reach, gamma = np.where(undone, [widened.reach, widened.gamma], [lowered.reach, lowered.gamma])
     guide = Guide.of(replace(corners, reach=reach, gamma=gamma))
     trouble = CURVATURE.exceeds(guide.corners, limit) | _cut_off(guide, asked, aims, radius)
