@@ -3,16 +3,17 @@
 import os
 import re
 import shutil
+import stat
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import replace
 from pathlib import Path
 
 from ..core.errors import DirmollError
 from ..formats import drafts, routes
-from ..formats.files import MEGABYTE, SIZE_LIMIT, cause_of
+from ..formats.files import MEGABYTE, SIZE_LIMIT, cause_of, identity
 from .request import PIPE, Request
 
 STANDARD_INPUT, STANDARD_OUTPUT = (PIPE, "/dev/stdin"), (PIPE, "/dev/stdout", "/dev/fd/1")
@@ -33,6 +34,8 @@ def standing_in(request: Request) -> Iterator[Request]:
         raise DirmollError("--in-place does not go with -, which is standard input or output")
     if output == PIPE and request.format == "blend":
         raise DirmollError("a .blend cannot be written to standard output: give -o FILE.blend")
+    for name in streams:
+        _check_not_overwritten(name, [output, request.report, request.preview, request.move])
     with drafts.claimed(Path(tempfile.gettempdir())) as folder:
         folder.mkdir(mode=0o700)
         sources = {name: str(_spooled(name, folder)) for name in dict.fromkeys(streams)}
@@ -47,6 +50,15 @@ def standing_in(request: Request) -> Iterator[Request]:
             yield request
         if result.exists():
             _send(result)
+
+
+def _check_not_overwritten(stream: str, outputs: list[str | Path | None]) -> None:
+    """A shell may have opened a file as the stream."""
+    with suppress(OSError):
+        status = os.fstat(0) if stream in STANDARD_INPUT else Path(stream).stat()
+        for output in filter(None, outputs):
+            if stat.S_ISREG(status.st_mode) and identity(Path(output)) == (status.st_dev, status.st_ino):
+                raise DirmollError(f"{output} is the input too. To overwrite it, give its name and --in-place")
 
 
 def _spooled(name: str, folder: Path) -> Path:

@@ -9,7 +9,7 @@ import numpy as np
 from ..core.errors import listed, plural
 from ..job.smoothing import Placed
 from . import routes, tables, writers
-from .loaded import ReadOptions
+from .loaded import BLANK, ReadOptions
 from .tables.columns import Columns, choose_columns
 from .tables.layout import find_layout
 from .tables.text import text_of
@@ -45,7 +45,9 @@ def of(path: Path, options: ReadOptions, jobs: Sequence[Placed]) -> list[str]:
 def _of_table(lines: list[str], options: ReadOptions) -> list[str]:
     layout = find_layout(lines, options.columns)
     columns, names, found = choose_columns(layout, options.columns, options.degrees), layout.names, []
+    rows = "\n".join(lines[layout.first_row :]).strip()
     is_ours = names == list(writers.COLUMNS) and columns == Columns([1, 2, 3], 0) and options.split
+    is_ours = is_ours and _is_numbered_from_0(rows)
     labels = [repr(name) for name in names] if names else [str(number + 1) for number in range(layout.width)]
     # A column of path names counts as well, because the output only numbers its paths.
     if not is_ours and (others := [label for n, label in enumerate(labels) if n not in columns.coordinates]):
@@ -57,9 +59,16 @@ def _of_table(lines: list[str], options: ReadOptions) -> list[str]:
     if names and (renamed := [labels[column] for column, axis in axes if names[column].lower() != axis]):
         found.append(f"the {plural('heading', len(renamed))} {', '.join(renamed)}")
     has_titles = sum(bool(line.strip()) for line in lines[: layout.first_row]) > bool(names)
-    if has_titles or re.search(r'#|^[ \t"]*(//|%|```)', "\n".join(lines[layout.first_row :]), re.MULTILINE):
+    if has_titles or re.search(r'#|^[ \t"]*(//|%|```)', rows, re.MULTILINE):
         found.append("titles and comments")
+    if (options.split_by or "").lower() != BLANK and re.search(r'\n[ \t;,|"]*\n', rows):
+        found.append("the empty lines between its rows")
     return found
+
+
+def _is_numbered_from_0(rows: str) -> bool:
+    paths = list(dict.fromkeys(re.findall(r"^[^,;\t\n]+", rows, re.MULTILINE)))
+    return paths == [str(number) for number in range(len(paths))]
 
 
 def _of_obj(data: bytes, jobs: Sequence[Placed]) -> list[str]:

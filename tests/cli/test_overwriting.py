@@ -69,6 +69,12 @@ def test_a_table_that_loses_nothing_is_simply_overwritten_and_so_is_our_own_outp
         (TABLE.replace("x,y", "x (ft),y (ft)"), "", "the headings 'x (ft)', 'y (ft)'"),
         ("Survey of May\n" + TABLE, "", "titles and comments"),
         (TABLE + "# the gate is locked\n", "", "titles and comments"),
+        ("x,y\n0,0\n9,0\n9,9\n\n0,5\n3,5\n3,8\n", "", "the empty lines between its rows"),
+        (
+            "spline,x,y,z,distance,curvature,vertex\nLeft,0,0,0,,,\nLeft,9,0,0,,,\nLeft,9,9,0,,,\n",
+            "",
+            "the columns 'spline', 'distance', 'curvature', 'vertex'",
+        ),
     ],
 )
 def test_a_table_that_holds_more_is_kept(table, options, left_out, capsys):
