@@ -40,6 +40,8 @@ def write(curve: Curve, polylines: Polylines) -> None:
     if polylines.names is not None and any(polylines.names):
         curve[NAMES] = json.dumps(polylines.names.tolist())
     if "time" in polylines.per_point:
+        # Blender writes past the end of a property that is there already if the new array is longer.
+        curve.pop(TIMES, None)
         curve[TIMES] = np.nan_to_num(polylines.per_point["time"], nan=NO_TIME).tolist()
 
 

@@ -247,3 +247,36 @@ def test_a_table_with_both_metres_and_degrees_goes_to_a_route_by_its_degrees():
     assert smooth("both.csv -o out.gpx") == 0
     last = gpxpy.parse(Path("out.gpx").read_text()).tracks[0].segments[0].points[-1]
     assert (last.latitude, last.longitude) == pytest.approx((48.0009, 11.0013), abs=1e-8)
+
+
+def test_texts_that_share_a_row_are_all_kept():
+    Path("in.csv").write_text("x,y,note\n0,0,start\n10,0,arrive\n10,0,=leave\n10,0,arrive\n10,10,end\n")
+    assert smooth("in.csv -o out.csv --keep-columns") == 0
+    assert [row["note"] for row in rows() if row["note"]] == ["start", "arrive; =leave", "end"]
+
+
+def test_a_row_that_left_vertices_share_has_the_number_of_the_nearest():
+    points = np.array([(0, 0), (50, 0), (51, 1), (50, 2), (0, 30)])
+    Path("in.csv").write_text("x,y,k,note\n" + "".join(f"{x},{y},{k},n{k}\n" for k, (x, y) in enumerate(points)))
+    assert smooth("in.csv -o out.csv --keep-columns --min-radius 10 --relax --step 40") == 0
+    noted = [row for row in rows() if row["note"]]
+    assert "; ".join(row["note"] for row in noted) == "n0; n1; n2; n3; n4"
+    assert len(noted) < len(points)
+    for row in noted:
+        sharing = [int(note[1:]) for note in row["note"].split("; ")]
+        nearest = min(sharing, key=lambda k: np.hypot(*points[k] - (float(row["x"]), float(row["y"]))))
+        assert int(row["vertex"]) == float(row["k"]) == nearest
+
+
+def test_a_clock_without_dates_runs_on_past_midnight():
+    Path("in.csv").write_text("time,lat,lon\n23:59:50,48,11\n00:00:00,48.001,11\n00:00:10,48.001,11.001\n")
+    assert smooth("in.csv -o out.gpx") == 0
+    assert gpxpy.parse(Path("out.gpx").read_text()).get_duration() == 20
+
+
+def test_a_file_that_is_redirected_to_standard_input_is_not_overwritten():
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
+    with Path("in.csv").open() as file:
+        command = [sys.executable, "-m", "dirmoll_addon", "smooth", "-", "-o", "in.csv"]
+        done = subprocess.run(command, stdin=file, env=environment, capture_output=True, text=True)
+    assert (done.returncode, "is the input too" in done.stderr, Path("in.csv").read_text()) == (2, True, TABLE)

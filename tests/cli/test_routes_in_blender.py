@@ -81,6 +81,9 @@ def test_one_command_makes_a_fly_through_of_a_track_and_another_takes_it_back_to
     (line,) = json.loads(done.stdout)["features"]
     assert line["geometry"]["coordinates"][-1] == pytest.approx(PLACES[-1], rel=0, abs=1e-8)
     assert line["properties"]["coordTimes"][-1] == "2024-05-17T10:00:50.500Z"
+    assert smooth("out.blend -o out.blend --in-place --apply --objects Out", first).returncode == 0
+    done = smooth("out.blend -o - --keep-columns --objects Out --per-corner 3", first)
+    assert done.stdout.splitlines()[-1].endswith(",2024-05-17T10:00:50.500Z")
 
 
 SVG = """<svg xmlns="http://www.w3.org/2000/svg">

@@ -125,6 +125,9 @@ def _times(table: Table, column: int, options: ReadOptions) -> Floats:
             midnight_of = dict(zip(dates, map(seconds_of, year_first(dates)), strict=True))
             midnights = np.array([midnight_of[cell] for cell in cells])
             times += 0.0 if np.isnan(midnights).any() else midnights
+        # Without dates, a clock that jumps back by most of a day has passed midnight.
+        if times[known := ~np.isnan(times)].max() < DAY:
+            times[known] += DAY * np.cumsum(np.diff(times[known], prepend=0.0) < -DAY / 2)
     return times
 
 

@@ -1,5 +1,6 @@
 """The rows that every writer writes, and a file's own values along them."""
 
+from collections import defaultdict
 from functools import cached_property
 from typing import Any, TextIO
 
@@ -38,18 +39,20 @@ class Rows:
     @cached_property
     def vertex(self) -> NDArray[Any]:
         """The input point's number within its spline, or an empty string."""
-        first, found = self.curves.first_input, np.full(len(self.sample), "", dtype=object)
+        first, found = self._owners, np.full(len(self.sample), "", dtype=object)
         found[self._row_of_input[first]] = first - self.curves.starts[self._spline_of_input[first]]
         return found
 
     def texts(self, values: NDArray[Any]) -> NDArray[Any]:
-        """Each on its vertex's row. Merged points share one, and a point that was dropped has none."""
-        given, found = (
-            np.flatnonzero((values != "") & ~self.curves.given.dropped),
-            np.full(len(self.sample), "", object),
-        )
-        rows, first = np.unique(self._row_of_input[given], return_index=True)
-        found[rows] = values[given[first]]
+        """Each on its vertex's row. Those that share a row are joined, and a point that was dropped has none."""
+        given = np.flatnonzero((values != "") & ~self.curves.given.dropped)
+        rows, found = self._row_of_input[given], np.full(len(self.sample), "", object)
+        found[rows] = values[given]
+        together: defaultdict[int, dict[str, None]] = defaultdict(dict)
+        for index in given[np.bincount(rows)[rows] > 1]:
+            together[self._row_of_input[index]][values[index]] = None
+        for row, texts in together.items():
+            found[row] = "; ".join(texts)
         return found
 
     def numbers(self, values: Floats, *, repeats: bool = True, turn: float = 0.0) -> Floats:
@@ -63,8 +66,12 @@ class Rows:
         if turn:
             lowest = -turn / 2 if (values < 0).any() else 0.0
             found = (found - lowest) % turn + lowest
-        first = self.curves.first_input[~np.isnan(values[self.curves.first_input])]
+        first = self._owners[~np.isnan(values[self._owners])]
         found[self._row_of_input[first]] = values[first]
+        # Of several points at the end of a ring, the last one closes it.
+        last = self.curves.starts[1:] - 1
+        closes = self.closed & np.isclose(self._distance_of_input[last], self.curves.lengths) & ~np.isnan(values[last])
+        found[self.starts[1:][closes] - 1] = values[last[closes]]
         return found
 
     def timed(self, times: Floats) -> tuple[Floats, Floats, Ints]:
@@ -87,6 +94,16 @@ class Rows:
         order = order[np.append(True, ~is_twin)]
         starts = np.searchsorted(keys.real[order], np.arange(len(self.starts)))
         return np.concatenate([self.points, points])[order], found[order], starts
+
+    @cached_property
+    def _owners(self) -> Ints:
+        """An input point for each row that has any. Of vertices that the curve has left, it is the nearest."""
+        first = self.curves.first_input
+        misses = np.linalg.norm(
+            self.samples.points[self.samples.vertex_index[first]] - self.curves.inputs.T[first], axis=1
+        )
+        first = first[np.argsort(misses, kind="stable")]
+        return first[np.unique(self._row_of_input[first], return_index=True)[1]]
 
     @cached_property
     def _distance_of_input(self) -> Floats:

@@ -13,6 +13,7 @@ from ...job.smoothing import Placed
 from .. import times
 from ..earth import Origin
 from ..tables.names import words
+from ..tables.values import EARLIEST_DATE
 from .rows import Rows, write_rows
 
 COLUMNS = ("spline", "x", "y", "z", "distance", "curvature", "vertex")
@@ -24,7 +25,7 @@ _FORMULA = re.compile(r"(?![-+]?\d+\.?\d*\Z)(?:\s*[-+=@\uff0b\uff0d\uff1d\uff20]
 
 def write_csv(path: Path, jobs: Sequence[Placed], keep_columns: bool = False, origin: Origin | None = None) -> None:
     """A closed path ends on a repeat of its first point, which is all that marks it as closed."""
-    others = list(dict.fromkeys(heading for job in jobs for heading in job.smoothed.polylines.columns))
+    others = list(dict.fromkeys(heading for job in jobs for heading in _columns_of(job)))
     headings = list(COLUMNS)
     for heading in ["path", *(["latitude", "longitude"] if origin else []), *others] if keep_columns else []:
         while heading.casefold() in map(str.casefold, headings):
@@ -40,16 +41,26 @@ def write_csv(path: Path, jobs: Sequence[Placed], keep_columns: bool = False, or
             if keep_columns:
                 columns.append(np.array([as_text(name) for name in job.path_names], dtype=object)[rows.spline])
                 columns += list(origin.to_degrees(rows.points)[:, 1::-1].round(10).T) if origin else []
-                columns += [_along(rows, heading, job.smoothed.polylines.columns.get(heading)) for heading in others]
+                columns += [_along(rows, heading, _columns_of(job).get(heading)) for heading in others]
             write_rows(file, ",".join(["%s"] * len(columns)) + "\n", columns)
             splines_before += len(rows.curves)
+
+
+def _columns_of(job: Placed) -> dict[str, NDArray[Any]]:
+    """A .blend keeps only the times of the file that its curve came from."""
+    polylines = job.smoothed.polylines
+    if polylines.columns or (seconds := polylines.per_point.get("time")) is None:
+        return polylines.columns
+    return {"time": times.as_dates(seconds) if (seconds > EARLIEST_DATE).any() else seconds}
 
 
 def _along(rows: Rows, heading: str, values: NDArray[Any] | None) -> NDArray[Any]:
     if values is None:
         return np.full(len(rows.sample), "", dtype=object)
     if values.dtype == object:
-        return rows.texts(np.array([as_text(text) for text in values], dtype=object))
+        texts = rows.texts(values)
+        texts[texts != ""] = [as_text(text) for text in texts[texts != ""]]
+        return texts
     if values.dtype.kind == "M":
         return times.as_text(rows.numbers(times.as_seconds(values), repeats=False))
     # A time does not run backward on the way from a ring's last point to its first.

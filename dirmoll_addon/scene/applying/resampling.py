@@ -62,6 +62,12 @@ class Resampling:
         columns = [Channel.of(stations, column)(*places) for column in given.reshape(len(given), -1).T]
         return np.column_stack(columns).reshape(-1, *given.shape[1:])
 
+    def times(self, given: Floats) -> Floats:
+        """From one for each input. They run on from the last point of a stop, and not back round a ring."""
+        before, after, share = self.between
+        blend = given[after - 1] + share * (given[after] - given[after - 1])
+        return np.where(share == 0, given[before], np.where(after > before, blend, np.nan))
+
     def rotations(self, quaternions: Floats) -> Floats:
         """From a row for each element, the short way round."""
         before, after, share = self.between
