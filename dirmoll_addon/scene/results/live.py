@@ -1,6 +1,7 @@
 """Keeping results up to date as their sources and settings change."""
 
 import inspect
+import os
 import time
 from pathlib import Path
 
@@ -16,7 +17,8 @@ HEAVY_SECONDS = 0.08
 """A result that takes longer than this does not follow the mouse. It updates when the mouse rests."""
 REST_SECONDS = 0.3
 BLENDER_SECONDS_A_POINT = 5e-7
-PACKAGE = Path(__file__).parents[2]
+PACKAGE = f"{Path(__file__).parents[2]}{os.sep}"
+"""As text, because it is compared on every frame, and paths are slow."""
 
 
 class _State:
@@ -135,6 +137,6 @@ def is_called_by_script() -> bool:
     window, no area, no property and no operator, and so does a script that runs from a timer.
     """
     frame = inspect.currentframe()
-    while frame is not None and Path(frame.f_code.co_filename).is_relative_to(PACKAGE):
+    while frame is not None and frame.f_code.co_filename.startswith(PACKAGE):
         frame = frame.f_back
     return frame is not None

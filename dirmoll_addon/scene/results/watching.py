@@ -41,6 +41,8 @@ def after_update(depsgraph: Depsgraph) -> None:
 def after_frame_set(depsgraph: Depsgraph) -> None:
     """A new frame evaluates what a script has changed before it, and no update ever tells of that."""
     updates = Updates(depsgraph)
+    if not updates.results:
+        return
     for result in filter(_is_ours, updates.results):
         gestures.follow_keys(result)
     # What the frame itself may have changed is not followed, just as in playback.
