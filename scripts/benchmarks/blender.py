@@ -115,7 +115,7 @@ def _baked(waypoints: int) -> Rows:
     def bake() -> None:
         activate(follower).animation_data.action = unbaked.copy()
         # Blender's time must not hold any of ours.
-        handlers = bpy.app.handlers.frame_change_post[:]
+        handlers: Any = bpy.app.handlers.frame_change_post[:]
         bpy.app.handlers.frame_change_post.clear()
         ops.nla.bake(frame_start=1, frame_end=10_000, visual_keying=True, bake_types={"OBJECT"})
         bpy.app.handlers.frame_change_post.extend(handlers)
