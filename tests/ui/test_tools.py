@@ -313,7 +313,8 @@ def test_a_path_that_hangs_on_objects_moves_only_with_them_and_says_so():
     bpy.ops.transform.translate(value=(5, 0, 0))
     assert (np.array_equal(in_world(path), before), path.location.x) == (True, 0)
     assert "hooked to 'Empty'" in path.dirmoll.notice
-    select(*holders, path)
-    bpy.ops.transform.translate(value=(5, 0, 0))
-    assert np.allclose(in_world(path), np.add(before, (5, 0, 0)), atol=1e-3)
-    assert not path.dirmoll.notice
+    for moves, chosen in enumerate((holders, (*holders, path)), 1):
+        select(*chosen)
+        bpy.ops.transform.translate(value=(5, 0, 0))
+        assert np.allclose(in_world(path), np.add(before, (5 * moves, 0, 0)), atol=1e-3)
+        assert not path.dirmoll.notice

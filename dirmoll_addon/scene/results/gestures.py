@@ -6,7 +6,7 @@ from bpy.types import Curve, Object
 from mathutils import Matrix
 
 from ..properties import settings_of
-from . import animation, attachment, bevels, handwork, origins, placement, undoing
+from . import animation, attachment, bevels, handwork, notices, origins, placement, undoing
 from .stored import is_surface, stored_on
 
 HELD = "Its vertices are hooked to '{}' and other objects. Select those to move it"
@@ -58,6 +58,12 @@ def follow_reshaping(result: Object, *, source_reshaped: bool) -> bool:
     bevels.warn_of_folds(result)
     # An update may have been put off while it was in another mode.
     return (was_edited or (stored.stale and is_surface(result))) and not stored.edited
+
+
+def follow_source_reshaping(result: Object) -> None:
+    """The user may have done as the notice said."""
+    if stored_on(result).notice.startswith(HELD.partition("{")[0]):
+        notices.clear(result)
 
 
 def follow_keys(result: Object) -> None:

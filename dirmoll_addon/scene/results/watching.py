@@ -61,6 +61,9 @@ def _follow(updates: Updates, depsgraph: Depsgraph) -> None:
     concerned = {result: source for result in updates.results if (source := stored_on(result).source)}
     ours = [] if live.is_rendering() else list(filter(_is_ours, concerned))
     moved = [result for result in ours if _follow_moves(result, concerned[result], updates)]
+    for result in ours:
+        if concerned[result].session_uid in updates.reshaped:
+            gestures.follow_source_reshaping(result)
     due = [result for result in ours if _follow_reshaping(result, concerned[result], updates)]
     for result in index.our_results() if updates.has_keys and not live.is_rendering() else ours:
         gestures.follow_keys(result)
