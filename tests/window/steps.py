@@ -2,6 +2,7 @@
 
 import importlib
 import math
+from pathlib import Path
 
 import bpy
 import numpy as np
@@ -270,7 +271,7 @@ def script_a_heavy_curve(window):
 
     seen = {"stored": result().dirmoll, "bounds": [result().dirmoll.bound]}
     code = "def change():\n stored.epsilon /= 2\n bounds.append(stored.bound)"
-    exec(compile(code, f"{live.PACKAGE}_extras/script.py", "exec"), seen)
+    exec(compile(code, f"{Path(live.__file__).parents[2]}_extras/script.py", "exec"), seen)
     bpy.app.timers.register(seen["change"])
     yield from window.until(lambda: len(seen["bounds"]) == 2, "the timer must run")
     assert seen["bounds"][1] > seen["bounds"][0]
