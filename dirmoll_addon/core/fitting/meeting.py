@@ -53,7 +53,8 @@ def on_edges(corners: Corners, limits: Limits, pinned: Flags) -> Guide:
 
     asked = Guide.of(corners)
     aims = np.where(wide, _at_vertices(asked), chains.points)
-    cut_off = _cut_off(Guide.of(lowered), asked, aims, radius)
+    misses, most = _misses(Guide.of(lowered), aims), _farthest(asked, aims, radius)
+    cut_off = misses > most
     # A lower γ that was of no use is undone where a rod would follow the curve as it is, and where one may be refused.
     undone = np.zeros_like(wide)
     if wide.any():
@@ -61,12 +62,12 @@ def on_edges(corners: Corners, limits: Limits, pinned: Flags) -> Guide:
     if allowance is not None:
         changed = (lowered.gamma != widened.gamma) | (lowered.reach != widened.reach)
         undone |= _runs_with(chains, chains.beside(changed), cut_off)
-        shortened = changed & (norm(_at_vertices(Guide.of(lowered)) - aims) > SHORTENED * allowance)
+        shortened = changed & (misses > SHORTENED * allowance)
         if shortened.any():
             undone |= chains.beside(shortened & CURVATURE.exceeds(lowered, limit, shortened))
     reach, gamma = np.where(undone, [widened.reach, widened.gamma], [lowered.reach, lowered.gamma])
     guide = Guide.of(replace(corners, reach=reach, gamma=gamma))
-    trouble = CURVATURE.exceeds(guide.corners, limit) | _cut_off(guide, asked, aims, radius)
+    trouble = CURVATURE.exceeds(guide.corners, limit) | (_misses(guide, aims) > most)
     return rods.relaxed(guide, trouble & (wide | limits.relax), aims, pinned, radius, allowance)
 
 
@@ -122,10 +123,13 @@ def _at_vertices(guide: Guide) -> Floats:
     return guide.positions(guide.node, guide.offset)
 
 
-def _cut_off(guide: Guide, asked: Guide, aims: Floats, radius: float) -> Flags:
-    """The vertices that the limit has taken the curve too far from, as a lower γ does at a hairpin."""
-    misses, asked_misses = (norm(_at_vertices(each) - aims) for each in (guide, asked))
-    return misses > np.maximum(FARTHEST_MISS * radius, 1.01 * asked_misses)
+def _misses(guide: Guide, aims: Floats) -> Floats:
+    return norm(_at_vertices(guide) - aims)
+
+
+def _farthest(asked: Guide, aims: Floats, radius: float) -> Floats:
+    """How far the limit may take the curve from each vertex. A lower γ at a hairpin goes farther, and cuts it off."""
+    return np.maximum(FARTHEST_MISS * radius, 1.01 * _misses(asked, aims))
 
 
 def taut(asked: Taut, limits: Limits, pinned: Flags) -> Guide:
@@ -150,7 +154,7 @@ def taut(asked: Taut, limits: Limits, pinned: Flags) -> Guide:
     far = norm(pins - chains.points) > FARTHEST_MISS * radius
     if far.any():
         is_troubled = guide.largest(trouble.astype(float)) > 0
-        far &= failing | is_troubled | _cut_off(guide, unlimited, chains.points, radius)
+        far &= failing | is_troubled | (_misses(guide, chains.points) > _farthest(unlimited, chains.points, radius))
     if far.any():
         return taut(replace(asked, gamma=np.where(far, 1.0, gamma)), limits, pinned)
     return rods.relaxed(guide, trouble, chains.points, pinned, radius, allowance)

@@ -25,7 +25,8 @@ _FORMULA = re.compile(r"(?![-+]?\d+\.?\d*\Z)(?:\s*[-+=@\uff0b\uff0d\uff1d\uff20]
 
 def write_csv(path: Path, jobs: Sequence[Placed], keep_columns: bool = False, origin: Origin | None = None) -> None:
     """A closed path ends on a repeat of its first point, which is all that marks it as closed."""
-    others = list(dict.fromkeys(heading for job in jobs for heading in _columns_of(job)))
+    kept = [_columns_of(job) if keep_columns else {} for job in jobs]
+    others = list(dict.fromkeys(heading for own in kept for heading in own))
     headings = list(COLUMNS)
     for heading in ["path", *(["latitude", "longitude"] if origin else []), *others] if keep_columns else []:
         while heading.casefold() in map(str.casefold, headings):
@@ -34,14 +35,14 @@ def write_csv(path: Path, jobs: Sequence[Placed], keep_columns: bool = False, or
     with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
         file.write(",".join(map(as_text, headings)) + "\n")
         splines_before = 0
-        for job in jobs:
+        for job, own in zip(jobs, kept, strict=True):
             rows = Rows(job)
             columns = [splines_before + rows.spline, *rows.points.T, rows.distance]
             columns += [rows.samples.curvature[rows.sample], rows.vertex]
             if keep_columns:
                 columns.append(np.array([as_text(name) for name in job.path_names], dtype=object)[rows.spline])
                 columns += list(origin.to_degrees(rows.points)[:, 1::-1].round(10).T) if origin else []
-                columns += [_along(rows, heading, _columns_of(job).get(heading)) for heading in others]
+                columns += [_along(rows, heading, own.get(heading)) for heading in others]
             write_rows(file, ",".join(["%s"] * len(columns)) + "\n", columns)
             splines_before += len(rows.curves)
 

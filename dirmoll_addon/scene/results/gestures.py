@@ -1,11 +1,11 @@
 """What the user meant by what Blender's own tools have just done to a result or its source."""
 
-from typing import Any, cast
+from typing import cast
 
 from bpy.types import Curve, Object
 from mathutils import Matrix
 
-from ..properties import settings_of
+from ..sources.deforming import hooks_of
 from . import animation, attachment, bevels, handwork, notices, origins, placement, undoing
 from .stored import is_surface, stored_on
 
@@ -74,9 +74,9 @@ def follow_keys(result: Object) -> None:
 
 def _holder_left_behind(result: Object, source: Object) -> Object | None:
     """One of the objects that all its vertices are hooked to, if none of them is selected to move with it."""
-    if source.type != "CURVE" or is_surface(result) or not settings_of(stored_on(result)).deformed:
+    if source.type != "CURVE" or is_surface(result) or not stored_on(result).deformed:
         return None
-    hooks: list[Any] = [each for each in source.modifiers if each.type == "HOOK" and each.show_viewport]
+    hooks = [hook for hook in hooks_of(source) if hook.show_viewport]
     hooks = [hook for hook in hooks if hook.object and hook.strength == 1 and source != hook.object.parent]
     count = sum(len(spline.points) + 3 * len(spline.bezier_points) for spline in cast(Curve, source.data).splines)
     is_held = len({vertex for hook in hooks for vertex in hook.vertex_indices}) >= count > 0

@@ -10,12 +10,13 @@ from mathutils.kdtree import KDTree
 
 from ...core.arrays import Floats, Ints
 from .. import quads, splines
+from ..sources.deforming import hooks_of
 
 
 @contextmanager
 def kept_in_place(result: Object) -> Iterator[None]:
     """Around a rewrite of the points. Each hook then holds the same share of the curve's length as before."""
-    hooks: list[Any] = [modifier for modifier in result.modifiers if modifier.type == "HOOK"]
+    hooks = hooks_of(result)
     before = _shares(result) if hooks else np.zeros(0)
     yield
     if len(before) < 2:
@@ -32,7 +33,7 @@ def kept_in_place(result: Object) -> Iterator[None]:
 @contextmanager
 def kept_on_a_mesh(result: Object) -> Iterator[None]:
     """Around a rewrite of a surface. Each hook then holds the points that are nearest to those that it held."""
-    hooks: list[Any] = [modifier for modifier in result.modifiers if modifier.type == "HOOK"]
+    hooks = hooks_of(result)
     mesh: Any = result.data
     before = quads.positions(mesh) if hooks else np.zeros((0, 3))
     yield

@@ -9,6 +9,7 @@ from mathutils import Matrix
 
 from ...core.arrays import Floats
 from .. import blocks, bulk, splines
+from ..sources.deforming import hooks_of
 from . import carrier, handwork, placement
 from .stored import is_surface, stored_on
 
@@ -48,10 +49,11 @@ def pass_on(result: Object, source: Object, matrix: Matrix) -> None:
         _data(result).transform(matrix.inverted_safe(), shape_keys=True)
         placement.refuse(result, source, f"Its origin and scale are those of '{source.name}', {obstacle}")
     else:
-        transform(source, matrix, in_place=placement.is_moved(result, source))
+        is_moved = placement.is_moved(result, source)
+        transform(source, matrix, in_place=is_moved)
         if own := carrier.carrier_of(result):
             _data(own).transform(matrix)
-        if placement.is_moved(result, source):
+        if is_moved:
             for child in {*source.children} - {result}:
                 child.matrix_parent_inverse = matrix @ child.matrix_parent_inverse
             placement.pass_on(result, source)
@@ -62,8 +64,7 @@ def transform(source: Object, matrix: Matrix, *, in_place: bool) -> None:
     """With `in_place`, the object's transform makes up for it. Its hooks ignore that transform, so they must too."""
     _data(source).transform(matrix, shape_keys=True)
     source.data.update_tag()
-    hooks: list[Any] = [modifier for modifier in source.modifiers if modifier.type == "HOOK" and in_place]
-    for hook in hooks:
+    for hook in hooks_of(source) if in_place else ():
         hook.center, hook.matrix_inverse = matrix @ hook.center, hook.matrix_inverse @ matrix.inverted_safe()
 
 

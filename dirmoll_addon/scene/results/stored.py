@@ -73,6 +73,7 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
         source: Object | None
         carrier: Object | None
         live: bool
+        deformed: bool
         stale: bool
         edited: bool
         error: str

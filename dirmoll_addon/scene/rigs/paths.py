@@ -20,6 +20,7 @@ from .. import blocks, bulk, homes, results, splines
 from ..properties import settings_of
 from ..results import index
 from ..results.stored import stored_on
+from ..sources.deforming import hooks_of
 from . import recordings, views
 
 HOOK = "Dirmoll Waypoint"
@@ -131,7 +132,7 @@ def drop_deleted() -> None:
     for source in {results.source_of(result) for result in index.our_results()}:
         if source is None or source.type != "CURVE" or source.mode != "OBJECT" or not source.is_editable:
             continue
-        hooks = [hook for hook in views.hooks_of(source) if hook.name.startswith(HOOK)]
+        hooks = [hook for hook in hooks_of(source) if hook.name.startswith(HOOK)]
         loose = [hook for hook in hooks if hook.object is None or not hook.object.users_collection]
         data: Any = source.data
         if not loose or data.shape_keys or [spline.type for spline in data.splines] != ["POLY"]:
@@ -146,7 +147,7 @@ def drop_deleted() -> None:
 
 def idle_edits(source: Object) -> list[str]:
     """Say once that moving a hooked vertex has not moved its waypoint. Our hook's centre notes where it was."""
-    hooks = [hook for hook in views.hooks_of(source) if hook.name.startswith(HOOK) and hook.object]
+    hooks = [hook for hook in hooks_of(source) if hook.name.startswith(HOOK) and hook.object]
     if not hooks or source.type != "CURVE" or not source.is_editable:
         return []
     places, remarks = splines.values(cast(Curve, source.data), "co", 4)[:, :3], []
@@ -208,6 +209,6 @@ def _renumber(source: Object, old_numbers: list[int]) -> None:
         setattr(new, name, getattr(old, name))
     curve.splines.remove(old)
     numbers = {was: now for now, was in enumerate(old_numbers)}
-    for hook in views.hooks_of(source):
+    for hook in hooks_of(source):
         hook.vertex_indices_set([numbers[vertex] for vertex in hook.vertex_indices if vertex in numbers])
     curve.update_tag()

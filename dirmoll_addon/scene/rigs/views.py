@@ -11,6 +11,7 @@ from ...core.arrays import Floats, Ints
 from ...core.errors import DirmollError
 from ...core.motion import attitude
 from ...core.motion.flight import own_axes
+from ..sources.deforming import hooks_of
 from . import recordings
 from .routes import Route
 
@@ -33,10 +34,6 @@ def forward_axis(obj: Object | None, chosen: str = "AUTO") -> str:
     if chosen != "AUTO":
         return chosen
     return "-Z" if obj is None or obj.type in {"CAMERA", "LIGHT"} else "-Y"
-
-
-def hooks_of(source: Object) -> list[Any]:
-    return [modifier for modifier in source.modifiers if modifier.type == "HOOK"]
 
 
 def holders(source: Object) -> dict[int, Object]:

@@ -39,6 +39,10 @@ def has_shape_keys(source: Object) -> bool:
     return keys is not None and len(keys.key_blocks) > 1
 
 
+def hooks_of(obj: Object) -> list[Any]:
+    return [modifier for modifier in obj.modifiers if modifier.type == "HOOK"]
+
+
 def warning_for(source: Object, deformed: bool) -> str:
     if not deformed:
         return IGNORED_KEYS if has_shape_keys(source) else ""
