@@ -342,3 +342,12 @@ def test_the_source_takes_the_results_collection_and_what_was_set_of_its_visibil
     bpy.ops.dirmoll.apply()
     assert (source.is_shadow_catcher, source.color[:], source.hide_render) == (True, (1, 0, 0, 1), True)
     assert (source.pass_index, source.users_collection) == (3, (home,))
+
+
+def test_a_source_that_was_picked_later_keeps_its_own_colour():
+    result, other = mollified(curve(PATH)), curve(L)
+    other.pass_index, other.color = 3, (0, 1, 0, 1)
+    result.dirmoll.source = other
+    stage.select(result)
+    bpy.ops.dirmoll.apply()
+    assert (other.pass_index, other.color[:], len(points(other)) > len(L)) == (3, (0, 1, 0, 1), True)

@@ -10,7 +10,7 @@ from ..sources import deforming, meshes
 from . import bevels
 
 BEFORE = "dirmoll_before_cage"
-"""What the source looked like, kept on it so that it can be put back."""
+"""What the source looked like, kept on it so that it can be put back, and the LOOK that its result had then."""
 SHOWN = ("hide_render", "display_type", "show_in_front")
 OVERRULED, TO_HIDE, PUT_AWAY, COPIED = "overruled", "to_hide", "put_away", "copied"
 """The flags that may be noted under BEFORE beside the properties in SHOWN and LOOK."""
@@ -51,17 +51,19 @@ def take_back(source: Object, result: Object) -> None:
         source[BEFORE]["hide_render"] = result.hide_render
 
 
-def make(source: Object, *, in_front: bool = False) -> None:
+def make(source: Object, result: Object, *, in_front: bool = False) -> None:
     if source.is_editable and not is_cage(source):
-        source[BEFORE] = {name: getattr(source, name) for name in (*SHOWN, *LOOK)}
+        source[BEFORE] = {name: getattr(source, name) for name in SHOWN} | {
+            name: getattr(result, name) for name in LOOK
+        }
         source.hide_render, source.display_type = True, "WIRE"
         # A bevel would hide the vertices and keep them from being clicked. A curve's are drawn in front anyway.
         source.show_in_front |= in_front or source.type != "CURVE"
 
 
-def make_copied(source: Object) -> None:
+def make_copied(source: Object, result: Object) -> None:
     """For a source that we made for a duplicated result, and that goes when that does."""
-    make(source)
+    make(source, result)
     source[BEFORE][COPIED] = True
 
 

@@ -127,7 +127,7 @@ def overwrite(plan: Plan, result: Object) -> None:
         selections.remember(result, reading.source, reading.followed_edges)
     stored, curve = stored_on(result), cast(Curve, objects.own_data(result))
     if not attachment.is_attached(result, reading.source) and sources.is_only_a_cage(reading.source):
-        cages.make(reading.source)
+        cages.make(reading.source, result)
     objects.follow(reading.source, result, reading.look)
     dense = smoothed.dense(reading.stretch)
     with hooks.kept_in_place(result):

@@ -52,7 +52,7 @@ def _copy_of(source: Object, result: Object, *, linked: bool) -> Object:
     for collection in homes.of(result.users_collection):
         collection.objects.link(copy)
     # Also one that renders, such as a mesh with faces: only the curve was meant to be doubled.
-    cages.make_copied(copy)
+    cages.make_copied(copy, result)
     # A copy is born selected, and only in a view layer can that be undone.
     with suppress(RuntimeError):
         copy.select_set(False)

@@ -111,7 +111,7 @@ def overwrite(plan: Plan, result: Object) -> None:
     reading, surfaced, stored = plan.reading, plan.surfaced, stored_on(result)
     objects.own_data(result)
     if not attachment.is_attached(result, reading.source):
-        cages.make(reading.source, in_front=True)
+        cages.make(reading.source, result, in_front=True)
     objects.follow(reading.source, result, reading.look)
     with hooks.kept_on_a_mesh(result):
         layers.write(result, surfaced, reading.source.data)
