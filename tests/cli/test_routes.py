@@ -280,3 +280,11 @@ def test_a_file_that_is_redirected_to_standard_input_is_not_overwritten():
         command = [sys.executable, "-m", "dirmoll_addon", "smooth", "-", "-o", "in.csv"]
         done = subprocess.run(command, stdin=file, env=environment, capture_output=True, text=True)
     assert (done.returncode, "is the input too" in done.stderr, Path("in.csv").read_text()) == (2, True, TABLE)
+
+
+def test_a_relaxed_ring_ends_on_the_time_of_its_last_point():
+    corners = [(0, 0), (30, 5), (70, -4), (90, 25), (60, 18), (1, -2.4), (2.4, -1.4), (0, 0)]
+    Path("in.csv").write_text("t,x,y\n" + "".join(f"{10 * k},{x},{y}\n" for k, (x, y) in enumerate(corners)))
+    for radius in (8, 9, 10, 11, 12):
+        assert smooth(f"in.csv -o out.csv --keep-columns --min-radius {radius} --relax") == 0
+        assert column("t")[-1] == 70

@@ -318,3 +318,13 @@ def test_a_path_that_hangs_on_objects_moves_only_with_them_and_says_so():
         bpy.ops.transform.translate(value=(5, 0, 0))
         assert np.allclose(in_world(path), np.add(before, (5 * moves, 0, 0)), atol=1e-3)
         assert not path.dirmoll.notice
+
+
+def test_setting_the_origin_of_a_hooked_path_is_not_taken_for_an_edit_of_its_vertices():
+    _, path = through_empties()
+    select(path.dirmoll.source)
+    bpy.ops.object.origin_set(type="ORIGIN_GEOMETRY")
+    select(path)
+    bpy.ops.dirmoll.fly_through()
+    assert path.dirmoll.source.location.length > 1
+    assert "stays on" not in bpy.context.object.dirmoll_rig.warning
