@@ -148,5 +148,7 @@ def test_a_bevelled_bezier_circle_keeps_its_shape():
 def test_a_result_of_a_cable_has_the_bevel_that_the_modifier_holds():
     cable = bevelled(PATH, bevel_resolution=2, use_fill_caps=True)
     bpy.ops.dirmoll.add_modifier()
-    data = stage.mollified(cable).data
+    data = stage.mollified(cable, hide_cage=True).data
+    bpy.context.view_layer.update()
+    assert not cable.visible_get()
     assert (data.bevel_depth, data.bevel_resolution, data.use_fill_caps) == (pytest.approx(0.1), 2, True)

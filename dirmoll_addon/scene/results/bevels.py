@@ -7,6 +7,7 @@ from bpy.types import Object
 
 from ...job.colors import INFINITE
 from .. import bulk, splines
+from ..nodes import cables
 from . import carrier
 from .stored import stored_on
 
@@ -16,12 +17,12 @@ STEP_A_RADIUS, FEWEST_STEPS, MOST_STEPS = 0.15, 200, 20_000
 
 
 def has_surface(obj: Object) -> bool:
-    """Whether it is a curve that is bevelled, extruded or filled."""
+    """Whether it is a curve that is bevelled, extruded or filled, or whose modifier holds its bevel."""
     curve: Any = obj.data
     if obj.type != "CURVE":
         return False
     is_filled = curve.dimensions == "2D" and curve.fill_mode != "NONE"
-    return bool(_half_width(curve) or curve.extrude or is_filled)
+    return bool(_half_width(curve) or curve.extrude or is_filled or cables.moved_bevel(obj))
 
 
 def needed_radius(result: Object) -> float:
