@@ -8,7 +8,7 @@ from .core.curve import SmoothCurve
 from .core.curves import SmoothCurves
 from .core.errors import DirmollError
 from .core.mollify import mollify, mollify_many
-from .core.motion.flight import Motion, fly_through
+from .core.motion.fly_through import Motion, fly_through
 from .core.sampling.samples import Samples
 from .core.surface import SmoothSurface, mollify_surface
 from .core.surfaces.samples import SurfaceSamples

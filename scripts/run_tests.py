@@ -1,4 +1,4 @@
-"""Run the tests on one of Blender's wheels. It sets itself up. Other arguments go to pytest."""
+"""Run the tests on one of Blender's wheels, on all cores. It sets itself up. Other arguments go to pytest."""
 
 import argparse
 import subprocess
@@ -10,4 +10,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("--blender", choices=sorted(BLENDERS), help="the version to test on")
     options, rest = parser.parse_known_args()
-    sys.exit(subprocess.run([with_blender(options.blender, "test"), "-m", "pytest", "-q", *rest], cwd=ROOT).returncode)
+    # A Blender executable runs the tests in its own Python, which has no pytest-xdist.
+    cores = [] if "--blender-executable" in rest else ["--numprocesses=auto", "--dist=worksteal"]
+    command = [str(with_blender(options.blender, "test")), "-m", "pytest", "-q", *cores, *rest]
+    sys.exit(subprocess.run(command, cwd=ROOT).returncode)

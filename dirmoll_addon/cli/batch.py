@@ -11,8 +11,8 @@ from typing import TextIO
 
 from ..core import progress
 from ..core.errors import DirmollError, listed, plural
-from ..formats import drafts, files
-from ..formats.report import Entry, reporting
+from ..formats.safe_writing import atomic, drafts
+from ..formats.writers.report import Entry, reporting
 from .inputs import Task
 from .request import Request
 from .task import attempt, check, entry_for
@@ -33,7 +33,7 @@ def run(
 ) -> int:
     counts: Counter[str] = Counter()
     failed = []
-    files.clear_drafts_of([request.report, *(path for task in tasks for path in task.outputs)])
+    atomic.clear_drafts_of([request.report, *(path for task in tasks for path in task.outputs)])
     try:
         with reporting(request.report) as report, closing(_entries(request, tasks, arguments, launcher)) as entries:
             _progress(0, len(tasks))

@@ -10,13 +10,14 @@ from bpy.types import Object
 from ..core.errors import DirmollError, errors_at
 from ..job.settings import Settings
 from ..job.surfacing import KEYWORDS
-from ..scene import applying, files, notes, results, rigs, sources
+from ..scene import applying, files, fly_through, metadata, results, sources
+from ..scene.fly_through.stored import rig_on
 from ..scene.properties import quietly, settings_of
 from ..scene.results import cages, index, surfaces
 from ..scene.results.stored import stored_on
-from ..scene.rigs.stored import rig_on
 from ..scene.sources import grids, meshes
-from . import cameras, loading
+from . import loading
+from .fly_through import fly, has_times, rig_of
 from .inputs import Task
 from .outcome import Outcome
 from .request import Request
@@ -80,7 +81,7 @@ def _curves(request: Request, task: Task, objects: list[Object], outcome: Outcom
                     raise DirmollError(_for_the_command(error)) from None
                 messages.append(f"Skipped {_for_the_command(error)}")
                 continue
-            outcome.curves.append(notes.with_notes(plan.in_world(), source))
+            outcome.curves.append(metadata.with_notes(plan.in_world(), source))
             if not task.is_read_by_us:
                 messages += [
                     f"'{source.name}': {remark}" for remark in outcome.curves[-1].smoothed.polylines.lone_points()
@@ -103,7 +104,9 @@ def _surfaces(request: Request, task: Task, objects: list[Object], outcome: Outc
         if result is not None and stored_on(result).is_newer:
             messages.append(f"'{result.name}': {results.NEWER}")
             continue
-        suited = {} if result else {name: value for name, value in grids.suited_to(source).items() if name in KEYWORDS}
+        suited = (
+            {} if result else {name: value for name, value in grids.button_defaults(source).items() if name in KEYWORDS}
+        )
         settings = replace(surfaces.settings_for(result), **suited | request.settings)
         try:
             plan = surfaces.plan(source, settings, result)
@@ -124,14 +127,14 @@ def _surfaces(request: Request, task: Task, objects: list[Object], outcome: Outc
 def _fly(flight: dict[str, Any] | None, made: list[Object], outcome: Outcome) -> None:
     if flight and "fly_object" in flight and len(made) > 1:
         raise DirmollError(f"it has {len(made)} curves, and --fly-object can follow one: choose it with --objects")
-    if flight and flight.get("times") and not any(map(cameras.has_times, outcome.curves)):
+    if flight and flight.get("times") and not any(map(has_times, outcome.curves)):
         raise DirmollError("it has no times for --times. In a table, name their column with --time-column")
     for result, job in zip(made, outcome.curves, strict=True):
         if flight is not None:
-            move, warnings = cameras.fly(result, job, flight)
+            move, warnings = fly(result, job, flight)
             outcome.moves.append(move)
             outcome.messages += warnings
-        elif (mover := cameras.rig_of(result)) and rig_on(mover).path_fingerprint != rigs.path_fingerprint(result):
+        elif (mover := rig_of(result)) and rig_on(mover).path_fingerprint != fly_through.path_fingerprint(result):
             outcome.messages.append(f"'{mover.name}' still follows the old curve: add --fly-through to bake it again")
 
 

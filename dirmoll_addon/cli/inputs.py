@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..core.errors import DirmollError
-from ..formats import originals, reading
 from ..formats.files import identity
+from ..formats.readers import reading
+from ..formats.safe_writing import originals
 from .listing import SUFFIXES, listed_for
 from .options import FORMATS
 from .request import Request

@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from ..core.errors import DirmollError
-from ..formats import files, reading, tables
-from ..formats.tables import workbooks
+from ..formats import files
+from ..formats.readers import reading, tables
+from ..formats.readers.tables import workbooks
 from .request import Request
 
 PLAIN_SUFFIXES = (".blend", ".obj", ".svg", *tables.SUFFIXES)

@@ -8,10 +8,10 @@ import bpy
 from bpy.types import Mesh, Object
 
 from ..core.errors import DirmollError, listed
-from ..formats import drawings, reading
-from ..formats.earth import Origin
-from ..formats.files import in_full
-from ..scene import files, notes, results, sources, splines
+from ..formats.files import absolute
+from ..formats.geodesy import Origin
+from ..formats.readers import reading, svg_styles
+from ..scene import files, metadata, results, sources, splines
 from ..scene.results import carrier, index
 from ..scene.results.stored import is_result, is_surface
 from ..scene.sources import grids
@@ -24,20 +24,20 @@ MOST_NAMED = 5
 def origin(request: Request, messages: list[str], *, stored: bool) -> Origin | None:
     """The one that is given, or else the scene's."""
     scene, given = bpy.context.scene, request.reading.origin
-    own = notes.origin_of(scene)
+    own = metadata.origin_of(scene)
     place = (given.latitude, given.longitude) if given else own
     if place is None:
         return None
     if stored and place != own:
         messages += [f"The scene's origin was {Origin(*own)}, and is now {given}"] if own else []
-        notes.set_origin(scene, *place)
+        metadata.set_origin(scene, *place)
     return Origin(*place, unit=scene.unit_settings.scale_length)
 
 
 def load(request: Request, task: Task) -> tuple[list[Object], list[str]]:
     suffix, messages = task.input.suffix.lower(), []
     if suffix == ".blend":
-        files.open_blend(in_full(task.input))
+        files.open_blend(absolute(task.input))
         if files.saved_with() > files.RUNNING:
             risk = f"Blender {_dotted(files.saved_with())} saved it, and this older one may lose some of its data"
             if task.is_in_place:
@@ -57,14 +57,14 @@ def load(request: Request, task: Task) -> tuple[list[Object], list[str]]:
         parts = loaded.parts(task.input.stem, whole=request.settings.get("join", False))
         objects, messages = [splines.new_object(name, paths) for name, paths in parts], loaded.remarks
         if loaded.origin:
-            notes.set_origin(bpy.context.scene, loaded.origin.latitude, loaded.origin.longitude)
+            metadata.set_origin(bpy.context.scene, loaded.origin.latitude, loaded.origin.longitude)
     elif suffix == ".svg":
         with tempfile.TemporaryDirectory() as folder:
             plain = Path(folder, task.input.name)
-            drawings.write_plain(task.input, plain, filled=request.reading.cyclic is not False)
+            svg_styles.write_plain(task.input, plain, filled=request.reading.cyclic is not False)
             objects = files.imported(plain, request.reading.cyclic)
     else:
-        objects = files.imported(in_full(task.input), request.reading.cyclic, request.up_axis or "Z")
+        objects = files.imported(absolute(task.input), request.reading.cyclic, request.up_axis or "Z")
         with task.input.open("rb") as file:
             if request.up_axis is None and file.read(9) == b"# Blender":
                 messages.append("It is read with Z up, and Blender exports with Y up by default: give --up-axis Y or Z")

@@ -7,7 +7,7 @@ from typing import Any
 from .. import __version__
 from ..core.model.kernels import KERNELS
 from ..core.mollify import FITS, SPACINGS
-from ..core.motion.flight import AXES, GAZES
+from ..core.motion.fly_through import AXES, GAZES
 from ..job.settings import REFERENCES
 
 FORMATS = ("blend", "csv", "obj", "gpx", "geojson")

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import plural
-from ..formats import report
-from ..formats.earth import Origin
-from ..formats.report import Entry
-from ..formats.writers.moves import MoveTable
+from ..formats.geodesy import Origin
+from ..formats.writers import report
+from ..formats.writers.fly_through import MoveTable
+from ..formats.writers.report import Entry
 from ..job.remedies import remedies_for
 from ..job.rounding import DOWN, UP, rounded
 from ..job.smoothing import Placed

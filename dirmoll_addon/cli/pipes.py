@@ -12,8 +12,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..core.errors import DirmollError
-from ..formats import drafts, routes
 from ..formats.files import MEGABYTE, SIZE_LIMIT, cause_of, identity
+from ..formats.readers import routes
+from ..formats.safe_writing import drafts
 from .request import PIPE, Request
 
 STANDARD_INPUT, STANDARD_OUTPUT = (PIPE, "/dev/stdin"), (PIPE, "/dev/stdout", "/dev/fd/1")

@@ -15,8 +15,8 @@ from ..core import checks
 from ..core.arrays import Floats
 from ..core.errors import DirmollError, errors_at
 from ..core.surface import mollify_surface
-from ..formats.earth import Origin
-from ..formats.loaded import ReadOptions
+from ..formats.geodesy import Origin
+from ..formats.readers.loaded import ReadOptions
 from ..job import surfacing
 from ..job.polylines import Polylines
 from ..job.presets import gps_track

@@ -9,9 +9,11 @@ from pathlib import Path
 
 from ..core import progress
 from ..core.errors import DirmollError, errors_at
-from ..formats import endings, files, leftovers, originals, reading, writers
-from ..formats.report import Entry
-from ..formats.writers.moves import write_moves
+from ..formats import files, writers
+from ..formats.readers import reading
+from ..formats.safe_writing import atomic, lost_content, originals, truncation
+from ..formats.writers.fly_through import write_moves
+from ..formats.writers.report import Entry
 from ..job.settings import Settings
 from ..job.smoothing import Placed, smooth
 from ..job.tracing import prepared
@@ -68,16 +70,16 @@ def _carry_out(request: Request, task: Task, before_replacing: Callable[[], None
     found = {"summary": outcome.summary()} | (outcome.figures() if request.report else {})
     if task.is_in_place and outcome.surfaces and task.input.suffix.lower() == ".obj":
         outcome.losses.append("the output leaves out its grids")
-    elif task.is_in_place and (left_out := leftovers.of(task.input, request.reading, outcome.curves)):
+    elif task.is_in_place and (left_out := lost_content.of(task.input, request.reading, outcome.curves)):
         outcome.losses.append(f"the output leaves out {', '.join(left_out)}")
 
     # Nothing is replaced until the inner stack closes, and by then every draft is whole.
     with ExitStack() as backups, ExitStack() as outputs:
-        _write(outputs.enter_context(files.replacing(task.output)), request, task, outcome)
+        _write(outputs.enter_context(atomic.replacing(task.output)), request, task, outcome)
         if task.move:
-            write_moves(outputs.enter_context(files.replacing(task.move)), outcome.moves)
+            write_moves(outputs.enter_context(atomic.replacing(task.move)), outcome.moves)
         if task.preview:
-            _draw(outputs.enter_context(files.replacing(task.preview)), task, outcome)
+            _draw(outputs.enter_context(atomic.replacing(task.preview)), task, outcome)
         before_replacing()
         if outcome.losses:
             kept = backups.enter_context(originals.keeping(task.input))
@@ -121,7 +123,7 @@ def _save(draft: Path, task: Task, points: int) -> None:
     from ..scene import files as blender_files
 
     size = 2 * task.input.stat().st_size + BYTES_A_POINT * points
-    with endings.checked(draft, size):
+    with truncation.checked(draft, size):
         blender_files.save(draft, like=task.input)
 
 
@@ -129,5 +131,5 @@ def _draw(draft: Path, task: Task, outcome: Outcome) -> None:
     from ..scene import preview
 
     progress.stage("drawing the preview")
-    with endings.checked(draft):
+    with truncation.checked(draft):
         preview.render(draft, outcome.curves, task.input.name, outcome.origin.unit if outcome.origin else None)

@@ -18,8 +18,9 @@ from functools import lru_cache, partial
 from pathlib import Path
 
 from ..core import progress
-from ..formats import drafts, files
-from ..formats.report import Entry
+from ..formats import files
+from ..formats.safe_writing import atomic, drafts
+from ..formats.writers.report import Entry
 from .inputs import Task
 from .request import parse
 from .task import FEWER_POINTS, attempt, entry_for
@@ -50,7 +51,7 @@ class Worker:
             self.stop()
             # Blender's own temporary files then go with ours, however it ends.
             environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP"), str(self._log.parent))
-            with files.patiently(lambda: self._log.open("wb")) as log:
+            with files.with_retries(lambda: self._log.open("wb")) as log:
                 command = [*self._launcher, COMMAND, str(self._log.parent)]
                 self._process = subprocess.Popen(
                     command, stdin=subprocess.PIPE, stdout=log, stderr=log, bufsize=0, env=environment
@@ -65,7 +66,7 @@ class Worker:
             return None
         status = self._process.poll()
         try:
-            entry: Entry = json.loads(files.patiently(self._answer.read_text))
+            entry: Entry = json.loads(files.with_retries(self._answer.read_text))
         except FileNotFoundError:
             if status is None:
                 return None
@@ -100,7 +101,7 @@ class Worker:
                 time.sleep(seconds)
         process.stdin.close()
         if self.task:
-            files.clear_drafts_of(self.task.outputs)
+            atomic.clear_drafts_of(self.task.outputs)
 
     @property
     def _answer(self) -> Path:
@@ -142,7 +143,7 @@ def serve(folder: str) -> int:
             entry = entry_for(task, "failed", trouble) if trouble else attempt(request, task, end_if_orphaned)
         draft = answer.with_suffix(".draft")
         draft.write_text(json.dumps(entry))
-        files.patiently(partial(draft.replace, answer))
+        files.with_retries(partial(draft.replace, answer))
     return 0
 
 

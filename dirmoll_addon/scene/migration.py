@@ -13,11 +13,11 @@ from bpy.types import Curve, Object
 
 from ..core.errors import DirmollError
 from . import bulk, compat, drivers, results, splines
+from .fly_through import keys
+from .fly_through.stored import is_rig, rig_on
 from .properties import FORMAT_VERSION, quietly, settings_of
-from .results import animation, attachment, bevels, cages, handwork, index, looks, placement
+from .results import animation, appearance, attachment, bevels, cages, index, manual_edits, placement
 from .results.stored import FIGURES, is_result, stored_on
-from .rigs import keys
-from .rigs.stored import is_rig, rig_on
 
 
 def migrate() -> None:
@@ -46,12 +46,12 @@ def _result_from_1(result: Object) -> None:
     for name in FIGURES:
         setattr(stored, name, getattr(stored, name))
     reading = _reading_of(result)
-    handwork.remember(result)
+    manual_edits.mark_as_generated(result)
     if reading is not None:
-        stored.spline_look = looks.spline_look_of(reading.polylines)
+        stored.spline_look = appearance.spline_look_of(reading.polylines)
     if _was_moved(result) or (reading is not None and _has_other_radius_or_tilt(result, reading)):
         stored.points_digest = ""
-    stored.edited, stored.version = handwork.is_on(result), 2
+    stored.edited, stored.version = manual_edits.exist_on(result), 2
     stored.show_or_hide_carrier()
     bevels.warn_of_folds(result)
     if stored.source is not None and attachment.is_attached(result, stored.source):
@@ -69,7 +69,7 @@ def _take_the_sources_place(result: Object, source: Object) -> None:
     # A bevel that stops part of the way must go on stopping there.
     is_whole = (curve.bevel_factor_start, curve.bevel_factor_end) == (0, 1)
     if is_whole or drivers.animated_paths(curve) & {"bevel_factor_start", "bevel_factor_end"}:
-        looks.bevel_by_length(curve)
+        appearance.bevel_by_length(curve)
 
 
 def _reading_of(result: Object) -> results.Reading | None:

@@ -7,9 +7,9 @@ import bpy
 from bpy.props import PointerProperty
 from bpy.types import Object, Scene
 
+from .fly_through.stored import StoredRig
+from .fly_through.waypoints import StoredWaypoint
 from .results.stored import StoredDefaults, StoredResult
-from .rigs.stored import StoredRig
-from .rigs.waypoints import StoredWaypoint
 
 GROUPS: tuple[tuple[Any, str, Any], ...] = (
     (Object, "dirmoll", StoredResult),

@@ -10,7 +10,7 @@ from bpy.types import Collection, Curve, Object
 
 from ..core.arrays import Floats
 from ..job.polylines import Polylines
-from . import bulk, homes, notes
+from . import bulk, collections, metadata
 
 FAR_OFF = 10
 """Points are far off if their centre is this many times their size from the origin."""
@@ -36,8 +36,8 @@ def new_object(name: str, polylines: Polylines, collection: Collection | None = 
     local, offset = centred(polylines)
     made.location = offset.tolist()
     write(cast(Curve, made.data), local)
-    notes.write(cast(Curve, made.data), polylines)
-    homes.of([collection] if collection else [])[0].objects.link(made)
+    metadata.write(cast(Curve, made.data), polylines)
+    collections.for_new_object([collection] if collection else [])[0].objects.link(made)
     return made
 
 

@@ -3,10 +3,10 @@
 from types import ModuleType
 
 from ..scene import registration
-from . import command, gltf, handlers, leaving, menus, operators, overlay, panels, presets
+from . import command, gltf, handlers, menus, operators, overlay, panels, presets, shutdown
 
 PARTS: tuple[ModuleType, ...] = (
-    registration, operators, presets, panels, menus, overlay, handlers, command, gltf, leaving,
+    registration, operators, presets, panels, menus, overlay, handlers, command, gltf, shutdown,
 )  # fmt: skip
 
 

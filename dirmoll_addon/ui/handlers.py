@@ -7,10 +7,11 @@ from bpy.app.handlers import persistent
 from bpy.types import Depsgraph, Scene
 
 from ..scene import migration
-from ..scene.results import duplicates, index, live, notices, stored, undoing, upkeep, watching
-from ..scene.rigs import markers, paths
-from ..scene.rigs.stored import all_rigs
+from ..scene.fly_through import markers, paths
+from ..scene.fly_through.stored import all_rigs
+from ..scene.results import index, notices, stored
 from ..scene.sources import deforming
+from ..scene.tracking import cleanup, depsgraph, duplicates, live, undo
 from . import overlay, popups
 
 
@@ -21,46 +22,46 @@ class _Seen:
 @persistent
 def _before_update(*_: Any) -> None:
     if len(bpy.data.objects) < _Seen.object_count and not live.is_rendering():
-        upkeep.keep_orphans_in_place()
+        cleanup.keep_orphans_in_place()
         paths.drop_deleted()
         markers.drop_orphans(all_rigs())
 
 
 @persistent
-def _after_update(_scene: Scene, depsgraph: Depsgraph) -> None:
+def _after_update(_scene: Scene, graph: Depsgraph) -> None:
     # A render has a graph of its own, and calls from its own thread.
-    if depsgraph.mode == "RENDER" or live.state.busy or deforming.is_reading():
+    if graph.mode == "RENDER" or live.state.busy or deforming.is_reading():
         return
-    rearranged = len(bpy.data.objects) != _Seen.object_count or depsgraph.id_type_updated("COLLECTION")
-    may_be_hidden = depsgraph.id_type_updated("SCENE")
+    rearranged = len(bpy.data.objects) != _Seen.object_count or graph.id_type_updated("COLLECTION")
+    may_be_hidden = graph.id_type_updated("SCENE")
     if rearranged and not live.is_rendering():
         # Blender 4.2 has no event for linking and appending.
         migration.migrate()
-        upkeep.detach_joined()
+        cleanup.detach_joined()
         duplicates.give_sources()
-    watching.after_update(depsgraph)
+    depsgraph.after_update(graph)
     if live.is_rendering():
         return
-    active = depsgraph.view_layer.objects.active
-    if rearranged or (active is not None and upkeep.is_converted(active)):
-        upkeep.tidy()
+    active = graph.view_layer.objects.active
+    if rearranged or (active is not None and cleanup.is_converted(active)):
+        cleanup.tidy()
         _Seen.object_count = len(bpy.data.objects)
     if may_be_hidden:
-        upkeep.follow_hiding(depsgraph.view_layer)
+        cleanup.follow_hiding(graph.view_layer)
 
 
 @persistent
-def _after_frame_change(_scene: Scene, depsgraph: Depsgraph) -> None:
+def _after_frame_change(_scene: Scene, graph: Depsgraph) -> None:
     # In the window, an update comes between any change and the next frame.
-    if depsgraph.mode != "RENDER" and not live.is_rendering() and live.is_called_by_script():
-        watching.after_frame_set(depsgraph)
+    if graph.mode != "RENDER" and not live.is_rendering() and live.is_called_by_script():
+        depsgraph.after_frame_set(graph)
 
 
 @persistent
 def _after_undo(*_: Any) -> None:
     index.forget()
     migration.migrate()
-    undoing.take_back()
+    undo.take_back()
     live.recheck_heavy()
 
 
@@ -74,7 +75,7 @@ def _forget() -> None:
     _Seen.object_count = -1
     index.forget()
     live.reset()
-    undoing.forget()
+    undo.forget()
     overlay.forget()
 
 

@@ -13,11 +13,11 @@ from mathutils import Matrix
 
 from ..core.arrays import Floats, unit
 from ..job.rounding import DOWN
+from ..scene.fly_through.stored import rig_on
 from ..scene.results import carrier, index
 from ..scene.results.stored import is_surface, stored_on
-from ..scene.rigs.stored import rig_on
-from . import skins, units
-from .batches import SHADER, Batches, batch_of, key_of
+from . import surface_overlay, units
+from .curve_overlay import SHADER, Batches, batch_of, key_of
 
 OWN_VALUES, SHARP, LABEL = (1.0, 1.0, 1.0, 1.0), (1.0, 0.3, 0.2, 1.0), (1.0, 1.0, 1.0, 1.0)
 MOST_LABELS, MOST_CLEARINGS = 12, 20_000
@@ -28,14 +28,14 @@ DEPTH_STEPS = 8 * 2.0**-23
 SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, -1), (1, 1), (-1, 1)])
 
 _cache: dict[int, Batches] = {}
-_skins: dict[int, skins.Skin] = {}
+_skins: dict[int, surface_overlay.SurfaceBatch] = {}
 _handles: list[Any] = []
 
 
 def forget() -> None:
     _cache.clear()
     _skins.clear()
-    skins.forget()
+    surface_overlay.forget()
 
 
 def _shown() -> Iterator[tuple[Object, Batches]]:
@@ -79,8 +79,8 @@ def _draw_surfaces() -> None:
         stored, uid = stored_on(surface), surface.session_uid
         is_solid = surface.mode == "OBJECT" and surface.display_type in {"SOLID", "TEXTURED"}
         if stored.show_colors and not stored.is_newer and is_solid and surface.visible_get(viewport=space):
-            if uid not in _skins or _skins[uid].key != skins.key_of(surface):
-                _skins[uid] = skins.Skin(surface)
+            if uid not in _skins or _skins[uid].key != surface_overlay.key_of(surface):
+                _skins[uid] = surface_overlay.SurfaceBatch(surface)
             opacity = OVER_A_CAGE if stored.source and stored.source.mode == "EDIT" else 1.0
             _skins[uid].draw(projection, view.view_matrix @ surface.matrix_world, opacity)
     gpu.state.blend_set("NONE")

@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 
-from ..scene.results import live
+from ..scene.tracking import live
 
 WAIT_SECONDS = 0.1
 _waiting: set[str] = set()

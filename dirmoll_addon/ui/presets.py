@@ -10,14 +10,14 @@ from bpy.props import BoolProperty, IntProperty
 from bpy.types import Context, Object, Operator, Panel
 
 from ..core.errors import DirmollError
-from ..formats.files import replacing
+from ..formats.safe_writing.atomic import replacing
 from ..job.presets import gps_track, without_gps_track
 from ..job.settings import Settings
 from ..job.smoothing import denoising_reach
 from ..scene import results, sources
 from ..scene.properties import FORMAT_VERSION, UNSAVED, SettingProperties, given_values, keywords_of, settings_of, store
-from ..scene.results import live
 from ..scene.results.stored import defaults_on, stored_on
+from ..scene.tracking import live
 from .operators.base import DirmollOperator, chosen_results, shown_settings
 
 SUBDIR = "dirmoll"

@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 import numpy as np
 
 from dirmoll_addon.formats import times
-from dirmoll_addon.formats.loaded import ReadOptions
-from dirmoll_addon.formats.reading import read
+from dirmoll_addon.formats.readers.loaded import ReadOptions
+from dirmoll_addon.formats.readers.reading import read
 
 from .timing import Row, Rows, peak_megabytes, timed, wander
 

@@ -12,7 +12,7 @@ import stage
 from command import BLENDER, ROOT, WAYS, load, names, smooth
 from stage import PATH, L, curve, mollified
 
-from dirmoll_addon.formats import endings
+from dirmoll_addon.formats.safe_writing import truncation
 
 pytestmark = pytest.mark.usefixtures("addon")
 FROM_4_2 = ROOT / "tests/saved/format-1-library.blend"
@@ -129,10 +129,10 @@ def test_a_missing_library_is_named():
 @pytest.mark.parametrize("compress", [False, True])
 def test_a_blend_that_is_cut_or_has_lost_its_middle_is_not_whole(compress):
     whole, path = save("scene.blend", compress=compress), Path("scene.blend")
-    assert endings.is_whole(path)
+    assert truncation.is_whole(path)
     for data in (b"", whole[:-4096], whole[:4096] + whole[8192:] if compress else whole[:9]):
         path.write_bytes(data)
-        assert not endings.is_whole(path)
+        assert not truncation.is_whole(path)
 
 
 @pytest.mark.parametrize(

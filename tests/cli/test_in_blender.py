@@ -16,7 +16,7 @@ from stage import PATH, L, curve, points
 
 from dirmoll_addon import mollify
 from dirmoll_addon.cli.options import FLIGHT
-from dirmoll_addon.scene.rigs.stored import RigSettings
+from dirmoll_addon.scene.fly_through.stored import RigSettings
 
 pytestmark = pytest.mark.usefixtures("addon")
 

@@ -10,7 +10,7 @@ import pytest
 from command import TABLE, names
 
 from dirmoll_addon.cli import main
-from dirmoll_addon.formats import drafts
+from dirmoll_addon.formats.safe_writing import drafts
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it watches processes in /proc")
 PAUSING_WORKER = """

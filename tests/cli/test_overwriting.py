@@ -13,7 +13,8 @@ import pytest
 from command import TABLE, names
 
 from dirmoll_addon.cli import main
-from dirmoll_addon.formats import drafts, files
+from dirmoll_addon.formats import files
+from dirmoll_addon.formats.safe_writing import drafts
 
 posix = pytest.mark.skipif(os.name != "posix", reason="it needs owners and modes")
 LOG = "name,time,x,y,z,speed\nA,0,0,0,0,1\nB,1,10,0,0,2\nC,2,10,10,0,3\n"

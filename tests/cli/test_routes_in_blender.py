@@ -43,7 +43,7 @@ def test_files_that_go_into_one_scene_line_up_and_come_out_as_they_went_in(addon
     )
     source = bpy.data.objects["Out"]
     paths = addon("scene.sources").read(source, addon("job.settings").Settings())
-    times = addon("scene.notes").added_to(paths, source).per_point["time"]
+    times = addon("scene.metadata").added_to(paths, source).per_point["time"]
     assert times == pytest.approx([SECONDS[0], np.nan, SECONDS[2]], rel=0, nan_ok=True)
 
     stage.select(bpy.data.objects["Out Smooth"])

@@ -1,7 +1,7 @@
 import pytest
 
-from dirmoll_addon.formats import reading
-from dirmoll_addon.formats.loaded import ReadOptions
+from dirmoll_addon.formats.readers import reading
+from dirmoll_addon.formats.readers.loaded import ReadOptions
 
 
 @pytest.fixture

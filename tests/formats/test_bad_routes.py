@@ -26,9 +26,10 @@ from samples import (
 )
 
 from dirmoll_addon import DirmollError
-from dirmoll_addon.formats import archives, files, reading
-from dirmoll_addon.formats.loaded import ReadOptions
-from dirmoll_addon.formats.tables import workbooks
+from dirmoll_addon.formats import files
+from dirmoll_addon.formats.readers import archives, reading
+from dirmoll_addon.formats.readers.loaded import ReadOptions
+from dirmoll_addon.formats.readers.tables import workbooks
 
 GPX, GEOJSON = FILES["a.gpx"], FILES["a.geojson"]
 SHEET = "xl/worksheets/sheet1.xml"

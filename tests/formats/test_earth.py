@@ -7,7 +7,7 @@ import pytest
 from pyproj import Geod
 
 from dirmoll_addon import DirmollError
-from dirmoll_addon.formats.earth import Origin
+from dirmoll_addon.formats.geodesy import Origin
 
 GEOD = Geod(ellps="WGS84")
 ORIGINS = [(48, 11), (0, 0), (-35.4, 149.2), (-17, 179.99), (65, -180), (89.9, 30), (90, 0), (-90, 77)]

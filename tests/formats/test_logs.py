@@ -8,7 +8,7 @@ import pytest
 from samples import FILES, PLACES, collection, feature, gpx, mission, plan, plan_item, track
 
 from dirmoll_addon import DirmollError
-from dirmoll_addon.formats.earth import Origin
+from dirmoll_addon.formats.geodesy import Origin
 
 MAY = datetime(2024, 5, 17, 10, tzinfo=UTC).timestamp()
 HOME = (0, 16, 11, 48, 500)

@@ -29,7 +29,7 @@ from samples import (
 )
 
 from dirmoll_addon import DirmollError
-from dirmoll_addon.formats.earth import Origin
+from dirmoll_addon.formats.geodesy import Origin
 
 MAP = Proj(proj="aeqd", lat_0=48, lon_0=11, ellps="WGS84")
 POINTS = np.array([[*MAP(lon, lat), height] for lon, lat, height in PLACES])

@@ -3,8 +3,10 @@
 import pytest
 
 from dirmoll_addon import DirmollError
-from dirmoll_addon.formats import files, reading
-from dirmoll_addon.formats.loaded import ReadOptions
+from dirmoll_addon.formats import files
+from dirmoll_addon.formats.readers import reading
+from dirmoll_addon.formats.readers.loaded import ReadOptions
+from dirmoll_addon.formats.safe_writing import atomic
 
 POINTS = [[0, 0, 1], [1.5, -2.25, 1], [1200, 4, 0.5]]
 ROWS = "0,0,1\n1.5,-2.25,1\n1200,4,0.5\n"
@@ -153,7 +155,7 @@ def test_a_file_over_the_limit_is_refused_unread(tmp_path):
 
 def test_a_write_that_fails_leaves_the_old_file_whole_and_nothing_else(tmp_path):
     def fill_the_disk():
-        with files.replacing(tmp_path / "out.csv") as draft:
+        with atomic.replacing(tmp_path / "out.csv") as draft:
             draft.write_text("half")
             raise OSError(28, "No space left on device")
 

@@ -20,7 +20,9 @@ AROUND = [(0, -20, 2), (3, -2, 2), (0, 12, 2)]
 def button(addon):
     def press(name=None):
         scene, path = bpy.context.scene, addon("ui.operators.waypoints").path_of(bpy.context.object)
-        chosen = addon("scene.rigs.suiting").choices(scene, path, addon("scene.rigs.stored").RigSettings(), name)
+        chosen = addon("scene.fly_through.button_defaults").for_path(
+            scene, path, addon("scene.fly_through.stored").RigSettings(), name
+        )
         ops.fly_through(**chosen | ({"object": name} if name else {}), overwrite=True)
         return bpy.context.object
 
@@ -83,7 +85,9 @@ def test_a_smoothed_object_keeps_its_rotation_and_its_old_keys_stay_in_the_file(
     after, rig = track(drone, range(1, 61)), drone.dirmoll_rig
     assert np.array_equal(after[:, :3, :3], before[:, :3, :3])
     assert np.abs(after - before).max() > 0.1
-    move = addon("scene.rigs").plan(bpy.context.scene, rig.path, addon("scene.rigs.stored").RigSettings.of(rig), None)
+    move = addon("scene.fly_through").plan(
+        bpy.context.scene, rig.path, addon("scene.fly_through.stored").RigSettings.of(rig), None
+    )
     assert move.table(drone).quaternion[9] == pytest.approx((math.cos(0.5), math.sin(0.5), 0, 0), abs=1e-6)
     with pytest.raises(RuntimeError, match="a new camera has no rotation of its own"):
         ops.fly_through(gaze="OWN")
@@ -135,7 +139,7 @@ def test_a_keyed_object_under_an_animated_parent_makes_the_same_move(gaze, addon
     ops.fly_through(object="Drone", overwrite=True, gaze=gaze)
     assert track(drone, CORNER) == pytest.approx(before, abs=1e-4)
     rig = drone.dirmoll_rig
-    assert (rig.warning, rig.path_fingerprint) == ("", addon("scene.rigs").path_fingerprint(rig.path))
+    assert (rig.warning, rig.path_fingerprint) == ("", addon("scene.fly_through").path_fingerprint(rig.path))
 
 
 @pytest.mark.parametrize("gap", [0, 0.02, 0.6])

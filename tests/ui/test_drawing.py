@@ -177,7 +177,7 @@ def test_the_panels_round_limits_and_misses_to_the_safe_side(addon, texts):
 
 def test_a_row_of_the_waypoints_draws(addon, texts):
     with_a_dragged_marker()
-    rig, rows = bpy.context.object.dirmoll_rig, addon("ui.panels.flight").DIRMOLL_UL_waypoints
+    rig, rows = bpy.context.object.dirmoll_rig, addon("ui.panels.fly_through").DIRMOLL_UL_waypoints
     assert "W1" in texts(lambda layout: rows.draw_item(None, bpy.context, layout, rig, rig.waypoints[1], 0, rig, ""))
 
 
@@ -195,7 +195,7 @@ def test_the_fields_of_adjust_last_operation_draw(addon, texts):
     parts = (fields.main, fields.limits, fields.shape, fields.source, fields.colors)
     assert "Per Corner" in texts(lambda layout: [part(layout, keywords("dirmoll.mollify")) for part in parts])
     assert "Steadiness" in texts(
-        lambda layout: addon("ui.flight_fields").draw(layout, keywords("dirmoll.fly_through"), True)
+        lambda layout: addon("ui.fly_through_fields").draw(layout, keywords("dirmoll.fly_through"), True)
     )
 
 

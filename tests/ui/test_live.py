@@ -297,6 +297,6 @@ def test_an_update_of_another_object_reads_no_source(addon, monkeypatch):
 
 def test_a_scripts_change_to_a_heavy_result_takes_effect_at_once(addon, monkeypatch):
     result = mollified(curve(L))
-    monkeypatch.setattr(addon("scene.results.live"), "HEAVY_SECONDS", 0)
+    monkeypatch.setattr(addon("scene.tracking.live"), "HEAVY_SECONDS", 0)
     before, result.dirmoll.epsilon = result.dirmoll.bound, 0.8
     assert result.dirmoll.bound == pytest.approx(before / 2)

@@ -40,7 +40,7 @@ def colours_on_screen(window):
 def steps(window):
     yield from window.start()
     # However slow this machine is, nothing is heavy until a step says so.
-    module("scene.results.live").HEAVY_SECONDS = 3600
+    module("scene.tracking.live").HEAVY_SECONDS = 3600
     polylines = module("job.polylines").Polylines.of([np.array(VERTICES, float)], [False])
     source = bpy.context.view_layer.objects.active = module("scene.splines").new_object("Line", polylines)
     source.select_set(True)
@@ -188,7 +188,7 @@ def watch_the_overlay(window):
         window.area.tag_redraw()
         yield 0.4
 
-    batches = module("ui.batches").Batches
+    batches = module("ui.curve_overlay").Batches
     result().dirmoll.show_comb = True
     yield from redrawn()
     built, thin = batches.built, colours_on_screen(window)[0]
@@ -217,7 +217,7 @@ def watch_the_overlay(window):
 
 
 def drag_a_heavy_curve(window):
-    live = module("scene.results.live")
+    live = module("scene.tracking.live")
     bpy.context.view_layer.objects.active = result()
     with window.context():
         bpy.ops.object.select_all(action="DESELECT")
@@ -238,7 +238,7 @@ def drag_a_heavy_curve(window):
 
 def slide_a_heavy_curve(window):
     """Our own slider reaches the live update by its property, and the source's Scale by the depsgraph."""
-    live, source = module("scene.results.live"), bpy.data.objects["Line"]
+    live, source = module("scene.tracking.live"), bpy.data.objects["Line"]
     yield from window.press("TAB")
     live.HEAVY_SECONDS = 0
     for tab, down, value in (
@@ -263,7 +263,7 @@ def slide_a_heavy_curve(window):
 
 def script_a_heavy_curve(window):
     """From a timer, as these steps are, with the mouse on a slider. The second is in a folder named much like ours."""
-    live = module("scene.results.live")
+    live = module("scene.tracking.live")
     live.REST_SECONDS, before = 3600, result().dirmoll.fingerprint
     bpy.data.objects["Line"].data.splines[0].points[0].co.x -= 1
     bpy.context.view_layer.update()
@@ -288,7 +288,7 @@ def wait_for_long_work(window):
         stage(name)
         seen.add(window.cursor())
 
-    progress.stage, module("scene.waiting").QUIET_SECONDS = watched, 0
+    progress.stage, module("scene.wait_cursor").QUIET_SECONDS = watched, 0
     result().dirmoll.relax, result().dirmoll.min_radius = True, 4
     progress.stage = stage
     assert seen - {usual}, (seen, usual)

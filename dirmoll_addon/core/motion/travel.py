@@ -10,7 +10,7 @@ from .. import checks
 from ..arrays import Flags, Floats, ratio
 from ..curve import SmoothCurve
 from ..errors import DirmollError, listed
-from . import lingering, rounding
+from . import rounding, turn_slowdown
 from .itinerary import NO_TIME, Itinerary, pins_the_end, waypoint_distances, waypoint_parameters
 from .pacing import Pace, Pacer, eased
 from .schedule import Schedule, allowed, scheduled
@@ -112,8 +112,8 @@ def _schedule(curve: SmoothCurve, timing: Timing, waypoints: Floats) -> Schedule
     if timing.turns is not None:
         # If there is no time to be had, the gaze complains.
         with suppress(DirmollError):
-            for _ in range(lingering.ROUNDS):
-                slowed = lingering.pins(schedule, waypoints, timing.pins, end, timing.turns)
+            for _ in range(turn_slowdown.ROUNDS):
+                slowed = turn_slowdown.pins(schedule, waypoints, timing.pins, end, timing.turns)
                 if slowed is None:
                     break
                 schedule, standing = with_pins(*slowed), slowed[0]

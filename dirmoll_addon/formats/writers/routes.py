@@ -15,7 +15,7 @@ from ... import __version__
 from ...core.arrays import Floats
 from ...job.smoothing import Placed
 from .. import times
-from ..earth import Origin
+from ..geodesy import Origin
 from .rows import Rows, write_rows
 
 GPX = "http://www.topografix.com/GPX/1/1"

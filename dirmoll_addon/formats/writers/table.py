@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from ...core.arrays import Floats
 from ...job.smoothing import Placed
 from .. import times
-from ..earth import Origin
-from ..tables.names import words
-from ..tables.values import EARLIEST_DATE
+from ..geodesy import Origin
+from ..readers.tables.names import words
+from ..readers.tables.values import EARLIEST_DATE
 from .rows import Rows, write_rows
 
 COLUMNS = ("spline", "x", "y", "z", "distance", "curvature", "vertex")

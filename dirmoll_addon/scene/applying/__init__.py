@@ -11,13 +11,13 @@ from bpy.types import Curve, Object
 
 from ...core.arrays import Ints
 from ...core.errors import errors_at
-from .. import blocks, results
+from .. import datablocks, results
 from ..properties import settings_of
-from ..results import cages, looks
+from ..results import appearance, cages
 from ..results.stored import is_surface, stored_on
-from . import legacy, meshes, strokes, succession, surfaces
+from . import handover, legacy, meshes, strokes, surfaces
+from .point_references import PointReferences
 from .resampling import Resampling
-from .ties import Ties
 
 
 class Kind(Protocol):
@@ -39,7 +39,7 @@ class Plan:
     result: Object
     source: Object
     resampling: Resampling
-    ties: Ties
+    ties: PointReferences
 
 
 def apply(chosen: Sequence[Object]) -> tuple[list[Object], list[str]]:
@@ -67,24 +67,24 @@ def plan(result: Object) -> Plan:
     dense = made.smoothed.dense(made.reading.stretch)
     resampling = Resampling(made.smoothed, dense, stored.edge_attribute)
     with errors_at(f"'{source.name}'"):
-        succession.check_source(source, result, made.reading.stretch)
+        handover.check_source(source, result, made.reading.stretch)
         KINDS[source.type].check(source, resampling)
-        ties = Ties.of(source, resampling)
+        ties = PointReferences.of(source, resampling)
     with errors_at(f"'{result.name}'"):
-        succession.check(result, source)
+        handover.check(result, source)
     if source.type == "CURVE":
-        dense = looks.with_own_look(dense, cast(Curve, result.data), stored.spline_look)
+        dense = appearance.with_own_look(dense, cast(Curve, result.data), stored.spline_look)
         resampling = replace(resampling, dense=dense)
     return Plan(result, source, resampling, ties)
 
 
 def carry_out(plan: Plan) -> list[str]:
     source, kind, remarks = plan.source, KINDS[plan.source.type], []
-    is_last = not succession.other_results(source, plan.result)
-    if blocks.is_shared(source.data):
+    is_last = not handover.other_results(source, plan.result)
+    if datablocks.is_shared(source.data):
         source.data = source.data.copy()
         remarks.append(f"'{source.name}': it has its own copy of its data now, so that no other object changes")
-    with succession.taking_over(plan.result, source, remarks):
+    with handover.replacing_result(plan.result, source, remarks):
         plan.ties.renumber(kind.write(source, plan.resampling))
         if is_last:
             kind.remove_marks(source)

@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import Object
 
 from ...core.arrays import Floats, Ints
-from .. import bulk, notes, splines
+from .. import bulk, metadata, splines
 from ..sources import packing
 from ..sources.legacy import points_of
 from .resampling import Resampling
@@ -29,9 +29,9 @@ def write(source: Object, resampling: Resampling) -> Ints:
     weights = resampling.values(_soft_body_weights(curve)).astype(np.float32)
     hidden = resampling.values(_values(curve, "hide", bool))
 
-    dense, noted = resampling.dense, notes.added_to(resampling.smoothed.polylines, source)
+    dense, noted = resampling.dense, metadata.added_to(resampling.smoothed.polylines, source)
     times = {"time": resampling.times(noted.per_point["time"])} if "time" in noted.per_point else {}
-    notes.write(curve, replace(dense, per_point=times, names=noted.names))
+    metadata.write(curve, replace(dense, per_point=times, names=noted.names))
     splines.write(curve, replace(dense, per_spline=dense.per_spline | settings))
     for spline, (start, stop) in zip(curve.splines, pairwise(dense.starts.tolist()), strict=True):
         if hidden[start:stop].any():

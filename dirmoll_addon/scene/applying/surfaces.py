@@ -12,9 +12,9 @@ from ...core.errors import DirmollError, errors_at
 from ...job.grids import Layer, refined
 from ...job.surfacing import Surfaced
 from .. import quads
-from ..results import cages, layers, surfaces, tint
-from . import succession
-from .ties import Ties
+from ..results import cages, surface_attributes, surface_colors, surfaces
+from . import handover
+from .point_references import PointReferences
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,22 +22,24 @@ class Plan:
     result: Object
     source: Object
     made: surfaces.Plan
-    ties: Ties
+    ties: PointReferences
 
 
 def plan(result: Object) -> Plan:
     made = surfaces.replan(result)
     source = made.reading.source
     with errors_at(f"'{source.name}'"):
-        succession.check_source(source, result, made.reading.stretch)
-        ties = Ties.of(source, None)
+        handover.check_source(source, result, made.reading.stretch)
+        ties = PointReferences.of(source, None)
         _check(source, made.reading.settings.deformed)
     with errors_at(f"'{result.name}'"):
-        succession.check(result, source)
+        handover.check(result, source)
         if both := sorted({*result.vertex_groups.keys()}.intersection(source.vertex_groups.keys())):
             raise DirmollError(f"it has a vertex group '{both[0]}', and so has '{source.name}'. Rename one of them")
-        if layers.are_in_the_way(result, made.surfaced):
-            raise DirmollError(f"Apply would lose its {layers.users_data(result)[0]}. Update it first, or use Detach")
+        if surface_attributes.are_in_the_way(result, made.surfaced):
+            raise DirmollError(
+                f"Apply would lose its {surface_attributes.users_data(result)[0]}. Update it first, or use Detach"
+            )
     return Plan(result, source, made, ties)
 
 
@@ -45,16 +47,16 @@ def carry_out(plan: Plan) -> list[str]:
     """The source gets the result's mesh, and with it all that the user has put on that."""
     source, result, remarks = plan.source, plan.result, list[str]()
     surfaces.overwrite(plan.made, result)
-    tint.remove(result)
+    surface_colors.remove(result)
     mesh = cast(Mesh, result.data).copy()
     # The source may have attributes of its own by the names that the colours had.
     with quads.with_roles_of(mesh, mesh):
-        for name in plan.made.reading.grid.layers.keys() & set(tint.NAMES):
+        for name in plan.made.reading.grid.layers.keys() & set(surface_colors.NAMES):
             quads.write_layer(mesh, name, plan.made.surfaced.layer(name))
     materials = [(slot.link, slot.material) for slot in result.material_slots]
     groups = [(group.name, group.lock_weight) for group in source.vertex_groups]
     weights, active_group = _weights(source, plan.made.surfaced), source.vertex_groups.active_index
-    with succession.taking_over(result, source, remarks):
+    with handover.replacing_result(result, source, remarks):
         if cages.is_cage(source):
             cages.restore(source)
         old, name = source.data, source.data.name
@@ -85,7 +87,7 @@ def _check(source: Object, deformed: bool) -> None:
             raise DirmollError(f"Apply would lose its attribute '{text}', which holds text. Remove it, or use Detach")
     elif source.name not in bpy.context.view_layer.objects or not (source.visible_get() or source.hide_get()):
         raise DirmollError("it is disabled in this view layer, so it cannot become a mesh: enable it in the Outliner")
-    elif user := succession.needing_a_curve(source):
+    elif user := handover.needing_a_curve(source):
         raise DirmollError(f"'{user.name}' needs it as a Curve object, and Apply makes it a mesh. Use Detach")
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import Object
 
 from ...job.polylines import Polylines
-from .. import blocks, bulk, compat, splines
+from .. import bulk, compat, datablocks, splines
 from ..sources.deforming import count_on_splines
 from .builder import new_tree
 from .layout import arrange
@@ -37,8 +37,9 @@ def obstacle(obj: Object) -> str | None:
     curve: Any = obj.data
     sizes = {"extrude", "offset"} if _is_round(curve) else {"extrude", "offset", "bevel_depth", "bevel_resolution"}
     causes = {
-        "its curve data is linked": not blocks.is_local(curve) or obj.override_library,
-        "its curve data is shared, and cannot be copied in Edit Mode": blocks.is_shared(curve) and obj.mode == "EDIT",
+        "its curve data is linked": not datablocks.is_local(curve) or obj.override_library,
+        "its curve data is shared, and cannot be copied in Edit Mode": datablocks.is_shared(curve)
+        and obj.mode == "EDIT",
         "it is a filled shape": _is_filled(curve),
         "it has a taper object": curve.taper_object,
         "its bevel object is offset": _drawn(curve) and curve.offset,
@@ -50,7 +51,7 @@ def obstacle(obj: Object) -> str | None:
 
 def move_bevel(obj: Object, modifier: Any) -> None:
     """Other objects that share the curve keep theirs."""
-    if blocks.is_shared(obj.data):
+    if datablocks.is_shared(obj.data):
         obj.data = obj.data.copy()
     curve: Any = obj.data
     for name, socket in INPUTS.items():
@@ -125,7 +126,7 @@ def _follow_keys(obj: Object, modifier: Any) -> None:
 def _move_depth_keys(curve: Any) -> str:
     path, animation = f'["{KEYED_DEPTH}"]', curve.animation_data
     curve[KEYED_DEPTH] = curve.bevel_depth
-    if animation.action and blocks.is_shared(animation.action):
+    if animation.action and datablocks.is_shared(animation.action):
         animation.action = animation.action.copy()
     while fcurve := _keyed(curve).get("bevel_depth"):
         fcurve.data_path = path

@@ -13,7 +13,7 @@ from bpy.types import ID, Object
 
 from .. import bulk, compat, drivers
 from ..copying import copy_settings
-from . import cages, looks, notices, placement
+from . import appearance, cages, notices, placement
 from .stored import stored_on
 
 KEY_VALUES = (("co", 2, np.float32), ("interpolation", 1, np.int32))
@@ -29,7 +29,7 @@ def follow(source: Object, result: Object) -> None:
     before, are_curves = json.loads(stored.animation or "{}"), source.type == result.type == "CURVE"
     now = {
         "action": _share_action(source, result, before.get("action", "")),
-        "data": _drive(source.data, result.data, looks.ANIMATABLE if are_curves else (), before.get("data")),
+        "data": _drive(source.data, result.data, appearance.ANIMATABLE if are_curves else (), before.get("data")),
         "object": _drive(source, result, (*cages.LOOK, "hide_viewport"), before.get("object")),
         "render": _follow_rendering(source, result, before.get("render", "")),
     }

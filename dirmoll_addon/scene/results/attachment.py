@@ -5,7 +5,7 @@ from typing import Any
 from bpy.types import Object
 from mathutils import Matrix
 
-from .. import blocks, homes
+from .. import collections, datablocks
 
 CONSTRAINT, PIVOT = "Dirmoll", "Dirmoll Pivot"
 
@@ -48,8 +48,8 @@ def release(child: Object) -> None:
 
 
 def follow_collections(child: Object, parent: Object) -> None:
-    wanted, present = set(homes.holding(parent)), set(homes.holding(child))
-    if all(map(blocks.is_local, wanted ^ present)):
+    wanted, present = set(collections.of_object(parent)), set(collections.of_object(child))
+    if all(map(datablocks.is_local, wanted ^ present)):
         for collection in wanted - present:
             collection.objects.link(child)
         for collection in present - wanted:

@@ -35,14 +35,14 @@ def was_hidden(source: Object) -> bool:
     return bool(source[BEFORE]["hide_render"]) if is_cage(source) else source.hide_render
 
 
-def hand_over(source: Object, result: Object) -> None:
+def copy_visibility(source: Object, result: Object) -> None:
     """Give a new result the source's place in renders."""
     for name in LOOK:
         setattr(result, name, getattr(source, name))
     result.hide_render = was_hidden(source)
 
 
-def take_back(source: Object, result: Object) -> None:
+def copy_visibility_back(source: Object, result: Object) -> None:
     """Give a cage what the user has changed of its result's place in renders."""
     for name in LOOK:
         if name in source[BEFORE] and not np.array_equal(source[BEFORE][name], getattr(result, name)):
@@ -100,7 +100,7 @@ def hide_when_in_the_way(source: Object) -> None:
         source[BEFORE][TO_HIDE] = True
 
 
-def put_away(source: Object, view_layer: ViewLayer) -> None:
+def hide_if_in_the_way(source: Object, view_layer: ViewLayer) -> None:
     """The wires of its faces, bevel or fill would show through the result."""
     if not _noted(source, TO_HIDE) or not source.is_editable or source.name not in view_layer.objects:
         return
@@ -110,7 +110,7 @@ def put_away(source: Object, view_layer: ViewLayer) -> None:
         source.hide_set(True, view_layer=view_layer)
 
 
-def is_put_away(source: Object) -> bool:
+def is_auto_hidden(source: Object) -> bool:
     return _noted(source, PUT_AWAY) and source.hide_get()
 
 
@@ -123,7 +123,7 @@ def restore(source: Object) -> None:
             if source.name in layer.objects:
                 source.hide_set(False, view_layer=layer)
     before = {name: source[BEFORE][name] for name in SHOWN}
-    keep(source)
+    make_permanent(source)
     if source.display_type != "WIRE":
         del before["display_type"]
     if not source.hide_render:
@@ -132,7 +132,7 @@ def restore(source: Object) -> None:
         setattr(source, name, value)
 
 
-def keep(source: Object | None) -> None:
+def make_permanent(source: Object | None) -> None:
     """Leave it a cage for good, because a plain copy of its result stays."""
     if source is not None and source.is_editable:
         source.pop(BEFORE, None)

@@ -13,22 +13,22 @@ from ...job.polylines import Polylines
 from ...job.settings import Settings
 from ...job.smoothing import Placed, Smoothed, smooth
 from ...job.tracing import prepared
-from .. import blocks, sources, splines, waiting
+from .. import datablocks, sources, splines, wait_cursor
 from ..properties import as_stored, settings_of, store
 from ..sources import deforming, meshes
 from . import (
+    appearance,
     attachment,
     bevels,
     cages,
     carrier,
-    figures,
+    edge_selections,
     fingerprints,
-    handwork,
     hooks,
-    looks,
+    manual_edits,
+    measurements,
     notices,
     objects,
-    selections,
 )
 from .stored import is_surface, stored_on
 
@@ -59,7 +59,7 @@ class Plan:
 
     @classmethod
     def of(cls, reading: Reading, *, for_blender: bool = True) -> "Plan":
-        with errors_at(f"'{reading.source.name}'"), waiting.shown():
+        with errors_at(f"'{reading.source.name}'"), wait_cursor.shown():
             return cls(reading, smooth(reading.polylines, reading.settings, reading.stretch, thin=for_blender))
 
     def in_world(self) -> Placed:
@@ -77,11 +77,11 @@ def read(source: Object, settings: Settings, result: Object | None = None, *, us
             edges = None
         if edges is None:
             polylines = polylines_of(source, settings, result)
-        elif not blocks.is_local(source.data):
+        elif not datablocks.is_local(source.data):
             raise DirmollError("its mesh is linked, so the selection cannot be remembered")
         else:
             polylines = prepared(meshes.read(source, settings, edges), settings)
-        look = looks.look_of(source, stored_on(result).look if result else "")
+        look = appearance.snapshot(source, stored_on(result).look if result else "")
         return Reading(source, settings, polylines, objects.stretch_for(source, result), look, edges)
 
 
@@ -107,9 +107,9 @@ def replan(result: Object) -> Plan:
 def apply(plan: Plan, result: Object | None = None) -> Object:
     """Write the plan into a result, which is made if there is none. Handwork on its points goes to a copy."""
     kept = None
-    if result is not None and handwork.is_on(result):
+    if result is not None and manual_edits.exist_on(result):
         objects.own_data(result)
-        kept = handwork.set_aside(result)
+        kept = manual_edits.move_to_copy(result)
     result = result or _new(plan.reading.source)
     store(plan.reading.settings, stored_on(result))
     overwrite(plan, result)
@@ -124,18 +124,18 @@ def overwrite(plan: Plan, result: Object) -> None:
     """For a result that has the plan's settings, and no handwork."""
     reading, smoothed = plan.reading, plan.smoothed
     if reading.followed_edges is not None:
-        selections.remember(result, reading.source, reading.followed_edges)
+        edge_selections.remember(result, reading.source, reading.followed_edges)
     stored, curve = stored_on(result), cast(Curve, objects.own_data(result))
     if not attachment.is_attached(result, reading.source) and sources.is_only_a_cage(reading.source):
         cages.make(reading.source, result)
     objects.follow(reading.source, result, reading.look)
     dense = smoothed.dense(reading.stretch)
     with hooks.kept_in_place(result):
-        splines.write(curve, looks.with_own_look(dense, curve, stored.spline_look))
-    stored.spline_look = looks.spline_look_of(dense)
-    handwork.remember(result)
+        splines.write(curve, appearance.with_own_look(dense, curve, stored.spline_look))
+    stored.spline_look = appearance.spline_look_of(dense)
+    manual_edits.mark_as_generated(result)
     carrier.write(result, dense, smoothed, float(np.abs(reading.stretch).max()))
-    figures.record(stored, smoothed, dense)
+    measurements.record(stored, smoothed, dense)
     stored.fingerprint, stored.stretch = reading.fingerprint, reading.stretch.ravel().tolist()
     if warning := deforming.warning_for(reading.source, reading.settings.deformed):
         stored.warning = "\n".join([*stored.warning.splitlines(), warning])
@@ -166,5 +166,5 @@ def check_curve(result: Object | None) -> None:
 def _new(source: Object) -> Object:
     curve = splines.new_curve(f"{source.name} Smooth")
     curve.use_path = True
-    looks.bevel_by_length(curve)
+    appearance.bevel_by_length(curve)
     return objects.new(source, curve)

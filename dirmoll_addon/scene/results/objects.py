@@ -8,9 +8,9 @@ from bpy.types import ID, Collection, Curve, Mesh, Object
 
 from ...core.arrays import Floats
 from ...core.errors import DirmollError, errors_at
-from .. import blocks, homes, sources
+from .. import collections, datablocks, sources
 from ..properties import FORMAT_VERSION, quietly
-from . import animation, attachment, cages, carrier, looks, placement, tint
+from . import animation, appearance, attachment, cages, carrier, placement, surface_colors
 from .stored import is_result, is_surface, stored_on
 
 NEWER = "it was made by a newer Dirmoll and is left as it is. Update the add-on to change it"
@@ -19,11 +19,11 @@ NO_SOURCE = "its source is gone from the scene, so it keeps its last shape. Pick
 
 def new(source: Object, data: Curve | Mesh) -> Object:
     result = bpy.data.objects.new(f"{source.name} Smooth", data)
-    for collection in homes.of(source.users_collection):
+    for collection in collections.for_new_object(source.users_collection):
         collection.objects.link(result)
     stored_on(result).version = FORMAT_VERSION
     set_source(result, source)
-    cages.hand_over(source, result)
+    cages.copy_visibility(source, result)
     return result
 
 
@@ -49,7 +49,7 @@ def check_writable(result: Object) -> None:
     with errors_at(f"'{result.name}'"):
         if stored_on(result).is_newer:
             raise DirmollError(NEWER)
-        if not (result.is_editable and blocks.is_local(result.data)):
+        if not (result.is_editable and datablocks.is_local(result.data)):
             raise DirmollError("it is linked from a library. Change it there, or make it local")
 
 
@@ -57,10 +57,10 @@ def follow(source: Object, result: Object, look: str) -> None:
     """Take the source's place, its look and its animation."""
     stored = stored_on(result)
     if not attachment.is_attached(result, source):
-        stored.source_homes = homes_named(homes.holding(source))
+        stored.source_homes = collection_names(collections.of_object(source))
     placement.attach(result, source)
     if stored.look != look:
-        looks.follow_look(source, result.data, stored.look)
+        appearance.copy_changes(source, result.data, stored.look)
     stored.look = look
     animation.follow(source, result)
 
@@ -74,7 +74,7 @@ def stretch_for(source: Object, result: Object | None) -> Floats:
     return known if np.abs(known - stretch).max() <= 1e-6 * np.abs(stretch).max() else stretch
 
 
-def homes_named(collections: Iterable[Collection]) -> str:
+def collection_names(collections: Iterable[Collection]) -> str:
     return "\n".join(sorted(collection.name_full for collection in collections))
 
 
@@ -89,9 +89,9 @@ def detach(result: Object) -> None:
     """Leave a plain curve or mesh where the result is."""
     own_data(result)
     if is_surface(result):
-        tint.remove(result)
+        surface_colors.remove(result)
     if own := carrier.carrier_of(result):
         carrier.remove(own)
     placement.release(result, source_of(result))
-    cages.keep(stored_on(result).source)
+    cages.make_permanent(stored_on(result).source)
     result.property_unset("dirmoll")

@@ -10,7 +10,7 @@ from .. import compat, drivers
 from ..properties import FORMAT_VERSION, UNSAVED, StoredSettings, announce_change, figure
 from ..properties.surfaces import SurfaceDefaults, SurfaceProperties
 from ..sources.meshes import FOLLOWED
-from . import tint
+from . import surface_colors
 
 listeners: list[Callable[[Object], None]] = []
 """Called with a result when one of its settings changes. The live update adds itself here."""
@@ -47,7 +47,7 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
         """Exporters take hidden objects too, so there is no tube at all unless it is set to render."""
         carrier, result = self.carrier, cast(Object, self.id_data)
         if is_surface(result) and result.is_editable:
-            tint.render(result, self.render_colors)
+            surface_colors.render(result, self.render_colors)
         if carrier is None or carrier.parent != result:
             return
         if tube := next((modifier for modifier in carrier.modifiers if modifier.type == "NODES"), None):

@@ -13,11 +13,11 @@ from ...core.errors import errors_at
 from ...job.grids import Grid
 from ...job.lofts import UV_MAP
 from ...job.surfacing import PlacedSurface, Surfaced, SurfaceSettings, smooth_surface
-from .. import quads, sources, waiting
+from .. import quads, sources, wait_cursor
 from ..properties.kinds import as_single
 from ..properties.surfaces import store_surface_settings, surface_settings_of
 from ..sources import deforming, grids
-from . import attachment, cages, handwork, hooks, layers, looks, notices, objects
+from . import appearance, attachment, cages, hooks, manual_edits, notices, objects, surface_attributes
 from .stored import stored_on
 
 KEPT = "Your work on its mesh is kept in the plain mesh"
@@ -45,7 +45,7 @@ class Plan:
 
     @classmethod
     def of(cls, reading: Reading) -> "Plan":
-        with errors_at(f"'{reading.source.name}'"), waiting.shown():
+        with errors_at(f"'{reading.source.name}'"), wait_cursor.shown():
             return cls(reading, smooth_surface(reading.grid, reading.settings, reading.stretch))
 
     def in_world(self) -> PlacedSurface:
@@ -62,7 +62,7 @@ def settings_for(result: Object | None) -> SurfaceSettings:
 
 def read(source: Object, settings: SurfaceSettings, result: Object | None = None) -> Reading:
     with errors_at(f"'{source.name}'"):
-        grid, look = grids.read(source, settings), looks.look_of(source, stored_on(result).look if result else "")
+        grid, look = grids.read(source, settings), appearance.snapshot(source, stored_on(result).look if result else "")
         return Reading(source, settings, grid, objects.stretch_for(source, result), look)
 
 
@@ -86,7 +86,7 @@ def apply(plan: Plan, result: Object | None = None) -> Object:
     kept = None
     if result is not None and is_blocked(plan, result):
         objects.own_data(result)
-        kept = handwork.set_aside(result)
+        kept = manual_edits.move_to_copy(result)
     result = result or _new(plan.reading.source)
     stored = stored_on(result)
     store_surface_settings(plan.reading.settings, stored)
@@ -99,7 +99,7 @@ def apply(plan: Plan, result: Object | None = None) -> Object:
 
 def is_blocked(plan: Plan, result: Object) -> bool:
     """Whether writing the plan would lose something of the user's."""
-    return handwork.is_on(result) or layers.are_in_the_way(result, plan.surfaced)
+    return manual_edits.exist_on(result) or surface_attributes.are_in_the_way(result, plan.surfaced)
 
 
 def is_current(result: Object, reading: Reading) -> bool:
@@ -114,8 +114,8 @@ def overwrite(plan: Plan, result: Object) -> None:
         cages.make(reading.source, result, in_front=True)
     objects.follow(reading.source, result, reading.look)
     with hooks.kept_on_a_mesh(result):
-        layers.write(result, surfaced, reading.source.data)
-    handwork.remember(result)
+        surface_attributes.write(result, surfaced, reading.source.data)
+    manual_edits.mark_as_generated(result)
     stored.peak_curvature, stored.reference_value = surfaced.curvature.max(), surfaced.reference
     stored.vertex_error, stored.size, stored.used_reference = surfaced.vertex_error, surfaced.size, "measured"
     stored.point_count, stored.vertex_count = len(surfaced.points), reading.grid.points.size // 3

@@ -15,7 +15,7 @@ from ...job.settings import Settings
 from ...job.tracing import chains_of_edges
 from .. import bulk, drivers
 from ..copying import copy_settings
-from . import edits, legacy
+from . import edit_mode, legacy
 
 ALWAYS_ON_SPLINES = {"HOOK", "SOFT_BODY", "MESH_DEFORM"}
 MOVING = {
@@ -69,10 +69,10 @@ def evaluated(source: Object) -> Any:
 @contextmanager
 def shown(source: Object) -> Iterator[Any]:
     """The evaluated object as Object Mode would give it."""
-    if not edits.needs_a_twin(source):
+    if not edit_mode.needs_a_twin(source):
         yield evaluated(source)
         return
-    with _in_the_scene(edits.twin_of(source), source) as twin:
+    with _in_the_scene(edit_mode.twin_of(source), source) as twin:
         yield evaluated(twin)
 
 
@@ -120,7 +120,7 @@ def _moved_curve(source: Object) -> Iterator[Any]:
     curve = owner.to_curve(bpy.context.view_layer.depsgraph, apply_modifiers=not is_edited)
     try:
         if is_edited:
-            edits.deform(curve, source, modifiers[: count_on_splines(modifiers)], _after_splines(source))
+            edit_mode.deform(curve, source, modifiers[: count_on_splines(modifiers)], _after_splines(source))
         yield curve
     finally:
         owner.to_curve_clear()

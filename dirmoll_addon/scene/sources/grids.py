@@ -52,7 +52,7 @@ def may_be_a_grid(obj: Object | None) -> bool:
     return first > 1 and next(counts, 0) == first and all(count == first for count in counts)
 
 
-def suited_to(source: Object) -> dict[str, Any]:
+def button_defaults(source: Object) -> dict[str, Any]:
     """What the button chooses: the shape as it is shown, if that is a grid, and the settings that suit it.
 
     A way of reading that makes no difference to this source is left out, for other sources to decide.

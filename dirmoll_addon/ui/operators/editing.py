@@ -49,7 +49,7 @@ def editable_source(context: Context, result: Object) -> Object:
 
 def edit(context: Context, source: Object) -> None:
     object_mode(context)
-    was_put_away = cages.is_put_away(source)
+    was_put_away = cages.is_auto_hidden(source)
     select_only(context, [source])
     if was_put_away:
         cages.hide_when_in_the_way(source)

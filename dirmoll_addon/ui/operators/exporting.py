@@ -10,10 +10,11 @@ from bpy.types import Context
 from bpy_extras.io_utils import ExportHelper
 
 from ...core.errors import DirmollError
-from ...formats import files, writers
-from ...formats.earth import Origin
+from ...formats import writers
+from ...formats.geodesy import Origin
+from ...formats.safe_writing import atomic
 from ...job.smoothing import Placed
-from ...scene import notes, results
+from ...scene import metadata, results
 from ...scene.properties import items
 from .base import chosen_results
 from .results import ResultOperator
@@ -71,7 +72,7 @@ class DIRMOLL_OT_export_route(ResultOperator, ExportHelper):  # type: ignore[mis
         return self.filepath != before
 
     def run(self, context: Context) -> None:
-        place, unit = notes.origin_of(context.scene), context.scene.unit_settings.scale_length
+        place, unit = metadata.origin_of(context.scene), context.scene.unit_settings.scale_length
         if self.origin:
             origin = Origin.parse(self.origin, unit)
         elif place:
@@ -87,5 +88,5 @@ def _export(context: Context, name: str, write: Callable[[Path, list[Placed]], N
         raise DirmollError("Give the name of the file to write")
     context.view_layer.update()
     plans = [results.Plan.of(results.as_shown(result)) for result in chosen_results(context)]
-    with files.replacing(Path(bpy.path.abspath(name))) as draft:
-        write(draft, [notes.with_notes(plan.in_world(), plan.reading.source) for plan in plans])
+    with atomic.replacing(Path(bpy.path.abspath(name))) as draft:
+        write(draft, [metadata.with_notes(plan.in_world(), plan.reading.source) for plan in plans])

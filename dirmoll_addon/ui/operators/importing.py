@@ -10,13 +10,13 @@ from bpy.types import Context, Event, FileHandler, Object, OperatorFileListEleme
 from bpy_extras.io_utils import ImportHelper
 
 from ...core.errors import DirmollError, errors_at
-from ...formats import reading, routes
-from ...formats.earth import Origin
-from ...formats.loaded import ReadOptions
+from ...formats.geodesy import Origin
+from ...formats.readers import reading, routes
+from ...formats.readers.loaded import ReadOptions
 from ...job.polylines import Polylines
 from ...job.presets import gps_track
 from ...job.settings import Settings
-from ...scene import files, notes, results, splines
+from ...scene import files, metadata, results, splines
 from ...scene.properties import items, settings_of
 from ...scene.results.stored import defaults_on
 from ..fields import new_form, when
@@ -145,7 +145,9 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
         form.prop(self, "mollify")
         when(form, self.mollify).prop(self, "preset")
         form.prop(self, "cyclic")
-        form.prop(self, "origin", placeholder="The scene's" if context.scene.get(notes.ORIGIN) else "The first point")
+        form.prop(
+            self, "origin", placeholder="The scene's" if context.scene.get(metadata.ORIGIN) else "The first point"
+        )
         form.prop(self, "encoding", placeholder="Automatic")
         if not (kinds := self.chosen_kinds()) or kinds - set(routes.SUFFIXES):
             form.separator()
@@ -192,7 +194,7 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
 
     def read_options(self, context: Context) -> ReadOptions:
         with errors_at("Origin"):
-            place = None if self.origin else notes.origin_of(context.scene)
+            place = None if self.origin else metadata.origin_of(context.scene)
             origin = Origin.parse(self.origin) if self.origin else place and Origin(*place)
         return ReadOptions(
             decimal={"POINT": ".", "COMMA": ","}.get(self.decimal),
@@ -227,8 +229,8 @@ def _labelled(message: str) -> str:
 
 
 def _keep_origin(context: Context, origin: Origin) -> list[str]:
-    before = notes.origin_of(context.scene)
-    notes.set_origin(context.scene, origin.latitude, origin.longitude)
+    before = metadata.origin_of(context.scene)
+    metadata.set_origin(context.scene, origin.latitude, origin.longitude)
     if before in (None, (origin.latitude, origin.longitude)):
         return []
     return [f"The scene's origin was {Origin(*before)}. Routes that were imported with it do not line up with this one"]

@@ -9,7 +9,7 @@ from bpy.types import Context
 from ...core.errors import DirmollError, errors_at
 from ...job.remedies import largest_radius
 from ...job.rounding import DOWN
-from ...scene import results, waiting
+from ...scene import results, wait_cursor
 from ...scene.properties import UNSAVED, items
 from ...scene.results.stored import stored_on
 from .. import units
@@ -57,7 +57,7 @@ class DIRMOLL_OT_find_radius(ResultOperator):
         result = chosen_results(context)[-1]
         results.check_writable(result)
         reading = results.reread(result)
-        with errors_at(f"'{reading.source.name}'"), waiting.shown():
+        with errors_at(f"'{reading.source.name}'"), wait_cursor.shown():
             radius = largest_radius(reading.polylines, reading.settings, reading.stretch)
         self.change(context, result, min_radius=radius, relax=False)
         shown = units.distance(context.scene, radius, DOWN)

@@ -4,13 +4,13 @@ from bpy.types import Context
 
 from ...core.errors import DirmollError
 from ...scene import results
-from ...scene.results import bevels, followers, index, kinds
+from ...scene.results import bevels, index, path_users, updating
 from ...scene.results.stored import stored_on
-from ...scene.sources import choices
+from ...scene.sources import button_defaults
 from .base import chosen_results
 from .results import ResultOperator
 
-WAYS_OF_READING = (*choices.NAMES, "join", "arrange")
+WAYS_OF_READING = (*button_defaults.NAMES, "join", "arrange")
 
 
 class DIRMOLL_OT_fit_bevel(ResultOperator):
@@ -46,9 +46,9 @@ class DIRMOLL_OT_retarget(ResultOperator):
 
     def run(self, context: Context) -> None:
         result = chosen_results(context)[-1]
-        if not (found := followers.of(result)):
+        if not (found := path_users.of(result)):
             raise DirmollError(f"'{result.name}': nothing uses its source as a path")
-        followers.point_at(result, found)
+        path_users.point_at(result, found)
 
 
 class DIRMOLL_OT_copy_to_selected(ResultOperator):
@@ -64,8 +64,8 @@ class DIRMOLL_OT_copy_to_selected(ResultOperator):
             raise DirmollError("Select the results to copy to, and then the one to copy from")
         if odd := [result for result in others if result.type != active.type]:
             raise DirmollError(f"'{odd[0].name}' and '{active.name}' are a curve and a surface, whose settings differ")
-        plans = [kinds.plan_like(active, result, WAYS_OF_READING) for result in others]
-        self.tell(context, [kinds.apply(plan, result) for plan, result in zip(plans, others, strict=True)])
+        plans = [updating.plan_like(active, result, WAYS_OF_READING) for result in others]
+        self.tell(context, [updating.apply(plan, result) for plan, result in zip(plans, others, strict=True)])
 
 
 CLASSES = (DIRMOLL_OT_fit_bevel, DIRMOLL_OT_even_steps, DIRMOLL_OT_retarget, DIRMOLL_OT_copy_to_selected)

@@ -10,9 +10,9 @@ from ...job.polylines import Polylines
 from ...job.settings import Settings
 from ...scene import results, sources, splines
 from ...scene.properties import UNSAVED, SettingProperties, given_values, keywords_of, settings_of
-from ...scene.results import cages, index, kinds, selections
+from ...scene.results import cages, edge_selections, index, updating
 from ...scene.results.stored import is_surface, stored_on
-from ...scene.sources import choices, grids, meshes
+from ...scene.sources import button_defaults, grids, meshes
 from .. import fields
 from ..wording import left_vertices, verdict
 from .base import (
@@ -97,7 +97,7 @@ class DIRMOLL_OT_mollify(SettingProperties, ResultOperator):
         context.view_layer.update()
         jobs: dict[Object, Object | None] = {}
         for obj in chosen_objects(context):
-            result = selections.result_for(obj)
+            result = edge_selections.result_for(obj)
             jobs.pop(result or obj, None)
             jobs[result or obj] = result
         # A camera or a light that a box selection took along is no reason to refuse the curves.
@@ -138,10 +138,10 @@ class DIRMOLL_OT_update(ResultOperator):
         for newer in [result for result in chosen if stored_on(result).is_newer]:
             self.warn(f"'{newer.name}': {results.NEWER}")
             chosen.remove(newer)
-        plans = {result: kinds.replan(result) for result in chosen}
+        plans = {result: updating.replan(result) for result in chosen}
         if any(result.mode != "OBJECT" for result in chosen):
             object_mode(context)
-        self.tell(context, [kinds.apply(plan, result) for result, plan in plans.items()])
+        self.tell(context, [updating.apply(plan, result) for result, plan in plans.items()])
 
 
 class DIRMOLL_OT_detach(ResultOperator):
@@ -179,7 +179,7 @@ class DIRMOLL_OT_add_path(DirmollOperator):
 
 def is_meant_as_a_surface(obj: Object) -> bool:
     """A single face is followed round its edge, and some selected edges are followed too."""
-    if obj.type != "MESH" or selections.result_for(obj) is not None:
+    if obj.type != "MESH" or edge_selections.result_for(obj) is not None:
         return is_surface(obj)
     selected = meshes.selected_edges(obj)
     return (selected is None or bool(selected.all())) and len(cast(Mesh, obj.data).polygons) > 1 and grids.is_grid(obj)
@@ -195,8 +195,8 @@ def _offer_a_surface(menu: Any, _context: Context) -> None:
 def button_keywords(context: Context, given: dict[str, Any]) -> dict[str, Any]:
     """What the sidebar shows, and the ways of reading that suit the objects which have no result yet."""
     settings = shown_settings(context)
-    new = [obj for obj in chosen_objects(context) if selections.result_for(obj) is None]
-    return keywords_of(settings.changed(**choices.suited_to(new, settings) | given))
+    new = [obj for obj in chosen_objects(context) if edge_selections.result_for(obj) is None]
+    return keywords_of(settings.changed(**button_defaults.for_objects(new, settings) | given))
 
 
 CLASSES = (DIRMOLL_OT_mollify, DIRMOLL_OT_update, DIRMOLL_OT_detach, DIRMOLL_OT_add_path)

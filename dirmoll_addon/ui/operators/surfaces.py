@@ -87,7 +87,7 @@ def button_settings(context: Context, given: dict[str, Any]) -> SurfaceSettings:
     jobs = _jobs(context)[0]
     if result := [*jobs.values()][-1]:
         return replace(surfaces.settings_for(result), **given)
-    suited = [grids.suited_to(source) for source, result in jobs.items() if result is None]
+    suited = [grids.button_defaults(source) for source, result in jobs.items() if result is None]
     choices = {name: min(each[name] for each in suited if name in each) for name in set().union(*suited)}
     return SurfaceSettings(**choices | defaults_on(context.scene).for_a_surface() | given)
 

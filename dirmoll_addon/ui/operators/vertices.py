@@ -10,9 +10,10 @@ from bpy.types import Context, Event
 from ...core.errors import DirmollError, errors_at
 from ...scene import results, sources
 from ...scene.properties import as_typed
-from ...scene.results import index, live
+from ...scene.results import index
 from ...scene.results.stored import is_result
 from ...scene.sources.packing import EPSILON_RANGE, GAMMA_RANGE
+from ...scene.tracking import live
 from .base import DirmollOperator, chosen_objects, shown_settings
 
 

@@ -9,11 +9,11 @@ from mathutils import Matrix
 
 from ...core.errors import DirmollError
 from ...scene import results
+from ...scene.fly_through import paths, views
+from ...scene.fly_through.stored import is_rig, rig_on
 from ...scene.properties import UNSAVED, settings_of
 from ...scene.results import index
 from ...scene.results.stored import is_result, is_surface, stored_on
-from ...scene.rigs import paths, views
-from ...scene.rigs.stored import is_rig, rig_on
 from .base import DirmollOperator, chosen_objects, object_mode, select_only
 
 VIEWPORT_SENSOR = 72.0
@@ -25,7 +25,7 @@ def path_of(obj: Object | None) -> Object | None:
     if obj is None:
         return None
     flown = rig_on(obj).path if is_rig(obj) and is_result(rig_on(obj).path) else None
-    found = index.curve_for(obj) or flown or paths.held_by(obj)
+    found = index.curve_for(obj) or flown or paths.path_through(obj)
     return None if is_surface(found) else found
 
 
@@ -95,7 +95,7 @@ class DIRMOLL_OT_add_waypoint(DirmollOperator):
         context.view_layer.update()
         matrix, lens, focus = _view(context)
         if path is not None:
-            earlier = list(views.holders(results.required_source(path)).values())
+            earlier = list(views.hook_objects(results.required_source(path)).values())
         elif active and active.type == "CAMERA" and active.select_get() and not is_rig(active):
             earlier = [active]
         else:

@@ -3,9 +3,9 @@
 import bpy
 
 from .. import legend
-from . import flight, main, settings
+from . import fly_through, main, settings
 
-CLASSES = (main.DIRMOLL_PT_main, *settings.CLASSES, *flight.CLASSES)
+CLASSES = (main.DIRMOLL_PT_main, *settings.CLASSES, *fly_through.CLASSES)
 register, _unregister_classes = bpy.utils.register_classes_factory(CLASSES)
 
 

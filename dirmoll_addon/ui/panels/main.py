@@ -7,10 +7,10 @@ from bpy.types import Context, Object, UILayout
 
 from ...core.errors import listed
 from ...scene import results, sources
-from ...scene.results import bevels, followers, index
+from ...scene.fly_through.stored import is_rig
+from ...scene.results import bevels, index, path_users
 from ...scene.results.stored import StoredResult, defaults_on, is_result, is_surface, stored_on
-from ...scene.rigs.stored import is_rig
-from ...scene.sources import edits, grids
+from ...scene.sources import edit_mode, grids
 from .. import fields, units
 from ..operators.base import chosen_results
 from ..operators.limits import REMEDIES
@@ -74,7 +74,7 @@ class DIRMOLL_PT_main(SidebarPanel):
         if results.source_of(result) is None:
             paragraphs(context, layout, f"This {_noun(stored)}: {results.NO_SOURCE}.", "ERROR")
             layout.prop(stored, "source")
-        elif stored.error.endswith(edits.HELD):
+        elif stored.error.endswith(edit_mode.HELD):
             paragraphs(context, layout.box(), stored.error, "TIME")
         elif stored.error:
             box = layout.box()
@@ -109,7 +109,7 @@ class DIRMOLL_PT_main(SidebarPanel):
             offer(bevels.FOLDS, "ERROR", "dirmoll.fit_bevel")
         if bevels.stretches_a_texture(result):
             offer(STRETCHED, "INFO", "dirmoll.even_steps")
-        if names := list(dict.fromkeys(f"'{follower.obj.name}'" for follower in followers.of(result))):
+        if names := list(dict.fromkeys(f"'{follower.obj.name}'" for follower in path_users.of(result))):
             offer(f"The source is still the path of {listed(names[:3], len(names))}.", "INFO", "dirmoll.retarget")
         if len(context.selected_objects) > 1 and len(chosen_results(context)) > 1:
             layout.operator("dirmoll.copy_to_selected", icon="COPYDOWN")

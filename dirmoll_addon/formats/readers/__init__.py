@@ -1,0 +1,1 @@
+"""Tables, workbooks and routes in. `reading` chooses the reader for a file."""

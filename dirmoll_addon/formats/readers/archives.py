@@ -1,0 +1,40 @@
+"""The files in a KMZ or a workbook, unpacked into memory and within a limit."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Callable
+
+from ...core.errors import DirmollError
+from ..files import MEGABYTE, SIZE_LIMIT
+
+SIGNATURE = b"PK"
+MOST_MEMBERS = 20_000
+ENCRYPTED = 0x1
+
+
+def unpacked(data: bytes, wanted: Callable[[str], bool]) -> dict[str, bytes]:
+    """The wanted members by name, in the archive's order."""
+    if data.count(b"PK\x01\x02") > MOST_MEMBERS:
+        raise DirmollError(f"it holds more than {MOST_MEMBERS:,} files")
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = [member for member in archive.infolist() if wanted(member.filename)]
+            _check(members)
+            # Asking for no more than the stated size keeps a member that lies about it from filling the memory.
+            return {member.filename: archive.open(member).read(member.file_size + 1) for member in members}
+    except DirmollError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, OverflowError, NotImplementedError) as error:
+        raise DirmollError(f"its zip archive is cut off or damaged: {error or 'it ends early'}") from None
+
+
+def _check(members: list[zipfile.ZipInfo]) -> None:
+    if (size := sum(member.file_size for member in members)) > SIZE_LIMIT:
+        raise DirmollError(f"it unpacks to {size / MEGABYTE:,.0f} MB and the limit is {SIZE_LIMIT // MEGABYTE} MB")
+    for member in members:
+        if member.flag_bits & ENCRYPTED:
+            raise DirmollError("it is locked with a password")
+        # Python unpacks the other methods without a limit.
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise DirmollError(f"{member.filename} in it is packed by another method than Deflate")

@@ -1,0 +1,112 @@
+"""What the readers are asked, and what they give."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ...core.arrays import Floats, Ints, running_total, unroll
+from ...core.errors import listed
+from ...job.polylines import Polylines
+from ..geodesy import Origin
+from ..interpolation import between_known
+
+BLANK = "blank"
+"""For `split_by`: an empty line begins a new path."""
+MOST_PARTS = 100
+"""A file with more names than this, such as a road network, stays in one piece."""
+FAR_DEGREES, FAR_STEPS = 1.0, 20
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    columns: str | None = None
+    """Names or numbers from 1 of the x, y, z and path columns, or a name for every column of a table without any."""
+    decimal: str | None = None
+    cyclic: bool | None = None
+    """None closes the paths that end on their first point."""
+    split: bool = True
+    split_by: str | None = None
+    degrees: bool | None = None
+    """Whether a table's x and y are longitude and latitude. None goes by their names."""
+    wants_degrees: bool = False
+    """The result goes on a map, so latitude and longitude outrank x and y in a table that has both."""
+    time_column: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    keep_columns: bool = False
+    origin: Origin | None = None
+    """None puts it on the first point."""
+    unit: float = 1.0
+    """Metres in one unit of the scene that degrees are read into."""
+
+
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    polylines: Polylines
+    remarks: list[str] = field(default_factory=list)
+    origin: Origin | None = None
+    """None unless the file is in degrees."""
+    is_table: bool = True
+
+    def parts(self, name: str, *, whole: bool = False) -> list[tuple[str, Polylines]]:
+        """What becomes an object each: a whole table, or a route's paths of one name, such as a track's segments."""
+        names = self.polylines.names
+        if whole or self.is_table or names is None:
+            return [(name, self.polylines)]
+        runs = np.split(np.arange(len(names)), 1 + np.flatnonzero(names[1:] != names[:-1]))
+        if len(runs) > MOST_PARTS:
+            return [(name, self.polylines)]
+        return [(names[run[0]] or name, self.polylines.only(run)) for run in runs]
+
+
+def closed(polylines: Polylines, cyclic: bool | None) -> Polylines:
+    if cyclic is None:
+        return polylines.closed_where_ends_meet()
+    return replace(polylines, cyclic=np.full(len(polylines.counts), cyclic))
+
+
+def on_the_map(places: Polylines, options: ReadOptions, remarks: list[str], lines: Ints | None = None) -> Loaded:
+    """From longitude, latitude, and heights that are NaN where they are missing. A table gives each point's line."""
+    places, lost = _with_a_fix(places, lines)
+    longitude, latitude, _ = places.points[0].tolist()
+    origin = replace(options.origin or Origin(latitude, longitude), unit=options.unit)
+    points = origin.to_map(places.points)
+    remarks = [*remarks, *lost, *_fill_heights(points, places), *origin.warnings(points)]
+    return Loaded(closed(replace(places, points=points), options.cyclic), remarks, origin, lines is not None)
+
+
+def _with_a_fix(places: Polylines, lines: Ints | None) -> tuple[Polylines, list[str]]:
+    """A receiver that has no fix gives 0,0. A path that really goes there has other points near it."""
+    lost = ~places.points[:, :2].any(axis=1)
+    if not lost.any():
+        return places, []
+    rest, counts = places.points[~lost, :2], np.add.reduceat(~lost, places.starts[:-1], dtype=np.intp)
+    if not len(rest) or ((counts == 1) & (places.counts > 1)).any():
+        return places, []
+    step = np.median(np.hypot(*np.diff(rest, axis=0).T)) if len(rest) > 1 else np.inf
+    if np.hypot(*rest.T).min() < max(FAR_DEGREES, FAR_STEPS * step):
+        return places, []
+    found = np.flatnonzero(lost)
+    named = listed([places.place(n) if lines is None else f"line {lines[n] + 1}" for n in found[:5]], len(found))
+    places = places.rearranged(np.flatnonzero(~lost), counts[counts > 0], places.cyclic[counts > 0])
+    return places, [f"Left out, because a receiver gives 0,0 when it has no fix: {named}"]
+
+
+def _fill_heights(points: Floats, paths: Polylines) -> list[str]:
+    missing = np.isnan(points[:, 2])
+    if not missing.any():
+        return []
+    path, steps = unroll(paths.counts)[0], np.append(np.hypot(*np.diff(points[:, :2], axis=0).T), 0.0)
+    along = running_total(steps, paths.starts)
+    filled = between_known((path, along), points[:, 2], (path[missing], along[missing]), hold=True)
+    points[missing, 2] = np.nan_to_num(filled)
+    level, remarks = np.logical_and.reduceat(missing, paths.starts[:-1]), []
+    if level.any():
+        remarks.append(
+            "It has no heights, so z is 0"
+            if level.all()
+            else f"There are no heights in {paths.named(level)}, so z is 0"
+        )
+    if count := np.count_nonzero(~np.isnan(filled)):
+        remarks.append(f"Missing heights are filled in along the path, at {count:,} of {len(points):,} points")
+    return remarks

@@ -1,0 +1,48 @@
+"""Routes in degrees: GPX, KML and KMZ, GeoJSON, and drone missions. No link in a file is ever followed."""
+
+import re
+
+from ....core.errors import DirmollError
+from .. import archives
+from ..decoding import decoded, doubts_of
+from ..loaded import Loaded, ReadOptions
+from . import geojson, gpx, json_parsing, kml, missions
+from .findings import Findings
+
+SUFFIXES = (".gpx", ".kml", ".kmz", ".geojson", ".json", ".plan", ".waypoints")
+HEAD = 65_536
+_SURE_START = re.compile(r'\s*(?:\{\s*"[^"]*"\s*:|(?=<).*?<(?:\w+:)?(?:gpx|kml)[\s>])', re.DOTALL | re.IGNORECASE)
+
+
+def kind_of(data: bytes) -> str | None:
+    """The ending that a route with this beginning should have. People rename files, and a pipe has no name."""
+    if data.startswith(archives.SIGNATURE + b"\x03\x04"):
+        return ".xlsx" if b"xl/workbook" in data else ".kmz"
+    head = decoded(data[:HEAD])[0].lstrip().lower()
+    if head.startswith("<"):
+        return ".gpx" if re.search(r"<(\w+:)?gpx[\s>]", head) else ".kml"
+    return ".waypoints" if missions.HEADER.match(head) else ".json" if head.startswith("{") else None
+
+
+def is_route(data: bytes, suffix: str) -> bool:
+    """Also under a table's name: Mission Planner saves missions as .txt, and browsers add that ending to any text."""
+    return suffix in SUFFIXES or kind_of(data) == ".waypoints" or bool(_SURE_START.match(decoded(data[:HEAD])[0]))
+
+
+def read_route(data: bytes, suffix: str, options: ReadOptions) -> Loaded:
+    found, kind, guess = Findings(options), kind_of(data), None
+    if kind == ".kmz":
+        guess = kml.read_archive(data, found, options.encoding)
+    elif kind in (".gpx", ".kml"):
+        guess = (gpx.Reader if kind == ".gpx" else kml.Reader)(found).read(data, options.encoding)
+    elif kind == ".waypoints":
+        missions.read_list(decoded(data)[0], found)
+    elif kind == ".json" or suffix in (".json", ".geojson", ".plan"):
+        text, guess = decoded(data, options.encoding)
+        document = json_parsing.parsed(text)
+        (missions.read_plan if missions.is_plan(document) else geojson.read)(document, found)
+    else:
+        start = {".kmz": "a zip archive", ".waypoints": "'QGC WPL'"}.get(suffix, "XML")
+        raise DirmollError(f"line 1: it does not begin as a {suffix} file does, with {start}")
+    found.remarks += doubts_of(guess, found.names)
+    return found.loaded()

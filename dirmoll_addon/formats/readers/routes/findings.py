@@ -1,0 +1,121 @@
+"""What a reader has found in a file so far: paths, and things that are none."""
+
+import math
+from array import array
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ....core.errors import DirmollError
+from ....job.polylines import Channels, Polylines
+from ...geodesy import check_degrees
+from ...times import as_dates, doubts_of_times, seconds_of
+from ..loaded import Loaded, ReadOptions, on_the_map
+from ..tables.values import typed
+
+Details = dict[str, str]
+"""What else a file says of a point, by heading."""
+MOST_COLUMNS = 100
+HIGHEST = 1e9
+"""Metres, which is beyond the Moon."""
+EMPTY, STILL = "line{} without points", "line{} whose points are all in one place"
+
+
+class Findings:
+    def __init__(self, options: ReadOptions) -> None:
+        self.options, self.stays_open = options, False
+        self.others: Counter[str] = Counter()
+        """What is no path, by its noun."""
+        self.remarks: list[str] = []
+        self.names: list[str] = []
+        self._rings: list[bool] = []
+        self._values = array("d")
+        self._details: list[Details] = []
+        self._starts = [0]
+        self._bad_times: list[str] = []
+
+    def add(
+        self,
+        longitude: float,
+        latitude: float,
+        height: float = math.nan,
+        time: float = math.nan,
+        details: Details | None = None,
+    ) -> None:
+        check_degrees(longitude, latitude)
+        if abs(height) > HIGHEST:
+            raise DirmollError(f"the height {height:g} is more than {HIGHEST:g} m")
+        self._values.extend((longitude, latitude, height, time))
+        if self.options.keep_columns:
+            self._details.append(details or {})
+
+    def seconds(self, text: str, place: object) -> float:
+        """A path is of use without its times, so one that cannot be read gets only a remark."""
+        seconds = seconds_of(text := text.strip())
+        if text and math.isnan(seconds) and not self._bad_times:
+            self._bad_times = [f"Times that are not ISO dates are left out, as {text[:40]!r} in {place}"]
+        return seconds
+
+    def end_path(self, name: str = "", *, ring: bool = False) -> None:
+        """The points since the last one are a path, unless they are all in one place."""
+        start = 4 * self._starts[-1]
+        rows = np.array(self._values[start:]).reshape(-1, 4)[:, :3]
+        if len(rows) and (np.fmax.reduce(rows) > np.fmin.reduce(rows)).any():
+            self._starts.append(len(self._values) // 4)
+            self._rings.append(ring)
+            self.names.append(name)
+        else:
+            self.others[STILL if len(rows) else EMPTY] += 1
+            del self._values[start:], self._details[self._starts[-1] :]
+
+    def name_since(self, first: int, name: str) -> None:
+        """A name may come after the points that it is for."""
+        self.names[first:] = [name] * (len(self.names) - first)
+
+    def loaded(self) -> Loaded:
+        if not self.names:
+            raise DirmollError(f"it has no path, only {_counted(self.others)}" if self.others else "it has no path")
+        rows = np.frombuffer(self._values).reshape(-1, 4)[: self._starts[-1]]
+        names = np.array([" ".join(name.encode(errors="replace").decode().split()) for name in self.names], object)
+        paths = Polylines(rows[:, :3], np.diff(self._starts), np.array(self._rings), names=names)
+        paths, options = replace(paths, columns=self._columns(len(rows))), self.options
+        if not np.isnan(time := rows[:, 3].copy()).all():
+            dates = {"time": as_dates(time)} if options.keep_columns else {}
+            paths = replace(paths, per_point={"time": time}, columns=paths.columns | dates)
+        others = Counter({noun: count for noun, count in self.others.items() if noun != EMPTY})
+        remarks = [f"Left out: {_counted(others)}"] if others else []
+        remarks += [*self.remarks, *self._bad_times, *doubts_of_times(time)]
+        if self.stays_open and options.cyclic is None:
+            options = replace(options, cyclic=False)
+        return on_the_map(paths, options, remarks)
+
+    def _columns(self, count: int) -> Channels:
+        details = self._details[:count]
+        headings = list(dict.fromkeys(heading for each in details for heading in each))
+        if len(headings) > MOST_COLUMNS:
+            self.remarks.append(f"Only the first {MOST_COLUMNS} of its {len(headings):,} kinds of values are kept")
+        return {
+            heading: typed([each.get(heading, "") for each in details], self.options)
+            for heading in headings[:MOST_COLUMNS]
+        }
+
+
+def number(value: Any, what: str, *, optional: bool = False) -> float:
+    """Some programs write the decimal comma of their locale, and NaN for a height that they do not know."""
+    if optional and (value is None or (isinstance(value, str) and not value.strip())):
+        return math.nan
+    if value is None:
+        raise DirmollError(f"the {what} is missing")
+    try:
+        if isinstance(value, bool):
+            raise TypeError
+        return float(value.replace(",", ".").replace("\u2212", "-") if isinstance(value, str) else value)
+    except (TypeError, ValueError):
+        raise DirmollError(f"the {what} {str(value)[:40]!r} is not a number") from None
+
+
+def _counted(things: Counter[str]) -> str:
+    """A noun has braces where its plural has an s."""
+    return ", ".join(f"{count:,} {noun.replace('{}', 's' * (count > 1))}" for noun, count in things.items())

@@ -1,0 +1,155 @@
+"""GeoJSON: lines and polygons, their multi forms, and collections of them."""
+
+import json
+import math
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from ....core.errors import DirmollError, errors_at, listed
+from ...times import ticks_a_second
+from .findings import Details, Findings, number
+from .json_parsing import listing, member
+
+DEPTHS = {"linestring": 0, "multilinestring": 1, "polygon": 1, "multipolygon": 2}
+"""How many lists lie around each line."""
+NAMES = ("name", "title", "label", "ref", "id")
+MOST_NAMED = 6
+PROJECTED = (range(2000, 3800), range(3825, 3888), range(20_100, 33_000), range(102_000, 104_000), (900_913,))
+TIMES = ("coordTimes", "times")
+"""The standard has no values for each point. Converters put them in these properties, or in the next."""
+SERIES = "coordinateProperties"
+
+
+class About(NamedTuple):
+    """What a feature says of its lines. The iterators give a list for each."""
+
+    name: str
+    times: Iterator[Any]
+    details: Details
+    series: dict[str, Iterator[Any]]
+
+
+def read(document: Any, found: Findings) -> None:
+    if isinstance(document, list) and document and _kind(document[0]) == "feature":
+        document = {"type": "FeatureCollection", "features": document}
+    if _kind(document) not in (*DEPTHS, "featurecollection", "feature", "geometrycollection", "point", "multipoint"):
+        raise DirmollError(f"it is JSON, but neither GeoJSON nor a mission plan. It holds {_described(document)}")
+    system = str(member(document, "crs", "properties", "name") or "")[:80]
+    advice = f"Its coordinates are in {system}: export it in WGS 84 (EPSG:4326)"
+    try:
+        _read(document, found, _about({}))
+    except DirmollError as error:
+        if system and " is not from " in str(error):
+            raise DirmollError(f"{error}. {advice}") from None
+        raise
+    if _is_projected(system):
+        raise DirmollError(f"it is not in degrees. {advice}")
+
+
+def _is_projected(system: str) -> bool:
+    """As far as its EPSG code tells. In the other ranges degrees and metres are mixed, and the numbers decide."""
+    code = re.search(r"(?:EPSG|ESRI)\b.*\b(\d{4,6})$", system, re.IGNORECASE)
+    return code is not None and any(int(code[1]) in codes for codes in PROJECTED)
+
+
+def _read(thing: Any, found: Findings, about: About) -> None:
+    kind = _kind(thing)
+    if kind in ("featurecollection", "geometrycollection"):
+        key, noun = ("features", "feature") if kind == "featurecollection" else ("geometries", "geometry")
+        for index, part in enumerate(listing(thing.get(key), f"'{key}'")):
+            with errors_at(f"{noun} {index + 1}"):
+                _read(part, found, about)
+    elif kind == "feature":
+        _read(thing.get("geometry"), found, _about(thing, found.options.keep_columns))
+    elif kind in DEPTHS:
+        for line in _lines(thing.get("coordinates"), DEPTHS[kind]):
+            _read_line(line, found, about)
+            found.end_path(about.name, ring=kind.endswith("polygon"))
+    elif kind in ("point", "multipoint"):
+        found.others["point{}"] += 1 if kind == "point" else len(listing(thing.get("coordinates"), "'coordinates'"))
+    elif thing is None:
+        found.others["feature{} without a geometry"] += 1
+    else:
+        raise DirmollError(f"{str(member(thing, 'type') or thing)[:40]!r} is not a type of GeoJSON")
+
+
+def _lines(coordinates: Any, depth: int) -> list[list[Any]]:
+    parts = listing(coordinates, "'coordinates'")
+    return [line for part in parts for line in _lines(part, depth - 1)] if depth else [parts]
+
+
+def _read_line(line: list[Any], found: Findings, about: About) -> None:
+    times = _for_line(about.times, len(line))
+    series = {heading: _for_line(lists, len(line)) for heading, lists in about.series.items()}
+    for index, (position, time) in enumerate(zip(line, times, strict=True)):
+        details = about.details
+        if series:
+            details = details | {heading: _as_text(values[index]) for heading, values in series.items()}
+        try:
+            if not isinstance(position, list) or len(position) < 2:
+                raise DirmollError(f"{repr(position)[:40]} is not [longitude, latitude]")
+            height = number(position[2], "height", optional=True) if len(position) > 2 else math.nan
+            seconds = math.nan if time is None else _seconds(time, found)
+            found.add(number(position[0], "longitude"), number(position[1], "latitude"), height, seconds, details)
+        except DirmollError as error:
+            raise DirmollError(f"position {index + 1}: {error}") from None
+
+
+def _seconds(time: Any, found: Findings) -> float:
+    if isinstance(time, float) and math.isfinite(time):
+        return time / ticks_a_second(time)
+    return found.seconds(str(time), "its properties")
+
+
+def _about(feature: dict[str, Any], keep_columns: bool = False) -> About:
+    properties = _mapping(feature.get("properties"))
+    by_point = _mapping(properties.get(SERIES))
+    lists = {key: value for key, value in (properties | by_point).items() if _is_list(value)}
+    times = next((_by_line(lists[key]) for key in TIMES if key in lists), iter(()))
+    if not keep_columns:
+        return About(_name(feature), times, {}, {})
+    series = {key: _by_line(value) for key, value in by_point.items() if _is_list(value) and key not in TIMES}
+    details = {key: _as_text(value) for key, value in properties.items() if key not in (*TIMES, SERIES, "name")}
+    return About(_name(feature), times, details, series)
+
+
+def _mapping(value: Any) -> dict[str, Any]:
+    return value if isinstance(value, dict) else {}
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list) and bool(value)
+
+
+def _by_line(values: list[Any]) -> Iterator[Any]:
+    return iter(values if isinstance(values[0], list) else [values])
+
+
+def _for_line(lists: Iterator[Any], count: int) -> list[Any]:
+    values = next(lists, None)
+    return values if isinstance(values, list) and len(values) == count else [None] * count
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return "" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def _name(feature: dict[str, Any]) -> str:
+    given = {key.lower(): value for key, value in _mapping(feature.get("properties")).items()}
+    names = (*map(given.get, NAMES), feature.get("id"))
+    name = next((name for name in names if isinstance(name, str | float) and name != ""), "")
+    return name if isinstance(name, str) else f"{name:.15g}"
+
+
+def _kind(thing: Any) -> str:
+    kind = member(thing, "type")
+    return kind.strip().lower() if isinstance(kind, str) else ""
+
+
+def _described(document: Any) -> str:
+    if isinstance(document, dict) and document:
+        return "the keys " + listed([repr(key[:40]) for key in list(document)[:MOST_NAMED]], len(document))
+    return f"a list of {len(document):,}" if isinstance(document, list) else repr(document)[:40]

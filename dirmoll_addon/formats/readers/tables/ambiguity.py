@@ -1,0 +1,54 @@
+"""Rows that could be read in two ways, of which one would silently give a wrong path."""
+
+import re
+from itertools import islice
+
+import numpy as np
+
+from ....core.arrays import Floats
+from ....core.errors import DirmollError
+from .columns import Columns
+from .layout import Layout, rows_of, split
+
+TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "average", "mean"}
+
+
+def check_rows(lines: list[str], layout: Layout, columns: Columns) -> None:
+    for index, line in rows_of(lines, max(len(lines) - 8, layout.first_row)):
+        if label := next((cell for cell in split(line, layout.separator) if cell.lower().rstrip(":") in TOTALS), None):
+            raise DirmollError(f"line {index + 1} is labelled {label!r}, so it may not be a point. Delete or rename it")
+
+    first, *rest = (split(line, layout.separator) for _, line in islice(rows_of(lines, layout.first_row), 20))
+    counts_up = [cell for cell in first if cell] == [str(n) for n in range(len(first) - (not first[0]))]
+    if not layout.names and counts_up and len(rest) > 2 and all("." in "".join(cells[-1:]) for cells in rest):
+        raise DirmollError(
+            f"line {layout.first_row + 1} may be a point or the columns' numbers. Make it a header, or write 0.0 for 0"
+        )
+
+    if layout.names and 0 not in columns.coordinates:
+        for index in (index for index, line in enumerate(lines) if line[:1] == "#"):
+            cells = split(lines[index], layout.separator)
+            if (
+                len(cells) == layout.width
+                and re.match(r"#\w", cells[0])
+                and cells[columns.coordinates[0]][-1:].isdigit()
+            ):
+                raise DirmollError(
+                    f"line {index + 1} may be a comment or a point named {cells[0]!r}. "
+                    "Rename it, or put a space after the #"
+                )
+
+
+def of_degrees(points: Floats) -> list[str]:
+    """A warning for x and y that are in the range of degrees, and tiny for their distance from zero."""
+    low, high = (np.array([pick(points[:, axis]) for axis in (0, 1)]) for pick in (np.min, np.max))
+    far, size = np.maximum(-low, high), (high - low).max()
+    if far.max() > 180 or far.min() > 90 or not 0 < size < min(far.max() / 20, 2.0):
+        return []
+    # Fixes and waypoints are at most a few kilometres apart. A small part in metres mostly has longer steps.
+    if np.median(np.abs(np.diff(points[:, :2], axis=0)).max(axis=1)) >= 0.05:
+        return []
+    return [
+        "Its x and y look like degrees, and are read as lengths. Give --degrees if they are longitude and latitude, "
+        "in that order, or --no-degrees if they are lengths"
+    ]

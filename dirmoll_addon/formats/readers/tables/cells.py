@@ -1,0 +1,150 @@
+"""Reading the numbers: with numpy when the table is regular, and cell by cell when it is not."""
+
+import math
+import re
+from collections.abc import Callable
+from functools import partial
+from itertools import cycle, islice
+
+import numpy as np
+
+from ....core.arrays import Floats
+from ....core.checks import LARGEST_NUMBER
+from ....core.errors import DirmollError
+from .angles import degrees_in
+from .columns import Columns
+from .layout import LINES_TO_LOOK_AT, SPREADSHEET_ERROR, Layout, rows_of, split
+
+_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?", re.ASCII)
+_GROUPED = {
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}([ ',]\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}([ '.]\d{3})+(,\d*)?"),
+}
+"""For each decimal mark, a number with thousands separators."""
+_OTHER_COMMENT = re.compile(r'^[ \t]*(?:"#|"?(?://|%|```))', re.MULTILINE)
+"""Those that numpy does not know."""
+MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
+
+
+def read_cells(lines: list[str], layout: Layout, columns: Columns, decimal: str | None) -> Floats:
+    """The coordinates. Beside degrees, a height that is missing is NaN."""
+    found = _in_bulk(lines, layout, columns, decimal)
+    return _one_by_one(lines, layout, columns, decimal) if found is None else found
+
+
+def _in_bulk(lines: list[str], layout: Layout, columns: Columns, decimal: str | None) -> Floats | None:
+    """None unless this is certain to give what reading one by one would."""
+    rows, separator = lines[layout.first_row :], layout.separator
+    head = [split(line, separator) for _, line in islice(rows_of(rows), LINES_TO_LOOK_AT)]
+    texts = [cells[column] for cells in head for column in columns.coordinates if column < len(cells)]
+    marks = marks_in(texts)
+    if separator == ";" and not marks and any("." in text for text in texts):
+        return None
+    body = "\n".join(rows)
+    if "#" in body and SPREADSHEET_ERROR.search(body):
+        return None
+    if any(mark in body for mark in "#/%`") and _OTHER_COMMENT.search(body):
+        return None
+    if "," in marks or decimal == ",":
+        if separator == "," or "." in body or decimal == ".":
+            return None
+        rows = body.replace(",", ".").split("\n")
+    used = columns.coordinates
+    try:
+        if separator == " ":
+            table = np.loadtxt(rows, ndmin=2, quotechar='"')
+            regular, table = table.shape[1] == layout.width, table[:, used]
+        else:
+            table = np.loadtxt(rows, delimiter=separator, usecols=used, ndmin=2, quotechar='"')
+            regular = body.count(separator) == len(table) * (layout.width - 1)
+    except (ValueError, IndexError):
+        return None
+    return table if regular and np.abs(table).max() <= LARGEST_NUMBER else None
+
+
+def _one_by_one(lines: list[str], layout: Layout, columns: Columns, decimal: str | None) -> Floats:
+    indices, texts = [], []
+    for index, line in rows_of(lines, layout.first_row):
+        cells = split(line, layout.separator)
+        # Between spaces an empty cell leaves no trace, so a short row would shift the columns.
+        if len(cells) > layout.width or (len(cells) < layout.width and layout.separator == " " and layout.names):
+            hint = ". Decimal commas need another separator, or quotes" if layout.separator == "," else ""
+            raise DirmollError(
+                f"line {index + 1} has {len(cells)} cells, and the table has {layout.width} columns"
+                + (_open_quote(line) or hint)
+            )
+        cells += [""] * (layout.width - len(cells))
+        indices.append(index)
+        texts += [cells[column] for column in columns.coordinates]
+
+    marks = {decimal} if decimal else marks_in(texts)
+    if not marks and layout.separator == ";" and _only_commas(texts) and not _may_be_thousands(texts):
+        marks = {","}
+    elif not marks and layout.separator == ";" and _may_be_thousands(texts):
+        marks = {".", ","}
+    if columns.degrees and not decimal:
+        # Degrees have no thousands, so they settle the mark.
+        marks = {mark for mark in ".," if any(mark in text for text in texts[:: len(columns.coordinates)])} or marks
+    readers: list[Callable[[str], float]] = [partial(number_in, marks=marks)] * 3
+    if columns.degrees:
+        readers = [partial(degrees_in, hemispheres=sides) for sides in ("EW", "NS")]
+        readers.append(partial(number_if_any, marks=marks))
+    numbers = []
+    try:
+        for text, read in zip(texts, cycle(readers[: len(columns.coordinates)])):
+            numbers.append(read(text))
+    except DirmollError as fault:
+        row, rank = divmod(len(numbers), len(columns.coordinates))
+        place = layout.place(indices[row], columns.coordinates[rank])
+        raise DirmollError(f"{place}: {fault}{_open_quote(lines[indices[row]])}") from None
+    return np.reshape(numbers, (len(indices), -1))
+
+
+def _open_quote(line: str) -> str:
+    return ". A quote in this line is never closed" if line.count('"') % 2 and "°" not in line else ""
+
+
+def marks_in(texts: list[str]) -> set[str]:
+    """The decimal marks that some cell is sure to use, because it cannot be read with the other."""
+    return {
+        mark
+        for mark, other in (".,", ",.")
+        if any(mark in text and not _GROUPED[other].fullmatch(text) for text in texts)
+    }
+
+
+def _may_be_thousands(texts: list[str]) -> bool:
+    """As in 950 beside 1.500, when no cell settles the decimal mark."""
+    return any(re.fullmatch(r"-?\d{3}", text) for text in texts)
+
+
+def _only_commas(texts: list[str]) -> bool:
+    return any("," in text for text in texts) and not any("." in text for text in texts)
+
+
+def number_in(text: str, marks: set[str]) -> float:
+    plain = text
+    if "," in text or "," in marks or " " in text or "'" in text:
+        readings = {mark: _with_mark(text, mark) for mark in ".,"}
+        possible = {mark: found for mark, found in readings.items() if _PLAIN.fullmatch(found)}
+        if len(set(possible.values())) > 1 and len(marks) != 1:
+            raise DirmollError(
+                f"{text!r} could be {' or '.join(possible.values())}. Give the decimal mark with --decimal"
+            )
+        plain = next((possible[mark] for mark in [*marks, *possible] if mark in possible), text)
+    if not _PLAIN.fullmatch(plain):
+        raise DirmollError(f"{text[:40]!r} is not a number" if text else "the cell is empty")
+    value = float(plain.lower().replace("d", "e"))
+    if abs(value) > LARGEST_NUMBER:
+        raise DirmollError(f"{text[:40]!r} is too large")
+    return value
+
+
+def number_if_any(text: str, marks: set[str]) -> float:
+    return math.nan if text.lower() in MISSING else number_in(text, marks)
+
+
+def _with_mark(text: str, mark: str) -> str:
+    if _GROUPED[mark].fullmatch(text):
+        text = re.sub(f"[^-\\d{mark}]", "", text)
+    return text.replace(mark, ".")

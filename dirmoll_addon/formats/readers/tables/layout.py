@@ -1,0 +1,120 @@
+"""Finding a table's separator, its header, and where its rows begin."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from ....core.errors import DirmollError
+from .angles import is_marked_angle
+from .names import DEGREES, role_of, unit_of
+
+SEPARATORS = ("\t", ";", "|", ",", " ")
+SPREADSHEET_ERROR = re.compile(r"#(N/A|#{3,}[,;\t]|[A-Z/0]+[!?])")
+COMMENT = re.compile(rf"""\s*"?(?!{SPREADSHEET_ERROR.pattern})(#+|//|%|```)\s*""")
+LINES_TO_LOOK_AT = 500
+_NUMBER = re.compile(r"[-+]?(?:(?:\d{1,3}(?:[ ',.]\d{3})+|\d+)(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][-+]?\d+)?(?<!,)")
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    names: list[str] | None
+    first_row: int
+    width: int
+    """The number of cells in the header, or else in the first row."""
+
+    def place(self, line: int, column: int) -> str:
+        return f"line {line + 1}, column {column + 1}" + (f" ({self.names[column]})" if self.names else "")
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The cells of a line, without the empty ones at its end."""
+    if "#" in line and '"' not in line and not SPREADSHEET_ERROR.search(line):
+        line = re.sub(r"(?<=[\d\s])\s#.*", "", line)
+    if separator == " ":
+        line = line.replace("\t", " ").strip()
+    try:
+        quoted = '"' in line or separator == " "
+        cells = (
+            next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if quoted else line.split(separator)
+        )
+    except csv.Error:
+        cells = [line]
+    cells = [cell.strip().strip("'") for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def rows_of(lines: list[str], start: int = 0) -> Iterator[tuple[int, str]]:
+    """The lines that are neither empty nor comments, with their indices."""
+    numbered = enumerate(islice(lines, start, None), start)
+    return ((index, line) for index, line in numbered if line.strip(' \t;,|"') and not COMMENT.match(line))
+
+
+def find_layout(lines: list[str], wanted: str | None = None, separators: Sequence[str] = SEPARATORS) -> Layout:
+    """A line that has all the `wanted` names is a header, whatever they are."""
+    asked = (
+        {name.strip().casefold() for name in wanted.split(",")} if wanted and re.search(r"[^\d, ]", wanted) else None
+    )
+    head = list(islice(rows_of(lines), LINES_TO_LOOK_AT))
+    separator = max(separators, key=lambda separator: _fit(head, separator))
+    rows = [(index, split(line, separator)) for index, line in head]
+    numeric = [(index, cells) for index, cells in rows if _numbers_in(cells) >= 2]
+    if not numeric:
+        raise DirmollError("it has no rows with at least two numbers, x and y")
+
+    # Commented lines count as well, up to the first row of numbers.
+    texts = [index for index, cells in rows if not _numbers_in(cells)] + list(range(numeric[0][0]))[-LINES_TO_LOOK_AT:]
+    for index in sorted(set(texts), key=lambda index: (index > numeric[0][0], abs(index - numeric[0][0]))):
+        below = next((cells for row, cells in numeric if row > index), None)
+        if below and (names := _coordinate_names(lines[index], separator, len(below), asked)):
+            after = [(row, cells) for row, cells in rows if row > index]
+            if len(after) > 1 and _is_units_row(after[0][1]):
+                names = [f"{name} ({unit})" for name, unit in zip(names, after[0][1] + [""] * len(names), strict=False)]
+                names, after = [name.removesuffix(" ()") for name in names], after[1:]
+            return Layout(separator, names, after[0][0], len(names))
+
+    width = len(numeric[0][1])
+    first = next(index for index, cells in rows if len(cells) == width and _numbers_in(cells) > (separator == " "))
+    above = next((line for line in reversed(lines[:first]) if line.strip(' \t;,|"')), "")
+    names = split(COMMENT.sub("", above, count=1) if COMMENT.match(above) else above, separator)
+    is_prose = separator == " " or any(" " in name for name in names)
+    is_header = len(names) == width and (any(map(role_of, names)) or not (is_prose and COMMENT.match(above)))
+    return Layout(separator, names if is_header else None, first, width)
+
+
+def _numbers_in(cells: list[str]) -> int:
+    return sum(_NUMBER.fullmatch(cell) is not None or is_marked_angle(cell) for cell in cells)
+
+
+def _fit(head: list[tuple[int, str]], separator: str) -> tuple[int, float]:
+    """How many lines a separator makes into rows of numbers, and how little it leaves that is not a number."""
+    rows = [cells for _, line in head if _numbers_in(cells := split(line, separator)) >= 2]
+    filled = sum(bool(cell) for cells in rows for cell in cells)
+    share = sum(map(_numbers_in, rows)) / max(filled, 1)
+    # A few bad rows must not hand the table to a separator that merely finds digits in every line.
+    return (1, share) if 2 * len(rows) >= len(head) > 0 else (0, len(rows) + share)
+
+
+def _coordinate_names(line: str, separator: str, width: int, asked: set[str] | None) -> list[str] | None:
+    """The names in a line, if it is a header that has x and y, latitude and longitude, or those asked for."""
+    commented = COMMENT.match(line)
+    if commented:
+        line = re.sub(r"^(columns?|fields?|format)\s*[:=]\s*", "", line[commented.end() :], flags=re.IGNORECASE)
+        line = '"' * ('"' in commented[0]) + line
+    for candidate in (separator, ",", " ") if commented else (separator,):
+        # Between spaces, the unit in "X (m)" is not a column.
+        names = split(re.sub(r"\s+(?=[(\[])", "", line) if candidate == " " else line, candidate)
+        roles = [role_of(name) for name in names]
+        is_prose = candidate == " " and len(names) != width and not all(roles)
+        has_asked = asked and len(names) == width and asked <= {name.casefold() for name in names}
+        if has_asked or (({"x", "y"} <= set(roles) or set(DEGREES) <= set(roles)) and not is_prose):
+            return names
+    return None
+
+
+def _is_units_row(cells: list[str]) -> bool:
+    return not _numbers_in(cells) and sum(cell == "-" or unit_of(f"x {cell}") is not None for cell in cells) >= 2

@@ -1,0 +1,137 @@
+"""The columns beside the coordinates: each point's time, and what is kept for the result."""
+
+import math
+import re
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....core.arrays import Floats
+from ....core.checks import LARGEST_NUMBER
+from ....core.errors import DirmollError
+from ...times import as_dates, by_hour, doubts_of_times, seconds_of, ticks_a_second, year_first
+from ..loaded import ReadOptions
+from .cells import MISSING, marks_in, number_if_any
+from .columns import column_called
+from .layout import LINES_TO_LOOK_AT
+from .names import DATE_NAMES, TIME_NAMES, TIME_UNITS, columns_named, words
+from .table import Table
+
+_CLOCK = re.compile(r"(\d{1,4}):([0-5]\d):([0-5]\d(?:[.,]\d*)?)")
+_CODE = re.compile(r"0\d|\+\d|\d{16,}$")
+"""An id or a telephone number, which would not survive as a number."""
+SPREADSHEET_1970, DAY = 25_569, 86_400
+EARLIEST_DATE = 1e8
+"""In 1973. Smaller times count from the start of a recording."""
+
+
+def times_in(
+    table: Table, taken: set[int], options: ReadOptions, *, is_a_route: bool
+) -> tuple[Floats | None, list[str]]:
+    """In seconds. A column that is only found by its name and cannot be read is no error, but in a route a warning."""
+    if options.time_column:
+        columns = [column_called(table.layout, options.time_column, "--time-column")]
+    else:
+        columns = [n for n in columns_named(table.layout.names, TIME_NAMES, ignoring=TIME_UNITS) if n not in taken]
+    found, faults = [], []
+    for column in columns if is_a_route else columns[:1]:
+        try:
+            times = _times(table, column, options)
+        except DirmollError as error:
+            if options.time_column:
+                raise
+            faults.append(f"Its times are left out: {error}")
+            continue
+        if len(known := times[~np.isnan(times)]):
+            found.append((times - SPREADSHEET_1970) * DAY if is_a_route and _are_days(known) else times)
+            if known.max() > EARLIEST_DATE:
+                break
+    # A date alone must not pass for times of day that cannot be read.
+    if not found or (faults and np.nanmin(found[0]) == np.nanmax(found[0])):
+        return None, faults[:1] if is_a_route else []
+    times = _dated(found[0], found[-1])
+    return times, doubts_of_times(times) if is_a_route or options.origin else []
+
+
+def _dated(counter: Floats, dates: Floats) -> Floats:
+    """A log has dates beside its counter, but often only to the second or to the day."""
+    if np.nanmax(dates) <= EARLIEST_DATE:
+        return counter
+    start = (dates - counter)[~np.isnan(dates - counter)]
+    if len(start) and np.ptp(start) <= 1:
+        return counter + start.max()
+    return dates if np.nanmin(dates) < np.nanmax(dates) and (dates % DAY > 0).any() else counter
+
+
+def _are_days(times: Floats) -> bool:
+    """A spreadsheet counts days from 1900. As seconds, they would be more fixes than any receiver gives."""
+    return SPREADSHEET_1970 < times.min() < times.max() < min(3 * SPREADSHEET_1970, times.min() + len(times) / 200)
+
+
+def others_in(table: Table, taken: set[int], options: ReadOptions) -> dict[str, NDArray[Any]]:
+    found: dict[str, NDArray[Any]] = {}
+    for column in sorted(set(range(table.layout.width)) - taken):
+        heading = table.heading(column)
+        found[f"{heading} {column + 1}" if heading in found else heading] = typed(table.cells(column), options)
+    return found
+
+
+def typed(cells: list[str], options: ReadOptions) -> NDArray[Any]:
+    """Numbers or dates if all that are there are, and otherwise text."""
+    given = [cell for cell in cells if cell.lower() not in MISSING]
+    if given and not any(map(_CODE.match, given)) and (numbers := _numbers(cells, options)) is not None:
+        return numbers
+    if given and all(":" in cell and not math.isnan(seconds_of(cell)) for cell in given):
+        return as_dates(np.array([seconds_of(cell) for cell in cells]))
+    return np.array(cells, dtype=object)
+
+
+def _numbers(cells: list[str], options: ReadOptions) -> Floats | None:
+    with suppress(ValueError):
+        if options.decimal != "," and np.abs(numbers := np.array(cells, dtype=float)).max() <= LARGEST_NUMBER:
+            return None if "_" in "".join(cells) else numbers
+    marks = {options.decimal} if options.decimal else marks_in(cells[:LINES_TO_LOOK_AT])
+    with suppress(DirmollError):
+        return np.array([number_if_any(cell, marks) for cell in cells])
+    return None
+
+
+def _times(table: Table, column: int, options: ReadOptions) -> Floats:
+    cells = table.cells(column)
+    if (numbers := _numbers(cells, options)) is not None:
+        unit = next((TIME_UNITS[word] for word in words(table.heading(column)) if word in TIME_UNITS), 1.0)
+        known = numbers[~np.isnan(numbers)]
+        return numbers / ticks_a_second(float(np.median(known))) if unit == 1 and len(known) else numbers * unit
+    hours, hour, since = by_hour(cells)
+    times = np.array([seconds_of(text) for text in hours])
+    if not np.isnan(times).any():
+        return times[hour] + since
+    times = np.array([_seconds(text) for text in year_first(hours)])
+    if wrong := [n for n in np.flatnonzero(np.isnan(times)).tolist() if hours[n].lower() not in MISSING]:
+        # Among numbers, the cell to blame is the one that is none.
+        row = int(np.argmax(hour == next((n for n in wrong if _numbers([hours[n]], options) is None), wrong[0])))
+        raise DirmollError(
+            f"{table.place(row, column)}: {cells[row][:40]!r} is not a time, or could be two. "
+            "Write all as seconds, as 14:30:05 or as 2024-05-17T14:30:05"
+        )
+    times = times[hour] + since
+    if any(map(_CLOCK.fullmatch, hours)):
+        # Beside a UTC time may be both a UTC date and a local one.
+        own = " ".join(words(table.heading(column))).replace("time", "date")
+        for days in columns_named(table.layout.names, (own, *DATE_NAMES), ignoring=TIME_UNITS)[:1]:
+            dates = list(dict.fromkeys(cells := table.cells(days)))
+            midnight_of = dict(zip(dates, map(seconds_of, year_first(dates)), strict=True))
+            midnights = np.array([midnight_of[cell] for cell in cells])
+            times += 0.0 if np.isnan(midnights).any() else midnights
+        # Without dates, a clock that jumps back by most of a day has passed midnight.
+        if times[known := ~np.isnan(times)].max() < DAY:
+            times[known] += DAY * np.cumsum(np.diff(times[known], prepend=0.0) < -DAY / 2)
+    return times
+
+
+def _seconds(cell: str) -> float:
+    if clock := _CLOCK.fullmatch(cell):
+        return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
+    return seconds_of(cell)

@@ -1,0 +1,77 @@
+"""What the Fly Through button chooses for the path in front of it. Scripts keep the plain defaults."""
+
+import math
+from contextlib import suppress
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+from bpy.types import Object, Scene
+
+from ...core.errors import DirmollError
+from ...core.motion import turn_slowdown
+from . import recordings, views
+from .path_spline import PathSpline
+from .planning import fps_of
+from .stored import RigSettings, rig_along
+
+EASE = 0.2
+RATES = (45, 60, 75, 90, 120, 150, 180, 240, 360)
+"""Degrees a second. The gaze gets the first that will do, or no limit."""
+MOST_LEAD, CORNER_SECONDS = 75, 0.75
+"""How many degrees the gaze may turn ahead of the path, if it has this long for each corner in any case."""
+HEADROOM = 1.5
+"""It may also turn this much faster than it must on average, which leaves time for holds."""
+CAMERA_RATE = 90
+"""The least rate between cameras. It is for whips, and should leave an ordinary move at an even speed."""
+
+
+def for_path(scene: Scene, path: Object, options: RigSettings, name: str | None = None) -> dict[str, Any]:
+    """Keywords of the operator, for the object of that name if one is chosen. "" is a new camera.
+
+    What is wrong with the path is left for the bake to say.
+    """
+    found: dict[str, Any] = {"keys": "EDITABLE", "markers": True}
+    with suppress(DirmollError):
+        route = PathSpline.of(path, options.spline)
+        recorded, seconds = recordings.name_in(route.source), _seconds(scene, route, options)
+        # A loop should not stop at its seam.
+        found |= {"ease": 0.0 if route.curve.cyclic else EASE, "max_turn_rate": _turn_rate(route, seconds)}
+        if recorded:
+            # Every waypoint is pinned, so a turn rate could not be kept.
+            found |= {"gaze": "KEYS", "max_turn_rate": 0.0}
+            if recorded in scene.objects and name in (None, recorded):
+                name = recorded
+                found |= {"gaze": "OWN", "object": name}
+        elif subject := views.subject_of(route.source):
+            found |= {"gaze": "TARGET", "target": subject.name}
+        elif views.cameras_of(route.source):
+            found |= {"gaze": "KEYS", "max_turn_rate": _camera_rate(route, seconds)}
+    if rig := rig_along(scene.objects.get(name or ""), path):
+        found |= {field.name: getattr(rig, field.name) for field in fields(RigSettings)}
+        found["target"] = rig.target.name if rig.target else ""
+    return found
+
+
+def _seconds(scene: Scene, route: PathSpline, options: RigSettings) -> float:
+    frames = max(options.frame_end - options.frame_start, 1)
+    return route.curve.length / options.speed if options.speed else frames / fps_of(scene)
+
+
+def _camera_rate(route: PathSpline, seconds: float) -> float:
+    turning = np.nansum(turn_slowdown.frames_to_turn(views.along(route).rotations.T, 1.0, route.curve.cyclic))
+    least = max(CAMERA_RATE, math.degrees(turning) / seconds)
+    return math.radians(next((rate for rate in RATES if rate >= least), 0))
+
+
+def _turn_rate(route: PathSpline, seconds: float) -> float:
+    curve = route.curve
+    knots, first = np.unique(curve.knots, return_index=True)
+    turns, times = np.degrees(curve.turns[first]), curve.distance(knots) / curve.length * seconds
+    for rate in RATES:
+        # From each corner to every later one: the turning that is due, less what there is time for.
+        due = np.cumsum(turns) - rate * times
+        lead = (due - np.minimum.accumulate(due - turns)).max() - rate * CORNER_SECONDS
+        if lead <= MOST_LEAD and rate * seconds >= HEADROOM * turns.sum():
+            return math.radians(rate)
+    return 0.0

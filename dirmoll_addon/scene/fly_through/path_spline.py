@@ -1,0 +1,47 @@
+"""One spline of a result, as a move needs it: the curve in world space, and what is known at each vertex."""
+
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+from bpy.types import Object
+
+from ...core.arrays import Flags, Floats, Ints
+from ...core.curve import SmoothCurve
+from ...core.errors import DirmollError, errors_at
+from ...job.settings import Settings
+from ...job.shaping import curves_of
+from .. import results, sources
+
+
+@dataclass(frozen=True, eq=False)
+class PathSpline:
+    source: Object
+    curve: SmoothCurve
+    tilt: Floats | None
+    elements: Ints
+    """Each vertex's number in the source."""
+    places: Floats
+    """(n, 3) by which the vertices are known again after an edit."""
+    kept: Flags
+    """The vertices that Simplify has not dropped."""
+
+    @classmethod
+    def of(cls, path: Object, spline: int) -> "PathSpline":
+        reading = results.as_shown(path)
+        source, polylines = reading.source, reading.polylines
+        with errors_at(f"'{path.name}'"):
+            if spline >= len(polylines.counts):
+                last = len(polylines.counts) - 1
+                raise DirmollError(f"there is no spline {spline}: its splines are numbered 0 to {last}")
+            curves = curves_of(polylines, reading.settings, reading.stretch).part(spline)
+            if curves.corners.chains.size < 2:
+                raise DirmollError(f"spline {spline} has no length")
+        rows = slice(*polylines.starts[spline : spline + 2])
+        tilt, elements = polylines.per_point.get("tilt"), cast(Ints, polylines.per_point["element"][rows])
+        places = polylines.points[rows]
+        # A vertex that a hook carries stays where it is in the source, however far its object moves.
+        if reading.settings.deformed and source.type == "CURVE" and len(np.unique(elements)) == len(elements):
+            places = sources.read(source, Settings()).points[elements]
+        curve = SmoothCurve(curves.placed(*sources.placement_of(source, reading.stretch)))
+        return cls(source, curve, None if tilt is None else tilt[rows], elements, places, ~curves.given.dropped)

@@ -1,0 +1,214 @@
+"""Paths through objects. Each vertex of the source hangs on its object by a Hook, so Blender itself keeps it there."""
+
+import re
+from dataclasses import replace
+from typing import Any, cast
+
+import bpy
+import numpy as np
+from bpy.types import Collection, Curve, Object, Scene
+from mathutils import Matrix
+
+from ...core.arrays import Floats
+from ...core.curve import SmoothCurve
+from ...core.errors import DirmollError, errors_at
+from ...core.motion.thinning import thinned
+from ...job.polylines import Polylines
+from ...job.settings import Settings
+from ...job.shaping import curves_of
+from .. import bulk, collections, datablocks, results, splines
+from ..properties import settings_of
+from ..results import index
+from ..results.stored import stored_on
+from ..sources.deforming import hooks_of
+from . import recordings, views
+
+HOOK = "Dirmoll Waypoint"
+SHAPE = Settings(fit="taut", epsilon=0.99)
+"""A camera wants the roundest turns."""
+TIGHTER = (0.8, 0.6, 0.4, 0.3, 0.2, 0.15, 0.1)
+"""Corner sizes for a path that would swing into the ground."""
+CLEARANCE = 0.2
+"""How high the path must stay, as a share of its lowest object's height."""
+PARENTING = ("parent", "parent_type", "parent_bone", "parent_vertices", "matrix_parent_inverse")
+MOST_OBJECTS, MOST_KEYS = 1000, 100_000
+POINT_VALUES = ("radius", "tilt", "weight_softbody")
+
+
+def in_natural_order(objects: list[Object]) -> list[Object]:
+    """Camera 2 comes before Camera 10."""
+
+    def key(obj: Object) -> list[Any]:
+        return [int(part) if rank % 2 else part for rank, part in enumerate(re.split(r"(\d+)", obj.name.casefold()))]
+
+    return sorted(objects, key=key)
+
+
+def through(objects: list[Object], cyclic: bool, collection: Collection | None) -> Object:
+    """Return the result."""
+    if len(objects) > MOST_OBJECTS:
+        raise DirmollError(f"{len(objects):,} objects are selected, and the limit is {MOST_OBJECTS:,}")
+    places = np.array([obj.matrix_world.translation for obj in objects])
+    if not np.ptp(places, axis=0).any():
+        raise DirmollError(f"'{objects[0].name}' and the other objects are all in one place, so there is no path")
+    source = _new_source("Camera Path", places, cyclic, collection)
+    for vertex, obj in enumerate(objects):
+        _hang(source, vertex, obj)
+    return _mollified(source, replace(_above_ground(places, cyclic), deformed=True))
+
+
+def of_keys(scene: Scene, obj: Object, cyclic: bool, thin: bool, collection: Collection | None) -> Object:
+    """Through its location keys, under its parent so that the two move as one. Return the result."""
+    with errors_at(f"'{obj.name}'"):
+        frames = recordings.key_frames(obj)
+        if len(frames) < 2:
+            raise DirmollError("one object needs location keys on two frames or more. Or select several objects")
+        if len(frames) > MOST_KEYS:
+            raise DirmollError(f"it has {len(frames):,} location keys, and the limit is {MOST_KEYS:,}")
+        rows = views.on_frames(scene, obj, frames)
+        if not np.ptp(rows[:, :3], axis=0).any():
+            raise DirmollError("its location keys are all in one place, so there is no path")
+    if thin:
+        kept, rows[:, :3] = thinned(frames, rows[:, :3])
+        rows = rows[kept]
+    source = _new_source(f"{obj.name} Path", rows[:, :3], cyclic, collection)
+    if obj.parent is not None:
+        for name in PARENTING:
+            setattr(source, name, getattr(obj, name))
+        bpy.context.view_layer.update()
+    rows[:, :3] = splines.values(cast(Curve, source.data), "co", 4)[:, :3]
+    recordings.record(source, obj, rows)
+    return _mollified(source, SHAPE)
+
+
+def path_through(obj: Object | None) -> Object | None:
+    """The result that runs through an object."""
+    if obj is None:
+        return None
+    for result in index.all_results():
+        if (source := results.source_of(result)) and obj in views.hook_objects(source).values():
+            return result
+    return None
+
+
+def new_camera(matrix: Matrix, lens: float, focus: float, name: str, homes_wanted: list[Collection]) -> Object:
+    data = bpy.data.cameras.new(name)
+    data.lens, data.dof.focus_distance = lens, focus
+    camera = bpy.data.objects.new(name, data)
+    camera.matrix_world = matrix
+    collections.for_new_object(homes_wanted)[0].objects.link(camera)
+    return camera
+
+
+def check_extensible(path: Object) -> None:
+    source = results.required_source(path)
+    # What would fail with one more vertex fails now, before anything is changed.
+    results.replan(path)
+    with errors_at(f"'{source.name}'"):
+        data: Any = source.data
+        if not (source.is_editable and datablocks.is_local(data)):
+            raise DirmollError("it is linked from a library, so it cannot be edited here")
+        if source.type != "CURVE" or [spline.type for spline in data.splines] != ["POLY"]:
+            raise DirmollError("a view can be added only to a curve of one poly spline. Add a vertex in Edit Mode")
+        if data.shape_keys or datablocks.is_shared(data):
+            raise DirmollError("its points are shared or have shape keys. Add a vertex in Edit Mode")
+
+
+def extend(path: Object, obj: Object, after: Object | None) -> None:
+    """Lead the path through an object too: after the waypoint of another, or else at its end."""
+    source = results.required_source(path)
+    count = len(cast(Curve, source.data).splines[0].points)
+    last = next((vertex for vertex, holder in views.hook_objects(source).items() if holder == after), count - 1)
+    _renumber(source, [*range(last + 1), -1, *range(last + 1, count)])
+    place = source.matrix_world.inverted_safe() @ obj.matrix_world.translation
+    cast(Curve, source.data).splines[0].points[last + 1].co = (*place[:], 1.0)
+    _hang(source, last + 1, obj)
+    bpy.context.view_layer.update()
+    results.apply(results.plan(source, replace(settings_of(stored_on(path)), deformed=True), path), path)
+
+
+def drop_deleted() -> None:
+    """A waypoint goes with its object. Its vertex would otherwise snap back to where it was first made."""
+    for source in {results.source_of(result) for result in index.our_results()}:
+        if source is None or source.type != "CURVE" or source.mode != "OBJECT" or not source.is_editable:
+            continue
+        hooks = [hook for hook in hooks_of(source) if hook.name.startswith(HOOK)]
+        loose = [hook for hook in hooks if hook.object is None or not hook.object.users_collection]
+        data: Any = source.data
+        if not loose or data.shape_keys or [spline.type for spline in data.splines] != ["POLY"]:
+            continue
+        gone = {vertex for hook in loose for vertex in hook.vertex_indices}
+        kept = [vertex for vertex in range(len(data.splines[0].points)) if vertex not in gone]
+        if len(kept) > 1:
+            for hook in loose:
+                source.modifiers.remove(hook)
+            _renumber(source, kept)
+
+
+def ignored_vertex_edits(source: Object) -> list[str]:
+    """Say once that moving a hooked vertex has not moved its waypoint. Our hook's centre notes where it was."""
+    hooks = [hook for hook in hooks_of(source) if hook.name.startswith(HOOK) and hook.object]
+    if not hooks or source.type != "CURVE" or not source.is_editable:
+        return []
+    places, remarks = splines.values(cast(Curve, source.data), "co", 4)[:, :3], []
+    for hook in hooks:
+        for vertex in hook.vertex_indices[:1]:
+            if vertex < len(places) and hook.show_viewport and not np.array_equal(places[vertex], hook.center):
+                hook.center = places[vertex]
+                remarks.append(f"Waypoint {vertex} stays on '{hook.object.name}': move that object, not its vertex")
+    # If all have moved, that was Set Origin or Apply Transform.
+    return [] if len(remarks) == len(hooks) > 1 else remarks[:3]
+
+
+def _above_ground(places: Floats, cyclic: bool) -> Settings:
+    """The roundest shape that stays above the height 0, if all the places are."""
+    lowest, polylines = places[:, 2].min(), Polylines.of([places], [cyclic])
+    if lowest <= 0:
+        return SHAPE
+    for shape in (SHAPE, *(replace(SHAPE, epsilon=size) for size in TIGHTER)):
+        curve = SmoothCurve(curves_of(polylines, shape))
+        if curve(np.linspace(*curve.domain, 200 * len(places)))[:, 2].min() > CLEARANCE * lowest:
+            break
+    return shape
+
+
+def _new_source(name: str, places: Floats, cyclic: bool, collection: Collection | None) -> Object:
+    source = splines.new_object(name, Polylines.of([places], [cyclic]), collection)
+    bpy.context.view_layer.update()
+    return source
+
+
+def _mollified(source: Object, settings: Settings) -> Object:
+    try:
+        return results.apply(results.plan(source, settings))
+    except DirmollError:
+        bpy.data.batch_remove([source, source.data])
+        raise
+
+
+def _hang(source: Object, vertex: int, obj: Object) -> None:
+    hook: Any = source.modifiers.new(HOOK, "HOOK")
+    hook.object, hook.falloff_type, hook.show_expanded, hook.show_in_editmode = obj, "NONE", False, True
+    hook.vertex_indices_set([vertex])
+    hook.center = cast(Curve, source.data).splines[0].points[vertex].co.xyz
+    # This takes the vertex to the object's origin from wherever it is. Any offset would turn with the object.
+    hook.matrix_inverse = Matrix.Diagonal((0, 0, 0, 1))
+
+
+def _renumber(source: Object, old_numbers: list[int]) -> None:
+    """Make the source's only spline again from some of its points, with a plain new one for -1."""
+    curve = cast(Curve, source.data)
+    old, rows = curve.splines[0], np.array(old_numbers)
+    new = curve.splines.new("POLY")
+    new.points.add(len(rows) - 1)
+    for name, width in (("co", 4), *((name, 1) for name in POINT_VALUES)):
+        values = bulk.get(new.points, name, width)
+        values[rows >= 0] = bulk.get(old.points, name, width)[rows[rows >= 0]]
+        new.points.foreach_set(name, values.ravel())
+    for name in ("use_cyclic_u", "use_smooth", "material_index"):
+        setattr(new, name, getattr(old, name))
+    curve.splines.remove(old)
+    numbers = {was: now for now, was in enumerate(old_numbers)}
+    for hook in hooks_of(source):
+        hook.vertex_indices_set([numbers[vertex] for vertex in hook.vertex_indices if vertex in numbers])
+    curve.update_tag()

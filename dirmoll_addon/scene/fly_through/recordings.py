@@ -1,0 +1,52 @@
+"""What a path that was made from an object's location keys remembers of them: each one's frame and view."""
+
+import json
+
+import numpy as np
+from bpy.types import Object
+from mathutils import Matrix
+
+from ...core.arrays import Floats
+from ...core.motion import matching
+from .. import bulk, compat
+from .path_spline import PathSpline
+
+RECORDING = "dirmoll_recording"
+"""On the source: the object's name, and for each key a row of its place, its frame and its view."""
+
+
+def key_frames(obj: Object) -> Floats:
+    keyed = [curve.keyframe_points for curve in compat.existing_fcurves(obj) if curve.data_path == "location"]
+    return np.unique(np.concatenate([np.zeros(0), *(bulk.get(keys, "co", 2)[:, 0] for keys in keyed)]))
+
+
+def parent_space(obj: Object) -> Matrix:
+    """From the space of its location to the world, for any kind of parent and whatever its constraints do."""
+    if obj.parent is None:
+        return Matrix.Identity(4)
+    return obj.matrix_world @ obj.matrix_local.inverted_safe() @ obj.matrix_parent_inverse
+
+
+def record(source: Object, obj: Object, rows: Floats) -> None:
+    """The rows are in the source's space."""
+    source[RECORDING] = json.dumps({"object": obj.name, "rows": rows.tolist()})
+
+
+def name_in(source: Object) -> str:
+    return json.loads(source[RECORDING])["object"] if source.get(RECORDING) else ""
+
+
+def rides_with(source: Object, obj: Object) -> bool:
+    """Whether it is a recording that the object's own parent carries."""
+    return bool(source.get(RECORDING)) and source.parent == obj.parent
+
+
+def along(route: PathSpline) -> Floats | None:
+    """For each waypoint its frame and then its view, or NaN if it was added later."""
+    if not route.source.get(RECORDING):
+        return None
+    rows = np.array(json.loads(route.source[RECORDING])["rows"])
+    found = matching.followed(rows[:, :3], route.places, np.arange(len(rows)))
+    table = np.full((len(route.places), rows.shape[1] - 3), np.nan)
+    table[found[found >= 0]] = rows[found >= 0, 3:]
+    return table
