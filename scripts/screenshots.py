@@ -33,7 +33,8 @@ def steps(window: Any) -> Steps:
     yield from window.click(*window.sidebar(BUTTON))
     yield from shot("mollify")
 
-    stored = source.children[0].dirmoll
+    result: Any = bpy.context.view_layer.objects.active
+    stored = result.dirmoll
     stored.show_comb = True
     for index, operator in ((1, ops.dirmoll.make_sharp), (5, lambda: ops.dirmoll.set_corner_size(epsilon=0.8))):
         with window.context():

@@ -1,5 +1,6 @@
 """Making and reading Blender objects, without the add-on's help."""
 
+import contextlib
 import os
 import pickle
 import subprocess
@@ -18,6 +19,8 @@ PATH = [(0, 0, 0), (4, 0, 0), (5, 3, 1), (9, 3, 1), (10, -1, 0)]
 
 R = [(0, 0, 2), (20, 0, 2), (20, 15, 4), (40, 20, 6), (45, 0, 2)]
 FORMAT_1 = Path(__file__).with_name("saved") / "format-1.blend"
+
+ENDINGS = {"wm.obj_export": "obj", "wm.usd_export": "usda", "wm.alembic_export": "abc", "export_scene.fbx": "fbx"}
 
 
 def select(*objects):
@@ -83,6 +86,13 @@ def mollified(*sources, **settings):
     return bpy.context.view_layer.objects.active
 
 
+def result_of(source):
+    (result,) = (
+        obj for obj in bpy.data.objects if obj.is_property_set("dirmoll", ghost=False) and obj.dirmoll.source == source
+    )
+    return result
+
+
 def values(collection, name):
     return np.array([getattr(item, name) for item in collection])
 
@@ -121,7 +131,12 @@ def attribute(geometry, name):
 
 
 def colors(result, name):
-    return attribute(evaluated(result.children[0]).data, name)
+    return attribute(result.dirmoll.carrier.data, name)
+
+
+def faces_shown():
+    graph = bpy.context.evaluated_depsgraph_get()
+    return sum(len(each.object.data.polygons) for each in graph.object_instances if each.object.type == "MESH")
 
 
 def census():
@@ -195,6 +210,51 @@ def without_dirmoll(path, code):
         command = [*(blender if bpy.app.binary_path else [sys.executable]), script]
         subprocess.run(command, env=os.environ | {"BLENDER_USER_RESOURCES": folder}, check=True)
         return pickle.loads(answer.read_bytes())
+
+
+@contextlib.contextmanager
+def another_add_on(*more_handlers):
+    """Its handler comes after ours, and reads the whole depsgraph. It gives the objects' names from each call."""
+    seen = []
+
+    def read(_scene, graph):
+        for block in (*graph.ids, *(update.id for update in graph.updates)):
+            assert block.original.name_full
+        seen.append({each.object.original.name for each in graph.object_instances})
+
+    handlers = [bpy.app.handlers.persistent(each) for each in (read, *more_handlers)]
+    bpy.app.handlers.depsgraph_update_post.extend(handlers)
+    try:
+        yield seen
+    finally:
+        for handler in handlers:
+            bpy.app.handlers.depsgraph_update_post.remove(handler)
+
+
+@contextlib.contextmanager
+def listed_as_an_add_on(package):
+    """The glTF exporter asks the add-ons that the preferences list."""
+    addons = bpy.context.preferences.addons
+    entry = None if package.__name__ in addons else addons.new()
+    try:
+        if entry:
+            entry.module = package.__name__
+        yield
+    finally:
+        if entry:
+            addons.remove(entry)
+
+
+def push_undo_step_before_the_update():
+    """As the window does. `bpy.ops` would update the scene first."""
+    handlers = bpy.app.handlers.depsgraph_update_post
+    kept = handlers[:]
+    handlers.clear()
+    bpy.ops.ed.undo_push()
+    handlers.extend(kept)
+    for obj in bpy.context.scene.objects:
+        obj.update_tag(refresh={"OBJECT", "DATA"})
+    bpy.context.view_layer.update()
 
 
 def saved(path):

@@ -1,6 +1,7 @@
 """Which collections objects are shown in, and which a new object can go into."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 
 import bpy
 from bpy.types import Collection, Object
@@ -15,6 +16,33 @@ def for_new_object(wanted: Iterable[Collection]) -> list[Collection]:
 
 def of_object(obj: Object) -> list[Collection]:
     return without_physics(obj.users_collection)
+
+
+def by_object() -> dict[Object, list[Collection]]:
+    """Every object's collections in one pass, where `users_collection` makes a pass for each object."""
+    homes: dict[Object, list[Collection]] = {}
+    for collection in (*without_physics(bpy.data.collections), *(scene.collection for scene in bpy.data.scenes)):
+        for obj in collection.objects:
+            homes.setdefault(obj, []).append(collection)
+    return homes
+
+
+def follow(obj: Object, model: Object) -> None:
+    """Move an object into the collections of another."""
+    wanted, present = set(of_object(model)), set(of_object(obj))
+    if all(map(datablocks.is_local, wanted ^ present)):
+        for collection in wanted - present:
+            collection.objects.link(obj)
+        for collection in present - wanted:
+            collection.objects.unlink(obj)
+
+
+def link_unselected(copy: Object, *, beside: Object) -> None:
+    for collection in for_new_object(beside.users_collection):
+        collection.objects.link(copy)
+    # A copy is born selected, and only in a view layer can that be undone.
+    with suppress(RuntimeError):
+        copy.select_set(False)
 
 
 def without_physics(collections: Iterable[Collection]) -> list[Collection]:

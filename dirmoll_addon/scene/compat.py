@@ -52,6 +52,12 @@ def drop_old_copies(obj: Any, names: tuple[str, ...]) -> None:
             del obj[name]
 
 
+def keep_on_override(obj: Any, group: str) -> None:
+    """From 5.2 an override loses a group that its library's object lacks. Reading the group there creates it."""
+    if obj.override_library and obj.override_library.reference:
+        getattr(obj.override_library.reference, group)
+
+
 def curve_to_mesh_needs_scale() -> bool:
     """From 4.5 the node ignores the radius unless it is wired in."""
     return bpy.app.version >= (4, 5)

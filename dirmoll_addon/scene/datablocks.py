@@ -1,6 +1,7 @@
-"""Whether a data-block may be changed, and whether the change would reach others."""
+"""Whether a data-block may be changed, whether the change would reach others, and removing one."""
 
-from bpy.types import ID
+import bpy
+from bpy.types import ID, Object
 
 
 def is_local(block: ID) -> bool:
@@ -11,3 +12,11 @@ def is_local(block: ID) -> bool:
 def is_shared(block: ID) -> bool:
     """A fake user does not count."""
     return block.users - block.use_fake_user > 1
+
+
+def remove_with_data(obj: Object) -> None:
+    """Its data stays if anything else uses that."""
+    data = obj.data
+    bpy.data.objects.remove(obj)
+    if data is not None and not data.users:
+        bpy.data.batch_remove([data])

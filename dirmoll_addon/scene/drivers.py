@@ -10,12 +10,16 @@ ALWAYS = "True or frame"
 """An expression that is always true. It names the frame, so that Blender runs the driver whenever it runs keys."""
 
 
-def animated_paths(owner: Any) -> set[str]:
+def action_of(owner: Any) -> Any:
+    return owner.animation_data.action if owner.animation_data else None
+
+
+def animated_paths(owner: Any, *, with_action: bool = True) -> set[str]:
     """What is keyed or driven on an ID."""
     animation = owner.animation_data
     if animation is None:
         return set()
-    fcurves = [*compat.existing_fcurves(owner), *animation.drivers]
+    fcurves = [*(compat.existing_fcurves(owner) if with_action else ()), *animation.drivers]
     for strip in (strip for track in animation.nla_tracks for strip in track.strips if strip.action):
         fcurves += compat.fcurves_in(strip.action)
     return {fcurve.data_path for fcurve in fcurves}

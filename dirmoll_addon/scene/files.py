@@ -11,8 +11,9 @@ from mathutils import Matrix, Vector
 
 from ..core.errors import DirmollError
 from ..job.settings import Settings
-from . import migration, sources
+from . import sources
 from .results import index
+from .tracking import cleanup, depsgraph
 
 RUNNING = tuple(bpy.app.version[:2])
 Y_UP = ((1, 0, 0, 0), (0, 0, -1, 0), (0, 1, 0, 0), (0, 0, 0, 1))
@@ -24,7 +25,8 @@ def open_blend(path: Path) -> None:
     bpy.context.preferences.filepaths.use_scripts_auto_execute = False
     _call(bpy.ops.wm.open_mainfile, "Blender cannot open it", filepath=str(path.absolute()), use_scripts=False)
     index.forget()
-    migration.migrate()
+    cleanup.forget()
+    depsgraph.catch_up_with_file()
 
 
 def saved_with() -> tuple[int, ...]:

@@ -16,28 +16,61 @@ from . import bulk, compat, drivers, results, splines
 from .fly_through import keys
 from .fly_through.stored import is_rig, rig_on
 from .properties import FORMAT_VERSION, quietly, settings_of
-from .results import animation, appearance, attachment, bevels, cages, index, manual_edits, placement
-from .results.stored import FIGURES, is_result, stored_on
+from .results import (
+    animation,
+    appearance,
+    bevels,
+    cages,
+    carrier,
+    color_modifier,
+    index,
+    manual_edits,
+    objects,
+    placement,
+)
+from .results.stored import FIGURES, is_result, is_surface, stored_on
+
+PIVOT = "Dirmoll Pivot"
 
 
-def migrate() -> None:
-    """For every object that needs it. Call it whenever objects may have come from a file."""
-    ours = []
-    for obj in bpy.data.objects:
+def migrate() -> bool:
+    """For every object that needs it. Call it whenever objects may have come from a file. Return whether any did."""
+    ours = [obj for obj in bpy.data.objects if is_result(obj) or is_rig(obj)]
+    for obj in ours:
         compat.drop_old_copies(obj, ("dirmoll", "dirmoll_rig"))
-        if is_result(obj) or is_rig(obj):
-            ours.append(obj)
+    for mover in filter(is_rig, ours):
+        compat.keep_on_override(mover, "dirmoll_rig")
+    old_results = [obj for obj in ours if is_result(obj) and stored_on(obj).version < FORMAT_VERSION]
+    old_rigs = [obj for obj in ours if is_rig(obj) and rig_on(obj).version < FORMAT_VERSION]
     with quietly():
         _point_at_overrides([obj for obj in ours if obj.override_library])
-        for obj in ours:
-            if is_result(obj) and stored_on(obj).version == 1:
-                _result_from_1(obj)
-            if is_rig(obj) and rig_on(obj).version == 1:
-                _rig_from_1(obj)
+        for result in old_results:
+            if stored_on(result).version == 1:
+                _result_from_1(result)
+            _result_from_2(result)
+        for mover in old_rigs:
+            if rig_on(mover).version == 1:
+                _rig_from_1(mover)
+            rig_on(mover).version = FORMAT_VERSION
+    return bool(old_results or old_rigs)
 
 
-def is_due(result: Object) -> bool:
-    return stored_on(result).version < FORMAT_VERSION
+def _result_from_2(result: Object) -> None:
+    """Up to format 2 a result was a child of its source, held by two constraints, and had its carrier as a child."""
+    stored = stored_on(result)
+    if PIVOT in result.constraints:
+        result.constraints.remove(result.constraints[PIVOT])
+    if stored.carrier is not None and stored.carrier.parent == result:
+        if not carrier.makes_a_tube(stored.carrier) and carrier.dismiss(stored.carrier):
+            stored.carrier = None
+        carrier.take_out_of_scene(result)
+    if source := objects.attached_source(result):
+        placement.match(result, source)
+    else:
+        placement.release(result)
+    if not is_surface(result) and not manual_edits.changed_since_seen(result):
+        manual_edits.note_current(result)
+    stored.version = 3
 
 
 def _result_from_1(result: Object) -> None:
@@ -52,16 +85,16 @@ def _result_from_1(result: Object) -> None:
     if _was_moved(result) or (reading is not None and _has_other_radius_or_tilt(result, reading)):
         stored.points_digest = ""
     stored.edited, stored.version = manual_edits.exist_on(result), 2
-    stored.show_or_hide_carrier()
+    color_modifier.update(result, stored)
     bevels.warn_of_folds(result)
-    if stored.source is not None and attachment.is_attached(result, stored.source):
-        _take_the_sources_place(result, stored.source)
+    if source := objects.attached_source(result):
+        _take_the_sources_place(result, source)
 
 
 def _take_the_sources_place(result: Object, source: Object) -> None:
     """In format 1 a result was locked, followed no keys, drew on by its points, and kept hair from rendering."""
     curve = cast(Curve, result.data)
-    placement.begin(result, source)
+    placement.copy(source, result, placement.LOCKS)
     if source.type == "CURVES" and cages.is_cage(source) and not bevels.has_surface(result):
         cages.restore(source)
     if result.is_editable:
@@ -86,12 +119,12 @@ def _reading_of(result: Object) -> results.Reading | None:
 
 def _was_moved(result: Object) -> bool:
     """The carrier's mesh has the points as they were written."""
-    carrier, curve = stored_on(result).carrier, cast(Curve, result.data)
+    own, curve = stored_on(result).carrier, cast(Curve, result.data)
     if any(spline.type != "POLY" for spline in curve.splines):
         return True
-    if carrier is None or carrier.type != "MESH":
+    if own is None or own.type != "MESH":
         return False
-    written = bulk.get(cast(Any, carrier.data).vertices, "co", 3)
+    written = bulk.get(cast(Any, own.data).vertices, "co", 3)
     return not np.array_equal(written, splines.values(curve, "co", 4)[:, :3])
 
 
@@ -129,7 +162,8 @@ def _point_at_overrides(overrides: list[Object]) -> None:
     every = ((obj, obj.override_library) for obj in bpy.data.objects if obj.override_library)
     local = {(override.hierarchy_root, override.reference): obj for obj, override in every}
     for obj in overrides:
-        for group, names in ((stored_on(obj), ("source", "carrier")), (rig_on(obj), ("path", "target"))):
+        groups: list[Any] = [(stored_on(obj), ("source", "carrier"))] if is_result(obj) else []
+        for group, names in groups + ([(rig_on(obj), ("path", "target"))] if is_rig(obj) else []):
             for name in names:
                 if found := local.get((obj.override_library.hierarchy_root, getattr(group, name))):
                     setattr(group, name, found)

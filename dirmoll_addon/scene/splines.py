@@ -77,3 +77,10 @@ def values(curve: Curve, name: str, width: int = 1) -> Floats:
     """One value of all the points of its poly splines."""
     none = np.zeros((0, width) if width > 1 else 0, dtype=np.float32)
     return np.concatenate([none, *(bulk.get(spline.points, name, width) for spline in curve.splines)])
+
+
+def set_values(curve: Curve, name: str, rows: Floats) -> None:
+    start = 0
+    for spline in curve.splines:
+        spline.points.foreach_set(name, rows[start : (start := start + len(spline.points))].ravel())
+    curve.update_tag()

@@ -25,9 +25,12 @@ class WithoutCages:
             for cage in hidden
             if not deforming.has_shape_keys(cage) and exported.intersection(index.dependents_of(cage))
         }
+        for node in tree.nodes.values():
+            if node.blender_object in self.replaced and not node.children:
+                node.keep_tag = False
 
     def gather_node_hook(self, node: Any, obj: Any, _settings: Any) -> None:
-        """The node stays, because it carries the result's place and animation."""
+        """A cage that has children keeps its node, which carries their place and animation."""
         if obj in self.replaced:
             node.mesh = node.skin = None
 

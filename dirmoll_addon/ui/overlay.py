@@ -13,7 +13,7 @@ from mathutils import Matrix
 
 from ..core.arrays import Floats, unit
 from ..job.rounding import DOWN
-from ..scene.fly_through.stored import rig_on
+from ..scene.fly_through.stored import is_rig, rig_on
 from ..scene.results import carrier, index
 from ..scene.results.stored import is_surface, stored_on
 from . import surface_overlay, units
@@ -42,7 +42,7 @@ def _shown() -> Iterator[tuple[Object, Batches]]:
     space: Any = bpy.context.space_data
     results, camera = index.all_results(), bpy.context.scene.camera
     # Seen from the camera that flies it, the line would run through the middle of the picture.
-    flown = rig_on(camera).path if camera and bpy.context.region_data.view_perspective == "CAMERA" else None
+    flown = rig_on(camera).path if is_rig(camera) and bpy.context.region_data.view_perspective == "CAMERA" else None
     for uid in _cache.keys() - {result.session_uid for result in results}:
         del _cache[uid]
     if not space.overlay.show_overlays:
@@ -50,7 +50,7 @@ def _shown() -> Iterator[tuple[Object, Batches]]:
     for result in results:
         stored = stored_on(result)
         if stored.show_colors and not stored.is_newer and result != flown and result.visible_get(viewport=space):
-            uid, own = result.session_uid, carrier.carrier_of(result)
+            uid, own = result.session_uid, stored.carrier
             if own is None:
                 continue
             if uid not in _cache or _cache[uid].key != key_of(result):

@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 
-from ..scene.tracking import live
+from ..scene.tracking import activity
 
 WAIT_SECONDS = 0.1
 _waiting: set[str] = set()
@@ -26,7 +26,7 @@ def _open(text: str) -> float | None:
     manager = bpy.context.window_manager
     window = manager.windows[0]
     # A popup would take the mouse away from a drag.
-    if live.is_transforming(window):
+    if activity.is_transforming():
         return WAIT_SECONDS
     _waiting.discard(text)
     with bpy.context.temp_override(window=window):

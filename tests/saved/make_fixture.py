@@ -48,7 +48,7 @@ def settings():
 def library():
     """A collection to link and append, with figures that are not finite, handwork, edge loops and a looping move."""
     stage.mollified(stage.curve(stage.PATH, name="Flowing"), epsilon=0.95)
-    stage.edit(stage.mollified(stage.curve(stage.L, name="Sharp")).parent, 1)
+    stage.edit(stage.mollified(stage.curve(stage.L, name="Sharp")).dirmoll.source, 1)
     bpy.ops.dirmoll.make_sharp()
     bpy.ops.object.mode_set(mode="OBJECT")
     stage.mollified(stage.curve(stage.L[:2], name="Straight"))

@@ -18,8 +18,8 @@ def test_format_1_from_blender_4_2_opens_whole_and_is_still_live():
     bpy.ops.wm.open_mainfile(filepath=str(FORMAT_1))
     road, wire, camera = (bpy.data.objects[name] for name in ("Road Smooth", "Mesh Smooth", "Road Smooth Camera"))
     stored, rig = road.dirmoll, camera.dirmoll_rig
-    assert (stored.version, stored.source.name, stored.reference, stored.show_comb) == (2, "Road", "CORNER", True)
-    assert (rig.version, rig.path, rig.gaze, rig.bank, rig.frame_end) == (2, road, "TANGENT", 0.5, 24)
+    assert (stored.version, stored.source.name, stored.reference, stored.show_comb) == (3, "Road", "CORNER", True)
+    assert (rig.version, rig.path, rig.gaze, rig.bank, rig.frame_end) == (3, road, "TANGENT", 0.5, 24)
     assert (wire.dirmoll.live, wire.dirmoll.stale, bpy.context.scene.dirmoll.epsilon) == (False, False, 0.25)
 
     before = census()
@@ -92,9 +92,8 @@ def test_format_1_gets_its_hair_back_follows_keys_and_has_no_tube_that_does_not_
         result.dirmoll.source = hair
     package.scene.migration.migrate()
     bpy.context.scene.frame_set(20)
-    assert (hair.hide_render, road.children[0].data.bevel_depth) == (False, pytest.approx(0.2))
-    tubes = [each.dirmoll.carrier.modifiers[0].show_viewport for each in (road.children[0], result)]
-    assert tubes == [True, False]
+    assert (hair.hide_render, stage.result_of(road).data.bevel_depth) == (False, pytest.approx(0.2))
+    assert [len(each.modifiers) for each in (stage.result_of(road), result)] == [1, 0]
 
 
 def test_data_from_a_newer_dirmoll_is_left_alone():

@@ -69,8 +69,13 @@ def exported(operator, folder):
 def check_all_is_whole(version):
     for name in SOURCES:
         source, result = shown(name), shown(f"{name} Smooth")
-        stored, carrier = result.dirmoll, shown(f"{name} Smooth Colours")
-        assert (stored.version, stored.source, stored.carrier, carrier.parent) == (version, source, carrier, result)
+        stored, carrier = result.dirmoll, result.dirmoll.carrier
+        assert (stored.version, stored.source, carrier.name) == (version, source, f"{name} Smooth Colours")
+        assert (result.parent, any(each.enabled for each in result.constraints)) == (None, False)
+        # The collections of an older library cannot be changed, so there the carrier is still a child.
+        assert not carrier.users_collection or (
+            carrier.parent == result and (result.library or result.override_library)
+        )
         assert (source.hide_render, stored.error, stored.stale) == (name != "Cube", "", False)
         assert stored.edited == (name in ("Moved", "Thickened"))
     assert shown("Sharp Smooth").dirmoll.bound == shown("Straight Smooth").dirmoll.tightest_radius == math.inf
@@ -137,7 +142,8 @@ def test_an_override_keeps_what_was_set_on_it_and_its_rig_can_be_baked_again(tmp
         stage.reopened(tmp_path / "scene.blend")
         nudge()
         stored, camera = shown("Curve Smooth").dirmoll, shown("Curve Smooth Camera")
-        assert (stored.render_colors, stored.carrier.hide_render, stored.error) == (True, False, "")
+        stored.show_tube = True
+        assert (stored.render_colors, stage.faces_shown() > 100, stored.error) == (True, True, "")
         assert (camera.dirmoll_rig.frame_end, camera.dirmoll_rig.path) == (last, stored.id_data)
         before_the_end, end = track(camera, [last - 1, last])[:, 1, 3]
         assert before_the_end < end == pytest.approx(10)
@@ -166,3 +172,20 @@ def test_what_comes_back_from_gltf_with_our_properties_on_it_is_left_as_it_came(
     bpy.ops.import_scene.gltf(filepath=str(path))
     nudge()
     assert {node["name"] for node in json.loads(path.read_text())["nodes"]} < set(bpy.data.objects.keys())
+
+
+def test_an_overridden_camera_that_was_flown_keeps_its_path_settings_and_pins(tmp_path, capfd):
+    stage.link("Camera", bpy.data.cameras.new("Camera"))
+    stage.gathered("Rig")
+    library = stage.saved(tmp_path / "library.blend")
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    stage.overridden(library, "Rig")
+    mollified(curve(PATH))
+    bpy.ops.dirmoll.fly_through(object="Camera", frame_end=60, bank=0.5)
+    shown("Camera").dirmoll_rig.waypoints[2].frame = 20
+    for _ in range(3):
+        stage.reopened(tmp_path / "scene.blend")
+        rig = shown("Camera").dirmoll_rig
+        assert (rig.path, rig.bank, len(rig.waypoints)) == (shown("Curve Smooth"), 0.5, 5)
+        assert (rig.waypoints[2].frame, rig.waypoints[2].pinned) == (20, True)
+    assert "error" not in "".join(capfd.readouterr()).lower()

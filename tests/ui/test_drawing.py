@@ -63,7 +63,7 @@ def changed(result, **values):
 
 
 def editing_the_source():
-    stage.edit(mollified(curve(L)).parent, 1)
+    stage.edit(mollified(curve(L)).dirmoll.source, 1)
 
 
 def edited_by_hand():
@@ -73,7 +73,7 @@ def edited_by_hand():
 
 def without_a_source():
     result = mollified(curve(L))
-    bpy.data.objects.remove(result.parent)
+    bpy.data.objects.remove(result.dirmoll.source)
     select(result)
 
 

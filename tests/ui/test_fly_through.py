@@ -21,7 +21,7 @@ def test_the_camera_moves_along_the_result_at_one_speed_in_world_space():
     source.scale, source.rotation_euler, source.location = (3, 1, 1), (0, 0, 1), (1, 2, 3)
     camera = flown(source, frame_start=11, frame_end=130)
     moves = track(camera, range(11, 131))
-    positions, path = moves[:, :3, 3], in_world(source.children[0])
+    positions, path = moves[:, :3, 3], in_world(stage.result_of(source))
     assert (camera.type, bpy.context.scene.camera, len(camera.constraints)) == ("CAMERA", camera, 0)
     assert positions[[0, -1]] == pytest.approx(path[[0, -1]], abs=1e-4)
     assert distance_to_chain(positions, path).max() < 0.01
@@ -43,7 +43,7 @@ def test_tilt_rolls_the_camera_the_way_it_rolls_follow_path():
     camera = flown(source)
     follower = stage.link("Follower", None)
     constraint = follower.constraints.new("FOLLOW_PATH")
-    constraint.target, constraint.use_fixed_location, constraint.use_curve_follow = source.children[0], True, True
+    constraint.target, constraint.use_fixed_location, constraint.use_curve_follow = stage.result_of(source), True, True
     assert track(camera, [1])[0, :3, 1] == pytest.approx(track(follower, [1])[0, :3, 2], abs=1e-3)
 
 
@@ -149,7 +149,9 @@ def test_a_key_added_by_hand_is_not_rebaked_away_unasked():
 
 
 def test_the_camera_is_not_left_inside_the_tube_and_the_operator_can_be_adjusted():
-    assert flown(curve(L)).dirmoll_rig.path.children[0].hide_viewport
+    path = flown(curve(L)).dirmoll_rig.path
+    path.dirmoll.render_colors = True
+    assert (path.modifiers[0].show_viewport, path.modifiers[0].show_render) == (False, True)
     assert bpy.ops.dirmoll.fly_through.poll()
 
 

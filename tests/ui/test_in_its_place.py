@@ -46,11 +46,10 @@ def test_keyed_visibility_goes_to_the_result_and_comes_back(hide, early):
     early and hide(source)
     result = mollified(source)
     early or hide(source)
-    result.dirmoll.render_colors = True
     source.update_tag()
     bpy.context.view_layer.update()
-    hidden = on_frames([1, 5, 2], lambda: [obj.hide_render for obj in (source, result, result.dirmoll.carrier)])
-    assert hidden == [[True, False, False], [True, True, True], [True, False, False]]
+    hidden = on_frames([1, 5, 2], lambda: [obj.hide_render for obj in (source, result)])
+    assert hidden == [[True, False], [True, True], [True, False]]
     bpy.ops.object.delete()
     assert on_frames([5, 1], lambda: source.hide_render) == [True, False]
     assert len(source.animation_data.drivers) == (hide is hide_by_a_driver)

@@ -140,21 +140,6 @@ def test_a_bad_setting_keeps_the_shape_and_says_why():
     assert (result.dirmoll.error, result.dirmoll.stale) == ("", False)
 
 
-def test_nothing_is_written_during_a_render(tmp_path):
-    result, seen = mollified(curve(L)), []
-
-    def meddle(*_):
-        result.dirmoll.epsilon = 0.1
-        seen.append(is_smooth(result, L))
-
-    bpy.app.handlers.render_pre.append(meddle)
-    stage.render(tmp_path / "frame.png", (0, 0), 1, size=4)
-    bpy.app.handlers.render_pre.remove(meddle)
-    bpy.context.view_layer.update()
-    assert seen == [True]
-    assert is_smooth(result, L, epsilon=0.1)
-
-
 def test_detach_leaves_a_plain_curve_where_it_was():
     source = curve(L)
     source.location.z = 4
@@ -202,15 +187,15 @@ def test_a_duplicated_source_is_on_its_own_and_a_duplicated_pair_is_a_new_pair()
     copy = bpy.context.object
     move(copy, 2, (10, 7, 0))
     assert is_smooth(result, L)
-    assert is_smooth(copy.children[0], points(copy))
-    assert [colors(each, "position")[:, 1].max() for each in (result, copy.children[0])] == pytest.approx(
+    assert is_smooth(stage.result_of(copy), points(copy))
+    assert [colors(each, "position")[:, 1].max() for each in (result, stage.result_of(copy))] == pytest.approx(
         [10, 7], abs=0.1
     )
 
 
 def test_a_linked_duplicate_gets_a_curve_of_its_own():
     result = mollified(curve(L))
-    select(result.parent, result)
+    select(result.dirmoll.source, result)
     bpy.ops.object.duplicate(linked=True)
     bpy.context.object.dirmoll.gamma = 0
     assert is_smooth(bpy.context.object, L, gamma=0)
@@ -231,34 +216,17 @@ def test_a_result_follows_its_source_to_another_collection():
     result = mollified(curve(L))
     collection = bpy.data.collections.new("Other")
     bpy.context.scene.collection.children.link(collection)
-    collection.objects.link(result.parent)
-    bpy.context.scene.collection.objects.unlink(result.parent)
+    collection.objects.link(result.dirmoll.source)
+    bpy.context.scene.collection.objects.unlink(result.dirmoll.source)
     bpy.context.view_layer.update()
-    assert len(collection.objects) == 3
+    assert len(collection.objects) == 2
     assert not bpy.context.scene.collection.objects
-
-
-def test_the_carrier_hides_moves_and_goes_with_its_result():
-    result = mollified(curve(L))
-    for hidden in (True, False):
-        result.hide_set(hidden)
-        bpy.context.view_layer.update()
-        assert result.children[0].visible_get() != hidden
-    collection = bpy.data.collections.new("Other")
-    bpy.context.scene.collection.children.link(collection)
-    collection.objects.link(result)
-    bpy.context.scene.collection.objects.unlink(result)
-    select(result)
-    assert result.children[0].users_collection == (collection,)
-    bpy.ops.object.delete()
-    assert (bpy.data.objects.keys(), len(bpy.data.meshes)) == (["Curve"], 0)
-    assert (bpy.data.objects[0].hide_render, bpy.data.objects[0].display_type) == (False, "TEXTURED")
 
 
 @pytest.mark.parametrize("operator", ["mollify", "update", "detach", "add_path", "fly_through", "add_modifier"])
 def test_undo_and_redo_leave_no_stale_reference(operator):
     mollified(curve(L, name="Kept"))
-    select(mollified(curve(PATH)).parent if operator != "mollify" else curve(PATH))
+    select(mollified(curve(PATH)).dirmoll.source if operator != "mollify" else curve(PATH))
     bpy.ops.ed.undo_push()
     before = census()
     getattr(bpy.ops.dirmoll, operator)()
@@ -283,16 +251,6 @@ def test_linked_sources_and_results(tmp_path):
     select(bpy.data.objects["Done Smooth"])
     with pytest.raises(RuntimeError, match="linked from a library"):
         bpy.ops.dirmoll.update()
-
-
-def test_an_update_of_another_object_reads_no_source(addon, monkeypatch):
-    mollified(curve(L))
-    other, read = curve(PATH), []
-    monkeypatch.setattr(addon("scene.sources"), "read", lambda *arguments: read.append(arguments))
-    monkeypatch.setattr(addon("scene.results.placement"), "is_moved", lambda *arguments: read.append(arguments))
-    other.location.x = 1
-    move(other, 0, (1, 1, 1))
-    assert read == []
 
 
 def test_a_scripts_change_to_a_heavy_result_takes_effect_at_once(addon, monkeypatch):

@@ -47,8 +47,8 @@ def test_every_spline_of_every_selected_curve_is_smoothed_and_a_lone_point_passe
     assert {obj.dirmoll.source for obj in bpy.context.selected_objects} == {first, second}
     assert result.dirmoll.source == second
     assert result.data.splines[0].use_cyclic_u
-    assert points(first.children[0], 1).tolist() == [[5, 5, 5]]
-    assert len(points(first.children[0], 2)) > 50
+    assert points(stage.result_of(first), 1).tolist() == [[5, 5, 5]]
+    assert len(points(stage.result_of(first), 2)) > 50
 
 
 def test_the_source_is_untouched_and_does_not_render_twice():
@@ -60,7 +60,7 @@ def test_the_source_is_untouched_and_does_not_render_twice():
     result = mollified(source)
     assert np.array_equal(points(source), L)
     assert (source.hide_render, source.visible_get(), result.hide_render) == (True, True, False)
-    assert result.users_collection == result.children[0].users_collection == (collection,)
+    assert (result.users_collection, result.dirmoll.carrier.users_collection) == ((collection,), ())
 
 
 def test_it_works_from_edit_mode_on_the_edits_in_progress():
@@ -110,7 +110,7 @@ def test_path_animation_on_the_source_moves_neither_the_result_nor_its_colours()
     source.data.use_path = source.data.use_path_follow = True
     source.data.eval_time, source.location.z = 30, 2
     result = mollified(source)
-    assert result.matrix_world == result.children[0].matrix_world == source.matrix_world
+    assert result.matrix_world == result.dirmoll.carrier.matrix_world == source.matrix_world
 
 
 def test_a_filled_2d_curve_keeps_its_hole():
@@ -129,7 +129,7 @@ def test_an_imported_svg_polygon_gives_its_corners(addon, tmp_path):
     assert addon("scene.results.cages").remarks(source, evaluated=False) == []
     for evaluated in (False, True):
         assert len(set(rows_of(points(mollified(source, evaluated=evaluated)), corners))) == 3
-        assert source.children[0].dirmoll.point_count < 200
+        assert stage.result_of(source).dirmoll.point_count < 200
 
 
 def test_far_from_the_origin_no_samples_are_closer_than_single_precision_resolves():
@@ -235,8 +235,8 @@ def test_add_path_gives_a_live_curve_at_the_cursor():
     bpy.context.scene.cursor.location = (5, 0, 0)
     bpy.ops.dirmoll.add_path()
     source = bpy.context.object
-    assert in_world(source.children[0])[0] == pytest.approx(in_world(source)[0])
-    assert (source.location.x, source.children[0].dirmoll.live) == (5, True)
+    assert in_world(stage.result_of(source))[0] == pytest.approx(in_world(source)[0])
+    assert (source.location.x, stage.result_of(source).dirmoll.live) == (5, True)
 
 
 def test_the_tight_vertices_of_a_face_that_a_script_made_are_selected():

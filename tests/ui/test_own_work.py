@@ -96,7 +96,7 @@ def test_a_look_in_edit_mode_and_a_reload_are_no_edits(dimensions, tmp_path):
 
 
 @pytest.mark.parametrize("smooth", [True, False], ids=["another result", "a plain curve"])
-def test_joining_detaches(smooth):
+def test_joining_detaches_and_gives_the_sources_back(smooth):
     other = curve(PATH, name="Other")
     joined, result = mollified(other) if smooth else other, mollified(curve(L))
     before = [points(result), points(joined)]
@@ -105,12 +105,12 @@ def test_joining_detaches(smooth):
     assert (result.dirmoll.version, result.parent, result.children, len(bpy.data.meshes)) == (0, None, (), 0)
     result.dirmoll.epsilon = 0.1
     assert [np.array_equal(points(result, index), before[index]) for index in (0, 1)] == [True, True]
-    assert [obj for obj in bpy.context.scene.objects if not obj.hide_render] == [result]
+    assert [obj.name for obj in bpy.data.objects if obj.hide_render or obj.display_type == "WIRE"] == []
 
 
 def test_a_detached_linked_duplicate_no_longer_changes_with_its_original():
     result = mollified(curve(L))
-    select(result.parent, result)
+    select(result.dirmoll.source, result)
     bpy.ops.object.duplicate(linked=True)
     copy = select(bpy.context.object)
     bpy.ops.dirmoll.detach()
@@ -195,16 +195,6 @@ def test_a_hook_holds_the_same_stretch_when_the_points_are_renumbered():
     result.dirmoll.step = 0.1
     held = points(result)[list(hook.vertex_indices), 1]
     assert (held.min(), held.max(), len(held)) == (pytest.approx(5, abs=0.6), 10, pytest.approx(50, abs=6))
-
-
-def test_a_tube_that_the_user_has_made_a_mesh_outlives_the_result():
-    result = mollified(curve(L))
-    tube, result.dirmoll.render_colors = result.children[0], True
-    bpy.context.view_layer.objects.active = tube
-    bpy.ops.object.modifier_apply(modifier=tube.modifiers[0].name)
-    select(result)
-    bpy.ops.object.delete()
-    assert len(bpy.data.objects["Curve Smooth Colours"].data.polygons) > 100
 
 
 def test_a_source_that_is_given_back_keeps_how_the_user_has_set_it_to_show():

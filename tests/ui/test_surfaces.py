@@ -262,22 +262,15 @@ def test_gltf_has_the_surface_without_its_grid_and_so_has_fbx_of_what_is_visible
         written = json.loads((tmp_path / "out.gltf").read_text())
         return [mesh["name"] for mesh in written["meshes"]], "animations" in written
 
-    source, addons = grids.mesh(), bpy.context.preferences.addons
+    source = grids.mesh()
     for source.location.x in (1, 9):
         source.keyframe_insert("location", frame=source.location.x)
     surfaced(source, per_cell=2, hide_cage=True)
     bpy.context.view_layer.update()
     bpy.ops.export_scene.fbx(filepath=str(tmp_path / "out.fbx"), use_visible=True, bake_anim=False)
     assert (tmp_path / "out.fbx").read_bytes().count(b"PolygonVertexIndex") == 1
-    # The exporter asks the add-ons that the preferences list.
-    entry = None if package.__name__ in addons else addons.new()
-    try:
-        if entry:
-            entry.module = package.__name__
+    with stage.listed_as_an_add_on(package):
         assert meshes_in_gltf() == (["Mesh Smooth"], True)
         source.hide_set(False)
         stage.select(source)
         assert meshes_in_gltf(use_selection=True)[0] == ["Mesh"]
-    finally:
-        if entry:
-            addons.remove(entry)

@@ -22,7 +22,7 @@ def placed(rows=R):
 def are_together(result):
     expected = mollify(in_world(result.dirmoll.source)).sample().points
     stored, found = result.dirmoll, in_world(result)
-    is_live = not (stored.edited or stored.stale) and result.parent == stored.source
+    is_live = not (stored.edited or stored.stale) and result.parent == stored.source.parent
     return is_live and found.shape == expected.shape and np.allclose(found, expected, atol=1e-3)
 
 

@@ -52,7 +52,7 @@ def operators(source):
 
 
 def test_the_result_uses_them_and_the_rest_follow_the_slider(source):
-    result = source.children[0]
+    result = stage.result_of(source)
     result.dirmoll.epsilon = 0.3
     expected = mollify(PATH, epsilon=[0.3, 0.15, 0.3, 0.3, 0.3], gamma=[1, 1, 1, 0.25, 1])
     assert points(result) == pytest.approx(expected.sample().points, abs=1e-5)
@@ -64,8 +64,8 @@ def test_the_result_uses_them_and_the_rest_follow_the_slider(source):
 def test_sharp_and_reset(source, own):
     edit(source, 2, 3)
     bpy.ops.dirmoll.make_sharp()
-    assert "sharp at vertex 2, vertex 3" in source.children[0].dirmoll.warning
-    assert list(source.children[0].children[0]["dirmoll_marks"])[3::4] == [0, 1, 2, 2, 0]
+    assert "sharp at vertex 2, vertex 3" in stage.result_of(source).dirmoll.warning
+    assert list(stage.result_of(source).dirmoll.carrier["dirmoll_marks"])[3::4] == [0, 1, 2, 2, 0]
     bpy.ops.dirmoll.reset_vertices()
     assert own(source) == {("epsilon", PATH[1]): 0.15}
 

@@ -318,7 +318,7 @@ def draw_every_panel(window):
         bpy.ops.dirmoll.set_corner_size("INVOKE_DEFAULT")
     yield 0.3
     yield from window.press("RET")
-    assert list(result().children[0]["dirmoll_marks"])[3::4] == [0, 0, 1, 0, 0]
+    assert list(result().dirmoll.carrier["dirmoll_marks"])[3::4] == [0, 0, 1, 0, 0]
     for operator in ("mollify", "fly_through"):
         with window.context():
             assert getattr(bpy.ops.dirmoll, operator)("INVOKE_DEFAULT", True) == {"FINISHED"}

@@ -11,10 +11,10 @@ from bpy.types import ID, Object
 
 from ...core.arrays import Flags, Floats
 from ...core.errors import DirmollError
-from .. import compat, datablocks
+from .. import collections, compat, datablocks
 from ..fly_through.stored import is_rig, rig_on
 from ..nodes.library import KIND
-from ..results import appearance, attachment, cages, carrier, index, manual_edits, path_users, surface_colors
+from ..results import appearance, cages, carrier, color_modifier, index, manual_edits, path_users
 from ..results.stored import is_surface, stored_on
 from ..sources.meshes import followed_edges
 
@@ -43,7 +43,7 @@ def check(result: Object, source: Object) -> None:
     """Refuse what the source cannot take over."""
     if manual_edits.exist_on(result):
         raise DirmollError("its own points are edited, and Apply would lose that. Update it first, or use Detach")
-    own = [f"modifier '{each.name}'" for each in result.modifiers if each.name != surface_colors.MODIFIER]
+    own = [f"modifier '{each.name}'" for each in result.modifiers if each.name != color_modifier.NAME]
     own += [f"constraint '{each.name}'" for each in result.constraints if not each.name.startswith("Dirmoll")]
     own += [name for name, has in _physics_of(result).items() if has]
     own += [f"keys on {path}" for path in _own_keys(result, source)]
@@ -76,7 +76,7 @@ def replacing_result(result: Object, source: Object, remarks: list[str]) -> Iter
         _take_look(result, source, remarks)
     if cages.is_cage(source) and not other_results(source, result):
         cages.copy_visibility_back(source, result)
-        attachment.follow_collections(source, result)
+        collections.follow(source, result)
     for name, value in result.items():
         if not name.startswith(("dirmoll", "cycles")) and source.get(name) is None:
             source[name] = value
@@ -120,8 +120,9 @@ def _take_look(result: Object, source: Object, remarks: list[str]) -> None:
 
 
 def _remove(result: Object, heir: Object) -> None:
-    if own := carrier.carrier_of(result):
-        carrier.remove(own)
+    color_modifier.remove(result)
+    if own := stored_on(result).carrier:
+        datablocks.remove_with_data(own)
     # Groups first, because they use the material.
     for kind in (bpy.data.node_groups, bpy.data.materials):
         ours = (block for block in kind if block.get(KIND, "").startswith("Dirmoll"))
@@ -134,7 +135,7 @@ def _remove(result: Object, heir: Object) -> None:
         collection.objects.unlink(result)
     curve: Any = result.data
     action = result.animation_data.action if result.animation_data else None
-    result.parent = None
+    result.property_unset("dirmoll")
     result.user_remap(heir)
     bpy.data.objects.remove(result)
     bpy.data.batch_remove([block for block in (curve, action) if block is not None and not block.users])

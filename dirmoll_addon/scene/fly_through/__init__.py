@@ -9,13 +9,13 @@ from bpy.types import Camera, Object, Scene
 
 from ...core.errors import DirmollError, errors_at
 from ...core.motion.fly_through import Motion
-from .. import collections, datablocks, results
+from .. import collections, compat, datablocks, results
 from ..properties import FORMAT_VERSION
 from ..results.stored import stored_on
 from . import keys, lenses, markers, paths, recordings, views, waypoints
 from .channels import Keying
 from .planning import Move, Pins, plan
-from .stored import RigSettings, rig_on
+from .stored import RigSettings, is_rig, rig_on
 
 __all__ = ["Move", "Pins", "apply", "check_mover", "object_named", "path_fingerprint", "plan"]
 
@@ -31,9 +31,9 @@ def check_mover(mover: Object | None, path: Object, options: RigSettings, target
     with errors_at(f"'{mover.name}'"):
         if not mover.is_editable:
             raise DirmollError("it is linked from a library, so it cannot be animated")
-        if rig_on(mover).version > FORMAT_VERSION:
+        if is_rig(mover) and rig_on(mover).version > FORMAT_VERSION:
             raise DirmollError(results.NEWER)
-        if mover == path or path in mover.children_recursive or mover == stored_on(path).carrier:
+        if mover in (path, stored_on(path).source, stored_on(path).carrier) or path in mover.children_recursive:
             raise DirmollError("it belongs to the path, so it cannot move along it")
         if (source := stored_on(path).source) and mover in views.hook_objects(source).values():
             raise DirmollError("it is a waypoint of the path, so it cannot move along it")
@@ -53,6 +53,7 @@ def apply(
     remarks += paths.ignored_vertex_edits(move.route.source)
 
     rig = rig_on(mover)
+    compat.keep_on_override(mover, "dirmoll_rig")
     is_first_bake = not rig.version or rig.path != path
     options.store(rig)
     rig.version, rig.path, rig.target = FORMAT_VERSION, path, target

@@ -48,15 +48,16 @@ def write(scene: Scene, rig: Any, vertices: Ints, frames: Ints) -> None:
     rig.marker_names = json.dumps(list(wanted))
 
 
-def drop_orphans(rigs: Iterable[Any]) -> None:
-    """Markers go with the last object of their scene that they belong to."""
+def drop_orphans(rigs: Iterable[Any]) -> bool:
+    """Markers go with the last object of their scene that they belong to. Return whether any went."""
     ours = [(scene, each) for scene in bpy.data.scenes for each in scene.timeline_markers if getattr(each, TAG)]
     if not ours:
-        return
+        return False
     owned = {(scene, name) for rig in rigs for scene in rig.id_data.users_scene for name in _names(rig)}
-    for scene, marker in ours:
-        if scene.is_editable and (scene, _given_name(marker)) not in owned:
-            _release(scene, marker)
+    orphans = [(scene, each) for scene, each in ours if scene.is_editable and (scene, _given_name(each)) not in owned]
+    for scene, marker in orphans:
+        _release(scene, marker)
+    return bool(orphans)
 
 
 def rival_cameras(scene: Scene, mover: Object) -> list[str]:

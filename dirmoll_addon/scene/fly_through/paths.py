@@ -18,7 +18,7 @@ from ...job.settings import Settings
 from ...job.shaping import curves_of
 from .. import bulk, collections, datablocks, results, splines
 from ..properties import settings_of
-from ..results import index
+from ..results import index, placement
 from ..results.stored import stored_on
 from ..sources.deforming import hooks_of
 from . import recordings, views
@@ -30,7 +30,6 @@ TIGHTER = (0.8, 0.6, 0.4, 0.3, 0.2, 0.15, 0.1)
 """Corner sizes for a path that would swing into the ground."""
 CLEARANCE = 0.2
 """How high the path must stay, as a share of its lowest object's height."""
-PARENTING = ("parent", "parent_type", "parent_bone", "parent_vertices", "matrix_parent_inverse")
 MOST_OBJECTS, MOST_KEYS = 1000, 100_000
 POINT_VALUES = ("radius", "tilt", "weight_softbody")
 
@@ -73,8 +72,7 @@ def of_keys(scene: Scene, obj: Object, cyclic: bool, thin: bool, collection: Col
         rows = rows[kept]
     source = _new_source(f"{obj.name} Path", rows[:, :3], cyclic, collection)
     if obj.parent is not None:
-        for name in PARENTING:
-            setattr(source, name, getattr(obj, name))
+        placement.copy(obj, source, placement.PARENTING)
         bpy.context.view_layer.update()
     rows[:, :3] = splines.values(cast(Curve, source.data), "co", 4)[:, :3]
     recordings.record(source, obj, rows)
@@ -127,15 +125,20 @@ def extend(path: Object, obj: Object, after: Object | None) -> None:
     results.apply(results.plan(source, replace(settings_of(stored_on(path)), deformed=True), path), path)
 
 
-def drop_deleted() -> None:
-    """A waypoint goes with its object. Its vertex would otherwise snap back to where it was first made."""
+def loose_hooks(source: Object) -> list[Any]:
+    """Those of ours whose objects were deleted."""
+    hooks = [hook for hook in hooks_of(source) if hook.name.startswith(HOOK)]
+    return [hook for hook in hooks if hook.object is None or not hook.object.users_collection]
+
+
+def drop_deleted() -> bool:
+    """A waypoint goes with its object, or its vertex would snap back to where it was made. Return whether any went."""
+    changed = False
     for source in {results.source_of(result) for result in index.our_results()}:
         if source is None or source.type != "CURVE" or source.mode != "OBJECT" or not source.is_editable:
             continue
-        hooks = [hook for hook in hooks_of(source) if hook.name.startswith(HOOK)]
-        loose = [hook for hook in hooks if hook.object is None or not hook.object.users_collection]
         data: Any = source.data
-        if not loose or data.shape_keys or [spline.type for spline in data.splines] != ["POLY"]:
+        if not (loose := loose_hooks(source)) or data.shape_keys or [each.type for each in data.splines] != ["POLY"]:
             continue
         gone = {vertex for hook in loose for vertex in hook.vertex_indices}
         kept = [vertex for vertex in range(len(data.splines[0].points)) if vertex not in gone]
@@ -143,6 +146,8 @@ def drop_deleted() -> None:
             for hook in loose:
                 source.modifiers.remove(hook)
             _renumber(source, kept)
+            changed = True
+    return changed
 
 
 def ignored_vertex_edits(source: Object) -> list[str]:

@@ -20,6 +20,7 @@ from bpy.types import Object, PropertyGroup
 from ...core.checks import LARGEST_NUMBER
 from ...core.motion.fly_through import AXES
 from ..properties import UNSAVED, as_typed, figure, items
+from ..results.stored import is_result
 from . import waypoints
 from .waypoints import StoredWaypoint, Waypoint
 
@@ -183,7 +184,7 @@ class StoredRig(RigProperties, PropertyGroup):
     else:
         version: IntProperty(name="Format Version", description="0 on objects that are not rigs", options=UNSAVED)
         path: PointerProperty(
-            type=Object, name="Path", description="The result to follow", poll=lambda _, obj: obj.dirmoll.version > 0
+            type=Object, name="Path", description="The result to follow", poll=lambda _, obj: is_result(obj)
         )
         target: PointerProperty(type=Object, name="Target", description="The object to look at")
         path_fingerprint: StringProperty(name="Path Fingerprint", description="The path as it was at the last bake")

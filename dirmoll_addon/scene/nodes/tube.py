@@ -11,7 +11,7 @@ from .builder import Tree
 from .layout import arrange
 from .library import KIND, node_group
 
-MATERIAL = "Dirmoll Curvature"
+MATERIAL, CARRIER = "Dirmoll Curvature", "Carrier"
 
 
 def curvature_material() -> Any:
@@ -49,6 +49,15 @@ def tube_group(tree: Tree) -> None:
     scale = {"Scale": tree.node("GeometryNodeInputRadius")} if compat.curve_to_mesh_needs_scale() else {}
     tube = tree.node("GeometryNodeCurveToMesh", curve, profile, **scale)
     tree.output("Tube", tree.node("GeometryNodeSetMaterial", tube, Material=curvature_material()))
+
+
+@node_group("Dirmoll Curve with Tube", 1, "A curve, and round it a tube in its curvature colours")
+def with_tube_group(tree: Tree) -> None:
+    curve = tree.input("Curve", "geometry")
+    carrier = tree.input(CARRIER, "object", "The object that makes the tube")
+    # Alembic and USD take a mesh that a curve makes only if it is an instance of an object.
+    tube = tree.node("GeometryNodeObjectInfo", carrier, As_Instance=True)["Geometry"]
+    tree.output("Curve", tree.join(curve, tube))
 
 
 @node_group("Dirmoll Curvature Colours", 1, "A surface in its curvature colours")

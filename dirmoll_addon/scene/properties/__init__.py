@@ -8,7 +8,7 @@ from .settings import SettingProperties
 from .values import announce_change, as_stored, given_values, keywords_of, quietly, settings_of, store, values_of
 from .views import StoredSettings
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 __all__ = [
     "FORMAT_VERSION", "UNSAVED", "SettingProperties", "StoredSettings", "announce_change", "as_stored", "as_typed",

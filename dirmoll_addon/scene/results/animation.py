@@ -20,12 +20,12 @@ KEY_VALUES = (("co", 2, np.float32), ("interpolation", 1, np.int32))
 OWN_KEYS = "Keys or drivers of its own cannot move it. Put them on its source"
 
 
-def follow(source: Object, result: Object) -> None:
-    """It changes nothing unless the source's animation has changed, so that the user's changes to the result stay."""
+def follow(source: Object, result: Object) -> bool:
+    """Return whether the source's animation has changed. Only then is it copied, so that the result's own stays."""
     stored = stored_on(result)
     is_animated = source.animation_data or source.data.animation_data or result.animation_data or stored.animation
     if not is_animated or result.override_library:
-        return
+        return False
     before, are_curves = json.loads(stored.animation or "{}"), source.type == result.type == "CURVE"
     now = {
         "action": _share_action(source, result, before.get("action", "")),
@@ -33,23 +33,21 @@ def follow(source: Object, result: Object) -> None:
         "object": _drive(source, result, (*cages.LOOK, "hide_viewport"), before.get("object")),
         "render": _follow_rendering(source, result, before.get("render", "")),
     }
-    if now != before:
-        stored.animation = json.dumps(now)
-        stored.show_or_hide_carrier()
+    stored.animation = json.dumps(now)
+    return now != before
 
 
 def _share_action(source: Object, result: Object, before: str) -> str:
     """Return the name of the action that they share, or nothing."""
-    theirs, own = _action_of(source), _action_of(result)
+    theirs, own = drivers.action_of(source), drivers.action_of(result)
     if theirs != own:
         is_theirs_new = (theirs.name_full if theirs else "") != before
         if is_theirs_new and (before or own is None):
             _give_action(source, result)
         elif not is_theirs_new and source.is_editable and (before or placement.is_keyed(result)):
             _give_action(result, source)
-    theirs, own = _action_of(source), _action_of(result)
-    own_paths = drivers.animated_paths(result) - (drivers.animated_paths(source) if theirs == own else set())
-    if own_paths.isdisjoint(placement.CHANNELS):
+    theirs, own = drivers.action_of(source), drivers.action_of(result)
+    if not placement.unshared_animation(result, source):
         if stored_on(result).notice == OWN_KEYS:
             notices.clear(result)
     elif stored_on(result).notice != OWN_KEYS:
@@ -57,16 +55,12 @@ def _share_action(source: Object, result: Object, before: str) -> str:
     return own.name_full if own and own == theirs else ""
 
 
-def _action_of(obj: Object) -> Any:
-    return obj.animation_data.action if obj.animation_data else None
-
-
 def _give_action(giver: Any, taker: Any) -> None:
     animation = taker.animation_data or taker.animation_data_create()
     # The action is read-only while an NLA strip is being tweaked.
     if animation.is_property_readonly("action"):
         return
-    if _action_of(giver):
+    if drivers.action_of(giver):
         compat.share_action(giver, taker)
     else:
         animation.action = None
@@ -95,7 +89,7 @@ def _follow_rendering(source: Object, result: Object, before: str) -> str:
     if now == before:
         return now
     result.driver_remove("hide_render")
-    is_shared = _action_of(result) == _action_of(source)
+    is_shared = drivers.action_of(result) == drivers.action_of(source)
     if not is_shared and _keys_on_rendering(result):
         _own_fcurves(result).remove(_keys_on_rendering(result))
     if driver is not None:

@@ -8,7 +8,6 @@ from bpy.types import Object
 from ...job.colors import INFINITE
 from .. import bulk, splines
 from ..nodes import cables
-from . import carrier
 from .stored import stored_on
 
 FOLDS = "The bevel is thicker than the tightest turn is wide, so it folds through itself"
@@ -28,7 +27,7 @@ def has_surface(obj: Object) -> bool:
 def needed_radius(result: Object) -> float:
     """The radius that would keep the bevel from folding, or 0 if it does not fold."""
     curve: Any = result.data
-    own = carrier.carrier_of(result)
+    own = stored_on(result).carrier
     width = _half_width(curve) if own else 0.0
     if own is None or not width:
         return 0.0

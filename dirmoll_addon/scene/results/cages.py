@@ -95,18 +95,28 @@ def overrule_animation(source: Object, wanted: bool) -> None:
 
 
 def hide_when_in_the_way(source: Object) -> None:
-    """Have `put_away` hide a cage once, as soon as it has a surface and is not selected."""
+    """Have `hide_if_in_the_way` hide a cage once, as soon as it has a surface and is not selected."""
     if is_cage(source) and source.is_editable:
         source[BEFORE][TO_HIDE] = True
+        source.update_tag(refresh={"OBJECT"})
 
 
-def hide_if_in_the_way(source: Object, view_layer: ViewLayer) -> None:
-    """The wires of its faces, bevel or fill would show through the result."""
+def hide_if_in_the_way(source: Object, view_layer: ViewLayer) -> bool:
+    """The wires of its faces, bevel or fill would show through the result. Return whether it waits to be deselected."""
     if not _noted(source, TO_HIDE) or not source.is_editable or source.name not in view_layer.objects:
-        return
-    has_faces = meshes.has_faces(source) if source.type == "MESH" else bevels.has_surface(source)
-    if has_faces and source.mode == "OBJECT" and not source.select_get(view_layer=view_layer):
-        source[BEFORE][TO_HIDE], source[BEFORE][PUT_AWAY] = False, True
+        return False
+    if not (meshes.has_faces(source) if source.type == "MESH" else bevels.has_surface(source)):
+        return False
+    if source.mode != "OBJECT" or source.select_get(view_layer=view_layer):
+        return True
+    source[BEFORE][TO_HIDE], source[BEFORE][PUT_AWAY] = False, True
+    source.hide_set(True, view_layer=view_layer)
+    return False
+
+
+def hide_again(source: Object, view_layer: ViewLayer) -> None:
+    """Only a view layer knows what is hidden, so copying, pasting and appending lose that."""
+    if _noted(source, PUT_AWAY) and source.name in view_layer.objects:
         source.hide_set(True, view_layer=view_layer)
 
 
@@ -132,9 +142,9 @@ def restore(source: Object) -> None:
         setattr(source, name, value)
 
 
-def make_permanent(source: Object | None) -> None:
+def make_permanent(source: Object) -> None:
     """Leave it a cage for good, because a plain copy of its result stays."""
-    if source is not None and source.is_editable:
+    if source.is_editable:
         source.pop(BEFORE, None)
 
 

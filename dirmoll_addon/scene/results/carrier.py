@@ -1,6 +1,7 @@
-"""The colour carrier: a child of the result that holds the curvature as attributes, which a Curve cannot.
+"""The colour carrier: an object that holds a result's curvature as attributes, which a Curve cannot.
 
-Its mesh is the curve as edges, which is also what the overlay draws. A node group turns that into a tube.
+It is in no collection, and only the result's pointer keeps it in the file. Its mesh is the curve as edges, which is
+what the overlay draws. Its modifier makes a tube of them, of which the result can show an instance.
 """
 
 from typing import Any, cast
@@ -13,13 +14,15 @@ from ...core.arrays import Floats
 from ...job.colors import INFINITE, colors_of
 from ...job.polylines import Polylines
 from ...job.smoothing import Smoothed
-from .. import bulk
+from .. import bulk, datablocks
 from ..nodes.tube import tube_group
-from . import attachment
+from . import color_modifier
 from .stored import stored_on
 
 MARK = "dirmoll_carrier"
 VERTEX_MARKS = "dirmoll_marks"
+POINT_RADIUS = ".point_radius"
+"""The radius that the result's points were given, unless that is 1 everywhere."""
 PLAIN, OWN_VALUES, SHARP = range(3)
 
 
@@ -27,14 +30,23 @@ def is_carrier(obj: Object) -> bool:
     return bool(obj.get(MARK))
 
 
-def carrier_of(result: Object) -> Object | None:
-    """A duplicated result still points at its original's carrier, which is not its own."""
-    carrier = stored_on(result).carrier
-    return carrier if carrier is not None and carrier.parent == result else None
+def makes_a_tube(carrier: Object) -> bool:
+    """Not once it has been applied, converted or imported."""
+    return any(modifier.type == "NODES" for modifier in carrier.modifiers)
+
+
+def ensure(result: Object) -> None:
+    stored, name = stored_on(result), f"{result.name} Colours"
+    if stored.carrier is None:
+        carrier = stored.carrier = bpy.data.objects.new(name, bpy.data.meshes.new(name))
+        carrier[MARK], carrier.hide_select, carrier.visible_shadow = True, True, False
+        cast(Any, carrier.modifiers.new("Curvature Tube", "NODES")).node_group = tube_group()
+        _make_instance_only(carrier)
+        color_modifier.update(result, stored)
 
 
 def write(result: Object, dense: Polylines, smoothed: Smoothed, scale: float) -> None:
-    carrier = carrier_of(result) or _new(result)
+    carrier = stored_on(result).carrier
     if carrier.data.users > 1:
         carrier.data = carrier.data.copy()
     mesh = cast(Mesh, carrier.data)
@@ -57,42 +69,58 @@ def write(result: Object, dense: Polylines, smoothed: Smoothed, scale: float) ->
     ):
         bulk.set_attribute(mesh, name, "FLOAT", values)
     bulk.set_attribute(mesh, "curvature_color", "FLOAT_COLOR", colors_of(ratios))
+    if "radius" in dense.per_point or POINT_RADIUS in mesh.attributes:
+        bulk.set_attribute(mesh, POINT_RADIUS, "FLOAT", dense.per_point.get("radius", np.ones(len(dense.points))))
     mesh.update()
     # Blender writes past the end of a property that is there already if the new array is longer.
     carrier.pop(VERTEX_MARKS, None)
     carrier[VERTEX_MARKS] = _marks(smoothed.polylines).ravel()
 
 
-def remove(carrier: Object) -> None:
-    mesh = carrier.data
-    bpy.data.objects.remove(carrier)
-    if mesh is not None and not mesh.users:
-        bpy.data.meshes.remove(cast(Mesh, mesh))
+def give_copy(result: Object) -> None:
+    """To a duplicate, which still points at its original's carrier."""
+    stored = stored_on(result)
+    copy = stored.carrier = stored.carrier.copy()
+    copy.name, copy.data = f"{result.name} Colours", copy.data.copy()
+    _make_instance_only(copy)
+    color_modifier.update(result, stored)
 
 
-def dismiss(carrier: Object) -> None:
-    """For one without a result. If its tube has been applied, converted or imported, it is the user's mesh now."""
-    if carrier.override_library:
-        return
-    if any(modifier.type == "NODES" for modifier in carrier.modifiers):
-        remove(carrier)
-        return
-    for name in (MARK, VERTEX_MARKS):
-        carrier.pop(name, None)
-    carrier.hide_select = False
+def take_out_of_scene(result: Object) -> bool:
+    """Return whether it was in one: after appending or overriding, or as the result's child up to format 2."""
+    carrier = stored_on(result).carrier
+    homes = carrier.users_collection if carrier else ()
+    if not homes or not all(map(datablocks.is_local, homes)):
+        return False
+    if carrier.parent is not None:
+        _make_instance_only(carrier)
+    for collection in homes:
+        collection.objects.unlink(carrier)
+    color_modifier.update(result, stored_on(result))
+    return True
 
 
-def _new(result: Object) -> Object:
-    stored, name = stored_on(result), f"{result.name} Colours"
-    carrier = bpy.data.objects.new(name, bpy.data.meshes.new(name))
-    carrier[MARK] = True
-    attachment.attach(carrier, result)
-    attachment.follow_collections(carrier, result)
-    carrier.hide_select, carrier.visible_shadow = True, False
-    cast(Any, carrier.modifiers.new("Curvature Tube", "NODES")).node_group = tube_group()
-    stored.carrier = carrier
-    stored.show_or_hide_carrier()
-    return carrier
+def dismiss(carrier: Object) -> bool:
+    """For one without a result. If it makes no tube, it is the user's mesh now."""
+    if not datablocks.is_local(carrier):
+        return False
+    if makes_a_tube(carrier):
+        datablocks.remove_with_data(carrier)
+    else:
+        for name in (MARK, VERTEX_MARKS):
+            carrier.pop(name, None)
+        carrier.hide_select = False
+    return True
+
+
+def _make_instance_only(carrier: Object) -> None:
+    """The tube costs nothing until the result shows it. It stays hidden if appending puts it into a scene."""
+    carrier.parent = None
+    carrier.animation_data_clear()
+    for modifier in carrier.modifiers:
+        if modifier.type == "NODES":
+            modifier.show_viewport = modifier.show_render = True
+    carrier.hide_viewport = carrier.hide_render = True
 
 
 def _tube_radius(curve: Curve, dense: Polylines, smoothed: Smoothed, scale: float) -> Floats:

@@ -18,7 +18,6 @@ from ..properties import as_stored, settings_of, store
 from ..sources import deforming, meshes
 from . import (
     appearance,
-    attachment,
     bevels,
     cages,
     carrier,
@@ -29,6 +28,7 @@ from . import (
     measurements,
     notices,
     objects,
+    placement,
 )
 from .stored import is_surface, stored_on
 
@@ -105,7 +105,7 @@ def replan(result: Object) -> Plan:
 
 
 def apply(plan: Plan, result: Object | None = None) -> Object:
-    """Write the plan into a result, which is made if there is none. Handwork on its points goes to a copy."""
+    """Write the plan into a result, which is made if there is none. Manual edits of its points go to a copy."""
     kept = None
     if result is not None and manual_edits.exist_on(result):
         objects.own_data(result)
@@ -121,13 +121,14 @@ def apply(plan: Plan, result: Object | None = None) -> Object:
 
 
 def overwrite(plan: Plan, result: Object) -> None:
-    """For a result that has the plan's settings, and no handwork."""
+    """For a result that has the plan's settings, and no manual edits."""
     reading, smoothed = plan.reading, plan.smoothed
     if reading.followed_edges is not None:
         edge_selections.remember(result, reading.source, reading.followed_edges)
     stored, curve = stored_on(result), cast(Curve, objects.own_data(result))
-    if not attachment.is_attached(result, reading.source) and sources.is_only_a_cage(reading.source):
+    if not placement.is_attached(result, reading.source) and sources.is_only_a_cage(reading.source):
         cages.make(reading.source, result)
+    carrier.ensure(result)
     objects.follow(reading.source, result, reading.look)
     dense = smoothed.dense(reading.stretch)
     with hooks.kept_in_place(result):
@@ -144,7 +145,7 @@ def overwrite(plan: Plan, result: Object) -> None:
 
 
 def is_current(result: Object, reading: Reading) -> bool:
-    whole = attachment.is_attached(result, reading.source) and carrier.carrier_of(result) is not None
+    whole = placement.is_attached(result, reading.source) and stored_on(result).carrier is not None
     return whole and reading.fingerprint == stored_on(result).fingerprint
 
 

@@ -22,7 +22,7 @@ class _Index:
     def __init__(self) -> None:
         self.object_count = -1
         self.by_source: dict[int, list[Key]] = {}
-        self.result_uids: set[int] = set()
+        self.source_uid_of: dict[int, int] = {}
 
 
 _index = _Index()
@@ -57,20 +57,24 @@ def source_uids() -> Collection[int]:
     return _current().by_source.keys()
 
 
-def result_uids() -> Collection[int]:
-    return _current().result_uids
-
-
 def all_results() -> list[Object]:
-    uids = list(source_uids())
-    if len(uids) > MOST_LOOKUPS:
-        return list(filter(is_result, bpy.data.objects))
-    return [result for uid in uids for result in _resolved(uid)]
+    return _results_of_all(set(source_uids()))
 
 
 def our_results() -> list[Object]:
-    """Those that we may change."""
-    return [result for result in all_results() if result.is_editable and not stored_on(result).is_newer]
+    return list(filter(is_ours, all_results()))
+
+
+def our_results_near(uids: set[int]) -> list[Object]:
+    """Those that are among these objects or have their sources there, with the other results of the same sources."""
+    known = _current()
+    sources = {known.source_uid_of.get(uid, uid) for uid in uids}
+    return list(filter(is_ours, _results_of_all(sources & known.by_source.keys())))
+
+
+def is_ours(result: Object) -> bool:
+    """Whether we may change it."""
+    return result.is_editable and not stored_on(result).is_newer
 
 
 def result_for(obj: Object | None) -> Object | None:
@@ -78,7 +82,7 @@ def result_for(obj: Object | None) -> Object | None:
     if obj is None or is_result(obj):
         return obj
     if carrier.is_carrier(obj):
-        return obj.parent if is_result(obj.parent) else None
+        return next((result for result in all_results() if stored_on(result).carrier == obj), None)
     return surface_for(obj) or _first_usable(results_of(obj))
 
 
@@ -94,11 +98,17 @@ def _first_usable(results: Iterable[Object]) -> Object | None:
 def _current() -> _Index:
     """The index, made again if objects have come or gone."""
     if _index.object_count != len(bpy.data.objects):
-        _index.object_count, _index.by_source, _index.result_uids = len(bpy.data.objects), {}, set()
+        _index.object_count, _index.by_source, _index.source_uid_of = len(bpy.data.objects), {}, {}
         for result in filter(is_result, bpy.data.objects):
             _index.by_source.setdefault(_source_uid(result), []).append(_key(result))
-            _index.result_uids.add(result.session_uid)
+            _index.source_uid_of[result.session_uid] = _source_uid(result)
     return _index
+
+
+def _results_of_all(sources: set[int]) -> list[Object]:
+    if len(sources) > MOST_LOOKUPS:
+        return [obj for obj in bpy.data.objects if is_result(obj) and _source_uid(obj) in sources]
+    return [result for uid in sorted(sources) for result in _resolved(uid)]
 
 
 def _resolved(uid: int) -> list[Object]:

@@ -2,18 +2,17 @@
 
 import json
 import zlib
-from contextlib import suppress
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from bpy.types import Curve, Mesh, Object
 
 from ...core.arrays import Floats
-from .. import bulk, collections, compat, drivers, quads
-from . import placement
+from .. import bulk, collections, compat, datablocks, drivers, quads, splines
+from . import carrier, color_modifier, placement
 from .stored import is_surface, stored_on
 
-POINT_VALUES = (("co", 4), ("radius", 1), ("tilt", 1), ("weight_softbody", 1))
+POINT_VALUES = {"co": 4, "radius": 1, "tilt": 1, "weight_softbody": 1}
 LANDMARKS = 32
 GOLDEN_RATIO = (1 + 5**0.5) / 2
 """The step from one landmark to the next. It is irrational, so that they do not line up with a grid's rows."""
@@ -22,10 +21,8 @@ GOLDEN_RATIO = (1 + 5**0.5) / 2
 def mark_as_generated(result: Object) -> None:
     """Note that the points, as they are now, are ours."""
     stored = stored_on(result)
-    stored.points_digest, stored.spline_count, stored.edited = digest_of(result), part_count(result), False
-    stored.seen_digest = stored.points_digest
-    if is_surface(result):
-        stored.landmarks = json.dumps(landmarks(result).tolist())
+    _note_points(result)
+    stored.points_digest, stored.edited = stored.seen_digest, False
 
 
 def part_count(result: Object) -> int:
@@ -34,10 +31,12 @@ def part_count(result: Object) -> int:
     return len(data.vertices if is_surface(result) else data.splines)
 
 
-def landmarks(surface: Object) -> Floats:
-    """A few of its points from all over, enough to tell a transform of the whole from handwork."""
-    points = quads.positions(cast(Mesh, surface.data))
-    return points[(np.arange(min(LANDMARKS, len(points))) * GOLDEN_RATIO % 1 * len(points)).astype(np.intp)]
+def landmarks(result: Object) -> Floats:
+    """A few of its points from all over, enough to tell a transform of the whole from a manual edit."""
+    data: Any = result.data
+    points = quads.positions(data) if is_surface(result) else splines.values(data, "co", 4)[:, :3]
+    chosen = (np.arange(min(LANDMARKS, len(points))) * GOLDEN_RATIO % 1 * len(points)).astype(np.intp)
+    return points[chosen].astype(float)
 
 
 def exist_on(result: Object) -> bool:
@@ -46,10 +45,34 @@ def exist_on(result: Object) -> bool:
 
 
 def note_current(result: Object) -> None:
-    """Store whether there is handwork, for the panel, and the digest of the points as they are now."""
+    """Store whether there are manual edits, for the panel, and enough of the points to know them again."""
     stored = stored_on(result)
-    stored.seen_digest = digest_of(result)
+    if result.mode == "EDIT":
+        # What is done here is never taken for Set Origin or Join, even if it moves all the points or adds some.
+        stored.landmarks = ""
+        return
+    _note_points(result)
     stored.edited = _is_animated(result.data) or stored.seen_digest != stored.points_digest
+
+
+def is_joined(result: Object) -> bool:
+    """Ask when objects have come or gone. A result that gained parts at that moment had others joined into it."""
+    stored = stored_on(result)
+    return bool(stored.landmarks) and datablocks.is_local(result) and part_count(result) > stored.spline_count
+
+
+def undo_rounding(result: Object) -> None:
+    """Apply Transform rounds a curve's points even if there is nothing to apply. That must not count as an edit."""
+    curve: Any = result.data
+    own = stored_on(result).carrier
+    if own is None or (written := bulk.get_attribute(own.data, "position")) is None:
+        return
+    radius = bulk.get_attribute(own.data, carrier.POINT_RADIUS)
+    ones = np.ones(len(written), dtype=np.float32)
+    for name, values in (("co", np.column_stack([written, ones])), ("radius", ones if radius is None else radius)):
+        found = splines.values(curve, name, POINT_VALUES[name])
+        if found.shape == values.shape and 0 < np.abs(found - values).max() <= 1e-6 * np.abs(values).max():
+            splines.set_values(curve, name, values)
 
 
 def digest_of(result: Object) -> str:
@@ -59,25 +82,22 @@ def digest_of(result: Object) -> str:
 
 def changed_since_seen(result: Object) -> bool:
     """Whether its points have changed since they were last written or noticed."""
-    return digest_of(result) != stored_on(result).seen_digest
+    return result.mode != "EDIT" and digest_of(result) != stored_on(result).seen_digest
 
 
 def move_to_copy(result: Object) -> Object:
-    """Move the handwork to a plain copy of the result, which is returned."""
+    """Move the manual edits to a plain copy of the result, which is returned."""
     data: Any = result.data
     copy = result.copy()
     copy.data = data.copy()
     copy.name = copy.data.name = f"{result.name} Edited"
     copy.property_unset("dirmoll")
-    placement.release(copy, stored_on(result).source)
+    color_modifier.remove(copy)
+    placement.release(copy)
     copy.hide_render = True
     if "hide_render" in drivers.animated_paths(copy):
         drivers.hold_true(copy, "hide_render")
-    for collection in collections.for_new_object(result.users_collection):
-        collection.objects.link(copy)
-    # A copy is born selected, and only in a view layer can that be undone.
-    with suppress(RuntimeError):
-        copy.select_set(False)
+    collections.link_unselected(copy, beside=result)
 
     result.shape_key_clear()
     if animation := data.animation_data:
@@ -89,6 +109,12 @@ def move_to_copy(result: Object) -> Object:
             for each in _of_points(keyed):
                 keyed.remove(each)
     return copy
+
+
+def _note_points(result: Object) -> None:
+    stored = stored_on(result)
+    stored.seen_digest, stored.spline_count = digest_of(result), part_count(result)
+    stored.landmarks = json.dumps(landmarks(result).tolist())
 
 
 def _is_animated(data: Any) -> bool:
@@ -111,7 +137,7 @@ def _curve_digest(curve: Curve) -> str:
     for spline in curve.splines:
         points = spline.points
         kinds.add(spline.type)
-        for name, width in POINT_VALUES:
+        for name, width in POINT_VALUES.items():
             data = bulk.get(points, name, width).tobytes()
             # Most often all the points have one value. Comparing each with the next is far faster than digesting them.
             is_one_value = data.startswith(memoryview(data)[4:])

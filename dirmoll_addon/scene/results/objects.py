@@ -10,7 +10,7 @@ from ...core.arrays import Floats
 from ...core.errors import DirmollError, errors_at
 from .. import collections, datablocks, sources
 from ..properties import FORMAT_VERSION, quietly
-from . import animation, appearance, attachment, cages, carrier, placement, surface_colors
+from . import animation, appearance, cages, carrier, color_modifier, index, placement, surface_colors
 from .stored import is_result, is_surface, stored_on
 
 NEWER = "it was made by a newer Dirmoll and is left as it is. Update the add-on to change it"
@@ -38,6 +38,12 @@ def source_of(result: Object) -> Object | None:
     return source if source is not None and source.users_collection else None
 
 
+def attached_source(result: Object) -> Object | None:
+    """Not one that was just picked, whose place the result has yet to take. It may have been deleted."""
+    source = stored_on(result).source
+    return source if source is not None and placement.is_attached(result, source) else None
+
+
 def required_source(result: Object) -> Object:
     source = source_of(result)
     if source is None:
@@ -56,13 +62,14 @@ def check_writable(result: Object) -> None:
 def follow(source: Object, result: Object, look: str) -> None:
     """Take the source's place, its look and its animation."""
     stored = stored_on(result)
-    if not attachment.is_attached(result, source):
-        stored.source_homes = collection_names(collections.of_object(source))
-    placement.attach(result, source)
+    is_new = not placement.is_attached(result, source)
     if stored.look != look:
         appearance.copy_changes(source, result.data, stored.look)
     stored.look = look
     animation.follow(source, result)
+    if is_new:
+        stored.source_homes = collection_names(collections.of_object(source))
+        placement.attach(result, source)
 
 
 def stretch_for(source: Object, result: Object | None) -> Floats:
@@ -80,18 +87,32 @@ def collection_names(collections: Iterable[Collection]) -> str:
 
 def own_data(result: Object) -> ID:
     """A linked duplicate shares its data with a result that may have other settings."""
-    if result.data.users > 1 and sum(obj.data == result.data and is_result(obj) for obj in bpy.data.objects) > 1:
-        result.data = result.data.copy()
+    if (
+        result.data.users > 1 + bool(stored_on(result).shared_data)
+        and sum(obj.data == result.data and is_result(obj) for obj in bpy.data.objects) > 1
+    ):
+        result.data, stored_on(result).shared_data = result.data.copy(), None
     return result.data
 
 
 def detach(result: Object) -> None:
-    """Leave a plain curve or mesh where the result is."""
-    own_data(result)
-    if is_surface(result):
-        surface_colors.remove(result)
-    if own := carrier.carrier_of(result):
-        carrier.remove(own)
-    placement.release(result, source_of(result))
-    cages.make_permanent(stored_on(result).source)
-    result.property_unset("dirmoll")
+    """Leave a plain curve or mesh where the result is. Its source stays a cage for good."""
+    source = stored_on(result).source
+    if source is not None and index.dependents_of(source) == [result]:
+        cages.make_permanent(source)
+    make_plain(result)
+
+
+def make_plain(obj: Object) -> None:
+    """Take all that is ours off a result, or off what was converted from one."""
+    if is_result(obj):
+        own_data(obj)
+    if is_surface(obj):
+        surface_colors.remove(obj)
+    color_modifier.remove(obj)
+    placement.release(obj)
+    own = stored_on(obj).carrier
+    obj.property_unset("dirmoll")
+    index.forget()
+    if own is not None and all(stored_on(other).carrier != own for other in index.all_results()):
+        carrier.dismiss(own)

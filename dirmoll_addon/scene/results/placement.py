@@ -1,110 +1,135 @@
-"""A result and its source move as one, whichever of them is moved, turned, scaled or parented.
+"""A result stands where its source does because it has the same transform, the same parent and the same action.
 
-A constraint holds the result on its source. Its own location, rotation and scale only show the source's, and a change
-to them is passed on. They are not reset for that, so a drag can go on from them, and cancelling it puts both back.
+So it is an ordinary object, with or without the add-on. Its constraints are off, unless something else moves the
+source. Even so they make Blender work out the places of a disabled source and of the carrier, which is in no scene.
 """
 
 import json
+from collections.abc import Iterable
 from typing import Any
 
 from bpy.types import Object
+from mathutils import Matrix
 
 from .. import drivers
-from . import attachment, notices
 from .stored import stored_on
 
+CONSTRAINT, TO_CARRIER = "Dirmoll", "Dirmoll Colours"
 CHANNELS = (
     "rotation_mode", "location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle", "scale",
     "delta_location", "delta_rotation_euler", "delta_rotation_quaternion", "delta_scale",
 )  # fmt: skip
 PARENTING = ("parent", "parent_type", "parent_bone", "parent_vertices", "matrix_parent_inverse")
+TRANSFORM = (*PARENTING, *CHANNELS)
+"""In an order that works: a new parent resets the inverse, and a new rotation mode converts the angles."""
 LOCKS = ("lock_location", "lock_rotation", "lock_scale")
-LINKED = "Its source is linked from a library, so it cannot be moved here. Make the source local, or Detach the result"
-LOOP = "It cannot be parented to what moves with its source"
+
+
+def is_attached(result: Object, source: Object) -> bool:
+    """False for a new result, and for one that has just been given another source."""
+    constraint = constraint_of(result)
+    return constraint.target == source if constraint else bool(stored_on(result).placement)
 
 
 def attach(result: Object, source: Object) -> None:
-    if attachment.target_of(result) != source:
-        attachment.attach(result, source)
-        begin(result, source)
-    elif result.parent != source:
-        pass_on(result, source)
+    copy(source, result, LOCKS)
+    match(result, source)
 
 
-def begin(result: Object, source: Object) -> None:
-    """Let a result be moved as freely as its source."""
-    attachment.add_pivot(result, source)
-    for name in LOCKS:
-        setattr(result, name, getattr(source, name))
-    show_source(result, source)
+def match(result: Object, source: Object) -> bool:
+    """Give the result its source's transform. Return whether anything had to change."""
+    changed = copy(source, result, TRANSFORM)
+    stored_on(result).placement = json.dumps({name: _value(source, name) for name in TRANSFORM})
+    return _constrain(result, source) | _place_carrier(result, source) | changed
 
 
-def release(result: Object, source: Object | None) -> None:
-    """Let it stand on its own. Keys on its transform are meant in the space of the source's parent."""
-    attachment.release(result)
-    if source is not None and is_keyed(result):
-        _copy(source, result, (*PARENTING, *CHANNELS))
+def release(result: Object) -> None:
+    """Let it stand on its own, where it is."""
+    if TO_CARRIER in result.constraints:
+        result.constraints.remove(result.constraints[TO_CARRIER])
+    if constraint := constraint_of(result):
+        world, was_held = result.matrix_world.copy(), constraint.enabled
+        result.constraints.remove(constraint)
+        if was_held:
+            result.matrix_world = world
 
 
-def is_moved(result: Object, source: Object) -> bool:
-    """Whether the result has been given another transform or parent since it was last seen."""
-    seen = _seen(result)
-    return result.parent != source or (bool(seen) and channels_of(result) != seen["result"])
+def changes_to(obj: Object, result: Object) -> set[str]:
+    """What has changed in the transform of a result, or of its source, since the two last matched."""
+    matched = json.loads(stored_on(result).placement or "{}")
+    return {name for name in TRANSFORM if name in matched and _value(obj, name) != matched[name]}
 
 
-def has_source_moved(result: Object, source: Object) -> bool:
-    return channels_of(source) != _seen(result).get("source")
+def differences(one: Object, other: Object) -> list[str]:
+    return [name for name in TRANSFORM if _value(one, name) != _value(other, name)]
 
 
-def is_keyed(result: Object) -> bool:
-    return not drivers.animated_paths(result).isdisjoint(CHANNELS)
-
-
-def pass_on(result: Object, source: Object) -> None:
-    """Do to the source what was done to the result."""
-    seen = _seen(result)
-    if not source.is_editable:
-        refuse(result, source, LINKED)
-    elif result.parent != source and result.parent in source.children_recursive:
-        refuse(result, source, LOOP)
-    else:
-        if result.parent != source:
-            _copy(result, source, (*PARENTING, *CHANNELS))
-        # With a new parent inverse, Blender has changed the result's transform only to keep it where it is.
-        elif _inverse(result) == seen["inverse"]:
-            changed = tuple(name for name, now in channels_of(result).items() if now != seen["result"][name])
-            _copy(result, source, changed)
-        notices.clear(result)
-        show_source(result, source)
-
-
-def refuse(result: Object, source: Object, reason: str) -> None:
-    show_source(result, source)
-    notices.give(result, reason)
-
-
-def show_source(result: Object, source: Object) -> None:
-    """The parent inverse cancels what is shown, for the tools that work out a child's place without its constraints."""
-    if result.parent != source:
-        result.parent_type, result.parent = "OBJECT", source
-    _copy(source, result, CHANNELS)
-    result.matrix_parent_inverse = result.matrix_basis.inverted_safe()
-    seen = {"result": channels_of(result), "source": channels_of(source), "inverse": _inverse(result)}
-    stored_on(result).placement = json.dumps(seen)
-
-
-def _copy(giver: Object, taker: Object, names: tuple[str, ...]) -> None:
+def copy(giver: Object, taker: Object, names: Iterable[str]) -> bool:
+    """Return whether any differed. Writing an equal value would make Blender evaluate the object again."""
+    changed = False
     for name in names:
-        setattr(taker, name, getattr(giver, name))
+        if _value(giver, name) != _value(taker, name):
+            setattr(taker, name, getattr(giver, name))
+            changed = True
+    return changed
 
 
-def _seen(result: Object) -> dict[str, Any]:
-    return dict(json.loads(stored_on(result).placement or "{}"))
+def constraint_of(result: Object) -> Any:
+    return result.constraints.get(CONSTRAINT)
 
 
-def channels_of(obj: Object) -> dict[str, Any]:
-    return {name: obj.rotation_mode if name == "rotation_mode" else list(getattr(obj, name)) for name in CHANNELS}
+def is_keyed(obj: Object) -> bool:
+    return not drivers.animated_paths(obj).isdisjoint(CHANNELS)
 
 
-def _inverse(obj: Any) -> list[list[float]]:
-    return [list(row) for row in obj.matrix_parent_inverse]
+def unshared_animation(obj: Object, other: Object) -> set[str]:
+    """The channels that are driven, or keyed anywhere but in an action that both have."""
+    is_shared = drivers.action_of(obj) == drivers.action_of(other)
+    return drivers.animated_paths(obj, with_action=not is_shared).intersection(CHANNELS)
+
+
+def _constrain(result: Object, source: Object) -> bool:
+    is_simulated = source.rigid_body is not None and source.rigid_body.type == "ACTIVE"
+    is_needed = is_simulated or bool(
+        source.constraints or unshared_animation(source, result) or unshared_animation(result, source)
+    )
+    # Child Of leaves the result free to move, but it would count a parent's motion or the result's own keys twice.
+    is_free = is_needed and not (result.parent or is_keyed(result) or result.override_library)
+    if not is_free:
+        return _set_constraint(result, CONSTRAINT, "COPY_TRANSFORMS", target=source, enabled=is_needed)
+    inverse = {"set_inverse_pending": False, "inverse_matrix": result.matrix_basis.inverted_safe()}
+    return _set_constraint(result, CONSTRAINT, "CHILD_OF", target=source, enabled=True, **inverse)
+
+
+def _place_carrier(result: Object, source: Object) -> bool:
+    """For scripts that take its points to the world."""
+    carrier = stored_on(result).carrier
+    if carrier is None or carrier.parent is not None or not carrier.is_editable:
+        return False
+    is_new = _set_constraint(carrier, CONSTRAINT, "COPY_TRANSFORMS", target=source)
+    return _set_constraint(result, TO_CARRIER, "COPY_TRANSFORMS", target=carrier, enabled=False) or is_new
+
+
+def _set_constraint(obj: Object, name: str, kind: Any, **values: Any) -> bool:
+    """Return whether it had to change. A new one goes before the user's own."""
+    constraint: Any = obj.constraints.get(name)
+    if constraint is None or constraint.type != kind:
+        if constraint is not None:
+            obj.constraints.remove(constraint)
+        constraint = obj.constraints.new(kind)
+        constraint.name, constraint.show_expanded = name, False
+        obj.constraints.move(len(obj.constraints) - 1, 0)
+    outdated = [key for key, value in values.items() if getattr(constraint, key) != value]
+    for key in outdated:
+        setattr(constraint, key, values[key])
+    return bool(outdated)
+
+
+def _value(obj: Object, name: str) -> Any:
+    """As JSON holds it."""
+    value = getattr(obj, name)
+    if isinstance(value, Object):
+        return value.name_full
+    if isinstance(value, Matrix):
+        return [list(row) for row in value[:]]
+    return value if value is None or isinstance(value, str) else list(value)

@@ -4,13 +4,12 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, cast
 
 from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty, IntProperty, PointerProperty, StringProperty
-from bpy.types import Object, PropertyGroup, Scene
+from bpy.types import ID, Object, PropertyGroup, Scene
 
-from .. import compat, drivers
 from ..properties import FORMAT_VERSION, UNSAVED, StoredSettings, announce_change, figure
 from ..properties.surfaces import SurfaceDefaults, SurfaceProperties
 from ..sources.meshes import FOLLOWED
-from . import surface_colors
+from . import color_modifier
 
 listeners: list[Callable[[Object], None]] = []
 """Called with a result when one of its settings changes. The live update adds itself here."""
@@ -25,7 +24,7 @@ def _measured(key: str, name: str, description: str, subtype: Any = "NONE") -> A
 
 
 def _show_colors(stored: "StoredResult", _context: Any) -> None:
-    stored.show_or_hide_carrier()
+    color_modifier.update(cast(Object, stored.id_data), stored)
 
 
 class StoredDefaults(StoredSettings, SurfaceDefaults, PropertyGroup):
@@ -43,24 +42,6 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
             for listener in listeners:
                 listener(cast(Object, self.id_data))
 
-    def show_or_hide_carrier(self) -> None:
-        """Exporters take hidden objects too, so there is no tube at all unless it is set to render."""
-        carrier, result = self.carrier, cast(Object, self.id_data)
-        if is_surface(result) and result.is_editable:
-            surface_colors.render(result, self.render_colors)
-        if carrier is None or carrier.parent != result:
-            return
-        if tube := next((modifier for modifier in carrier.modifiers if modifier.type == "NODES"), None):
-            tube.show_viewport = tube.show_render = self.render_colors
-        # Bare edges render as nothing.
-        renders = self.render_colors or not compat.alembic_takes_hidden_meshes()
-        shown = {"hide_viewport": self.show_colors and self.show_tube, "hide_render": renders}
-        for name, is_shown in shown.items():
-            drivers.remove_copy(carrier, name)
-            setattr(carrier, name, not is_shown)
-            if is_shown and name in drivers.animated_paths(result) and not carrier.override_library:
-                drivers.add_copy(carrier, name, result)
-
     @property
     def is_newer(self) -> bool:
         return self.version > FORMAT_VERSION
@@ -72,6 +53,7 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
         landmarks: str
         source: Object | None
         carrier: Object | None
+        shared_data: ID | None
         live: bool
         deformed: bool
         stale: bool
@@ -120,15 +102,16 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
         version: IntProperty(name="Format Version", description="0 on objects that are not results", options=UNSAVED)
         surface_id: StringProperty(name="Surface", description="Empty on a curve. A duplicate starts with the same one")
         layers: StringProperty(name="Layers", description="A digest of each attribute that a surface was given")
-        landmarks: StringProperty(name="Landmarks", description="Some of a surface's points, as they were written")
+        landmarks: StringProperty(name="Landmarks", description="Some of its points, as they were last seen")
         source: PointerProperty(
             type=Object,
             name="Source",
             description="The object whose vertices this result follows",
-            poll=lambda stored, other: other != stored.id_data and not other.dirmoll.version,
+            poll=lambda stored, other: other != stored.id_data and not is_result(other),
             update=announce_change,
         )
-        carrier: PointerProperty(type=Object, name="Colour Carrier", description="The child that shows the colours")
+        carrier: PointerProperty(type=Object, name="Colour Carrier", description="The object that holds the colours")
+        shared_data: PointerProperty(type=ID, name="Shared Data", description="Its data, if its source shares its own")
         live: BoolProperty(
             name="Live",
             description="Update the result whenever its source or settings change",
@@ -145,9 +128,9 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
         spline_look: StringProperty(name="Spline Look", description="Each source spline's material and shading")
         points_digest: StringProperty(name="Points Digest", description="The points as the last update left them")
         seen_digest: StringProperty(name="Seen Digest", description="The points when last seen, edited or not")
-        placement: StringProperty(name="Placement", description="Its transform and the source's when last seen")
+        placement: StringProperty(name="Placement", description="The transform that it and its source last had")
         animation: StringProperty(name="Animation", description="What was animated on the source when last seen")
-        turn: IntProperty(name="Turn", description="How many changes it has passed on to its source", options=UNSAVED)
+        turn: IntProperty(name="Turn", description="No longer used", options=UNSAVED)
         notice: StringProperty(name="Notice", description="Why something that was done to it could not work")
         spline_count: IntProperty(name="Splines", description="Its number of splines when last seen", options=UNSAVED)
         edge_attribute: StringProperty(
@@ -240,9 +223,14 @@ def defaults_on(scene: Scene | None) -> StoredDefaults:
     return cast(Any, scene).dirmoll
 
 
+def has_settings(obj: Object) -> bool:
+    """A result, or what was converted from one. Reading the group would leave an empty one on any other object."""
+    return obj.is_property_set("dirmoll", ghost=False) and bool(stored_on(obj).version or stored_on(obj).source)
+
+
 def is_result(obj: Object | None) -> bool:
     """A curve or a surface."""
-    if obj is None or obj.type not in {"CURVE", "MESH"}:
+    if obj is None or obj.type not in {"CURVE", "MESH"} or not obj.is_property_set("dirmoll", ghost=False):
         return False
     stored = stored_on(obj)
     return stored.version > 0 and bool(stored.surface_id) == (obj.type == "MESH")

@@ -17,7 +17,7 @@ from .. import quads, sources, wait_cursor
 from ..properties.kinds import as_single
 from ..properties.surfaces import store_surface_settings, surface_settings_of
 from ..sources import deforming, grids
-from . import appearance, attachment, cages, hooks, manual_edits, notices, objects, surface_attributes
+from . import appearance, cages, hooks, manual_edits, notices, objects, placement, surface_attributes
 from .stored import stored_on
 
 KEPT = "Your work on its mesh is kept in the plain mesh"
@@ -82,7 +82,7 @@ def replan(result: Object) -> Plan:
 
 
 def apply(plan: Plan, result: Object | None = None) -> Object:
-    """Write the plan into a result, which is made if there is none. Handwork that would be lost goes to a copy."""
+    """Write the plan into a result, which is made if there is none. Manual edits that would be lost go to a copy."""
     kept = None
     if result is not None and is_blocked(plan, result):
         objects.own_data(result)
@@ -103,14 +103,14 @@ def is_blocked(plan: Plan, result: Object) -> bool:
 
 
 def is_current(result: Object, reading: Reading) -> bool:
-    return attachment.is_attached(result, reading.source) and reading.fingerprint == stored_on(result).fingerprint
+    return placement.is_attached(result, reading.source) and reading.fingerprint == stored_on(result).fingerprint
 
 
 def overwrite(plan: Plan, result: Object) -> None:
     """For a result that has the plan's settings, and is not blocked."""
     reading, surfaced, stored = plan.reading, plan.surfaced, stored_on(result)
     objects.own_data(result)
-    if not attachment.is_attached(result, reading.source):
+    if not placement.is_attached(result, reading.source):
         cages.make(reading.source, result, in_front=True)
     objects.follow(reading.source, result, reading.look)
     with hooks.kept_on_a_mesh(result):

@@ -13,7 +13,7 @@ from ...core.errors import DirmollError
 from ...job.polylines import Polylines
 from ...job.settings import Settings
 from ...job.tracing import chains_of_edges
-from .. import bulk, drivers
+from .. import bulk, datablocks, drivers
 from ..copying import copy_settings
 from . import edit_mode, legacy
 
@@ -31,7 +31,10 @@ IGNORED_KEYS = (
 PLAYED = ". The Mollify Curve modifier does"
 NOT_PLAYED = f"Its source's deformation is animated, which it does not follow in playback and renders{PLAYED}"
 SCRATCH = "Dirmoll Scratch"
-_stand_ins: list[Object] = []
+
+
+class _Reading:
+    depth = 0
 
 
 def has_shape_keys(source: Object) -> bool:
@@ -105,7 +108,7 @@ def count_on_splines(modifiers: list[Any]) -> int:
 
 def is_reading() -> bool:
     """Whether the scene is being evaluated for a stand-in, which is nothing for the handlers to act on."""
-    return bool(_stand_ins)
+    return _Reading.depth > 0
 
 
 def _enabled(source: Object) -> list[Any]:
@@ -157,13 +160,16 @@ def _modified(polylines: Polylines, source: Object, modifiers: list[Any]) -> Pol
 @contextmanager
 def _in_the_scene(stand_in: Object, source: Object) -> Iterator[Any]:
     """Put a new object in the source's place for a moment, and then remove it with its data."""
-    _stand_ins.append(stand_in)
+    _Reading.depth += 1
     try:
         bpy.context.scene.collection.objects.link(stand_in)
         constraint: Any = stand_in.constraints.new("COPY_TRANSFORMS")
         constraint.target = source
         yield stand_in
     finally:
-        data = stand_in.data
-        bpy.data.objects.remove(_stand_ins.pop())
-        bpy.data.batch_remove([data])
+        try:
+            datablocks.remove_with_data(stand_in)
+            # We may be in a handler, and the next one must not find the freed object in the depsgraph.
+            bpy.context.view_layer.update()
+        finally:
+            _Reading.depth -= 1

@@ -1,97 +1,130 @@
-"""Small repairs after users delete, duplicate, hide or move our objects with Blender's own tools."""
+"""Putting things in order after our objects were deleted, duplicated, converted, appended or moved to a collection."""
+
+from typing import Any
 
 import bpy
-from bpy.types import Collection, Object, ViewLayer
+from bpy.types import Collection, Object
 
-from ..collections import without_physics
+from .. import collections, datablocks, migration
+from ..fly_through import markers, paths
+from ..fly_through.stored import all_rigs, is_rig
 from ..properties import FORMAT_VERSION
-from ..results import attachment, cages, carrier, index, manual_edits, objects, placement
-from ..results.stored import is_result, is_surface, stored_on
-from . import live, transforms
+from ..results import cages, carrier, index, objects
+from ..results.stored import has_settings, is_result, stored_on
+from . import duplicates
 
 
-def keep_orphans_in_place() -> None:
-    """Call before the next evaluation, while a result whose parent was removed still knows where it was."""
-    for result in index.our_results():
-        if result.parent is None and stored_on(result).source is None and attachment.CONSTRAINT in result.constraints:
-            attachment.release(result)
+class _Seen:
+    """It holds names and numbers only, never objects, which undo frees."""
+
+    object_count = -1
+    census: dict[int, Any] | None = None
+    changed: set[int] = set()
 
 
-def is_converted(obj: Object) -> bool:
-    """Whether it was a result until Blender converted it to another type."""
-    return not is_result(obj) and 0 < stored_on(obj).version <= FORMAT_VERSION
+def forget(*, keep_census: bool = False) -> None:
+    """Have the next update look at all of our objects. With `keep_census`, it can still tell which are new."""
+    _Seen.object_count = -1
+    _Seen.census = dict.fromkeys(_Seen.census) if keep_census and _Seen.census is not None else None
 
 
-def detach_joined() -> None:
-    """Call when objects have come or gone. A result that gained parts at that moment had others joined into it."""
-    joined = [
-        result
-        for result in index.our_results()
-        if result.mode != "EDIT"
-        and not result.override_library
-        and manual_edits.part_count(result) > stored_on(result).spline_count
+def is_due() -> bool:
+    return len(bpy.data.objects) != _Seen.object_count
+
+
+def has_objects() -> bool:
+    return bool(_Seen.census)
+
+
+def run() -> bool:
+    """Return whether anything had to be changed. Nothing is even looked at if our objects are as they were."""
+    before, census, changed = _Seen.census, _census(), False
+    if census != before:
+        index.forget()
+        changed = any([migration.migrate(), duplicates.separate(), paths.drop_deleted(), _tidy(before)])
+        changed |= markers.drop_orphans(all_rigs())
+        after = _census() if changed else census
+        _Seen.changed |= {
+            uid for uid, entry in after.items() if not entry == census.get(uid) == (before or {}).get(uid)
+        }
+        census = after
+    _Seen.object_count, _Seen.census = len(bpy.data.objects), census
+    return changed
+
+
+def take_changed() -> set[int]:
+    """The session_uids of the objects that are new or different since this was last asked."""
+    changed, _Seen.changed = _Seen.changed, set()
+    return changed
+
+
+def _ours() -> list[Object]:
+    """Looking for our marks leaves nothing behind on other objects."""
+    return [
+        obj
+        for obj in bpy.data.objects
+        if has_settings(obj) or is_rig(obj) or cages.is_cage(obj) or carrier.is_carrier(obj)
     ]
-    if not joined:
-        return
-    for result in joined:
-        objects.detach(result)
-    index.forget()
-    # The results that went into it still stand in for their sources.
-    in_use = {stored_on(result).source for result in index.all_results() if result.users_collection}
-    for obj in bpy.data.objects:
-        if cages.is_cage(obj) and obj not in in_use:
-            cages.make_permanent(obj)
 
 
-def tidy() -> None:
-    """Free converted results, give sources back that have no result, and keep carriers and results together."""
-    editable = [obj for obj in bpy.data.objects if obj.is_editable]
-    for converted in filter(is_converted, editable):
-        cages.make_permanent(stored_on(converted).source)
-        placement.release(converted, stored_on(converted).source)
-        converted.property_unset("dirmoll")
-    homes = _homes() if index.source_uids() else {}
-    in_use = {stored_on(result).source for result in index.all_results() if result in homes}
-    needed = {stored_on(result).source for result in index.all_results()}
-    for obj in editable:
-        if cages.is_copied(obj) and obj not in needed and not obj.children:
-            bpy.data.objects.remove(obj)
-        elif cages.is_cage(obj) and obj not in in_use:
-            cages.restore(obj)
-        elif carrier.is_carrier(obj) and not (is_result(obj.parent) and stored_on(obj.parent).carrier == obj):
-            carrier.dismiss(obj)
+def _census() -> dict[int, Any]:
+    ours = _ours()
+    ours += [source for obj in ours if has_settings(obj) and (source := stored_on(obj).source)]
+    homes = collections.by_object() if ours else {}
+    return {
+        obj.session_uid: (
+            obj.type,
+            objects.collection_names(homes.get(obj, ())),
+            obj.data is not None and datablocks.is_shared(obj.data),
+            len(paths.loose_hooks(obj)),
+        )
+        for obj in ours
+    }
+
+
+def _tidy(census_before: dict[int, Any] | None) -> bool:
+    converted = [obj for obj in _ours() if obj.is_editable and _is_converted(obj)]
+    for obj in converted:
+        source = stored_on(obj).source
+        objects.make_plain(obj)
+        # It still stands in for the source, which is given back when it is deleted.
+        objects.set_source(obj, source)
+    homes, changes = collections.by_object(), [bool(converted)]
     for result in index.our_results():
-        _keep_together(result, homes)
-        transforms.follow_keys(result)
+        changes += [carrier.take_out_of_scene(result), result in homes and _follow_collections(result, homes)]
+    for result in index.all_results() if census_before is not None else ():
+        if result.session_uid not in (census_before or ()) and (source := stored_on(result).source):
+            cages.hide_again(source, bpy.context.view_layer)
+    return _drop_leftovers(homes) or any(changes)
 
 
-def _keep_together(result: Object, homes: dict[Object, list[Collection]]) -> None:
-    stored, own = stored_on(result), carrier.carrier_of(result)
+def _is_converted(obj: Object) -> bool:
+    """Whether it was a result until Blender converted it to another type."""
+    return has_settings(obj) and not is_result(obj) and 0 < stored_on(obj).version <= FORMAT_VERSION
+
+
+def _follow_collections(result: Object, homes: dict[Object, list[Collection]]) -> bool:
+    stored = stored_on(result)
     source_homes = objects.collection_names(homes.get(stored.source, ()))
-    moved = result in homes and source_homes not in ("", stored.source_homes)
-    if moved:
-        stored.source_homes = source_homes
-        attachment.follow_collections(result, stored.source)
-    if own is None and result in homes and not is_surface(result):
-        live.refresh(result)
-    elif own is not None and (moved or homes.get(own) != homes.get(result)):
-        attachment.follow_collections(own, result)
+    if source_homes in ("", stored.source_homes):
+        return False
+    stored.source_homes = source_homes
+    collections.follow(result, stored.source)
+    return True
 
 
-def _homes() -> dict[Object, list[Collection]]:
-    """Every object's collections in one pass, where `users_collection` makes a pass for each object."""
-    homes: dict[Object, list[Collection]] = {}
-    for collection in (*without_physics(bpy.data.collections), *(scene.collection for scene in bpy.data.scenes)):
-        for obj in collection.objects:
-            homes.setdefault(obj, []).append(collection)
-    return homes
-
-
-def follow_hiding(view_layer: ViewLayer) -> None:
-    """Hide carriers with their results, and the cages that are in the way."""
-    for result in index.our_results():
-        if source := stored_on(result).source:
-            cages.hide_if_in_the_way(source, view_layer)
-        own, hidden = carrier.carrier_of(result), result.hide_get(view_layer=view_layer) or result.hide_viewport
-        if own and own.hide_get(view_layer=view_layer) != hidden and own.name in view_layer.objects:
-            own.hide_set(hidden, view_layer=view_layer)
+def _drop_leftovers(homes: dict[Object, list[Collection]]) -> bool:
+    """What has no result any more: a carrier or a copied source is removed, and a user's own source is given back."""
+    ours, changed = _ours(), False
+    held = {getattr(stored_on(result), name) for result in index.all_results() for name in ("source", "carrier")}
+    replaced = {stored_on(obj).source for obj in ours if obj in homes and has_settings(obj)}
+    for obj in [obj for obj in ours if obj.is_editable]:
+        if carrier.is_carrier(obj) and obj not in held:
+            changed |= carrier.dismiss(obj)
+        elif cages.is_copied(obj) and obj not in held and not obj.children:
+            datablocks.remove_with_data(obj)
+            changed = True
+        elif cages.is_cage(obj) and obj not in replaced:
+            cages.restore(obj)
+            changed = True
+    return changed

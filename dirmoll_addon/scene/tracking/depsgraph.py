@@ -1,55 +1,176 @@
-"""From the depsgraph's list of updates to the results that they concern. Other updates cost a look at a number."""
+"""From the depsgraph's list of updates to the results that they concern. Other updates cost a look at a number.
 
-from typing import cast
+Every handler of every add-on gets the same graph. So whenever we have moved, made or freed an object, the graph is
+evaluated again before it is handed on.
+"""
 
-import bpy
+from collections.abc import Collection
+from contextlib import suppress
+
 import numpy as np
 from bpy.types import Depsgraph, Object
 
 from ...core.errors import DirmollError
-from .. import migration
-from ..results import index, objects
-from ..results.stored import is_result, stored_on
+from .. import drivers
+from ..results import animation, bevels, cages, index, manual_edits, notices, objects, placement
+from ..results.stored import is_surface, stored_on
 from ..sources import deforming
-from . import live, transforms, undo
+from . import activity, cleanup, duplicates, live, origins, transforms, undo
+
+_cages_to_hide: set[int] = set()
+"""They wait to be deselected, which updates the scene and not them."""
 
 
 class Updates:
     """Read at once, because the depsgraph forgets them when it is evaluated again. Objects are known by session_uid."""
 
-    def __init__(self, depsgraph: Depsgraph) -> None:
-        self.results: dict[Object, None] = {}
+    in_hand: "Updates | None" = None
+    """Those that are being followed. Evaluating the graph meanwhile calls the handler again, which adds to them."""
+
+    def __init__(self) -> None:
         self.moved: set[int] = set()
         self.reshaped: set[int] = set()
-        sources, made = index.source_uids(), index.result_uids()
-        self.has_keys = bool(sources) and depsgraph.id_type_updated("ACTION")
-        if not sources:
-            return
-        for change in depsgraph.updates:
-            obj = cast(Object, change.id.original)
-            if (uid := obj.session_uid) in sources or uid in made:
-                self.results |= dict.fromkeys([obj] if is_result(obj) else index.dependents_of(obj))
-                if change.is_updated_transform:
-                    self.moved.add(uid)
-                if change.is_updated_geometry:
-                    self.reshaped.add(uid)
+        self.touched: set[int] = set()
+
+    def read(self, depsgraph: Depsgraph) -> "Updates":
+        for change in depsgraph.updates if index.source_uids() else ():
+            uid = change.id.original.session_uid
+            if change.is_updated_transform:
+                self.moved.add(uid)
+            if change.is_updated_geometry:
+                self.reshaped.add(uid)
+            if change.is_updated_transform or change.is_updated_geometry or change.id.id_type == "ACTION":
+                self.touched.add(uid)
+        return self
+
+    def results(self) -> list[Object]:
+        return index.our_results_near(self.touched)
 
 
 def after_update(depsgraph: Depsgraph) -> None:
-    _follow(Updates(depsgraph), depsgraph)
-
-
-def after_frame_set(depsgraph: Depsgraph) -> None:
-    """A new frame evaluates what a script has changed before it, and no update ever tells of that."""
-    updates = Updates(depsgraph)
-    if not updates.results:
+    if deforming.is_reading():
         return
-    for result in filter(_is_ours, updates.results):
-        transforms.follow_keys(result)
-    # What the frame itself may have changed is not followed, just as in playback.
-    updates.results = dict.fromkeys(result for result in updates.results if _stands_still(stored_on(result).source))
-    updates.has_keys = False
-    _follow(updates, depsgraph)
+    if Updates.in_hand is not None:
+        Updates.in_hand.read(depsgraph)
+        return
+    may_be_rearranged = cleanup.is_due() or (depsgraph.id_type_updated("COLLECTION") and cleanup.has_objects())
+    updates = Updates().read(depsgraph)
+    if depsgraph.id_type_updated("ACTION"):
+        updates.touched.update(result.session_uid for result in index.our_results() if _is_rekeyed(result, updates))
+    if depsgraph.id_type_updated("SCENE"):
+        updates.touched |= _cages_to_hide
+        _cages_to_hide.clear()
+    _follow(updates, depsgraph, may_be_rearranged)
+
+
+def after_frame_change(depsgraph: Depsgraph) -> None:
+    """A new frame evaluates what a script has changed before it, and no update ever tells of that."""
+    updates = Updates().read(depsgraph)
+    if Updates.in_hand is None and depsgraph == depsgraph.view_layer.depsgraph and activity.is_called_by_script():
+        # What the frame itself may have changed is not followed, just as in playback.
+        animated = [result for result in updates.results() if not _stands_still(stored_on(result).source)]
+        _follow(updates, depsgraph, rearranged=False, skipped=animated)
+        return
+    for result in updates.results():
+        source, constraint = stored_on(result).source, placement.constraint_of(result)
+        if source and constraint and not constraint.enabled and result.matrix_basis != source.matrix_basis:
+            transforms.pass_on(result, source, source_moved=source.session_uid in updates.moved)
+            placement.match(result, source)
+
+
+def settings_changed(result: Object) -> None:
+    if not activity.is_main_thread():
+        live.wait(result.session_uid)
+        return
+    if cleanup.is_due() and not activity.is_rendering():
+        catch_up_with_file()
+    index.forget_if_relinked(result)
+    notices.clear(result)
+    live.refresh(result)
+
+
+def catch_up_with_file() -> None:
+    """For when no update has told us yet what was done to the file, perhaps without the add-on."""
+    updates = Updates()
+    updates.touched = updates.reshaped = {result.session_uid for result in index.all_results()}
+    _release_joined(updates)
+    cleanup.run()
+    _follow_objects(updates)
+
+
+def _follow(updates: Updates, depsgraph: Depsgraph, rearranged: bool, skipped: Collection[Object] = ()) -> None:
+    Updates.in_hand, changed = updates, True
+    try:
+        try:
+            tidied = rearranged and (_release_joined(updates) | cleanup.run())
+            updates.reshaped |= (unseen := cleanup.take_changed())
+            updates.touched |= unseen
+            changed = _follow_objects(updates) or tidied
+        finally:
+            if changed:
+                undo.note_change()
+                _evaluate_again(updates, depsgraph)
+        for result in [result for result in updates.results() if result not in skipped]:
+            _follow_shape(result, updates, depsgraph)
+    finally:
+        Updates.in_hand = None
+
+
+def _release_joined(updates: Updates) -> bool:
+    joined = list(filter(manual_edits.is_joined, updates.results()))
+    for result in joined:
+        objects.make_plain(result)
+    return bool(joined)
+
+
+def _follow_objects(updates: Updates) -> bool:
+    """All that needs no evaluated scene. Return whether anything had to be changed."""
+    pairs = [(result, source) for result in updates.results() if (source := objects.attached_source(result))]
+    changes = [_pass_on(result, source, updates) for result, source in pairs]
+    # A source may have several results, and any of them may have moved it.
+    changes += [placement.match(result, source) for result, source in pairs]
+    return any(changes)
+
+
+def _pass_on(result: Object, source: Object, updates: Updates) -> bool:
+    changed = duplicates.follow_single_user(result, source) | animation.follow(source, result)
+    if result.session_uid in updates.reshaped and manual_edits.changed_since_seen(result):
+        manual_edits.undo_rounding(result)
+        changed |= origins.pass_on(result, source)
+    return transforms.pass_on(result, source, source_moved=source.session_uid in updates.moved) or changed
+
+
+def _evaluate_again(updates: Updates, depsgraph: Depsgraph) -> None:
+    # A second evaluation drops the geometry that the first has just made, unless it is asked for again.
+    for result in updates.results():
+        for obj in filter(None, (result, stored_on(result).source)):
+            if obj.session_uid in updates.reshaped:
+                obj.update_tag(refresh={"DATA"})
+    depsgraph.update()
+
+
+def _follow_shape(result: Object, updates: Updates, depsgraph: Depsgraph) -> None:
+    stored, source = stored_on(result), stored_on(result).source
+    is_due = not stored.fingerprint
+    if result.session_uid in updates.reshaped:
+        was_edited = stored.edited
+        manual_edits.note_current(result)
+        bevels.warn_of_folds(result)
+        # An update may have been put off while it was edited, or in another mode.
+        is_due |= (was_edited or (stored.stale and is_surface(result))) and not stored.edited
+    if source is None:
+        return
+    if source.session_uid in updates.reshaped:
+        transforms.clear_hook_notice(result)
+    if (is_due or source.session_uid in updates.reshaped or _is_stretched(result, source)) and live.refresh(result):
+        undo.note_change()
+    if cages.hide_if_in_the_way(source, depsgraph.view_layer):
+        _cages_to_hide.add(source.session_uid)
+
+
+def _is_rekeyed(result: Object, updates: Updates) -> bool:
+    actions = (drivers.action_of(obj) for obj in (result, stored_on(result).source) if obj is not None)
+    return any(action.session_uid in updates.touched for action in actions if action)
 
 
 def _stands_still(source: Object | None) -> bool:
@@ -58,55 +179,7 @@ def _stands_still(source: Object | None) -> bool:
     return not (source.animation_data or source.data.animation_data or source.rigid_body)
 
 
-def _follow(updates: Updates, depsgraph: Depsgraph) -> None:
-    concerned = {result: source for result in updates.results if (source := stored_on(result).source)}
-    ours = [] if live.is_rendering() else list(filter(_is_ours, concerned))
-    moved = [result for result in ours if _follow_moves(result, concerned[result], updates)]
-    for result in ours:
-        if concerned[result].session_uid in updates.reshaped:
-            transforms.follow_source_reshaping(result)
-    due = [result for result in ours if _follow_reshaping(result, concerned[result], updates)]
-    for result in index.our_results() if updates.has_keys and not live.is_rendering() else ours:
-        transforms.follow_keys(result)
-    # Blender calls no handler for what a handler has changed, and others may depend on a source that we have moved.
-    if moved:
-        # A second evaluation drops the geometry that the first has just made, unless it is asked for again.
-        for obj in (*moved, *(concerned[result] for result in moved)):
-            if obj.session_uid in updates.reshaped:
-                obj.update_tag(refresh={"DATA"})
-        depsgraph.update()
-    for result, source in concerned.items():
-        is_scaled = source.session_uid in updates.moved and _is_stretched(result)
-        if is_scaled or source.session_uid in updates.reshaped or result in due or not stored_on(result).fingerprint:
-            live.refresh(result)
-            undo.note_points(result)
-    # Without a window there are no timers to end the wait for a render.
-    if live.state.waiting and bpy.app.background:
-        live.catch_up()
-
-
-def _follow_moves(result: Object, source: Object, updates: Updates) -> bool:
-    uid, source_moved = result.session_uid, source.session_uid in updates.moved
-    if uid not in updates.moved and not source_moved:
-        return False
-    return transforms.follow_moves(result, source_moved=source_moved, reshaped=uid in updates.reshaped)
-
-
-def _follow_reshaping(result: Object, source: Object, updates: Updates) -> bool:
-    if result.session_uid not in updates.reshaped:
-        return False
-    return transforms.follow_reshaping(result, source_reshaped=source.session_uid in updates.reshaped)
-
-
-def _is_ours(result: Object) -> bool:
-    return result.is_editable and not stored_on(result).is_newer and not migration.is_due(result)
-
-
-def _is_stretched(result: Object) -> bool:
-    stored = stored_on(result)
-    try:
-        return stored.source is not None and not np.array_equal(
-            objects.stretch_for(stored.source, result).ravel(), stored.stretch
-        )
-    except DirmollError:
-        return True
+def _is_stretched(result: Object, source: Object) -> bool:
+    with suppress(DirmollError):
+        return not np.array_equal(objects.stretch_for(source, result).ravel(), stored_on(result).stretch)
+    return True

@@ -1,64 +1,84 @@
-"""A result that is duplicated without its source gets a copy of that too, so that it can be placed and edited."""
+"""A duplicated result gets a source and a carrier of its own, so that it can be placed and edited by itself."""
 
 import re
-from contextlib import suppress
-from typing import Any, cast
+from collections import defaultdict
+from typing import Any
 
 import bpy
 from bpy.types import Object
 from mathutils import Vector
 
-from .. import collections
-from ..results import animation, attachment, cages, index, objects
-from ..results.stored import is_result, is_surface, stored_on
+from .. import collections, datablocks
+from ..results import cages, carrier, index, objects, placement
+from ..results.stored import is_surface, stored_on
 
 CONTROLS = ("object", "target", "origin", "mirror_object", "offset_object", "object_from", "object_to")
 """The properties by which a modifier points at an object."""
 NUMBER = re.compile(r"\.\d+$")
 
 
-def give_sources() -> None:
-    """Call when objects have come."""
-    copies = [(result, original) for result in index.our_results() if (original := _original_of(result))]
+def separate() -> bool:
+    """Return whether there were any. A duplicate has its original's carrier, or the same surface id and source."""
+    families: dict[Any, list[Object]] = defaultdict(list)
+    for result in index.all_results():
+        stored = stored_on(result)
+        families[(stored.source, stored.surface_id) if is_surface(result) else stored.carrier or result].append(result)
+    copies = []
+    for family in (family for family in families.values() if len(family) > 1):
+        original, *others = sorted(family, key=lambda each: (each.is_editable, each.session_uid))
+        copies += [(each, original) for each in others if datablocks.is_local(each) and index.is_ours(each)]
     for result, original in copies:
-        if is_surface(result):
-            stored_on(result).surface_id = result.name
-        if (source := objects.source_of(result)) is None:
-            attachment.release(result)
-        else:
-            copy = _copy_of(source, result, linked=result.data == original.data)
-            _follow_copied_controls(copy, _shift_between(original, result))
-            _point_at(result, copy)
-    if copies:
-        index.forget()
+        _separate(result, original)
+    index.forget()
+    return bool(copies)
 
 
-def _original_of(result: Object) -> Object | None:
-    """A duplicate still points at its original's carrier. That of a surface has the same id, and is younger."""
-    stored = stored_on(result)
-    original = stored.carrier.parent if stored.carrier else None
-    if is_surface(result) and stored.source is not None:
-        twins = [each for each in index.dependents_of(stored.source) if stored_on(each).surface_id == stored.surface_id]
-        original = min(twins, key=lambda twin: twin.session_uid, default=None)
-    if original is None or original == result or result.override_library or not is_result(original):
-        return None
-    return original if stored_on(original).source == stored.source and result.users_collection else None
+def follow_single_user(result: Object, source: Object) -> bool:
+    """Make Single User on a result does the same for its source. Return whether it has.
+
+    Each result has points of its own, so Blender would find nothing to do. While the source shares its data, the
+    result therefore counts as a second user of its own, and Blender answers by giving it a copy.
+    """
+    is_asked = stored_on(result).shared_data not in (None, result.data) and _shares_data(source)
+    if is_asked:
+        source.data = source.data.copy()
+    for each in index.our_results() if is_asked else [result]:
+        stored = stored_on(each)
+        wanted = each.data if datablocks.is_local(each) and _shares_data(stored.source) else None
+        if stored.shared_data != wanted:
+            stored.shared_data = wanted
+    return is_asked
+
+
+def _shares_data(source: Object | None) -> bool:
+    return source is not None and source.is_editable and datablocks.is_shared(source.data)
+
+
+def _separate(result: Object, original: Object) -> None:
+    stored, source, is_linked = stored_on(result), objects.source_of(result), result.data == original.data
+    if is_linked:
+        result.data = result.data.copy()
+    stored.shared_data = None
+    if is_surface(result):
+        stored.surface_id = f"{result.name} {result.session_uid}"
+    else:
+        carrier.give_copy(result)
+    if source is not None and source == stored_on(original).source and result.users_collection:
+        copy = _copy_of(source, result, linked=is_linked)
+        _follow_copied_controls(copy, _shift_between(original, result))
+        objects.set_source(result, copy)
+        if constraint := placement.constraint_of(result):
+            constraint.target = copy
+        stored.source_homes = objects.collection_names(collections.of_object(copy))
 
 
 def _copy_of(source: Object, result: Object, *, linked: bool) -> Object:
     copy = source.copy()
     if not linked:
         copy.data = source.data.copy()
-    for collection in collections.for_new_object(result.users_collection):
-        collection.objects.link(copy)
+    collections.link_unselected(copy, beside=result)
     # Also one that renders, such as a mesh with faces: only the curve was meant to be doubled.
     cages.make_copied(copy, result)
-    # A copy is born selected, and only in a view layer can that be undone.
-    with suppress(RuntimeError):
-        copy.select_set(False)
-    if cages.is_auto_hidden(source):
-        cages.hide_when_in_the_way(copy)
-        cages.hide_if_in_the_way(copy, bpy.context.view_layer)
     return copy
 
 
@@ -80,18 +100,6 @@ def _is_copy(obj: Object, original: Object, shift: Vector) -> bool:
 
 
 def _shift_between(original: Object, result: Object) -> Vector:
-    """In the world. A duplicate's constraint still holds it on the original's source, so only its location tells."""
+    """In the world. A constraint may still hold the duplicate on the original's source, so its location tells."""
     space = original.matrix_world @ original.matrix_basis.inverted_safe()
     return space.to_3x3() @ (result.location - original.location)
-
-
-def _point_at(result: Object, source: Object) -> None:
-    """Its own transform stays, because it may be on the mouse already."""
-    stored, inverse = stored_on(result), result.matrix_parent_inverse.copy()
-    result.parent, result.matrix_parent_inverse = source, inverse
-    for name in {attachment.CONSTRAINT, attachment.PIVOT}.intersection(result.constraints.keys()):
-        cast(Any, result.constraints[name]).target = source
-    objects.own_data(result)
-    objects.set_source(result, source)
-    stored.source_homes = objects.collection_names(collections.of_object(source))
-    animation.follow(source, result)

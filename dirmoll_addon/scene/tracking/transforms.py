@@ -1,79 +1,68 @@
-"""What the user meant by what Blender's own tools have just done to a result or its source."""
+"""Whichever of a result and its source is moved, turned, scaled or parented, the other one follows.
+
+Which has moved is told from what the result stores, and not from Blender's events. So it makes no difference whether
+that was just now, before an undo, or while the add-on was off.
+"""
 
 from typing import cast
 
 from bpy.types import Curve, Object
-from mathutils import Matrix
 
-from ..results import animation, attachment, bevels, manual_edits, notices, placement
+from ..results import notices, placement
 from ..results.stored import is_surface, stored_on
 from ..sources.deforming import hooks_of
-from . import origins, undo
 
+LINKED = "Its source is linked from a library, so it cannot be moved here. Make the source local, or Detach the result"
+LOOP = "It cannot be parented to what moves with its source"
 HELD = "Its vertices are hooked to '{}' and other objects. Select those to move it"
-_in_edit_mode: set[int] = set()
-"""The results that were last seen in Edit Mode, where moving all the points is handwork like any other."""
 
 
-def follow_moves(result: Object, *, source_moved: bool, reshaped: bool) -> bool:
-    """The flags tell what the depsgraph has updated. Return whether the result or its source had to be changed."""
-    source = stored_on(result).source
-    if source is None or attachment.target_of(result) != source:
+def pass_on(result: Object, source: Object, *, source_moved: bool) -> bool:
+    """Do to the source what was done to the result, and return whether anything was.
+
+    Keys change both, so both may differ from what is stored. Then `source_moved` decides.
+    """
+    if not (differing := placement.differences(result, source)):
         return False
-    is_moved = placement.is_moved(result, source)
-    is_source_moved = source_moved and result.parent == source and placement.has_source_moved(result, source)
-    is_rewritten = (is_moved or is_source_moved) and reshaped and origins.is_rewritten(result)
-    # Blender changes a child's transform to keep it in place when the origin of its parent is set.
-    if is_source_moved:
-        placement.show_source(result, source)
-        if is_rewritten:
-            origins.accept(result)
-        return is_rewritten
-    if is_rewritten:
-        _pass_points_on(result, source, result.matrix_basis.inverted_safe() @ source.matrix_basis)
-    elif is_moved and result.parent == source and (holder := _holder_left_behind(result, source)):
-        placement.refuse(result, source, HELD.format(holder.name))
-    elif is_moved:
-        with undo.noted(result, source):
-            placement.pass_on(result, source)
-    return is_moved
-
-
-def follow_reshaping(result: Object, *, source_reshaped: bool) -> bool:
-    """Tell the panel whether the result's own points are edited. Return whether it needs an update now."""
-    stored, uid = stored_on(result), result.session_uid
-    stored.spline_count = manual_edits.part_count(result)
-    if result.mode == "EDIT":
-        _in_edit_mode.add(uid)
-        return False
-    if uid not in _in_edit_mode and stored.source and (shift := origins.shift_of(result)):
-        # If both were selected, Blender has shifted the source as well.
-        if source_reshaped:
-            origins.accept(result)
-        else:
-            _pass_points_on(result, stored.source, shift)
+    if _descends_from(source, result):
+        placement.copy(result, source, placement.PARENTING)
+        notices.give(result, LOOP)
         return True
-    _in_edit_mode.discard(uid)
-    was_edited = stored.edited
-    manual_edits.note_current(result)
-    bevels.warn_of_folds(result)
-    # An update may have been put off while it was in another mode.
-    return (was_edited or (stored.stale and is_surface(result))) and not stored.edited
+    changed = placement.changes_to(result, result).intersection(differing)
+    changed -= placement.unshared_animation(result, source)
+    if source_moved:
+        changed -= placement.changes_to(source, result)
+    if not changed:
+        return False
+    if reason := _refusal(result, source, is_reparented="parent" in changed):
+        notices.give(result, reason)
+        return False
+    if not changed.isdisjoint(placement.PARENTING):
+        changed.update(placement.PARENTING)
+    notices.clear(result)
+    return placement.copy(result, source, [name for name in placement.TRANSFORM if name in changed])
 
 
-def follow_source_reshaping(result: Object) -> None:
-    """The user may have done as the notice said."""
+def clear_hook_notice(result: Object) -> None:
+    """Call when the source has changed shape: the user may have done as the notice said."""
     if stored_on(result).notice.startswith(HELD.partition("{")[0]):
         notices.clear(result)
 
 
-def follow_keys(result: Object) -> None:
-    source = stored_on(result).source
-    if source is not None and attachment.target_of(result) == source:
-        animation.follow(source, result)
+def _refusal(result: Object, source: Object, *, is_reparented: bool) -> str:
+    if not source.is_editable:
+        return LINKED
+    if _descends_from(result, source):
+        return LOOP
+    holder = None if is_reparented else _hook_left_behind(result, source)
+    return HELD.format(holder.name) if holder else ""
 
 
-def _holder_left_behind(result: Object, source: Object) -> Object | None:
+def _descends_from(obj: Object, ancestor: Object) -> bool:
+    return obj.parent is not None and (obj.parent == ancestor or _descends_from(obj.parent, ancestor))
+
+
+def _hook_left_behind(result: Object, source: Object) -> Object | None:
     """One of the objects that all its vertices are hooked to, if none of them is selected to move with it."""
     if source.type != "CURVE" or is_surface(result) or not stored_on(result).deformed:
         return None
@@ -82,8 +71,3 @@ def _holder_left_behind(result: Object, source: Object) -> Object | None:
     count = sum(len(spline.points) + 3 * len(spline.bezier_points) for spline in cast(Curve, source.data).splines)
     is_held = len({vertex for hook in hooks for vertex in hook.vertex_indices}) >= count > 0
     return hooks[0].object if is_held and not any(hook.object.select_get() for hook in hooks) else None
-
-
-def _pass_points_on(result: Object, source: Object, matrix: Matrix) -> None:
-    with undo.noted(result, source, None if origins.obstacle_of(source) else matrix):
-        origins.pass_on(result, source, matrix)

@@ -8,11 +8,11 @@ from bpy.types import Context, Object, Operator
 
 from ...core.errors import DirmollError
 from ...job.settings import Settings
-from ...scene import migration
 from ...scene.properties import settings_of
 from ...scene.results import index
 from ...scene.results.stored import defaults_on, is_surface, stored_on
 from ...scene.sources import deforming
+from ...scene.tracking import cleanup, depsgraph
 
 
 class DirmollOperator(Operator):
@@ -22,7 +22,8 @@ class DirmollOperator(Operator):
 
     def execute(self, context: Context) -> Any:
         index.forget()
-        migration.migrate()
+        if cleanup.is_due():
+            depsgraph.catch_up_with_file()
         try:
             self.run(context)
         except DirmollError as error:
