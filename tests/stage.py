@@ -245,16 +245,21 @@ def listed_as_an_add_on(package):
             addons.remove(entry)
 
 
-def push_undo_step_before_the_update():
-    """As the window does. `bpy.ops` would update the scene first."""
-    handlers = bpy.app.handlers.depsgraph_update_post
-    kept = handlers[:]
-    handlers.clear()
-    bpy.ops.ed.undo_push()
-    handlers.extend(kept)
-    for obj in bpy.context.scene.objects:
-        obj.update_tag(refresh={"OBJECT", "DATA"})
-    bpy.context.view_layer.update()
+def as_one_step(change):
+    """As a button does: the undo step is stored at once, and only then is the scene updated."""
+
+    class TEST_OT_step(bpy.types.Operator):
+        bl_idname, bl_label, bl_options = "test.step", "Step", {"UNDO"}
+
+        def execute(self, _context):
+            change()
+            return {"FINISHED"}
+
+    bpy.utils.register_class(TEST_OT_step)
+    try:
+        return bpy.ops.test.step("EXEC_DEFAULT", True) == {"FINISHED"}
+    finally:
+        bpy.utils.unregister_class(TEST_OT_step)
 
 
 def saved(path):

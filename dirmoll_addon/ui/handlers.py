@@ -43,15 +43,15 @@ def _after_undo(*_: Any) -> None:
     undo.after_undo()
     index.forget()
     cleanup.forget(keep_census=True)
+    # The step may be from before our handler ran, and a depsgraph that was made anew calls no handler.
+    if cleanup.has_objects() or index.source_uids():
+        _after_update(bpy.context.scene, bpy.context.evaluated_depsgraph_get())
 
 
 @persistent
 def _after_load(*_: Any) -> None:
     _forget()
     depsgraph.catch_up_with_file()
-    # Shapes need an evaluated scene, so they are left to the update that this asks for.
-    if cleanup.has_objects():
-        bpy.context.scene.update_tag()
 
 
 @persistent

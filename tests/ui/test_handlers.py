@@ -159,8 +159,7 @@ def test_undo_takes_back_a_new_data_block_that_a_handler_has_passed_on(change):
     result, preferences = mollified(source), bpy.context.preferences
     for _ in range(2):
         bpy.ops.ed.undo_push()
-    change(source, result)
-    stage.push_undo_step_before_the_update()
+    stage.as_one_step(lambda: change(source, result))
     assert (source.data.materials[:], bool(source.animation_data)) == (
         result.data.materials[:],
         bool(result.animation_data),

@@ -328,3 +328,17 @@ def test_setting_the_origin_of_a_hooked_path_is_not_taken_for_an_edit_of_its_ver
     bpy.ops.dirmoll.fly_through()
     assert path.dirmoll.source.location.length > 1
     assert "stays on" not in bpy.context.object.dirmoll_rig.warning
+
+
+@pytest.mark.parametrize("state", ["edited", "not live"])
+def test_a_new_origin_for_the_source_leaves_a_paused_result_and_its_children_in_place(state):
+    source, result = placed()
+    child = stage.link("Child", None)
+    child.parent, result.data.use_path, result.dirmoll.live = result, False, state == "edited"
+    if state == "edited":
+        result.data.splines[0].points[5].co.z = 9
+    before = in_world(result)
+    select(source)
+    bpy.ops.object.origin_set(type="ORIGIN_GEOMETRY")
+    assert (in_world(result), result.dirmoll.edited) == (pytest.approx(before, abs=1e-4), state == "edited")
+    assert (result.location, child.matrix_world.translation[:]) == (source.location, pytest.approx((1, 2, 3), abs=1e-4))

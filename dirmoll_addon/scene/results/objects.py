@@ -1,5 +1,6 @@
 """What curves and surfaces share as objects: making one, finding and following its source, and letting it go."""
 
+import json
 from collections.abc import Iterable
 
 import bpy
@@ -65,7 +66,7 @@ def follow(source: Object, result: Object, look: str) -> None:
     is_new = not placement.is_attached(result, source)
     if stored.look != look:
         appearance.copy_changes(source, result.data, stored.look)
-    stored.look = look
+    stored.look, stored.source_landmarks = look, json.dumps(sources.landmarks(source).tolist())
     animation.follow(source, result)
     if is_new:
         stored.source_homes = collection_names(collections.of_object(source))

@@ -51,6 +51,7 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
         surface_id: str
         layers: str
         landmarks: str
+        source_landmarks: str
         source: Object | None
         carrier: Object | None
         shared_data: ID | None
@@ -103,6 +104,7 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
         surface_id: StringProperty(name="Surface", description="Empty on a curve. A duplicate starts with the same one")
         layers: StringProperty(name="Layers", description="A digest of each attribute that a surface was given")
         landmarks: StringProperty(name="Landmarks", description="Some of its points, as they were last seen")
+        source_landmarks: StringProperty(name="Source Landmarks", description="The same of its source")
         source: PointerProperty(
             type=Object,
             name="Source",

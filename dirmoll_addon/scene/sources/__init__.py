@@ -1,7 +1,7 @@
 """Reading any supported object into polylines, and the little that is ever written to one: its per-vertex values."""
 
 from contextlib import nullcontext
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from bpy.types import Object
@@ -63,6 +63,15 @@ def has_a_path(source: Object) -> bool:
         return bool(np.diff(read(source, Settings()).points, axis=0).any())
     except DirmollError:
         return False
+
+
+def landmarks(source: Object) -> Floats:
+    """The first, the middle and the last point of a mesh, a Curves object, or a curve's first spline."""
+    data: Any = source.data
+    splines = data.splines[:1] if source.type == "CURVE" else ()
+    points = legacy.points_of(splines[0]) if splines else getattr(data, "vertices", getattr(data, "points", ()))
+    chosen = [points[index] for index in (0, len(points) // 2, -1)] if len(points) else []
+    return np.array([(point.position if source.type == "CURVES" else point.co)[:3] for point in chosen])
 
 
 def stretch_of(source: Object) -> Floats:

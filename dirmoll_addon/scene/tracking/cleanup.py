@@ -9,7 +9,7 @@ from .. import collections, datablocks, migration
 from ..fly_through import markers, paths
 from ..fly_through.stored import all_rigs, is_rig
 from ..properties import FORMAT_VERSION
-from ..results import cages, carrier, index, objects
+from ..results import cages, carrier, index, manual_edits, objects
 from ..results.stored import has_settings, is_result, stored_on
 from . import duplicates
 
@@ -73,23 +73,24 @@ def _census() -> dict[int, Any]:
     homes = collections.by_object() if ours else {}
     return {
         obj.session_uid: (
-            obj.type,
             objects.collection_names(homes.get(obj, ())),
             obj.data is not None and datablocks.is_shared(obj.data),
             len(paths.loose_hooks(obj)),
+            _is_no_result_any_more(obj),
         )
         for obj in ours
     }
 
 
 def _tidy(census_before: dict[int, Any] | None) -> bool:
-    converted = [obj for obj in _ours() if obj.is_editable and _is_converted(obj)]
-    for obj in converted:
-        source = stored_on(obj).source
+    former = list(filter(_is_no_result_any_more, _ours()))
+    for obj in former:
+        # A converted result still stands in for its source, which is given back when it is deleted.
+        replaced = None if is_result(obj) else stored_on(obj).source
         objects.make_plain(obj)
-        # It still stands in for the source, which is given back when it is deleted.
-        objects.set_source(obj, source)
-    homes, changes = collections.by_object(), [bool(converted)]
+        if replaced is not None:
+            objects.set_source(obj, replaced)
+    homes, changes = collections.by_object(), [bool(former)]
     for result in index.our_results():
         changes += [carrier.take_out_of_scene(result), result in homes and _follow_collections(result, homes)]
     for result in index.all_results() if census_before is not None else ():
@@ -98,9 +99,10 @@ def _tidy(census_before: dict[int, Any] | None) -> bool:
     return _drop_leftovers(homes) or any(changes)
 
 
-def _is_converted(obj: Object) -> bool:
-    """Whether it was a result until Blender converted it to another type."""
-    return has_settings(obj) and not is_result(obj) and 0 < stored_on(obj).version <= FORMAT_VERSION
+def _is_no_result_any_more(obj: Object) -> bool:
+    """Whether Blender has converted it to another type, or joined other objects into it."""
+    is_ours = obj.is_editable and has_settings(obj) and 0 < stored_on(obj).version <= FORMAT_VERSION
+    return is_ours and (not is_result(obj) or manual_edits.is_joined(obj))
 
 
 def _follow_collections(result: Object, homes: dict[Object, list[Collection]]) -> bool:

@@ -91,10 +91,9 @@ def settings_changed(result: Object) -> None:
 
 def catch_up_with_file() -> None:
     """For when no update has told us yet what was done to the file, perhaps without the add-on."""
+    cleanup.run()
     updates = Updates()
     updates.touched = updates.reshaped = {result.session_uid for result in index.all_results()}
-    _release_joined(updates)
-    cleanup.run()
     _follow_objects(updates)
 
 
@@ -102,7 +101,7 @@ def _follow(updates: Updates, depsgraph: Depsgraph, rearranged: bool, skipped: C
     Updates.in_hand, changed = updates, True
     try:
         try:
-            tidied = rearranged and (_release_joined(updates) | cleanup.run())
+            tidied = rearranged and cleanup.run()
             updates.reshaped |= (unseen := cleanup.take_changed())
             updates.touched |= unseen
             changed = _follow_objects(updates) or tidied
@@ -116,13 +115,6 @@ def _follow(updates: Updates, depsgraph: Depsgraph, rearranged: bool, skipped: C
         Updates.in_hand = None
 
 
-def _release_joined(updates: Updates) -> bool:
-    joined = list(filter(manual_edits.is_joined, updates.results()))
-    for result in joined:
-        objects.make_plain(result)
-    return bool(joined)
-
-
 def _follow_objects(updates: Updates) -> bool:
     """All that needs no evaluated scene. Return whether anything had to be changed."""
     pairs = [(result, source) for result in updates.results() if (source := objects.attached_source(result))]
@@ -134,9 +126,9 @@ def _follow_objects(updates: Updates) -> bool:
 
 def _pass_on(result: Object, source: Object, updates: Updates) -> bool:
     changed = duplicates.follow_single_user(result, source) | animation.follow(source, result)
-    if result.session_uid in updates.reshaped and manual_edits.changed_since_seen(result):
+    if is_reshaped := result.session_uid in updates.reshaped and manual_edits.changed_since_seen(result):
         manual_edits.undo_rounding(result)
-        changed |= origins.pass_on(result, source)
+    changed |= origins.pass_on(result, source, is_reshaped=is_reshaped)
     return transforms.pass_on(result, source, source_moved=source.session_uid in updates.moved) or changed
 
 

@@ -1,16 +1,15 @@
-"""Set Origin and Apply Transform on a result. They transform all its points at once, which is no manual edit."""
+"""Set Origin and Apply Transform, on a result or on its source. They transform all points at once, which is no edit."""
 
 import json
-from contextlib import suppress
 from typing import Any, cast
 
 import numpy as np
 from bpy.types import Object
 from mathutils import Matrix
 
-from ...core.errors import DirmollError
-from .. import datablocks
-from ..results import manual_edits, notices, placement, updating
+from ...core.arrays import Floats
+from .. import datablocks, sources
+from ..results import manual_edits, notices, placement
 from ..results.stored import stored_on
 from ..sources.deforming import hooks_of
 
@@ -18,28 +17,34 @@ ROUNDING = 1e-5
 """As a share of the largest coordinate."""
 
 
-def pass_on(result: Object, source: Object) -> bool:
-    """For a result whose points have changed. Return whether they were transformed; the source then follows."""
-    is_moved = bool(placement.changes_to(result, result))
-    to_own_space = result.matrix_basis.inverted_safe() @ source.matrix_basis
-    if (matrix := _transform_of_points(result, to_own_space, is_moved)) is None:
+def pass_on(result: Object, source: Object, *, is_reshaped: bool) -> bool:
+    """Give both the origin that either has got. Return whether there was a new one."""
+    stored, is_moved = stored_on(result), bool(placement.changes_to(result, result))
+    before, now = np.array(json.loads(stored.source_landmarks or "[]")), sources.landmarks(source)
+    stored.source_landmarks = json.dumps(now.tolist())
+    to_source = source.matrix_basis.inverted_safe() @ result.matrix_basis
+    matrix = _transform_of_points(result, to_source.inverted_safe(), is_moved) if is_reshaped else None
+    is_source_changed = before.shape == now.shape and not np.array_equal(before, now)
+    if is_source_changed and (
+        matrix or (result.matrix_basis != source.matrix_basis and _is_image(now, to_source, before))
+    ):
+        back = to_source
+    elif matrix is None:
         return False
-    stored, back = stored_on(result), Matrix.Identity(4)
-    if placement.changes_to(source, result) if is_moved else _is_source_changed(result):
-        # Both were selected, and each got an origin of its own.
-        back = to_own_space.inverted_safe()
     elif obstacle := _obstacle_of(source):
         back = matrix.inverted_safe()
         notices.give(result, f"Its origin and scale are those of '{source.name}', {obstacle}")
     else:
-        _transform_source(source, matrix, in_place=is_moved)
+        back = Matrix.Identity(4)
+        _transform(source, matrix, in_place=is_moved)
         placement.copy(result, source, placement.TRANSFORM)
-    cast(Any, result.data).transform(back, shape_keys=True)
+        stored.source_landmarks = json.dumps(sources.landmarks(source).tolist())
+    is_generated = stored.seen_digest == stored.points_digest and bool(matrix or not is_reshaped)
+    _transform(result, back, in_place=result.matrix_basis != source.matrix_basis)
     if stored.carrier is not None and stored.carrier.is_editable:
-        cast(Any, stored.carrier.data).transform(back @ matrix)
+        cast(Any, stored.carrier.data).transform(back @ (matrix or Matrix.Identity(4)))
     placement.match(result, source)
-    if stored.seen_digest == stored.points_digest:
-        manual_edits.mark_as_generated(result)
+    (manual_edits.mark_as_generated if is_generated else manual_edits.note_current)(result)
     stored.fingerprint = ""
     return True
 
@@ -49,19 +54,19 @@ def _transform_of_points(result: Object, expected: Matrix, is_moved: bool) -> Ma
     before, now = np.array(json.loads(stored_on(result).landmarks or "[]")), manual_edits.landmarks(result)
     if not len(now) or before.shape != now.shape or np.array_equal(before, now):
         return None
-    matrix, slack = np.array(expected), ROUNDING * max(np.abs(now).max(), np.abs(before).max())
-    rows = np.column_stack([before, np.ones(len(before))])
-    if np.abs(error := now - rows @ matrix[:3].T).max() > slack:
-        centred = before - before.mean(axis=0)
-        linear = np.linalg.lstsq(centred, error - error.mean(axis=0), rcond=ROUNDING)[0] * is_moved
-        matrix[:3] += np.column_stack([linear.T, error.mean(axis=0) - before.mean(axis=0) @ linear])
-    return Matrix(matrix.tolist()) if np.abs(now - rows @ matrix[:3].T).max() <= slack else None
+    if _is_image(now, expected, before):
+        return expected
+    matrix, centre = np.array(expected), before.mean(axis=0)
+    error = now - before @ matrix[:3, :3].T - matrix[:3, 3]
+    linear = np.linalg.lstsq(before - centre, error - error.mean(axis=0), rcond=ROUNDING)[0] * is_moved
+    matrix[:3] += np.column_stack([linear.T, error.mean(axis=0) - centre @ linear])
+    return Matrix(matrix.tolist()) if _is_image(now, matrix, before) else None
 
 
-def _is_source_changed(result: Object) -> bool:
-    with suppress(DirmollError):
-        return not stored_on(result).stale and not updating.is_current(result, updating.reread(result))
-    return False
+def _is_image(now: Floats, matrix: Any, before: Floats) -> bool:
+    rows = np.array(matrix)[:3]
+    slack = ROUNDING * max(np.abs(now).max(), np.abs(before).max())
+    return bool(np.abs(now - before @ rows[:, :3].T - rows[:, 3]).max() <= slack)
 
 
 def _obstacle_of(source: Object) -> str:
@@ -72,12 +77,14 @@ def _obstacle_of(source: Object) -> str:
     return "" if source.type in {"CURVE", "MESH"} else "so change them there"
 
 
-def _transform_source(source: Object, matrix: Matrix, *, in_place: bool) -> None:
+def _transform(obj: Object, matrix: Matrix, *, in_place: bool) -> None:
     """With `in_place`, the object's transform makes up for it. Its hooks and children must then do so too."""
-    cast(Any, source.data).transform(matrix, shape_keys=True)
-    source.data.update_tag()
+    cast(Any, obj.data).transform(matrix, shape_keys=True)
+    obj.data.update_tag()
     if in_place:
-        for hook in hooks_of(source):
+        for hook in hooks_of(obj):
             hook.center, hook.matrix_inverse = matrix @ hook.center, hook.matrix_inverse @ matrix.inverted_safe()
-        for child in source.children:
-            child.matrix_parent_inverse = matrix @ child.matrix_parent_inverse
+        # The children of a path ride on it, and have been shifted with it already.
+        rest = matrix.to_3x3().to_4x4() if getattr(obj.data, "use_path", False) else matrix
+        for child in obj.children:
+            child.matrix_parent_inverse = rest @ child.matrix_parent_inverse
