@@ -108,7 +108,6 @@ def apply(plan: Plan, result: Object | None = None) -> Object:
     """Write the plan into a result, which is made if there is none. Manual edits of its points go to a copy."""
     kept = None
     if result is not None and manual_edits.exist_on(result):
-        objects.own_data(result)
         kept = manual_edits.move_to_copy(result)
     result = result or _new(plan.reading.source)
     store(plan.reading.settings, stored_on(result))
@@ -125,7 +124,7 @@ def overwrite(plan: Plan, result: Object) -> None:
     reading, smoothed = plan.reading, plan.smoothed
     if reading.followed_edges is not None:
         edge_selections.remember(result, reading.source, reading.followed_edges)
-    stored, curve = stored_on(result), cast(Curve, objects.own_data(result))
+    stored, curve = stored_on(result), cast(Curve, result.data)
     if not placement.is_attached(result, reading.source) and sources.is_only_a_cage(reading.source):
         cages.make(reading.source, result)
     carrier.ensure(result)

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 
 import bpy
 import numpy as np
-from bpy.types import ID, Collection, Curve, Mesh, Object
+from bpy.types import Collection, Curve, Mesh, Object
 
 from ...core.arrays import Floats
 from ...core.errors import DirmollError, errors_at
 from .. import collections, datablocks, sources
 from ..properties import FORMAT_VERSION, quietly
 from . import animation, appearance, cages, carrier, color_modifier, index, placement, surface_colors
-from .stored import is_result, is_surface, stored_on
+from .stored import is_surface, stored_on
 
 NEWER = "it was made by a newer Dirmoll and is left as it is. Update the add-on to change it"
 NO_SOURCE = "its source is gone from the scene, so it keeps its last shape. Pick a new source, or Detach it"
@@ -86,16 +86,6 @@ def collection_names(collections: Iterable[Collection]) -> str:
     return "\n".join(sorted(collection.name_full for collection in collections))
 
 
-def own_data(result: Object) -> ID:
-    """A linked duplicate shares its data with a result that may have other settings."""
-    if (
-        result.data.users > 1 + bool(stored_on(result).shared_data)
-        and sum(obj.data == result.data and is_result(obj) for obj in bpy.data.objects) > 1
-    ):
-        result.data, stored_on(result).shared_data = result.data.copy(), None
-    return result.data
-
-
 def detach(result: Object) -> None:
     """Leave a plain curve or mesh where the result is. Its source stays a cage for good."""
     source = stored_on(result).source
@@ -106,8 +96,6 @@ def detach(result: Object) -> None:
 
 def make_plain(obj: Object) -> None:
     """Take all that is ours off a result, or off what was converted from one."""
-    if is_result(obj):
-        own_data(obj)
     if is_surface(obj):
         surface_colors.remove(obj)
     color_modifier.remove(obj)

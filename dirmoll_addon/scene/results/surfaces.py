@@ -85,7 +85,6 @@ def apply(plan: Plan, result: Object | None = None) -> Object:
     """Write the plan into a result, which is made if there is none. Manual edits that would be lost go to a copy."""
     kept = None
     if result is not None and is_blocked(plan, result):
-        objects.own_data(result)
         kept = manual_edits.move_to_copy(result)
     result = result or _new(plan.reading.source)
     stored = stored_on(result)
@@ -109,7 +108,6 @@ def is_current(result: Object, reading: Reading) -> bool:
 def overwrite(plan: Plan, result: Object) -> None:
     """For a result that has the plan's settings, and is not blocked."""
     reading, surfaced, stored = plan.reading, plan.surfaced, stored_on(result)
-    objects.own_data(result)
     if not placement.is_attached(result, reading.source):
         cages.make(reading.source, result, in_front=True)
     objects.follow(reading.source, result, reading.look)

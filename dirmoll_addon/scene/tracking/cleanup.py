@@ -74,7 +74,7 @@ def _census() -> dict[int, Any]:
     return {
         obj.session_uid: (
             objects.collection_names(homes.get(obj, ())),
-            obj.data is not None and datablocks.is_shared(obj.data),
+            obj.data and obj.data.users,
             len(paths.loose_hooks(obj)),
             _is_no_result_any_more(obj),
         )

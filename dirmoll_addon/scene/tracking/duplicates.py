@@ -1,7 +1,6 @@
 """A duplicated result gets a source and a carrier of its own, so that it can be placed and edited by itself."""
 
 import re
-from collections import defaultdict
 from typing import Any
 
 import bpy
@@ -19,18 +18,21 @@ NUMBER = re.compile(r"\.\d+$")
 
 def separate() -> bool:
     """Return whether there were any. A duplicate has its original's carrier, or the same surface id and source."""
-    families: dict[Any, list[Object]] = defaultdict(list)
-    for result in index.all_results():
+    oldest: dict[Any, Object] = {}
+    changed = False
+    for result in sorted(index.all_results(), key=lambda each: (datablocks.is_local(each), each.session_uid)):
         stored = stored_on(result)
-        families[(stored.source, stored.surface_id) if is_surface(result) else stored.carrier or result].append(result)
-    copies = []
-    for family in (family for family in families.values() if len(family) > 1):
-        original, *others = sorted(family, key=lambda each: (each.is_editable, each.session_uid))
-        copies += [(each, original) for each in others if datablocks.is_local(each) and index.is_ours(each)]
-    for result, original in copies:
-        _separate(result, original)
+        family = (stored.source, stored.surface_id) if is_surface(result) else stored.carrier or result
+        original, is_linked = oldest.setdefault(family, result), oldest.setdefault(result.data, result) != result
+        if not (datablocks.is_local(result) and index.is_ours(result)):
+            continue
+        if is_linked:
+            result.data, stored.shared_data = result.data.copy(), None
+        if original != result:
+            _separate(result, original, is_linked)
+        changed |= is_linked or original != result
     index.forget()
-    return bool(copies)
+    return changed
 
 
 def follow_single_user(result: Object, source: Object) -> bool:
@@ -54,10 +56,8 @@ def _shares_data(source: Object | None) -> bool:
     return source is not None and source.is_editable and datablocks.is_shared(source.data)
 
 
-def _separate(result: Object, original: Object) -> None:
-    stored, source, is_linked = stored_on(result), objects.source_of(result), result.data == original.data
-    if is_linked:
-        result.data = result.data.copy()
+def _separate(result: Object, original: Object, is_linked: bool) -> None:
+    stored, source = stored_on(result), objects.source_of(result)
     stored.shared_data = None
     if is_surface(result):
         stored.surface_id = f"{result.name} {result.session_uid}"
