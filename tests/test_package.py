@@ -64,6 +64,7 @@ def test_the_zip_keeps_the_platforms_rules(extension_zip):
     code, wheels = {name for name in archive.namelist() if name.endswith(".py")}, manifest["wheels"]
     assert set(archive.namelist()) - code == {"blender_manifest.toml", "LICENSE", *(name[2:] for name in wheels)}
     assert all(name.endswith("-none-any.whl") for name in wheels)
+    assert all(Path(name).name.partition("-")[0] in " ".join(manifest["copyright"]) for name in wheels)
     assert all(
         len(text) <= 64 and text[-1].isalnum() for text in (manifest["tagline"], *manifest["permissions"].values())
     )

@@ -13,7 +13,7 @@ from . import overlay, popups
 
 def _is_for_us(scene: Scene) -> bool:
     """Renders and exports call from their own threads, and a preview has a scene of its own."""
-    return activity.is_main_thread() and scene in bpy.data.scenes[:]
+    return activity.is_main_thread() and scene in bpy.data.scenes[:] and not undo.is_stepping()
 
 
 @persistent
@@ -40,18 +40,15 @@ def _before_undo(*_: Any) -> None:
 
 @persistent
 def _after_undo(*_: Any) -> None:
-    undo.after_undo()
     index.forget()
     cleanup.forget(keep_census=True)
-    # The step may be from before our handler ran, and a depsgraph that was made anew calls no handler.
-    if cleanup.has_objects() or index.source_uids():
-        _after_update(bpy.context.scene, bpy.context.evaluated_depsgraph_get())
 
 
 @persistent
 def _after_load(*_: Any) -> None:
     _forget()
     depsgraph.catch_up_with_file()
+    bpy.app.timers.register(_ask_for_an_update)
 
 
 @persistent
@@ -59,17 +56,24 @@ def _before_save(*_: Any) -> None:
     live.catch_up()
 
 
+def _ask_for_an_update() -> None:
+    """Opening a file or enabling the add-on causes none, and a source may have been edited without us."""
+    if index.source_uids():
+        bpy.context.scene.update_tag()
+
+
 def _forget() -> None:
     for module in (index, cleanup, overlay):
         module.forget()
     live.reset()
+    if bpy.app.timers.is_registered(_ask_for_an_update):
+        bpy.app.timers.unregister(_ask_for_an_update)
 
 
 HANDLERS = (
     ("depsgraph_update_post", _after_update),
     ("frame_change_post", _after_frame_change),
     ("undo_pre", _before_undo),
-    ("redo_pre", _before_undo),
     ("undo_post", _after_undo),
     ("redo_post", _after_undo),
     ("load_post", _after_load),
@@ -82,6 +86,7 @@ def register() -> None:
         getattr(bpy.app.handlers, event).append(handler)
     stored.listeners.append(depsgraph.settings_changed)
     notices.listeners.append(popups.show)
+    bpy.app.timers.register(_ask_for_an_update)
 
 
 def unregister() -> None:

@@ -109,3 +109,51 @@ def test_data_from_a_newer_dirmoll_is_left_alone():
             getattr(bpy.ops.dirmoll, operator)()
     assert np.array_equal(points(result), before)
     assert result.dirmoll.version == 99
+
+
+def changed_without_the_add_on(package, name, change, path):
+    package.unregister()
+    try:
+        bpy.ops.wm.open_mainfile(filepath=str(FORMAT_1.with_name(name)))
+        change(bpy.data.objects)
+        bpy.context.view_layer.update()
+        stage.saved(path)
+        return stage.in_world(bpy.data.objects["Road Smooth"]), stage.faces_shown()
+    finally:
+        package.register()
+
+
+@pytest.mark.parametrize("name", ["format-1.blend", "format-2.blend"])
+def test_an_earlier_result_becomes_one_object_and_stays_where_it_was_shown(package, name, tmp_path):
+    def place(objects):
+        objects["Road"].parent = stage.link("Parent", None)
+        objects["Parent"].location.z, objects["Road"].rotation_euler.z = 3, 1
+        # In those formats this moved nothing.
+        objects["Road Smooth"].location.x = 50
+        objects["Road Smooth Colours"].modifiers.new("Own", "TRIANGULATE")
+
+    road, faces = changed_without_the_add_on(package, name, place, tmp_path / "old.blend")
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "old.blend"))
+    result = bpy.data.objects["Road Smooth"]
+    assert (stage.in_world(result), result.parent.name) == (pytest.approx(road, abs=1e-5), "Parent")
+    assert [obj.name for obj in bpy.context.scene.objects if "Colours" in obj.name] == []
+    assert (result.dirmoll.carrier.modifiers[1].name, result.dirmoll.edited) == ("Own", False)
+    assert stage.faces_shown() == faces
+    code = "stage.select(bpy.data.objects['Road Smooth']).location.z += 2; answer = stage.in_world(bpy.context.object)"
+    moved = stage.without_dirmoll(stage.saved(tmp_path / "new.blend"), code)
+    assert moved == pytest.approx(np.add(road, (0, 0, 2)), abs=1e-5)
+
+
+def test_a_tube_that_the_user_had_made_a_mesh_stays_theirs(package, tmp_path):
+    def apply_the_tube(objects):
+        tube = bpy.context.view_layer.objects.active = objects["Road Smooth Colours"]
+        tube.hide_viewport = False
+        bpy.ops.object.modifier_apply(modifier=tube.modifiers[0].name)
+
+    changed_without_the_add_on(package, "format-2.blend", apply_the_tube, tmp_path / "old.blend")
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "old.blend"))
+    tube, result = bpy.data.objects["Road Smooth Colours"], select(bpy.data.objects["Road Smooth"])
+    result.dirmoll.gamma = 0
+    assert result.dirmoll.carrier not in (None, tube)
+    bpy.ops.object.delete()
+    assert len(bpy.context.scene.objects[tube.name].data.polygons) > 100

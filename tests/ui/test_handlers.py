@@ -168,4 +168,31 @@ def test_undo_takes_back_a_new_data_block_that_a_handler_has_passed_on(change):
     bpy.ops.ed.undo()
     for name in ("Curve", "Curve Smooth"):
         assert (bpy.data.objects[name].data.materials[:], bpy.data.objects[name].animation_data) == ([], None)
-    assert (preferences.edit.use_global_undo, preferences.is_dirty) == (True, False)
+    assert (preferences.edit.undo_steps, preferences.is_dirty) == (32, False)
+
+
+def test_undo_brings_a_waypoint_back_with_its_object():
+    holders = [stage.link("Empty", None) for _ in PATH]
+    for holder, place in zip(holders, PATH, strict=True):
+        holder.location = place
+    select(*holders)
+    bpy.ops.dirmoll.path_from_objects()
+    select(holders[2])
+    for _ in range(2):
+        bpy.ops.ed.undo_push()
+    bpy.ops.object.delete("EXEC_DEFAULT", True)
+    for step, count in ((bpy.ops.ed.undo, 5), (bpy.ops.ed.redo, 4), (bpy.ops.ed.undo, 5)):
+        step()
+        bpy.context.view_layer.update()
+        assert bpy.data.objects["Camera Path Smooth"].dirmoll.vertex_count == count
+
+
+def test_a_material_that_is_added_in_edit_mode_reaches_the_result_on_leaving_it():
+    source = curve(L)
+    result = mollified(source)
+    stage.edit(source, 0)
+    give_a_material(source, result)
+    bpy.context.view_layer.update()
+    assert result.data.materials[:] == []
+    bpy.ops.object.mode_set(mode="OBJECT")
+    assert result.data.materials[:] == source.data.materials[:]

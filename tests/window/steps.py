@@ -55,6 +55,7 @@ def steps(window):
         drag_a_slider,
         move_and_duplicate,
         undo_what_was_passed_on,
+        change_a_setting_during_a_render,
         drag_a_vertex,
         watch_the_overlay,
         drag_a_heavy_curve,
@@ -154,8 +155,40 @@ def undo_what_was_passed_on(window):
             yield from window.press(pressed, **held)
             yield 0.2
             assert abs(ends() - expected).max() < 1e-4, (key, held)
+    yield from window.press("F5")
+    yield 0.2
+    # As Adjust Last Operation does.
+    bpy.context.window_manager.operators[-1].type = "ORIGIN_CURSOR"
+    with window.context():
+        bpy.ops.ed.undo_redo()
+    yield 0.3
+    assert (abs(ends() - moved).max() < 1e-4, bpy.data.objects["Line"].location.length) == (True, 0)
+    yield from window.press("Z", ctrl=True)
+    assert abs(ends() - moved).max() < 1e-4
     yield from window.press("Z", ctrl=True)
     assert (abs(ends() - home).max() < 1e-4, result().dirmoll.edited) == (True, False)
+
+
+def change_a_setting_during_a_render(window):
+    """The render reads the scene from its own thread, so the update waits for its end."""
+    scene, before, seen = bpy.context.scene, result().dirmoll.fingerprint, []
+
+    def meddle(*_):
+        result().dirmoll.gamma = 0.9
+        seen.append(result().dirmoll.fingerprint)
+
+    scene.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
+    scene.render.engine, scene.render.resolution_percentage = "CYCLES", 1
+    scene.cycles.samples, scene.cycles.use_denoising = 1, False
+    bpy.context.preferences.view.render_display_type = "NONE"
+    bpy.app.handlers.render_pre.append(meddle)
+    with window.context():
+        bpy.ops.render.render("INVOKE_DEFAULT")
+    yield from window.until(lambda: result().dirmoll.fingerprint != before, "it must catch up after the render")
+    assert seen == [before]
+    bpy.app.handlers.render_pre.remove(meddle)
+    bpy.data.objects.remove(scene.camera)
+    result().dirmoll.gamma = 1
 
 
 def grab(window):
@@ -227,7 +260,7 @@ def drag_a_heavy_curve(window):
     yield from drag(window, "G")
     before = vertex().copy()
     # However slowly this machine draws, the mouse has not rested until a step says so.
-    live.state.seconds[result().session_uid], live.REST_SECONDS = math.inf, 3600
+    live.seconds[result().session_uid], live.REST_SECONDS = math.inf, 3600
     yield from window.move(420, 500)
     assert (vertex() == before, passes_through(before), passes_through(vertex())) == (False, True, False)
     live.REST_SECONDS = 0.1

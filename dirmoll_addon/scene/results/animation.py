@@ -24,7 +24,9 @@ def follow(source: Object, result: Object) -> bool:
     """Return whether the source's animation has changed. Only then is it copied, so that the result's own stays."""
     stored = stored_on(result)
     is_animated = source.animation_data or source.data.animation_data or result.animation_data or stored.animation
-    if not is_animated or result.override_library:
+    # An undo within Edit Mode would free a new action, and leave the other object pointing at it.
+    must_wait = bool(stored.placement) and not source.mode == result.mode == "OBJECT"
+    if not is_animated or must_wait or result.override_library:
         return False
     before, are_curves = json.loads(stored.animation or "{}"), source.type == result.type == "CURVE"
     now = {

@@ -47,6 +47,9 @@ def snapshot(source: Object, last_seen: str) -> str:
     """It equals the last seen if nothing has changed, also in a Blender that has more settings, or fewer."""
     before, look = json.loads(last_seen or "{}"), _look(source)
     materials = look.pop("materials")
+    if source.mode != "OBJECT":
+        # An undo within Edit Mode would free a new material, and leave the result pointing at it.
+        materials = before.get("materials", materials)
     # Drivers follow these, so another frame is no reason for an update.
     look |= {name: before[name] for name in drivers.animated_paths(source.data) if name in look and name in before}
     for name, default in compat.LATER_CURVE_SETTINGS.items():

@@ -61,7 +61,14 @@ def is_joined(result: Object) -> bool:
     return bool(stored.landmarks) and datablocks.is_local(result) and part_count(result) > stored.spline_count
 
 
-def undo_rounding(result: Object) -> None:
+def changed_beyond_rounding(result: Object) -> bool:
+    if not changed_since_seen(result):
+        return False
+    _undo_rounding(result)
+    return changed_since_seen(result)
+
+
+def _undo_rounding(result: Object) -> None:
     """Apply Transform rounds a curve's points even if there is nothing to apply. That must not count as an edit."""
     curve: Any = result.data
     own = stored_on(result).carrier

@@ -131,5 +131,5 @@ def _value(obj: Object, name: str) -> Any:
     if isinstance(value, Object):
         return value.name_full
     if isinstance(value, Matrix):
-        return [list(row) for row in value[:]]
+        return [list(row[:]) for row in value[:]]
     return value if value is None or isinstance(value, str) else list(value)

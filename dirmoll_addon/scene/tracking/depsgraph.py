@@ -125,11 +125,13 @@ def _follow_objects(updates: Updates) -> bool:
 
 
 def _pass_on(result: Object, source: Object, updates: Updates) -> bool:
-    changed = duplicates.follow_single_user(result, source) | animation.follow(source, result)
-    if is_reshaped := result.session_uid in updates.reshaped and manual_edits.changed_since_seen(result):
-        manual_edits.undo_rounding(result)
-    changed |= origins.pass_on(result, source, is_reshaped=is_reshaped)
-    return transforms.pass_on(result, source, source_moved=source.session_uid in updates.moved) or changed
+    is_reshaped = result.session_uid in updates.reshaped and manual_edits.changed_beyond_rounding(result)
+    return (
+        duplicates.follow_single_user(result, source)
+        | animation.follow(source, result)
+        | origins.pass_on(result, source, is_reshaped=is_reshaped)
+        | transforms.pass_on(result, source, source_moved=source.session_uid in updates.moved)
+    )
 
 
 def _evaluate_again(updates: Updates, depsgraph: Depsgraph) -> None:

@@ -1,8 +1,8 @@
 """Letting Undo take back what a handler has changed.
 
-Blender stores an undo step before our handler runs, and its fast undo restores only what differs between two stored
-steps. So a handler's change would outlast the undo, and one that points at a new material or action would crash
-Blender once the undo frees that. Only after such a change, the next undo restores everything.
+Blender stores an undo step before our handler runs, and an undo restores only what differs between two stored steps.
+So a handler's change would outlast the undo, and one that points at a new material or action would crash Blender once
+the undo frees that. We therefore let an undo start from a step that holds our changes.
 """
 
 import bpy
@@ -12,7 +12,7 @@ from .activity import is_transforming
 
 class _State:
     has_unstored_changes = False
-    is_fast_undo_off = False
+    is_stepping = False
 
 
 def note_change() -> None:
@@ -20,21 +20,34 @@ def note_change() -> None:
     _State.has_unstored_changes |= not is_transforming()
 
 
+def is_stepping() -> bool:
+    """Whether the scene is on its way through a step that the user never sees."""
+    return _State.is_stepping
+
+
 def before_undo() -> None:
-    if _State.has_unstored_changes and bpy.context.preferences.edit.use_global_undo:
-        _set_fast_undo(False)
+    if not _State.has_unstored_changes or _State.is_stepping or bpy.context.mode != "OBJECT":
+        return
+    _State.has_unstored_changes, _State.is_stepping = False, True
+    try:
+        # The next step, if there is one, was stored after the same changes.
+        if bpy.ops.ed.redo.poll():
+            bpy.ops.ed.redo()
+        else:
+            _store_step()
+        # Adjust Last Operation keeps its operator, and goes to a step of its own choice. Undo goes back just one.
+        if not bpy.context.window_manager.operators:
+            bpy.ops.ed.undo()
+    finally:
+        _State.is_stepping = False
 
 
-def after_undo() -> None:
-    if _State.is_fast_undo_off:
-        _set_fast_undo(True)
-    # A step within Edit Mode restores the edited object alone.
-    _State.has_unstored_changes &= bpy.context.mode != "OBJECT"
-
-
-def _set_fast_undo(is_on: bool) -> None:
-    """Blender has no switch for it, but restores everything while Global Undo is off."""
+def _store_step() -> None:
+    """Without pushing the oldest one out, which may be the one that is wanted."""
     preferences = bpy.context.preferences
-    was_dirty = preferences.is_dirty
-    preferences.edit.use_global_undo, _State.is_fast_undo_off = is_on, not is_on
-    preferences.is_dirty = was_dirty
+    limit, was_dirty = preferences.edit.undo_steps, preferences.is_dirty
+    preferences.edit.undo_steps = limit + 1
+    try:
+        bpy.ops.ed.undo_push(message="Dirmoll")
+    finally:
+        preferences.edit.undo_steps, preferences.is_dirty = limit, was_dirty
