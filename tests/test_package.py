@@ -57,6 +57,10 @@ def test_imports_point_one_way(layer):
     assert found - allowed == set()
 
 
+def test_results_know_nothing_of_tracking():
+    assert [file.name for file in (PACKAGE / "scene/results").glob("*.py") if "tracking" in file.read_text()] == []
+
+
 def test_the_zip_keeps_the_platforms_rules(extension_zip):
     archive = zipfile.ZipFile(extension_zip)
     manifest = tomllib.loads(archive.read("blender_manifest.toml").decode())

@@ -118,7 +118,7 @@ def changed_without_the_add_on(package, name, change, path):
         change(bpy.data.objects)
         bpy.context.view_layer.update()
         stage.saved(path)
-        return stage.in_world(bpy.data.objects["Road Smooth"]), stage.faces_shown()
+        return stage.in_world(bpy.data.objects["Road Smooth"])
     finally:
         package.register()
 
@@ -132,13 +132,15 @@ def test_an_earlier_result_becomes_one_object_and_stays_where_it_was_shown(packa
         objects["Road Smooth"].location.x = 50
         objects["Road Smooth Colours"].modifiers.new("Own", "TRIANGULATE")
 
-    road, faces = changed_without_the_add_on(package, name, place, tmp_path / "old.blend")
+    road = changed_without_the_add_on(package, name, place, tmp_path / "old.blend")
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "old.blend"))
     result = bpy.data.objects["Road Smooth"]
     assert (stage.in_world(result), result.parent.name) == (pytest.approx(road, abs=1e-5), "Parent")
     assert [obj.name for obj in bpy.context.scene.objects if "Colours" in obj.name] == []
     assert (result.dirmoll.carrier.modifiers[1].name, result.dirmoll.edited) == ("Own", False)
-    assert stage.faces_shown() == faces
+    assert stage.faces_shown() == 0
+    result.dirmoll.show_tube = True
+    assert stage.faces_shown() == 2 * 8 * (result.dirmoll.point_count - 1)
     code = "stage.select(bpy.data.objects['Road Smooth']).location.z += 2; answer = stage.in_world(bpy.context.object)"
     moved = stage.without_dirmoll(stage.saved(tmp_path / "new.blend"), code)
     assert moved == pytest.approx(np.add(road, (0, 0, 2)), abs=1e-5)
