@@ -11,9 +11,9 @@ from .arrays import Flags, Floats, Ints, starts_of
 from .curve import SmoothCurve
 from .curves import SmoothCurves
 from .errors import DirmollError
-from .fitting import knots, meeting
+from .fitting import knots, solve_limits
 from .fitting.limits import Limits
-from .fitting.reducing import reduced
+from .fitting.preprocess import merged_and_simplified
 from .fitting.taut import Taut
 from .model.chains import Chains
 from .model.corners import CLAMPED_SHARE, WIDEST_LAPS, Corners
@@ -145,7 +145,9 @@ def mollify_many(
     simplify = checks.distance("simplify", simplify, zero=True)
     pinned = _pinned(sharp, size, starts)
     stays = None if simplify is None else _staying(keep, starts, size, pull, pinned)
-    fewer = reduced(given, merge_distance, simplify, precision=precision, allowance=limits.max_deviation, stays=stays)
+    fewer = merged_and_simplified(
+        given, merge_distance, simplify, precision=precision, allowance=limits.max_deviation, stays=stays
+    )
     chains = fewer.chains
     if limits.max_deviation:
         # Merging and simplifying have moved the chain, which uses up some of the allowance.
@@ -154,11 +156,11 @@ def mollify_many(
     sizes, pulls = (values[fewer.kept] if values.ndim else np.full(chains.size, values) for values in (size, pull))
     pinned = pinned[fewer.kept]
     if taut:
-        guide = meeting.taut(Taut(chains, sizes, pulls, by_reach=reach is not None), limits, pinned)
+        guide = solve_limits.taut(Taut(chains, sizes, pulls, by_reach=reach is not None), limits, pinned)
     else:
         widest = CLAMPED_SHARE * chains.shorter if clamp else WIDEST_LAPS * chains.period[chains.chain]
         reaches = sizes * chains.shorter if reach is None else np.minimum(sizes, widest)
-        guide = meeting.on_edges(Corners(chains, reaches, pulls, mollifiers), limits, pinned)
+        guide = solve_limits.on_edges(Corners(chains, reaches, pulls, mollifiers), limits, pinned)
 
     # The points that `relax` took the curve off, by a lower γ or by a rod.
     left = ((guide.own.gamma != pulls) | (guide.offset > 0))[fewer.segment] & ~fewer.dropped

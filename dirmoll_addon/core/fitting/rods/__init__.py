@@ -14,11 +14,11 @@ from ...bounds.curvature import CURVATURE
 from ...bounds.deviation import deviation_of
 from ...model.chains import Chains
 from ...model.guide import Guide
-from .bending import bent
+from .gauss_newton import bent
+from .reference_path import ReferencePath
 from .rod import FARTHEST_MISS, Rods
 from .splicing import Splice
 from .stretches import Stretches
-from .survey import Survey
 
 
 class Attempt(NamedTuple):
@@ -28,7 +28,7 @@ class Attempt(NamedTuple):
     """How far a rod extends to either side of the trouble."""
     tolerance: float
     """The size of the details that it ignores at first."""
-    ironings: int
+    smoothings: int
     """How often at most it is averaged before it is bent."""
     stiffness: Floats
     """For each step."""
@@ -38,7 +38,7 @@ class Attempt(NamedTuple):
     """How far it follows the curve away from the straight line between two vertices."""
 
 
-BERTH = 3.0
+EXCLUSION = 3.0
 """In margins: enough that the next attempt, with its wider margin, does not reach the same place."""
 # The first would rather miss a vertex than loop back for it. The others go and fetch what that left too far behind.
 ATTEMPTS = (
@@ -62,14 +62,14 @@ def relaxed(guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, radius: f
         return guide
     given_up, chains, stops = pinned.copy(), guide.corners.chains, _stops(guide, pinned)
 
-    def with_rods(stretches: Stretches, survey: Survey, rods: Rods, berth: float) -> Guide:
-        splice = Splice(guide, stretches, survey, rods, radius, np.ones(len(stretches), dtype=bool))
+    def with_rods(stretches: Stretches, reference: ReferencePath, rods: Rods, exclusion: float) -> Guide:
+        splice = Splice(guide, stretches, reference, rods, radius, np.ones(len(stretches), dtype=bool))
         if allowance is None:
             return splice.guide()
         found, refused, strayed = _within(splice, allowance)
         # The rest of a long rod that was refused gets another try, clear of the vertices that it strayed at.
         by_length = Chains(guide.chains.points, guide.chains.starts, guide.chains.cyclic)
-        given_up[refused & (by_length.spread(np.where(strayed, berth, 0.0), 1.0) > 0)] = True
+        given_up[refused & (by_length.spread(np.where(strayed, exclusion, 0.0), 1.0) > 0)] = True
         return found
 
     # Under wide smoothing no corner can be taken out alone, so a troubled chain first becomes a guide of its own shape.
@@ -77,8 +77,8 @@ def relaxed(guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, radius: f
     if wide.any():
         whole = 2 * chains.edge_length.sum()
         stretches = Stretches.around(guide.corners, wide & ~stops, stops, radius, whole)
-        survey = Survey.of(guide, stretches, aims, radius)
-        guide = with_rods(stretches, survey, Rods.traced(survey.path, stretches.headings, survey.marks), whole)
+        reference = ReferencePath.of(guide, stretches, aims, radius)
+        guide = with_rods(stretches, reference, Rods.traced(reference.path, stretches.headings, reference.marks), whole)
         trouble = np.where(wide[guide.owner], CURVATURE.exceeds(guide.corners, 1 / radius), trouble[guide.owner])
 
     most_slack = np.inf if allowance is None else max(allowance / radius / 2, 0.01)
@@ -88,21 +88,21 @@ def relaxed(guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, radius: f
         if not trouble.any():
             break
         stretches = Stretches.around(guide.corners, trouble, stops, radius, attempt.margin * radius)
-        survey = Survey.of(_unrounded(guide, stretches), stretches, aims, radius, attempt.swing)
-        rods = Rods.laid(survey.path, stretches.headings, survey.marks, attempt.tolerance, attempt.ironings)
+        reference = ReferencePath.of(_unrounded(guide, stretches), stretches, aims, radius, attempt.swing)
+        rods = Rods.laid(reference.path, stretches.headings, reference.marks, attempt.tolerance, attempt.smoothings)
         rods = bent(rods, attempt.stiffness, min(attempt.slack, most_slack))
-        guide = with_rods(stretches, survey, rods, BERTH * attempt.margin * radius)
-        trouble = _still_troubled(guide, survey, aims, radius)
+        guide = with_rods(stretches, reference, rods, EXCLUSION * attempt.margin * radius)
+        trouble = _still_failing(guide, reference, aims, radius)
     return guide
 
 
-def _still_troubled(guide: Guide, survey: Survey, aims: Floats, radius: float) -> Flags:
+def _still_failing(guide: Guide, reference: ReferencePath, aims: Floats, radius: float) -> Flags:
     """The nodes, on and around the new rods, that turn too tightly or lie too far from their vertex."""
     touched = np.zeros(guide.chains.size, dtype=bool)
-    touched[survey.owner] = True
+    touched[reference.owner] = True
     where = guide.chains.beside(touched, 2)[guide.owner]
     trouble = CURVATURE.exceeds(guide.corners, 1 / radius, where) & where
-    left = survey.owner[survey.is_vertex]
+    left = reference.owner[reference.is_vertex]
     misses = norm(guide.positions(guide.node[left], guide.offset[left]) - aims[:, left])
     # Both ends of the segment that such a vertex was left on, as one of them may be a stop.
     segment = guide.node[left[misses > FARTHEST_MISS * radius]]
@@ -110,10 +110,10 @@ def _still_troubled(guide: Guide, survey: Survey, aims: Floats, radius: float) -
     return trouble
 
 
-def claimed(chains: Chains, doomed: Flags, radius: float) -> Flags:
-    """The vertices that will give way to a rod whatever is done with them: those near a doomed one, or between two."""
+def replaced_by_rods(chains: Chains, infeasible: Flags, radius: float) -> Flags:
+    """The vertices that will give way to a rod in any case: those near an infeasible one, or between two."""
     margin = ATTEMPTS[0].margin * radius
-    behind, ahead = (chains.carried(np.where(doomed, 4 * margin, 0.0), 1.0, backward=way) for way in (False, True))
+    behind, ahead = (chains.carried(np.where(infeasible, 4 * margin, 0.0), 1.0, backward=way) for way in (False, True))
     return (np.maximum(behind, ahead) > 3 * margin) | (behind + ahead > 4 * margin)
 
 
@@ -127,7 +127,7 @@ def _stops(guide: Guide, pinned: Flags) -> Flags:
 
 def _within(splice: Splice, allowance: float) -> tuple[Guide, Flags, Flags]:
     """The guide with those rods that keep to the allowance, the vertices of the others, and where those strayed."""
-    survey, found = splice.survey, splice.old
+    reference, found = splice.reference, splice.old
     strayed, refused = np.zeros((2, found.chains.size), dtype=bool)
     while splice.used.any():
         trial = splice.guide()
@@ -137,12 +137,12 @@ def _within(splice: Splice, allowance: float) -> tuple[Guide, Flags, Flags]:
             break
         strayed |= over
         own, near = (
-            splice.used & np.logical_or.reduceat(flags[survey.owner], survey.path.starts[:-1])
+            splice.used & np.logical_or.reduceat(flags[reference.owner], reference.path.starts[:-1])
             for flags in (over, trial.chains.beside(over))
         )
         blamed = own if own.any() else near if near.any() else splice.used
         splice = replace(splice, used=splice.used & ~blamed)
-    refused[survey.owner[~splice.used[survey.marks.rod]]] = True
+    refused[reference.owner[~splice.used[reference.marks.rod]]] = True
     return found, refused, strayed
 
 

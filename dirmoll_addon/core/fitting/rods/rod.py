@@ -15,8 +15,8 @@ SPACING = 0.25
 FEWEST_NODES = 8
 BLURS = 8
 CREASE = 1.3
-"""A turn with more curvature than this is ironed before it is bent."""
-IRONED_MISS, FARTHEST_MISS = 1.2, 1.25
+"""A turn with more curvature than this is averaged before it is bent."""
+SMOOTHED_MISS, FARTHEST_MISS = 1.2, 1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ class Rods:
     """Where each mark pulls, as a share of its rod's edges. It never falls, so on a ring it may pass the seam."""
 
     @classmethod
-    def laid(cls, path: Chains, headings: Floats, marks: Marks, tolerance: float, ironings: int) -> "Rods":
+    def laid(cls, path: Chains, headings: Floats, marks: Marks, tolerance: float, smoothings: int) -> "Rods":
         """Along a path that has a vertex for each mark, without the knots and wiggles that are below the tolerance."""
         # A ring that is too short to keep the radius starts out enlarged.
         scale = np.where(path.cyclic, np.maximum(ratio(2 * np.pi, path.period), 1.0), 1.0)[path.chain]
@@ -56,8 +56,8 @@ class Rods:
         segment = running_total(plain.kept.astype(float), path.starts) + plain.kept - 1
         along = (segment + plain.share) / _edges(plain.chains)[path.chain]
         rods = cls(plain.chains, headings, marks, along).resampled(smooth=False)
-        for ironing in range(ironings):
-            where = rods._creased() if ironing >= 2 else np.ones(rods.nodes.size, dtype=bool)
+        for smoothing in range(smoothings):
+            where = rods._creased() if smoothing >= 2 else np.ones(rods.nodes.size, dtype=bool)
             if not where.any():
                 break
             rods = rods._blurred(where).resampled(smooth=False)
@@ -183,7 +183,7 @@ class Rods:
     def _creased(self) -> Flags:
         """Around the nodes that turn too tightly, unless the marks there are as far off as they may get."""
         nodes, far = self.nodes, np.zeros(self.nodes.size, dtype=bool)
-        far[self.on_edges[0][norm(self.slid().pulls) > IRONED_MISS]] = True
+        far[self.on_edges[0][norm(self.slid().pulls) > SMOOTHED_MISS]] = True
         # A rod that must turn round would shrink to nothing.
         chord = norm(nodes.points[:, nodes.starts[1:] - 1] - nodes.points[:, nodes.starts[:-1]])
         has_length = (nodes.period > 4 * np.pi) | (chord > 1)

@@ -11,9 +11,9 @@ from ...arrays import Flags, Ints, ratio, starts_of
 from ...model.chains import Chains
 from ...model.corners import GUIDED_SHARE, Corners
 from ...model.guide import Guide
+from .reference_path import ReferencePath
 from .rod import SPACING, Rods
 from .stretches import Stretches
-from .survey import Survey
 
 REACH_IN_RADII = 2.0
 """A vertex on a rod has no corner of its own. This is about how far it is felt."""
@@ -28,7 +28,7 @@ class Splice:
 
     old: Guide
     stretches: Stretches
-    survey: Survey
+    reference: ReferencePath
     rods: Rods
     radius: float
     used: Flags
@@ -37,8 +37,8 @@ class Splice:
     def guide(self) -> Guide:
         """A ring of it may start anywhere."""
         old, own, corners = self.old, self.old.own, self._corners()
-        chosen = self.survey.is_vertex & self.used[self.rods.marks.rod]
-        left, (segment, along) = self.survey.owner[chosen], self.rods.places
+        chosen = self.reference.is_vertex & self.used[self.rods.marks.rod]
+        left, (segment, along) = self.reference.owner[chosen], self.rods.places
         node, offset, exact = self._row_of_old[old.node], old.offset.copy(), old.exact.copy()
         node[left], offset[left], exact[left] = self._row_of_rod[segment[chosen]], self.radius * along[chosen], False
 
@@ -81,12 +81,12 @@ class Splice:
 
     def _owners(self) -> Ints:
         """Each node of a rod belongs to the vertex of the nearest mark."""
-        nodes, starts = self.rods.nodes, self.survey.path.starts
+        nodes, starts = self.rods.nodes, self.reference.path.starts
         segment, offset = self.rods.places
         keys = nodes.key(self.rods.marks.rod, nodes.knots[segment] + offset)
         order = np.argsort(keys, kind="stable")
         nearest = np.searchsorted((keys[order][1:] + keys[order][:-1]) / 2, nodes.key(nodes.chain, nodes.knots))
-        return self.survey.owner[order[np.clip(nearest, starts[nodes.chain], starts[nodes.chain + 1] - 1)]]
+        return self.reference.owner[order[np.clip(nearest, starts[nodes.chain], starts[nodes.chain + 1] - 1)]]
 
     def _merged(self, old: NDArray[Any], on_rods: Any, on_gears: Any) -> NDArray[Any]:
         """Values along the last axis for the new nodes, from those for all old ones, the added ones and the gears."""

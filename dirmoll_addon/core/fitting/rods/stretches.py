@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Flags, Floats, Ints, ratio, running_total, starts_of
 from ...model.chains import Chains
 from ...model.corners import Corners
-from ..limits.widening import needed_reach
+from ..limits.widen_corners import needed_reach
 from .rod import SPACING
 
 MOST_YIELDS = 8
@@ -27,7 +27,7 @@ class Stretches:
     """The stretches that are a whole ring."""
     hinged: Flags
     """(2, k) whether a stretch runs up to its neighbour, an open end or a sharp vertex, and may leave it any way."""
-    clearance: Floats
+    inset: Floats
     """(2, k) otherwise, how much of the parameter lies between the neighbour and the stretch."""
 
     @classmethod
@@ -53,7 +53,7 @@ class Stretches:
             # The ramp of an arc's last node may overlap the rod's first. The tail of any other corner may not.
             least = np.where(corners.is_guided[neighbour], np.maximum(width, step), width + step)
         hinged = stops[neighbour] & (wanted < 2 * step)
-        return replace(loose, hinged=hinged, clearance=np.where(hinged, 0.0, np.maximum(wanted, least)))
+        return replace(loose, hinged=hinged, inset=np.where(hinged, 0.0, np.maximum(wanted, least)))
 
     def __len__(self) -> int:
         return len(self.cyclic)
@@ -89,7 +89,7 @@ class Stretches:
     def joints(self) -> Floats:
         """(d, 2, k) where on it the rod begins or ends."""
         chains = self.corners.chains
-        return chains.points[:, self.neighbour] + self.clearance * [[1], [-1]] * chains.slope[:, self.segment]
+        return chains.points[:, self.neighbour] + self.inset * [[1], [-1]] * chains.slope[:, self.segment]
 
     @cached_property
     def knots(self) -> Floats:
@@ -100,7 +100,7 @@ class Stretches:
     def range(self) -> tuple[Floats, Floats]:
         """Where each stretch begins and ends, on the same scale."""
         span = self.corners.chains.span[self.segment]
-        before, after = span - self.clearance
+        before, after = span - self.inset
         return np.where(self.cyclic, 0.0, -before), self.knots[self.starts[1:] - 1] + np.where(
             self.cyclic, span[1], after
         )

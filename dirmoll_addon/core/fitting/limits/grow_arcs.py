@@ -20,7 +20,7 @@ MARGIN = 1.012
 SMALLEST_SHARE, LARGEST_SHARE = 0.06, 0.95
 """Of a span, for one half. Outside these, and past the next two, the rounds do not settle."""
 FASTEST_GROWTH, LARGEST_TURN = 1.3, 2.7
-LONGEST_DETOUR = 1.6
+LONGEST_SPAN = 1.6
 """A span counts as at most this many times its edge, about a half circle, so that arcs cannot grow into loops."""
 PIECE_TURN, PIECES_A_HALF, MOST_PIECES = 0.3, 3.5, 200
 
@@ -33,7 +33,7 @@ def grown(belt: Belt, limit: float, failing: Flags) -> Belt:
     cut = belt.chains.cut_by(chains, index)
     held = chains.beside(cut)
     best, lowest = part, _peaks(part, limit, cut)
-    # No curve passes three points with a larger radius than their circle has, unless it makes a detour. Asking for one
+    # No curve passes three points with a larger radius than their circle has, unless it swings wide. Asking for one
     # would only make the arcs there crowd each other out.
     circle = chains.circle_radius
     radius = np.minimum.reduce([np.full(chains.size, 1 / limit), circle, circle[chains.next], circle[chains.previous]])
@@ -81,7 +81,7 @@ def _halves(belt: Belt, asked: Floats, radius: Floats, power: float) -> Floats:
     growing = (halves > now).any(axis=0)
 
     edge = np.stack([chains.span[chains.previous], chains.span])
-    room = np.clip(belt.spans - 2 * belt.slips, edge / 2, LONGEST_DETOUR * edge)
+    room = np.clip(belt.spans - 2 * belt.slips, edge / 2, LONGEST_SPAN * edge)
     # The straight between two arcs must be as long as the longer of their pieces.
     piece = halves / (belt.count + 0.5)
     taken = halves[1] + halves[0][chains.next] + np.abs(piece[1] - piece[0][chains.next]) / 2

@@ -6,8 +6,8 @@ from ...arrays import Flags, Floats, ratio
 from ...bounds.curvature import CURVATURE
 from ...bounds.deviation import DEVIATION
 from ...model.corners import CLAMPED_SHARE, Corners
-from .narrowing import AIM
-from .search import Search
+from .local_search import LocalSearch
+from .narrow_corners import AIM
 
 MARGIN = 1 + 1e-4
 """A corner sized to the limit exactly could not be proven to meet it once a neighbour overlaps."""
@@ -53,7 +53,7 @@ def shared(corners: Corners, failing: Flags, need: Floats, cap: Floats, segments
     return reach
 
 
-def widen(search: Search, failing: Flags, need: Floats, cap: Floats) -> None:
+def widen(search: LocalSearch, failing: Flags, need: Floats, cap: Floats) -> None:
     """Share the segments, then try overlaps, then tune one corner at a time."""
     asked, chains = search.corners, search.chains
     free = chains.beside(failing) & chains.bends
@@ -75,7 +75,7 @@ def widen(search: Search, failing: Flags, need: Floats, cap: Floats) -> None:
     )
 
 
-def one_epsilon(search: Search, need: Floats, cap: Floats) -> None:
+def one_epsilon(search: LocalSearch, need: Floats, cap: Floats) -> None:
     """The paper's recipe: one ε for each chain, from the largest that its corners ask for, upward and then downward."""
     asked, chains = search.corners.reach, search.chains
     start = chains.largest(np.where(search.failing & (need < np.inf), need, 0.0))[chains.chain]

@@ -6,23 +6,23 @@ import numpy as np
 
 from ...arrays import Flags, Floats
 from ...model.corners import Corners
-from . import widening
-from .search import Search
+from . import widen_corners
+from .local_search import LocalSearch
 
 
-def lower_gamma(search: Search) -> None:
+def lower(search: LocalSearch) -> None:
     """Lower γ where the limit is not met, then raise it again as far as the limit allows."""
     chains, asked = search.chains, search.corners.gamma
     failing = search.failing & chains.bends
-    cap = widening.widest_reach(search.corners, None, failing)
+    cap = widen_corners.widest_reach(search.corners, None, failing)
 
     def attempt(where: Flags, gamma: Floats, keep_level: bool = False) -> Flags:
         reach = search.corners.reach
         if search.allowance is not None and not chains.uniform and where.any():
             # How far a corner strays depends on its γ, and so does the reach that it may have.
             trial = replace(search.corners, gamma=gamma)
-            need = widening.needed_reach(trial, search.limit, where)
-            reach = np.minimum(np.clip(need, reach, cap), widening.allowed_reach(trial, search.allowance, where))
+            need = widen_corners.needed_reach(trial, search.limit, where)
+            reach = np.minimum(np.clip(need, reach, cap), widen_corners.allowed_reach(trial, search.allowance, where))
         return search.attempt(where, reach, gamma, keep_level=keep_level)
 
     # γ = 0 is the roundest, but under a maximum deviation the best lies between, where the curve strays least.
@@ -31,13 +31,13 @@ def lower_gamma(search: Search) -> None:
             attempt(where & failing & search.failing, asked * share)
     if not chains.uniform:
         still = search.failing & chains.bends & ~search.corners.wide
-        need = widening.needed_reach(search.corners, search.limit, chains.beside(still))
-        widening.widen(search, still, need, widening.widest_reach(search.corners, search.allowance, still))
+        need = widen_corners.needed_reach(search.corners, search.limit, chains.beside(still))
+        widen_corners.widen(search, still, need, widen_corners.widest_reach(search.corners, search.allowance, still))
     met = (search.corners.gamma != asked) & ~search.failing
     search.regain(met, search.corners.gamma, asked, lambda where, gamma: attempt(where, gamma, True), steps=10)
 
 
-def hopeless(corners: Corners, limit: float, failing: Flags) -> Flags:
+def infeasible(corners: Corners, limit: float, failing: Flags) -> Flags:
     """The vertices at which no reach and no lower γ can meet the limit, as no other corner acts at a vertex."""
     if not failing.any():
         return failing

@@ -14,7 +14,7 @@ from ...checks import LARGEST_NUMBER
 from ...model.corners import Corners
 
 
-class Search:
+class LocalSearch:
     """The best corners so far. No accepted change breaks the deviation or makes a curve's worst turn tighter."""
 
     def __init__(self, corners: Corners, limit: float, allowance: float | None, pinned: Flags, rank: Ints) -> None:

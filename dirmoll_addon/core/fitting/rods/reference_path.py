@@ -16,7 +16,7 @@ EDGE_WEIGHT = 0.08
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class ReferencePath:
     """In radii, with a chain for each stretch and a mark for each of that chain's points."""
 
     path: Chains
@@ -26,7 +26,9 @@ class Survey:
     is_vertex: Flags
 
     @classmethod
-    def of(cls, guide: Guide, stretches: Stretches, aims: Floats, radius: float, swing: float = np.inf) -> "Survey":
+    def of(
+        cls, guide: Guide, stretches: Stretches, aims: Floats, radius: float, swing: float = np.inf
+    ) -> "ReferencePath":
         """`guide` is the curve to follow, and `aims` are where its vertices pull to. See `Attempt` for `swing`."""
         chains, (low, high) = guide.corners.chains, stretches.range
         opened = np.flatnonzero(~stretches.cyclic)
@@ -83,7 +85,7 @@ def _vertices(guide: Guide, stretches: Stretches) -> tuple[Ints, tuple[Ints, Flo
     chains, before = guide.corners.chains, stretches.neighbour[0]
     stretch, knot, least = np.full(chains.size, -1), np.zeros(chains.size), np.full(chains.size, -1.0)
     # An earlier rod may have left a vertex on the segment that leads into the stretch.
-    stretch[before], knot[before], least[before] = np.arange(len(before)), -chains.span[before], stretches.clearance[0]
+    stretch[before], knot[before], least[before] = np.arange(len(before)), -chains.span[before], stretches.inset[0]
     nodes = stretches.nodes
     stretch[nodes], knot[nodes], least[nodes] = unroll(np.diff(stretches.starts))[0], stretches.knots, -1.0
     stretch, t = stretch[guide.node], knot[guide.node] + guide.offset

@@ -25,7 +25,7 @@ class Reduced(NamedTuple):
     """The distance from the point to its place on the chains."""
 
 
-def reduced(
+def merged_and_simplified(
     given: Chains,
     merge_distance: float | None,
     simplify: float | None,

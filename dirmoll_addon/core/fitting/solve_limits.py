@@ -14,10 +14,10 @@ from ..model.corners import Corners
 from ..model.guide import Guide
 from . import rods
 from .belt import Belt
-from .limits import Limits, lowering, widening
-from .limits.growing import NEAR, grown
-from .limits.narrowing import narrowed, narrowed_sizes
-from .limits.search import Search
+from .limits import Limits, lower_gamma, widen_corners
+from .limits.grow_arcs import NEAR, grown
+from .limits.local_search import LocalSearch
+from .limits.narrow_corners import narrowed, narrowed_sizes
 from .rods.rod import FARTHEST_MISS
 from .taut import ROUNDS, Taut
 
@@ -46,7 +46,9 @@ def on_edges(corners: Corners, limits: Limits, pinned: Flags) -> Guide:
     else:
         skipped = np.zeros_like(wide) if chains.uniform else wide
         if limits.relax and allowance is None and not chains.uniform:
-            skipped = skipped | rods.claimed(chains, lowering.hopeless(corners, limit, failing & ~wide), radius)
+            skipped = skipped | rods.replaced_by_rods(
+                chains, lower_gamma.infeasible(corners, limit, failing & ~wide), radius
+            )
         widened, lowered = _searched(corners, limits, failing & ~skipped, pinned | skipped)
     if not (limits.relax or wide.any()):
         return Guide.of(widened)
@@ -75,9 +77,9 @@ def _shared_out(corners: Corners, limits: Limits, failing: Flags) -> Corners | N
     """The corners sized by formula, if that is enough."""
     if corners.chains.uniform or not corners.plain.all() or limits.curvature is None:
         return None
-    need = widening.needed_reach(corners, limits.curvature, corners.chains.beside(failing))
-    cap = widening.widest_reach(corners, limits.max_deviation, failing)
-    shared = widening.shared(corners, failing, need, cap, corners.plain)
+    need = widen_corners.needed_reach(corners, limits.curvature, corners.chains.beside(failing))
+    cap = widen_corners.widest_reach(corners, limits.max_deviation, failing)
+    shared = widen_corners.shared(corners, failing, need, cap, corners.plain)
     return replace(corners, reach=shared) if (shared >= need).all() else None
 
 
@@ -91,13 +93,13 @@ def _searched(corners: Corners, limits: Limits, failing: Flags, pinned: Flags) -
     chains, index = whole.excerpt(near)
     pinned = pinned[index] | chains.beside(whole.cut_by(chains, index))
     part, failing = Corners(chains, corners.reach[index], corners.gamma[index], corners.kernel), failing[index]
-    search = Search(part, limit, limits.max_deviation, pinned, index - whole.starts[whole.chain[index]])
-    need = widening.needed_reach(part, limit, chains.beside(failing))
-    cap = widening.widest_reach(part, limits.max_deviation, ~pinned if chains.uniform else failing)
+    search = LocalSearch(part, limit, limits.max_deviation, pinned, index - whole.starts[whole.chain[index]])
+    need = widen_corners.needed_reach(part, limit, chains.beside(failing))
+    cap = widen_corners.widest_reach(part, limits.max_deviation, ~pinned if chains.uniform else failing)
     if chains.uniform:
-        widening.one_epsilon(search, need, cap)
+        widen_corners.one_epsilon(search, need, cap)
     else:
-        widening.widen(search, failing, need, cap)
+        widen_corners.widen(search, failing, need, cap)
 
     def put_back() -> Corners:
         reach, gamma = corners.reach.copy(), corners.gamma.copy()
@@ -106,7 +108,7 @@ def _searched(corners: Corners, limits: Limits, failing: Flags, pinned: Flags) -
 
     widened = put_back()
     if limits.relax:
-        lowering.lower_gamma(search)
+        lower_gamma.lower(search)
     return widened, put_back()
 
 
@@ -165,7 +167,7 @@ def _grown(fit: Taut, belt: Belt, limits: Limits, radius: float, failing: Flags,
     chains, gamma, free = fit.chains, fit.gamma, fit.has_corner & ~pinned
     has_rods = limits.relax and limits.max_deviation is None
     if has_rods:
-        free &= ~rods.claimed(chains, free & (gamma == 1) & _needs_a_detour(chains, radius), radius)
+        free &= ~rods.replaced_by_rods(chains, free & (gamma == 1) & _infeasible(chains, radius), radius)
     # A fillet must retreat from its vertex as it grows, and a corner of no size has nothing to grow from.
     restarted = failing & free & ((gamma < 1) | ~belt.piece.all(axis=0))
     if restarted.any():
@@ -178,14 +180,14 @@ def _grown(fit: Taut, belt: Belt, limits: Limits, radius: float, failing: Flags,
         ungrown, belt = belt, grown(belt, 1 / radius, failing & free)
         # Arcs that have grown in vain swing wide, and the rod that takes their place would start from those swings.
         if has_rods and (in_vain := _too_tight(belt.guide(gamma), radius) & free & (gamma == 1)).any():
-            free &= ~rods.claimed(chains, in_vain, radius)
+            free &= ~rods.replaced_by_rods(chains, in_vain, radius)
             belt = grown(ungrown, 1 / radius, failing & free) if (failing & free).any() else ungrown
     if limits.max_deviation is not None:
         belt = _within(belt, gamma, limits.max_deviation)
     return belt.guide(gamma), belt.pins
 
 
-def _needs_a_detour(chains: Chains, radius: float) -> Flags:
+def _infeasible(chains: Chains, radius: float) -> Flags:
     """Where no curve keeps the radius through the vertices, or only by a wide S through a step that is far smaller."""
     following, steep = chains.next, chains.turn > JOG_TURN
     jog = (
