@@ -11,10 +11,15 @@ from .arrays import Flags, Floats, Ints, starts_of
 from .curve import SmoothCurve
 from .curves import SmoothCurves
 from .errors import DirmollError
-from .fitting import knots, solve_limits
+from .fitting import knots
+from .fitting.edges_fit import EdgesFit
 from .fitting.limits import Limits
+from .fitting.limits.regions import Region
+from .fitting.limits.tube import Tube
 from .fitting.preprocess import merged_and_simplified
+from .fitting.solve_limits import Fit, solve_limits
 from .fitting.taut import Taut
+from .fitting.taut_fit import TautFit
 from .model.chains import Chains
 from .model.corners import CLAMPED_SHARE, WIDEST_LAPS, Corners
 from .model.inputs import Inputs
@@ -156,11 +161,13 @@ def mollify_many(
     sizes, pulls = (values[fewer.kept] if values.ndim else np.full(chains.size, values) for values in (size, pull))
     pinned = pinned[fewer.kept]
     if taut:
-        guide = solve_limits.taut(Taut(chains, sizes, pulls, by_reach=reach is not None), limits, pinned)
+        asked: Fit = TautFit(Taut(chains, sizes, pulls, by_reach=reach is not None))
     else:
         widest = CLAMPED_SHARE * chains.shorter if clamp else WIDEST_LAPS * chains.period[chains.chain]
         reaches = sizes * chains.shorter if reach is None else np.minimum(sizes, widest)
-        guide = solve_limits.on_edges(Corners(chains, reaches, pulls, mollifiers), limits, pinned)
+        asked = EdgesFit(Corners(chains, reaches, pulls, mollifiers))
+    region = Region(() if limits.max_deviation is None else (Tube(limits.max_deviation),))
+    guide = solve_limits(asked, limits, region, pinned)
 
     # The points that `relax` took the curve off, by a lower γ or by a rod.
     left = ((guide.own.gamma != pulls) | (guide.offset > 0))[fewer.segment] & ~fewer.dropped

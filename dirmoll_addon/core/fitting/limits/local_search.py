@@ -8,19 +8,20 @@ import numpy as np
 from ... import progress
 from ...arrays import Flags, Floats, Ints, raise_to
 from ...bounds.curvature import CURVATURE
-from ...bounds.deviation import DEVIATION
 from ...bounds.enclosure import SLACK
 from ...checks import LARGEST_NUMBER
 from ...model.corners import Corners
+from ...model.guide import Guide
+from .regions import Region
 
 
 class LocalSearch:
-    """The best corners so far. No accepted change breaks the deviation or makes a curve's worst turn tighter."""
+    """The best corners so far. No accepted change leaves the region or makes a curve's worst turn tighter."""
 
-    def __init__(self, corners: Corners, limit: float, allowance: float | None, pinned: Flags, rank: Ints) -> None:
+    def __init__(self, corners: Corners, limit: float, region: Region, pinned: Flags, rank: Ints) -> None:
         """`rank` is the number of each vertex within the chain that it was taken from."""
         self.corners, self.chains = corners, corners.chains
-        self.limit, self.allowance, self.pinned, self._rank = limit, allowance, pinned, rank
+        self.limit, self.region, self.pinned, self._rank = limit, region, pinned, rank
         self._excess = self._excess_of(corners, None)
 
     @property
@@ -53,8 +54,8 @@ class LocalSearch:
             raise_to(worst, zone, np.where(np.isfinite(old), old, 0.0))
             ceiling = np.maximum(ceiling, worst[zone] / SLACK**2)
         spoilt = new > ceiling
-        if self.allowance is not None:
-            spoilt |= inside & DEVIATION.exceeds(trial, self.allowance, inside)
+        if self.region:
+            spoilt |= inside & self.region.outside(Guide.of(trial), inside)
         better = keep_level | (np.bincount(zone, _cost(old) - _cost(new)) > SLACK - 1)
         kept = (better & (np.bincount(zone, spoilt) == 0))[zone]
 

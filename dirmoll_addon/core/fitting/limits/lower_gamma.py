@@ -8,31 +8,32 @@ from ...arrays import Flags, Floats
 from ...model.corners import Corners
 from . import widen_corners
 from .local_search import LocalSearch
+from .regions import Region
 
 
 def lower(search: LocalSearch) -> None:
     """Lower γ where the limit is not met, then raise it again as far as the limit allows."""
     chains, asked = search.chains, search.corners.gamma
     failing = search.failing & chains.bends
-    cap = widen_corners.widest_reach(search.corners, None, failing)
+    cap = widen_corners.widest_reach(search.corners, Region(), failing)
 
     def attempt(where: Flags, gamma: Floats, keep_level: bool = False) -> Flags:
         reach = search.corners.reach
-        if search.allowance is not None and not chains.uniform and where.any():
+        if search.region.is_tube and not chains.uniform and where.any():
             # How far a corner strays depends on its γ, and so does the reach that it may have.
             trial = replace(search.corners, gamma=gamma)
             need = widen_corners.needed_reach(trial, search.limit, where)
-            reach = np.minimum(np.clip(need, reach, cap), widen_corners.allowed_reach(trial, search.allowance, where))
+            reach = np.minimum(np.clip(need, reach, cap), search.region.lone_reach(trial, where))
         return search.attempt(where, reach, gamma, keep_level=keep_level)
 
-    # γ = 0 is the roundest, but under a maximum deviation the best lies between, where the curve strays least.
-    for share in (0.0,) if search.allowance is None else (0.75, 0.6, 0.45, 0.0):
+    # γ = 0 is the roundest, but in a tube the best lies between, where the curve strays least.
+    for share in (0.75, 0.6, 0.45, 0.0) if search.region.is_tube else (0.0,):
         for where in (np.ones_like(failing), *search.colours()):
             attempt(where & failing & search.failing, asked * share)
     if not chains.uniform:
         still = search.failing & chains.bends & ~search.corners.wide
         need = widen_corners.needed_reach(search.corners, search.limit, chains.beside(still))
-        widen_corners.widen(search, still, need, widen_corners.widest_reach(search.corners, search.allowance, still))
+        widen_corners.widen(search, still, need, widen_corners.widest_reach(search.corners, search.region, still))
     met = (search.corners.gamma != asked) & ~search.failing
     search.regain(met, search.corners.gamma, asked, lambda where, gamma: attempt(where, gamma, True), steps=10)
 

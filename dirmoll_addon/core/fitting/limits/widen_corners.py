@@ -4,10 +4,9 @@ import numpy as np
 
 from ...arrays import Flags, Floats, ratio
 from ...bounds.curvature import CURVATURE
-from ...bounds.deviation import DEVIATION
 from ...model.corners import CLAMPED_SHARE, Corners
 from .local_search import LocalSearch
-from .narrow_corners import AIM
+from .regions import Region
 
 MARGIN = 1 + 1e-4
 """A corner sized to the limit exactly could not be proven to meet it once a neighbour overlaps."""
@@ -19,17 +18,10 @@ def needed_reach(corners: Corners, limit: float, where: Flags) -> Floats:
     return CURVATURE.lone_peaks(corners, where) * (MARGIN / limit)
 
 
-def widest_reach(corners: Corners, allowance: float | None, where: Flags) -> Floats:
+def widest_reach(corners: Corners, region: Region, where: Flags) -> Floats:
     """How wide each chosen corner may get. The others may stay as they are."""
     cap = np.where(where, CLAMPED_SHARE * corners.chains.shorter, 0.0)
-    if allowance is not None:
-        cap = np.minimum(cap, allowed_reach(corners, allowance, where))
-    return np.maximum(cap, corners.reach)
-
-
-def allowed_reach(corners: Corners, allowance: float, where: Flags) -> Floats:
-    """The reach at which each chosen corner, standing alone, would use up the allowance."""
-    return ratio(AIM * allowance, DEVIATION.lone_peaks(corners, where), np.inf)
+    return np.maximum(np.minimum(cap, region.lone_reach(corners, where)), corners.reach)
 
 
 def wanted(corners: Corners, failing: Flags, need: Floats, cap: Floats) -> Floats:

@@ -11,9 +11,9 @@ import numpy as np
 
 from ...arrays import Flags, Floats, norm
 from ...bounds.curvature import CURVATURE
-from ...bounds.deviation import deviation_of
 from ...model.chains import Chains
 from ...model.guide import Guide
+from ..limits.regions import Region
 from .gauss_newton import bent
 from .reference_path import ReferencePath
 from .rod import FARTHEST_MISS, Rods
@@ -51,8 +51,8 @@ ATTEMPTS = (
 )
 
 
-def relaxed(guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, radius: float, allowance: float | None) -> Guide:
-    """The guide with rods around its troubled nodes, except those rods that would stray past the allowance.
+def relaxed(guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, radius: float, region: Region) -> Guide:
+    """The guide with rods around its troubled nodes, except those rods that would leave the region.
 
     aims: (d, n) the vertices, or under wide smoothing where the curve passes them.
     pinned: the vertices that stay sharp.
@@ -64,9 +64,9 @@ def relaxed(guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, radius: f
 
     def with_rods(stretches: Stretches, reference: ReferencePath, rods: Rods, exclusion: float) -> Guide:
         splice = Splice(guide, stretches, reference, rods, radius, np.ones(len(stretches), dtype=bool))
-        if allowance is None:
+        if not region:
             return splice.guide()
-        found, refused, strayed = _within(splice, allowance)
+        found, refused, strayed = _within(splice, region)
         # The rest of a long rod that was refused gets another try, clear of the vertices that it strayed at.
         by_length = Chains(guide.chains.points, guide.chains.starts, guide.chains.cyclic)
         given_up[refused & (by_length.spread(np.where(strayed, exclusion, 0.0), 1.0) > 0)] = True
@@ -81,7 +81,7 @@ def relaxed(guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, radius: f
         guide = with_rods(stretches, reference, Rods.traced(reference.path, stretches.headings, reference.marks), whole)
         trouble = np.where(wide[guide.owner], CURVATURE.exceeds(guide.corners, 1 / radius), trouble[guide.owner])
 
-    most_slack = np.inf if allowance is None else max(allowance / radius / 2, 0.01)
+    most_slack = max(region.width / radius / 2, 0.01)
     for attempt in ATTEMPTS:
         stops = _stops(guide, pinned)
         trouble = trouble & ~stops & ~given_up[guide.owner]
@@ -125,13 +125,13 @@ def _stops(guide: Guide, pinned: Flags) -> Flags:
     return stops
 
 
-def _within(splice: Splice, allowance: float) -> tuple[Guide, Flags, Flags]:
-    """The guide with those rods that keep to the allowance, the vertices of the others, and where those strayed."""
+def _within(splice: Splice, region: Region) -> tuple[Guide, Flags, Flags]:
+    """The guide with those rods that keep to the region, the vertices of the others, and where those strayed."""
     reference, found = splice.reference, splice.old
     strayed, refused = np.zeros((2, found.chains.size), dtype=bool)
     while splice.used.any():
         trial = splice.guide()
-        over = trial.largest(deviation_of(trial).peaks(trial.corners, limit=allowance, floor=allowance)) > allowance
+        over = region.outside(trial)
         if not over.any():
             found = trial
             break

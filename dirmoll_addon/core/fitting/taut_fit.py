@@ -1,0 +1,109 @@
+"""The steps of `solve_limits` for the taut fit."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Flags, Floats, dot, norm
+from ..bounds.curvature import CURVATURE
+from ..model.chains import Chains
+from ..model.guide import Guide
+from . import rods
+from .belt import Belt
+from .limits.grow_arcs import NEAR, grown
+from .limits.narrow_corners import narrowed_sizes
+from .limits.regions import Region
+from .problem import Problem, Widened, allowed_misses, misses, too_tight
+from .rods.rod import FARTHEST_MISS
+from .taut import ROUNDS, Taut
+
+JOG_TURN, JOG_SIZE = np.radians(30.0), 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class TautFit:
+    arcs: Taut
+
+    @cached_property
+    def belt(self) -> Belt:
+        return self.arcs.belt()
+
+    @cached_property
+    def guide(self) -> Guide:
+        return self.belt.guide(self.arcs.gamma)
+
+    def through(self, vertices: Flags) -> "TautFit":
+        return TautFit(replace(self.arcs, gamma=np.where(vertices, 1.0, self.arcs.gamma)))
+
+    def narrowed(self, region: Region) -> "TautFit":
+        def sized(size: Floats) -> TautFit:
+            return TautFit(replace(self.arcs, size=size))
+
+        return sized(narrowed_sizes(self.arcs.chains, self.arcs.size, lambda size: sized(size).guide, region))
+
+    def widened(self, problem: Problem, failing: Flags) -> Widened:
+        chains, radius = self.arcs.chains, problem.radius
+        guide, pins = _grown(self.arcs, self.belt, problem, failing)
+        if not problem.relax:
+            return Widened(guide, chains.points)
+        # What was not too tight can only become so where the belt has changed.
+        near = np.ones_like(failing) if problem.region else chains.beside(failing, ROUNDS + NEAR)
+        unsolved = CURVATURE.exceeds(guide.corners, problem.curvature, near[guide.owner])
+        # A rod follows the curve, so a fillet that has retreated too far must first go back to its vertex.
+        far = norm(pins - chains.points) > FARTHEST_MISS * radius
+        if far.any():
+            cut_off = misses(guide, chains.points) > allowed_misses(self.guide, chains.points, radius)
+            far &= failing | (guide.largest(unsolved.astype(float)) > 0) | cut_off
+        return Widened(guide, chains.points, unsolved, far if far.any() else None)
+
+
+def _grown(fit: Taut, belt: Belt, problem: Problem, failing: Flags) -> tuple[Guide, Floats]:
+    """The guide with larger arcs around the failing vertices, and the points that those arcs pass through."""
+    chains, gamma, free = fit.chains, fit.gamma, fit.has_corner & ~problem.pinned
+    radius, region = problem.radius, problem.region
+    has_rods = problem.relax and not region.is_tube
+    if has_rods:
+        free &= ~rods.replaced_by_rods(chains, free & (gamma == 1) & _infeasible(chains, radius), radius)
+    # A fillet must retreat from its vertex as it grows, and a corner of no size has nothing to grow from.
+    restarted = failing & free & ((gamma < 1) | ~belt.piece.all(axis=0))
+    if restarted.any():
+        # Each of an arc's three pieces turns by this much, and a piece of this length just keeps the radius.
+        turn = chains.turn / 3
+        piece = 1.03 * radius * turn * (1 + 0.3 * turn**2)
+        belt = replace(fit, least_piece=np.where(restarted, piece, 0.0)).belt()
+        failing = too_tight(belt.guide(gamma), radius)
+    if (failing & free).any():
+        ungrown, belt = belt, grown(belt, 1 / radius, failing & free)
+        # Arcs that have grown in vain swing wide, and the rod that takes their place would start from those swings.
+        if has_rods and (in_vain := too_tight(belt.guide(gamma), radius) & free & (gamma == 1)).any():
+            free &= ~rods.replaced_by_rods(chains, in_vain, radius)
+            belt = grown(ungrown, 1 / radius, failing & free) if (failing & free).any() else ungrown
+    if region:
+        belt = _within(belt, gamma, region)
+    return belt.guide(gamma), belt.pins
+
+
+def _infeasible(chains: Chains, radius: float) -> Flags:
+    """Where no curve keeps the radius through the vertices, or only by a wide S through a step that is far smaller."""
+    following, steep = chains.next, chains.turn > JOG_TURN
+    jog = (
+        (chains.span < JOG_SIZE * radius) & steep & steep[following] & (dot(chains.kink, chains.kink[:, following]) < 0)
+    )
+    return (chains.circle_radius < 0.9 * radius) | jog | jog[chains.previous]
+
+
+def _within(belt: Belt, gamma: Floats, region: Region) -> Belt:
+    """The belt with its arcs scaled down where they have grown out of the region."""
+    chains = belt.chains
+
+    def scaled(scale: Floats) -> Belt:
+        if (scale == 1).all():
+            return belt
+        piece = np.where(scale > 1e-6, scale * belt.piece, 0.0)
+        found = replace(belt, piece=piece, pins=chains.points + scale * (belt.pins - chains.points))
+        for _ in range(ROUNDS):
+            found = found.tightened()
+        return found
+
+    return scaled(narrowed_sizes(chains, np.ones(chains.size), lambda scale: scaled(scale).guide(gamma), region))
