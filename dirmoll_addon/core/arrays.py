@@ -48,6 +48,14 @@ def angle_between(a: Floats, b: Floats) -> Floats:
     return 2 * np.arctan2(norm(a - b), norm(a + b))
 
 
+def normals_of(tangents: Floats) -> Floats:
+    """(d, d − 1, n) axes at right angles to each tangent, from the mirror that takes it to the first axis."""
+    mirror = tangents.copy()
+    mirror[0] += np.copysign(1.0, tangents[0])
+    mirror = unit(mirror)
+    return np.eye(len(tangents))[:, 1:, None] - 2 * mirror[:, None] * mirror[1:]
+
+
 def starts_of(counts: Ints) -> Ints:
     """Where each of several consecutive lists starts, followed by where the last one ends."""
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.intp, copy=False)

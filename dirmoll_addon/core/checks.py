@@ -12,6 +12,7 @@ from .errors import DirmollError
 LARGEST_NUMBER = 1e30
 MAX_SAMPLES = 20_000_000
 MAX_NODES = 2_000_000
+MAX_QUERIES = 2_000_000
 
 
 def numbers(name: str, value: Any) -> Floats:
@@ -55,6 +56,20 @@ def coordinates(rows: Floats, place: Callable[[int], str]) -> None:
         fault = f"is farther out than {LARGEST_NUMBER:g}" if np.isfinite(rows[index]).all() else "is not finite"
         values = ", ".join(f"{value:g}" for value in rows[index])
         raise DirmollError(f"{place(index)} {fault}: ({values})")
+
+
+def distances(answer: Any, rows: Floats) -> Floats:
+    """What the function `obstacles` gave for some points."""
+    found = numbers("what obstacles returns", answer)
+    if found.shape != (len(rows),):
+        raise DirmollError(
+            f"obstacles must return one distance for each point, in the shape ({len(rows)},), not {found.shape}"
+        )
+    if not found.min() >= 0:
+        index = int(np.argmin(found >= 0))
+        values = ", ".join(f"{value:g}" for value in rows[index])
+        raise DirmollError(f"obstacles must return distances of zero or more, not {found[index]:g} at ({values})")
+    return found
 
 
 def place_of(index: int, starts: Ints, noun: str = "vertex") -> str:
@@ -131,6 +146,14 @@ def sample_count(count: float) -> None:
 def surface_sample_count(count: int, remedy: str = "use fewer samples per cell", limit: int = MAX_SAMPLES) -> None:
     if count > limit:
         raise DirmollError(f"this would take {count:,} samples and the limit is {limit:,}: {remedy}")
+
+
+def query_count(count: float) -> None:
+    if not count <= MAX_QUERIES:
+        raise DirmollError(
+            f"proving the clearance would take over {MAX_QUERIES:,} distance queries at once: "
+            "use a larger clearance, or smooth the path in pieces"
+        )
 
 
 def node_count(count: float) -> None:

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
-from .arrays import Floats, Ints
+from .arrays import Flags, Floats, Ints
+from .bounds.collisions import Collisions
 from .bounds.curvature import CURVATURE
 from .curves import SmoothCurves
 from .errors import DirmollError
@@ -121,7 +122,7 @@ class SmoothCurve:
             for each in (guide.own, guide.corners)
         )
         guide = replace(guide, own=own, corners=own if guide.is_chain else corners)
-        return SmoothCurve(replace(self._curves, guide=guide, limits=Limits()))
+        return SmoothCurve(replace(self._curves, guide=guide, limits=Limits(), collided=Collisions.none(guide)))
 
     @property
     def cyclic(self) -> bool:
@@ -188,6 +189,31 @@ class SmoothCurve:
     def violations(self) -> Ints:
         """The input points where a limit is not met. Empty is a proof that the limits hold everywhere."""
         return self._curves.violations
+
+    @property
+    def clearance(self) -> float:
+        """Never above the distance from the obstacles, and within 5% of it up to three clearances."""
+        return float(self._curves.clearances[0])
+
+    @property
+    def collisions(self) -> Ints:
+        """The input points whose stretch is too close to an obstacle. Empty is a proof that the curve is clear."""
+        return self._curves.collisions
+
+    @property
+    def blocked(self) -> Ints:
+        """The input points whose segment to the next is blocked. With `detour`, `max_deviation` forbade the way."""
+        return self._curves.blocked
+
+    @property
+    def detours(self) -> Ints:
+        """The input points whose segment to the next was replaced by a detour."""
+        return self._curves.detours
+
+    def too_close(self, t: ArrayLike) -> Flags:
+        """Whether the clearance is not proven at t, which is wrapped or clipped into the domain."""
+        t = checks.finite("t", t)
+        return self._curves.too_close(*self._places(t)[0]).reshape(t.shape)[()]
 
     def _places(self, t: Floats) -> tuple[Places, Floats]:
         """The places of t, and how far each t lies outside an open curve."""

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from . import checks
-from .arrays import Floats, Ints, norm
+from .arrays import Flags, Floats, Ints, norm
+from .bounds.collisions import Collisions
 from .bounds.curvature import CURVATURE, published_bounds
 from .bounds.deviation import deviation_of
 from .errors import DirmollError
@@ -33,6 +34,7 @@ class SmoothCurves:
     given: Inputs
     input_places: Places
     """Where on the guide the knot of each input point lies."""
+    collided: Collisions
 
     def __len__(self) -> int:
         return len(self.guide.chains)
@@ -68,6 +70,7 @@ class SmoothCurves:
             self.limits,
             self.given.part(index, self.guide.chains.starts[index]),
             (segment[rows] - self.corners.chains.starts[index], offset[rows]),
+            self.collided.part(self.guide, index),
         )
 
     def placed(self, rotation: Floats, offset: Floats) -> "SmoothCurves":
@@ -135,6 +138,8 @@ class SmoothCurves:
     def published_bounds(self) -> Floats:
         bounds = published_bounds(self.guide.own)
         bounds[self.corners.is_guided[self.guide.node] & self.corners.active[self.guide.node]] = np.nan
+        if (detoured := self.guide.detoured) is not None:
+            bounds[detoured | detoured[self.guide.chains.previous]] = np.nan
         return self.at_inputs(bounds)
 
     @cached_property
@@ -167,6 +172,42 @@ class SmoothCurves:
         if limit is None or self.bounds.max() <= limit:
             return np.zeros(0, dtype=np.intp)
         return np.flatnonzero(self.corner_bounds > limit)
+
+    @property
+    def clearances(self) -> Floats:
+        """Per curve: never above its distance from the obstacles. Infinite without any."""
+        return self.collided.least
+
+    @cached_property
+    def collisions(self) -> Ints:
+        """The input points on whose stretch the clearance is not proven. That of a dropped one is its knot alone."""
+        if not len(self.collided.segment):
+            return np.zeros(0, dtype=np.intp)
+        nodes = np.zeros(self.corners.chains.size)
+        nodes[self.corners.owner(self.collided.segment, self.collided.offset)] = 1.0
+        hit = self.guide.largest(nodes)[self.vertex_of_input] > 0
+        return np.flatnonzero(np.where(self.given.dropped, self.too_close(*self.input_places), hit))
+
+    @cached_property
+    def collision_lines(self) -> Floats:
+        """(k, 2, d) the ends of short pieces of the curves that together cover all that is too close."""
+        segment, offset = np.repeat(self.collided.segment, 2), self.collided.offset.T.ravel()
+        ends = self.guide.positions(segment, offset).T if len(segment) else np.zeros(0)
+        return ends.reshape(-1, 2, len(self.inputs))
+
+    def too_close(self, segment: Ints, offset: Floats) -> Flags:
+        """For places such as `Samples.places`, whether the clearance is not proven there."""
+        return self.collided.cover(segment, offset)
+
+    @property
+    def blocked(self) -> Ints:
+        """The input points whose segment to the next is blocked, and has no detour."""
+        return self.first_input[self.collided.blocked] if self.collided.blocked.any() else np.zeros(0, dtype=np.intp)
+
+    @property
+    def detours(self) -> Ints:
+        """The input points whose segment to the next was replaced by a detour."""
+        return np.zeros(0, dtype=np.intp) if self.guide.detoured is None else self.first_input[self.guide.detoured]
 
     def sample(
         self, *, tolerance: float | None = None, step: float | None = None, per_corner: int | None = None

@@ -8,22 +8,24 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .arrays import Flags, Floats, Ints, starts_of
+from .bounds.clearance import Proof, proof_of
+from .bounds.collisions import Collisions
 from .curve import SmoothCurve
 from .curves import SmoothCurves
 from .errors import DirmollError
 from .fitting import knots
-from .fitting.edges_fit import EdgesFit
+from .fitting.detours import Detours
+from .fitting.detours.blocked import blocked_segments
+from .fitting.detours.planning import Cache
 from .fitting.limits import Limits
-from .fitting.limits.regions import Region
-from .fitting.limits.tube import Tube
+from .fitting.limits.free_space import ROOMY, SAFE, shortcuts_within
 from .fitting.preprocess import merged_and_simplified
-from .fitting.solve_limits import Fit, solve_limits
-from .fitting.taut import Taut
-from .fitting.taut_fit import TautFit
+from .fitting.request import Request
 from .model.chains import Chains
-from .model.corners import CLAMPED_SHARE, WIDEST_LAPS, Corners
+from .model.guide import Guide
 from .model.inputs import Inputs
 from .model.kernels import KERNELS
+from .model.obstacles import Distance, Obstacles
 
 FITS = ("edges", "taut")
 SPACINGS = ("chord", "uniform")
@@ -47,6 +49,9 @@ def mollify(
     relax: bool = False,
     fit: str = "edges",
     simplify: float | None = None,
+    obstacles: Distance | None = None,
+    clearance: float | None = None,
+    detour: bool = False,
 ) -> SmoothCurve:
     """Make a C∞ curve from a polygonal chain.
 
@@ -66,6 +71,10 @@ def mollify(
         and its straights lie beside the edges. It takes a gamma from 0 to 1, and no other spacing, clamp or kernel.
     simplify: drop the vertices that lie within this distance of the chain of the others. Open ends stay, and so do
         vertices whose epsilon, gamma or reach is not the most common one.
+    obstacles: a function from (n, d) points to their (n,) distances from the nearest obstacle. It may cap its answer
+        at ten times the clearance.
+    clearance: keep this far from them. It outranks min_radius. `collisions` lists where it cannot hold.
+    detour: find a way round where a segment is blocked, in 2D or 3D.
 
     epsilon, gamma and reach also take one value per point. A size of 0 given per point stays sharp under
     min_radius. Bad input raises DirmollError.
@@ -86,6 +95,9 @@ def mollify(
         relax=relax,
         fit=fit,
         simplify=simplify,
+        obstacles=obstacles,
+        clearance=clearance,
+        detour=detour,
     )
     if curves.guide.chains.size < 2:
         count = curves.inputs.shape[1]
@@ -111,6 +123,10 @@ def mollify_many(
     relax: bool = False,
     fit: str = "edges",
     simplify: float | None = None,
+    obstacles: Distance | None = None,
+    clearance: float | None = None,
+    detour: bool = False,
+    detour_cache: Cache | None = None,
     precision: float | None = None,
     keep: ArrayLike | None = None,
     sharp: ArrayLike | None = None,
@@ -120,6 +136,7 @@ def mollify_many(
     points: (n, d), the chains one after another.
     counts: how many points each chain has.
     cyclic: one flag, or one per chain.
+    detour_cache: a dict in which detours are kept from call to call. Empty it when the obstacles change.
     precision: the relative rounding error of the points, if it is not that of their type.
     keep: a flag for each point, to say which have values of their own and must outlast `simplify`.
     sharp: a flag for each point, to say which sizes of 0 stay sharp under `min_radius`. Without it, all do.
@@ -142,6 +159,7 @@ def mollify_many(
         checks.distance("max_deviation", max_deviation, zero=True),
         bool(relax),
     )
+    scene = _obstacles(obstacles, clearance, bool(detour), detour_cache, rows.shape[1])
 
     given = Chains(np.array(rows.T, order="C"), starts, np.full(len(starts) - 1, closed), uniform)
     if precision is None:
@@ -151,7 +169,13 @@ def mollify_many(
     pinned = _pinned(sharp, size, starts)
     stays = None if simplify is None else _staying(keep, starts, size, pull, pinned)
     fewer = merged_and_simplified(
-        given, merge_distance, simplify, precision=precision, allowance=limits.max_deviation, stays=stays
+        given,
+        merge_distance,
+        simplify,
+        precision=precision,
+        allowance=limits.max_deviation,
+        stays=stays,
+        forbidden=shortcuts_within(scene, ROOMY) if scene else None,
     )
     chains = fewer.chains
     if limits.max_deviation:
@@ -159,23 +183,58 @@ def mollify_many(
         limits = replace(limits, max_deviation=max(limits.max_deviation - float(fewer.shift.max()), 0.0))
 
     sizes, pulls = (values[fewer.kept] if values.ndim else np.full(chains.size, values) for values in (size, pull))
-    pinned = pinned[fewer.kept]
-    if taut:
-        asked: Fit = TautFit(Taut(chains, sizes, pulls, by_reach=reach is not None))
-    else:
-        widest = CLAMPED_SHARE * chains.shorter if clamp else WIDEST_LAPS * chains.period[chains.chain]
-        reaches = sizes * chains.shorter if reach is None else np.minimum(sizes, widest)
-        asked = EdgesFit(Corners(chains, reaches, pulls, mollifiers))
-    region = Region(() if limits.max_deviation is None else (Tube(limits.max_deviation),))
-    guide = solve_limits(asked, limits, region, pinned)
+    request = Request(chains, sizes, pulls, pinned[fewer.kept], mollifiers, taut, reach is not None, bool(clamp))
 
-    # The points that `relax` took the curve off, by a lower γ or by a rod.
-    left = ((guide.own.gamma != pulls) | (guide.offset > 0))[fewer.segment] & ~fewer.dropped
-    guide, places = knots.placed_on(guide, given.points, starts, fewer.segment, fewer.share, fewer.dropped)
-    vertex = fewer.segment
-    if fewer.dropped.any():
-        vertex = np.where(fewer.dropped, guide.owner[guide.corners.owner(*places)], vertex)
-    return SmoothCurves(guide, limits, Inputs(given.points, starts, vertex, fewer.dropped, left, fewer.shift), places)
+    def finished(guide: Guide) -> SmoothCurves:
+        # The points that `relax` took the curve off, by a lower γ or by a rod.
+        left = ((guide.own.gamma != pulls) | (guide.offset > 0))[fewer.segment] & ~fewer.dropped
+        guide, places = knots.placed_on(guide, given.points, starts, fewer.segment, fewer.share, fewer.dropped)
+        vertex = fewer.segment
+        if fewer.dropped.any():
+            vertex = np.where(fewer.dropped, guide.owner[guide.corners.owner(*places)], vertex)
+        inputs = Inputs(given.points, starts, vertex, fewer.dropped, left, fewer.shift)
+        return SmoothCurves(guide, limits, inputs, places, Collisions.none(guide))
+
+    if scene is None:
+        return finished(request.solved(limits))
+
+    def detours() -> Detours | None:
+        allowance = np.inf if limits.max_deviation is None else limits.max_deviation
+        cache = {} if detour_cache is None else detour_cache
+        return Detours.round(chains, scene, allowance, cache, lambda at: checks.place_of(fewer.kept[at], starts))
+
+    # Most obstacles are not in the way, and then one proof is all that they cost. Rods must see them in any case.
+    if not (limits.relax and limits.min_radius):
+        curves = finished(request.solved(limits))
+        proof = proof_of(curves.corners, scene, SAFE, tight=True)
+        if not len(proof.near.segment):
+            return _judged(curves, proof, scene)
+    curves = finished(request.solved(limits, scene, detours() if detour else None))
+    return _judged(curves, proof_of(curves.corners, scene, tight=True), scene)
+
+
+def _judged(curves: SmoothCurves, proof: Proof, obstacles: Obstacles) -> SmoothCurves:
+    """With the verdict on their clearance, from the proof on the final curves."""
+    guide, blocked = curves.guide, curves.collided.blocked
+    if proof.least.min() < obstacles.clearance:
+        blocked = blocked_segments(guide.chains, obstacles) & (True if guide.detoured is None else ~guide.detoured)
+    return replace(curves, collided=Collisions.of(guide.corners.chains, proof, obstacles.clearance, blocked))
+
+
+def _obstacles(distance: Any, clearance: Any, detour: bool, cache: Any, dimension: int) -> Obstacles | None:
+    if cache is not None and not isinstance(cache, dict):
+        raise DirmollError(f"detour_cache must be a dict, not {type(cache).__name__}")
+    if distance is None:
+        if clearance is not None or detour:
+            raise DirmollError(f"{'detour' if clearance is None else 'clearance'} needs obstacles to keep clear of")
+        return None
+    if not callable(distance):
+        raise DirmollError(f"obstacles must be a function from points to distances, not {type(distance).__name__}")
+    if clearance is None:
+        raise DirmollError("obstacles needs a clearance: the distance to keep from them")
+    if detour and dimension not in (2, 3):
+        raise DirmollError(f"detour needs points in 2 or 3 dimensions, not {dimension}")
+    return Obstacles(distance, checks.between("clearance", checks.positive("clearance", clearance), 1e-30, 1e30))
 
 
 def _starts(counts: Any, total: int) -> Ints:

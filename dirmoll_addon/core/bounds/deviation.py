@@ -23,9 +23,11 @@ def _closed_form(corners: Corners) -> tuple[Floats, Flags]:
     return bump_swing(gamma) * corners.width * chains.kink_size * chains.slowest, known
 
 
-def _on_cells(corners: Corners, cells: Cells, guide: Guide | None = None) -> tuple[Floats, Floats]:
+def _on_cells(
+    corners: Corners, cells: Cells, own: Corners | None = None, owner: Ints | None = None
+) -> tuple[Floats, Floats]:
     """The distance to a segment is convex, so along a tangent it is largest at an end."""
-    own, home = (corners, cells.segment) if guide is None else (guide.own, guide.owner[cells.segment])
+    own, home = own or corners, cells.segment if owner is None else owner[cells.segment]
     (position, velocity), bend, _, _ = corners.terms.expand(cells.segment, cells.middle, cells.radius, range(2))
     start, step = corners.chains.points.take(cells.segment, axis=1), velocity * cells.radius
     taken, ceiling = _distances(own.chains, home, _segments_in_reach(own, home), start, position, step)
@@ -105,4 +107,30 @@ DEVIATION = Quantity(_closed_form, _on_cells, screen=Screen(_on_segments, _at_ve
 
 def deviation_of(guide: Guide) -> Quantity:
     """From the user's chain. The straights of a guide may lie beside its edges."""
-    return DEVIATION if guide.is_chain else Quantity(_closed_form, partial(_on_cells, guide=guide), on_straights=True)
+    if guide.is_chain:
+        return DEVIATION
+    return deviation_from(guide.own, guide.owner, detoured=guide.detoured is not None)
+
+
+def deviation_from(own: Corners, owner: Ints, *, detoured: bool) -> Quantity:
+    """From the chains of `own`, for a guide whose nodes each lie in the stretch of their `owner`."""
+    closed_form = _no_closed_form if detoured else _closed_form
+    return Quantity(closed_form, partial(_on_cells, own=own, owner=owner), on_straights=True)
+
+
+def _no_closed_form(corners: Corners) -> tuple[Floats, Flags]:
+    """The legs of a corner on a detour are not segments of the user's chain."""
+    return np.zeros(corners.chains.size), np.zeros(corners.chains.size, dtype=bool)
+
+
+def nearest_on_chain(own: Corners, home: Ints, points: Floats) -> tuple[Ints, Floats]:
+    """For points of the curve in the stretches of the `home` vertices, the nearest segment and the share along it."""
+    chains, count = own.chains, _segments_in_reach(own, home)
+    segment, share = np.empty(len(home), dtype=np.intp), np.empty(len(home))
+    for rows in passes(2 * count + 1):
+        near = _neighbours(chains, home[rows], count[rows])
+        edge, point = chains.edge.take(near, axis=1), points[:, None, rows] - chains.points.take(near, axis=1)
+        shares = np.clip(ratio(dot(point, edge), chains.edge_length[near] ** 2), 0.0, 1.0)
+        best = norm(point - shares * edge).argmin(axis=0), np.arange(near.shape[1])
+        segment[rows], share[rows] = near[best], shares[best]
+    return segment, share

@@ -92,7 +92,8 @@ def _shared_out(corners: Corners, problem: Problem, failing: Flags) -> Corners |
     need = widen_corners.needed_reach(corners, problem.curvature, corners.chains.beside(failing))
     cap = widen_corners.widest_reach(corners, problem.region, failing)
     shared = widen_corners.shared(corners, failing, need, cap, corners.plain)
-    return replace(corners, reach=shared) if (shared >= need).all() else None
+    found = replace(corners, reach=shared)
+    return found if (shared >= need).all() and not problem.region.outside(Guide.of(found)).any() else None
 
 
 def _searched(corners: Corners, problem: Problem, failing: Flags, pinned: Flags) -> tuple[Corners, Corners]:

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints, norm
 from ..model import merging
 from ..model.chains import Chains
-from .simplifying import simplified
+from .simplifying import Forbidden, simplified
 
 
 class Reduced(NamedTuple):
@@ -33,6 +33,7 @@ def merged_and_simplified(
     precision: float,
     allowance: float | None,
     stays: Flags | None,
+    forbidden: Forbidden | None = None,
 ) -> Reduced:
     """Together the two steps move the chain by at most half of the allowance."""
     spare = np.inf if allowance is None else allowance / 2
@@ -44,7 +45,7 @@ def merged_and_simplified(
 
     noise = merging.rounding_noise(chains.points, chains.starts, chains.edge_length, precision)
     tolerance = np.minimum(np.maximum(simplify, noise), max(spare - float(shift.max()), 0.0))
-    fewer = simplified(chains, tolerance, stays[kept])
+    fewer = simplified(chains, tolerance, stays[kept], forbidden)
     dropped, shift = ~fewer.kept[vertex], shift + fewer.distance[vertex]
     return Reduced(fewer.chains, kept[fewer.kept], fewer.segment[vertex], fewer.share[vertex], dropped, shift)
 

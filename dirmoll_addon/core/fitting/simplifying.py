@@ -5,6 +5,7 @@ a place on its edge that never moves backward, so a path that doubles back is no
 resolve is also cut in its middle, which keeps the time near n log n. And vertices that later cuts made needless go.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,9 @@ from ..model.chains import Chains
 PLAIN_ROUNDS = 8
 """After these, every stretch is cut in its middle half too."""
 PRUNING_ROUNDS = 16
+
+Forbidden = Callable[[Floats, Floats], Flags]
+"""From the starts and the ends (d, k) of some shortcuts, those that must not be taken."""
 
 
 class Simplified(NamedTuple):
@@ -29,11 +33,12 @@ class Simplified(NamedTuple):
     distance: Floats
 
 
-def simplified(chains: Chains, tolerance: Floats, stays: Flags) -> Simplified:
+def simplified(chains: Chains, tolerance: Floats, stays: Flags, forbidden: Forbidden | None = None) -> Simplified:
     """`tolerance` has a value for each chain. A ring keeps at least three vertices, and need not keep its first."""
     order, starts = _opened(chains, stays)
     chain = unroll(np.diff(starts))[0]
-    path = _Path(chains.points.take(order, axis=1), running_total(chains.edge_length[order], starts), tolerance[chain])
+    travelled = running_total(chains.edge_length[order], starts)
+    path = _Path(chains.points.take(order, axis=1), travelled, tolerance[chain], forbidden)
     fixed = stays[order]
     fixed[starts[:-1]] = fixed[starts[1:] - 1] = True
     keep = path.refined(fixed)
@@ -48,7 +53,7 @@ def simplified(chains: Chains, tolerance: Floats, stays: Flags) -> Simplified:
     keep = path.pruned(keep, fixed, chain, spare)
 
     rows = np.flatnonzero(~keep)
-    errors = path.errors(keep, rows)
+    errors = path._replace(forbidden=None).errors(keep, rows)
     kept, (share, distance) = np.zeros(chains.size, dtype=bool), np.zeros((2, chains.size))
     kept[order[keep]], share[order[rows]], distance[order[rows]] = True, errors.share, errors.distance
     segment = np.cumsum(kept) - 1
@@ -81,6 +86,7 @@ class _Path(NamedTuple):
     points: Floats
     travelled: Floats
     tolerance: Floats
+    forbidden: Forbidden | None
 
     def errors(self, keep: Flags, rows: Ints) -> _Errors:
         """For all the points between some pairs of kept ones."""
@@ -94,7 +100,12 @@ class _Path(NamedTuple):
         distance = norm(point - share * edge)
         # A stretch that ends where it began would leave an edge with no direction.
         closed = np.sqrt(squared) <= 1e-9 * (self.travelled[right] - self.travelled[left])
-        return _Errors(left, right, share, distance, closed | (distance > self.tolerance[rows]))
+        too_far = closed | (distance > self.tolerance[rows])
+        if self.forbidden and len(rows):
+            first = run_starts(left)[:-1]
+            if len(first := first[~np.logical_or.reduceat(too_far, first)]):
+                too_far[first] = self.forbidden(start[:, first], self.points[:, right[first]])
+        return _Errors(left, right, share, distance, too_far)
 
     def refined(self, keep: Flags) -> Flags:
         """Keep the farthest point of each stretch, until none is too far."""

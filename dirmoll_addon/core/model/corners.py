@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Ints, ratio
 from .chains import Chains
-from .kernels import BUMP, PLATEAU, Basis, Kernel
+from .kernels import BUMP, KERNELS, PLATEAU, Basis, Kernel
 from .terms import Terms
 
 CLAMPED_SHARE = 0.99
@@ -29,6 +29,11 @@ class Corners:
     """The vertices that are nodes of an arc or a rod. They have the plateau in place of the kernel."""
     room: Floats | None = None
     """(n,) `chains.shorter` from before a ring was cut at its start. It picks the mollifiers, so they stay."""
+
+    @classmethod
+    def unrounded(cls, chains: Chains) -> "Corners":
+        """The chains themselves."""
+        return cls(chains, np.zeros(chains.size), np.ones(chains.size), KERNELS["bump"])
 
     @cached_property
     def is_guided(self) -> Flags:

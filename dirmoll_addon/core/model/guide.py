@@ -26,6 +26,8 @@ class Guide:
     """(n,) the vertices that the guide was placed to hit. The curve is set to them, which removes the rounding."""
     owner: Ints
     """(m,) the vertex in whose stretch each node lies."""
+    detoured: Flags | None = None
+    """(n,) the vertices whose segment a detour has replaced, if there are any."""
 
     @classmethod
     def of(cls, corners: Corners) -> "Guide":
@@ -87,6 +89,7 @@ class Guide:
             self.offset[vertices],
             self.exact[vertices],
             self.owner[nodes] - vertices.start,
+            None if self.detoured is None else self.detoured[vertices],
         )
 
     def placed(self, rotation: Floats, offset: Floats) -> "Guide":

@@ -21,8 +21,17 @@ def narrowed_sizes(
 ) -> Floats:
     """The sizes, none above those asked for, from which `build` makes a curve that stays in the region.
 
-    A lone corner strays in proportion to its size, so one round sizes it. Others take a few.
+    The constraints are added one at a time, so that a later one leaves alone what it has no need to change.
     """
+    for smaller in region.nested():
+        asked = _narrowed(chains, asked, build, smaller, wide)
+    return asked
+
+
+def _narrowed(
+    chains: Chains, asked: Floats, build: Callable[[Floats], Guide], region: Region, wide: Flags | None
+) -> Floats:
+    """A lone corner strays in proportion to its size, so one round sizes it. Others take a few."""
     sizes = too_wide = asked
     wide = np.zeros(chains.size, dtype=bool) if wide is None else wide
     for count in range(MOST_ROUNDS + 1):

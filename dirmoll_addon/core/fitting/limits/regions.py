@@ -9,6 +9,7 @@ from ...arrays import Flags, Floats, Ints
 from ...model.chains import Chains
 from ...model.corners import Corners
 from ...model.guide import Guide
+from ...model.obstacles import Obstacles
 
 AIM = 0.995
 """The load that a corner aims at when a region caps its size."""
@@ -21,10 +22,14 @@ class Constraint(Protocol):
     def width(self) -> float:
         """The farthest that it ever lets the curve be from the chains."""
 
+    @property
+    def obstacles(self) -> Obstacles | None:
+        """What its border is made of, if that can push a rod back."""
+
     def load(self, guide: Guide) -> Floats:
         """For each node, the share of its room that the curve takes. At most 1 proves that it stays inside.
 
-        A load grows about in proportion to the size of the node's corner.
+        A load grows about in proportion to the size of the node's corner. AIM says that the size should stay.
         """
 
     def outside(self, guide: Guide, where: Flags | None) -> Flags:
@@ -54,6 +59,14 @@ class Region:
     def is_tube(self) -> bool:
         """Whether it holds the curve near the chains everywhere, so that a rod may well find no room."""
         return self.width < np.inf
+
+    @property
+    def obstacles(self) -> Obstacles | None:
+        return next((each.obstacles for each in self.constraints if each.obstacles), None)
+
+    def nested(self) -> list["Region"]:
+        """The region of the first constraint, that of the first two, and so on."""
+        return [Region(self.constraints[: count + 1]) for count in range(len(self.constraints))]
 
     def load(self, guide: Guide) -> Floats:
         """For each vertex."""

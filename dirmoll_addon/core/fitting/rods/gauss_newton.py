@@ -13,7 +13,7 @@ curvature by bunching them.
 import numpy as np
 
 from ... import progress
-from ...arrays import Floats, Ints, angle_between, dot, norm, ratio, unit
+from ...arrays import Floats, Ints, angle_between, dot, norm, normals_of, ratio, unit
 from ...model.chains import Chains
 from .banded import solved
 from .rod import SPACING, Rods
@@ -74,7 +74,7 @@ def _step(rods: Rods, stiffness: float, slack: float) -> Floats:
     pull -= _received(nodes, stiffness * weight * excess * gradient + stencil[:, None] * fairing).sum(axis=0)
 
     # The unknowns are the moves along each node's own normals.
-    normals = _normals(rods.tangents) * ~rods.fixed
+    normals = normals_of(rods.tangents) * ~rods.fixed
     across = np.einsum("imn,sin->smn", normals, _received(nodes, np.sqrt(tight) * gradient))
     stencil = _received(nodes, np.sqrt(smooth) * stencil)
 
@@ -109,14 +109,6 @@ def _pulls(rods: Rods, slack: float) -> tuple[Floats, Floats]:
         return np.asarray(np.bincount(ends, shared, minlength=nodes.size), dtype=float)
 
     return np.stack([gathered(row * weight * (1 + growth)) for row in rods.pulls]), gathered(weight * (1 + 3 * growth))
-
-
-def _normals(tangents: Floats) -> Floats:
-    """(d, d − 1, n) axes at right angles to each tangent, from the mirror that takes it to the first axis."""
-    mirror = tangents.copy()
-    mirror[0] += np.copysign(1.0, tangents[0])
-    mirror = unit(mirror)
-    return np.eye(len(tangents))[:, 1:, None] - 2 * mirror[:, None] * mirror[1:]
 
 
 def _shortened(nodes: Chains, step: Floats, length: Floats) -> Floats:

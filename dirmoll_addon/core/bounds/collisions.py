@@ -1,0 +1,47 @@
+"""What the proof says of the final curves. It holds no distance function, so it outlasts a change of the scene."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints
+from ..model.chains import Chains
+from ..model.guide import Guide
+from .clearance import Proof
+
+
+@dataclass(frozen=True, eq=False)
+class Collisions:
+    least: Floats
+    """For each curve, never above its distance from the obstacles."""
+    segment: Ints
+    """(k,) in order, the guide's segment of each piece that is not proven clear."""
+    offset: Floats
+    """(2, k) where each begins and ends on it."""
+    blocked: Flags
+    """The vertices whose segment is blocked and has no detour."""
+
+    @classmethod
+    def of(cls, nodes: Chains, proof: Proof, clearance: float, blocked: Flags) -> "Collisions":
+        pieces = proof.near.take(proof.near.least < clearance)
+        return cls(-nodes.largest(-proof.least), pieces.segment, pieces.offset, blocked)
+
+    @classmethod
+    def none(cls, guide: Guide) -> "Collisions":
+        """Without obstacles."""
+        least, blocked = np.full(len(guide.chains), np.inf), np.zeros(guide.chains.size, dtype=bool)
+        return cls(least, np.zeros(0, dtype=np.intp), np.zeros((2, 0)), blocked)
+
+    def part(self, guide: Guide, index: int) -> "Collisions":
+        """Those of one of the guide's curves."""
+        nodes, vertices = guide.corners.chains.starts[index : index + 2], guide.chains.starts[index : index + 2]
+        rows = slice(*np.searchsorted(self.segment, nodes))
+        segment = self.segment[rows] - nodes[0]
+        return Collisions(self.least[[index]], segment, self.offset[:, rows], self.blocked[slice(*vertices)])
+
+    def cover(self, segment: Ints, offset: Floats) -> Flags:
+        """Whether each of some places lies on one of the pieces."""
+        if not len(self.segment):
+            return np.zeros(len(segment), dtype=bool)
+        last = np.maximum(np.searchsorted(self.segment + 1j * self.offset[0], segment + 1j * offset, "right") - 1, 0)
+        return (self.segment[last] == segment) & (self.offset[0, last] <= offset) & (offset <= self.offset[1, last])

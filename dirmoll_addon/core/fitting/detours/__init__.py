@@ -1,0 +1,92 @@
+"""Detours: each blocked segment gets bends that take it round the obstacles.
+
+The chains with their bends are fitted like any others. Then the guide is handed back to the user's vertices, so that
+nothing downstream sees a bend as a vertex.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Flags, Floats, Ints, dot, norm, running_total, starts_of, unroll
+from ...errors import DirmollError
+from ...model.chains import Chains
+from ...model.corners import Corners
+from ...model.guide import Guide
+from ...model.obstacles import Obstacles
+from ..limits.narrow_corners import ENOUGH
+from .blocked import blocked_segments
+from .planning import Cache, answers_for
+
+
+@dataclass(frozen=True, eq=False)
+class Detours:
+    own: Chains
+    """The user's chains, of n vertices."""
+    counts: Ints
+    """(n,) how many bends follow each."""
+    bends: Floats
+    """(d, bends)"""
+
+    @classmethod
+    def round(
+        cls, chains: Chains, obstacles: Obstacles, allowance: float, cache: Cache, name: Callable[[int], str]
+    ) -> "Detours | None":
+        """For the blocked segments whose way round keeps to the allowance. `name` names a vertex in an error."""
+        segments = np.flatnonzero(blocked_segments(chains, obstacles))
+        starts, ends = chains.points[:, segments], chains.points[:, chains.next[segments]]
+        counts, taken = np.zeros(chains.size, dtype=np.intp), []
+        for segment, bends in zip(segments, answers_for(starts, ends, obstacles, cache), strict=False):
+            if isinstance(bends, str):
+                raise DirmollError(
+                    f"found no way from {name(segment)} to {name(chains.next[segment])} "
+                    f"with a clearance of {obstacles.clearance:g}: {bends}"
+                )
+            if bends.size and _farthest(chains, segment, bends) <= ENOUGH * allowance:
+                counts[segment] = bends.shape[1]
+                taken.append(bends)
+        return cls(chains, counts, np.hstack(taken)) if taken else None
+
+    @cached_property
+    def vertex(self) -> Ints:
+        """(n,) where each of the user's vertices is among those of `chains`."""
+        return starts_of(self.counts + 1)[:-1]
+
+    @cached_property
+    def segment(self) -> Ints:
+        """For each vertex of `chains`, the user's segment that it starts or bends."""
+        return unroll(self.counts + 1)[0]
+
+    @cached_property
+    def is_bend(self) -> Flags:
+        return unroll(self.counts + 1)[1] > 0
+
+    @cached_property
+    def chains(self) -> Chains:
+        """With the bends."""
+        points = self.own.points[:, self.segment]
+        points[:, self.is_bend] = self.bends
+        return Chains(points, starts_of(self.counts + 1)[self.own.starts], self.own.cyclic, self.own.uniform)
+
+    @cached_property
+    def owner(self) -> Ints:
+        """For each vertex of `chains`, the user's vertex that is nearest along the way."""
+        lengths = self.chains.edge_length
+        before = running_total(lengths, starts_of(self.counts + 1))
+        is_late = self.is_bend & (2 * before > np.add.reduceat(lengths, self.vertex)[self.segment])
+        return np.where(is_late, self.own.next[self.segment], self.segment)
+
+    def handed_back(self, guide: Guide) -> Guide:
+        """From a guide for `chains`, one for the user's."""
+        vertex = self.vertex
+        own: Corners = replace(guide.own, chains=self.own, reach=guide.own.reach[vertex], gamma=guide.own.gamma[vertex])
+        node, offset, exact = guide.node[vertex], guide.offset[vertex], guide.exact[vertex]
+        return Guide(own, guide.corners, node, offset, exact, self.owner[guide.owner], self.counts > 0)
+
+
+def _farthest(chains: Chains, segment: int, bends: Floats) -> float:
+    """From the segment. Its distance is convex, so the straights between the bends are no farther."""
+    edge, points = chains.edge[:, [segment]], bends - chains.points[:, [segment]]
+    return float(norm(points - edge * np.clip(dot(points, edge) / dot(edge, edge), 0.0, 1.0)).max())

@@ -1,0 +1,65 @@
+"""The way round for one segment, and the caller's cache of such ways."""
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats, norm, unit
+from ...model.obstacles import Obstacles
+from .band import eased
+from .blocked import blocked
+from .lattice import way_between
+
+Cache = dict[Any, Any]
+Answer = Floats | str
+"""(d, k) the bends between a segment's ends, or why there are none."""
+
+LEAST_REMEMBERED = 256
+EXITS = (2.0, 1.4, 0.7)
+"""In clearances: how far from an end that is too close its way may begin."""
+EXIT_DISTANCE = 1.15
+
+
+def answers_for(starts: Floats, ends: Floats, obstacles: Obstacles, cache: Cache) -> list[Answer]:
+    """For some segments, up to the first that has no way. The cache keeps the answers that were used last."""
+    found: list[Answer] = []
+    for start, end in zip(starts.T, ends.T, strict=True):
+        key = start.tobytes(), end.tobytes(), obstacles.clearance
+        cache[key] = cache.pop(key) if key in cache else _answer(start, end, obstacles)
+        found.append(cache[key])
+        if isinstance(found[-1], str):
+            break
+    for key in list(cache)[: -max(LEAST_REMEMBERED, 2 * starts.shape[1])]:
+        del cache[key]
+    return found
+
+
+def _answer(start: Floats, end: Floats, obstacles: Obstacles) -> Answer:
+    origin, clearance = start[:, None], obstacles.clearance
+    scaled = obstacles.seen_from(origin)
+    ends = np.stack([np.zeros_like(start), (end - start) / clearance], axis=1)
+    too_close, exits = scaled.at(ends) < 1, ends.copy()
+    for side in np.flatnonzero(too_close):
+        if (found := _exit(ends[:, side], ends[:, 1 - side], scaled)) is None:
+            return f"the {('first', 'second')[side]} is inside an obstacle or has no room round it"
+        exits[:, side] = found
+    if norm(exits[:, 1] - exits[:, 0]) < 1e-3:
+        return origin + clearance * exits[:, too_close][:, :1]
+    if (way := way_between(exits, scaled.at)) is None:
+        return "open a passage, add a vertex on the way, or use a smaller clearance"
+    way = eased(way, scaled)
+    return origin + clearance * way[:, int(not too_close[0]) : way.shape[1] - int(not too_close[1])]
+
+
+def _exit(end: Floats, other: Floats, scaled: Obstacles) -> Floats | None:
+    """A clear point that an end which is too close can leave for, as much towards the other end as can be."""
+    directions = unit(np.array([other - end, *(each for each in product((-1, 0, 1), repeat=len(end)) if any(each))]).T)
+    points = end[:, None] + np.hstack([length * directions for length in EXITS])
+    distance = scaled.at(points)
+    if not len(rows := np.flatnonzero(distance >= EXIT_DISTANCE)):
+        return None
+    rows = rows[~blocked(np.repeat(end[:, None], len(rows), axis=1), points[:, rows], scaled)]
+    # A longer first leg leaves more room for the corners at its ends.
+    length = 0.5 * norm(points[:, rows] - end[:, None]) + norm(other[:, None] - points[:, rows])
+    return points[:, rows[length.argmin()]] if len(rows) else None
