@@ -97,3 +97,29 @@ def corridor():
     ring = np.array([*left, *right, left[0]])
     sides = np.sort(np.stack([ring[:-1], ring[1:]], axis=1), axis=1)
     return Boxes(np.concatenate([sides, np.broadcast_to([[0.0], [HEIGHT]], (len(sides), 2, 1))], axis=2))
+
+
+def shortest_ways(plan, points, clearance):
+    """The length of the shortest clear way from each point to the next, among `Boxes` in 2D.
+
+    It is Dijkstra's method on all clear straights between the points and polygons drawn round the boxes' corners.
+    """
+    from scipy.sparse.csgraph import dijkstra
+
+    low, high = plan.boxes.swapaxes(0, 1)
+    corners = np.concatenate([np.column_stack([x[:, 0], y[:, 1]]) for x in (low, high) for y in (low, high)])
+    angles = np.pi * (np.arange(16) + 0.5) / 8
+    ring = np.column_stack([np.cos(angles), np.sin(angles)]) * clearance * 1.0001 / np.cos(np.pi / 16)
+    nodes = (corners[:, None] + ring).reshape(-1, 2)
+    nodes = np.vstack([points, nodes[(plan(nodes) >= clearance) & ((nodes > low.min()) & (nodes < high.max())).all(1)]])
+    first, second = np.triu_indices(len(nodes), 1)
+    start, edge = nodes[first, None], (nodes[second] - nodes[first])[:, None] + 1e-12
+    # A straight with clear ends is too close only if it passes through a box, or near one of its corners.
+    entry, leave = np.sort([(low - start) / edge, (high - start) / edge], axis=0)
+    clear = (np.maximum(entry.max(axis=2), 0) > np.minimum(leave.min(axis=2), 1)).all(axis=1)
+    first, second, start, edge = first[clear], second[clear], start[clear], edge[clear]
+    share = np.clip(((corners - start) * edge).sum(axis=2) / (edge * edge).sum(axis=2), 0, 1)
+    clear = np.linalg.norm(start + share[..., None] * edge - corners, axis=2).min(axis=1) >= clearance
+    graph = np.zeros((len(nodes), len(nodes)))
+    graph[first[clear], second[clear]] = np.linalg.norm(edge[clear, 0], axis=1)
+    return np.diagonal(dijkstra(graph, directed=False, indices=range(len(points) - 1)), 1)

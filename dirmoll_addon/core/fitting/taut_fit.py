@@ -19,6 +19,8 @@ from .rods.rod import FARTHEST_MISS
 from .taut import ROUNDS, Taut
 
 JOG_TURN, JOG_SIZE = np.radians(30.0), 0.25
+DIVE = 0.1
+"""In radii."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,12 +78,28 @@ def _grown(fit: Taut, belt: Belt, problem: Problem, failing: Flags) -> tuple[Gui
     if (failing & free).any():
         ungrown, belt = belt, grown(belt, 1 / radius, failing & free)
         # Arcs that have grown in vain swing wide, and the rod that takes their place would start from those swings.
-        if has_rods and (in_vain := too_tight(belt.guide(gamma), radius) & free & (gamma == 1)).any():
+        if has_rods and (in_vain := _in_vain(belt.guide(gamma), ungrown, problem) & free).any():
             free &= ~rods.replaced_by_rods(chains, in_vain, radius)
             belt = grown(ungrown, 1 / radius, failing & free) if (failing & free).any() else ungrown
     if region:
         belt = _within(belt, gamma, region)
     return belt.guide(gamma), belt.pins
+
+
+def _in_vain(guide: Guide, ungrown: Belt, problem: Problem) -> Flags:
+    """The arcs that are still too tight, and among obstacles those that dive or climb to make their turn."""
+    found, obstacles = too_tight(guide, problem.radius) & (guide.own.gamma == 1), problem.region.obstacles
+    if obstacles and len(guide.chains.points) == 3:
+        diving = _overshoot(guide) > _overshoot(ungrown.guide(guide.own.gamma)) + DIVE * problem.radius
+        found[diving] |= obstacles.in_sight(obstacles.at(guide.chains.points[:, diving]))
+    return found
+
+
+def _overshoot(guide: Guide) -> Floats:
+    """How far each arc is above or below its vertex and both neighbours."""
+    chains, height = guide.chains, guide.corners.chains.points[2]
+    around = chains.points[2, np.stack([chains.previous, np.arange(chains.size), chains.next])[:, guide.owner]]
+    return guide.largest(np.maximum(height - around.max(axis=0), around.min(axis=0) - height).clip(0.0))
 
 
 def _infeasible(chains: Chains, radius: float) -> Flags:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 
 REACH = 10.0
 """In clearances. A distance function may answer with this for any point that is farther from the obstacles."""
@@ -36,6 +36,10 @@ class Obstacles:
             error = np.minimum(error, MOST_DOUBLE_ERROR * self.clearance)
         found = np.minimum(found, checks.LARGEST_NUMBER) * (1 - SINGLE_PRECISION)
         return np.maximum(found - error - LEAST_ERROR * self.clearance, 0.0)
+
+    def in_sight(self, distances: Floats) -> Flags:
+        """The distances that no function may have capped."""
+        return distances < 0.99 * REACH * self.clearance
 
     def seen_from(self, origin: Floats) -> "Obstacles":
         """With a point (d, 1) as the origin, and the clearance as the unit of length."""

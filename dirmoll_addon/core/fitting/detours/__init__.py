@@ -17,6 +17,7 @@ from ...model.corners import Corners
 from ...model.guide import Guide
 from ...model.obstacles import Obstacles
 from ..limits.narrow_corners import ENOUGH
+from . import hairpins
 from .blocked import blocked_segments
 from .planning import Cache, answers_for
 
@@ -44,10 +45,22 @@ class Detours:
                     f"found no way from {name(segment)} to {name(chains.next[segment])} "
                     f"with a clearance of {obstacles.clearance:g}: {bends}"
                 )
-            if bends.size and _farthest(chains, segment, bends) <= ENOUGH * allowance:
+            if bends.size and _keep_near(chains, np.array([segment]), bends, allowance).all():
                 counts[segment] = bends.shape[1]
                 taken.append(bends)
-        return cls(chains, counts, np.hstack(taken)) if taken else None
+        return cls(chains, counts, np.hstack(taken))._with_loops(obstacles, allowance) if taken else None
+
+    def _with_loops(self, obstacles: Obstacles, allowance: float) -> "Detours":
+        tip, bends, used = hairpins.candidates(self.chains, self.is_bend, obstacles)
+        segment = self.segment[np.stack([self.chains.previous[tip], tip])]
+        rows = np.flatnonzero((~used | _keep_near(self.own, segment, bends, allowance)).all(axis=0))
+        rows = rows[np.unique(tip[rows], return_index=True)[1]]
+        used = used[:, rows]
+        # A bend on the way in is the last of its segment, and one on the way out the first.
+        segment = np.append(self.segment[self.is_bend], segment[:, rows][used])
+        rank = np.append(np.zeros(self.bends.shape[1]), np.broadcast_to([[1], [-1]], used.shape)[used])
+        bends = np.hstack([self.bends, bends[..., rows][:, used]])[:, np.lexsort((rank, segment))]
+        return Detours(self.own, np.bincount(segment, minlength=self.own.size), bends)
 
     @cached_property
     def vertex(self) -> Ints:
@@ -86,7 +99,7 @@ class Detours:
         return Guide(own, guide.corners, node, offset, exact, self.owner[guide.owner], self.counts > 0)
 
 
-def _farthest(chains: Chains, segment: int, bends: Floats) -> float:
-    """From the segment. Its distance is convex, so the straights between the bends are no farther."""
-    edge, points = chains.edge[:, [segment]], bends - chains.points[:, [segment]]
-    return float(norm(points - edge * np.clip(dot(points, edge) / dot(edge, edge), 0.0, 1.0)).max())
+def _keep_near(chains: Chains, segment: Ints, bends: Floats, allowance: float) -> Flags:
+    """To their segments. The distance from one is convex, so the straights between the bends are no farther."""
+    edge, points = chains.edge[:, segment], bends - chains.points[:, segment]
+    return norm(points - edge * np.clip(dot(points, edge) / dot(edge, edge), 0.0, 1.0)) <= ENOUGH * allowance

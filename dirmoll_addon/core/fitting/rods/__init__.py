@@ -19,6 +19,7 @@ from .reference_path import ReferencePath
 from .rod import FARTHEST_MISS, Rods
 from .splicing import Splice
 from .stretches import Stretches
+from .walls import Walls
 
 
 class Attempt(NamedTuple):
@@ -82,6 +83,7 @@ def relaxed(guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, radius: f
         trouble = np.where(wide[guide.owner], CURVATURE.exceeds(guide.corners, 1 / radius), trouble[guide.owner])
 
     most_slack = max(region.width / radius / 2, 0.01)
+    walls = Walls(region.obstacles, radius) if region.obstacles else None
     for attempt in ATTEMPTS:
         stops = _stops(guide, pinned)
         trouble = trouble & ~stops & ~given_up[guide.owner]
@@ -89,7 +91,9 @@ def relaxed(guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, radius: f
             break
         stretches = Stretches.around(guide.corners, trouble, stops, radius, attempt.margin * radius)
         reference = ReferencePath.of(_unrounded(guide, stretches), stretches, aims, radius, attempt.swing)
-        rods = Rods.laid(reference.path, stretches.headings, reference.marks, attempt.tolerance, attempt.smoothings)
+        rods = Rods.laid(
+            reference.path, stretches.headings, reference.marks, attempt.tolerance, attempt.smoothings, walls
+        )
         rods = bent(rods, attempt.stiffness, min(attempt.slack, most_slack))
         guide = with_rods(stretches, reference, rods, EXCLUSION * attempt.margin * radius)
         trouble = _still_failing(guide, reference, aims, radius)

@@ -7,7 +7,9 @@ Gauss-Newton steps minimise
 
 while the stiffness rises. A miss is the way from a mark to the rod, and a stray the way from the rod to the path. Nodes
 move only across the rod and are spaced anew after each step, so that a rod can grow or shrink, and cannot lower its
-curvature by bunching them.
+curvature by bunching them. Among obstacles there are two more terms:
+
+    HARDNESS · stiffness ∫ (STANDOFF − distance / clearance)₊²  +  LEVELLING ∫ (the height of the stray)²
 """
 
 import numpy as np
@@ -17,6 +19,7 @@ from ...arrays import Floats, Ints, angle_between, dot, norm, normals_of, ratio,
 from ...model.chains import Chains
 from .banded import solved
 from .rod import SPACING, Rods
+from .walls import Contact, Walls, shortened
 
 AIM = 1.03
 """The radius to aim at, which leaves room for the mollified curve's ripple and the enclosure's slack."""
@@ -29,6 +32,10 @@ FINE_SHARE = 1 / 6
 DAMPING = 0.1
 LONGEST_STEP = 1.1
 """In spacings."""
+HARDNESS = 60.0
+"""Obstacles are this many times as stiff as the rod, because the clearance outranks the radius."""
+LEVELLING = 30.0
+"""Among obstacles a rod keeps the height of its path, or it would dive where there is more room to turn."""
 
 
 def bent(rods: Rods, stiffnesses: Floats, slack: float) -> Rods:
@@ -87,8 +94,23 @@ def _step(rods: Rods, stiffness: float, slack: float) -> Floats:
     identity = np.eye(len(normals) - 1)[..., None]
     own = np.einsum("sjn,skn->jkn", across, across) + (dot(stencil, stencil) + hold) * identity
     bands = [own, band(1, nodes.next, -TENSION / after), band(2, nodes.next[nodes.next], 0.0)]
+    longest = LONGEST_STEP * length
+    if rods.walls:
+        push, grip, safe = _among_obstacles(rods, rods.walls, stiffness, length, strays)
+        bands[0] = own + np.einsum("ijn,ikn->jkn", normals, np.einsum("iln,lkn->ikn", grip, normals))
+        pull, longest = pull + push, np.minimum(longest, safe)
     shift = solved(bands, np.einsum("imn,in->mn", normals, pull), np.diff(nodes.starts))
-    return _shortened(nodes, np.einsum("imn,mn->in", normals, shift), length)
+    return shortened(nodes, np.einsum("imn,mn->in", normals, shift), longest)
+
+
+def _among_obstacles(rods: Rods, walls: Walls, stiffness: float, length: Floats, strays: Floats) -> Contact:
+    contact, hardness = walls.contact(rods.nodes), HARDNESS * max(stiffness, 1.0)
+    push, hold = hardness * contact.push, hardness * contact.hold
+    if rods.level is not None and len(push) == 3:
+        weight = LEVELLING * length * rods.level[rods.nodes.chain]
+        push[2] += weight * strays[2]
+        hold[2, 2] += weight
+    return Contact(push, hold, contact.longest_step)
 
 
 def _received(nodes: Chains, parts: Floats) -> Floats:
@@ -109,13 +131,3 @@ def _pulls(rods: Rods, slack: float) -> tuple[Floats, Floats]:
         return np.asarray(np.bincount(ends, shared, minlength=nodes.size), dtype=float)
 
     return np.stack([gathered(row * weight * (1 + growth)) for row in rods.pulls]), gathered(weight * (1 + 3 * growth))
-
-
-def _shortened(nodes: Chains, step: Floats, length: Floats) -> Floats:
-    """Cut long steps down by a factor that changes slowly along the rod, because a sudden one would kink it."""
-    excess = np.log(np.maximum(norm(step) / (LONGEST_STEP * length), 1.0))
-    if excess.any():
-        excess = nodes.spread(excess, 0.15)
-        for _ in range(6):
-            excess = (excess[nodes.previous] + 2 * excess + excess[nodes.next]) / 4
-    return step * np.exp(-excess)

@@ -10,6 +10,7 @@ from ...arrays import Flags, Floats, Ints, dot, norm, ratio, running_total, star
 from ...model.chains import Chains, Places
 from ...model.kernels import PLATEAU
 from ..simplifying import in_order, simplified
+from .walls import Walls
 
 SPACING = 0.25
 FEWEST_NODES = 8
@@ -43,19 +44,25 @@ class Rods:
     marks: Marks
     along: Floats
     """Where each mark pulls, as a share of its rod's edges. It never falls, so on a ring it may pass the seam."""
+    walls: Walls | None = None
+    level: Flags | None = None
+    """The rods that keep their height, and turn in plan."""
 
     @classmethod
-    def laid(cls, path: Chains, headings: Floats, marks: Marks, tolerance: float, smoothings: int) -> "Rods":
+    def laid(
+        cls, path: Chains, headings: Floats, marks: Marks, tolerance: float, smoothings: int, walls: Walls | None
+    ) -> "Rods":
         """Along a path that has a vertex for each mark, without the knots and wiggles that are below the tolerance."""
         # A ring that is too short to keep the radius starts out enlarged.
         scale = np.where(path.cyclic, np.maximum(ratio(2 * np.pi, path.period), 1.0), 1.0)[path.chain]
         centres = (np.add.reduceat(path.points, path.starts[:-1], axis=1) / np.diff(path.starts))[:, path.chain]
         path = replace(path, points=path.points + (scale - 1) * (path.points - centres))
-        plain = simplified(path, np.full(len(path), tolerance), np.zeros(path.size, dtype=bool))
+        forbidden, level = (walls.forbidden, walls.in_sight(path)) if walls else (None, None)
+        plain = simplified(path, np.full(len(path), tolerance), np.zeros(path.size, dtype=bool), forbidden)
         # The marks before a ring's first vertex count back from it, so they lie on its last segment.
         segment = running_total(plain.kept.astype(float), path.starts) + plain.kept - 1
         along = (segment + plain.share) / _edges(plain.chains)[path.chain]
-        rods = cls(plain.chains, headings, marks, along).resampled(smooth=False)
+        rods = cls(plain.chains, headings, marks, along, walls, level).resampled(smooth=False)
         for smoothing in range(smoothings):
             where = rods._creased() if smoothing >= 2 else np.ones(rods.nodes.size, dtype=bool)
             if not where.any():
@@ -178,7 +185,7 @@ class Rods:
         for _ in range(BLURS):
             for row in points:
                 row[moving] = (row[before] + 2 * row[moving] + row[after]) / 4
-        return self.moved(points - nodes.points)
+        return self._nudged(points - nodes.points)
 
     def _creased(self) -> Flags:
         """Around the nodes that turn too tightly, unless the marks there are as far off as they may get."""
@@ -199,7 +206,10 @@ class Rods:
         level = np.abs(heading[:2]).max(axis=0) > 1e-6
         right[0], right[1] = np.where(level, heading[1], np.sign(heading[2:].sum(axis=0))), -heading[0]
         near = nodes.beside(folded & ~self.fixed, 2) & ~self.fixed
-        return self.moved(0.2 * near * np.maximum(*self.lengths) * unit(right))
+        return self._nudged(0.2 * near * np.maximum(*self.lengths) * unit(right))
+
+    def _nudged(self, step: Floats) -> "Rods":
+        return self.moved(self.walls.allowed(self.nodes, step) if self.walls else step)
 
 
 def _edges(nodes: Chains) -> Ints:

@@ -1,0 +1,58 @@
+"""A way that goes into a room and comes back through the same door folds at its vertex. A person would walk a loop."""
+
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Flags, Floats, Ints, dot, norm, unit
+from ...model.chains import Chains
+from ...model.obstacles import Obstacles
+from ..limits.free_space import ROOMY, shortcuts_within
+
+FOLDED = np.radians(130.0)
+STEEPEST = 0.7
+"""The sine of the slope of a fold that still has a left and a right."""
+LENGTHS = (3.0, 2.0, 1.2)
+"""In clearances: how far from the vertex the loop is widest."""
+ANGLES = ((-45, 45), (-70, 20), (-20, 70), (0, 75), (-75, 0), (0, -75), (75, 0))
+"""In degrees from the fold, the direction of a new bend on the way in and of one on the way out. 0 adds none."""
+
+
+class Loops(NamedTuple):
+    tip: Ints
+    """(k,) the vertices that get one."""
+    bends: Floats
+    """(d, 2, k) before and after each."""
+    used: Flags
+    """(2, k)"""
+
+
+def candidates(chains: Chains, is_bend: Flags, obstacles: Obstacles) -> Loops:
+    """The clear loops in plan for each fold beside a detour, the best for a vertex first. Only detours may bend."""
+    beside = np.stack([chains.previous, chains.next])
+    legs = chains.points[:, beside] - chains.points[:, None]
+    directions = unit(legs)
+    axis, flat = unit(directions.sum(axis=1)), unit(legs[:2])
+    folded = (dot(flat[:, 0], flat[:, 1]) > -np.cos(FOLDED)) & (np.abs(axis[2:]).sum(axis=0) < STEEPEST)
+    tips = np.flatnonzero(folded & ~is_bend & is_bend[beside].any(axis=0))
+
+    shapes = np.array([(length, *angles) for length, angles in product(LENGTHS, ANGLES)]).T
+    tip, shapes = np.repeat(tips, shapes.shape[1]), np.tile(shapes, len(tips))
+    possible = ((shapes[1:] == 0) | is_bend[beside[:, tip]]).all(axis=0)
+    tip, length, angle = tip[possible], shapes[0, possible] * obstacles.clearance, np.radians(shapes[1:, possible])
+    used, axis = angle != 0, axis[:, tip]
+    # Sideways, towards the side on which the way out already lies.
+    side = np.zeros_like(axis)
+    side[:2] = unit(np.stack([-axis[1], axis[0]]))
+    side *= np.where(dot(side, directions[:, 1, tip] - directions[:, 0, tip]) < 0, -1.0, 1.0)
+    length = np.minimum(length, np.where(used, norm(legs[..., tip]), np.inf).min(axis=0))
+    bends = chains.points[:, None, tip] + length * (np.cos(angle) * axis[:, None] + np.sin(angle) * side[:, None])
+
+    spoilt = np.zeros_like(used)
+    if len(tip):
+        forbidden = shortcuts_within(obstacles, ROOMY)
+        for ends in (np.stack([tip, tip]), beside[:, tip]):
+            spoilt[used] |= forbidden(bends[:, used], chains.points[:, ends[used]])
+    clear = ~spoilt.any(axis=0)
+    return Loops(tip[clear], bends[..., clear], used[:, clear])
