@@ -42,7 +42,8 @@ class Request:
             constraints.append(Tube(width, self._corners, detours.owner) if detours else Tube(width))
         if obstacles:
             constraints.append(FreeSpace(obstacles, request.chains))
-        guide = solve_limits(request._fit(), limits, Region(tuple(constraints)), request.pinned)
+        loose = detours.is_bend if detours else np.zeros(self.chains.size, dtype=bool)
+        guide = solve_limits(request._fit(), limits, Region(tuple(constraints)), request.pinned, loose)
         return detours.handed_back(guide) if detours else guide
 
     def _fit(self) -> Fit:

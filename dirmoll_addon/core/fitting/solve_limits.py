@@ -12,10 +12,10 @@ from .taut_fit import TautFit
 Fit = EdgesFit | TautFit
 
 
-def solve_limits(asked: Fit, limits: Limits, region: Region, pinned: Flags) -> Guide:
+def solve_limits(asked: Fit, limits: Limits, region: Region, pinned: Flags, loose: Flags) -> Guide:
     """The region outranks the radius: the first step brings the curve inside, and no later one lets it out.
 
-    Pinned vertices stay sharp throughout.
+    Pinned vertices stay sharp throughout. Loose ones are the bends of detours.
     """
     # 1. Narrow the corners that leave the region.
     fit = asked.narrowed(region) if region else asked
@@ -25,9 +25,9 @@ def solve_limits(asked: Fit, limits: Limits, region: Region, pinned: Flags) -> G
     # 2. Widen the corners that are too tight. On the edges, `relax` may lower their γ too.
     widened = fit.widened(Problem(limits.min_radius, region, limits.relax, pinned), failing)
     if widened.retreated is not None:
-        return solve_limits(asked.through(widened.retreated), limits, region, pinned)
+        return solve_limits(asked.through(widened.retreated), limits, region, pinned, loose)
     if widened.unsolved is None:
         return widened.guide
 
     # 3. Put rods in place of what is still too tight.
-    return rods.relaxed(widened.guide, widened.unsolved, widened.aims, pinned, limits.min_radius, region)
+    return rods.relaxed(widened.guide, widened.unsolved, widened.aims, pinned, loose, limits.min_radius, region)

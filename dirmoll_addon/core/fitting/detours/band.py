@@ -19,7 +19,7 @@ from ..simplifying import simplified
 COMFORT, HEADROOM = 1.8, 1.25
 """The distance that it likes to keep from a wall, and from a floor or a ceiling, where more would make it bob."""
 STIFFNESS, SHYNESS, DAMPING = 1.0, 4.0, 0.002
-LONGEST_STEPS = np.geomspace(0.5, 0.08, 10)
+LONGEST_STEPS = np.geomspace(0.5, 0.08, 8)
 """For each step, as a share of a node's distance from the obstacles."""
 TOLERANCE = 0.3
 """How far the straights between the points may be from the band."""

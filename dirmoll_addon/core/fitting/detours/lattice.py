@@ -29,11 +29,11 @@ class Lattice(NamedTuple):
 LATTICES = (Lattice(1.0, 1.25, 1.03), Lattice(0.5, 1.08, 1.02))
 """The second is tried when the first has no way."""
 MOST_QUERIES = 200_000
-HEAD_START = 6_000
+HEAD_START = 12_000
 """After this many queries a second search sets out from the far end, which may be the one that is shut in."""
 CLIMBING, CROWDING = 1.5, 0.4
 """A step costs the first times as much upward or downward, and up to the second share more beside an obstacle."""
-GREED, PATIENCE = 1.15, 60_000
+GREED, PATIENCE = 1.25, 60_000
 """The factor on the way that is left, and the number of queries over which it rises by 1."""
 CREEPING = 0.1
 """Short steps wait until long ones have failed to find a way that is this share longer."""
@@ -64,7 +64,7 @@ class _Search:
         self._origin, self._goal, dimension = ends[:, :1], ends[:, 1:], len(ends)
         at_ends = self._asked(ends)
         self._at_goal, self._level = at_ends[1:], min(lattice.level, (1 + at_ends.min()) / 2)
-        self._moves = np.array(list(product((-1, 0, 1), repeat=dimension))).T
+        self._moves = np.array([move for move in product((-1, 0, 1), repeat=dimension) if np.count_nonzero(move) < 3]).T
         self._metric = np.array([[1.0], [1.0], [CLIMBING]])[:dimension]
         self._direct = float(norm(self._goal - self._origin)[0])
         # For each node. Its point is that of its cell, unless it has moved away from a surface.

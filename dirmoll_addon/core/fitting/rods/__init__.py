@@ -52,11 +52,14 @@ ATTEMPTS = (
 )
 
 
-def relaxed(guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, radius: float, region: Region) -> Guide:
+def relaxed(
+    guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, loose: Flags, radius: float, region: Region
+) -> Guide:
     """The guide with rods around its troubled nodes, except those rods that would leave the region.
 
     aims: (d, n) the vertices, or under wide smoothing where the curve passes them.
     pinned: the vertices that stay sharp.
+    loose: the bends of detours, which the curve has no need to pass.
     """
     # On a line there is no side to turn round on.
     if len(aims) < 2:
@@ -78,7 +81,7 @@ def relaxed(guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, radius: f
     if wide.any():
         whole = 2 * chains.edge_length.sum()
         stretches = Stretches.around(guide.corners, wide & ~stops, stops, radius, whole)
-        reference = ReferencePath.of(guide, stretches, aims, radius)
+        reference = ReferencePath.of(guide, stretches, aims, loose, radius)
         guide = with_rods(stretches, reference, Rods.traced(reference.path, stretches.headings, reference.marks), whole)
         trouble = np.where(wide[guide.owner], CURVATURE.exceeds(guide.corners, 1 / radius), trouble[guide.owner])
 
@@ -90,7 +93,7 @@ def relaxed(guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, radius: f
         if not trouble.any():
             break
         stretches = Stretches.around(guide.corners, trouble, stops, radius, attempt.margin * radius)
-        reference = ReferencePath.of(_unrounded(guide, stretches), stretches, aims, radius, attempt.swing)
+        reference = ReferencePath.of(_unrounded(guide, stretches), stretches, aims, loose, radius, attempt.swing)
         rods = Rods.laid(
             reference.path, stretches.headings, reference.marks, attempt.tolerance, attempt.smoothings, walls
         )

@@ -27,9 +27,12 @@ class ReferencePath:
 
     @classmethod
     def of(
-        cls, guide: Guide, stretches: Stretches, aims: Floats, radius: float, swing: float = np.inf
+        cls, guide: Guide, stretches: Stretches, aims: Floats, loose: Flags, radius: float, swing: float = np.inf
     ) -> "ReferencePath":
-        """`guide` is the curve to follow, and `aims` are where its vertices pull to. See `Attempt` for `swing`."""
+        """`guide` is the curve to follow, and `aims` are where its vertices pull to. See `Attempt` for `swing`.
+
+        A `loose` vertex pulls no harder than the path between the vertices.
+        """
         chains, (low, high) = guide.corners.chains, stretches.range
         opened = np.flatnonzero(~stretches.cyclic)
         vertex, at_vertices = _vertices(guide, stretches)
@@ -47,7 +50,10 @@ class ReferencePath:
         # A crowd of vertices counts for no more than the length of path that it takes up.
         edges = guide.chains.edge_length
         share = np.minimum((edges + edges[guide.chains.previous]) / (2 * radius), 1.0)
-        targets, weight = np.where(is_vertex, aims[:, owner], points), np.where(is_vertex, share[owner], EDGE_WEIGHT)
+        targets, weight = (
+            np.where(is_vertex, aims[:, owner], points),
+            np.where(is_vertex & ~loose[owner], share[owner], EDGE_WEIGHT),
+        )
 
         # Where an earlier rod left a vertex too far behind, the path goes to fetch it.
         points = np.where(norm(targets - points) > FARTHEST_MISS * radius, targets, points)
