@@ -22,10 +22,10 @@ def blocked_segments(chains: Chains, obstacles: Obstacles) -> Flags:
     return found
 
 
-def blocked(start: Floats, end: Floats, obstacles: Obstacles) -> Flags:
+def blocked(start: Floats, end: Floats, obstacles: Obstacles, departure: float = DEPARTURE) -> Flags:
     """For the straights between some points (d, k)."""
     clearance, near = obstacles.clearance, proof_of_straights(start, end, obstacles).near
     at_ends = obstacles.at(np.stack([start, end], axis=1))[:, near.segment]
     way = np.stack([near.offset[0], norm(end - start)[near.segment] - near.offset[1]])
-    expected = np.where(at_ends < clearance, KEPT_SHARE * at_ends + DEPARTURE * way - TOUCHING * clearance, np.inf)
+    expected = np.where(at_ends < clearance, KEPT_SHARE * at_ends + departure * way - TOUCHING * clearance, np.inf)
     return np.bincount(near.segment[near.least < expected.min(axis=0)], minlength=start.shape[1]) > 0

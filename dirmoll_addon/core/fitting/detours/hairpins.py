@@ -9,12 +9,15 @@ from ...arrays import Flags, Floats, Ints, dot, norm, unit
 from ...model.chains import Chains
 from ...model.obstacles import Obstacles
 from ..limits.free_space import ROOMY, shortcuts_within
+from .blocked import blocked
 
 FOLDED = np.radians(130.0)
 STEEPEST = 0.7
 """The sine of the slope of a fold that still has a left and a right."""
 LENGTHS = (3.0, 2.0, 1.2)
 """In clearances: how far from the vertex the loop is widest."""
+LONG_LEG = 15.0
+"""On legs of more clearances than this, the loop grows in proportion."""
 ANGLES = ((-45, 45), (-70, 20), (-20, 70), (0, 75), (-75, 0), (0, -75), (75, 0))
 """In degrees from the fold, the direction of a new bend on the way in and of one on the way out. 0 adds none."""
 
@@ -46,13 +49,17 @@ def candidates(chains: Chains, is_bend: Flags, obstacles: Obstacles) -> Loops:
     side = np.zeros_like(axis)
     side[:2] = unit(np.stack([-axis[1], axis[0]]))
     side *= np.where(dot(side, directions[:, 1, tip] - directions[:, 0, tip]) < 0, -1.0, 1.0)
-    length = np.minimum(length, np.where(used, norm(legs[..., tip]), np.inf).min(axis=0))
+    leg = np.where(used, norm(legs[..., tip]), np.inf).min(axis=0)
+    length = np.minimum(
+        length * np.maximum(leg / (LONG_LEG * obstacles.clearance), 1.0),
+        np.maximum(leg, LENGTHS[1] * obstacles.clearance),
+    )
     bends = chains.points[:, None, tip] + length * (np.cos(angle) * axis[:, None] + np.sin(angle) * side[:, None])
 
     spoilt = np.zeros_like(used)
     if len(tip):
-        forbidden = shortcuts_within(obstacles, ROOMY)
-        for ends in (np.stack([tip, tip]), beside[:, tip]):
-            spoilt[used] |= forbidden(bends[:, used], chains.points[:, ends[used]])
+        at_tip, onward = (chains.points[:, ends[used]] for ends in (np.stack([tip, tip]), beside[:, tip]))
+        spoilt[used] = blocked(at_tip, bends[:, used], obstacles)
+        spoilt[used] |= shortcuts_within(obstacles, ROOMY)(bends[:, used], onward)
     clear = ~spoilt.any(axis=0)
     return Loops(tip[clear], bends[..., clear], used[:, clear])

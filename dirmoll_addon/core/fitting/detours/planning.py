@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats, norm, unit
+from ...bounds.clearance import TOUCHING
 from ...model.obstacles import Obstacles
 from .band import eased
-from .blocked import blocked
+from .blocked import DEPARTURE, blocked
 from .lattice import way_between
 
 Cache = dict[Any, Any]
@@ -16,8 +17,8 @@ Answer = Floats | str
 """(d, k) the bends between a segment's ends, or why there are none."""
 
 LEAST_REMEMBERED = 256
-EXITS = (2.0, 1.4, 0.7)
-"""In clearances: how far from an end that is too close its way may begin."""
+NEAR_EXITS, FAR_EXITS = (2.0, 1.4, 0.7), (2.0, 3.0, 5.0, 8.0, 13.0)
+"""In clearances: how far from an end that is too close its way may begin, and how far if the end is in a niche."""
 EXIT_DISTANCE = 1.15
 
 
@@ -55,11 +56,15 @@ def _answer(start: Floats, end: Floats, obstacles: Obstacles) -> Answer:
 def _exit(end: Floats, other: Floats, scaled: Obstacles) -> Floats | None:
     """A clear point that an end which is too close can leave for, as much towards the other end as can be."""
     directions = unit(np.array([other - end, *(each for each in product((-1, 0, 1), repeat=len(end)) if any(each))]).T)
-    points = end[:, None] + np.hstack([length * directions for length in EXITS])
-    distance = scaled.at(points)
-    if not len(rows := np.flatnonzero(distance >= EXIT_DISTANCE)):
-        return None
-    rows = rows[~blocked(np.repeat(end[:, None], len(rows), axis=1), points[:, rows], scaled)]
-    # A longer first leg leaves more room for the corners at its ends.
-    length = 0.5 * norm(points[:, rows] - end[:, None]) + norm(other[:, None] - points[:, rows])
-    return points[:, rows[length.argmin()]] if len(rows) else None
+    # From an end on a surface, only a straight that gains distance is sure not to pass through it.
+    in_a_niche = [(FAR_EXITS, 0.0)] if scaled.at(end[:, None])[0] > 2 * TOUCHING else []
+    for lengths, departure in [(NEAR_EXITS, DEPARTURE), *in_a_niche]:
+        points = end[:, None] + np.hstack([length * directions for length in lengths])
+        points = points[:, scaled.at(points) >= EXIT_DISTANCE]
+        if points.size:
+            points = points[:, ~blocked(np.broadcast_to(end[:, None], points.shape), points, scaled, departure)]
+        if points.size:
+            # A long first leg leaves room for the corners at its ends, but in a niche all of it is too close.
+            leg = (0.5 if departure else 1.5) * norm(points - end[:, None])
+            return points[:, (leg + norm(other[:, None] - points)).argmin()]
+    return None
