@@ -181,11 +181,7 @@ class SmoothCurves:
     @cached_property
     def collisions(self) -> Ints:
         """The input points on whose stretch the clearance is not proven. That of a dropped one is its knot alone."""
-        if not len(self.collided.segment):
-            return np.zeros(0, dtype=np.intp)
-        nodes = np.zeros(self.corners.chains.size)
-        nodes[self.corners.owner(self.collided.segment, self.collided.offset)] = 1.0
-        hit = self.guide.largest(nodes)[self.vertex_of_input] > 0
+        hit = self.collided.vertices[self.vertex_of_input]
         return np.flatnonzero(np.where(self.given.dropped, self.too_close(*self.input_places), hit))
 
     @cached_property

@@ -8,19 +8,18 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .arrays import Flags, Floats, Ints, starts_of
-from .bounds.clearance import Proof, proof_of
 from .bounds.collisions import Collisions
 from .curve import SmoothCurve
 from .curves import SmoothCurves
 from .errors import DirmollError
 from .fitting import knots
 from .fitting.detours import Detours
-from .fitting.detours.blocked import blocked_segments
 from .fitting.detours.planning import Cache
 from .fitting.limits import Limits
-from .fitting.limits.free_space import ROOMY, SAFE, shortcuts_within
+from .fitting.limits.free_space import ROOMY, shortcuts_within
 from .fitting.preprocess import merged_and_simplified
 from .fitting.request import Request
+from .keep_clear import kept_clear
 from .model.chains import Chains
 from .model.guide import Guide
 from .model.inputs import Inputs
@@ -198,27 +197,14 @@ def mollify_many(
     if scene is None:
         return finished(request.solved(limits))
 
-    def detours() -> Detours | None:
+    def find_detours() -> Detours | None:
+        if not detour:
+            return None
         allowance = np.inf if limits.max_deviation is None else limits.max_deviation
         cache = {} if detour_cache is None else detour_cache
         return Detours.round(chains, scene, allowance, cache, lambda at: checks.place_of(fewer.kept[at], starts))
 
-    # Most obstacles are not in the way, and then one proof is all that they cost. Rods must see them in any case.
-    if not (limits.relax and limits.min_radius):
-        curves = finished(request.solved(limits))
-        proof = proof_of(curves.corners, scene, SAFE, tight=True)
-        if not len(proof.near.segment):
-            return _judged(curves, proof, scene)
-    curves = finished(request.solved(limits, scene, detours() if detour else None))
-    return _judged(curves, proof_of(curves.corners, scene, tight=True), scene)
-
-
-def _judged(curves: SmoothCurves, proof: Proof, obstacles: Obstacles) -> SmoothCurves:
-    """With the verdict on their clearance, from the proof on the final curves."""
-    guide, blocked = curves.guide, curves.collided.blocked
-    if proof.least.min() < obstacles.clearance:
-        blocked = blocked_segments(guide.chains, obstacles) & (True if guide.detoured is None else ~guide.detoured)
-    return replace(curves, collided=Collisions.of(guide.corners.chains, proof, obstacles.clearance, blocked))
+    return kept_clear(request, limits, scene, find_detours, finished)
 
 
 def _obstacles(distance: Any, clearance: Any, detour: bool, cache: Any, dimension: int) -> Obstacles | None:

@@ -61,7 +61,9 @@ def proof_of(corners: Corners, obstacles: Obstacles, aim: float = 1.0, *, tight:
             break
         chain, sag = chains.chain[pieces.segment], sags.on(pieces.segment, *pieces.offset)
         chord, low = norm(pieces.points[:, 1] - pieces.points[:, 0]), pieces.distance.min(axis=0)
-        pieces = pieces._replace(least=np.maximum(least_between(*pieces.distance, chord) - sag, 0.0))
+        pieces = pieces._replace(
+            least=np.maximum(least_between(pieces.distance[0], pieces.distance[1], chord) - sag, 0.0)
+        )
         if tight:
             _lower_to(seen, chain, low)
         goal = np.maximum(_local_goal(low, clearance, aim), seen[chain] / SLACK)
@@ -181,6 +183,7 @@ def _parts(pieces: Pieces, size: Floats, sag: Floats, goal: Floats, clearance: f
     cleared = np.sqrt(np.maximum(pieces.distance**2 - goal**2, 0.0)).sum(axis=0)
     needed = np.maximum(1.1 * ratio(size, cleared, np.inf), np.sqrt(ratio(2 * sag, (low + high) / 2 - goal, np.inf)))
     loose = (pieces.least < goal) & (high > TOUCHING * clearance)
+    loose |= (low < TOUCHING * clearance) & (high > 2 * TOUCHING * clearance)
     longest = np.where((low < clearance) & (high >= clearance), LONGEST_ON_THE_BORDER, LONGEST_NEAR) * clearance
     long = (pieces.least < aim * clearance) & (size > longest)
     parts = np.maximum(np.where(loose, np.maximum(needed, 3), 1), np.where(long, np.minimum(size / longest, 4), 1))

@@ -1,11 +1,10 @@
 """What the proof says of the final curves. It holds no distance function, so it outlasts a change of the scene."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
-from ..model.chains import Chains
 from ..model.guide import Guide
 from .clearance import Proof
 
@@ -18,26 +17,36 @@ class Collisions:
     """(k,) in order, the guide's segment of each piece that is not proven clear."""
     offset: Floats
     """(2, k) where each begins and ends on it."""
+    vertices: Flags
+    """Those in whose stretch such a piece lies."""
     blocked: Flags
     """The vertices whose segment is blocked and has no detour."""
 
     @classmethod
-    def of(cls, nodes: Chains, proof: Proof, clearance: float, blocked: Flags) -> "Collisions":
-        pieces = proof.near.take(proof.near.least < clearance)
-        return cls(-nodes.largest(-proof.least), pieces.segment, pieces.offset, blocked)
+    def of(cls, guide: Guide, proof: Proof, clearance: float) -> "Collisions":
+        """With no segment marked as blocked."""
+        corners, pieces = guide.corners, proof.near.take(proof.near.least < clearance)
+        least, nodes = -corners.chains.largest(-proof.least), np.zeros(corners.chains.size)
+        if not len(pieces.segment):
+            return replace(cls.none(guide), least=least)
+        nodes[corners.owner(pieces.segment, pieces.offset)] = 1.0
+        vertices = guide.largest(nodes) > 0
+        return cls(least, pieces.segment, pieces.offset, vertices, np.zeros_like(vertices))
 
     @classmethod
     def none(cls, guide: Guide) -> "Collisions":
         """Without obstacles."""
-        least, blocked = np.full(len(guide.chains), np.inf), np.zeros(guide.chains.size, dtype=bool)
-        return cls(least, np.zeros(0, dtype=np.intp), np.zeros((2, 0)), blocked)
+        least, nowhere = np.full(len(guide.chains), np.inf), np.zeros(guide.chains.size, dtype=bool)
+        return cls(least, np.zeros(0, dtype=np.intp), np.zeros((2, 0)), nowhere, nowhere)
 
     def part(self, guide: Guide, index: int) -> "Collisions":
         """Those of one of the guide's curves."""
-        nodes, vertices = guide.corners.chains.starts[index : index + 2], guide.chains.starts[index : index + 2]
+        nodes, vertices = guide.corners.chains.starts[index : index + 2], slice(*guide.chains.starts[index : index + 2])
         rows = slice(*np.searchsorted(self.segment, nodes))
         segment = self.segment[rows] - nodes[0]
-        return Collisions(self.least[[index]], segment, self.offset[:, rows], self.blocked[slice(*vertices)])
+        return Collisions(
+            self.least[[index]], segment, self.offset[:, rows], self.vertices[vertices], self.blocked[vertices]
+        )
 
     def cover(self, segment: Ints, offset: Floats) -> Flags:
         """Whether each of some places lies on one of the pieces."""

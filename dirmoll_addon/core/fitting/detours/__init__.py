@@ -39,7 +39,7 @@ class Detours:
         segments = np.flatnonzero(blocked_segments(chains, obstacles))
         starts, ends = chains.points[:, segments], chains.points[:, chains.next[segments]]
         counts, taken = np.zeros(chains.size, dtype=np.intp), []
-        for segment, bends in zip(segments, answers_for(starts, ends, obstacles, cache), strict=False):
+        for segment, bends in zip(segments.tolist(), answers_for(starts, ends, obstacles, cache), strict=False):
             if isinstance(bends, str):
                 raise DirmollError(
                     f"found no way from {name(segment)} to {name(chains.next[segment])} "

@@ -14,7 +14,7 @@ from ...model.chains import Chains
 from ...model.obstacles import Obstacles
 from ..limits.free_space import ROOMY, SAFE, shortcuts_within
 from ..rods.banded import solved
-from ..simplifying import simplified
+from ..simplifying import Forbidden, simplified
 
 COMFORT, HEADROOM = 1.8, 1.25
 """The distance that it likes to keep from a wall, and from a floor or a ceiling, where more would make it bob."""
@@ -28,22 +28,20 @@ MOST_NODES = 2_000
 
 def eased(way: Floats, obstacles: Obstacles) -> Floats:
     """(d, k) from a clear polyline, another between the same ends. The clearance of `obstacles` is 1."""
-    band = pulled = _fewer(way, np.inf, obstacles)
+    # No straight can keep more than its ends do.
+    most = (1 + obstacles.at(way[:, [0, -1]]).min()) / 2
+    cramped, too_close = (shortcuts_within(obstacles, min(level, most)) for level in (ROOMY, SAFE))
+    band = pulled = _fewer(way, np.inf, cramped)
     for longest in LONGEST_STEPS:
         band = _resampled(band)
         band = band + _step(band, obstacles, longest)
-    found = _fewer(band, TOLERANCE, obstacles)
-    level = min(SAFE, (1 + obstacles.at(way[:, [0, -1]]).min()) / 2)
-    return pulled if shortcuts_within(obstacles, level)(found[:, :-1], found[:, 1:]).any() else found
+    found = _fewer(band, TOLERANCE, cramped)
+    return pulled if too_close(found[:, :-1], found[:, 1:]).any() else found
 
 
-def _fewer(points: Floats, tolerance: float, obstacles: Obstacles) -> Floats:
-    stays, forbidden = np.zeros(points.shape[1], dtype=bool), shortcuts_within(obstacles, ROOMY)
-    return simplified(_chain(points), np.array([tolerance]), stays, forbidden).chains.points
-
-
-def _chain(points: Floats) -> Chains:
-    return Chains(points, np.array([0, points.shape[1]]), np.zeros(1, dtype=bool))
+def _fewer(points: Floats, tolerance: float, forbidden: Forbidden) -> Floats:
+    chain = Chains(points, np.array([0, points.shape[1]]), np.zeros(1, dtype=bool))
+    return simplified(chain, np.array([tolerance]), np.zeros(chain.size, dtype=bool), forbidden).chains.points
 
 
 def _resampled(points: Floats) -> Floats:

@@ -56,10 +56,14 @@ def candidates(chains: Chains, is_bend: Flags, obstacles: Obstacles) -> Loops:
     )
     bends = chains.points[:, None, tip] + length * (np.cos(angle) * axis[:, None] + np.sin(angle) * side[:, None])
 
-    spoilt = np.zeros_like(used)
+    # A loop that is long for its legs would fold where it rejoins them.
+    back = unit(chains.points[:, beside[:, tip]] - bends)
+    beyond = np.stack([-chains.slope_before[:, beside[0, tip]], chains.slope[:, beside[1, tip]]], axis=1)
+    cosine = np.minimum(dot(unit(bends - chains.points[:, None, tip]), back), dot(back, unit(beyond)))
+    spoilt = used & (cosine < np.cos(FOLDED))
     if len(tip):
         at_tip, onward = (chains.points[:, ends[used]] for ends in (np.stack([tip, tip]), beside[:, tip]))
-        spoilt[used] = blocked(at_tip, bends[:, used], obstacles)
+        spoilt[used] |= blocked(at_tip, bends[:, used], obstacles)
         spoilt[used] |= shortcuts_within(obstacles, ROOMY)(bends[:, used], onward)
     clear = ~spoilt.any(axis=0)
     return Loops(tip[clear], bends[..., clear], used[:, clear])

@@ -20,6 +20,8 @@ LEAST_REMEMBERED = 256
 NEAR_EXITS, FAR_EXITS = (2.0, 1.4, 0.7), (2.0, 3.0, 5.0, 8.0, 13.0)
 """In clearances: how far from an end that is too close its way may begin, and how far if the end is in a niche."""
 EXIT_DISTANCE = 1.15
+LANES = (0.1, -0.1)
+"""The ways out of a vertex and into it lean apart, because on one line they would make a cusp."""
 
 
 def answers_for(starts: Floats, ends: Floats, obstacles: Obstacles, cache: Cache) -> list[Answer]:
@@ -42,7 +44,7 @@ def _answer(start: Floats, end: Floats, obstacles: Obstacles) -> Answer:
     ends = np.stack([np.zeros_like(start), (end - start) / clearance], axis=1)
     too_close, exits = scaled.at(ends) < 1, ends.copy()
     for side in np.flatnonzero(too_close):
-        if (found := _exit(ends[:, side], ends[:, 1 - side], scaled)) is None:
+        if (found := _exit(ends[:, side], ends[:, 1 - side], LANES[side], scaled)) is None:
             return f"the {('first', 'second')[side]} is inside an obstacle or has no room round it"
         exits[:, side] = found
     if norm(exits[:, 1] - exits[:, 0]) < 1e-3:
@@ -53,9 +55,11 @@ def _answer(start: Floats, end: Floats, obstacles: Obstacles) -> Answer:
     return origin + clearance * way[:, int(not too_close[0]) : way.shape[1] - int(not too_close[1])]
 
 
-def _exit(end: Floats, other: Floats, scaled: Obstacles) -> Floats | None:
+def _exit(end: Floats, other: Floats, lane: float, scaled: Obstacles) -> Floats | None:
     """A clear point that an end which is too close can leave for, as much towards the other end as can be."""
     directions = unit(np.array([other - end, *(each for each in product((-1, 0, 1), repeat=len(end)) if any(each))]).T)
+    directions[:2] += lane * np.array([[0.6], [0.8]])
+    directions = unit(directions)
     # From an end on a surface, only a straight that gains distance is sure not to pass through it.
     in_a_niche = [(FAR_EXITS, 0.0)] if scaled.at(end[:, None])[0] > 2 * TOUCHING else []
     for lengths, departure in [(NEAR_EXITS, DEPARTURE), *in_a_niche]:

@@ -85,7 +85,7 @@ class FreeSpace:
         # Where the chain lies on a surface, the curve could pass through it unseen. It may move only along it.
         touching = TOUCHING * clearance
         rows = np.flatnonzero((need >= 0) & (need < KEPT_SHARE * touching))
-        inside[rows] = away[rows] <= touching
+        inside[rows] = away[rows] <= 2 * touching
         rows = rows[~inside[rows] & (pieces.distance[:, rows].max(axis=0) <= touching)]
         inside[rows] = self.obstacles.at(2 * foot[..., rows] - pieces.points[..., rows]).max(axis=0) <= touching
         return pieces.take(~inside), need[~inside], foot[:, 0, ~inside]
@@ -118,7 +118,7 @@ class _Needs:
         own = np.where(near.least < clearance, KEPT_SHARE * near.least, (near.least + clearance) / 2)
         own[_crossings(chains, near, clearance)] = -CROSSING * clearance
         start, end = near.segment + ratio(near.offset, 2 * chains.span[near.segment])
-        keys = np.unique(np.concatenate([np.arange(chains.size), start, end[end % 1 < 0.5]]))
+        keys: Floats = np.unique(np.concatenate([np.arange(chains.size, dtype=float), start, end[end % 1 < 0.5]]))
         level = np.full(len(keys), SAFE * clearance)
         np.minimum.at(level, np.searchsorted(keys, start), own)
 
@@ -147,9 +147,8 @@ def _crossings(chains: Chains, near: Pieces, clearance: float) -> Ints:
 def _feet(guide: Guide, node: Ints, points: Floats) -> tuple[Ints, Floats, Floats]:
     """For pairs of points (d, 2, k) near some nodes: the nearest segment of the chain, the share, and the point."""
     home, chains = np.tile(guide.owner[node], 2), guide.chains
-    segment, share = (
-        each.reshape(2, -1) for each in nearest_on_chain(guide.own, home, points.reshape(len(points), -1))
-    )
+    segment, share = nearest_on_chain(guide.own, home, points.reshape(len(points), -1))
+    segment, share = segment.reshape(2, -1), share.reshape(2, -1)
     return segment, share, chains.points[:, segment] + share * chains.edge[:, segment]
 
 

@@ -50,6 +50,8 @@ ATTEMPTS = (
     Attempt(25, 0.1, 1, np.geomspace(0.01, 1e6, 100)),
     Attempt(60, 0.3, 1, np.geomspace(0.01, 1e7, 160)),
 )
+ATTEMPTS_AMONG_OBSTACLES = 3
+"""There a turn that is still too tight lacks room, which no longer rod would find."""
 
 
 def relaxed(
@@ -87,9 +89,11 @@ def relaxed(
 
     most_slack = max(region.width / radius / 2, 0.01)
     walls = Walls(region.obstacles, radius) if region.obstacles else None
-    for attempt in ATTEMPTS:
+    for count, attempt in enumerate(ATTEMPTS):
         stops = _stops(guide, pinned)
         trouble = trouble & ~stops & ~given_up[guide.owner]
+        if walls and count >= ATTEMPTS_AMONG_OBSTACLES:
+            trouble[trouble] = np.isinf(walls.distances(guide.corners.chains.points[:, trouble] / radius))
         if not trouble.any():
             break
         stretches = Stretches.around(guide.corners, trouble, stops, radius, attempt.margin * radius)

@@ -201,6 +201,10 @@ class Rods:
         nodes = self.nodes
         # Where the fold lies between two nodes, they coincide.
         folded = (nodes.slowest < 1e-2) | (nodes.edge_length < 1e-2 * self.lengths[0])
+        if self.level is not None:
+            # A fold that is open only upward would become a loop in the air.
+            back, on = (unit(nodes.points[:, way[way]] - nodes.points)[:2] for way in (nodes.previous, nodes.next))
+            folded |= self.level[nodes.chain] & (dot(back, on) > 0.5) & (dot(unit(back), unit(on)) > 0.99)
         heading = unit(nodes.slope + 1e-3 * nodes.slope_before)
         right = np.zeros_like(heading)
         level = np.abs(heading[:2]).max(axis=0) > 1e-6

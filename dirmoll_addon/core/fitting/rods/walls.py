@@ -43,7 +43,7 @@ class Walls:
 
     def in_sight(self, nodes: Chains) -> Flags:
         """For each chain, whether there is an obstacle within the distance function's reach."""
-        return nodes.largest(np.isfinite(self.distances(nodes.points)))
+        return -nodes.largest(-self.distances(nodes.points)) < np.inf
 
     def distances(self, points: Floats) -> Floats:
         """Infinite where the answer may have been capped, so that far obstacles change nothing."""
