@@ -14,13 +14,17 @@ from ...model.chains import Chains
 from ...model.obstacles import Obstacles
 from ..limits.free_space import ROOMY, SAFE, shortcuts_within
 from ..rods.banded import solved
+from ..rods.walls import shortened
 from ..simplifying import Forbidden, simplified
 
 COMFORT, HEADROOM = 1.8, 1.25
-"""The distance that it likes to keep from a wall, and from a floor or a ceiling, where more would make it bob."""
+"""The distance up to which it is pushed sideways, and that up to which it is pushed up or down, so as not to bob."""
 STIFFNESS, SHYNESS, DAMPING = 1.0, 4.0, 0.002
-LONGEST_STEPS = np.geomspace(0.5, 0.08, 8)
-"""For each step, as a share of a node's distance from the obstacles."""
+FIRST_STEP, LAST_STEP = 0.5, 0.08
+"""How far a node may move, as a share of its distance from the obstacles."""
+FEWEST_STEPS, MOST_STEPS, LENGTH_A_STEP = 8, 40, 12.0
+FADE = 4.0
+"""The logarithm of the factor that shortens a step changes by at most this along the band, which keeps its shape."""
 TOLERANCE = 0.3
 """How far the straights between the points may be from the band."""
 MOST_NODES = 2_000
@@ -31,17 +35,32 @@ def eased(way: Floats, obstacles: Obstacles) -> Floats:
     # No straight can keep more than its ends do.
     most = (1 + obstacles.at(way[:, [0, -1]]).min()) / 2
     cramped, too_close = (shortcuts_within(obstacles, min(level, most)) for level in (ROOMY, SAFE))
-    band = pulled = _fewer(way, np.inf, cramped)
-    for longest in LONGEST_STEPS:
+    band = pulled = _levelled(_fewer(way, np.inf, cramped), cramped)
+    steps = int(np.clip(norm(np.diff(band)).sum() / LENGTH_A_STEP, FEWEST_STEPS, MOST_STEPS))
+    for longest in np.geomspace(FIRST_STEP, LAST_STEP, steps):
         band = _resampled(band)
         band = band + _step(band, obstacles, longest)
     found = _fewer(band, TOLERANCE, cramped)
     return pulled if too_close(found[:, :-1], found[:, 1:]).any() else found
 
 
+def _levelled(way: Floats, forbidden: Forbidden) -> Floats:
+    """With an even climb from end to end in place of the lattice's ups and downs, if that is clear too."""
+    in_plan = np.append(0.0, np.cumsum(norm(np.diff(way[:2]))))
+    if len(way) < 3 or not in_plan[-1]:
+        return way
+    level = np.vstack([way[:2], np.interp(in_plan, in_plan[[0, -1]], way[2, [0, -1]])])
+    level[:, [0, -1]] = way[:, [0, -1]]
+    return way if forbidden(level[:, :-1], level[:, 1:]).any() else level
+
+
 def _fewer(points: Floats, tolerance: float, forbidden: Forbidden) -> Floats:
-    chain = Chains(points, np.array([0, points.shape[1]]), np.zeros(1, dtype=bool))
-    return simplified(chain, np.array([tolerance]), np.zeros(chain.size, dtype=bool), forbidden).chains.points
+    stays = np.zeros(points.shape[1], dtype=bool)
+    return simplified(_chain(points), np.array([tolerance]), stays, forbidden).chains.points
+
+
+def _chain(points: Floats) -> Chains:
+    return Chains(points, np.array([0, points.shape[1]]), np.zeros(1, dtype=bool))
 
 
 def _resampled(points: Floats) -> Floats:
@@ -61,12 +80,13 @@ def _step(points: Floats, obstacles: Obstacles, longest: float) -> Floats:
     # An end that is close to an obstacle is left at a gentle angle.
     along = spacing * np.arange(count)
     comfort = np.minimum(distance[0] + 0.3 * along, distance[-1] + 0.3 * along[::-1])
-    comfort = np.minimum(comfort, COMFORT - (COMFORT - HEADROOM) * (away[2:] ** 2).sum(axis=0))
-    weight = SHYNESS * spacing * (distance < comfort + 0.1)
+    lacking = np.minimum(comfort, np.array([[COMFORT], [COMFORT], [HEADROOM]])[:dimension]) - distance
+    away *= lacking > -0.1
+    weight = SHYNESS * spacing
 
     # Second differences, with none at the ends, which are free to turn.
     tension, stiffness, bent = 1 / spacing, STIFFNESS / spacing**3, np.pad(np.diff(points, 2), ((0, 0), (2, 2)))
-    pull = tension * bent[:, 1:-1] - stiffness * np.diff(bent, 2) + weight * np.maximum(comfort - distance, 0.0) * away
+    pull = tension * bent[:, 1:-1] - stiffness * np.diff(bent, 2) + weight * np.maximum(lacking, 0.0) * away
     own = np.full(count, 2 * tension + 6 * stiffness + DAMPING * spacing)
     own[[1, -2]] -= stiffness
     one, two = np.full(count, -tension - 4 * stiffness), np.full(count, stiffness)
@@ -75,5 +95,6 @@ def _step(points: Floats, obstacles: Obstacles, longest: float) -> Floats:
     bands = [each * np.eye(dimension)[..., None] for each in (own, one, two)]
     bands[0] += weight * unit(away)[:, None] * unit(away)
     step = solved(bands, pull, np.array([count]))
-    # No node can pass through a surface, as none moves by more than a share of its distance.
-    return step / np.maximum(norm(step) / (longest * np.maximum(distance, 1e-9)), 1.0)
+    # No node moves by more than a share of its distance, which keeps it from passing through a surface.
+    room = np.maximum(np.minimum(longest * distance, distance - 1), np.clip(HEADROOM - distance, 0.15, 0.5))
+    return shortened(_chain(points), step, room, FADE / along[-1])

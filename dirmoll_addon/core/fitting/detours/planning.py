@@ -58,12 +58,11 @@ def _answer(start: Floats, end: Floats, obstacles: Obstacles) -> Answer:
 def _exit(end: Floats, other: Floats, lane: float, scaled: Obstacles) -> Floats | None:
     """A clear point that an end which is too close can leave for, as much towards the other end as can be."""
     directions = unit(np.array([other - end, *(each for each in product((-1, 0, 1), repeat=len(end)) if any(each))]).T)
-    directions[:2] += lane * np.array([[0.6], [0.8]])
-    directions = unit(directions)
+    leaning = unit(directions + lane * np.array([[0.6], [0.8], [0.0]])[: len(end)])
     # From an end on a surface, only a straight that gains distance is sure not to pass through it.
-    in_a_niche = [(FAR_EXITS, 0.0)] if scaled.at(end[:, None])[0] > 2 * TOUCHING else []
-    for lengths, departure in [(NEAR_EXITS, DEPARTURE), *in_a_niche]:
-        points = end[:, None] + np.hstack([length * directions for length in lengths])
+    in_a_niche = [(directions, FAR_EXITS, 0.0)] if scaled.at(end[:, None])[0] > 2 * TOUCHING else []
+    for rays, lengths, departure in [(leaning, NEAR_EXITS, DEPARTURE), *in_a_niche]:
+        points = end[:, None] + np.hstack([length * rays for length in lengths])
         points = points[:, scaled.at(points) >= EXIT_DISTANCE]
         if points.size:
             points = points[:, ~blocked(np.broadcast_to(end[:, None], points.shape), points, scaled, departure)]

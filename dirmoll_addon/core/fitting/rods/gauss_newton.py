@@ -34,7 +34,7 @@ LONGEST_STEP = 1.1
 """In spacings."""
 HARDNESS = 60.0
 """Obstacles are this many times as stiff as the rod, because the clearance outranks the radius."""
-LEVELLING = 100.0
+LEVELLING = 500.0
 """Among obstacles a rod keeps the height of its path, or it would dive where there is more room to turn."""
 
 

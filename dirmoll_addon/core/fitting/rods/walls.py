@@ -91,11 +91,11 @@ class Walls:
         return shortened(nodes, step, room)
 
 
-def shortened(nodes: Chains, step: Floats, longest: Floats) -> Floats:
+def shortened(nodes: Chains, step: Floats, longest: Floats, fade: float = 0.15) -> Floats:
     """Cut long steps down by a factor that changes slowly along the rod, because a sudden one would kink it."""
     excess = np.log(np.maximum(norm(step) / longest, 1.0))
     if excess.any():
-        excess = nodes.spread(excess, 0.15)
+        excess = nodes.spread(excess, fade)
         for _ in range(6):
             excess = (excess[nodes.previous] + 2 * excess + excess[nodes.next]) / 4
     return step * np.exp(-excess)
