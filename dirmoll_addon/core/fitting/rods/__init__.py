@@ -11,14 +11,15 @@ import numpy as np
 
 from ...arrays import Flags, Floats, norm
 from ...bounds.curvature import CURVATURE
-from ...bounds.deviation import deviation_of
 from ...model.chains import Chains
 from ...model.guide import Guide
-from .bending import bent
+from ..limits.regions import Region
+from .gauss_newton import bent
+from .reference_path import ReferencePath
 from .rod import FARTHEST_MISS, Rods
 from .splicing import Splice
 from .stretches import Stretches
-from .survey import Survey
+from .walls import Walls
 
 
 class Attempt(NamedTuple):
@@ -28,7 +29,7 @@ class Attempt(NamedTuple):
     """How far a rod extends to either side of the trouble."""
     tolerance: float
     """The size of the details that it ignores at first."""
-    ironings: int
+    smoothings: int
     """How often at most it is averaged before it is bent."""
     stiffness: Floats
     """For each step."""
@@ -38,7 +39,7 @@ class Attempt(NamedTuple):
     """How far it follows the curve away from the straight line between two vertices."""
 
 
-BERTH = 3.0
+EXCLUSION = 3.0
 """In margins: enough that the next attempt, with its wider margin, does not reach the same place."""
 # The first would rather miss a vertex than loop back for it. The others go and fetch what that left too far behind.
 ATTEMPTS = (
@@ -49,27 +50,32 @@ ATTEMPTS = (
     Attempt(25, 0.1, 1, np.geomspace(0.01, 1e6, 100)),
     Attempt(60, 0.3, 1, np.geomspace(0.01, 1e7, 160)),
 )
+ATTEMPTS_AMONG_OBSTACLES = 3
+"""There a turn that is still too tight lacks room, which no longer rod would find."""
 
 
-def relaxed(guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, radius: float, allowance: float | None) -> Guide:
-    """The guide with rods around its troubled nodes, except those rods that would stray past the allowance.
+def relaxed(
+    guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, loose: Flags, radius: float, region: Region
+) -> Guide:
+    """The guide with rods around its troubled nodes, except those rods that would leave the region.
 
     aims: (d, n) the vertices, or under wide smoothing where the curve passes them.
     pinned: the vertices that stay sharp.
+    loose: the bends of detours, which the curve has no need to pass.
     """
     # On a line there is no side to turn round on.
     if len(aims) < 2:
         return guide
     given_up, chains, stops = pinned.copy(), guide.corners.chains, _stops(guide, pinned)
 
-    def with_rods(stretches: Stretches, survey: Survey, rods: Rods, berth: float) -> Guide:
-        splice = Splice(guide, stretches, survey, rods, radius, np.ones(len(stretches), dtype=bool))
-        if allowance is None:
+    def with_rods(stretches: Stretches, reference: ReferencePath, rods: Rods, exclusion: float) -> Guide:
+        splice = Splice(guide, stretches, reference, rods, radius, np.ones(len(stretches), dtype=bool))
+        if not region:
             return splice.guide()
-        found, refused, strayed = _within(splice, allowance)
+        found, refused, strayed = _within(splice, region)
         # The rest of a long rod that was refused gets another try, clear of the vertices that it strayed at.
         by_length = Chains(guide.chains.points, guide.chains.starts, guide.chains.cyclic)
-        given_up[refused & (by_length.spread(np.where(strayed, berth, 0.0), 1.0) > 0)] = True
+        given_up[refused & (by_length.spread(np.where(strayed, exclusion, 0.0), 1.0) > 0)] = True
         return found
 
     # Under wide smoothing no corner can be taken out alone, so a troubled chain first becomes a guide of its own shape.
@@ -77,32 +83,37 @@ def relaxed(guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, radius: f
     if wide.any():
         whole = 2 * chains.edge_length.sum()
         stretches = Stretches.around(guide.corners, wide & ~stops, stops, radius, whole)
-        survey = Survey.of(guide, stretches, aims, radius)
-        guide = with_rods(stretches, survey, Rods.traced(survey.path, stretches.headings, survey.marks), whole)
+        reference = ReferencePath.of(guide, stretches, aims, loose, radius)
+        guide = with_rods(stretches, reference, Rods.traced(reference.path, stretches.headings, reference.marks), whole)
         trouble = np.where(wide[guide.owner], CURVATURE.exceeds(guide.corners, 1 / radius), trouble[guide.owner])
 
-    most_slack = np.inf if allowance is None else max(allowance / radius / 2, 0.01)
-    for attempt in ATTEMPTS:
+    most_slack = max(region.width / radius / 2, 0.01)
+    walls = Walls(region.obstacles, radius) if region.obstacles else None
+    for count, attempt in enumerate(ATTEMPTS):
         stops = _stops(guide, pinned)
         trouble = trouble & ~stops & ~given_up[guide.owner]
+        if walls and count >= ATTEMPTS_AMONG_OBSTACLES:
+            trouble[trouble] = np.isinf(walls.distances(guide.corners.chains.points[:, trouble] / radius))
         if not trouble.any():
             break
         stretches = Stretches.around(guide.corners, trouble, stops, radius, attempt.margin * radius)
-        survey = Survey.of(_unrounded(guide, stretches), stretches, aims, radius, attempt.swing)
-        rods = Rods.laid(survey.path, stretches.headings, survey.marks, attempt.tolerance, attempt.ironings)
+        reference = ReferencePath.of(_unrounded(guide, stretches), stretches, aims, loose, radius, attempt.swing)
+        rods = Rods.laid(
+            reference.path, stretches.headings, reference.marks, attempt.tolerance, attempt.smoothings, walls
+        )
         rods = bent(rods, attempt.stiffness, min(attempt.slack, most_slack))
-        guide = with_rods(stretches, survey, rods, BERTH * attempt.margin * radius)
-        trouble = _still_troubled(guide, survey, aims, radius)
+        guide = with_rods(stretches, reference, rods, EXCLUSION * attempt.margin * radius)
+        trouble = _still_failing(guide, reference, aims, radius)
     return guide
 
 
-def _still_troubled(guide: Guide, survey: Survey, aims: Floats, radius: float) -> Flags:
+def _still_failing(guide: Guide, reference: ReferencePath, aims: Floats, radius: float) -> Flags:
     """The nodes, on and around the new rods, that turn too tightly or lie too far from their vertex."""
     touched = np.zeros(guide.chains.size, dtype=bool)
-    touched[survey.owner] = True
+    touched[reference.owner] = True
     where = guide.chains.beside(touched, 2)[guide.owner]
     trouble = CURVATURE.exceeds(guide.corners, 1 / radius, where) & where
-    left = survey.owner[survey.is_vertex]
+    left = reference.owner[reference.is_vertex]
     misses = norm(guide.positions(guide.node[left], guide.offset[left]) - aims[:, left])
     # Both ends of the segment that such a vertex was left on, as one of them may be a stop.
     segment = guide.node[left[misses > FARTHEST_MISS * radius]]
@@ -110,10 +121,10 @@ def _still_troubled(guide: Guide, survey: Survey, aims: Floats, radius: float) -
     return trouble
 
 
-def claimed(chains: Chains, doomed: Flags, radius: float) -> Flags:
-    """The vertices that will give way to a rod whatever is done with them: those near a doomed one, or between two."""
+def replaced_by_rods(chains: Chains, infeasible: Flags, radius: float) -> Flags:
+    """The vertices that will give way to a rod in any case: those near an infeasible one, or between two."""
     margin = ATTEMPTS[0].margin * radius
-    behind, ahead = (chains.carried(np.where(doomed, 4 * margin, 0.0), 1.0, backward=way) for way in (False, True))
+    behind, ahead = (chains.carried(np.where(infeasible, 4 * margin, 0.0), 1.0, backward=way) for way in (False, True))
     return (np.maximum(behind, ahead) > 3 * margin) | (behind + ahead > 4 * margin)
 
 
@@ -125,24 +136,24 @@ def _stops(guide: Guide, pinned: Flags) -> Flags:
     return stops
 
 
-def _within(splice: Splice, allowance: float) -> tuple[Guide, Flags, Flags]:
-    """The guide with those rods that keep to the allowance, the vertices of the others, and where those strayed."""
-    survey, found = splice.survey, splice.old
+def _within(splice: Splice, region: Region) -> tuple[Guide, Flags, Flags]:
+    """The guide with those rods that keep to the region, the vertices of the others, and where those strayed."""
+    reference, found = splice.reference, splice.old
     strayed, refused = np.zeros((2, found.chains.size), dtype=bool)
     while splice.used.any():
         trial = splice.guide()
-        over = trial.largest(deviation_of(trial).peaks(trial.corners, limit=allowance, floor=allowance)) > allowance
+        over = region.outside(trial)
         if not over.any():
             found = trial
             break
         strayed |= over
         own, near = (
-            splice.used & np.logical_or.reduceat(flags[survey.owner], survey.path.starts[:-1])
+            splice.used & np.logical_or.reduceat(flags[reference.owner], reference.path.starts[:-1])
             for flags in (over, trial.chains.beside(over))
         )
         blamed = own if own.any() else near if near.any() else splice.used
         splice = replace(splice, used=splice.used & ~blamed)
-    refused[survey.owner[~splice.used[survey.marks.rod]]] = True
+    refused[reference.owner[~splice.used[reference.marks.rod]]] = True
     return found, refused, strayed
 
 

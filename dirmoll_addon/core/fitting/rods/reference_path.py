@@ -16,7 +16,7 @@ EDGE_WEIGHT = 0.08
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class ReferencePath:
     """In radii, with a chain for each stretch and a mark for each of that chain's points."""
 
     path: Chains
@@ -26,8 +26,13 @@ class Survey:
     is_vertex: Flags
 
     @classmethod
-    def of(cls, guide: Guide, stretches: Stretches, aims: Floats, radius: float, swing: float = np.inf) -> "Survey":
-        """`guide` is the curve to follow, and `aims` are where its vertices pull to. See `Attempt` for `swing`."""
+    def of(
+        cls, guide: Guide, stretches: Stretches, aims: Floats, loose: Flags, radius: float, swing: float = np.inf
+    ) -> "ReferencePath":
+        """`guide` is the curve to follow, and `aims` are where its vertices pull to. See `Attempt` for `swing`.
+
+        A `loose` vertex pulls no harder than the path between the vertices.
+        """
         chains, (low, high) = guide.corners.chains, stretches.range
         opened = np.flatnonzero(~stretches.cyclic)
         vertex, at_vertices = _vertices(guide, stretches)
@@ -45,7 +50,10 @@ class Survey:
         # A crowd of vertices counts for no more than the length of path that it takes up.
         edges = guide.chains.edge_length
         share = np.minimum((edges + edges[guide.chains.previous]) / (2 * radius), 1.0)
-        targets, weight = np.where(is_vertex, aims[:, owner], points), np.where(is_vertex, share[owner], EDGE_WEIGHT)
+        targets, weight = (
+            np.where(is_vertex, aims[:, owner], points),
+            np.where(is_vertex & ~loose[owner], share[owner], EDGE_WEIGHT),
+        )
 
         # Where an earlier rod left a vertex too far behind, the path goes to fetch it.
         points = np.where(norm(targets - points) > FARTHEST_MISS * radius, targets, points)
@@ -83,7 +91,7 @@ def _vertices(guide: Guide, stretches: Stretches) -> tuple[Ints, tuple[Ints, Flo
     chains, before = guide.corners.chains, stretches.neighbour[0]
     stretch, knot, least = np.full(chains.size, -1), np.zeros(chains.size), np.full(chains.size, -1.0)
     # An earlier rod may have left a vertex on the segment that leads into the stretch.
-    stretch[before], knot[before], least[before] = np.arange(len(before)), -chains.span[before], stretches.clearance[0]
+    stretch[before], knot[before], least[before] = np.arange(len(before)), -chains.span[before], stretches.inset[0]
     nodes = stretches.nodes
     stretch[nodes], knot[nodes], least[nodes] = unroll(np.diff(stretches.starts))[0], stretches.knots, -1.0
     stretch, t = stretch[guide.node], knot[guide.node] + guide.offset

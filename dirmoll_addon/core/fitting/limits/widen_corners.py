@@ -4,10 +4,9 @@ import numpy as np
 
 from ...arrays import Flags, Floats, ratio
 from ...bounds.curvature import CURVATURE
-from ...bounds.deviation import DEVIATION
 from ...model.corners import CLAMPED_SHARE, Corners
-from .narrowing import AIM
-from .search import Search
+from .local_search import LocalSearch
+from .regions import Region
 
 MARGIN = 1 + 1e-4
 """A corner sized to the limit exactly could not be proven to meet it once a neighbour overlaps."""
@@ -19,17 +18,10 @@ def needed_reach(corners: Corners, limit: float, where: Flags) -> Floats:
     return CURVATURE.lone_peaks(corners, where) * (MARGIN / limit)
 
 
-def widest_reach(corners: Corners, allowance: float | None, where: Flags) -> Floats:
+def widest_reach(corners: Corners, region: Region, where: Flags) -> Floats:
     """How wide each chosen corner may get. The others may stay as they are."""
     cap = np.where(where, CLAMPED_SHARE * corners.chains.shorter, 0.0)
-    if allowance is not None:
-        cap = np.minimum(cap, allowed_reach(corners, allowance, where))
-    return np.maximum(cap, corners.reach)
-
-
-def allowed_reach(corners: Corners, allowance: float, where: Flags) -> Floats:
-    """The reach at which each chosen corner, standing alone, would use up the allowance."""
-    return ratio(AIM * allowance, DEVIATION.lone_peaks(corners, where), np.inf)
+    return np.maximum(np.minimum(cap, region.lone_reach(corners, where)), corners.reach)
 
 
 def wanted(corners: Corners, failing: Flags, need: Floats, cap: Floats) -> Floats:
@@ -53,7 +45,7 @@ def shared(corners: Corners, failing: Flags, need: Floats, cap: Floats, segments
     return reach
 
 
-def widen(search: Search, failing: Flags, need: Floats, cap: Floats) -> None:
+def widen(search: LocalSearch, failing: Flags, need: Floats, cap: Floats) -> None:
     """Share the segments, then try overlaps, then tune one corner at a time."""
     asked, chains = search.corners, search.chains
     free = chains.beside(failing) & chains.bends
@@ -75,7 +67,7 @@ def widen(search: Search, failing: Flags, need: Floats, cap: Floats) -> None:
     )
 
 
-def one_epsilon(search: Search, need: Floats, cap: Floats) -> None:
+def one_epsilon(search: LocalSearch, need: Floats, cap: Floats) -> None:
     """The paper's recipe: one ε for each chain, from the largest that its corners ask for, upward and then downward."""
     asked, chains = search.corners.reach, search.chains
     start = chains.largest(np.where(search.failing & (need < np.inf), need, 0.0))[chains.chain]
