@@ -1,6 +1,7 @@
 """Making and reading Blender objects, without the add-on's help."""
 
 import contextlib
+import itertools
 import os
 import pickle
 import subprocess
@@ -298,3 +299,27 @@ def overridden(library, name):
         scene.collection.children.unlink(linked)
     bpy.context.view_layer.update()
     return made
+
+
+def boxes(corners, name="Walls"):
+    """One mesh of solid boxes, from the lowest and the highest corner of each."""
+    sides = np.array([(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)])
+    vertices = [(x, y, z) for box in np.array(corners, float) for x in box[:, 0] for y in box[:, 1] for z in box[:, 2]]
+    obj = mesh(vertices, [], [(side + 8 * number).tolist() for number in range(len(corners)) for side in sides])
+    obj.name = name
+    return obj
+
+
+def cameras(places):
+    """They are left selected."""
+    made = [link(f"Shot {number}", bpy.data.cameras.new("Shot")) for number in range(len(places))]
+    for camera, place in zip(made, places, strict=True):
+        camera.location, camera.rotation_euler.x = place, np.pi / 2
+    select(*made)
+    return made
+
+
+def finely(rows, steps=8):
+    """With more points on each straight."""
+    shares = np.linspace(0, 1, steps, endpoint=False)[:, None]
+    return np.vstack([*(start + shares * (end - start) for start, end in itertools.pairwise(rows)), rows[-1:]])

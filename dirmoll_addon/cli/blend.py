@@ -16,7 +16,7 @@ from ..scene.properties import quietly, settings_of
 from ..scene.results import cages, index, surfaces
 from ..scene.results.stored import stored_on
 from ..scene.sources import grids, meshes
-from . import loading
+from . import loading, obstacle_files
 from .fly_through import fly, has_times, rig_of
 from .inputs import Task
 from .outcome import Outcome
@@ -32,6 +32,8 @@ def smoothed_file(request: Request, task: Task) -> Outcome:
     """Leave the input open with its results in it."""
     is_blend, to_blend = (path.suffix.lower() == ".blend" for path in (task.input, task.output))
     objects, messages = loading.load(request, task)
+    if request.obstacle_file:
+        request = replace(request, settings=request.settings | {"obstacles": obstacle_files.imported(request).name})
     outcome = Outcome(messages=messages, origin=loading.origin(request, messages, stored=to_blend))
     if is_blend and task.is_in_place:
         outcome.losses += loading.losses()
@@ -82,6 +84,7 @@ def _curves(request: Request, task: Task, objects: list[Object], outcome: Outcom
                 messages.append(f"Skipped {_for_the_command(error)}")
                 continue
             outcome.curves.append(metadata.with_notes(plan.in_world(), source))
+            messages += plan.reading.view.remarks
             if not task.is_read_by_us:
                 messages += [
                     f"'{source.name}': {remark}" for remark in outcome.curves[-1].smoothed.polylines.lone_points()

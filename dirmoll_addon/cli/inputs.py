@@ -11,7 +11,7 @@ from ..formats.readers import reading
 from ..formats.safe_writing import originals
 from .listing import SUFFIXES, listed_for
 from .options import FORMATS
-from .request import Request
+from .request import MESH_ENDINGS, Request
 
 ENDINGS = ".blend, .csv, .obj, .gpx or .geojson"
 
@@ -70,6 +70,10 @@ def tasks_for(request: Request) -> tuple[list[Task], dict[Path, str]]:
         raise DirmollError("--surface needs .blend or .obj output")
     if request.reading.keep_columns and any(task.output.suffix.lower() != ".csv" for task in tasks):
         raise DirmollError("--keep-columns needs .csv output")
+    sceneless = [task.input for task in tasks if task.input.suffix.lower() != ".blend"]
+    if sceneless and request.settings.get("clearance") and not request.obstacle_file:
+        endings = ", ".join(MESH_ENDINGS)
+        raise DirmollError(f"{sceneless[0]} has no scene to keep clear of: give --obstacles a mesh file ({endings})")
     _check_names(request, tasks)
     return tasks, listing.left_out
 
@@ -115,6 +119,8 @@ def _beside(option: str, name: str | None, suffix: str, source: Path, count: int
 
 def _check_names(request: Request, tasks: list[Task]) -> None:
     inputs = {identity(task.input): task.input for task in tasks}
+    if request.obstacle_file:
+        inputs.setdefault(identity(request.obstacle_file), request.obstacle_file)
     writers: dict[str, object] = {}
     moves = {task.move for task in tasks}
     writes = [(path, task.input) for task in tasks for path in task.outputs]

@@ -33,6 +33,9 @@ SETTINGS: Group = {
     "min_radius": (DISTANCE, "never turn tighter than this, or exit with 3 and say where"),
     "max_deviation": (DISTANCE, "never stray farther than this from the input"),
     "relax": (FLAG, "leave the vertices where --min-radius cannot be met through them"),
+    "clearance": (DISTANCE, "keep this far from the obstacles, or exit with 3 and say where"),
+    "obstacles": ({"metavar": "NAME"}, "a collection in the .blend, or a mesh file (all visible meshes)"),
+    "detour": (FLAG, "find a way through doors and round obstacles where the path is blocked"),
     "tolerance": (DISTANCE, "sample so that the result is this close to the exact curve"),
     "step": (DISTANCE, "sample at even distances of at most this"),
     "per_corner": (WHOLE, "sample this many points in each corner"),
@@ -85,6 +88,7 @@ EXAMPLES = """examples:
   dirmoll smooth waypoints.csv -o out.blend --preview out.png
   dirmoll smooth road.csv -o smooth.csv --min-radius 12 --report report.json
   dirmoll smooth ride.gpx -o ride.blend --preset gps-track --fly-through --speed 10
+  dirmoll smooth tour.csv -o tour.blend --obstacles house.glb --clearance 0.3 --detour
   dirmoll smooth shots/ -o smoothed/ --objects "Path*" --jobs 4
 
 exit status: 0 done, 1 an input failed, 2 wrong usage, 3 a limit is not met, 130 stopped"""

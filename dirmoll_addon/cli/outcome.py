@@ -38,12 +38,19 @@ class Outcome:
 
     @property
     def meets_its_limits(self) -> bool:
-        return not any(len(job.smoothed.curves.violations) for job in self.curves)
+        return not any(
+            len(job.smoothed.curves.violations) or len(job.smoothed.curves.collisions) for job in self.curves
+        )
 
     def warnings(self, *, named: bool) -> list[str]:
         found = [f"'{job.name}': {line}" for job in self.surfaces for line in job.surfaced.warnings()]
         for job in self.curves:
-            lines = (*job.smoothed.warnings(), *job.smoothed.miss_warnings(), *_violations(job, self._remedies[job]))
+            lines = (
+                *job.smoothed.warnings(),
+                *job.smoothed.miss_warnings(),
+                *_violations(job, self._remedies[job]),
+                *_collisions(job, self._remedies[job]),
+            )
             found += [f"'{job.name}': {line}" if named else line for line in lines]
         return found
 
@@ -71,11 +78,18 @@ class Outcome:
         splines, bound = sum(len(each.curves) for each in smoothed), max(each.bound for each in smoothed)
         turns = f"tightest radius {rounded(1 / bound, DOWN, 4):g}" if bound else "straight"
         summary = f"{splines:,} {plural('spline', splines)}, {self.point_count:,} points, {turns}"
+        if np.isfinite(least := min(float(each.curves.clearances.min()) for each in smoothed)):
+            summary += f", clear by {rounded(least, DOWN, 3):g}" if least else ", touching an obstacle"
         misses = [(miss[0], each.polylines.place(miss[1])) for each in smoothed if (miss := each.farthest_miss())]
         if not misses:
             return summary
         distance, place = max(misses)
         return f"{summary}, farthest miss {rounded(distance, UP, 4):g} at {place}"
+
+
+def _collisions(job: Placed, remedies: dict[str, Any]) -> list[str]:
+    lines = job.smoothed.collision_warnings(most=MOST_NAMED) if len(job.smoothed.curves.collisions) else []
+    return [*lines[:-1], f"{lines[-1]}. Try --detour"] if "detour" in remedies else lines
 
 
 def _violations(job: Placed, remedies: dict[str, Any]) -> list[str]:
@@ -86,7 +100,9 @@ def _violations(job: Placed, remedies: dict[str, Any]) -> list[str]:
     reached = f"{rounded(1 / smoothed.bound, DOWN, 4):g} at {smoothed.tightest_place}"
     named = smoothed.named(where, most=MOST_NAMED)
     message = f"The minimum radius {smoothed.settings.min_radius:g} is not met at {named}. The tightest is {reached}"
-    ways = [f"--{name}" if value is True else f"--{name} {value}" for name, value in remedies.items()]
+    ways = [
+        f"--{name}" if value is True else f"--{name} {value}" for name, value in remedies.items() if name != "detour"
+    ]
     if smoothed.settings.max_deviation is not None:
         ways.append("a larger --max-deviation")
     return [f"{message}. Try {' or '.join(ways)}" if ways else message]

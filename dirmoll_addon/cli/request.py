@@ -15,6 +15,7 @@ from ..core import checks
 from ..core.arrays import Floats
 from ..core.errors import DirmollError, errors_at
 from ..core.surface import mollify_surface
+from ..formats import files
 from ..formats.geodesy import Origin
 from ..formats.readers.loaded import ReadOptions
 from ..job import surfacing
@@ -31,6 +32,7 @@ SURFACE_DISPLAY = ("live", "show_colors", "render_colors")
 FLIGHT_RANGES = {"ease": 1.0, "bank": 1, "max_bank": 179, "steadiness": 10}
 FLIGHT_RANGES |= dict.fromkeys(("speed", "max_acceleration", "max_turn_rate"), checks.LARGEST_NUMBER)
 MOST_FPS = 1000
+MESH_ENDINGS = (".obj", ".stl", ".ply", ".glb", ".gltf", ".fbx", ".usd", ".usda", ".usdc", ".usdz")
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,12 @@ class Request:
     flight: dict[str, Any] | None
     stand_ins: tuple[str, ...] = ()
     """The temporary files behind standard input and output."""
+
+    @property
+    def obstacle_file(self) -> Path | None:
+        """Any other name is that of a collection."""
+        path = Path(self.settings.get("obstacles", "")).expanduser()
+        return path if path.suffix.lower() in MESH_ENDINGS else None
 
     def shown(self, text: str) -> str:
         for name in self.stand_ins:
@@ -153,7 +161,12 @@ def _check_settings(request: Request) -> None:
         return
     line = Polylines.of([np.eye(3)[:2]], [False])
     curves_of(line, settings := request.settings_for(lambda _: line, Settings()))
-    for name in (*SAMPLINGS, "thickness"):
+    if (settings.obstacles or settings.detour) and settings.clearance is None:
+        raise DirmollError(f"{'--obstacles' if settings.obstacles else '--detour'} needs --clearance")
+    if request.obstacle_file:
+        with errors_at(f"--obstacles {request.obstacle_file}"):
+            files.check_readable(request.obstacle_file)
+    for name in (*SAMPLINGS, "thickness", "clearance"):
         checks.distance(name, getattr(settings, name))
     if sum(getattr(settings, name) is not None for name in SAMPLINGS) > 1:
         raise DirmollError("give only one of --tolerance, --step and --per-corner")

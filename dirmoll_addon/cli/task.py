@@ -16,6 +16,7 @@ from ..formats.writers.fly_through import write_moves
 from ..formats.writers.report import Entry
 from ..job.settings import Settings
 from ..job.smoothing import Placed, smooth
+from ..job.surroundings import OPEN_SPACE
 from ..job.tracing import prepared
 from .inputs import Task
 from .listing import SUFFIXES
@@ -61,7 +62,7 @@ def attempt(request: Request, task: Task, before_replacing: Callable[[], None] =
 def _carry_out(request: Request, task: Task, before_replacing: Callable[[], None]) -> Entry:
     progress.stage("reading")
     if task.is_read_by_us and task.output.suffix.lower() != ".blend" and not request.surface:
-        outcome = _smoothed_without_blender(request, task)
+        outcome = _smoothed_in_double_precision(request, task)
     else:
         from . import blend
 
@@ -88,14 +89,19 @@ def _carry_out(request: Request, task: Task, before_replacing: Callable[[], None
     return entry_for(task, "done" if outcome.meets_its_limits else "limit not met") | found
 
 
-def _smoothed_without_blender(request: Request, task: Task) -> Outcome:
+def _smoothed_in_double_precision(request: Request, task: Task) -> Outcome:
     on_a_map = task.output.suffix.lower() in writers.IN_DEGREES and request.reading.origin is None
     loaded, jobs = reading.read(task.input, replace(request.reading, wants_degrees=on_a_map)), []
     parts = loaded.parts(task.input.stem, whole=request.settings.get("join", False))
+    surroundings = OPEN_SPACE
+    if request.obstacle_file:
+        from . import obstacle_files
+
+        surroundings = obstacle_files.surroundings(request)
     for name, paths in parts:
         settings = request.settings_for(partial(prepared, paths), Settings())
         with errors_at(f"'{name}'") if len(parts) > 1 else nullcontext():
-            jobs.append(Placed(name, smooth(prepared(paths, settings), settings)))
+            jobs.append(Placed(name, smooth(prepared(paths, settings), settings, None, surroundings)))
     return Outcome(jobs, messages=loaded.remarks, origin=loaded.origin or request.reading.origin)
 
 

@@ -1,4 +1,4 @@
-"""Ways forward when a minimum radius is not met, and the largest one that can be."""
+"""Ways forward when a limit is not met, and the largest radius that can be."""
 
 import math
 from dataclasses import replace
@@ -16,6 +16,7 @@ from .rounding import DOWN, rounded
 from .settings import Settings
 from .shaping import curves_of
 from .smoothing import Smoothed
+from .surroundings import OPEN_SPACE, Surroundings
 
 WORTH_IT = 1.2
 """A change is suggested if it should raise the radius by this factor."""
@@ -25,7 +26,12 @@ CLOSE_ENOUGH = 1.02
 
 
 def remedies_for(smoothed: Smoothed) -> dict[str, Any]:
-    """The settings that would each help, with their values, the gentlest first. Empty if the radius is met."""
+    """The settings that would each help, with their values, the gentlest first. Empty if the limits are met."""
+    is_blocked = len(smoothed.curves.blocked) > 0 and not smoothed.settings.detour
+    return ({"detour": True} if is_blocked else {}) | _for_the_radius(smoothed)
+
+
+def _for_the_radius(smoothed: Smoothed) -> dict[str, Any]:
     curves, settings = smoothed.curves, smoothed.settings
     # With `relax`, only a sharp vertex or the maximum deviation can be in the way.
     if settings.min_radius is None or settings.relax or not len(curves.violations):
@@ -56,18 +62,20 @@ def remedies_for(smoothed: Smoothed) -> dict[str, Any]:
     return {name: value for name, value in found.items() if helps(name, value)}
 
 
-def largest_radius(polylines: Polylines, settings: Settings, matrix: Floats | None = None) -> float:
+def largest_radius(
+    polylines: Polylines, settings: Settings, matrix: Floats | None = None, surroundings: Surroundings = OPEN_SPACE
+) -> float:
     """To three digits, and proven to be met through the vertices, except at those that are sharp or double back."""
 
     def sized(radius: float) -> SmoothCurves:
         progress.stage("finding the largest radius")
-        return curves_of(polylines, replace(settings, min_radius=radius, relax=False), matrix)
+        return curves_of(polylines, replace(settings, min_radius=radius, relax=False), matrix, surroundings)
 
     def reached(curves: SmoothCurves) -> float:
         bounds = curves.vertex_bounds[np.isfinite(curves.vertex_bounds)]
         return 1 / bounds.max() if bounds.any() else math.inf
 
-    plain = curves_of(polylines, replace(settings, min_radius=None), matrix)
+    plain = curves_of(polylines, replace(settings, min_radius=None), matrix, surroundings)
     low, high = rounded(reached(plain), DOWN), 1.1 * _widest(plain.guide.chains, "taut")
     if math.isinf(high) or plain.guide.own.wide.any():
         cause = "it has no corner" if math.isinf(high) else "its corners reach past them: use Taut"

@@ -24,6 +24,8 @@ class Settings:
     fit: str = "edges"
     simplify: float | None = None
     keep_curves: bool = False
+    clearance: float | None = None
+    detour: bool = False
 
     tolerance: float | None = None
     step: float | None = None
@@ -32,9 +34,16 @@ class Settings:
     evaluated: bool = False
     join: bool = False
     deformed: bool = False
+    obstacles: str = ""
+    """The name of a collection. Empty stands for all visible meshes."""
 
     reference: str = "bound"
     thickness: float | None = None
+
+    @property
+    def needs_world_axes(self) -> bool:
+        """Whether it matters to the shape which way is up, and where the path is."""
+        return self.clearance is not None
 
     def changed(self, **values: Any) -> "Settings":
         """With some values replaced. A new way of sampling, of sizing corners or of fitting replaces the old one."""

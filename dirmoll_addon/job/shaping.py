@@ -12,11 +12,21 @@ from ..core.mollify import mollify_many
 from . import outlines
 from .polylines import Polylines
 from .settings import KEYWORDS, Settings
+from .surroundings import OPEN_SPACE, Surroundings
 
-UNLIMITED: dict[str, Any] = {"reach": None, "min_radius": None, "max_deviation": None}
+UNLIMITED: dict[str, Any] = {
+    "reach": None,
+    "min_radius": None,
+    "max_deviation": None,
+    "obstacles": None,
+    "clearance": None,
+    "detour": False,
+}
 
 
-def curves_of(polylines: Polylines, settings: Settings, matrix: Floats | None = None) -> SmoothCurves:
+def curves_of(
+    polylines: Polylines, settings: Settings, matrix: Floats | None = None, surroundings: Surroundings = OPEN_SPACE
+) -> SmoothCurves:
     checks.coordinates(polylines.points, polylines.place)
     for name in {"radius", "tilt"} & polylines.per_point.keys():
         if not (finite := np.isfinite(polylines.per_point[name])).all():
@@ -24,6 +34,9 @@ def curves_of(polylines: Polylines, settings: Settings, matrix: Floats | None = 
     points = polylines.points if matrix is None else polylines.points @ matrix.T
     options: dict[str, Any] = {name: getattr(settings, name) for name in KEYWORDS}
     options |= {"cyclic": polylines.cyclic, "precision": float(np.finfo(polylines.points.dtype).eps)}
+    if surroundings.obstacles is not None:
+        options |= {"obstacles": surroundings.obstacles, "detour_cache": surroundings.detour_cache}
+        options |= {"clearance": settings.clearance, "detour": settings.detour}
     size, pull = (polylines.per_point.get(name, np.full(len(points), np.nan)) for name in ("epsilon", "gamma"))
     # Only a size of 0 that is a vertex's own stays sharp under a minimum radius.
     options["sharp"] = size == 0

@@ -16,10 +16,13 @@ from .polylines import Polylines
 from .rounding import UP, rounded
 from .settings import REFERENCES, Settings
 from .shaping import curves_of
+from .surroundings import OPEN_SPACE, Surroundings
 
 LEFT = "To keep the minimum radius, the curve leaves the vertices: farthest at {place}, by {distance}"
 TWIST_A_STEP = np.radians(5.0)
 STEPS_ON_A_CHANGING_STRAIGHT = 12
+LEAST_SPARE, USUAL_SPARE = 0.001, 0.01
+"""Shares of the clearance. Where a curve had to give way to an obstacle, it keeps more than the second to spare."""
 RESOLVED_STEP = 16 * float(np.finfo(np.float32).eps)
 """Samples keep this share of their coordinates apart. Closer ones would give a noisy direction."""
 
@@ -105,6 +108,16 @@ class Smoothed:
             return []
         return [LEFT.format(place=self.polylines.place(miss[1]), distance=f"{rounded(miss[0], UP, 4):g}")]
 
+    def collision_warnings(self, spline: int | None = None, most: int = 3) -> list[str]:
+        """Where the clearance does not hold, and what would help."""
+        (start, stop), curves = self._range_of(spline), self.curves
+        close, blocked = (np.isin(np.arange(start, stop), each) for each in (curves.collisions, curves.blocked))
+        found = [f"The curve is too close to an obstacle near {self.named(close, start, most)}"] if close.any() else []
+        if blocked.any():
+            cause = ", and a detour would break the maximum deviation" if self.settings.detour else ""
+            found.append(f"The way on from {self.named(blocked, start, most)} is blocked{cause}")
+        return found
+
     def warnings(self, spline: int | None = None) -> list[str]:
         """What a user should know about one spline, or about all."""
         start, stop = self._range_of(spline)
@@ -160,23 +173,46 @@ class Placed:
         return points if self.rotation is None or self.offset is None else points @ self.rotation.T + self.offset
 
 
-def smooth(polylines: Polylines, settings: Settings, matrix: Floats | None = None, *, thin: bool = False) -> Smoothed:
+def smooth(
+    polylines: Polylines,
+    settings: Settings,
+    matrix: Floats | None = None,
+    surroundings: Surroundings = OPEN_SPACE,
+    *,
+    thin: bool = False,
+) -> Smoothed:
     """`matrix` takes the points to the space in which the shape is meant. `thin` is for single-precision results."""
     checks.choice("reference", settings.reference, REFERENCES)
     checks.distance("thickness", settings.thickness)
     progress.stage("smoothing")
-    curves = curves_of(polylines, settings, matrix)
+    curves = curves_of(polylines, settings, matrix, surroundings)
     _check_has_length(curves)
     channels = channels_of(polylines, curves)
     progress.stage("sampling")
     samples = curves.sample(tolerance=settings.tolerance, step=settings.step, per_corner=settings.per_corner)
     if settings.step is None and settings.per_corner is None:
+        if settings.clearance and _sagitta(samples) > (room := spare_room(curves, settings.clearance)):
+            samples = curves.sample(tolerance=room)
         if (steps := _straight_steps(curves, channels, settings)).any():
             samples = samples.subdivided(steps)
         if thin:
             samples = samples.thinned(RESOLVED_STEP)
     progress.stage("bounding the curvature")
     return Smoothed(polylines, settings, curves, samples, channels)
+
+
+def spare_room(curves: SmoothCurves, clearance: float) -> float:
+    """How far samples or keys may stray from the curves, and still keep the clearance wherever those do."""
+    spare = float(curves.clearances.min()) - clearance
+    return max(spare, LEAST_SPARE * clearance) if spare >= 0 else USUAL_SPARE * clearance
+
+
+def _sagitta(samples: Samples) -> float:
+    """About how far the polyline cuts inside the curve."""
+    lengths, curvature = np.linalg.norm(np.diff(samples.points, axis=0), axis=1), samples.curvature
+    lengths[samples.starts[1:-1] - 1] = 0
+    bent = np.minimum(curvature[:-1], curvature[1:])
+    return float((np.where(np.isfinite(bent), bent, 0.0) * lengths**2).max(initial=0.0) / 4)
 
 
 def channels_of(polylines: Polylines, curves: SmoothCurves) -> dict[str, Channel]:

@@ -6,12 +6,12 @@ from typing import Any, cast
 import addon_utils
 import bpy
 import numpy as np
-from bpy.types import Object, Screen, SpaceView3D
+from bpy.types import Collection, Object, Screen, SpaceView3D
 from mathutils import Matrix, Vector
 
 from ..core.errors import DirmollError
 from ..job.settings import Settings
-from . import sources
+from . import obstacles, sources
 from .results import index
 from .tracking import cleanup, depsgraph
 
@@ -25,6 +25,7 @@ def open_blend(path: Path) -> None:
     bpy.context.preferences.filepaths.use_scripts_auto_execute = False
     _call(bpy.ops.wm.open_mainfile, "Blender cannot open it", filepath=str(path.absolute()), use_scripts=False)
     index.forget()
+    obstacles.forget()
     cleanup.forget()
     depsgraph.catch_up_with_file()
 
@@ -53,6 +54,7 @@ def _data_blocks() -> set[Any]:
 
 def start_empty() -> None:
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    obstacles.forget()
     index.forget()
 
 
@@ -79,6 +81,32 @@ def imported(path: Path, cyclic: bool | None, up_axis: str = "Z") -> list[Object
             for spline, flag in zip(cast(Any, obj.data).splines, closed.tolist(), strict=False):
                 spline.use_cyclic_u = flag or bool(cyclic)
     return objects
+
+
+def import_meshes(path: Path, up_axis: str) -> Collection:
+    """Into a new collection of the open scene. Only OBJ, STL and PLY files do not say which way is up."""
+    layer, collection = bpy.context.view_layer, bpy.data.collections.new(path.stem)
+    bpy.context.scene.collection.children.link(collection)
+    kind = {".glb": "gltf", ".usda": "usd", ".usdc": "usd", ".usdz": "usd"}.get(
+        path.suffix.lower(), path.suffix.lower()[1:]
+    )
+    axes: dict[str, Any] = {"forward_axis": "Y" if up_axis == "Z" else "NEGATIVE_Z", "up_axis": up_axis}
+    if kind in ("gltf", "fbx"):
+        addon_utils.enable("io_scene_gltf2" if kind == "gltf" else "io_scene_fbx")
+    module, name = (bpy.ops.import_scene, kind) if kind in ("gltf", "fbx") else (bpy.ops.wm, f"{kind}_import")
+    if name not in dir(module):
+        raise DirmollError(f"this Blender was built without an importer for {path.suffix} files")
+    keywords = {"set_frame_range": False} if kind == "usd" else axes if kind in ("obj", "stl", "ply") else {}
+    before, active = set(bpy.data.objects), layer.active_layer_collection
+    layer.active_layer_collection = layer.layer_collection.children[collection.name]
+    _call(getattr(module, name), "Blender cannot import it", filepath=str(path.absolute()), **keywords)
+    layer.active_layer_collection = active
+    for obj in set(bpy.data.objects) - before - set(collection.all_objects):
+        collection.objects.link(obj)
+    if not any(obj.type == "MESH" and len(cast(Any, obj.data).polygons) for obj in collection.all_objects):
+        raise DirmollError("it has no faces")
+    obstacles.forget()
+    return collection
 
 
 def evaluate(objects: list[Object]) -> None:

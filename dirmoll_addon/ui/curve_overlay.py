@@ -11,7 +11,7 @@ from ..core.arrays import Floats
 from ..job.colors import OVER, colors_of, to_srgb
 from ..job.comb import comb
 from ..scene import bulk
-from ..scene.results.carrier import VERTEX_MARKS
+from ..scene.results.carrier import COLLISIONS, VERTEX_MARKS
 from ..scene.results.stored import stored_on
 
 SHADER: Any = "POLYLINE_SMOOTH_COLOR"
@@ -28,7 +28,7 @@ class Lines(NamedTuple):
 def key_of(result: Object) -> tuple[Any, ...]:
     """Changes when the batches must."""
     stored = stored_on(result)
-    return stored.fingerprint, stored.show_comb, stored.comb_scale, stored.comb_density
+    return stored.fingerprint, stored.surroundings, stored.show_comb, stored.comb_scale, stored.comb_density
 
 
 class Batches:
@@ -67,6 +67,7 @@ class Batches:
         # Thicker as well as red, for those who see red badly.
         over = edges[(colors[:, 1] == np.float32(OVER[1]))[edges].all(axis=1)]
         self._add(points[over], shown[over], 6.0)
+        self._add(np.array(carrier.get(COLLISIONS, ()), dtype=float).reshape(-1, 2, 3), to_srgb(np.array([OVER])), 7.0)
 
     def _add(self, pairs: Floats, colors: Any, width: float) -> None:
         if len(pairs):

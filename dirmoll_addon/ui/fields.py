@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import bpy
 from bpy.types import UILayout
 
 from ..job.settings import SAMPLINGS
@@ -53,6 +54,18 @@ def limits(layout: UILayout, settings: Any) -> None:
     column.prop(settings, "min_radius")
     column.prop(settings, "max_deviation")
     when(column, settings.min_radius).prop(settings, "relax")
+    clearance(layout, settings)
+
+
+def clearance(layout: UILayout, settings: Any) -> None:
+    column = layout.column()
+    column.prop(settings, "clearance")
+    if settings.clearance:
+        if isinstance(settings.obstacles, str):
+            column.prop_search(settings, "obstacles", bpy.data, "collections")
+        else:
+            column.prop(settings, "obstacles", placeholder="All visible meshes")
+        column.prop(settings, "detour")
 
 
 def source(layout: UILayout, settings: Any) -> None:

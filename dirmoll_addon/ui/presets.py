@@ -15,7 +15,17 @@ from ..job.presets import gps_track, without_gps_track
 from ..job.settings import Settings
 from ..job.smoothing import denoising_reach
 from ..scene import results, sources
-from ..scene.properties import FORMAT_VERSION, UNSAVED, SettingProperties, given_values, keywords_of, settings_of, store
+from ..scene.properties import (
+    DATA_BLOCKS,
+    FORMAT_VERSION,
+    UNSAVED,
+    OperatorSettings,
+    given_values,
+    keywords_of,
+    settings_of,
+    store,
+)
+from ..scene.results import index
 from ..scene.results.stored import defaults_on, stored_on
 from ..scene.tracking import live
 from .operators.base import DirmollOperator, chosen_results, shown_settings
@@ -24,7 +34,7 @@ SUBDIR = "dirmoll"
 CORNERS = ("fit", "epsilon", "gamma", "spacing", "reach", "clamp", "kernel")
 
 
-class DIRMOLL_OT_apply_preset(SettingProperties, DirmollOperator):
+class DIRMOLL_OT_apply_preset(OperatorSettings, DirmollOperator):
     """Set the corners of the selected results, or of the next one. Other settings stay unless they are given"""
 
     bl_idname, bl_label = "dirmoll.apply_preset", "Apply Dirmoll Preset"
@@ -55,6 +65,7 @@ class DIRMOLL_OT_apply_preset(SettingProperties, DirmollOperator):
         for settings, owner in zip(found, owners, strict=True):
             store(settings, owner)
         for result in chosen:
+            index.forget_if_outdated(result)
             live.refresh(result, now=True)
 
     def applied_to(self, settings: Settings, source: Object | None, result: Object | None) -> Settings:
@@ -84,7 +95,10 @@ class DIRMOLL_OT_add_preset(AddPresetBase, Operator):
             return {"CANCELLED"}
 
     def add(self, context: Context, filepath: str) -> None:
-        keywords = keywords_of(shown_settings(context))
+        # A collection belongs to one file, and a preset to all.
+        keywords = {
+            name: value for name, value in keywords_of(shown_settings(context)).items() if name not in DATA_BLOCKS
+        }
         lines = "".join(f"    {name}={value!r},\n" for name, value in {"version": FORMAT_VERSION, **keywords}.items())
         with replacing(Path(filepath)) as draft:
             draft.write_text(f'import bpy\n\nbpy.ops.dirmoll.apply_preset(\n    "EXEC_DEFAULT",\n    True,\n{lines})\n')

@@ -6,6 +6,7 @@ from bpy.types import Context, Scene, UILayout
 
 from ..job.rounding import DOWN, UP
 from ..job.smoothing import LEFT
+from ..scene.properties import as_typed
 from ..scene.results.stored import StoredResult
 from . import units
 
@@ -16,6 +17,10 @@ def verdict(scene: Scene, stored: StoredResult) -> str:
         return f"Radius ≥ {units.distance(scene, stored.min_radius, DOWN)} everywhere"
     count = "1 corner is" if stored.violation_count == 1 else f"{stored.violation_count:,} corners are"
     return f"{count} tighter: {units.distance(scene, stored.tightest_radius, DOWN)} at {stored.tightest_place}"
+
+
+def clearance_verdict(scene: Scene, stored: StoredResult) -> str:
+    return stored.collision_warning or f"Clear by {units.distance(scene, as_typed(stored.clearance), DOWN)} everywhere"
 
 
 def left_vertices(scene: Scene, stored: StoredResult) -> str:

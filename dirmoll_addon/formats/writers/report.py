@@ -30,11 +30,15 @@ def spline_entries(job: Placed, remedies: dict[str, Any]) -> list[Entry]:
             "tightest_radius": 1 / curves.bounds,
             "deviation": curves.deviations,
             "vertex_error": curves.vertex_errors,
+            "clearance": curves.clearances,
         }
     kept = np.diff(curves.guide.chains.starts)
     farthest = np.flatnonzero(curves.misses == np.repeat(curves.vertex_errors, smoothed.polylines.counts))
     farthest = farthest[np.searchsorted(farthest, curves.starts[:-1])]
-    violations = np.split(curves.violations, np.searchsorted(curves.violations, curves.starts[1:-1]))
+    places = {
+        name: np.split(vertices := getattr(curves, name), np.searchsorted(vertices, curves.starts[1:-1]))
+        for name in ("violations", "collisions", "blocked", "detours")
+    }
     return [
         {
             "object": job.name,
@@ -49,9 +53,9 @@ def spline_entries(job: Placed, remedies: dict[str, Any]) -> list[Entry]:
             },
             "kept_vertices": int(kept[index]),
             "farthest_vertex": int(farthest[index] - curves.starts[index]),
-            "violations": (violations[index] - curves.starts[index]).tolist(),
-            "warnings": smoothed.warnings(index) + smoothed.miss_warnings(index),
-            "remedies": remedies if len(violations[index]) else {},
+            **{name: (vertices[index] - curves.starts[index]).tolist() for name, vertices in places.items()},
+            "warnings": smoothed.warnings(index) + smoothed.miss_warnings(index) + smoothed.collision_warnings(index),
+            "remedies": remedies if len(places["violations"][index]) or len(places["blocked"][index]) else {},
         }
         for index in range(len(curves))
     ]

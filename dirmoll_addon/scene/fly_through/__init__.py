@@ -47,9 +47,10 @@ def apply(
     required = move.key_frames() if options.keys == "EDITABLE" else None
     keying = Keying(move.first_frame, motion.cyclic, required, len(motion.waypoint_frames))
     rotations = motion.rotations(views.forward_axis(mover, options.forward_axis)) if move.turns else None
-    keys.write(mover, keying, motion.position, rotations)
+    keys.write(mover, keying, motion.position, rotations, move.route.room)
     remarks = [*move.remarks, *motion.warnings, *lenses.write(scene, mover, keying, move)]
     remarks += [*_rivals(mover, move), *markers.rival_cameras(scene, mover), *_idle_modifiers(mover)]
+    remarks += [f"'{path.name}': {line}" for line in stored_on(path).collision_warning.splitlines()[:1]]
     remarks += paths.ignored_vertex_edits(move.route.source)
 
     rig = rig_on(mover)
@@ -85,6 +86,8 @@ def path_fingerprint(path: Object) -> str:
         # It moves with its parent, as the object does.
         matrix = source.matrix_basis
     shape = f"{stored_on(path).fingerprint.partition(' ')[0]} {np.array(matrix).round(4).tolist()}"
+    if stored_on(path).surroundings:
+        shape += f" {stored_on(path).points_digest}"
     # Adding 0 turns −0 into 0, whose bytes differ.
     seen = np.array([views.view_of(camera) for camera in cameras]).round(4) + 0.0
     return f"{shape} {zlib.crc32(seen.tobytes())}" if cameras else shape

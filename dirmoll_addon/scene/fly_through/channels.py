@@ -31,8 +31,8 @@ class Keying(NamedTuple):
     """The frames, counted from the first, that must have editable keys. None for a linear key on every frame."""
     waypoint_count: int
 
-    def fill(self, curves: list[Any], channels: Floats, tolerances: Floats) -> Filled:
-        """Give each empty F-curve the keys for its row of values."""
+    def fill(self, curves: list[Any], channels: Floats, tolerances: Floats, limits: Any = np.inf) -> Filled:
+        """Give each empty F-curve the keys for its row of values. No tolerance is loosened past its limit."""
         if self.waypoints is None:
             frames = self.first_frame + np.arange(channels.shape[1])
             tables = [_fill_straight(curve, frames, values) for curve, values in zip(curves, channels, strict=True)]
@@ -41,7 +41,7 @@ class Keying(NamedTuple):
         fitted: dict[int, beziers.Keys] = {}
         kept, rows = tolerances.copy(), list(range(len(curves)))
         for slack in SLACKS:
-            kept[rows] = slack * tolerances[rows]
+            kept[rows] = np.minimum(slack * tolerances, limits)[rows]
             # A tenth is left for Blender's single precision.
             found = beziers.fitted(channels[rows], self.waypoints, 0.9 * kept[rows], self.cyclic)
             fitted |= dict(zip(rows, found, strict=True))

@@ -47,10 +47,10 @@ def has_idle_modifiers(obj: Object) -> bool:
     return any(curve.modifiers for curve in _transform_curves(obj) if not channels.has_keys(curve))
 
 
-def write(obj: Object, keying: Keying, positions: Floats, rotations: Floats | None) -> None:
+def write(obj: Object, keying: Keying, positions: Floats, rotations: Floats | None, room: float) -> None:
     """Replace the object's location keys, and its rotation keys if any are given, from world values for each frame.
 
-    The F-curves stay, and with them their modifiers and groups.
+    The F-curves stay, and with them their modifiers and groups. No frame strays farther than `room` from its place.
     """
     # The key after a loop's last frame gives motion blur and the loop something to aim at.
     rig, positions = rig_on(obj), closed(positions, keying.cyclic)
@@ -67,7 +67,8 @@ def write(obj: Object, keying: Keying, positions: Floats, rotations: Floats | No
     curves = _emptied(obj, {path: len(rows) for path, rows in values.items()}, keying.cyclic)
     # Errors on three axes add up at right angles. Of three Euler angles, the outer two may turn about one line.
     tolerances = np.repeat([tolerance / math.sqrt(3), ANGLE_TOLERANCE / math.sqrt(5)], [3, len(curves) - 3])
-    rig.keys_digest, kept = keying.fill(curves, np.vstack([*values.values()]), tolerances)
+    limits = tolerances * np.repeat([room / in_world, np.inf], [3, len(curves) - 3])
+    rig.keys_digest, kept = keying.fill(curves, np.vstack([*values.values()]), tolerances, limits)
     slack = kept / tolerances
     rig.key_tolerance, rig.key_angle = in_world * slack[:3].max(), ANGLE_TOLERANCE * slack[3:].max(initial=0.0)
 

@@ -11,6 +11,7 @@ from ...core.curve import SmoothCurve
 from ...core.errors import DirmollError, errors_at
 from ...job.settings import Settings
 from ...job.shaping import curves_of
+from ...job.smoothing import spare_room
 from .. import results, sources
 
 
@@ -25,6 +26,8 @@ class PathSpline:
     """(n, 3) by which the vertices are known again after an edit."""
     kept: Flags
     """The vertices that Simplify has not dropped."""
+    room: float
+    """How far keys may stray from the curve, and still keep its clearance."""
 
     @classmethod
     def of(cls, path: Object, spline: int) -> "PathSpline":
@@ -34,7 +37,7 @@ class PathSpline:
             if spline >= len(polylines.counts):
                 last = len(polylines.counts) - 1
                 raise DirmollError(f"there is no spline {spline}: its splines are numbered 0 to {last}")
-            curves = curves_of(polylines, reading.settings, reading.stretch).part(spline)
+            curves = curves_of(polylines, reading.settings, reading.stretch, reading.view.surroundings).part(spline)
             if curves.corners.chains.size < 2:
                 raise DirmollError(f"spline {spline} has no length")
         rows = slice(*polylines.starts[spline : spline + 2])
@@ -44,4 +47,5 @@ class PathSpline:
         if reading.settings.deformed and source.type == "CURVE" and len(np.unique(elements)) == len(elements):
             places = sources.read(source, Settings()).points[elements]
         curve = SmoothCurve(curves.placed(*sources.placement_of(source, reading.stretch)))
-        return cls(source, curve, None if tilt is None else tilt[rows], elements, places, ~curves.given.dropped)
+        room = spare_room(curves, reading.settings.clearance) if reading.settings.clearance else np.inf
+        return cls(source, curve, None if tilt is None else tilt[rows], elements, places, ~curves.given.dropped, room)

@@ -1,6 +1,7 @@
 """Paths through objects. Each vertex of the source hangs on its object by a Hook, so Blender itself keeps it there."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, cast
 
@@ -20,15 +21,16 @@ from .. import bulk, collections, datablocks, results, splines
 from ..properties import settings_of
 from ..results import index, placement
 from ..results.stored import stored_on
-from ..sources.deforming import hooks_of
-from . import recordings, views
+from ..sources.deforming import WAYPOINT_HOOK, hooks_of
+from . import clearance, recordings, views
 
-HOOK = "Dirmoll Waypoint"
+AUTOMATIC = -1.0
+"""As a clearance, it asks for one that suits the objects."""
 SHAPE = Settings(fit="taut", epsilon=0.99)
 """A camera wants the roundest turns."""
 TIGHTER = (0.8, 0.6, 0.4, 0.3, 0.2, 0.15, 0.1)
 """Corner sizes for a path that would swing into the ground."""
-CLEARANCE = 0.2
+LEAST_HEIGHT = 0.2
 """How high the path must stay, as a share of its lowest object's height."""
 MOST_OBJECTS, MOST_KEYS = 1000, 100_000
 POINT_VALUES = ("radius", "tilt", "weight_softbody")
@@ -43,8 +45,8 @@ def in_natural_order(objects: list[Object]) -> list[Object]:
     return sorted(objects, key=key)
 
 
-def through(objects: list[Object], cyclic: bool, collection: Collection | None) -> Object:
-    """Return the result."""
+def through(objects: list[Object], cyclic: bool, collection: Collection | None, given: dict[str, Any]) -> Object:
+    """Return the result, which has the given settings."""
     if len(objects) > MOST_OBJECTS:
         raise DirmollError(f"{len(objects):,} objects are selected, and the limit is {MOST_OBJECTS:,}")
     places = np.array([obj.matrix_world.translation for obj in objects])
@@ -53,10 +55,12 @@ def through(objects: list[Object], cyclic: bool, collection: Collection | None) 
     source = _new_source("Camera Path", places, cyclic, collection)
     for vertex, obj in enumerate(objects):
         _hang(source, vertex, obj)
-    return _mollified(source, replace(_above_ground(places, cyclic), deformed=True))
+    return _mollified(source, places, replace(_above_ground(places, cyclic), deformed=True, **given))
 
 
-def of_keys(scene: Scene, obj: Object, cyclic: bool, thin: bool, collection: Collection | None) -> Object:
+def of_keys(
+    scene: Scene, obj: Object, cyclic: bool, thin: bool, collection: Collection | None, given: dict[str, Any]
+) -> Object:
     """Through its location keys, under its parent so that the two move as one. Return the result."""
     with errors_at(f"'{obj.name}'"):
         frames = recordings.key_frames(obj)
@@ -76,7 +80,8 @@ def of_keys(scene: Scene, obj: Object, cyclic: bool, thin: bool, collection: Col
         bpy.context.view_layer.update()
     rows[:, :3] = splines.values(cast(Curve, source.data), "co", 4)[:, :3]
     recordings.record(source, obj, rows)
-    return _mollified(source, SHAPE)
+    world = np.array(source.matrix_world)
+    return _mollified(source, rows[:, :3] @ world[:3, :3].T + world[:3, 3], replace(SHAPE, **given))
 
 
 def path_through(obj: Object | None) -> Object | None:
@@ -127,7 +132,7 @@ def extend(path: Object, obj: Object, after: Object | None) -> None:
 
 def loose_hooks(source: Object) -> list[Any]:
     """Those of ours whose objects were deleted."""
-    hooks = [hook for hook in hooks_of(source) if hook.name.startswith(HOOK)]
+    hooks = [hook for hook in hooks_of(source) if hook.name.startswith(WAYPOINT_HOOK)]
     return [hook for hook in hooks if hook.object is None or not hook.object.users_collection]
 
 
@@ -152,7 +157,7 @@ def drop_deleted() -> bool:
 
 def ignored_vertex_edits(source: Object) -> list[str]:
     """Say once that moving a hooked vertex has not moved its waypoint. Our hook's centre notes where it was."""
-    hooks = [hook for hook in hooks_of(source) if hook.name.startswith(HOOK) and hook.object]
+    hooks = [hook for hook in hooks_of(source) if hook.name.startswith(WAYPOINT_HOOK) and hook.object]
     if not hooks or source.type != "CURVE" or not source.is_editable:
         return []
     places, remarks = splines.values(cast(Curve, source.data), "co", 4)[:, :3], []
@@ -172,7 +177,7 @@ def _above_ground(places: Floats, cyclic: bool) -> Settings:
         return SHAPE
     for shape in (SHAPE, *(replace(SHAPE, epsilon=size) for size in TIGHTER)):
         curve = SmoothCurve(curves_of(polylines, shape))
-        if curve(np.linspace(*curve.domain, 200 * len(places)))[:, 2].min() > CLEARANCE * lowest:
+        if curve(np.linspace(*curve.domain, 200 * len(places)))[:, 2].min() > LEAST_HEIGHT * lowest:
             break
     return shape
 
@@ -183,16 +188,32 @@ def _new_source(name: str, places: Floats, cyclic: bool, collection: Collection 
     return source
 
 
-def _mollified(source: Object, settings: Settings) -> Object:
+def _mollified(source: Object, places: Floats, settings: Settings) -> Object:
     try:
-        return results.apply(results.plan(source, settings))
+        return results.apply(_planned(source, places, settings))
     except DirmollError:
         bpy.data.batch_remove([source, source.data])
         raise
 
 
+def _planned(source: Object, places: Floats, settings: Settings) -> results.Plan:
+    if settings.clearance != AUTOMATIC:
+        return results.plan(source, settings)
+    choices: list[float] = []
+    # Too many triangles, or no way at all, are no reasons to make no path.
+    with suppress(DirmollError):
+        choices = clearance.choices_for(source, places, settings.obstacles)
+    for choice, detour in [
+        *((choice, settings.detour) for choice in choices),
+        *((each, False) for each in choices[:1]),
+    ]:
+        with suppress(DirmollError):
+            return results.plan(source, replace(settings, clearance=choice, detour=detour))
+    return results.plan(source, replace(settings, clearance=None, detour=False))
+
+
 def _hang(source: Object, vertex: int, obj: Object) -> None:
-    hook: Any = source.modifiers.new(HOOK, "HOOK")
+    hook: Any = source.modifiers.new(WAYPOINT_HOOK, "HOOK")
     hook.object, hook.falloff_type, hook.show_expanded, hook.show_in_editmode = obj, "NONE", False, True
     hook.vertex_indices_set([vertex])
     hook.center = cast(Curve, source.data).splines[0].points[vertex].co.xyz

@@ -4,13 +4,23 @@ Names and the numbers of enum items are stored in users' files. Changing one nee
 """
 
 from .kinds import UNSAVED, as_typed, figure, items
-from .settings import SettingProperties
-from .values import announce_change, as_stored, given_values, keywords_of, quietly, settings_of, store, values_of
+from .settings import OperatorSettings
+from .values import (
+    DATA_BLOCKS,
+    announce_change,
+    as_stored,
+    given_values,
+    keywords_of,
+    quietly,
+    settings_of,
+    store,
+    values_of,
+)
 from .views import StoredSettings
 
 FORMAT_VERSION = 3
 
 __all__ = [
-    "FORMAT_VERSION", "UNSAVED", "SettingProperties", "StoredSettings", "announce_change", "as_stored", "as_typed",
-    "figure", "given_values", "items", "keywords_of", "quietly", "settings_of", "store", "values_of",
+    "DATA_BLOCKS", "FORMAT_VERSION", "UNSAVED", "OperatorSettings", "StoredSettings", "announce_change", "as_stored",
+    "as_typed", "figure", "given_values", "items", "keywords_of", "quietly", "settings_of", "store", "values_of",
 ]  # fmt: skip

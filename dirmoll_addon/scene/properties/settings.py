@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from ...job.settings import SAMPLINGS, Settings
 from .kinds import UNSAVED, items
 from .values import Changes, announce_change, quietly, settings_of, store
 
 DEFAULTS = Settings()
+OBSTACLES = "The collection of meshes to keep clear of. Empty takes all visible meshes"
 TAUT = "Through every vertex with the roundest turns. The straights lie beside the edges, not on them"
 
 
@@ -65,6 +66,8 @@ class SettingProperties:
         clamp: bool
         min_radius: float
         max_deviation: float
+        clearance: float
+        detour: bool
         fit: str
         simplify: float
         step: float
@@ -117,6 +120,8 @@ class SettingProperties:
         max_deviation: _distance(
             "Maximum Deviation", "Narrow the corners that stray farther than this from the source. 0 turns it off"
         )
+        clearance: _distance("Clearance", "Keep at least this far from the obstacles. 0 turns it off")
+        detour: _flag("Find a Way Round", "Lead the curve through doors and round obstacles where its way is blocked")
         relax: _flag(
             "Leave Vertices", "Always meet the radius, and leave the vertices where it cannot be met through them"
         )
@@ -167,3 +172,12 @@ class SettingProperties:
             update=announce_change,
         )
         thickness: _distance("Thickness", "The radius of the coloured tube. 0 is automatic")
+
+
+class OperatorSettings(SettingProperties):
+    """An operator cannot point at a data-block, so it takes a name."""
+
+    if TYPE_CHECKING:
+        obstacles: str
+    else:
+        obstacles: StringProperty(name="Obstacles", description=OBSTACLES, options=UNSAVED)

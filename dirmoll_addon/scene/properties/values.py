@@ -5,10 +5,14 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+import bpy
+
 from ...job.settings import NAMES, Settings
 from .kinds import as_single, as_typed
 
 OPTIONAL = tuple(name for name in NAMES if getattr(Settings, name) is None)
+DATA_BLOCKS = {"obstacles": "collections"}
+"""The settings that name one, and where in `bpy.data` it is."""
 
 
 class Changes:
@@ -52,13 +56,18 @@ def as_stored(settings: Settings) -> Settings:
 
 
 def keywords_of(settings: Settings) -> dict[str, Any]:
-    return {name: as_property(getattr(settings, name)) for name in NAMES}
+    return {
+        name: getattr(settings, name) if name in DATA_BLOCKS else as_property(getattr(settings, name)) for name in NAMES
+    }
 
 
 def store(settings: Settings, owner: Any) -> None:
     with quietly():
         for name, value in keywords_of(settings).items():
-            setattr(owner, name, value)
+            if name not in DATA_BLOCKS:
+                setattr(owner, name, value)
+            elif value != _as_setting(name, getattr(owner, name)):
+                setattr(owner, name, getattr(bpy.data, DATA_BLOCKS[name]).get(value))
 
 
 def as_property(value: Any) -> Any:
@@ -69,6 +78,8 @@ def as_property(value: Any) -> Any:
 
 
 def _as_setting(name: str, value: Any) -> Any:
+    if name in DATA_BLOCKS:
+        return getattr(value, "name", value or "")
     if isinstance(value, str):
         return value.lower()
     return None if name in OPTIONAL and not value else as_typed(value)

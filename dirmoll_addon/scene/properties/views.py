@@ -2,11 +2,12 @@
 
 from typing import TYPE_CHECKING, Any
 
-from bpy.props import EnumProperty, FloatProperty
+from bpy.props import EnumProperty, FloatProperty, PointerProperty
+from bpy.types import Collection
 
 from ...job.settings import SAMPLINGS
 from .kinds import UNSAVED, items
-from .settings import TAUT, SettingProperties
+from .settings import OBSTACLES, TAUT, SettingProperties
 from .values import announce_change, quietly, settings_of, store
 
 DIRECTIONAL, CONVENTIONAL, BLEND, TAUT_MODE = range(4)
@@ -43,7 +44,10 @@ def _set_sampling(owner: Any, choice: int) -> None:
 class StoredSettings(SettingProperties):
     """With three controls for the panel, which store nothing of their own. Operators cannot have such properties."""
 
-    if not TYPE_CHECKING:
+    if TYPE_CHECKING:
+        obstacles: Collection | None
+    else:
+        obstacles: PointerProperty(type=Collection, name="Obstacles", description=OBSTACLES, update=announce_change)
         mode: EnumProperty(
             name="Method",
             description="How the curve treats the vertices",

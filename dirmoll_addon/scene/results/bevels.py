@@ -31,7 +31,7 @@ def needed_radius(result: Object) -> float:
     width = _half_width(curve) if own else 0.0
     if own is None or not width:
         return 0.0
-    scale = np.abs(stored_on(result).stretch[:]).max()
+    scale = np.linalg.norm(np.reshape(stored_on(result).stretch, (3, 3)), 2)
     widths, curvature = width * scale * splines.values(curve, "radius"), bulk.get_attribute(own.data, "curvature")
     if curvature is None or len(curvature) != len(widths):
         return 0.0

@@ -20,7 +20,7 @@ from . import color_modifier
 from .stored import stored_on
 
 MARK = "dirmoll_carrier"
-VERTEX_MARKS = "dirmoll_marks"
+VERTEX_MARKS, COLLISIONS = "dirmoll_marks", "dirmoll_collisions"
 POINT_RADIUS = ".point_radius"
 """The radius that the result's points were given, unless that is 1 everywhere."""
 PLAIN, OWN_VALUES, SHARP = range(3)
@@ -45,7 +45,8 @@ def ensure(result: Object) -> None:
         color_modifier.update(result, stored)
 
 
-def write(result: Object, dense: Polylines, smoothed: Smoothed, scale: float) -> None:
+def write(result: Object, dense: Polylines, smoothed: Smoothed, stretch: Floats) -> None:
+    scale = float(np.linalg.norm(stretch, 2))
     carrier = stored_on(result).carrier
     if carrier.data.users > 1:
         carrier.data = carrier.data.copy()
@@ -75,6 +76,9 @@ def write(result: Object, dense: Polylines, smoothed: Smoothed, scale: float) ->
     # Blender writes past the end of a property that is there already if the new array is longer.
     carrier.pop(VERTEX_MARKS, None)
     carrier[VERTEX_MARKS] = _marks(smoothed.polylines).ravel()
+    carrier.pop(COLLISIONS, None)
+    if len(lines := smoothed.curves.collision_lines):
+        carrier[COLLISIONS] = (lines @ np.linalg.pinv(stretch).T).astype(np.float32).ravel()
 
 
 def give_copy(result: Object) -> None:
@@ -107,7 +111,7 @@ def dismiss(carrier: Object) -> bool:
     if makes_a_tube(carrier):
         datablocks.remove_with_data(carrier)
     else:
-        for name in (MARK, VERTEX_MARKS):
+        for name in (MARK, VERTEX_MARKS, COLLISIONS):
             carrier.pop(name, None)
         carrier.hide_select = False
     return True

@@ -1,10 +1,9 @@
 """From a source to a result that is a curve: `plan` may fail but changes nothing, and `apply` does not fail."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import cast
 
-import numpy as np
 from bpy.types import Curve, Object
 
 from ...core.arrays import Flags, Floats
@@ -24,6 +23,7 @@ from . import (
     edge_selections,
     fingerprints,
     hooks,
+    index,
     manual_edits,
     measurements,
     notices,
@@ -31,6 +31,7 @@ from . import (
     placement,
 )
 from .stored import is_surface, stored_on
+from .surroundings import View
 
 KEPT = "Your edits to its points are kept in the plain curve"
 CURVES_ONLY = "is a surface, and this works on curves only"
@@ -46,6 +47,7 @@ class Reading:
     stretch: Floats
     look: str
     followed_edges: Flags | None
+    view: View = field(default_factory=View)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -56,11 +58,13 @@ class Reading:
 class Plan:
     reading: Reading
     smoothed: Smoothed
+    surroundings: str
 
     @classmethod
     def of(cls, reading: Reading, *, for_blender: bool = True) -> "Plan":
         with errors_at(f"'{reading.source.name}'"), wait_cursor.shown():
-            return cls(reading, smooth(reading.polylines, reading.settings, reading.stretch, thin=for_blender))
+            given = reading.polylines, reading.settings, reading.stretch, reading.view.surroundings
+            return cls(reading, smooth(*given, thin=for_blender), reading.view.record())
 
     def in_world(self) -> Placed:
         source = self.reading.source
@@ -82,7 +86,9 @@ def read(source: Object, settings: Settings, result: Object | None = None, *, us
         else:
             polylines = prepared(meshes.read(source, settings, edges), settings)
         look = appearance.snapshot(source, stored_on(result).look if result else "")
-        return Reading(source, settings, polylines, objects.stretch_for(source, result), look, edges)
+        view = View.of(source, settings, result)
+        stretch = objects.stretch_for(source, result, in_world_axes=settings.needs_world_axes)
+        return Reading(source, settings, polylines, stretch, look, edges, view)
 
 
 def polylines_of(source: Object, settings: Settings, result: Object | None) -> Polylines:
@@ -111,6 +117,7 @@ def apply(plan: Plan, result: Object | None = None) -> Object:
         kept = manual_edits.move_to_copy(result)
     result = result or _new(plan.reading.source)
     store(plan.reading.settings, stored_on(result))
+    index.forget_if_outdated(result)
     overwrite(plan, result)
     notices.clear(result)
     if kept is not None:
@@ -134,18 +141,19 @@ def overwrite(plan: Plan, result: Object) -> None:
         splines.write(curve, appearance.with_own_look(dense, curve, stored.spline_look))
     stored.spline_look = appearance.spline_look_of(dense)
     manual_edits.mark_as_generated(result)
-    carrier.write(result, dense, smoothed, float(np.abs(reading.stretch).max()))
+    carrier.write(result, dense, smoothed, reading.stretch)
     measurements.record(stored, smoothed, dense)
     stored.fingerprint, stored.stretch = reading.fingerprint, reading.stretch.ravel().tolist()
-    if warning := deforming.warning_for(reading.source, reading.settings.deformed):
-        stored.warning = "\n".join([*stored.warning.splitlines(), warning])
+    stored.surroundings = plan.surroundings
+    warnings = [stored.warning, deforming.warning_for(reading.source, reading.settings.deformed), *reading.view.remarks]
+    stored.warning = "\n".join(filter(None, warnings))
     bevels.warn_of_folds(result)
     stored.stale, stored.error = False, ""
 
 
 def is_current(result: Object, reading: Reading) -> bool:
     whole = placement.is_attached(result, reading.source) and stored_on(result).carrier is not None
-    return whole and reading.fingerprint == stored_on(result).fingerprint
+    return whole and _is_made_from(result, reading)
 
 
 def as_shown(result: Object) -> Reading:
@@ -153,7 +161,7 @@ def as_shown(result: Object) -> Reading:
     if stored_on(result).is_newer:
         raise DirmollError(f"'{result.name}': {objects.NEWER}")
     reading = reread(result)
-    if reading.fingerprint != stored_on(result).fingerprint:
+    if not _is_made_from(result, reading):
         raise DirmollError(f"'{result.name}': it is out of date. Update it first")
     return reading
 
@@ -161,6 +169,11 @@ def as_shown(result: Object) -> Reading:
 def check_curve(result: Object | None) -> None:
     if is_surface(result):
         raise DirmollError(f"'{result.name}' {CURVES_ONLY}")
+
+
+def _is_made_from(result: Object, reading: Reading) -> bool:
+    stored = stored_on(result)
+    return reading.fingerprint == stored.fingerprint and reading.view.is_as_recorded(stored.surroundings)
 
 
 def _new(source: Object) -> Object:

@@ -8,6 +8,7 @@ import zlib
 from ...core.arrays import Floats
 from ...job.polylines import Polylines
 from ...job.settings import NAMES, SHAPE, Settings
+from ..properties import DATA_BLOCKS
 
 FIRST_SETTINGS = {
     "epsilon", "gamma", "spacing", "reach", "clamp", "merge_distance", "kernel", "min_radius", "max_deviation",
@@ -18,7 +19,7 @@ FIRST_SETTINGS = {
 
 def of(polylines: Polylines, settings: Settings, stretch: Floats, look: str) -> str:
     """A digest of what decides the shape, a space, and one of the rest."""
-    values = {name: getattr(settings, name) for name in NAMES}
+    values = {name: getattr(settings, name) for name in NAMES if name not in DATA_BLOCKS}
     counted = {name: v for name, v in values.items() if name in FIRST_SETTINGS or v != getattr(Settings, name)}
     shape = polylines.digest([value for name, value in counted.items() if name in SHAPE], stretch.tolist())
     listing = ", ".join(f"{name}={value!r}" for name, value in counted.items())

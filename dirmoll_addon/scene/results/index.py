@@ -23,6 +23,7 @@ class _Index:
         self.object_count = -1
         self.by_source: dict[int, list[Key]] = {}
         self.source_uid_of: dict[int, int] = {}
+        self.watching_uids: set[int] = set()
 
 
 _index = _Index()
@@ -32,8 +33,9 @@ def forget() -> None:
     _index.object_count = -1
 
 
-def forget_if_relinked(result: Object) -> None:
-    if _key(result) not in _index.by_source.get(_source_uid(result), ()):
+def forget_if_outdated(result: Object) -> None:
+    is_listed = _key(result) in _index.by_source.get(_source_uid(result), ())
+    if not is_listed or _watches_the_scene(result) != (result.session_uid in _index.watching_uids):
         forget()
 
 
@@ -55,6 +57,11 @@ def surface_for(obj: Object) -> Object | None:
 def source_uids() -> Collection[int]:
     """The session_uid of every source."""
     return _current().by_source.keys()
+
+
+def watching_uids() -> set[int]:
+    """The session_uids of the results whose shape depends on the scene round them."""
+    return _current().watching_uids
 
 
 def all_results() -> list[Object]:
@@ -99,9 +106,12 @@ def _current() -> _Index:
     """The index, made again if objects have come or gone."""
     if _index.object_count != len(bpy.data.objects):
         _index.object_count, _index.by_source, _index.source_uid_of = len(bpy.data.objects), {}, {}
+        _index.watching_uids = set()
         for result in filter(is_result, bpy.data.objects):
             _index.by_source.setdefault(_source_uid(result), []).append(_key(result))
             _index.source_uid_of[result.session_uid] = _source_uid(result)
+            if _watches_the_scene(result):
+                _index.watching_uids.add(result.session_uid)
     return _index
 
 
@@ -117,6 +127,10 @@ def _resolved(uid: int) -> list[Object]:
         return [obj for obj in found if obj is not None]
     forget()
     return [bpy.data.objects[key] for key in _current().by_source.get(uid, ())]
+
+
+def _watches_the_scene(result: Object) -> bool:
+    return bool(stored_on(result).clearance)
 
 
 def _key(obj: Object) -> Key:

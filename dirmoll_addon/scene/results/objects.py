@@ -73,9 +73,14 @@ def follow(source: Object, result: Object, look: str) -> None:
         placement.attach(result, source)
 
 
-def stretch_for(source: Object, result: Object | None) -> Floats:
-    """The stretch as stored, unless it has changed by more than the rounding that turning an object brings."""
+def stretch_for(source: Object, result: Object | None, *, in_world_axes: bool = False) -> Floats:
+    """The stretch as stored, unless it has changed by more than the rounding that turning an object brings.
+
+    With `in_world_axes` it holds the source's rotation as well.
+    """
     stretch = sources.stretch_of(source).astype(np.float32).astype(float)
+    if in_world_axes:
+        return np.array(source.matrix_world, dtype=float)[:3, :3]
     if result is None:
         return stretch
     known = np.array(stored_on(result).stretch[:]).reshape(3, 3)

@@ -84,6 +84,10 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
         deviation: float
         point_count: int
         violation_count: int
+        proven_clearance: float
+        collision_count: int
+        collision_warning: str
+        surroundings: str
         remedies: str
         farthest_place: str
         farthest_miss: float
@@ -165,7 +169,17 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
         violation_count: IntProperty(
             name="Violations", description="How many corners are tighter than the minimum radius", options=UNSAVED
         )
-        remedies: StringProperty(name="Remedies", description="The settings that would help to meet it, as JSON")
+        proven_clearance: _measured(
+            "proven_clearance", "Proven Clearance", "Proven: the curve is never closer to an obstacle", "DISTANCE"
+        )
+        collision_count: IntProperty(
+            name="Collisions", description="Near how many vertices it is too close to an obstacle", options=UNSAVED
+        )
+        collision_warning: StringProperty(name="Collision Warning", description="Where it is too close, in words")
+        surroundings: StringProperty(name="Surroundings", description="A digest of the obstacles that it was made for")
+        remedies: StringProperty(
+            name="Remedies", description="The settings that would help to meet its limits, as JSON"
+        )
         farthest_place: StringProperty(name="Farthest Place", description="The vertex that was left farthest for it")
         farthest_miss: _measured("farthest_miss", "Farthest Miss", "How far that vertex was left", "DISTANCE")
         kept_count: IntProperty(name="Kept", description="How many vertices were not simplified away", options=UNSAVED)

@@ -30,7 +30,7 @@ IGNORED_KEYS = (
 )
 PLAYED = ". The Mollify Curve modifier does"
 NOT_PLAYED = f"Its source's deformation is animated, which it does not follow in playback and renders{PLAYED}"
-SCRATCH = "Dirmoll Scratch"
+SCRATCH, WAYPOINT_HOOK = "Dirmoll Scratch", "Dirmoll Waypoint"
 
 
 class _Reading:

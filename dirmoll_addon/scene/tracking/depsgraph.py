@@ -4,14 +4,13 @@ Every handler of every add-on gets the same graph. So whenever we have moved, ma
 evaluated again before it is handed on.
 """
 
-from collections.abc import Collection
 from contextlib import suppress
 
 import numpy as np
 from bpy.types import Depsgraph, Object
 
 from ...core.errors import DirmollError
-from .. import drivers
+from .. import drivers, obstacles
 from ..results import animation, bevels, cages, index, manual_edits, notices, objects, placement
 from ..results.stored import is_surface, stored_on
 from ..sources import deforming
@@ -31,9 +30,16 @@ class Updates:
         self.moved: set[int] = set()
         self.reshaped: set[int] = set()
         self.touched: set[int] = set()
+        self.has_obstacles = False
 
     def read(self, depsgraph: Depsgraph) -> "Updates":
-        for change in depsgraph.updates if index.source_uids() else ():
+        changes = depsgraph.updates[:] if index.source_uids() else ()
+        if not index.watching_uids():
+            obstacles.forget()
+        else:
+            real = (each.id for each in changes if each.is_updated_transform or each.is_updated_geometry)
+            self.has_obstacles |= obstacles.have_changed(depsgraph, [each for each in real if isinstance(each, Object)])
+        for change in changes:
             uid = change.id.original.session_uid
             if change.is_updated_transform:
                 self.moved.add(uid)
@@ -67,9 +73,7 @@ def after_frame_change(depsgraph: Depsgraph) -> None:
     """A new frame evaluates what a script has changed before it, and no update ever tells of that."""
     updates = Updates().read(depsgraph)
     if Updates.in_hand is None and depsgraph == depsgraph.view_layer.depsgraph and activity.is_called_by_script():
-        # What the frame itself may have changed is not followed, just as in playback.
-        animated = [result for result in updates.results() if not _stands_still(stored_on(result).source)]
-        _follow(updates, depsgraph, rearranged=False, skipped=animated)
+        _follow(updates, depsgraph, rearranged=False, is_new_frame=True)
         return
     for result in updates.results():
         source, constraint = stored_on(result).source, placement.constraint_of(result)
@@ -84,7 +88,7 @@ def settings_changed(result: Object) -> None:
         return
     if cleanup.is_due() and not activity.is_rendering():
         catch_up_with_file()
-    index.forget_if_relinked(result)
+    index.forget_if_outdated(result)
     notices.clear(result)
     live.refresh(result)
 
@@ -97,7 +101,7 @@ def catch_up_with_file() -> None:
     _follow_objects(updates)
 
 
-def _follow(updates: Updates, depsgraph: Depsgraph, rearranged: bool, skipped: Collection[Object] = ()) -> None:
+def _follow(updates: Updates, depsgraph: Depsgraph, rearranged: bool, *, is_new_frame: bool = False) -> None:
     Updates.in_hand, changed = updates, True
     try:
         try:
@@ -109,8 +113,13 @@ def _follow(updates: Updates, depsgraph: Depsgraph, rearranged: bool, skipped: C
             if changed:
                 undo.note_change()
                 _evaluate_again(updates, depsgraph)
-        for result in [result for result in updates.results() if result not in skipped]:
-            _follow_shape(result, updates, depsgraph)
+        # What a frame itself may have changed is not followed, just as in playback.
+        due = [each for each in updates.results() if not is_new_frame or _stands_still(stored_on(each).source)]
+        written = [result for result in due if _follow_shape(result, updates, depsgraph)]
+        if not is_new_frame and (watching := index.watching_uids()):
+            _follow_obstacles(
+                watching, updates, depsgraph, has_written=any(result.session_uid not in watching for result in written)
+            )
     finally:
         Updates.in_hand = None
 
@@ -143,7 +152,8 @@ def _evaluate_again(updates: Updates, depsgraph: Depsgraph) -> None:
     depsgraph.update()
 
 
-def _follow_shape(result: Object, updates: Updates, depsgraph: Depsgraph) -> None:
+def _follow_shape(result: Object, updates: Updates, depsgraph: Depsgraph) -> bool:
+    """Return whether it got new points."""
     stored, source = stored_on(result), stored_on(result).source
     is_due = not stored.fingerprint
     if result.session_uid in updates.reshaped:
@@ -153,13 +163,28 @@ def _follow_shape(result: Object, updates: Updates, depsgraph: Depsgraph) -> Non
         # An update may have been put off while it was edited, or in another mode.
         is_due |= (was_edited or (stored.stale and is_surface(result))) and not stored.edited
     if source is None:
-        return
-    if source.session_uid in updates.reshaped:
-        transforms.clear_hook_notice(result)
-    if (is_due or source.session_uid in updates.reshaped or _is_stretched(result, source)) and live.refresh(result):
-        undo.note_change()
+        return False
     if cages.hide_if_in_the_way(source, depsgraph.view_layer):
         _cages_to_hide.add(source.session_uid)
+    if source.session_uid in updates.reshaped:
+        transforms.clear_hook_notice(result)
+    is_due |= source.session_uid in updates.reshaped or result.session_uid in index.watching_uids()
+    return (is_due or _is_stretched(result, source)) and _refresh(result)
+
+
+def _follow_obstacles(watching: set[int], updates: Updates, depsgraph: Depsgraph, *, has_written: bool) -> None:
+    # A result that has just got new points may be an obstacle itself.
+    if has_written:
+        depsgraph.update()
+    for result in index.our_results_near(watching) if updates.has_obstacles else ():
+        if result.session_uid in watching:
+            _refresh(result)
+
+
+def _refresh(result: Object) -> bool:
+    if is_written := live.refresh(result):
+        undo.note_change()
+    return is_written
 
 
 def _is_rekeyed(result: Object, updates: Updates) -> bool:

@@ -41,7 +41,8 @@ def refresh(result: Object, *, now: bool = False) -> bool:
             stored.edited = manual_edits.exist_on(result)
     except DirmollError as fault:
         stale, error = True, str(fault)
-    if is_written:
+    # A search for a detour that finds none takes long as well.
+    if is_written or error:
         seconds[uid] = time.perf_counter() - started
     stored.stale, stored.error = stale, error
     return is_written

@@ -5,6 +5,8 @@ So a handler's change would outlast the undo, and one that points at a new mater
 the undo frees that. We therefore let an undo start from a step that holds our changes.
 """
 
+from typing import Any, cast
+
 import bpy
 
 from .activity import is_transforming
@@ -31,7 +33,7 @@ def before_undo() -> None:
     _State.has_unstored_changes, _State.is_stepping = False, True
     try:
         # The next step, if there is one, was stored after the same changes.
-        if bpy.ops.ed.redo.poll():
+        if cast(Any, bpy.ops.ed.redo).poll():
             bpy.ops.ed.redo()
         else:
             _store_step()

@@ -42,6 +42,9 @@ class BakingOperator(DirmollOperator):
     ) -> Object:
         context.view_layer.update()
         live.catch_up()
+        # Animated obstacles may have moved since its last update.
+        if path.session_uid in index.watching_uids():
+            live.refresh(path, now=True)
         fly_through.check_mover(mover, path, options, target)
         loser = mover if mover and keys.would_lose_keys(mover, options.gaze) else None
         if loser and not self.overwrite:

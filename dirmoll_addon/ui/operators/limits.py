@@ -1,4 +1,4 @@
-"""Ways forward when the minimum radius is not met."""
+"""Ways forward when a limit is not met."""
 
 import json
 from typing import TYPE_CHECKING, Any
@@ -21,13 +21,14 @@ REMEDIES = items(
     ("SIMPLIFY", "Simplify", "Drop the vertices that crowd the corners and add little to the shape"),
     ("FIT", "Use Taut", "Let the straights lie beside the edges, which makes the turns far rounder"),
     ("RELAX", "Leave Vertices", "Keep the radius everywhere, and miss the vertices by as little as that takes"),
+    ("DETOUR", "Find a Way Round", "Lead the curve through doors and round obstacles where its way is blocked"),
 )
 
 
 class DIRMOLL_OT_apply_remedy(ResultOperator):
-    """Change one setting that helps to meet the minimum radius"""
+    """Change one setting that helps to meet a limit"""
 
-    bl_idname, bl_label = "dirmoll.apply_remedy", "Help Meet the Radius"
+    bl_idname, bl_label = "dirmoll.apply_remedy", "Help Meet the Limit"
     bl_options = {"UNDO"}
 
     if TYPE_CHECKING:
@@ -43,7 +44,7 @@ class DIRMOLL_OT_apply_remedy(ResultOperator):
         result, name = chosen_results(context)[-1], self.setting.lower()
         offered = json.loads(stored_on(result).remedies or "{}")
         if name not in offered:
-            raise DirmollError(f"'{result.name}': changing {name} would not help it meet its minimum radius")
+            raise DirmollError(f"'{result.name}': changing {name} would not help it meet its limits")
         self.change(context, result, **{name: offered[name]})
 
 
@@ -58,7 +59,7 @@ class DIRMOLL_OT_find_radius(ResultOperator):
         results.check_writable(result)
         reading = results.reread(result)
         with errors_at(f"'{reading.source.name}'"), wait_cursor.shown():
-            radius = largest_radius(reading.polylines, reading.settings, reading.stretch)
+            radius = largest_radius(reading.polylines, reading.settings, reading.stretch, reading.view.surroundings)
         self.change(context, result, min_radius=radius, relax=False)
         shown = units.distance(context.scene, radius, DOWN)
         self.report({"INFO"}, f"The largest radius through the vertices is {shown}")

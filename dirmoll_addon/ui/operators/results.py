@@ -9,7 +9,7 @@ from bpy.types import Context, Event, Mesh, Object
 from ...job.polylines import Polylines
 from ...job.settings import Settings
 from ...scene import results, sources, splines
-from ...scene.properties import UNSAVED, SettingProperties, given_values, keywords_of, settings_of
+from ...scene.properties import UNSAVED, OperatorSettings, given_values, keywords_of, settings_of
 from ...scene.results import cages, edge_selections, index, updating
 from ...scene.results.stored import is_surface, stored_on
 from ...scene.sources import button_defaults, grids, meshes
@@ -41,13 +41,17 @@ class ResultOperator(DirmollOperator):
     def tell(self, context: Context, made: list[Object]) -> None:
         for result in made:
             stored = stored_on(result)
-            lines = [*stored.warning.splitlines(), *left_vertices(context.scene, stored).splitlines()]
+            lines = [
+                *stored.warning.splitlines(),
+                *stored.collision_warning.splitlines(),
+                *left_vertices(context.scene, stored).splitlines(),
+            ]
             if stored.violation_count:
                 lines.append(verdict(context.scene, stored))
             self.warn("\n".join(f"'{result.name}': {line}" for line in lines))
 
 
-class DIRMOLL_OT_mollify(SettingProperties, ResultOperator):
+class DIRMOLL_OT_mollify(OperatorSettings, ResultOperator):
     """Make a smooth curve through the vertices of each selected object, coloured by its curvature"""
 
     bl_idname, bl_label = "dirmoll.mollify", "Mollify"
@@ -124,6 +128,8 @@ class DIRMOLL_OT_mollify(SettingProperties, ResultOperator):
 
     def plan(self, obj: Object, result: Object | None) -> results.Plan:
         settings = (settings_of(stored_on(result)) if result else Settings()).changed(**given_values(self))
+        if (self.obstacles or self.detour) and not settings.clearance and not self.options.is_invoke:
+            self.warn("Obstacles and detours have no effect without a clearance")
         return results.plan(results.required_source(result) if result else obj, settings, result, use_selection=True)
 
 

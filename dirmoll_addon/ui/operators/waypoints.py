@@ -3,17 +3,21 @@
 from typing import TYPE_CHECKING, Any
 
 import bpy
-from bpy.props import BoolProperty
-from bpy.types import Context, Object
+from bpy.props import BoolProperty, StringProperty
+from bpy.types import Context, Event, Object
 from mathutils import Matrix
 
 from ...core.errors import DirmollError
 from ...scene import results
 from ...scene.fly_through import paths, views
 from ...scene.fly_through.stored import is_rig, rig_on
-from ...scene.properties import UNSAVED, settings_of
+from ...scene.properties import UNSAVED, settings_of, values_of
+from ...scene.properties.settings import OBSTACLES
+from ...scene.properties.surfaces import as_for_curves
 from ...scene.results import index
 from ...scene.results.stored import is_result, is_surface, stored_on
+from .. import fields
+from ..wording import clearance_verdict
 from .base import DirmollOperator, chosen_objects, object_mode, select_only
 
 VIEWPORT_SENSOR = 72.0
@@ -38,6 +42,10 @@ class DIRMOLL_OT_path_from_objects(DirmollOperator):
     if TYPE_CHECKING:
         cyclic: bool
         thin: bool
+        obstacles: str
+        clearance: float
+        detour: bool
+        chooses_clearance: bool
     else:
         cyclic: BoolProperty(name="Cyclic", description="Lead the path back to its start", options=UNSAVED)
         thin: BoolProperty(
@@ -46,13 +54,32 @@ class DIRMOLL_OT_path_from_objects(DirmollOperator):
             default=True,
             options=UNSAVED,
         )
+        obstacles: StringProperty(name="Obstacles", description=OBSTACLES, options=UNSAVED)
+        clearance: as_for_curves("clearance")
+        detour: as_for_curves("detour")
+        chooses_clearance: BoolProperty(
+            name="Choose Clearance", description="Take one that suits the objects", options=UNSAVED | {"HIDDEN"}
+        )
 
     @classmethod
     def poll(cls, context: Context) -> bool:
         cls.poll_message_set("In Object Mode, select some cameras or empties, or one animated object")
         return context.mode == "OBJECT" and bool(context.selected_objects)
 
+    def invoke(self, context: Context, _event: Event) -> Any:
+        self.chooses_clearance = not self.properties.is_property_set("clearance")
+        if not self.properties.is_property_set("detour"):
+            self.detour = True
+        return self.execute(context)
+
+    def draw(self, _context: Context) -> None:
+        self.layout.prop(self, "cyclic")
+        self.layout.prop(self, "thin")
+        fields.clearance(self.layout, self)
+
     def run(self, context: Context) -> None:
+        given = values_of(self, ("obstacles", "clearance", "detour"))
+        given |= {"clearance": paths.AUTOMATIC} if self.chooses_clearance else {}
         context.view_layer.update()
         chosen = chosen_objects(context)
         # A box selection takes along the set, what the cameras aim at, and the camera that flies already.
@@ -62,10 +89,17 @@ class DIRMOLL_OT_path_from_objects(DirmollOperator):
         stands = [obj for obj in chosen if obj.type in {"CAMERA", "EMPTY"} and not is_rig(obj)]
         used = paths.in_natural_order(stands if len(stands) > 1 else chosen)
         if len(used) == 1:
-            path = paths.of_keys(context.scene, used[0], self.cyclic, self.thin, context.collection)
+            path = paths.of_keys(context.scene, used[0], self.cyclic, self.thin, context.collection, given)
         else:
-            path = paths.through(used, self.cyclic, context.collection)
+            path = paths.through(used, self.cyclic, context.collection, given)
         select_only(context, [path])
+        stored = stored_on(path)
+        if self.chooses_clearance:
+            # Adjust Last Operation shows the choice.
+            self.chooses_clearance, self.clearance, self.detour = False, stored.clearance, stored.detour
+        if stored.clearance and not stored.collision_count:
+            self.report({"INFO"}, clearance_verdict(context.scene, stored))
+        self.warn("\n".join(filter(None, [stored.collision_warning, stored.warning])))
         if aimed_at:
             self.report({"INFO"}, f"Left out '{aimed_at[0].name}', which the cameras track or focus on")
         if (size := settings_of(stored_on(path)).epsilon) < paths.SHAPE.epsilon:
@@ -108,7 +142,12 @@ class DIRMOLL_OT_add_waypoint(DirmollOperator):
         if path is not None:
             paths.extend(path, camera, active)
         elif earlier:
-            paths.through([*earlier, camera], False, context.collection)
+            paths.through(
+                [*earlier, camera],
+                False,
+                context.collection,
+                {"clearance": paths.AUTOMATIC, "detour": True} if self.options.is_invoke else {},
+            )
         if path is None or not is_rig(active):
             select_only(context, [camera])
 

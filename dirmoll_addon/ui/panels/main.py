@@ -15,7 +15,7 @@ from .. import fields, units
 from ..operators.base import chosen_results
 from ..operators.limits import REMEDIES
 from ..presets import DIRMOLL_PT_presets
-from ..wording import left_vertices, paragraphs, verdict
+from ..wording import clearance_verdict, left_vertices, paragraphs, verdict
 from .base import SidebarPanel, shown_curve_or_surface
 
 EDITED = "You have edited this curve's own points, so its updates are paused."
@@ -93,6 +93,10 @@ class DIRMOLL_PT_main(SidebarPanel):
         paragraphs(context, layout, stored.notice, "ERROR")
         paragraphs(context, layout, stored.warning.replace(bevels.FOLDS, ""), "ERROR")
         paragraphs(context, layout, left_vertices(context.scene, stored), "INFO")
+        if stored.collision_count and stored.clearance:
+            self.draw_collisions(context, layout.box(), stored)
+        elif stored.clearance and not (stored.stale or stored.edited):
+            paragraphs(context, layout, clearance_verdict(context.scene, stored), "CHECKMARK")
         if stored.violation_count:
             self.draw_remedies(context, layout.box(), stored)
         self.draw_offers(context, layout, result)
@@ -114,15 +118,22 @@ class DIRMOLL_PT_main(SidebarPanel):
         if len(context.selected_objects) > 1 and len(chosen_results(context)) > 1:
             layout.operator("dirmoll.copy_to_selected", icon="COPYDOWN")
 
+    def draw_collisions(self, context: Context, layout: UILayout, stored: StoredResult) -> None:
+        paragraphs(context, layout, stored.collision_warning, "ERROR")
+        if "detour" in json.loads(stored.remedies or "{}"):
+            layout.operator("dirmoll.apply_remedy", text="Find a Way Round", icon="TRACKING").setting = "DETOUR"
+
     def draw_remedies(self, context: Context, layout: UILayout, stored: StoredResult) -> None:
         paragraphs(context, layout, verdict(context.scene, stored), "ERROR")
         offered, buttons = json.loads(stored.remedies or "{}"), layout.column(align=True)
         for name, label, _, _ in REMEDIES:
-            if name.lower() in offered:
+            if name.lower() in offered and name != "DETOUR":
                 amount = f" by {units.distance(context.scene, offered['simplify'])}" if name == "SIMPLIFY" else ""
                 buttons.operator("dirmoll.apply_remedy", text=label + amount).setting = name
         if stored.max_deviation:
             paragraphs(context, layout, "A larger Maximum Deviation gives it more room.", "INFO")
+        if stored.clearance:
+            paragraphs(context, layout, "The clearance comes first, so a smaller one may help.", "INFO")
 
 
 def _button(layout: UILayout, name: str) -> None:

@@ -1,0 +1,135 @@
+"""The meshes of a scene as obstacles for a path. What is known of them is kept until the depsgraph says otherwise."""
+
+import zlib
+from dataclasses import dataclass, field
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Collection, Depsgraph, Object
+
+from ...core.arrays import Floats, Ints
+from ...core.errors import DirmollError, listed
+from ...core.model.obstacles import REACH
+from ...job.surroundings import Surroundings
+from .. import drivers
+from .distances import MeshDistances, overlapping
+from .inventory import Inventory, is_evaluated
+from .own_objects import own_objects
+
+SOLID = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
+"""The kinds of object that can have faces."""
+
+
+@dataclass(eq=False)
+class Obstacles:
+    """Those of one path."""
+
+    distances: MeshDistances
+    own: set[int]
+    """The session_uids of the objects that are no obstacles for it."""
+    remarks: list[str]
+    detours: dict[Any, dict[Any, Any]] = field(default_factory=dict)
+    asked: Floats = field(default_factory=lambda: np.array([[np.inf] * 3, [-np.inf] * 3]))
+    """(2, 3) a box round all that any answer so far depends on."""
+
+    def at(self, depsgraph: Depsgraph, points: Floats, reach: float) -> Floats:
+        low, high = points.min(axis=0) - reach, points.max(axis=0) + reach
+        self.asked = np.array([np.minimum(self.asked[0], low), np.maximum(self.asked[1], high)])
+        return self.distances.at(depsgraph, points, reach)
+
+    def surroundings(
+        self, depsgraph: Depsgraph, clearance: float, origin: Floats, normal: Floats | None
+    ) -> Surroundings:
+        """For points that are measured from an origin. With a normal, the curve must lie in the plane across it."""
+        onto = np.eye(3) if normal is None else np.eye(3) - np.outer(normal, normal)
+        if (space := (origin.tobytes(), onto.tobytes())) not in self.detours:
+            self.detours = {space: {}}
+        return Surroundings(
+            lambda points: self.at(depsgraph, points @ onto + origin, REACH * clearance), self.detours[space]
+        )
+
+    def digest(self, depsgraph: Depsgraph, box: Floats) -> int:
+        """Of those in a box. It is the same whenever the file is opened."""
+        inventory, rows = self.distances.inventory, self._rows_in(box)
+        shapes = np.array(inventory.digests_of(depsgraph, rows), dtype=float).reshape(-1, 2)
+        table = np.column_stack([shapes, inventory.matrices[rows].reshape(-1, 16).round(5) + 0.0])[shapes[:, 1] > 0]
+        return zlib.crc32(table[np.lexsort(table.T)].tobytes())
+
+    def _rows_in(self, box: Floats) -> Ints:
+        return self.distances.rows[overlapping(self.distances.boxes, *box)]
+
+
+class _Known:
+    inventories: dict[Any, Inventory] = {}
+    by_path: dict[Any, Obstacles] = {}
+    visible: set[int] = set()
+
+
+def forget() -> None:
+    _Known.inventories, _Known.by_path = {}, {}
+
+
+def depsgraph_for(source: Object) -> Depsgraph:
+    """Evaluated, for a scene that holds it."""
+    if source.name in bpy.context.scene.objects or not source.users_scene:
+        return bpy.context.evaluated_depsgraph_get()
+    layer = source.users_scene[0].view_layers[0]
+    layer.update()
+    return layer.depsgraph
+
+
+def around(source: Object | None, collection: Collection | None, depsgraph: Depsgraph) -> Obstacles:
+    """A collection's meshes, or all that are visible, without the path's own."""
+    place = depsgraph.as_pointer(), collection.session_uid if collection else 0
+    if place not in _Known.inventories:
+        _Known.inventories[place], _Known.visible = Inventory.of(depsgraph, collection), _visible(depsgraph)
+    if (key := (*place, source and source.session_uid)) not in _Known.by_path:
+        inventory, own = _Known.inventories[place], own_objects(source) if source else set()
+        rows = np.flatnonzero(~np.isin(inventory.owners, list(own)))
+        remarks = _remarks(set(inventory.owners[rows].tolist()), own, collection, depsgraph)
+        _Known.by_path[key] = Obstacles(MeshDistances(inventory, rows), own, remarks)
+    return _Known.by_path[key]
+
+
+def have_changed(depsgraph: Depsgraph, updated: list[Object]) -> bool:
+    """Call with the objects that an update has moved or reshaped. It forgets what that may have outdated."""
+    ignored = set.intersection(*(each.own for each in _Known.by_path.values())) if _Known.by_path else set()
+    solid = (obj for obj in updated if obj.type in SOLID or obj.is_instancer or len(obj.modifiers))
+    is_changed = depsgraph.id_type_updated("COLLECTION") or any(
+        obj.original.session_uid not in ignored for obj in solid
+    )
+    # Hiding an object updates the scene and no object, just as selecting one does.
+    if is_changed or (not updated and depsgraph.id_type_updated("SCENE") and _visible(depsgraph) != _Known.visible):
+        forget()
+        return True
+    return False
+
+
+def collection_named(name: str) -> Collection | None:
+    if name and name not in bpy.data.collections:
+        raise DirmollError(f"obstacles: there is no collection named '{name}'")
+    return bpy.data.collections.get(name)
+
+
+def _visible(depsgraph: Depsgraph) -> set[int]:
+    layer = depsgraph.view_layer
+    return {obj.session_uid for obj in layer.objects if obj.visible_get(view_layer=layer)}
+
+
+def _remarks(owners: set[int], own: set[int], collection: Collection | None, depsgraph: Depsgraph) -> list[str]:
+    """Where the proof says less than a user would think."""
+    objects = [obj for obj in (collection.all_objects if collection else depsgraph.scene.objects) if obj.type in SOLID]
+    disabled = [
+        obj for obj in objects if collection and obj.session_uid not in own and not is_evaluated(obj, depsgraph)
+    ]
+    animated = [obj for obj in objects if obj.session_uid in owners and drivers.animated_paths(obj)]
+    found = {
+        "These obstacles are disabled or excluded, so they do not count": disabled,
+        "These obstacles are animated, and count only where they are on the frame of the last update": animated,
+    }
+    remarks = [
+        f"{text}: {listed([repr(obj.name) for obj in named[:3]], len(named))}" for text, named in found.items() if named
+    ]
+    where = f"The collection '{collection.name}' has no meshes" if collection else "There are no visible meshes"
+    return remarks if owners else [*remarks, f"{where} to keep clear of"]
