@@ -24,7 +24,7 @@ class Tube:
 
     def load(self, guide: Guide) -> Floats:
         peaks = self._deviation(guide).peaks(guide.corners, limit=self.width, floor=self.width / 2)
-        return peaks / self.width if self.width else np.where(peaks > 0, np.inf, 0.0)
+        return peaks / self.width if self.width else np.where(peaks > 0, np.inf, AIM)
 
     def outside(self, guide: Guide, where: Flags | None) -> Flags:
         return self._deviation(guide).exceeds(guide.corners, self.width, where)
