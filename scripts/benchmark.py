@@ -27,9 +27,11 @@ GROUPS = {
         "wide_smoothing",
     ),
     "fitting": ("simplifying", "leaving_vertices", "troubled_stretches"),
+    "clearance": ("not_in_the_way", "longer_among_obstacles", "touring_flats"),
     "surfaces": ("surface",),
     "files": ("table_reading", "route_reading"),
     "blender": ("operator", "live_update", "baking", "modifier", "batch"),
+    "obstacles": ("live_among_obstacles", "many_triangles", "dragging_a_camera"),
 }
 
 
@@ -47,7 +49,9 @@ def main(words: list[str]) -> int:
     print("| work | ours | compared with | theirs | ratio | target | |\n|---|---|---|---|---|---|---|", flush=True)
     failed = False
     for group, name in ((group, name) for group, names in GROUPS.items() for name in names):
-        if (group != "blender" or "bpy" in packages) and (not words or any(word in name for word in words)):
+        if (group not in ("blender", "obstacles") or "bpy" in packages) and (
+            not words or any(word in name for word in words)
+        ):
             # A process for each, because what one measure leaves in the allocator slows the next.
             process = multiprocessing.get_context("spawn").Process(target=measure, args=(group, name))
             process.start()

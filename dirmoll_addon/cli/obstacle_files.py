@@ -32,5 +32,5 @@ def surroundings(request: Request) -> Surroundings:
     """For paths that never become Blender's objects, and so keep their double precision."""
     files.start_empty()
     collection, depsgraph = imported(request), bpy.context.evaluated_depsgraph_get()
-    seen = obstacles.around(None, collection, depsgraph)
+    seen = obstacles.around(depsgraph, collection)
     return seen.surroundings(depsgraph, request.settings["clearance"], np.zeros(3), None)

@@ -84,3 +84,9 @@ def set_values(curve: Curve, name: str, rows: Floats) -> None:
     for spline in curve.splines:
         spline.points.foreach_set(name, rows[start : (start := start + len(spline.points))].ravel())
     curve.update_tag()
+
+
+def has_surface(curve: Curve) -> bool:
+    """Whether it is bevelled, extruded or filled."""
+    is_bevelled = curve.bevel_object if curve.bevel_mode == "OBJECT" else curve.bevel_depth
+    return bool(is_bevelled or curve.extrude or (curve.dimensions == "2D" and curve.fill_mode != "NONE"))

@@ -43,7 +43,10 @@ def test_the_main_job_leaves_a_blend_with_a_camera_and_a_picture():
     result, source = objects["in Smooth"], objects["in"]
     expected = mollify(np.add(L, (512345.678, 5412345.678, 0))).sample().points
     assert points(result) + np.array(source.location, dtype=float) == pytest.approx(expected, abs=1e-5, rel=0)
-    assert (bpy.context.scene.camera.dirmoll_rig.frame_end, result.dirmoll.carrier.hide_render) == (40, False)
+    assert (bpy.context.scene.camera.dirmoll_rig.frame_end, result.modifiers["Dirmoll Colours"].show_render) == (
+        40,
+        True,
+    )
     picture = np.array(bpy.data.images.load(str(Path("out #1.png").resolve())).pixels).reshape(800, 1280, 4)[:, :1020]
     rows, columns = np.nonzero((picture[..., 2] > 0.7) & (picture[..., 0] < 0.4))
     assert 20 < rows.min() < 80 < 680 < rows.max() < 750

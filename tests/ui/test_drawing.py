@@ -56,6 +56,11 @@ def texts(capfd):
     return filled
 
 
+def blocked(**settings):
+    stage.boxes([[(4, -1, -1), (5, 1, 1)]])
+    return mollified(curve(L), clearance=0.3, **settings)
+
+
 def changed(result, **values):
     for name, value in values.items():
         setattr(result.dirmoll, name, value)
@@ -125,6 +130,8 @@ STATES = {
     "Keeps 3 of 4 vertices": lambda: mollified(curve([(0, 0, 0), (9, 0, 0), *L[1:]]), simplify=0.1, fit="TAUT"),
     "farthest at vertex 1": lambda: mollified(curve(L), min_radius=50, relax=True),
     "everywhere": lambda: mollified(curve(L), min_radius=1),
+    "Find a Way Round": blocked,
+    "Clear by 30 cm everywhere": lambda: blocked(detour=True),
     "Out of date": lambda: changed(mollified(curve(L)), live=False, gamma=0),
     "epsilon must be below 1": lambda: changed(mollified(curve(L)), epsilon=3),
     "newer Dirmoll": lambda: changed(mollified(curve(L)), version=99),
@@ -241,6 +248,12 @@ def test_the_overlay_draws_colours_marks_the_label_and_the_comb(addon):
     assert count(overlay.SHARP) == 0
     bpy.ops.dirmoll.make_sharp()
     assert count(overlay.SHARP) > 20
+    bpy.ops.object.mode_set(mode="OBJECT")
+    stage.boxes([[(-4, -2, -1), (-3, 0, 1)]])
+    red = colors.to_srgb(np.array([colors.OVER]))[0]
+    before = count(red)
+    changed(select(result), clearance=0.3)
+    assert count(red) > before + 100
     changed(result, show_colors=False)
     assert not overlay_picture(overlay).any()
     overlay.forget()

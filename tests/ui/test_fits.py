@@ -15,6 +15,7 @@ from dirmoll_addon import mollify, mollify_many
 pytestmark = pytest.mark.usefixtures("addon")
 CROWDED = [(0, 0, 0), (9, 0, 0), (10, 0, 0), (10, 10, 0)]
 U = [(0, 0, 0), (50, 0, 0), (50, 10, 0), (0, 10, 0)]
+IN_THE_SCENE = ("obstacles", "clearance", "detour")
 
 
 def test_every_list_of_settings_has_every_setting(addon):
@@ -22,7 +23,7 @@ def test_every_list_of_settings_has_every_setting(addon):
     names = {field.name for field in dataclasses.fields(settings.Settings)}
     assert names <= set(bpy.ops.dirmoll.mollify.get_rna_type().properties.keys())
     assert names == set(addon("cli.options").SETTINGS)
-    assert set(inspect.signature(mollify).parameters) == {"points", "cyclic", *settings.KEYWORDS}
+    assert set(inspect.signature(mollify).parameters) == {"points", "cyclic", *settings.KEYWORDS, *IN_THE_SCENE}
     assert set(inspect.signature(mollify).parameters) < set(inspect.signature(mollify_many).parameters)
 
 

@@ -5,8 +5,8 @@ import numpy as np
 from bpy.types import Object
 
 from ...core.arrays import Floats
-from ...job.rounding import DOWN, rounded
 from .. import obstacles
+from ..results.surroundings import obstacles_for
 
 USUAL_METRES = 0.3
 """A camera that keeps this far from a wall has some of the room in view, and still fits through a door."""
@@ -17,7 +17,7 @@ SMALLER = (1.0, 0.6, 0.35)
 def choices_for(source: Object, places: Floats, collection_name: str) -> list[float]:
     """From the best to the smallest that is worth trying, or none if no mesh is near the places."""
     depsgraph, legs = obstacles.depsgraph_for(source), np.linalg.norm(np.diff(places, axis=0), axis=1)
-    seen = obstacles.around(source, obstacles.collection_named(collection_name), depsgraph)
+    seen = obstacles_for(source, obstacles.collection_named(collection_name), depsgraph)
     distances = seen.distances.at(depsgraph, places, float(legs.max()))
     nearest, typical, leg = float(distances.min()), float(np.median(distances)), float(np.median(legs[legs > 0]))
     if nearest >= legs.max():
@@ -27,4 +27,4 @@ def choices_for(source: Object, places: Floats, collection_name: str) -> list[fl
     best = min(best, max(LEG_SHARE * leg, typical / 2))
     # One camera that touches a surface must not shrink the clearance to nothing.
     best = max(min(best, NEAREST_SHARE * nearest), best * SMALLER[-1])
-    return [rounded(best * share, DOWN, 2) for share in SMALLER]
+    return [float(f"{best * share:.2g}") for share in SMALLER]

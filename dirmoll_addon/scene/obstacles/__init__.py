@@ -1,6 +1,7 @@
 """The meshes of a scene as obstacles for a path. What is known of them is kept until the depsgraph says otherwise."""
 
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,10 +13,9 @@ from ...core.arrays import Floats, Ints
 from ...core.errors import DirmollError, listed
 from ...core.model.obstacles import REACH
 from ...job.surroundings import Surroundings
-from .. import drivers
+from .. import drivers, splines
 from .distances import MeshDistances, overlapping
 from .inventory import Inventory, is_evaluated
-from .own_objects import own_objects
 
 SOLID = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 """The kinds of object that can have faces."""
@@ -28,14 +28,20 @@ class Obstacles:
     distances: MeshDistances
     own: set[int]
     """The session_uids of the objects that are no obstacles for it."""
+    members: set[int] | None
+    """Those of its collection, if it has one."""
     remarks: list[str]
     detours: dict[Any, dict[Any, Any]] = field(default_factory=dict)
     asked: Floats = field(default_factory=lambda: np.array([[np.inf] * 3, [-np.inf] * 3]))
     """(2, 3) a box round all that any answer so far depends on."""
+    asked_digest: int | None = None
+    """Of the obstacles in that box, unless it has grown since."""
 
     def at(self, depsgraph: Depsgraph, points: Floats, reach: float) -> Floats:
         low, high = points.min(axis=0) - reach, points.max(axis=0) + reach
-        self.asked = np.array([np.minimum(self.asked[0], low), np.maximum(self.asked[1], high)])
+        if (low < self.asked[0]).any() or (high > self.asked[1]).any():
+            self.asked = np.array([np.minimum(self.asked[0], low), np.maximum(self.asked[1], high)])
+            self.asked_digest = None
         return self.distances.at(depsgraph, points, reach)
 
     def surroundings(
@@ -54,7 +60,23 @@ class Obstacles:
         inventory, rows = self.distances.inventory, self._rows_in(box)
         shapes = np.array(inventory.digests_of(depsgraph, rows), dtype=float).reshape(-1, 2)
         table = np.column_stack([shapes, inventory.matrices[rows].reshape(-1, 16).round(5) + 0.0])[shapes[:, 1] > 0]
-        return zlib.crc32(table[np.lexsort(table.T)].tobytes())
+        digest = zlib.crc32(table[np.lexsort(table.T)].tobytes())
+        if np.array_equal(box, self.asked):
+            self.asked_digest = digest
+        return digest
+
+    def is_changed_by(self, obj: Any) -> bool:
+        """By an update of this evaluated object."""
+        uid = obj.original.session_uid
+        if uid in self.own or (self.members is not None and uid not in self.members):
+            return False
+        may_have_faces = obj.type in SOLID and (obj.type != "CURVE" or splines.has_surface(obj.data))
+        return may_have_faces or obj.is_instancer or bool(obj.modifiers) or uid in self.distances.inventory.owners
+
+    def take_over(self, earlier: "Obstacles", depsgraph: Depsgraph) -> None:
+        """Detours outlast a change of the scene that was nowhere near them."""
+        if earlier.asked_digest == self.digest(depsgraph, earlier.asked):
+            self.detours, self.asked, self.asked_digest = earlier.detours, earlier.asked, earlier.asked_digest
 
     def _rows_in(self, box: Floats) -> Ints:
         return self.distances.rows[overlapping(self.distances.boxes, *box)]
@@ -63,11 +85,12 @@ class Obstacles:
 class _Known:
     inventories: dict[Any, Inventory] = {}
     by_path: dict[Any, Obstacles] = {}
+    outdated: dict[Any, Obstacles] = {}
     visible: set[int] = set()
 
 
 def forget() -> None:
-    _Known.inventories, _Known.by_path = {}, {}
+    _Known.inventories, _Known.by_path, _Known.outdated = {}, {}, _Known.by_path or _Known.outdated
 
 
 def depsgraph_for(source: Object) -> Depsgraph:
@@ -79,25 +102,29 @@ def depsgraph_for(source: Object) -> Depsgraph:
     return layer.depsgraph
 
 
-def around(source: Object | None, collection: Collection | None, depsgraph: Depsgraph) -> Obstacles:
+def around(
+    depsgraph: Depsgraph, collection: Collection | None, path_uid: int = 0, own_objects: Callable[[], set[int]] = set
+) -> Obstacles:
     """A collection's meshes, or all that are visible, without the path's own."""
     place = depsgraph.as_pointer(), collection.session_uid if collection else 0
     if place not in _Known.inventories:
         _Known.inventories[place], _Known.visible = Inventory.of(depsgraph, collection), _visible(depsgraph)
-    if (key := (*place, source and source.session_uid)) not in _Known.by_path:
-        inventory, own = _Known.inventories[place], own_objects(source) if source else set()
+    if (key := (*place, path_uid)) not in _Known.by_path:
+        inventory, own = _Known.inventories[place], own_objects()
         rows = np.flatnonzero(~np.isin(inventory.owners, list(own)))
+        members = {obj.session_uid for obj in collection.all_objects} if collection else None
         remarks = _remarks(set(inventory.owners[rows].tolist()), own, collection, depsgraph)
-        _Known.by_path[key] = Obstacles(MeshDistances(inventory, rows), own, remarks)
+        _Known.by_path[key] = Obstacles(MeshDistances(inventory, rows), own, members, remarks)
+        if earlier := _Known.outdated.pop(key, None):
+            _Known.by_path[key].take_over(earlier, depsgraph)
     return _Known.by_path[key]
 
 
 def have_changed(depsgraph: Depsgraph, updated: list[Object]) -> bool:
     """Call with the objects that an update has moved or reshaped. It forgets what that may have outdated."""
-    ignored = set.intersection(*(each.own for each in _Known.by_path.values())) if _Known.by_path else set()
-    solid = (obj for obj in updated if obj.type in SOLID or obj.is_instancer or len(obj.modifiers))
+    known = _Known.by_path.values()
     is_changed = depsgraph.id_type_updated("COLLECTION") or any(
-        obj.original.session_uid not in ignored for obj in solid
+        not known or any(each.is_changed_by(obj) for each in known) for obj in updated
     )
     # Hiding an object updates the scene and no object, just as selecting one does.
     if is_changed or (not updated and depsgraph.id_type_updated("SCENE") and _visible(depsgraph) != _Known.visible):

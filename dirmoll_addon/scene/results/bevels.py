@@ -1,9 +1,9 @@
 """What a result's bevel asks of its points: turns that are wide enough, and even steps for a texture."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
-from bpy.types import Object
+from bpy.types import Curve, Object
 
 from ...job.colors import INFINITE
 from .. import bulk, splines
@@ -17,11 +17,7 @@ STEP_A_RADIUS, FEWEST_STEPS, MOST_STEPS = 0.15, 200, 20_000
 
 def has_surface(obj: Object) -> bool:
     """Whether it is a curve that is bevelled, extruded or filled, or whose modifier holds its bevel."""
-    curve: Any = obj.data
-    if obj.type != "CURVE":
-        return False
-    is_filled = curve.dimensions == "2D" and curve.fill_mode != "NONE"
-    return bool(_half_width(curve) or curve.extrude or is_filled or cables.moved_bevel(obj))
+    return obj.type == "CURVE" and (splines.has_surface(cast(Curve, obj.data)) or bool(cables.moved_bevel(obj)))
 
 
 def needed_radius(result: Object) -> float:

@@ -32,12 +32,16 @@ def update(result: Object, stored: Any) -> None:
     modifier.show_render = is_wanted
     modifier.show_viewport = is_wanted and (not is_curve or (stored.show_colors and stored.show_tube))
     if is_curve and modifier.node_group:
+        # This has no effect on a curve, but only with it does the FBX exporter look for instances.
+        result.instance_type = "VERTS"
         compat.set_modifier_input(modifier, CARRIER, stored.carrier)
 
 
 def remove(result: Object) -> None:
     if NAME in result.modifiers:
         result.modifiers.remove(result.modifiers[NAME])
+        if result.type == "CURVE":
+            result.instance_type = "NONE"
 
 
 def _update_child(carrier: Object, stored: Any) -> None:

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from bpy.types import Depsgraph, Object
+from bpy.types import Collection, Depsgraph, Object
 
 from ...core.arrays import Floats, unit
 from ...job.settings import Settings
 from ...job.surroundings import OPEN_SPACE, Surroundings
 from .. import obstacles
+from .own_objects import own_objects
 from .stored import stored_on
 
 
@@ -31,7 +32,7 @@ class View:
         own = stored_on(result).obstacles if result else None
         collection = own if own and own.name == settings.obstacles else obstacles.collection_named(settings.obstacles)
         depsgraph: Depsgraph = obstacles.depsgraph_for(source)
-        seen, world = obstacles.around(source, collection, depsgraph), np.array(source.matrix_world, dtype=float)
+        seen, world = obstacles_for(source, collection, depsgraph), np.array(source.matrix_world, dtype=float)
         is_flat = getattr(source.data, "dimensions", "") == "2D"
         normal = unit(np.cross(world[:3, 0], world[:3, 1])) if is_flat else None
         return cls(
@@ -54,3 +55,7 @@ class View:
             return ""
         box = np.zeros((2, 3)) if box is None or not np.isfinite(box).all() else box
         return json.dumps([box.tolist(), self.origin.tolist(), self.seen.digest(self.depsgraph, box)])
+
+
+def obstacles_for(source: Object, collection: Collection | None, depsgraph: Depsgraph) -> obstacles.Obstacles:
+    return obstacles.around(depsgraph, collection, source.session_uid, lambda: own_objects(source))

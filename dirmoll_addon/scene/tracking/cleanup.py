@@ -115,6 +115,11 @@ def _follow_collections(result: Object, homes: dict[Object, list[Collection]]) -
     return True
 
 
+def _was_deleted(obj: Object) -> bool:
+    """A deleted source stays in the file only for as long as its result points at it."""
+    return cages.is_cage(obj) and not obj.users
+
+
 def _drop_leftovers(homes: dict[Object, list[Collection]]) -> bool:
     """What has no result any more: a carrier or a copied source is removed, and a user's own source is given back."""
     ours, changed = _ours(), False
@@ -123,7 +128,7 @@ def _drop_leftovers(homes: dict[Object, list[Collection]]) -> bool:
     for obj in [obj for obj in ours if obj.is_editable]:
         if carrier.is_carrier(obj) and obj not in held:
             changed |= carrier.dismiss(obj)
-        elif cages.is_copied(obj) and obj not in held and not obj.children:
+        elif obj not in held and ((cages.is_copied(obj) and not obj.children) or _was_deleted(obj)):
             datablocks.remove_with_data(obj)
             changed = True
         elif cages.is_cage(obj) and obj not in replaced:

@@ -1,12 +1,13 @@
 """The objects that are no obstacles for a path, because they are the path or go with it."""
 
+from typing import Any, cast
+
 import bpy
 from bpy.types import Object
 
-from ..fly_through.stored import is_rig, rig_on
-from ..results import cages, index, path_users
-from ..results.stored import stored_on
 from ..sources.deforming import WAYPOINT_HOOK, hooks_of
+from . import cages, carrier, index, path_users
+from .stored import stored_on
 
 
 def own_objects(source: Object) -> set[int]:
@@ -17,18 +18,17 @@ def own_objects(source: Object) -> set[int]:
     paths = [source, *index.results_of(source)]
     carried = {hook.object for hook in hooks_of(source) if hook.object and hook.name.startswith(WAYPOINT_HOOK)}
     own = {*paths, *(result for result in index.all_results() if stored_on(result).clearance)}
-    for obj in bpy.data.objects:
-        if cages.is_cage(obj):
-            own.add(obj)
-        elif (is_rig(obj) and rig_on(obj).path in paths) or _follows(obj, paths):
-            carried.add(obj)
-    own.update(obj for obj in bpy.data.objects if _is_carried(obj, carried))
+    for path, users in bpy.data.user_map(subset=paths, value_types={"OBJECT"}).items():
+        carried.update(user for user in cast(set[Object], users) if _travels_along(user, cast(Object, path)))
+    own.update(
+        obj for obj in bpy.data.objects if cages.is_cage(obj) or carrier.is_carrier(obj) or _is_carried(obj, carried)
+    )
     return {obj.session_uid for obj in own}
 
 
-def _follows(obj: Object, paths: list[Object]) -> bool:
-    may_follow = len(obj.modifiers) or len(obj.constraints) or obj.pose
-    return bool(may_follow) and any(path_users.parts_along(obj, path) for path in paths)
+def _travels_along(obj: Object, path: Object) -> bool:
+    is_flown = obj.is_property_set("dirmoll_rig", ghost=False) and cast(Any, obj).dirmoll_rig.path == path
+    return is_flown or bool(path_users.parts_along(obj, path))
 
 
 def _is_carried(obj: Object | None, carried: set[Object]) -> bool:
