@@ -83,7 +83,9 @@ def contact_sheet(path: Path, columns: int = 6, rows: int = 3) -> None:
         scene.frame_set(round(frame))
         ops.render.render(write_still=True)
         sheet.append(
-            np.pad(np.reshape(bpy.data.images.load(str(path)).pixels[:], (160, 256, 4)), ((2, 2), (2, 2), (0, 0)))
+            np.pad(
+                np.reshape(np.array(bpy.data.images.load(str(path)).pixels), (160, 256, 4)), ((2, 2), (2, 2), (0, 0))
+            )
         )
     pixels = np.vstack([np.hstack(sheet[row * columns : (row + 1) * columns]) for row in reversed(range(rows))])
     image: Any = bpy.data.images.new("Sheet", pixels.shape[1], pixels.shape[0])

@@ -108,7 +108,7 @@ def _without_a_worker(request: Request, task: Task, *, alone: bool) -> Entry | N
         return entry_for(task, "failed", str(error))
     except OSError as error:
         return entry_for(task, "failed", f"it cannot be read: {error.strerror}")
-    if task.needs_blender or request.surface or request.obstacle_file or not alone:
+    if task.needs_blender or request.surface or request.mesh_files or not alone:
         return None
     with progress.listening(_ticker(request, task).tell):
         return attempt(request, task)

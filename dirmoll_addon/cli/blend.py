@@ -16,7 +16,7 @@ from ..scene.properties import quietly, settings_of
 from ..scene.results import cages, index, surfaces
 from ..scene.results.stored import stored_on
 from ..scene.sources import grids, meshes
-from . import loading, obstacle_files
+from . import loading, mesh_files
 from .fly_through import fly, has_times, rig_of
 from .inputs import Task
 from .outcome import Outcome
@@ -32,8 +32,8 @@ def smoothed_file(request: Request, task: Task) -> Outcome:
     """Leave the input open with its results in it."""
     is_blend, to_blend = (path.suffix.lower() == ".blend" for path in (task.input, task.output))
     objects, messages = loading.load(request, task)
-    if request.obstacle_file:
-        request = replace(request, settings=request.settings | {"obstacles": obstacle_files.imported(request).name})
+    imported = {name: block.name for name, block in mesh_files.imported(request).items()}
+    request = replace(request, settings=request.settings | imported)
     outcome = Outcome(messages=messages, origin=loading.origin(request, messages, stored=to_blend))
     if is_blend and task.is_in_place:
         outcome.losses += loading.losses()

@@ -9,6 +9,7 @@ from ..core.errors import DirmollError
 from ..formats.files import identity
 from ..formats.readers import reading
 from ..formats.safe_writing import originals
+from ..job.settings import ENDS
 from .listing import SUFFIXES, listed_for
 from .options import FORMATS
 from .request import MESH_ENDINGS, Request
@@ -70,12 +71,24 @@ def tasks_for(request: Request) -> tuple[list[Task], dict[Path, str]]:
         raise DirmollError("--surface needs .blend or .obj output")
     if request.reading.keep_columns and any(task.output.suffix.lower() != ".csv" for task in tasks):
         raise DirmollError("--keep-columns needs .csv output")
-    sceneless = [task.input for task in tasks if task.input.suffix.lower() != ".blend"]
-    if sceneless and request.settings.get("clearance") and not request.obstacle_file:
-        endings = ", ".join(MESH_ENDINGS)
-        raise DirmollError(f"{sceneless[0]} has no scene to keep clear of: give --obstacles a mesh file ({endings})")
+    _check_scene(request, tasks)
     _check_names(request, tasks)
     return tasks, listing.left_out
+
+
+def _check_scene(request: Request, tasks: list[Task]) -> None:
+    """Only a .blend has collections and objects to name."""
+    sceneless, given = [task.input for task in tasks if task.input.suffix.lower() != ".blend"], request.settings
+    if not sceneless:
+        return
+    for option, setting in (("obstacles", "clearance"), ("ground", "ground")):
+        if given.get(setting) and option not in request.mesh_files:
+            raise DirmollError(f"{sceneless[0]} has no scene: give --{option} a mesh file ({', '.join(MESH_ENDINGS)})")
+    for end in ENDS:
+        if given.get(f"{end}_object"):
+            raise DirmollError(f"{sceneless[0]} has no objects for --{end}-object: give --{end}-direction")
+    if given.get("ground_offset") and not given.get("ground"):
+        raise DirmollError("--ground-offset needs --ground")
 
 
 def _output(request: Request, path: Path, count: int) -> Path:
@@ -119,8 +132,7 @@ def _beside(option: str, name: str | None, suffix: str, source: Path, count: int
 
 def _check_names(request: Request, tasks: list[Task]) -> None:
     inputs = {identity(task.input): task.input for task in tasks}
-    if request.obstacle_file:
-        inputs.setdefault(identity(request.obstacle_file), request.obstacle_file)
+    inputs = {identity(path): path for path in request.mesh_files.values()} | inputs
     writers: dict[str, object] = {}
     moves = {task.move for task in tasks}
     writes = [(path, task.input) for task in tasks for path in task.outputs]

@@ -21,6 +21,19 @@ def _word(text: str) -> str:
     return text.lower().replace("-", "_")
 
 
+def _vector(text: str) -> tuple[float, ...]:
+    """The z may be left out. All zeros are no direction."""
+    try:
+        numbers = tuple(map(float, text.split(",")))
+    except ValueError:
+        numbers = ()
+    if len(numbers) not in (2, 3):
+        raise argparse.ArgumentTypeError(f"{text!r} is not two or three numbers with commas between them, as 1,0,0")
+    return (*numbers, 0.0)[:3] if any(numbers) else ()
+
+
+VECTOR: dict[str, Any] = {"type": _vector, "metavar": "X,Y,Z"}
+AXIS: dict[str, Any] = {"choices": [axis.lower() for axis in AXES], "type": str.lower}
 Group = dict[str, tuple[dict[str, Any], str]]
 SETTINGS: Group = {
     "fit": ({"choices": FITS, "type": str.lower}, "taut is far rounder, with its straights beside the edges (edges)"),
@@ -36,6 +49,15 @@ SETTINGS: Group = {
     "clearance": (DISTANCE, "keep this far from the obstacles, or exit with 3 and say where"),
     "obstacles": ({"metavar": "NAME"}, "a collection in the .blend, or a mesh file (all visible meshes)"),
     "detour": (FLAG, "find a way through doors and round obstacles where the path is blocked"),
+    "keep_heights": (FLAG, "never rise above or dip below two neighbouring vertices (sets --fit taut)"),
+    "ground": ({"metavar": "NAME"}, "lay the curve on this object of the .blend, or on a mesh file (sets --fit taut)"),
+    "ground_offset": (DISTANCE, "how far above the ground (0)"),
+    "start_direction": (VECTOR, "the way that the curve sets out (sets --fit taut)"),
+    "end_direction": (VECTOR, "the way that it arrives (sets --fit taut)"),
+    "start_object": ({"metavar": "NAME"}, "in a .blend, set out along an axis of this object"),
+    "end_object": ({"metavar": "NAME"}, "in a .blend, arrive against an axis of this object"),
+    "start_axis": (AXIS, "which axis, as in --start-axis=-y (z)"),
+    "end_axis": (AXIS, "the same for the end (z)"),
     "tolerance": (DISTANCE, "sample so that the result is this close to the exact curve"),
     "step": (DISTANCE, "sample at even distances of at most this"),
     "per_corner": (WHOLE, "sample this many points in each corner"),

@@ -80,6 +80,9 @@ class Outcome:
         summary = f"{splines:,} {plural('spline', splines)}, {self.point_count:,} points, {turns}"
         if np.isfinite(least := min(float(each.curves.clearances.min()) for each in smoothed)):
             summary += f", clear by {rounded(least, DOWN, 3):g}" if least else ", touching an obstacle"
+        if any(each.settings.ground for each in smoothed):
+            cut, fill = (max(getattr(each.curves, name).max() for each in smoothed) for name in ("cuts", "fills"))
+            summary += f", cut up to {rounded(cut, UP, 3):g} and fill up to {rounded(fill, UP, 3):g}"
         misses = [(miss[0], each.polylines.place(miss[1])) for each in smoothed if (miss := each.farthest_miss())]
         if not misses:
             return summary

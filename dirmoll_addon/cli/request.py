@@ -61,10 +61,12 @@ class Request:
     """The temporary files behind standard input and output."""
 
     @property
-    def obstacle_file(self) -> Path | None:
-        """Any other name is that of a collection."""
-        path = Path(self.settings.get("obstacles", "")).expanduser()
-        return path if path.suffix.lower() in MESH_ENDINGS else None
+    def mesh_files(self) -> dict[str, Path]:
+        """By setting. Any other name is that of a collection or an object."""
+        names = {setting: self.settings.get(setting, "") for setting in ("obstacles", "ground")}
+        return {
+            setting: Path(name).expanduser() for setting, name in names.items() if name.lower().endswith(MESH_ENDINGS)
+        }
 
     def shown(self, text: str) -> str:
         for name in self.stand_ins:
@@ -85,7 +87,7 @@ def parse(arguments: Sequence[str]) -> Request:
     if not arguments:
         new_parser().print_help(sys.stderr)
         raise SystemExit(2)
-    found = vars(new_parser().parse_args(_with_origin_joined(arguments)))
+    found = vars(new_parser().parse_args(_with_values_joined(arguments)))
     settings, display, flight = (
         {n: found[n] for n in group if found[n] is not None} for group in (SETTINGS | SURFACE, DISPLAY, FLIGHT)
     )
@@ -130,11 +132,13 @@ def _check_kind(found: dict[str, Any], given: list[str]) -> None:
         raise DirmollError(f"{_option(unused[0])} needs --surface")
 
 
-def _with_origin_joined(arguments: Sequence[str]) -> list[str]:
-    """A southern latitude would be taken for an option."""
+def _with_values_joined(arguments: Sequence[str]) -> list[str]:
+    """A southern latitude or a negative x would be taken for an option."""
     found: list[str] = []
     for argument in arguments:
-        is_value = found[-1:] == ["--origin"] and re.match(r"-[\d.]", argument)
+        is_value = found[-1:] in (["--origin"], ["--start-direction"], ["--end-direction"]) and re.match(
+            r"-[\d.]", argument
+        )
         found.append(f"{found.pop()}={argument}" if is_value else argument)
     return found
 
@@ -163,9 +167,12 @@ def _check_settings(request: Request) -> None:
     curves_of(line, settings := request.settings_for(lambda _: line, Settings()))
     if (settings.obstacles or settings.detour) and settings.clearance is None:
         raise DirmollError(f"{'--obstacles' if settings.obstacles else '--detour'} needs --clearance")
-    if request.obstacle_file:
-        with errors_at(f"--obstacles {request.obstacle_file}"):
-            files.check_readable(request.obstacle_file)
+    checks.finite("--ground-offset", settings.ground_offset)
+    if settings.needs_taut and settings.fit != "taut":
+        raise DirmollError("heights, the ground and end directions need --fit taut")
+    for name, path in request.mesh_files.items():
+        with errors_at(f"--{name} {path}"):
+            files.check_readable(path)
     for name in (*SAMPLINGS, "thickness", "clearance"):
         checks.distance(name, getattr(settings, name))
     if sum(getattr(settings, name) is not None for name in SAMPLINGS) > 1:

@@ -94,10 +94,10 @@ def _smoothed_in_double_precision(request: Request, task: Task) -> Outcome:
     loaded, jobs = reading.read(task.input, replace(request.reading, wants_degrees=on_a_map)), []
     parts = loaded.parts(task.input.stem, whole=request.settings.get("join", False))
     surroundings = OPEN_SPACE
-    if request.obstacle_file:
-        from . import obstacle_files
+    if request.mesh_files:
+        from . import mesh_files
 
-        surroundings = obstacle_files.surroundings(request)
+        surroundings = mesh_files.surroundings(request)
     for name, paths in parts:
         settings = request.settings_for(partial(prepared, paths), Settings())
         with errors_at(f"'{name}'") if len(parts) > 1 else nullcontext():

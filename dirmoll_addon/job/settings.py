@@ -5,6 +5,9 @@ from typing import Any
 
 SAMPLINGS = ("tolerance", "step", "per_corner")
 REFERENCES = ("bound", "corner", "published", "limit")
+ENDS = ("start", "end")
+TAUT_ONLY = ("keep_heights", "ground", "start_direction", "end_direction", "start_object", "end_object")
+Vector = tuple[float, float, float]
 
 
 @dataclass(frozen=True)
@@ -23,9 +26,13 @@ class Settings:
     relax: bool = False
     fit: str = "edges"
     simplify: float | None = None
+    keep_heights: bool = False
+    start_direction: Vector | None = None
+    end_direction: Vector | None = None
     keep_curves: bool = False
     clearance: float | None = None
     detour: bool = False
+    ground_offset: float = 0.0
 
     tolerance: float | None = None
     step: float | None = None
@@ -36,6 +43,12 @@ class Settings:
     deformed: bool = False
     obstacles: str = ""
     """The name of a collection. Empty stands for all visible meshes."""
+    ground: str = ""
+    start_object: str = ""
+    end_object: str = ""
+    """These three are the names of objects. An end's object outranks its direction."""
+    start_axis: str = "z"
+    end_axis: str = "z"
 
     reference: str = "bound"
     thickness: float | None = None
@@ -43,7 +56,11 @@ class Settings:
     @property
     def needs_world_axes(self) -> bool:
         """Whether it matters to the shape which way is up, and where the path is."""
-        return self.clearance is not None
+        return self.clearance is not None or self.needs_taut
+
+    @property
+    def needs_taut(self) -> bool:
+        return any(getattr(self, name) for name in TAUT_ONLY)
 
     def changed(self, **values: Any) -> "Settings":
         """With some values replaced. A new way of sampling, of sizing corners or of fitting replaces the old one."""
@@ -52,6 +69,10 @@ class Settings:
             outdated |= dict.fromkeys(SAMPLINGS)
         if "epsilon" in values or values.get("spacing") == "uniform":
             outdated["reach"] = None
+        if "fit" not in values and self.fit != "taut" and any(map(values.get, TAUT_ONLY)):
+            values["fit"] = "taut"
+        if values.get("fit") == "edges":
+            outdated |= {name: getattr(Settings, name) for name in TAUT_ONLY}
         if values.get("fit") == "taut":
             outdated |= {"spacing": "chord", "kernel": "bump", "clamp": True, "gamma": min(max(self.gamma, 0.0), 1.0)}
             if not self.clamp:

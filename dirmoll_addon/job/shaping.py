@@ -21,6 +21,8 @@ UNLIMITED: dict[str, Any] = {
     "obstacles": None,
     "clearance": None,
     "detour": False,
+    "ground": None,
+    "ground_offset": 0.0,
 }
 
 
@@ -37,6 +39,10 @@ def curves_of(
     if surroundings.obstacles is not None:
         options |= {"obstacles": surroundings.obstacles, "detour_cache": surroundings.detour_cache}
         options |= {"clearance": settings.clearance, "detour": settings.detour}
+    if surroundings.ground is not None:
+        options |= {"ground": surroundings.ground, "ground_offset": settings.ground_offset, "keep_heights": False}
+    for name in ("start_direction", "end_direction"):
+        options[name] = getattr(surroundings, name) or options[name]
     size, pull = (polylines.per_point.get(name, np.full(len(points), np.nan)) for name in ("epsilon", "gamma"))
     # Only a size of 0 that is a vertex's own stays sharp under a minimum radius.
     options["sharp"] = size == 0

@@ -147,7 +147,12 @@ class Smoothed:
             coarse = corners.active & (RESOLVED_STEP * np.abs(chains.points).max(axis=0) > reach / 2)
             too_small = "it is too small for its distance from the origin"
             faults["Single precision cannot hold the corner at {}: " + too_small] = coarse
-        return {text: where[curves.vertex_of_input] & ~curves.given.dropped for text, where in faults.items()}
+        found = {text: where[curves.vertex_of_input] & ~curves.given.dropped for text, where in faults.items()}
+        if len(curves.bridged):
+            found["There is no ground under some of the curve near {}, so it bridges the gap"] = np.isin(
+                np.arange(len(curves.knots)), curves.bridged
+            )
+        return found
 
     def named(self, where: Flags, start: int = 0, most: int = 3) -> str:
         found = start + np.flatnonzero(where)

@@ -11,9 +11,9 @@ from mathutils import Matrix, Vector
 
 from ..core.errors import DirmollError
 from ..job.settings import Settings
-from . import obstacles, sources
+from . import sources
 from .results import index
-from .tracking import cleanup, depsgraph
+from .tracking import cleanup, depsgraph, surroundings
 
 RUNNING = tuple(bpy.app.version[:2])
 Y_UP = ((1, 0, 0, 0), (0, 0, -1, 0), (0, 1, 0, 0), (0, 0, 0, 1))
@@ -25,7 +25,7 @@ def open_blend(path: Path) -> None:
     bpy.context.preferences.filepaths.use_scripts_auto_execute = False
     _call(bpy.ops.wm.open_mainfile, "Blender cannot open it", filepath=str(path.absolute()), use_scripts=False)
     index.forget()
-    obstacles.forget()
+    surroundings.forget()
     cleanup.forget()
     depsgraph.catch_up_with_file()
 
@@ -54,7 +54,7 @@ def _data_blocks() -> set[Any]:
 
 def start_empty() -> None:
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-    obstacles.forget()
+    surroundings.forget()
     index.forget()
 
 
@@ -105,7 +105,7 @@ def import_meshes(path: Path, up_axis: str) -> Collection:
         collection.objects.link(obj)
     if not any(obj.type == "MESH" and len(cast(Any, obj.data).polygons) for obj in collection.all_objects):
         raise DirmollError("it has no faces")
-    obstacles.forget()
+    surroundings.outdate()
     return collection
 
 

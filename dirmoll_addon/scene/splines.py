@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from itertools import pairwise
-from typing import cast
+from typing import Any, cast
 
 import bpy
 import numpy as np
@@ -86,7 +86,7 @@ def set_values(curve: Curve, name: str, rows: Floats) -> None:
     curve.update_tag()
 
 
-def has_surface(curve: Curve) -> bool:
+def has_surface(curve: Any) -> bool:
     """Whether it is bevelled, extruded or filled."""
     is_bevelled = curve.bevel_object if curve.bevel_mode == "OBJECT" else curve.bevel_depth
     return bool(is_bevelled or curve.extrude or (curve.dimensions == "2D" and curve.fill_mode != "NONE"))

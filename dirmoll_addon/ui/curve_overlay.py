@@ -16,6 +16,7 @@ from ..scene.results.stored import stored_on
 
 SHADER: Any = "POLYLINE_SMOOTH_COLOR"
 OUTLINE, ENVELOPE = (1.0, 1.0, 1.0, 0.55), (1.0, 0.55, 0.95, 0.9)
+HIDDEN_OPACITY = 0.3
 COMB_HEIGHT = 0.08
 """Of the curve's size, at scale 1."""
 
@@ -41,6 +42,9 @@ class Batches:
         self.key = key_of(result)
         self.marks = np.array(carrier.get(VERTEX_MARKS, ()), dtype=float).reshape(-1, 4)
         self.lines: list[Lines] = []
+        self.hidden: list[Lines] = []
+        """The curve again, faint, for where something is in front of it."""
+        self.collisions: list[Lines] = []
         self.radius = 0.0
         self.inside = np.array(stored.tightest_point)
         """A point on the inside of the tightest turn."""
@@ -67,13 +71,19 @@ class Batches:
         # Thicker as well as red, for those who see red badly.
         over = edges[(colors[:, 1] == np.float32(OVER[1]))[edges].all(axis=1)]
         self._add(points[over], shown[over], 6.0)
-        self._add(np.array(carrier.get(COLLISIONS, ()), dtype=float).reshape(-1, 2, 3), to_srgb(np.array([OVER])), 7.0)
+        self.hidden = _lines(points[edges], shown[edges] * (1, 1, 1, HIDDEN_OPACITY), 2.5)
+        close = np.array(carrier.get(COLLISIONS, ()), dtype=float).reshape(-1, 2, 3)
+        self.collisions = _lines(close, to_srgb(np.array([OVER])), 7.0)
 
     def _add(self, pairs: Floats, colors: Any, width: float) -> None:
-        if len(pairs):
-            shades = np.broadcast_to(colors, (len(pairs), 2, 4)).reshape(-1, 4)
-            batch = batch_of(gpu.shader.from_builtin(SHADER), "LINES", pos=pairs.reshape(-1, 3), color=shades)
-            self.lines.append(Lines(batch, width))
+        self.lines += _lines(pairs, colors, width)
+
+
+def _lines(pairs: Floats, colors: Any, width: float) -> list[Lines]:
+    if not len(pairs):
+        return []
+    shades = np.broadcast_to(colors, (len(pairs), 2, 4)).reshape(-1, 4)
+    return [Lines(batch_of(gpu.shader.from_builtin(SHADER), "LINES", pos=pairs.reshape(-1, 3), color=shades), width)]
 
 
 def batch_of(shader: Any, kind: Any, indices: Any = None, **arrays: Floats) -> Any:

@@ -5,7 +5,8 @@ from typing import Any
 import bpy
 from bpy.types import UILayout
 
-from ..job.settings import SAMPLINGS
+from ..job.settings import ENDS, SAMPLINGS
+from ..scene.properties import DATA_BLOCKS
 
 
 def new_form(layout: UILayout) -> UILayout:
@@ -61,11 +62,29 @@ def clearance(layout: UILayout, settings: Any) -> None:
     column = layout.column()
     column.prop(settings, "clearance")
     if settings.clearance:
-        if isinstance(settings.obstacles, str):
-            column.prop_search(settings, "obstacles", bpy.data, "collections")
-        else:
-            column.prop(settings, "obstacles", placeholder="All visible meshes")
+        pointer(column, settings, "obstacles", placeholder="All visible meshes")
         column.prop(settings, "detour")
+
+
+def heights(layout: UILayout, settings: Any) -> None:
+    form = new_form(layout)
+    pointer(form, settings, "ground")
+    form.prop(settings, "ground_offset" if settings.ground else "keep_heights")
+    for end in ENDS:
+        form.separator()
+        pointer(form, settings, f"{end}_object")
+        if getattr(settings, f"{end}_object"):
+            form.prop(settings, f"{end}_axis", text="Axis")
+        else:
+            form.prop(settings, f"{end}_direction", text="Direction")
+
+
+def pointer(layout: UILayout, settings: Any, name: str, placeholder: str = "") -> None:
+    """An operator holds a name in its place."""
+    if isinstance(getattr(settings, name), str):
+        layout.prop_search(settings, name, bpy.data, DATA_BLOCKS[name])
+    else:
+        layout.prop(settings, name, placeholder=placeholder)
 
 
 def source(layout: UILayout, settings: Any) -> None:

@@ -6,10 +6,8 @@ import bpy
 from bpy.app.handlers import persistent
 from bpy.types import Depsgraph, Scene
 
-from ..scene import obstacles
-from ..scene.obstacles import distances
 from ..scene.results import index, notices, stored
-from ..scene.tracking import activity, cleanup, depsgraph, live, undo
+from ..scene.tracking import activity, cleanup, depsgraph, live, surroundings, undo
 from . import overlay, popups
 
 
@@ -25,7 +23,7 @@ def _after_update(scene: Scene, graph: Depsgraph) -> None:
     if activity.is_rendering():
         # Nothing may change now, so the first update after the render looks at everything.
         cleanup.forget(keep_census=True)
-        obstacles.forget()
+        surroundings.outdate()
     else:
         depsgraph.after_update(graph)
 
@@ -44,7 +42,7 @@ def _before_undo(*_: Any) -> None:
 @persistent
 def _after_undo(*_: Any) -> None:
     index.forget()
-    obstacles.forget()
+    surroundings.outdate()
     cleanup.forget(keep_census=True)
 
 
@@ -67,9 +65,8 @@ def _ask_for_an_update() -> None:
 
 
 def _forget() -> None:
-    for module in (index, cleanup, obstacles, overlay):
+    for module in (index, cleanup, surroundings, overlay):
         module.forget()
-    distances.forget_trees()
     live.reset()
     if bpy.app.timers.is_registered(_ask_for_an_update):
         bpy.app.timers.unregister(_ask_for_an_update)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, cast
 
 import blf
 import bpy
@@ -14,7 +14,7 @@ from mathutils import Matrix
 from ..core.arrays import Floats, unit
 from ..job.rounding import DOWN
 from ..scene.fly_through.stored import is_rig, rig_on
-from ..scene.results import carrier, index
+from ..scene.results import bevels, carrier, index, visible
 from ..scene.results.stored import is_surface, stored_on
 from . import surface_overlay, units
 from .curve_overlay import SHADER, Batches, batch_of, key_of
@@ -22,6 +22,8 @@ from .curve_overlay import SHADER, Batches, batch_of, key_of
 OWN_VALUES, SHARP, LABEL = (1.0, 1.0, 1.0, 1.0), (1.0, 0.3, 0.2, 1.0), (1.0, 1.0, 1.0, 1.0)
 MOST_LABELS, MOST_CLEARINGS = 12, 20_000
 FRONT = -0.99
+LEAST_LIFT = 0.003
+"""As a share of the viewing distance. It puts the line in front of the curve's own wire, and of a ground under it."""
 OVER_A_CAGE = 0.35
 """The opacity of a surface's colours while its source is edited, whose vertices Blender has drawn already."""
 DEPTH_STEPS = 8 * 2.0**-23
@@ -51,7 +53,8 @@ def _shown() -> Iterator[tuple[Object, Batches]]:
         stored = stored_on(result)
         if stored.show_colors and not stored.is_newer and result != flown and result.visible_get(viewport=space):
             uid, own = result.session_uid, stored.carrier
-            if own is None:
+            # Its colours would lie beside the curve that is seen.
+            if own is None or visible.moving_modifiers(result):
                 continue
             if uid not in _cache or _cache[uid].key != key_of(result):
                 _cache[uid] = Batches(result, own)
@@ -101,18 +104,23 @@ def _draw_curves() -> None:
         source = stored_on(result).source
         if source is not None and source.mode == "EDIT":
             _keep_clear(_on_screen(result, batches.marks[:MOST_CLEARINGS, :3]))
-        gpu.state.depth_test_set("LESS_EQUAL")
         with _own_matrices():
             placement = view.view_matrix @ result.matrix_world
-            if _is_worked_on(result) or result.show_in_front:
+            if result.show_in_front:
                 gpu.matrix.load_projection_matrix(_in_front(gpu.matrix.get_projection_matrix()))
             else:
                 placement = _toward_eye(result, batches.radius, view) @ placement
             gpu.matrix.load_matrix(placement)
             shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
-            for batch, width in batches.lines:
-                shader.uniform_float("lineWidth", width * units.ui_scale())
-                batch.draw(shader)
+            for test, lines in (
+                ("GREATER", batches.hidden),
+                ("LESS_EQUAL", batches.lines),
+                ("NONE", batches.collisions),
+            ):
+                gpu.state.depth_test_set(cast(Any, test))
+                for batch, width in lines:
+                    shader.uniform_float("lineWidth", width * units.ui_scale())
+                    batch.draw(shader)
     gpu.state.depth_test_set("NONE")
     gpu.state.blend_set("NONE")
 
@@ -130,12 +138,16 @@ def _in_front(projection: Matrix) -> Matrix:
     return projection
 
 
-def _toward_eye(result: Object, radius: float, view: Any) -> Matrix:
-    """Lifts the line out of its own tube without moving it on the screen."""
-    lift = 3 * radius * max(map(abs, result.matrix_world.to_scale()[:]))
+def _toward_eye(result: Object, tube_radius: float, view: Any) -> Matrix:
+    """Lifts the line out of its own bevel or tube, without moving it on the screen."""
+    stored, curve = stored_on(result), cast(Any, result.data)
+    # The tube's radius is just outside a round bevel, however that swells.
+    is_round = (stored.render_colors and stored.show_tube) or (curve.bevel_depth and curve.bevel_mode != "OBJECT")
+    radius = max(bevels.thickness(result), tube_radius if is_round else 0.0)
+    lift = max(3 * radius * max(map(abs, result.matrix_world.to_scale()[:])), LEAST_LIFT * view.view_distance)
     if not view.is_perspective:
         return Matrix.Translation((0, 0, lift))
-    return Matrix.Scale(1 - min(max(lift / max(view.view_distance, 1e-9), 0.005), 0.2), 4)
+    return Matrix.Scale(1 - min(lift / max(view.view_distance, 1e-9), 0.2), 4)
 
 
 def _keep_clear(centres: Floats) -> None:

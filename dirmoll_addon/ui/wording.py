@@ -1,12 +1,14 @@
 """What the panels and the operators both say."""
 
 import textwrap
+from typing import cast
 
-from bpy.types import Context, Scene, UILayout
+from bpy.types import Context, Object, Scene, UILayout
 
 from ..job.rounding import DOWN, UP
 from ..job.smoothing import LEFT
 from ..scene.properties import as_typed
+from ..scene.results import visible
 from ..scene.results.stored import StoredResult
 from . import units
 
@@ -21,6 +23,18 @@ def verdict(scene: Scene, stored: StoredResult) -> str:
 
 def clearance_verdict(scene: Scene, stored: StoredResult) -> str:
     return stored.collision_warning or f"Clear by {units.distance(scene, as_typed(stored.clearance), DOWN)} everywhere"
+
+
+def cut_and_fill(scene: Scene, stored: StoredResult) -> str:
+    cut, fill = (units.distance(scene, value, UP) for value in (stored.cut, stored.fill))
+    return f"Cut up to {cut}, fill up to {fill}"
+
+
+def moved_by(stored: StoredResult) -> str:
+    """Why no figure can be promised of what is seen, or nothing."""
+    if not (movers := visible.moving_modifiers(cast(Object, stored.id_data))):
+        return ""
+    return f"The modifier '{movers[0].name}' moves its points, so no radius or clearance is proven for what you see."
 
 
 def left_vertices(scene: Scene, stored: StoredResult) -> str:

@@ -15,7 +15,7 @@ from dirmoll_addon import mollify, mollify_many
 pytestmark = pytest.mark.usefixtures("addon")
 CROWDED = [(0, 0, 0), (9, 0, 0), (10, 0, 0), (10, 10, 0)]
 U = [(0, 0, 0), (50, 0, 0), (50, 10, 0), (0, 10, 0)]
-IN_THE_SCENE = ("obstacles", "clearance", "detour")
+IN_THE_SCENE = ("obstacles", "clearance", "detour", "ground", "ground_offset")
 
 
 def test_every_list_of_settings_has_every_setting(addon):

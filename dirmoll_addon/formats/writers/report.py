@@ -31,13 +31,15 @@ def spline_entries(job: Placed, remedies: dict[str, Any]) -> list[Entry]:
             "deviation": curves.deviations,
             "vertex_error": curves.vertex_errors,
             "clearance": curves.clearances,
+            "cut": curves.cuts,
+            "fill": curves.fills,
         }
     kept = np.diff(curves.guide.chains.starts)
     farthest = np.flatnonzero(curves.misses == np.repeat(curves.vertex_errors, smoothed.polylines.counts))
     farthest = farthest[np.searchsorted(farthest, curves.starts[:-1])]
     places = {
         name: np.split(vertices := getattr(curves, name), np.searchsorted(vertices, curves.starts[1:-1]))
-        for name in ("violations", "collisions", "blocked", "detours")
+        for name in ("violations", "collisions", "blocked", "detours", "bridged")
     }
     return [
         {

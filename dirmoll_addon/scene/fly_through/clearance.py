@@ -5,8 +5,9 @@ import numpy as np
 from bpy.types import Object
 
 from ...core.arrays import Floats
+from ...job.settings import Settings
 from .. import obstacles
-from ..results.surroundings import obstacles_for
+from ..results.surroundings import block_for, obstacles_for
 
 USUAL_METRES = 0.3
 """A camera that keeps this far from a wall has some of the room in view, and still fits through a door."""
@@ -14,10 +15,10 @@ DISTANCE_SHARE, NEAREST_SHARE, LEG_SHARE = 0.15, 0.8, 1 / 8
 SMALLER = (1.0, 0.6, 0.35)
 
 
-def choices_for(source: Object, places: Floats, collection_name: str) -> list[float]:
+def choices_for(source: Object, places: Floats, settings: Settings) -> list[float]:
     """From the best to the smallest that is worth trying, or none if no mesh is near the places."""
     depsgraph, legs = obstacles.depsgraph_for(source), np.linalg.norm(np.diff(places, axis=0), axis=1)
-    seen = obstacles_for(source, obstacles.collection_named(collection_name), depsgraph)
+    seen = obstacles_for(source, block_for("obstacles", settings), depsgraph)
     distances = seen.distances.at(depsgraph, places, float(legs.max()))
     nearest, typical, leg = float(distances.min()), float(np.median(distances)), float(np.median(legs[legs > 0]))
     if nearest >= legs.max():

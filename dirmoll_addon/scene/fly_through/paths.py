@@ -11,12 +11,10 @@ from bpy.types import Collection, Curve, Object, Scene
 from mathutils import Matrix
 
 from ...core.arrays import Floats
-from ...core.curve import SmoothCurve
 from ...core.errors import DirmollError, errors_at
 from ...core.motion.thinning import thinned
 from ...job.polylines import Polylines
 from ...job.settings import Settings
-from ...job.shaping import curves_of
 from .. import bulk, collections, datablocks, results, splines
 from ..properties import settings_of
 from ..results import index, placement
@@ -26,12 +24,8 @@ from . import clearance, recordings, views
 
 AUTOMATIC = -1.0
 """As a clearance, it asks for one that suits the objects."""
-SHAPE = Settings(fit="taut", epsilon=0.99)
-"""A camera wants the roundest turns."""
-TIGHTER = (0.8, 0.6, 0.4, 0.3, 0.2, 0.15, 0.1)
-"""Corner sizes for a path that would swing into the ground."""
-LEAST_HEIGHT = 0.2
-"""How high the path must stay, as a share of its lowest object's height."""
+SHAPE = Settings(fit="taut", epsilon=0.99, keep_heights=True)
+"""A camera wants the roundest turns, and no dips."""
 MOST_OBJECTS, MOST_KEYS = 1000, 100_000
 POINT_VALUES = ("radius", "tilt", "weight_softbody")
 
@@ -55,7 +49,7 @@ def through(objects: list[Object], cyclic: bool, collection: Collection | None, 
     source = _new_source("Camera Path", places, cyclic, collection)
     for vertex, obj in enumerate(objects):
         _hang(source, vertex, obj)
-    return _mollified(source, places, replace(_above_ground(places, cyclic), deformed=True, **given))
+    return _mollified(source, places, replace(SHAPE, deformed=True, **given))
 
 
 def of_keys(
@@ -170,18 +164,6 @@ def ignored_vertex_edits(source: Object) -> list[str]:
     return [] if len(remarks) == len(hooks) > 1 else remarks[:3]
 
 
-def _above_ground(places: Floats, cyclic: bool) -> Settings:
-    """The roundest shape that stays above the height 0, if all the places are."""
-    lowest, polylines = places[:, 2].min(), Polylines.of([places], [cyclic])
-    if lowest <= 0:
-        return SHAPE
-    for shape in (SHAPE, *(replace(SHAPE, epsilon=size) for size in TIGHTER)):
-        curve = SmoothCurve(curves_of(polylines, shape))
-        if curve(np.linspace(*curve.domain, 200 * len(places)))[:, 2].min() > LEAST_HEIGHT * lowest:
-            break
-    return shape
-
-
 def _new_source(name: str, places: Floats, cyclic: bool, collection: Collection | None) -> Object:
     source = splines.new_object(name, Polylines.of([places], [cyclic]), collection)
     bpy.context.view_layer.update()
@@ -202,7 +184,7 @@ def _planned(source: Object, places: Floats, settings: Settings) -> results.Plan
     choices: list[float] = []
     # Too many triangles, or no way at all, are no reasons to make no path.
     with suppress(DirmollError):
-        choices = clearance.choices_for(source, places, settings.obstacles)
+        choices = clearance.choices_for(source, places, settings)
     for choice, detour in [
         *((choice, settings.detour) for choice in choices),
         *((each, False) for each in choices[:1]),

@@ -1,7 +1,7 @@
 """The meshes of a scene as obstacles for a path. What is known of them is kept until the depsgraph says otherwise."""
 
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from bpy.types import Collection, Depsgraph, Object
 
 from ...core.arrays import Floats, Ints
-from ...core.errors import DirmollError, listed
+from ...core.errors import listed
 from ...core.model.obstacles import REACH
 from ...job.surroundings import Surroundings
 from .. import drivers, splines
@@ -103,13 +103,16 @@ def depsgraph_for(source: Object) -> Depsgraph:
 
 
 def around(
-    depsgraph: Depsgraph, collection: Collection | None, path_uid: int = 0, own_objects: Callable[[], set[int]] = set
+    depsgraph: Depsgraph,
+    collection: Collection | None,
+    path: Hashable = None,
+    own_objects: Callable[[], set[int]] = set,
 ) -> Obstacles:
     """A collection's meshes, or all that are visible, without the path's own."""
     place = depsgraph.as_pointer(), collection.session_uid if collection else 0
     if place not in _Known.inventories:
         _Known.inventories[place], _Known.visible = Inventory.of(depsgraph, collection), _visible(depsgraph)
-    if (key := (*place, path_uid)) not in _Known.by_path:
+    if (key := (*place, path)) not in _Known.by_path:
         inventory, own = _Known.inventories[place], own_objects()
         rows = np.flatnonzero(~np.isin(inventory.owners, list(own)))
         members = {obj.session_uid for obj in collection.all_objects} if collection else None
@@ -131,12 +134,6 @@ def have_changed(depsgraph: Depsgraph, updated: list[Object]) -> bool:
         forget()
         return True
     return False
-
-
-def collection_named(name: str) -> Collection | None:
-    if name and name not in bpy.data.collections:
-        raise DirmollError(f"obstacles: there is no collection named '{name}'")
-    return bpy.data.collections.get(name)
 
 
 def _visible(depsgraph: Depsgraph) -> set[int]:

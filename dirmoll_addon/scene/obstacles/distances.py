@@ -89,7 +89,7 @@ class MeshDistances:
         wanted = {int(row): (key, shape) for key, (row, shape) in unbuilt.items()}
         for row, mesh in self.inventory.read(depsgraph, np.array([*wanted], dtype=np.intp)):
             key, shape = wanted[row]
-            _trees[key] = key[1], _tree_of(mesh, shape) if key[1] else None
+            _trees[key] = key[1], tree_of(mesh, shape) if key[1] else None
         for each, key in zip(chosen.tolist(), keys, strict=True):
             _trees[key] = _trees.pop(key)
             self.trees[each] = _trees[key][1]
@@ -109,7 +109,7 @@ def overlapping(boxes: Floats, low: Floats, high: Floats) -> Any:
     return ((boxes[:, 0] <= high) & (boxes[:, 1] >= low)).all(axis=1)
 
 
-def _tree_of(mesh: Any, shape: Floats) -> BVHTree:
+def tree_of(mesh: Any, shape: Floats) -> BVHTree:
     MeshDistances.trees_built += 1
     copy = bmesh.new()
     try:

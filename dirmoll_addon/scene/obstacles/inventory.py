@@ -28,7 +28,7 @@ class Inventory:
     boxes: Floats
     """(k, 2, 3) the lowest and the highest corner in the world."""
     digests: dict[int, tuple[int, int]] = field(default_factory=dict)
-    """By mesh: a checksum of its shape, and its number of triangles."""
+    """By mesh."""
 
     @classmethod
     def of(cls, depsgraph: Depsgraph, collection: Collection | None) -> "Inventory":
@@ -66,11 +66,14 @@ class Inventory:
         meshes = self.meshes[rows].tolist()
         unread = {mesh: row for mesh, row in zip(meshes, rows.tolist(), strict=True) if mesh not in self.digests}
         for row, mesh in self.read(depsgraph, np.array([*unread.values()], dtype=np.intp)):
-            checksum = zlib.crc32(
-                quads.corner_values(mesh, "vert").data, zlib.crc32(quads.positions(mesh).ravel().data)
-            )
-            self.digests[int(self.meshes[row])] = checksum, len(mesh.loops) - 2 * len(mesh.polygons)
+            self.digests[int(self.meshes[row])] = digest_of(mesh)
         return [self.digests[mesh] for mesh in meshes]
+
+
+def digest_of(mesh: Any) -> tuple[int, int]:
+    """A checksum of its shape, and its number of triangles."""
+    checksum = zlib.crc32(quads.corner_values(mesh, "vert").data, zlib.crc32(quads.positions(mesh).ravel().data))
+    return checksum, len(mesh.loops) - 2 * len(mesh.polygons)
 
 
 def is_evaluated(obj: Object, depsgraph: Depsgraph) -> bool:

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from ...job.settings import SAMPLINGS, Settings
+from .heights import END_OBJECT, GROUND, HeightProperties, change_fit
 from .kinds import UNSAVED, items
-from .values import Changes, announce_change, quietly, settings_of, store
+from .values import Changes, announce_change, quietly
 
 DEFAULTS = Settings()
 OBSTACLES = "The collection of meshes to keep clear of. Empty takes all visible meshes"
@@ -33,10 +34,8 @@ def _sampling(name: str) -> Callable[[Any, Any], None]:
 
 
 def _fit_changed(owner: Any, context: Any) -> None:
-    """Taut turns off the settings that have no meaning with it."""
-    if not Changes.quiet and owner.fit == "TAUT" and hasattr(owner, "settings_changed"):
-        store(settings_of(owner).changed(fit="taut"), owner)
-    announce_change(owner, context)
+    if not Changes.quiet and hasattr(owner, "settings_changed"):
+        change_fit(owner, fit=owner.fit.lower())
 
 
 def _distance(name: str, description: str, update: Callable[[Any, Any], None] = announce_change) -> Any:
@@ -57,7 +56,7 @@ def _flag(name: str, description: str, default: bool = False) -> Any:
     return BoolProperty(name=name, description=description, default=default, options=UNSAVED, update=announce_change)
 
 
-class SettingProperties:
+class SettingProperties(HeightProperties):
     if TYPE_CHECKING:
         epsilon: float
         gamma: float
@@ -179,5 +178,9 @@ class OperatorSettings(SettingProperties):
 
     if TYPE_CHECKING:
         obstacles: str
+        ground: str
     else:
         obstacles: StringProperty(name="Obstacles", description=OBSTACLES, options=UNSAVED)
+        ground: StringProperty(name="Ground", description=GROUND, options=UNSAVED)
+        start_object: StringProperty(name="Start Object", description=END_OBJECT, options=UNSAVED)
+        end_object: StringProperty(name="End Object", description=END_OBJECT, options=UNSAVED)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import bpy
@@ -11,7 +12,8 @@ from ...job.settings import NAMES, Settings
 from .kinds import as_single, as_typed
 
 OPTIONAL = tuple(name for name in NAMES if getattr(Settings, name) is None)
-DATA_BLOCKS = {"obstacles": "collections"}
+DIRECTIONS = ("start_direction", "end_direction")
+DATA_BLOCKS = {"obstacles": "collections", "ground": "objects", "start_object": "objects", "end_object": "objects"}
 """The settings that name one, and where in `bpy.data` it is."""
 
 
@@ -52,13 +54,15 @@ def as_stored(settings: Settings) -> Settings:
     """The settings as they will read once they are in single-precision properties."""
     floats = [name for name in NAMES if name != "per_corner" and type(getattr(settings, name)) in (int, float)]
     singles: dict[str, Any] = {name: as_single(getattr(settings, name)) for name in floats}
+    for name in filter(partial(getattr, settings), DIRECTIONS):
+        singles[name] = tuple(map(as_single, getattr(settings, name)))
     return replace(settings, **singles)
 
 
 def keywords_of(settings: Settings) -> dict[str, Any]:
-    return {
-        name: getattr(settings, name) if name in DATA_BLOCKS else as_property(getattr(settings, name)) for name in NAMES
-    }
+    keywords = {name: as_property(getattr(settings, name)) for name in NAMES}
+    keywords |= {name: getattr(settings, name) for name in DATA_BLOCKS}
+    return keywords | {name: getattr(settings, name) or (0, 0, 0) for name in DIRECTIONS}
 
 
 def store(settings: Settings, owner: Any) -> None:
@@ -80,6 +84,8 @@ def as_property(value: Any) -> Any:
 def _as_setting(name: str, value: Any) -> Any:
     if name in DATA_BLOCKS:
         return getattr(value, "name", value or "")
+    if name in DIRECTIONS:
+        return tuple(map(as_typed, value)) if any(value) else None
     if isinstance(value, str):
         return value.lower()
     return None if name in OPTIONAL and not value else as_typed(value)

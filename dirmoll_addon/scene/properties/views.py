@@ -3,12 +3,13 @@
 from typing import TYPE_CHECKING, Any
 
 from bpy.props import EnumProperty, FloatProperty, PointerProperty
-from bpy.types import Collection
+from bpy.types import Collection, Object
 
 from ...job.settings import SAMPLINGS
+from .heights import END_OBJECT, GROUND, change_fit, needs_taut
 from .kinds import UNSAVED, items
 from .settings import OBSTACLES, TAUT, SettingProperties
-from .values import announce_change, quietly, settings_of, store
+from .values import announce_change, quietly
 
 DIRECTIONAL, CONVENTIONAL, BLEND, TAUT_MODE = range(4)
 """The numbers of the items of `mode`."""
@@ -24,8 +25,7 @@ def _get_mode(owner: Any) -> int:
 def _set_mode(owner: Any, mode: int) -> None:
     if mode != _get_mode(owner):
         fit = "taut" if mode == TAUT_MODE else "edges"
-        store(settings_of(owner).changed(fit=fit, gamma=GAMMAS[mode]), owner)
-        announce_change(owner, None)
+        change_fit(owner, fit=fit, gamma=GAMMAS[mode])
 
 
 def _get_sampling(owner: Any) -> int:
@@ -41,13 +41,23 @@ def _set_sampling(owner: Any, choice: int) -> None:
     announce_change(owner, None)
 
 
+def _has_faces(_owner: Any, obj: Object) -> bool:
+    return obj.type in {"MESH", "SURFACE"}
+
+
 class StoredSettings(SettingProperties):
     """With three controls for the panel, which store nothing of their own. Operators cannot have such properties."""
 
     if TYPE_CHECKING:
         obstacles: Collection | None
+        ground: Object | None
+        start_object: Object | None
+        end_object: Object | None
     else:
         obstacles: PointerProperty(type=Collection, name="Obstacles", description=OBSTACLES, update=announce_change)
+        ground: PointerProperty(type=Object, name="Ground", description=GROUND, poll=_has_faces, update=needs_taut)
+        start_object: PointerProperty(type=Object, name="Start Object", description=END_OBJECT, update=needs_taut)
+        end_object: PointerProperty(type=Object, name="End Object", description=END_OBJECT, update=needs_taut)
         mode: EnumProperty(
             name="Method",
             description="How the curve treats the vertices",

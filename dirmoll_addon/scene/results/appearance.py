@@ -71,6 +71,14 @@ def copy_changes(source: Object, data: Any, last_seen: str) -> None:
             setattr(data, name, value)
 
 
+def keep_upright(curve: Curve) -> None:
+    """For a road: Blender's default lets its profile roll as it climbs and turns, and a 2D curve would stay flat."""
+    if curve.dimensions == "2D":
+        curve.dimensions = "3D"
+    if curve.twist_mode == "MINIMUM":
+        curve.twist_mode = "Z_UP"
+
+
 def bevel_by_length(curve: Curve) -> None:
     for name in BY_POINTS:
         setattr(curve, name, "SPLINE")

@@ -1,9 +1,9 @@
 """What a result's bevel asks of its points: turns that are wide enough, and even steps for a texture."""
 
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
-from bpy.types import Curve, Object
+from bpy.types import Object
 
 from ...job.colors import INFINITE
 from .. import bulk, splines
@@ -17,7 +17,7 @@ STEP_A_RADIUS, FEWEST_STEPS, MOST_STEPS = 0.15, 200, 20_000
 
 def has_surface(obj: Object) -> bool:
     """Whether it is a curve that is bevelled, extruded or filled, or whose modifier holds its bevel."""
-    return obj.type == "CURVE" and (splines.has_surface(cast(Curve, obj.data)) or bool(cables.moved_bevel(obj)))
+    return obj.type == "CURVE" and (splines.has_surface(obj.data) or bool(cables.moved_bevel(obj)))
 
 
 def needed_radius(result: Object) -> float:
@@ -53,6 +53,15 @@ def stretches_a_texture(result: Object) -> bool:
 def even_step(length: float, tightest_radius: float) -> float:
     """Short enough to keep the tightest turn round."""
     return float(f"{np.clip(STEP_A_RADIUS * tightest_radius, length / MOST_STEPS, length / FEWEST_STEPS):.2g}")
+
+
+def thickness(result: Object) -> float:
+    """How far its own surface lies above its middle line. A road's profile is wide, but not thick."""
+    curve: Any = result.data
+    profile = curve.bevel_object if curve.bevel_mode == "OBJECT" else None
+    if profile is not None:
+        return float(np.abs(np.array(profile.bound_box)[:, 1] * profile.scale.y).max())
+    return float(curve.bevel_depth + (curve.extrude if curve.dimensions == "2D" else 0.0))
 
 
 def _half_width(curve: Any) -> float:

@@ -136,6 +136,8 @@ def overwrite(plan: Plan, result: Object) -> None:
         cages.make(reading.source, result)
     carrier.ensure(result)
     objects.follow(reading.source, result, reading.look)
+    if reading.settings.ground:
+        appearance.keep_upright(curve)
     dense = smoothed.dense(reading.stretch)
     with hooks.kept_in_place(result):
         splines.write(curve, appearance.with_own_look(dense, curve, stored.spline_look))

@@ -23,7 +23,7 @@ class _Index:
         self.object_count = -1
         self.by_source: dict[int, list[Key]] = {}
         self.source_uid_of: dict[int, int] = {}
-        self.watching_uids: set[int] = set()
+        self.watching_uids: dict[int, set[int]] = {}
 
 
 _index = _Index()
@@ -35,7 +35,7 @@ def forget() -> None:
 
 def forget_if_outdated(result: Object) -> None:
     is_listed = _key(result) in _index.by_source.get(_source_uid(result), ())
-    if not is_listed or _watches_the_scene(result) != (result.session_uid in _index.watching_uids):
+    if not is_listed or _watched_by(result) != _index.watching_uids.get(result.session_uid):
         forget()
 
 
@@ -59,8 +59,8 @@ def source_uids() -> Collection[int]:
     return _current().by_source.keys()
 
 
-def watching_uids() -> set[int]:
-    """The session_uids of the results whose shape depends on the scene round them."""
+def watching_uids() -> dict[int, set[int]]:
+    """By session_uid: the results whose shape depends on the scene round them, with their grounds and end objects."""
     return _current().watching_uids
 
 
@@ -106,12 +106,12 @@ def _current() -> _Index:
     """The index, made again if objects have come or gone."""
     if _index.object_count != len(bpy.data.objects):
         _index.object_count, _index.by_source, _index.source_uid_of = len(bpy.data.objects), {}, {}
-        _index.watching_uids = set()
+        _index.watching_uids = {}
         for result in filter(is_result, bpy.data.objects):
             _index.by_source.setdefault(_source_uid(result), []).append(_key(result))
             _index.source_uid_of[result.session_uid] = _source_uid(result)
-            if _watches_the_scene(result):
-                _index.watching_uids.add(result.session_uid)
+            if (watched := _watched_by(result)) is not None:
+                _index.watching_uids[result.session_uid] = watched
     return _index
 
 
@@ -129,8 +129,10 @@ def _resolved(uid: int) -> list[Object]:
     return [bpy.data.objects[key] for key in _current().by_source.get(uid, ())]
 
 
-def _watches_the_scene(result: Object) -> bool:
-    return bool(stored_on(result).clearance)
+def _watched_by(result: Object) -> set[int] | None:
+    stored = stored_on(result)
+    objects = {obj.session_uid for obj in (stored.ground, stored.start_object, stored.end_object) if obj is not None}
+    return objects if objects or stored.clearance else None
 
 
 def _key(obj: Object) -> Key:

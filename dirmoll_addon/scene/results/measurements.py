@@ -24,6 +24,7 @@ def record(stored: StoredResult, smoothed: Smoothed, dense: Polylines) -> None:
     stored.point_count = len(curvature)
     stored.violation_count = len(np.unique(curves.vertex_of_input[curves.violations]))
     stored.proven_clearance = -_rounded_up(-float(curves.clearances.min()))
+    stored.cut, stored.fill = curves.cuts.max(), curves.fills.max()
     stored.collision_count = len(curves.collisions)
     stored.collision_warning = "\n".join(smoothed.collision_warnings() if stored.collision_count else ())
     stored.remedies = json.dumps(remedies_for(smoothed))

@@ -88,6 +88,8 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
         collision_count: int
         collision_warning: str
         surroundings: str
+        cut: float
+        fill: float
         remedies: str
         farthest_place: str
         farthest_miss: float
@@ -176,7 +178,9 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
             name="Collisions", description="Near how many vertices it is too close to an obstacle", options=UNSAVED
         )
         collision_warning: StringProperty(name="Collision Warning", description="Where it is too close, in words")
-        surroundings: StringProperty(name="Surroundings", description="A digest of the obstacles that it was made for")
+        cut: _measured("cut", "Cut", "The farthest that the curve lies below its height over the ground", "DISTANCE")
+        fill: _measured("fill", "Fill", "The farthest that it lies above that height", "DISTANCE")
+        surroundings: StringProperty(name="Surroundings", description="A digest of the scene that it was made for")
         remedies: StringProperty(
             name="Remedies", description="The settings that would help to meet its limits, as JSON"
         )

@@ -10,11 +10,12 @@ import numpy as np
 from bpy.types import Depsgraph, Object
 
 from ...core.errors import DirmollError
-from .. import drivers, obstacles
+from .. import drivers
+from ..properties import settings_of
 from ..results import animation, bevels, cages, index, manual_edits, notices, objects, placement
 from ..results.stored import is_surface, stored_on
 from ..sources import deforming
-from . import activity, cleanup, duplicates, live, origins, transforms, undo
+from . import activity, cleanup, duplicates, live, origins, surroundings, transforms, undo
 
 _cages_to_hide: set[int] = set()
 """They wait to be deselected, which updates the scene and not them."""
@@ -34,11 +35,6 @@ class Updates:
 
     def read(self, depsgraph: Depsgraph) -> "Updates":
         changes = depsgraph.updates[:] if index.source_uids() else ()
-        if not index.watching_uids():
-            obstacles.forget()
-        else:
-            real = (each.id for each in changes if each.is_updated_transform or each.is_updated_geometry)
-            self.has_obstacles |= obstacles.have_changed(depsgraph, [each for each in real if isinstance(each, Object)])
         for change in changes:
             uid = change.id.original.session_uid
             if change.is_updated_transform:
@@ -47,6 +43,9 @@ class Updates:
                 self.reshaped.add(uid)
             if change.is_updated_transform or change.is_updated_geometry or change.id.id_type == "ACTION":
                 self.touched.add(uid)
+        real = (each.id for each in changes if each.is_updated_transform or each.is_updated_geometry)
+        updated = [each for each in real if isinstance(each, Object)] if index.watching_uids() else []
+        self.has_obstacles |= surroundings.note(depsgraph, updated, self.reshaped)
         return self
 
     def results(self) -> list[Object]:
@@ -116,10 +115,8 @@ def _follow(updates: Updates, depsgraph: Depsgraph, rearranged: bool, *, is_new_
         # What a frame itself may have changed is not followed, just as in playback.
         due = [each for each in updates.results() if not is_new_frame or _stands_still(stored_on(each).source)]
         written = [result for result in due if _follow_shape(result, updates, depsgraph)]
-        if not is_new_frame and (watching := index.watching_uids()):
-            _follow_obstacles(
-                watching, updates, depsgraph, has_written=any(result.session_uid not in watching for result in written)
-            )
+        if not is_new_frame and index.watching_uids():
+            _follow_surroundings(updates, depsgraph, written)
     finally:
         Updates.in_hand = None
 
@@ -172,13 +169,12 @@ def _follow_shape(result: Object, updates: Updates, depsgraph: Depsgraph) -> boo
     return (is_due or _is_stretched(result, source)) and _refresh(result)
 
 
-def _follow_obstacles(watching: set[int], updates: Updates, depsgraph: Depsgraph, *, has_written: bool) -> None:
-    # A result that has just got new points may be an obstacle itself.
-    if has_written:
+def _follow_surroundings(updates: Updates, depsgraph: Depsgraph, written: list[Object]) -> None:
+    # A result that has just got new points may be an obstacle or a ground itself.
+    if any(result.session_uid not in index.watching_uids() for result in written):
         depsgraph.update()
-    for result in index.our_results_near(watching) if updates.has_obstacles else ():
-        if result.session_uid in watching:
-            _refresh(result)
+    for result in surroundings.results_to_update(updates.touched, has_obstacles=updates.has_obstacles):
+        _refresh(result)
 
 
 def _refresh(result: Object) -> bool:
@@ -200,5 +196,6 @@ def _stands_still(source: Object | None) -> bool:
 
 def _is_stretched(result: Object, source: Object) -> bool:
     with suppress(DirmollError):
-        return not np.array_equal(objects.stretch_for(source, result).ravel(), stored_on(result).stretch)
+        stretch = objects.stretch_for(source, result, in_world_axes=settings_of(stored_on(result)).needs_world_axes)
+        return not np.array_equal(stretch.ravel(), stored_on(result).stretch)
     return True

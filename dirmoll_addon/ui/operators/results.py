@@ -84,6 +84,7 @@ class DIRMOLL_OT_mollify(OperatorSettings, ResultOperator):
         fields.main(self.layout, self)
         for title, draw in (
             ("Limits", fields.limits),
+            *([("Heights and Ends", fields.heights)] if self.fit == "TAUT" else []),
             ("Shape and Points", fields.shape),
             ("Source", fields.source),
             ("Colours", fields.colors),

@@ -11,7 +11,8 @@ from ...core.errors import DirmollError
 from ...scene import results
 from ...scene.fly_through import paths, views
 from ...scene.fly_through.stored import is_rig, rig_on
-from ...scene.properties import UNSAVED, settings_of, values_of
+from ...scene.properties import UNSAVED, values_of
+from ...scene.properties.heights import KEEP_HEIGHTS
 from ...scene.properties.settings import OBSTACLES
 from ...scene.properties.surfaces import as_for_curves
 from ...scene.results import index
@@ -57,6 +58,7 @@ class DIRMOLL_OT_path_from_objects(DirmollOperator):
         obstacles: StringProperty(name="Obstacles", description=OBSTACLES, options=UNSAVED)
         clearance: as_for_curves("clearance")
         detour: as_for_curves("detour")
+        keep_heights: BoolProperty(name="Keep Heights", description=KEEP_HEIGHTS, default=True, options=UNSAVED)
         chooses_clearance: BoolProperty(
             name="Choose Clearance", description="Take one that suits the objects", options=UNSAVED | {"HIDDEN"}
         )
@@ -75,10 +77,11 @@ class DIRMOLL_OT_path_from_objects(DirmollOperator):
     def draw(self, _context: Context) -> None:
         self.layout.prop(self, "cyclic")
         self.layout.prop(self, "thin")
+        self.layout.prop(self, "keep_heights")
         fields.clearance(self.layout, self)
 
     def run(self, context: Context) -> None:
-        given = values_of(self, ("obstacles", "clearance", "detour"))
+        given = values_of(self, ("obstacles", "clearance", "detour", "keep_heights"))
         given |= {"clearance": paths.AUTOMATIC} if self.chooses_clearance else {}
         context.view_layer.update()
         chosen = chosen_objects(context)
@@ -102,8 +105,6 @@ class DIRMOLL_OT_path_from_objects(DirmollOperator):
         self.warn("\n".join(filter(None, [stored.collision_warning, stored.warning])))
         if aimed_at:
             self.report({"INFO"}, f"Left out '{aimed_at[0].name}', which the cameras track or focus on")
-        if (size := settings_of(stored_on(path)).epsilon) < paths.SHAPE.epsilon:
-            self.report({"INFO"}, f"Corner Size is {size:g}, because a rounder path would swing below the ground")
         if skipped := [f"'{obj.name}'" for obj in chosen if obj not in used]:
             self.warn(f"Skipped {', '.join(skipped[:5])}: a path takes cameras and empties that do not fly already")
 

@@ -15,7 +15,7 @@ from .. import fields, units
 from ..operators.base import chosen_results
 from ..operators.limits import REMEDIES
 from ..presets import DIRMOLL_PT_presets
-from ..wording import clearance_verdict, left_vertices, paragraphs, verdict
+from ..wording import clearance_verdict, cut_and_fill, left_vertices, moved_by, paragraphs, verdict
 from .base import SidebarPanel, shown_curve_or_surface
 
 EDITED = "You have edited this curve's own points, so its updates are paused."
@@ -93,13 +93,22 @@ class DIRMOLL_PT_main(SidebarPanel):
         paragraphs(context, layout, stored.notice, "ERROR")
         paragraphs(context, layout, stored.warning.replace(bevels.FOLDS, ""), "ERROR")
         paragraphs(context, layout, left_vertices(context.scene, stored), "INFO")
+        if moved := moved_by(stored):
+            paragraphs(context, layout, moved, "INFO")
+        else:
+            self.draw_verdicts(context, layout, stored)
+        self.draw_offers(context, layout, result)
+
+    def draw_verdicts(self, context: Context, layout: UILayout, stored: StoredResult) -> None:
+        is_current = not (stored.stale or stored.edited)
+        if stored.ground and is_current:
+            paragraphs(context, layout, cut_and_fill(context.scene, stored), "RNDCURVE")
         if stored.collision_count and stored.clearance:
             self.draw_collisions(context, layout.box(), stored)
-        elif stored.clearance and not (stored.stale or stored.edited):
+        elif stored.clearance and is_current:
             paragraphs(context, layout, clearance_verdict(context.scene, stored), "CHECKMARK")
         if stored.violation_count:
             self.draw_remedies(context, layout.box(), stored)
-        self.draw_offers(context, layout, result)
 
     def draw_offers(self, context: Context, layout: UILayout, result: Object) -> None:
         def offer(text: str, icon: str, operator: str) -> None:

@@ -8,7 +8,7 @@ from bpy.types import Context, UILayout
 from ...job.rounding import DOWN, UP
 from ...scene.results.stored import StoredResult
 from .. import fields, legend, units
-from ..wording import figures, paragraphs, verdict
+from ..wording import figures, moved_by, paragraphs, verdict
 from .base import SettingsPanel, shown_result
 
 SELECTING = "Select edges in Edit Mode and press Mollify. Other edges get a curve of their own."
@@ -21,6 +21,9 @@ class DIRMOLL_PT_curvature(SettingsPanel):
 
     def draw_settings(self, context: Context, layout: UILayout, settings: Any, stored: StoredResult | None) -> None:
         scene, published = context.scene, settings.published_bound
+        if moved_by(settings):
+            paragraphs(context, layout, "Not known after its modifiers", "INFO")
+            return
         legend.draw(layout.box(), scene, settings)
         rows = {
             "Tightest Radius": units.distance(scene, settings.tightest_radius, DOWN),
@@ -51,13 +54,21 @@ class DIRMOLL_PT_limits(SettingsPanel):
         fields.limits(layout, settings)
         if stored:
             layout.operator("dirmoll.find_radius", icon="VIEWZOOM")
-        if stored and stored.min_radius and not stored.stale:
+        if stored and stored.min_radius and not (stored.stale or stored.edited or moved_by(stored)):
             paragraphs(
                 context, layout, verdict(context.scene, stored), "ERROR" if stored.violation_count else "CHECKMARK"
             )
             if stored.violation_count:
                 layout.operator("dirmoll.select_violations", icon="RESTRICT_SELECT_OFF")
             layout.prop_enum(stored, "reference", "LIMIT", text="Colour by the Limit")
+
+
+class DIRMOLL_PT_heights(SettingsPanel):
+    bl_label = "Heights and Ends"
+    suits_surfaces = False
+
+    def draw_settings(self, context: Context, layout: UILayout, settings: Any, stored: StoredResult | None) -> None:
+        fields.heights(layout, settings)
 
 
 class DIRMOLL_PT_vertices(SettingsPanel):
@@ -132,6 +143,7 @@ CLASSES = (
     DIRMOLL_PT_vertices,
     DIRMOLL_PT_curvature,
     DIRMOLL_PT_limits,
+    DIRMOLL_PT_heights,
     DIRMOLL_PT_shape,
     DIRMOLL_PT_source,
     DIRMOLL_PT_display,

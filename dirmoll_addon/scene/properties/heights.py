@@ -1,0 +1,79 @@
+"""The properties for heights and for the directions of the ends, and the rule that they need the taut fit."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty
+
+from ...core.motion.fly_through import AXES
+from .kinds import UNSAVED, items
+from .values import Changes, announce_change, settings_of, store
+
+KEEP_HEIGHTS = "From one vertex to the next, never rise above both or dip below both"
+GROUND = "Lay the curve on this object, as seen from above"
+END_OBJECT = "The curve leaves this end along an axis of this object, as a cable leaves its plug"
+SWITCHED = "The method is Taut now, because only that can keep heights, follow the ground and direct its ends"
+TURNED_OFF = "Keep Heights, Ground and the end directions are off now, because they need Taut"
+
+
+def needs_taut(owner: Any, context: Any) -> None:
+    """An update callback."""
+    is_switched = not Changes.quiet and hasattr(owner, "settings_changed") and owner.fit != "TAUT"
+    if is_switched := is_switched and settings_of(owner).needs_taut:
+        store(settings_of(owner).changed(fit="taut"), owner)
+    announce_change(owner, context)
+    if is_switched and hasattr(owner, "notice"):
+        owner.notice = SWITCHED
+
+
+def change_fit(owner: Any, **values: Any) -> None:
+    """A fit turns off the settings that have no meaning with it."""
+    before = settings_of(owner)
+    store(after := before.changed(**values), owner)
+    announce_change(owner, None)
+    if before.needs_taut and not after.needs_taut and hasattr(owner, "notice"):
+        owner.notice = TURNED_OFF
+
+
+def _direction(name: str, description: str) -> Any:
+    return FloatVectorProperty(name=name, description=description, subtype="XYZ", options=UNSAVED, update=needs_taut)
+
+
+def _axis(name: str) -> Any:
+    return EnumProperty(
+        name=name,
+        description="The object's axis that points along the curve, away from this end",
+        items=items(*((axis, axis, f"The object's {axis} axis") for axis in AXES)),
+        default="Z",
+        options=UNSAVED,
+        update=announce_change,
+    )
+
+
+class HeightProperties:
+    if TYPE_CHECKING:
+        keep_heights: bool
+        ground_offset: float
+        start_direction: Any
+        end_direction: Any
+    else:
+        keep_heights: BoolProperty(
+            name="Keep Heights",
+            description=KEEP_HEIGHTS,
+            options=UNSAVED,
+            update=needs_taut,
+        )
+        ground_offset: FloatProperty(
+            name="Height",
+            description="How far above the ground the curve lies",
+            min=-math.inf,
+            max=math.inf,
+            subtype="DISTANCE",
+            precision=3,
+            options=UNSAVED,
+            update=announce_change,
+        )
+        start_direction: _direction("Start Direction", "The way that the curve sets out, in the world. Zero is any way")
+        end_direction: _direction("End Direction", "The way that the curve arrives, in the world. Zero is any way")
+        start_axis: _axis("Start Axis")
+        end_axis: _axis("End Axis")

@@ -1,0 +1,36 @@
+"""Following what a result sees of the scene: its obstacles, its ground, and the objects that direct its ends."""
+
+from bpy.types import Depsgraph, Object
+
+from .. import ground, obstacles
+from ..obstacles import distances
+from ..results import index
+from ..results.stored import stored_on
+
+
+def note(depsgraph: Depsgraph, updated: list[Object], reshaped: set[int]) -> bool:
+    """Forget what an update has outdated. Return whether that may concern a result's obstacles."""
+    if not index.watching_uids():
+        outdate()
+        return False
+    ground.outdate(reshaped)
+    return obstacles.have_changed(depsgraph, updated)
+
+
+def outdate() -> None:
+    """For when updates may have been missed."""
+    obstacles.forget()
+    ground.outdate()
+
+
+def forget() -> None:
+    obstacles.forget()
+    distances.forget_trees()
+    ground.forget()
+
+
+def results_to_update(updated: set[int], *, has_obstacles: bool) -> list[Object]:
+    watched = index.watching_uids()
+    due = {uid for uid, objects in watched.items() if not objects.isdisjoint(updated)}
+    candidates = index.our_results_near(set(watched) if has_obstacles else due)
+    return [each for each in candidates if each.session_uid in due or (has_obstacles and stored_on(each).clearance)]
