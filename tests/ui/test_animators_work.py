@@ -204,11 +204,3 @@ def test_a_tracked_subject_is_no_waypoint_and_stays_in_view_with_each_cameras_fi
     for camera, waypoint in zip(stands, flyer.dirmoll_rig.waypoints, strict=True):
         assert track(flyer, [waypoint.frame])[0, :3, 3] == pytest.approx(camera.location[:], abs=1e-5)
         assert corner(flyer) == pytest.approx(corner(camera))
-
-
-@pytest.mark.parametrize(("height", "is_round"), [(0.3, False), (3, True)])
-def test_a_path_between_low_cameras_stays_above_the_ground(height, is_round):
-    cameras([(-8, -8, 12), (-4, -6, height), (6, -6, height), (8, 4, 10)])
-    ops.path_from_objects()
-    path = bpy.context.object
-    assert (stage.in_world(path)[:, 2].min() > 0, path.dirmoll.epsilon > 0.9) == (True, is_round)

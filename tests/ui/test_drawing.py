@@ -61,6 +61,14 @@ def blocked(**settings):
     return mollified(curve(L), clearance=0.3, **settings)
 
 
+def on_the_ground():
+    mollified(curve(L), ground=stage.boxes([[(-9, -9, -1), (19, 19, 0)]]).name)
+
+
+def shrinkwrapped():
+    mollified(curve(L), min_radius=1, clearance=0.3).modifiers.new("Shrinkwrap", "SHRINKWRAP")
+
+
 def changed(result, **values):
     for name, value in values.items():
         setattr(result.dirmoll, name, value)
@@ -132,6 +140,8 @@ STATES = {
     "everywhere": lambda: mollified(curve(L), min_radius=1),
     "Find a Way Round": blocked,
     "Clear by 30 cm everywhere": lambda: blocked(detour=True),
+    "Cut up to": on_the_ground,
+    "no radius or clearance is proven": shrinkwrapped,
     "Out of date": lambda: changed(mollified(curve(L)), live=False, gamma=0),
     "epsilon must be below 1": lambda: changed(mollified(curve(L)), epsilon=3),
     "newer Dirmoll": lambda: changed(mollified(curve(L)), version=99),
@@ -182,6 +192,15 @@ def test_the_panels_round_limits_and_misses_to_the_safe_side(addon, texts):
         assert expected in shown
 
 
+def test_no_panel_promises_anything_of_a_curve_that_a_modifier_moves(addon, texts):
+    shrinkwrapped()
+    panels = [
+        each for each in addon("ui.panels").CLASSES if issubclass(each, bpy.types.Panel) and each.poll(bpy.context)
+    ]
+    shown = texts(lambda layout: [panel.draw(Drawn(panel, layout.column()), bpy.context) for panel in panels])
+    assert [claim for claim in ("everywhere", "Tightest Radius", "/m") if claim in shown] == []
+
+
 def test_a_row_of_the_waypoints_draws(addon, texts):
     with_a_dragged_marker()
     rig, rows = bpy.context.object.dirmoll_rig, addon("ui.panels.fly_through").DIRMOLL_UL_waypoints
@@ -199,7 +218,7 @@ def test_the_menus_draw(addon, texts):
 def test_the_fields_of_adjust_last_operation_draw(addon, texts):
     """A popup's layout refuses `panel`, so the operators' own `draw` runs only in the window."""
     fields, keywords = addon("ui.fields"), bpy.context.window_manager.operator_properties_last
-    parts = (fields.main, fields.limits, fields.shape, fields.source, fields.colors)
+    parts = (fields.main, fields.limits, fields.heights, fields.shape, fields.source, fields.colors)
     assert "Per Corner" in texts(lambda layout: [part(layout, keywords("dirmoll.mollify")) for part in parts])
     assert "Steadiness" in texts(
         lambda layout: addon("ui.fly_through_fields").draw(layout, keywords("dirmoll.fly_through"), True)

@@ -11,6 +11,7 @@ from ...core.errors import DirmollError, errors_at
 from ...core.motion.fly_through import Motion
 from .. import collections, compat, datablocks, results
 from ..properties import FORMAT_VERSION
+from ..results import visible
 from ..results.stored import stored_on
 from . import keys, lenses, markers, paths, recordings, views, waypoints
 from .channels import Keying
@@ -51,6 +52,8 @@ def apply(
     remarks = [*move.remarks, *motion.warnings, *lenses.write(scene, mover, keying, move)]
     remarks += [*_rivals(mover, move), *markers.rival_cameras(scene, mover), *_idle_modifiers(mover)]
     remarks += [f"'{path.name}': {line}" for line in stored_on(path).collision_warning.splitlines()[:1]]
+    nodes = [each.name for each in visible.moving_modifiers(path) if each.type == "NODES"]
+    remarks += [f"'{path.name}': the move cannot follow what its modifier '{name}' does to it" for name in nodes]
     remarks += paths.ignored_vertex_edits(move.route.source)
 
     rig = rig_on(mover)

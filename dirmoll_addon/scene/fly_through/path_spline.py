@@ -9,10 +9,12 @@ from bpy.types import Object
 from ...core.arrays import Flags, Floats, Ints
 from ...core.curve import SmoothCurve
 from ...core.errors import DirmollError, errors_at
+from ...job import visible_curve
 from ...job.settings import Settings
 from ...job.shaping import curves_of
 from ...job.smoothing import spare_room
 from .. import results, sources
+from ..results import manual_edits, visible
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,5 +49,22 @@ class PathSpline:
         if reading.settings.deformed and source.type == "CURVE" and len(np.unique(elements)) == len(elements):
             places = sources.read(source, Settings()).points[elements]
         curve = SmoothCurve(curves.placed(*sources.placement_of(source, reading.stretch)))
+        curve = _as_seen(path, reading, spline) or curve
         room = spare_room(curves, reading.settings.clearance) if reading.settings.clearance else np.inf
         return cls(source, curve, None if tilt is None else tilt[rows], elements, places, ~curves.given.dropped, room)
+
+
+def _as_seen(path: Object, reading: results.Reading, spline: int) -> SmoothCurve | None:
+    """Where modifiers move its points, as Shrinkwrap does."""
+    if (points := visible.points_in_world(path)) is None:
+        return None
+    samples, polylines = results.Plan.of(reading).smoothed.samples, reading.polylines
+    if manual_edits.exist_on(path) or len(points) != len(samples.t):
+        raise DirmollError(f"'{path.name}': its points are not those of its last update. Update it first")
+    first, last = samples.starts[spline : spline + 2]
+    rows = samples.vertex_index[slice(*polylines.starts[spline : spline + 2])] - first
+    with errors_at(f"'{path.name}', after its modifiers"):
+        curves = visible_curve.along(points[first:last], rows, bool(polylines.cyclic[spline]))
+        if curves.corners.chains.size < 2:
+            raise DirmollError(f"spline {spline} has no length")
+    return SmoothCurve(curves)

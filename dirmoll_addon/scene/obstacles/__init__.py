@@ -45,11 +45,14 @@ class Obstacles:
         return self.distances.at(depsgraph, points, reach)
 
     def surroundings(
-        self, depsgraph: Depsgraph, clearance: float, origin: Floats, normal: Floats | None
+        self, depsgraph: Depsgraph, clearance: float, origin: Floats, normal: Floats | None, ground: Any = ()
     ) -> Surroundings:
-        """For points that are measured from an origin. With a normal, the curve must lie in the plane across it."""
+        """For points that are measured from an origin. With a normal, the curve must lie in the plane across it.
+
+        Detours hold for one ground, which is known by its record.
+        """
         onto = np.eye(3) if normal is None else np.eye(3) - np.outer(normal, normal)
-        if (space := (origin.tobytes(), onto.tobytes())) not in self.detours:
+        if (space := (origin.tobytes(), onto.tobytes(), *ground)) not in self.detours:
             self.detours = {space: {}}
         return Surroundings(
             lambda points: self.at(depsgraph, points @ onto + origin, REACH * clearance), self.detours[space]

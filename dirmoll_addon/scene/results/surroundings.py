@@ -39,15 +39,17 @@ class View:
         depsgraph = obstacles.depsgraph_for(source)
         world, surroundings, seen = np.array(source.matrix_world, dtype=float), OPEN_SPACE, None
         origin, facts = world[:3, 3], list[Any]()
+        ground = Ground(blocks["ground"], depsgraph) if blocks["ground"] else None
+        facts += ground.record if ground else []
         if settings.clearance:
             seen = obstacles_for(source, block_for("obstacles", settings, result), depsgraph, blocks["ground"])
-            is_flat = getattr(source.data, "dimensions", "") == "2D" and not settings.ground
+            is_flat = getattr(source.data, "dimensions", "") == "2D" and not ground
             normal = unit(np.cross(world[:3, 0], world[:3, 1])) if is_flat else None
-            surroundings = seen.surroundings(depsgraph, settings.clearance, origin, normal)
-        if blocks["ground"] is not None:
-            ground = Ground(blocks["ground"], depsgraph)
+            surroundings = seen.surroundings(
+                depsgraph, settings.clearance, origin, normal, (*facts, settings.ground_offset)
+            )
+        if ground is not None:
             surroundings = replace(surroundings, ground=lambda places: ground.heights(places + origin[:2]) - origin[2])
-            facts += ground.record
         for end, sign in zip(ENDS, (1, -1), strict=True):
             if plug := blocks[f"{end}_object"]:
                 # A cable leaves either plug along that plug's axis, so it arrives against it.

@@ -79,11 +79,11 @@ def shown(source: Object) -> Iterator[Any]:
         yield evaluated(twin)
 
 
-def read_curve(source: Object, settings: Settings) -> Polylines:
+def read_curve(source: Object, settings: Settings, kinds: set[str] = KEEPING_A_PATH) -> Polylines:
     """Blender moves a curve's control points by its first modifiers, and gives the rest a mesh of its surface."""
     with _moved_curve(source) as curve:
         polylines = legacy.read_curve(curve, settings)
-    later = _after_splines(source)
+    later = [each for each in _after_splines(source) if each.type in kinds]
     return _modified(polylines, source, later) if later else polylines
 
 

@@ -1,4 +1,4 @@
-"""The command keeps clear of a collection, or of a mesh file."""
+"""The command's obstacles and ground, from a .blend or from a mesh file."""
 
 import json
 from pathlib import Path
@@ -57,9 +57,22 @@ def test_a_blend_keeps_clear_of_its_collection_or_takes_a_mesh_file_in_once():
         ("--detour", "--detour needs --clearance"),
         ("--clearance 1", "give --obstacles a mesh file"),
         ("--clearance 1 --obstacles none.stl", "--obstacles none.stl: it cannot be read"),
+        ("--ground Hills", "give --ground a mesh file"),
+        ("--keep-heights --fit edges", "taut"),
+        ("--end-direction 1", "two or three numbers"),
         ("--clearance=-1 --obstacles Set", "clearance must be"),
     ],
 )
 def test_wrong_usage_is_told(options, message):
     done = smooth(f"in.csv -o out.csv {options}")
     assert (done.returncode, message in done.stderr) == (2, True)
+
+
+def test_a_table_is_laid_on_a_mesh_file_and_sets_out_as_it_is_told():
+    stage.mesh([(-30, -30, -3), (40, -30, 4), (40, 40, 4), (-30, 40, -3)], [], [(0, 1, 2, 3)])
+    bpy.ops.wm.stl_export(filepath=str(Path("slope.stl").absolute()))
+    done = smooth("in.csv -o out.csv --ground slope.stl --ground-offset 2 --start-direction -1,1 --report report.json")
+    rows, spline = np.genfromtxt("out.csv", delimiter=",", names=True), spline_of("report.json")
+    assert (done.returncode, "cut up to" in done.stdout, spline["bridged"]) == (0, True, [])
+    assert rows["z"] == pytest.approx(rows["x"] / 10 + 2, abs=max(spline["cut"], spline["fill"]) + 1e-3)
+    assert (rows["x"][1] - rows["x"][0]) / (rows["y"][1] - rows["y"][0]) == pytest.approx(-1, abs=0.06)
