@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Floats, Ints
+from .arrays import Flags, Floats, Ints, ratio, unit
 from .errors import DirmollError
 
 LARGEST_NUMBER = 1e30
@@ -70,6 +70,33 @@ def distances(answer: Any, rows: Floats) -> Floats:
         values = ", ".join(f"{value:g}" for value in rows[index])
         raise DirmollError(f"obstacles must return distances of zero or more, not {found[index]:g} at ({values})")
     return found
+
+
+def heights(answer: Any, rows: Floats) -> Floats:
+    """What the function `ground` gave for some places."""
+    found = numbers("what ground returns", answer)
+    if found.shape != (len(rows),):
+        raise DirmollError(
+            f"ground must return one height for each place, in the shape ({len(rows)},), not {found.shape}"
+        )
+    if (wrong := np.abs(found) > LARGEST_NUMBER).any():
+        (x, y), height = rows[wrong.argmax()], found[wrong.argmax()]
+        raise DirmollError(f"ground must return finite heights, or NaN for none, not {height:g} at ({x:g}, {y:g})")
+    return found
+
+
+def direction(name: str, value: Any, dimension: int, cyclic: Flags) -> Floats:
+    """(d, chains) a unit vector for each chain, or zero where it has none."""
+    array = np.zeros(dimension) if value is None else finite(name, value)
+    if array.shape not in ((dimension,), (len(cyclic), dimension)):
+        raise DirmollError(
+            f"{name} must be a vector of {dimension} numbers, or one for each chain, not of the shape {array.shape}"
+        )
+    rows = np.broadcast_to(array, (len(cyclic), dimension))
+    if (wrong := rows.any(axis=1) & cyclic).any() and (array.ndim == 2 or len(cyclic) == 1):
+        which = f"spline {wrong.argmax()}" if len(cyclic) > 1 else "this one"
+        raise DirmollError(f"{name} needs an open chain, and {which} is cyclic")
+    return unit(ratio(rows.T, np.abs(rows).max(axis=1)))
 
 
 def place_of(index: int, starts: Ints, noun: str = "vertex") -> str:
@@ -156,9 +183,9 @@ def query_count(count: float) -> None:
         )
 
 
-def node_count(count: float) -> None:
+def node_count(count: float, task: str = "leaving the vertices") -> None:
     if not count <= MAX_NODES:
         raise DirmollError(
-            f"leaving the vertices would take about {count:,.0f} nodes and the limit is {MAX_NODES:,}: "
+            f"{task} would take about {count:,.0f} nodes and the limit is {MAX_NODES:,}: "
             "simplify the path, or smooth it in pieces"
         )

@@ -210,6 +210,21 @@ class SmoothCurve:
         """The input points whose segment to the next was replaced by a detour."""
         return self._curves.detours
 
+    @property
+    def cut(self) -> float:
+        """The farthest that the curve lies below the ground plus the offset. It is measured, not proven."""
+        return float(self._curves.cuts[0])
+
+    @property
+    def fill(self) -> float:
+        """The same above it. Both are 0 without a ground."""
+        return float(self._curves.fills[0])
+
+    @property
+    def bridged(self) -> Ints:
+        """The input points whose stretch has no ground under some of it."""
+        return self._curves.bridged
+
     def too_close(self, t: ArrayLike) -> Flags:
         """Whether the clearance is not proven at t, which is wrapped or clipped into the domain."""
         t = checks.finite("t", t)

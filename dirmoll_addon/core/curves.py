@@ -16,6 +16,7 @@ from .model.arclength import ArcLength
 from .model.chains import Places
 from .model.channels import Stations
 from .model.corners import Corners
+from .model.ground import Earthworks
 from .model.guide import Guide
 from .model.inputs import Inputs
 from .sampling import counting, samples
@@ -35,6 +36,8 @@ class SmoothCurves:
     input_places: Places
     """Where on the guide the knot of each input point lies."""
     collided: Collisions
+    earthworks: Earthworks | None = None
+    """How the curves lie on the ground, if there is one. Distances from the input points are then in plan."""
 
     def __len__(self) -> int:
         return len(self.guide.chains)
@@ -71,12 +74,14 @@ class SmoothCurves:
             self.given.part(index, self.guide.chains.starts[index]),
             (segment[rows] - self.corners.chains.starts[index], offset[rows]),
             self.collided.part(self.guide, index),
+            self.earthworks and self.earthworks.part(self.guide.chains, index),
         )
 
     def placed(self, rotation: Floats, offset: Floats) -> "SmoothCurves":
         """The same curves, turned and then moved."""
         given = replace(self.given, points=rotation @ self.inputs + offset[:, None])
-        return replace(self, guide=self.guide.placed(rotation, offset), given=given)
+        earthworks = self.earthworks and self.earthworks.turned(rotation)
+        return replace(self, guide=self.guide.placed(rotation, offset), given=given, earthworks=earthworks)
 
     @cached_property
     def knots(self) -> Floats:
@@ -145,7 +150,8 @@ class SmoothCurves:
     @cached_property
     def deviations(self) -> Floats:
         """Per curve: never below its distance from its chain."""
-        peaks = deviation_of(self.guide).peaks(self.corners, limit=self.limits.max_deviation, each=False)
+        guide = self.earthworks.plan_of(self.guide) if self.earthworks else self.guide
+        peaks = deviation_of(guide).peaks(guide.corners, limit=self.limits.max_deviation, each=False)
         return self.corners.chains.largest(peaks) + np.maximum.reduceat(self.given.shift, self.starts[:-1])
 
     @cached_property
@@ -158,7 +164,8 @@ class SmoothCurves:
         found = corners.chains.points.take(segment, axis=1)
         if len(rows):
             found[:, rows] = self.guide.positions(segment[rows], offset[rows])
-        return norm(found - self.inputs)
+        found -= self.inputs
+        return norm(self.earthworks.in_plan(found) if self.earthworks else found)
 
     @cached_property
     def vertex_errors(self) -> Floats:
@@ -204,6 +211,23 @@ class SmoothCurves:
     def detours(self) -> Ints:
         """The input points whose segment to the next was replaced by a detour."""
         return np.zeros(0, dtype=np.intp) if self.guide.detoured is None else self.first_input[self.guide.detoured]
+
+    @property
+    def cuts(self) -> Floats:
+        """Per curve: the farthest that it was measured to lie below the ground plus the offset. 0 without a ground."""
+        return self.earthworks.cuts if self.earthworks else np.zeros(len(self))
+
+    @property
+    def fills(self) -> Floats:
+        """The same above it."""
+        return self.earthworks.fills if self.earthworks else np.zeros(len(self))
+
+    @property
+    def bridged(self) -> Ints:
+        """The input points whose stretch has no ground under some of it. A dropped point has no stretch."""
+        if self.earthworks is None:
+            return np.zeros(0, dtype=np.intp)
+        return np.flatnonzero(self.earthworks.bridged[self.vertex_of_input] & ~self.given.dropped)
 
     def sample(
         self, *, tolerance: float | None = None, step: float | None = None, per_corner: int | None = None

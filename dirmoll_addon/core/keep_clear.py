@@ -6,12 +6,11 @@ from dataclasses import replace
 from .bounds.clearance import Proof, proof_of
 from .bounds.collisions import Collisions
 from .curves import SmoothCurves
-from .fitting.detours import Detours
 from .fitting.detours.blocked import blocked_segments
 from .fitting.limits import Limits
 from .fitting.limits.free_space import SAFE
 from .fitting.problem import too_tight
-from .fitting.request import Request
+from .fitting.request import Request, Router
 from .model.guide import Guide
 from .model.obstacles import Obstacles
 
@@ -20,7 +19,7 @@ def kept_clear(
     request: Request,
     limits: Limits,
     obstacles: Obstacles,
-    find_detours: Callable[[], Detours | None],
+    router: Router | None,
     finished: Callable[[Guide], SmoothCurves],
 ) -> SmoothCurves:
     """Most obstacles are not in the way. Then they change nothing, and one proof is all that they cost."""
@@ -29,7 +28,7 @@ def kept_clear(
         proof = proof_of(curves.corners, obstacles, SAFE, tight=True)
         if not len(proof.near.segment):
             return _judged(curves, proof, obstacles)
-    curves = finished(request.solved(limits, obstacles, find_detours()))
+    curves = finished(request.solved(limits, obstacles, router))
     return _judged(curves, proof_of(curves.corners, obstacles, tight=True), obstacles)
 
 

@@ -1,6 +1,7 @@
 """From points and settings to smooth curves."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,21 +14,26 @@ from .curve import SmoothCurve
 from .curves import SmoothCurves
 from .errors import DirmollError
 from .fitting import knots
+from .fitting.course import Course
 from .fitting.detours import Detours
 from .fitting.detours.planning import Cache
 from .fitting.limits import Limits
 from .fitting.limits.free_space import ROOMY, shortcuts_within
-from .fitting.preprocess import merged_and_simplified
+from .fitting.preprocess import Reduced, merged_and_simplified
 from .fitting.request import Request
 from .keep_clear import kept_clear
 from .model.chains import Chains
+from .model.ground import Ground, Height
 from .model.guide import Guide
 from .model.inputs import Inputs
 from .model.kernels import KERNELS
 from .model.obstacles import Distance, Obstacles
+from .on_ground import OnGround
 
 FITS = ("edges", "taut")
 SPACINGS = ("chord", "uniform")
+DIRECTIONS = ("start_direction", "end_direction")
+STEEPEST = np.sin(np.radians(80.0))
 LARGEST_GAMMA = 1e6
 LARGEST_UNIFORM_EPSILON = 1e4
 
@@ -51,6 +57,11 @@ def mollify(
     obstacles: Distance | None = None,
     clearance: float | None = None,
     detour: bool = False,
+    keep_heights: bool = False,
+    start_direction: ArrayLike | None = None,
+    end_direction: ArrayLike | None = None,
+    ground: Height | None = None,
+    ground_offset: float = 0.0,
 ) -> SmoothCurve:
     """Make a C∞ curve from a polygonal chain.
 
@@ -74,6 +85,12 @@ def mollify(
         at ten times the clearance.
     clearance: keep this far from them. It outranks min_radius. `collisions` lists where it cannot hold.
     detour: find a way round where a segment is blocked, in 2D or 3D.
+    keep_heights: from each vertex to the next, z only rises, only falls or stays level. It outranks min_radius.
+    start_direction, end_direction: the direction of travel at the ends of an open chain. A zero vector is none.
+    ground: a function from (n, 2) places to their (n,) heights, NaN where there is none. The curve passes through the
+        vertices in plan, and lies `ground_offset` above the ground. `cut`, `fill` and `bridged` say how closely.
+
+    Those last three need the taut fit.
 
     epsilon, gamma and reach also take one value per point. A size of 0 given per point stays sharp under
     min_radius. Bad input raises DirmollError.
@@ -97,10 +114,16 @@ def mollify(
         obstacles=obstacles,
         clearance=clearance,
         detour=detour,
+        keep_heights=keep_heights,
+        start_direction=start_direction,
+        end_direction=end_direction,
+        ground=ground,
+        ground_offset=ground_offset,
     )
     if curves.guide.chains.size < 2:
         count = curves.inputs.shape[1]
         cause = "there is only one" if count == 1 else f"all {count} are in one place"
+        cause += " as seen from above" if ground is not None and count > 1 else ""
         raise DirmollError(f"points: a curve needs at least 2 different points, and {cause}")
     return SmoothCurve(curves)
 
@@ -125,6 +148,11 @@ def mollify_many(
     obstacles: Distance | None = None,
     clearance: float | None = None,
     detour: bool = False,
+    keep_heights: bool = False,
+    start_direction: ArrayLike | None = None,
+    end_direction: ArrayLike | None = None,
+    ground: Height | None = None,
+    ground_offset: float = 0.0,
     detour_cache: Cache | None = None,
     precision: float | None = None,
     keep: ArrayLike | None = None,
@@ -135,7 +163,8 @@ def mollify_many(
     points: (n, d), the chains one after another.
     counts: how many points each chain has.
     cyclic: one flag, or one per chain.
-    detour_cache: a dict in which detours are kept from call to call. Empty it when the obstacles change.
+    start_direction, end_direction: one vector for all open chains, or a row for each chain, of zeros for none.
+    detour_cache: a dict in which detours are kept from call to call. Empty it when the obstacles or the ground change.
     precision: the relative rounding error of the points, if it is not that of their type.
     keep: a flag for each point, to say which have values of their own and must outlast `simplify`.
     sharp: a flag for each point, to say which sizes of 0 stay sharp under `min_radius`. Without it, all do.
@@ -160,51 +189,89 @@ def mollify_many(
     )
     scene = _obstacles(obstacles, clearance, bool(detour), detour_cache, rows.shape[1])
 
-    given = Chains(np.array(rows.T, order="C"), starts, np.full(len(starts) - 1, closed), uniform)
+    is_ring = np.full(len(starts) - 1, closed)
+    asked = zip(DIRECTIONS, (start_direction, end_direction), strict=True)
+    directions = np.stack([checks.direction(name, value, rows.shape[1], is_ring) for name, value in asked], axis=1)
+    _check_course(directions, limits, taut=taut, keep_heights=bool(keep_heights), ground=ground is not None)
+    terrain = _ground(ground, ground_offset, directions)
+
+    given = Chains(np.array((rows[:, :2] if terrain else rows).T, order="C"), starts, is_ring, uniform)
     if precision is None:
         precision = float(np.finfo(np.float32 if getattr(points, "dtype", None) == np.float32 else float).eps)
     merge_distance = checks.distance("merge_distance", merge_distance, zero=True)
     simplify = checks.distance("simplify", simplify, zero=True)
     pinned = _pinned(sharp, size, starts)
     stays = None if simplify is None else _staying(keep, starts, size, pull, pinned)
-    fewer = merged_and_simplified(
-        given,
-        merge_distance,
-        simplify,
-        precision=precision,
-        allowance=limits.max_deviation,
-        stays=stays,
-        forbidden=shortcuts_within(scene, ROOMY) if scene else None,
-    )
-    chains = fewer.chains
-    if limits.max_deviation:
-        # Merging and simplifying have moved the chain, which uses up some of the allowance.
-        limits = replace(limits, max_deviation=max(limits.max_deviation - float(fewer.shift.max()), 0.0))
 
-    sizes, pulls = (values[fewer.kept] if values.ndim else np.full(chains.size, values) for values in (size, pull))
-    request = Request(chains, sizes, pulls, pinned[fewer.kept], mollifiers, taut, reach is not None, bool(clamp))
+    def fitted(limits: Limits, scene: Obstacles | None, cached: bool) -> SmoothCurves:
+        fewer = merged_and_simplified(
+            given,
+            merge_distance,
+            simplify,
+            precision=precision,
+            allowance=limits.max_deviation,
+            stays=stays,
+            forbidden=shortcuts_within(scene, ROOMY) if scene else None,
+        )
+        chains, kept = fewer.chains, fewer.kept
+        if limits.max_deviation:
+            # Merging and simplifying have moved the chain, which uses up some of the allowance.
+            limits = replace(limits, max_deviation=max(limits.max_deviation - float(fewer.shift.max()), 0.0))
+        sizes, pulls = (values[kept] if values.ndim else np.full(chains.size, values) for values in (size, pull))
+        course = Course.of(chains, directions[: len(chains.points)], bool(keep_heights))
+        request = Request(chains, sizes, pulls, pinned[kept], mollifiers, taut, reach is not None, bool(clamp), course)
+        finished = partial(_finished, given=given, fewer=fewer, pulls=pulls, limits=limits)
+        if scene is None:
+            return finished(request.solved(limits))
 
-    def finished(guide: Guide) -> SmoothCurves:
-        # The points that `relax` took the curve off, by a lower γ or by a rod.
-        left = ((guide.own.gamma != pulls) | (guide.offset > 0))[fewer.segment] & ~fewer.dropped
-        guide, places = knots.placed_on(guide, given.points, starts, fewer.segment, fewer.share, fewer.dropped)
-        vertex = fewer.segment
-        if fewer.dropped.any():
-            vertex = np.where(fewer.dropped, guide.owner[guide.corners.owner(*places)], vertex)
-        inputs = Inputs(given.points, starts, vertex, fewer.dropped, left, fewer.shift)
-        return SmoothCurves(guide, limits, inputs, places, Collisions.none(guide))
+        def router(chains: Chains, vertex: Ints) -> Detours | None:
+            allowance = np.inf if limits.max_deviation is None else limits.max_deviation
+            cache = detour_cache if cached and detour_cache is not None else {}
+            return Detours.round(chains, scene, allowance, cache, lambda at: checks.place_of(kept[vertex[at]], starts))
 
-    if scene is None:
-        return finished(request.solved(limits))
+        return kept_clear(request, limits, scene, router if detour else None, finished)
 
-    def find_detours() -> Detours | None:
-        if not detour:
-            return None
-        allowance = np.inf if limits.max_deviation is None else limits.max_deviation
-        cache = {} if detour_cache is None else detour_cache
-        return Detours.round(chains, scene, allowance, cache, lambda at: checks.place_of(fewer.kept[at], starts))
+    if terrain is None:
+        return fitted(limits, scene, True)
+    in_space = np.pad(rows.T, ((0, 3 - rows.shape[1]), (0, 0)))
+    return OnGround(terrain, in_space, directions, limits, fitted).curves(scene)
 
-    return kept_clear(request, limits, scene, find_detours, finished)
+
+def _finished(guide: Guide, given: Chains, fewer: Reduced, pulls: Floats, limits: Limits) -> SmoothCurves:
+    # The points that `relax` took the curve off, by a lower γ or by a rod.
+    left = ((guide.own.gamma != pulls) | (guide.offset > 0))[fewer.segment] & ~fewer.dropped
+    guide, places = knots.placed_on(guide, given.points, given.starts, fewer.segment, fewer.share, fewer.dropped)
+    vertex = fewer.segment
+    if fewer.dropped.any():
+        vertex = np.where(fewer.dropped, guide.owner[guide.corners.owner(*places)], vertex)
+    inputs = Inputs(given.points, given.starts, vertex, fewer.dropped, left, fewer.shift)
+    return SmoothCurves(guide, limits, inputs, places, Collisions.none(guide))
+
+
+def _check_course(directions: Floats, limits: Limits, *, taut: bool, keep_heights: bool, ground: bool) -> None:
+    directed = [name for name, given in zip(DIRECTIONS, directions.any(axis=(0, 2)), strict=True) if given]
+    if not taut and (names := ["keep_heights"] * keep_heights + ["ground"] * ground + directed):
+        raise DirmollError(f"{names[0]} needs the taut fit, not the fit on the edges")
+    if keep_heights and ground:
+        raise DirmollError("keep_heights cannot go with ground, because the ground sets the heights: give one of them")
+    if directed and limits.max_deviation == 0:
+        raise DirmollError(f"{directed[0]} needs room to turn in, so max_deviation must be more than zero")
+
+
+def _ground(height: Any, offset: Any, directions: Floats) -> Ground | None:
+    offset = checks.between("ground_offset", offset, -checks.LARGEST_NUMBER, checks.LARGEST_NUMBER)
+    if height is None:
+        if offset:
+            raise DirmollError("ground_offset needs a ground to lie above")
+        return None
+    if not callable(height):
+        raise DirmollError(f"ground must be a function from places to heights, not {type(height).__name__}")
+    if len(directions) not in (2, 3):
+        raise DirmollError(f"ground needs points in 2 or 3 dimensions, not {len(directions)}")
+    for name, steep in zip(DIRECTIONS, (np.abs(directions[2:]) > STEEPEST).any(axis=(0, 2)), strict=True):
+        if steep:
+            raise DirmollError(f"{name} is steeper than 80°, and a curve on the ground cannot point up or down")
+    return Ground(height, offset)
 
 
 def _obstacles(distance: Any, clearance: Any, detour: bool, cache: Any, dimension: int) -> Obstacles | None:

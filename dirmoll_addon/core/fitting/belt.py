@@ -4,7 +4,8 @@ Each arc is a few nodes of the guide: a middle one, and `count` more on either s
 proportion to its reach, so the mollified arc has one curvature. The nodes of an arc are moved as one until the
 mollified curve meets the vertex, which is a closed form and holds whether or not the straights have settled.
 
-Arrays with a leading 2 hold the half that arrives at each vertex, then the half that leaves it.
+Arrays with a leading 2 hold the half that arrives at each vertex, then the half that leaves it. An open end
+that has a heading has only one half, whose first piece runs along that heading.
 """
 
 from dataclasses import dataclass, replace
@@ -17,6 +18,8 @@ from ..model.chains import Chains
 from ..model.corners import GUIDED_SHARE, Corners
 from ..model.guide import Guide
 from ..model.kernels import KERNELS, PLATEAU
+from .course import Course
+from .heights import levelled_tangents, with_heights_kept
 
 ARRAYS = ("pins", "tangent", "straight", "piece", "count")
 SIDES = np.array([[-1.0], [1.0]])
@@ -37,12 +40,22 @@ class Belt:
     """(2, n) the distance between nodes. It is 0 where there is no arc."""
     count: Ints
     """(2, n) the nodes on either side of the middle one."""
+    course: Course
 
     @classmethod
-    def slack(cls, chains: Chains) -> "Belt":
+    def slack(cls, chains: Chains, course: Course) -> "Belt":
         """The chain itself."""
         piece, count = np.zeros((2, chains.size)), np.ones((2, chains.size), dtype=np.intp)
-        return cls(chains, chains.points, unit(chains.slope + chains.slope_before), chains.slope, piece, count)
+        return cls(chains, chains.points, chains.bisector, chains.slope, piece, count, course).on_course(
+            chains.bisector
+        )
+
+    def on_course(self, tangent: Floats) -> "Belt":
+        """With these tangents, as far as the course allows."""
+        headings = self.course.headings
+        if self.course.keeps_heights and self.piece.any():
+            tangent = levelled_tangents(self.chains, tangent, self.halves)
+        return replace(self, tangent=tangent if headings is None else np.where(headings.any(axis=0), headings, tangent))
 
     def tightened(self) -> "Belt":
         """One round towards the belt whose straights join its arcs, and whose halves have the same curvature."""
@@ -58,25 +71,25 @@ class Belt:
         inward = unit(side[:, 1] - side[:, 0])
         in_plane = dot(swing, inward) * inward
         swing = in_plane + (swing - in_plane) * np.clip(2 * np.cos(angle.mean(axis=0)), 0.0, 1.0)
-        return replace(self, straight=straight, tangent=unit(self.tangent + swing))
+        return replace(self, straight=straight).on_course(unit(self.tangent + swing))
 
     def excerpt(self, chosen: Flags) -> tuple["Belt", Ints]:
         """See `Chains.excerpt`."""
         chains, index = self.chains.excerpt(chosen)
-        return Belt(chains, **{name: getattr(self, name).take(index, axis=1) for name in ARRAYS}), index
+        arrays = {name: getattr(self, name).take(index, axis=1) for name in ARRAYS}
+        return Belt(chains, **arrays, course=self.course.take(index)), index
 
     def including(self, excerpt: "Belt", index: Ints) -> "Belt":
         """With an excerpt put back."""
         arrays = {name: getattr(self, name).copy() for name in ARRAYS}
         for name, array in arrays.items():
             array[:, index] = getattr(excerpt, name)
-        return Belt(self.chains, **arrays)
+        return Belt(self.chains, **arrays, course=self.course)
 
     def where(self, chosen: Flags, other: "Belt") -> "Belt":
         """With the other belt's arcs at the chosen vertices."""
-        return Belt(
-            self.chains, **{name: np.where(chosen, getattr(other, name), getattr(self, name)) for name in ARRAYS}
-        )
+        arrays = {name: np.where(chosen, getattr(other, name), getattr(self, name)) for name in ARRAYS}
+        return Belt(self.chains, **arrays, course=self.course)
 
     @cached_property
     def halves(self) -> Floats:
@@ -133,7 +146,8 @@ class Belt:
         reach = GUIDED_SHARE * np.minimum(nodes.shorter, np.where(rank, self.piece[half, owner], self._middle[owner]))
         corners = Corners(nodes, reach, np.zeros(nodes.size), KERNELS["bump"], np.ones(nodes.size, dtype=bool))
         exact = (self.pins == chains.points).all(axis=0)
-        return Guide(own, corners, np.flatnonzero(rank == 0), np.zeros(chains.size), exact, owner)
+        guide = Guide(own, corners, np.flatnonzero(rank == 0), np.zeros(chains.size), exact, owner)
+        return with_heights_kept(guide, self.course.directed(chains))[0] if self.course.keeps_heights else guide
 
     @cached_property
     def _middle(self) -> Floats:

@@ -3,6 +3,7 @@
 from ..arrays import Flags
 from ..model.guide import Guide
 from . import rods
+from .course import Course
 from .edges_fit import EdgesFit
 from .limits import Limits
 from .limits.regions import Region
@@ -12,7 +13,7 @@ from .taut_fit import TautFit
 Fit = EdgesFit | TautFit
 
 
-def solve_limits(asked: Fit, limits: Limits, region: Region, pinned: Flags, loose: Flags) -> Guide:
+def solve_limits(asked: Fit, limits: Limits, region: Region, pinned: Flags, loose: Flags, course: Course) -> Guide:
     """The region outranks the radius: the first step brings the curve inside, and no later one lets it out.
 
     Pinned vertices stay sharp throughout. Loose ones are the bends of detours.
@@ -25,9 +26,9 @@ def solve_limits(asked: Fit, limits: Limits, region: Region, pinned: Flags, loos
     # 2. Widen the corners that are too tight. On the edges, `relax` may lower their γ too.
     widened = fit.widened(Problem(limits.min_radius, region, limits.relax, pinned), failing)
     if widened.retreated is not None:
-        return solve_limits(asked.through(widened.retreated), limits, region, pinned, loose)
+        return solve_limits(asked.through(widened.retreated), limits, region, pinned, loose, course)
     if widened.unsolved is None:
         return widened.guide
 
     # 3. Put rods in place of what is still too tight.
-    return rods.relaxed(widened.guide, widened.unsolved, widened.aims, pinned, loose, limits.min_radius, region)
+    return rods.relaxed(widened.guide, widened.unsolved, widened.aims, pinned, loose, limits.min_radius, region, course)

@@ -10,12 +10,17 @@ from ..bounds.curvature import CUSP
 from ..model.chains import Chains
 from ..model.corners import CLAMPED_SHARE
 from .belt import Belt, fillet_inset
+from .course import Course
 
 ROUNDS = 10
 """Always as many, so that an edit is felt over a fixed number of vertices and the curve never jumps."""
 LEAST_BESIDE_A_HAIRPIN = 0.2
 RESOLVED = 1e-11
 """Nodes closer than this share of their coordinates would have no direction, so such a corner stays sharp."""
+END_NODES = 2
+"""The nodes that turn in the half arc at a directed end."""
+SHORTEST_END = 1e-6
+"""Of its segment. No limit shrinks that half arc to nothing, because the direction would go with it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +30,13 @@ class Taut:
     """ε, or with `by_reach` a distance."""
     gamma: Floats
     by_reach: bool
+    course: Course
     least_piece: Floats | float = 0.0
     """What a minimum radius asks of each arc, where there is room for it."""
 
     def belt(self) -> Belt:
-        belt = replace(Belt.slack(self.chains), pins=self._pins)
+        belt = replace(Belt.slack(self.chains, self.course), pins=self._pins)
+        belt = replace(belt, count=np.where(self.directed, END_NODES, belt.count))
         spans = np.stack([self.chains.span[self.chains.previous], self.chains.span])
         for _ in range(ROUNDS):
             belt = replace(belt, piece=self._pieces(spans))
@@ -38,6 +45,8 @@ class Taut:
 
     def _pieces(self, spans: Floats) -> Floats:
         """(2, n) the distance between the nodes of each arc. Two arcs fill a span when it is a third of the span."""
+        if self.course.headings is not None:
+            spans = np.where(self._has_leg, spans, spans[::-1])
         shorter = spans.min(axis=0)
         if self.by_reach:
             through = np.broadcast_to(np.minimum(self.size / 2, self._fullest * shorter / 3), spans.shape)
@@ -48,7 +57,26 @@ class Taut:
             through = self._fill * shorter / 3 * (1 + taken_up)
         through = np.maximum(through, np.minimum(self.least_piece, self._fullest * shorter / 3))
         pieces = self.gamma * through + (1 - self.gamma) * self._fillet_piece
-        return np.where(pieces.min(axis=0) > self.smallest, pieces, 0.0)
+        pieces = np.where(pieces.min(axis=0) > self.smallest, pieces, 0.0)
+        if self.course.headings is None:
+            return pieces
+        return np.where(
+            self.directed, np.maximum(through * 1.5 / (END_NODES + 0.5) * self._has_leg, self.least), pieces
+        )
+
+    @cached_property
+    def directed(self) -> Flags:
+        return self.course.directed(self.chains)
+
+    @cached_property
+    def least(self) -> Floats:
+        """(2, n) the pieces that must remain, however a limit narrows the arcs."""
+        return self.directed * self._has_leg * np.maximum(SHORTEST_END * self.chains.shorter, self.smallest)
+
+    @cached_property
+    def _has_leg(self) -> Flags:
+        """(2, n) false on the outer side of an open end."""
+        return np.stack([self.chains.previous, self.chains.next]) != np.arange(self.chains.size)
 
     @cached_property
     def smallest(self) -> Floats:
@@ -57,8 +85,8 @@ class Taut:
 
     @cached_property
     def has_corner(self) -> Flags:
-        """An open end has none, and a full reversal stays a cusp."""
-        return ~self.chains.is_end & (self.chains.slowest >= CUSP)
+        """An open end has none unless it is directed, and a full reversal stays a cusp."""
+        return ~self.chains.is_end & (self.chains.slowest >= CUSP) | self.directed
 
     @cached_property
     def _fullest(self) -> Floats:
@@ -85,7 +113,7 @@ class Taut:
         chains, following = self.chains, self.chains.next
         # (n,) the distance from the vertex to the arc's last node, in pieces.
         leg = np.cos(chains.turn / 6) / np.maximum(chains.slowest, CUSP)
-        fullest = np.where(self.has_corner, chains.shorter / (2 * leg + 1), 0.0)
+        fullest = np.where(self.has_corner & ~self.directed, chains.shorter / (2 * leg + 1), 0.0)
         if self.by_reach:
             piece = np.minimum(self.size / 2, fullest)
         else:
@@ -99,4 +127,7 @@ class Taut:
 
     @cached_property
     def _pins(self) -> Floats:
-        return self.chains.points + (1 - self.gamma) * fillet_inset(self.chains, self._fillet_piece)
+        inset = (1 - self.gamma) * fillet_inset(self.chains, self._fillet_piece)
+        if self.course.keeps_heights:
+            inset[2] = 0.0
+        return self.chains.points + inset

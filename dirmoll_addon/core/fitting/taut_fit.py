@@ -68,7 +68,7 @@ def _grown(fit: Taut, belt: Belt, problem: Problem, failing: Flags) -> tuple[Gui
     if has_rods:
         free &= ~rods.replaced_by_rods(chains, free & (gamma == 1) & _infeasible(chains, radius), radius)
     # A fillet must retreat from its vertex as it grows, and a corner of no size has nothing to grow from.
-    restarted = failing & free & ((gamma < 1) | ~belt.piece.all(axis=0))
+    restarted = failing & free & ((gamma < 1) | ~belt.piece.any(axis=0))
     if restarted.any():
         # Each of an arc's three pieces turns by this much, and a piece of this length just keeps the radius.
         turn = chains.turn / 3
@@ -82,7 +82,7 @@ def _grown(fit: Taut, belt: Belt, problem: Problem, failing: Flags) -> tuple[Gui
             free &= ~rods.replaced_by_rods(chains, in_vain, radius)
             belt = grown(ungrown, 1 / radius, failing & free) if (failing & free).any() else ungrown
     if region:
-        belt = _within(belt, gamma, region)
+        belt = _within(belt, fit, region)
     return belt.guide(gamma), belt.pins
 
 
@@ -111,14 +111,14 @@ def _infeasible(chains: Chains, radius: float) -> Flags:
     return (chains.circle_radius < 0.9 * radius) | jog | jog[chains.previous]
 
 
-def _within(belt: Belt, gamma: Floats, region: Region) -> Belt:
+def _within(belt: Belt, fit: Taut, region: Region) -> Belt:
     """The belt with its arcs scaled down where they have grown out of the region."""
-    chains = belt.chains
+    chains, gamma = belt.chains, fit.gamma
 
     def scaled(scale: Floats) -> Belt:
         if (scale == 1).all():
             return belt
-        piece = np.where(scale > 1e-6, scale * belt.piece, 0.0)
+        piece = np.maximum(np.where(scale > 1e-6, scale * belt.piece, 0.0), fit.least)
         found = replace(belt, piece=piece, pins=chains.points + scale * (belt.pins - chains.points))
         for _ in range(ROUNDS):
             found = found.tightened()

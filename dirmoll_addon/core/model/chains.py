@@ -123,6 +123,11 @@ class Chains:
         return self.slope - self.slope_before
 
     @cached_property
+    def bisector(self) -> Floats:
+        """(d, n) the direction of the mean of the two velocities at each vertex."""
+        return unit(self.slope + self.slope_before)
+
+    @cached_property
     def kink_size(self) -> Floats:
         return norm(self.kink)
 

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Flags, Floats, Ints, dot, norm, running_total, starts_of, unroll
+from ...arrays import Flags, Floats, Ints, dot, norm, ratio, running_total, starts_of, unroll
 from ...errors import DirmollError
 from ...model.chains import Chains
 from ...model.corners import Corners
@@ -18,7 +18,7 @@ from ...model.guide import Guide
 from ...model.obstacles import Obstacles
 from ..limits.narrow_corners import ENOUGH
 from . import hairpins
-from .blocked import blocked_segments
+from .blocked import blocked, blocked_segments
 from .planning import Cache, answers_for
 
 
@@ -30,6 +30,8 @@ class Detours:
     """(n,) how many bends follow each."""
     bends: Floats
     """(d, bends)"""
+    replaced: Flags
+    """(n,) the segments that were blocked. Others may have bends that lead from a directed end."""
 
     @classmethod
     def round(
@@ -48,7 +50,7 @@ class Detours:
             if bends.size and _keep_near(chains, np.array([segment]), bends, allowance).all():
                 counts[segment] = bends.shape[1]
                 taken.append(bends)
-        return cls(chains, counts, np.hstack(taken))._with_loops(obstacles, allowance) if taken else None
+        return cls(chains, counts, np.hstack(taken), counts > 0)._with_loops(obstacles, allowance) if taken else None
 
     def _with_loops(self, obstacles: Obstacles, allowance: float) -> "Detours":
         tip, bends, used = hairpins.candidates(self.chains, self.is_bend, obstacles)
@@ -60,7 +62,34 @@ class Detours:
         segment = np.append(self.segment[self.is_bend], segment[:, rows][used])
         rank = np.append(np.zeros(self.bends.shape[1]), np.broadcast_to([[1], [-1]], used.shape)[used])
         bends = np.hstack([self.bends, bends[..., rows][:, used]])[:, np.lexsort((rank, segment))]
-        return Detours(self.own, np.bincount(segment, minlength=self.own.size), bends)
+        return Detours(self.own, np.bincount(segment, minlength=self.own.size), bends, self.replaced)
+
+    def then(self, more: "Detours") -> "Detours":
+        """With the bends that `more` has added to `chains`."""
+        vertex = more.vertex[self.vertex]
+        counts, bends = np.diff(vertex, append=more.chains.size) - 1, np.delete(more.chains.points, vertex, axis=1)
+        return Detours(self.own, counts, bends, np.logical_or.reduceat(more.replaced, self.vertex))
+
+    def levelled(self, obstacles: Obstacles) -> "Detours":
+        """With each way's heights monotone, unless it is then blocked: an even slope, or else the nearest heights."""
+        chains, segment, starts = self.chains, self.segment, starts_of(self.counts + 1)
+        base, rise = self.own.points[2, segment], self.own.edge[2, segment]
+        even = ratio(
+            running_total(chains.edge_length, starts), np.add.reduceat(chains.edge_length, self.vertex)[segment]
+        )
+        share = np.clip(ratio((chains.points[2] - base) * np.sign(rise), np.abs(rise)), 0.0, 1.0)
+        nearest = np.maximum.accumulate(share + 2 * segment) - 2 * segment
+        found, waiting = chains.points.copy(), self.replaced.copy()
+        for shares in (even, nearest):
+            points, rows = chains.points.copy(), np.flatnonzero(waiting[segment])
+            points[2] = base + shares * rise
+            spoilt = segment[rows[blocked(points[:, rows], points[:, chains.next[rows]], obstacles)]]
+            waiting = np.bincount(spoilt, minlength=self.own.size) > 0
+            rows = rows[~waiting[segment[rows]]]
+            found[:, rows] = points[:, rows]
+            if not waiting.any():
+                break
+        return replace(self, bends=found[:, self.is_bend])
 
     @cached_property
     def vertex(self) -> Ints:
@@ -96,7 +125,7 @@ class Detours:
         vertex = self.vertex
         own: Corners = replace(guide.own, chains=self.own, reach=guide.own.reach[vertex], gamma=guide.own.gamma[vertex])
         node, offset, exact = guide.node[vertex], guide.offset[vertex], guide.exact[vertex]
-        return Guide(own, guide.corners, node, offset, exact, self.owner[guide.owner], self.counts > 0)
+        return Guide(own, guide.corners, node, offset, exact, self.owner[guide.owner], self.replaced)
 
 
 def _keep_near(chains: Chains, segment: Ints, bends: Floats, allowance: float) -> Flags:

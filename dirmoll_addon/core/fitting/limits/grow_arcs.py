@@ -55,7 +55,7 @@ def grown(belt: Belt, limit: float, failing: Flags) -> Belt:
 def _peaks(belt: Belt, limit: float, ignored: Flags) -> Floats:
     guide = belt.guide(np.ones(belt.chains.size))
     peaks = guide.largest(CURVATURE.peaks(guide.corners, limit=limit, floor=limit))
-    return np.where(ignored | ~belt.piece.all(axis=0), 0.0, peaks)
+    return np.where(ignored | ~belt.piece.any(axis=0), 0.0, peaks)
 
 
 def _sized(belt: Belt, asked: Belt, radius: Floats, rounds: int, cut: Flags, held: Flags) -> Belt:
@@ -95,5 +95,6 @@ def _halves(belt: Belt, asked: Floats, radius: Floats, power: float) -> Floats:
 
 def _counts(belt: Belt, halves: Floats) -> Ints:
     """Pieces of nearly one length on both halves, as the curvature dips where they differ."""
-    piece = np.minimum(halves.min(axis=0) / PIECES_A_HALF, ratio(PIECE_TURN, belt.rates.max(axis=0), np.inf))
+    shorter = np.where(halves > 0, halves, halves[::-1]).min(axis=0)
+    piece = np.minimum(shorter / PIECES_A_HALF, ratio(PIECE_TURN, belt.rates.max(axis=0), np.inf))
     return np.clip(np.rint(ratio(halves, piece) - 0.5), 1, MOST_PIECES).astype(np.intp)

@@ -4,6 +4,7 @@ A rod bends no tighter than the radius and otherwise keeps to the path, so a U-t
 then mollified like those of any guide. What the enclosure still finds too tight gets a longer rod and more steps.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,6 +14,8 @@ from ...arrays import Flags, Floats, norm
 from ...bounds.curvature import CURVATURE
 from ...model.chains import Chains
 from ...model.guide import Guide
+from ..course import Course
+from ..heights import with_heights_kept, with_knots_at_heights
 from ..limits.regions import Region
 from .gauss_newton import bent
 from .reference_path import ReferencePath
@@ -55,7 +58,14 @@ ATTEMPTS_AMONG_OBSTACLES = 3
 
 
 def relaxed(
-    guide: Guide, trouble: Flags, aims: Floats, pinned: Flags, loose: Flags, radius: float, region: Region
+    guide: Guide,
+    trouble: Flags,
+    aims: Floats,
+    pinned: Flags,
+    loose: Flags,
+    radius: float,
+    region: Region,
+    course: Course,
 ) -> Guide:
     """The guide with rods around its troubled nodes, except those rods that would leave the region.
 
@@ -67,12 +77,22 @@ def relaxed(
     if len(aims) < 2:
         return guide
     given_up, chains, stops = pinned.copy(), guide.corners.chains, _stops(guide, pinned)
+    directed = course.directed(guide.chains)
+
+    def around(trouble: Flags, margin: float) -> Stretches:
+        at_nodes = np.zeros(guide.corners.chains.size, dtype=bool)
+        at_nodes[guide.node[directed]] = True
+        return Stretches.around(guide.corners, trouble, stops, at_nodes, radius, margin)
+
+    def judged(trial: Guide) -> tuple[Guide, Flags]:
+        trial, crowded = with_heights_kept(trial, directed) if course.keeps_heights else (trial, False)
+        return trial, region.outside(trial) | crowded
 
     def with_rods(stretches: Stretches, reference: ReferencePath, rods: Rods, exclusion: float) -> Guide:
         splice = Splice(guide, stretches, reference, rods, radius, np.ones(len(stretches), dtype=bool))
-        if not region:
+        if not region and not course.keeps_heights:
             return splice.guide()
-        found, refused, strayed = _within(splice, region)
+        found, refused, strayed = _within(splice, judged)
         # The rest of a long rod that was refused gets another try, clear of the vertices that it strayed at.
         by_length = Chains(guide.chains.points, guide.chains.starts, guide.chains.cyclic)
         given_up[refused & (by_length.spread(np.where(strayed, exclusion, 0.0), 1.0) > 0)] = True
@@ -82,7 +102,7 @@ def relaxed(
     wide = (chains.largest(guide.corners.wide) & chains.largest(trouble & ~stops))[chains.chain]
     if wide.any():
         whole = 2 * chains.edge_length.sum()
-        stretches = Stretches.around(guide.corners, wide & ~stops, stops, radius, whole)
+        stretches = around(wide & ~stops, whole)
         reference = ReferencePath.of(guide, stretches, aims, loose, radius)
         guide = with_rods(stretches, reference, Rods.traced(reference.path, stretches.headings, reference.marks), whole)
         trouble = np.where(wide[guide.owner], CURVATURE.exceeds(guide.corners, 1 / radius), trouble[guide.owner])
@@ -96,15 +116,17 @@ def relaxed(
             trouble[trouble] = np.isinf(walls.distances(guide.corners.chains.points[:, trouble] / radius))
         if not trouble.any():
             break
-        stretches = Stretches.around(guide.corners, trouble, stops, radius, attempt.margin * radius)
+        stretches = around(trouble, attempt.margin * radius)
         reference = ReferencePath.of(_unrounded(guide, stretches), stretches, aims, loose, radius, attempt.swing)
         rods = Rods.laid(
             reference.path, stretches.headings, reference.marks, attempt.tolerance, attempt.smoothings, walls
         )
+        if course.keeps_heights:
+            rods = replace(rods, level=np.ones(len(stretches), dtype=bool))
         rods = bent(rods, attempt.stiffness, min(attempt.slack, most_slack))
         guide = with_rods(stretches, reference, rods, EXCLUSION * attempt.margin * radius)
         trouble = _still_failing(guide, reference, aims, radius)
-    return guide
+    return with_knots_at_heights(guide) if course.keeps_heights else guide
 
 
 def _still_failing(guide: Guide, reference: ReferencePath, aims: Floats, radius: float) -> Flags:
@@ -136,13 +158,12 @@ def _stops(guide: Guide, pinned: Flags) -> Flags:
     return stops
 
 
-def _within(splice: Splice, region: Region) -> tuple[Guide, Flags, Flags]:
-    """The guide with those rods that keep to the region, the vertices of the others, and where those strayed."""
+def _within(splice: Splice, judged: Callable[[Guide], tuple[Guide, Flags]]) -> tuple[Guide, Flags, Flags]:
+    """The guide with those rods that `judged` finds no fault with, the vertices of the others, and where those strayed."""
     reference, found = splice.reference, splice.old
     strayed, refused = np.zeros((2, found.chains.size), dtype=bool)
     while splice.used.any():
-        trial = splice.guide()
-        over = region.outside(trial)
+        trial, over = judged(splice.guide())
         if not over.any():
             found = trial
             break

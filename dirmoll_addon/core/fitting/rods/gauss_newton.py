@@ -19,7 +19,7 @@ from ...arrays import Floats, Ints, angle_between, dot, norm, normals_of, ratio,
 from ...model.chains import Chains
 from .banded import solved
 from .rod import SPACING, Rods
-from .walls import Contact, Walls, shortened
+from .walls import Contact, shortened
 
 AIM = 1.03
 """The radius to aim at, which leaves room for the mollified curve's ripple and the enclosure's slack."""
@@ -95,18 +95,20 @@ def _step(rods: Rods, stiffness: float, slack: float) -> Floats:
     own = np.einsum("sjn,skn->jkn", across, across) + (dot(stencil, stencil) + hold) * identity
     bands = [own, band(1, nodes.next, -TENSION / after), band(2, nodes.next[nodes.next], 0.0)]
     longest = LONGEST_STEP * length
-    if rods.walls:
-        push, grip, safe = _among_obstacles(rods, rods.walls, stiffness, length, strays)
+    if rods.walls or rods.level is not None:
+        push, grip, safe = _restraints(rods, stiffness, length, strays)
         bands[0] = own + np.einsum("ijn,ikn->jkn", normals, np.einsum("iln,lkn->ikn", grip, normals))
         pull, longest = pull + push, np.minimum(longest, safe)
     shift = solved(bands, np.einsum("imn,in->mn", normals, pull), np.diff(nodes.starts))
     return shortened(nodes, np.einsum("imn,mn->in", normals, shift), longest)
 
 
-def _among_obstacles(rods: Rods, walls: Walls, stiffness: float, length: Floats, strays: Floats) -> Contact:
-    contact, hardness = walls.contact(rods.nodes), HARDNESS * max(stiffness, 1.0)
+def _restraints(rods: Rods, stiffness: float, length: Floats, strays: Floats) -> Contact:
+    """What the obstacles and the levelling add."""
+    untouched = Contact(np.zeros_like(strays), np.zeros((len(strays), *strays.shape)), np.full(len(length), np.inf))
+    contact, hardness = rods.walls.contact(rods.nodes) if rods.walls else untouched, HARDNESS * max(stiffness, 1.0)
     push, hold = hardness * contact.push, hardness * contact.hold
-    if rods.level is not None and len(push) == 3:
+    if rods.level is not None and len(push) > 2:
         weight = LEVELLING * length * rods.level[rods.nodes.chain]
         push[2] += weight * strays[2]
         hold[2, 2] += weight

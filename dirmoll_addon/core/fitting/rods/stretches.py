@@ -29,10 +29,17 @@ class Stretches:
     """(2, k) whether a stretch runs up to its neighbour, an open end or a sharp vertex, and may leave it any way."""
     inset: Floats
     """(2, k) otherwise, how much of the parameter lies between the neighbour and the stretch."""
+    lead: Floats
+    """(2, k) and how far from the neighbour the rod begins. At a directed end that may be past the next node."""
 
     @classmethod
-    def around(cls, corners: Corners, trouble: Flags, stops: Flags, radius: float, margin: float) -> "Stretches":
-        """The troubled nodes and all within the margin, a distance. No stretch passes a stop."""
+    def around(
+        cls, corners: Corners, trouble: Flags, stops: Flags, directed: Flags, radius: float, margin: float
+    ) -> "Stretches":
+        """The troubled nodes and all within the margin, a distance. No stretch passes a stop.
+
+        A rod leaves a `directed` stop along the segment that is there.
+        """
         chains, spacing = corners.chains, SPACING * radius
         corners, gone, lead = _making_room(corners, trouble, stops, radius, margin)
         # Two rods share a segment only if it has room for a straight between them.
@@ -42,7 +49,7 @@ class Stretches:
         counts = np.diff(starts)
         needed = np.logical_or.reduceat((trouble | ~stops[chains.previous] & ~stops[chains.next])[nodes], starts[:-1])
         nodes, starts, cyclic = nodes[np.repeat(needed, counts)], starts_of(counts[needed]), cyclic[needed]
-        loose = cls(corners, nodes, starts, cyclic, np.zeros(0, dtype=bool), np.zeros(0))
+        loose = cls(corners, nodes, starts, cyclic, np.zeros(0, dtype=bool), np.zeros(0), np.zeros(0))
 
         neighbour, speed = loose.neighbour, chains.speed[loose.segment]
         wanted, step = chains.span[loose.segment] - lead[loose.ends] / speed, spacing / speed
@@ -52,8 +59,10 @@ class Stretches:
         else:
             # The ramp of an arc's last node may overlap the rod's first. The tail of any other corner may not.
             least = np.where(corners.is_guided[neighbour], np.maximum(width, step), width + step)
-        hinged = stops[neighbour] & (wanted < 2 * step)
-        return replace(loose, hinged=hinged, inset=np.where(hinged, 0.0, np.maximum(wanted, least)))
+        hinged = stops[neighbour] & ~directed[neighbour] & (wanted < 2 * step)
+        lead = np.where(hinged, 0.0, np.maximum(wanted, least))
+        inset = np.where(directed[neighbour], np.minimum(lead, 0.9 * chains.span[loose.segment]), lead)
+        return replace(loose, hinged=hinged, inset=inset, lead=lead)
 
     def __len__(self) -> int:
         return len(self.cyclic)
@@ -89,7 +98,7 @@ class Stretches:
     def joints(self) -> Floats:
         """(d, 2, k) where on it the rod begins or ends."""
         chains = self.corners.chains
-        return chains.points[:, self.neighbour] + self.inset * [[1], [-1]] * chains.slope[:, self.segment]
+        return chains.points[:, self.neighbour] + self.lead * [[1], [-1]] * chains.slope[:, self.segment]
 
     @cached_property
     def knots(self) -> Floats:

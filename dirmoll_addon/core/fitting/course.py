@@ -1,0 +1,41 @@
+"""What the taut fit is told about the way that the curve runs: its directions at the ends, and its heights."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints, unit
+from ..model.chains import Chains
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    headings: Floats | None = None
+    """(d, n) the direction of travel at each open end that has one, and zero at all other vertices."""
+    keeps_heights: bool = False
+
+    @classmethod
+    def of(cls, chains: Chains, directions: Floats, keeps_heights: bool) -> "Course":
+        """From (d, 2, chains) vectors for the start and the end of each chain. Rings and lone points have none."""
+        keeps_heights = keeps_heights and len(chains.points) > 2
+        has_ends = ~chains.cyclic & (np.diff(chains.starts) > 1)
+        if not directions[..., has_ends].any():
+            return cls(None, keeps_heights)
+        headings = np.zeros_like(chains.points)
+        headings[:, np.stack([chains.starts[:-1], chains.starts[1:] - 1])[:, has_ends]] = directions[..., has_ends]
+        return cls(unit(headings), keeps_heights)
+
+    def directed(self, chains: Chains) -> Flags:
+        """The vertices that have a heading."""
+        return np.zeros(chains.size, dtype=bool) if self.headings is None else self.headings.any(axis=0)
+
+    def take(self, index: Ints) -> "Course":
+        return self if self.headings is None else replace(self, headings=self.headings[:, index])
+
+    def spread(self, index: Ints, size: int) -> "Course":
+        """For chains of `size` vertices, among which the present ones are at `index`."""
+        if self.headings is None:
+            return self
+        headings = np.zeros((len(self.headings), size))
+        headings[:, index] = self.headings
+        return replace(self, headings=headings)
