@@ -13,7 +13,7 @@ from mathutils import Vector
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 STANDS = (((-9, -11, 2), 24), ((3, -8, 1.5), 28), ((7, 0, 3), 50), ((1, 7, 5), 35), ((-10, 6, 7), 24))
 """The place and the focal length of each camera."""
-PATH_FROM_OBJECTS, FLY_THROUGH, REBAKE, ROWS = 273, 677, 313, 402
+PATH_FROM_OBJECTS, FLY_THROUGH, REBAKE, ROWS = 299, 727, 313, 402
 """Pixels below the top of the sidebar."""
 ROW_HEIGHT = 21
 ops: Any = bpy.ops

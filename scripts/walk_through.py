@@ -36,7 +36,7 @@ SHOTS = (
 )  # fmt: skip
 """Where each camera stands, and what it looks at."""
 HALF_WALL = (0.05, 0.05, 0)
-PATH_FROM_OBJECTS, FLY_THROUGH = 273, 701
+PATH_FROM_OBJECTS, FLY_THROUGH = 299, 727
 """Pixels below the top of the sidebar."""
 ops: Any = bpy.ops
 context: Any = bpy.context

@@ -1,4 +1,4 @@
-"""The pictures of the manual's three worked jobs, taken in the real window.
+"""The pictures of the manual's worked jobs, taken in the real window.
 
 python scripts/in_window.py BLENDER scripts/worked_jobs.py
 """
@@ -66,14 +66,72 @@ def sign(window: Any) -> Steps:
     yield 12.0
 
 
+def plain(name: str, color: tuple[float, ...]) -> Any:
+    material = bpy.data.materials.new(name)
+    material.diffuse_color, material.roughness = (*color, 1), 1.0
+    return material
+
+
+def hills(low: Any, high: Any) -> Any:
+    """With cells of about 4 m."""
+    (width, depth), middle = high - low, (low + high) / 2
+    ops.mesh.primitive_grid_add(x_subdivisions=int(width / 4), y_subdivisions=int(depth / 4), size=1)
+    ground: Any = bpy.context.view_layer.objects.active
+    x, y = (np.array([vertex.co.xy for vertex in ground.data.vertices]) * (width, depth) + middle).T
+    z = 30 * np.sin(x / 83 + 1) * np.cos(y / 67) + 14 * np.sin((x + 2 * y) / 91) + 3 * np.sin(x / 23) * np.sin(y / 29)
+    ground.data.vertices.foreach_set("co", np.column_stack([x, y, z]).ravel())
+    ground.data.shade_smooth()
+    slope = np.gradient(z.reshape(int(depth / 4) + 1, -1), 4, axis=1).ravel()
+    grass = np.array([0.08, 0.24, 0.05]) + np.interp(z, (-30, 40), (0, 1))[:, None] * (0.36, 0.24, 0.12)
+    lit = np.column_stack([grass * np.clip(1 + 1.3 * slope, 0.3, 1.6)[:, None], np.ones(len(z))])
+    ground.data.color_attributes.new("Grass", "FLOAT_COLOR", "POINT").data.foreach_set("color", lit.ravel())
+    ground.data.color_attributes.active_color_index = 0
+    ground.name = "Hills"
+    return ground
+
+
 def road(window: Any) -> Steps:
     with window.context():
+        profile = poly_curve("Profile", [([(-9, -2), (-6, 0), (6, 0), (9, -2)], False)])
+        profile.hide_set(True)
         ops.dirmoll.import_table(filepath=str(DOCS / "examples" / "circuit.csv"), mollify=False)
-        ops.dirmoll.mollify(fit="TAUT", min_radius=45)
-    corners = np.array(bpy.context.view_layer.objects.active.bound_box)
-    size = np.ptp(corners, axis=0).max()
-    window.space.clip_end = 100 * size
-    window.look(corners.mean(axis=0) + size * np.array([0.17, 0, 0]), 1.65 * size)
+        source: Any = bpy.context.view_layer.objects.active
+        source.data.bevel_mode, source.data.bevel_object = "OBJECT", profile
+        source.color = (0.06, 0.06, 0.07, 1)
+        # The pit lane.
+        source.data.splines.remove(source.data.splines[1])
+        corners = np.array([source.matrix_world @ point.co.xyz for point in source.data.splines[0].points])
+        hills(corners.min(axis=0)[:2] - 700, corners.max(axis=0)[:2] + 700).select_set(False)
+        source.select_set(True)
+        bpy.context.view_layer.objects.active = source
+        ops.dirmoll.mollify(
+            fit="TAUT", epsilon=0.9, min_radius=45, relax=True, ground="Hills", ground_offset=1, hide_cage=True
+        )
+    size, shading = np.ptp(corners, axis=0).max(), window.space.shading
+    window.space.clip_start, window.space.clip_end = size / 50, 10 * size
+    overlay = window.space.overlay
+    overlay.show_floor = overlay.show_axis_x = overlay.show_axis_y = overlay.show_outline_selected = False
+    shading.studio_light, shading.show_specular_highlight = "outdoor.sl", False
+    shading.color_type, shading.background_type, shading.background_color = "VERTEX", "VIEWPORT", (0.35, 0.55, 0.8)
+    window.look(corners.mean(axis=0) + size * np.array([0.11, -0.09, 0]), 1.32 * size, (62, 0, -12))
+    yield 2.0
+
+
+def cable(window: Any) -> Steps:
+    with window.context():
+        for name, place, turn in (("Plug", (0, 0, 1), (0, 90, 0)), ("Socket", (4, 1.5, 0.3), (0, 0, 0))):
+            ops.mesh.primitive_cylinder_add(radius=0.16, depth=0.6, location=place, rotation=np.radians(turn))
+            cast(Any, bpy.context.view_layer.objects.active).name = name
+        data = poly_curve("Cable", [([(0.3, 0), (2, -0.6), (4, 1.5)], False)]).data
+        for point, height in zip(data.splines[0].points, (1, 0.2, 0.6), strict=True):
+            point.co.z = height
+        data.bevel_depth = 0.06
+        data.materials.append(plain("Rubber", (0.8, 0.25, 0.05)))
+        ops.dirmoll.mollify(epsilon=0.99, start_object="Plug", end_object="Socket", hide_cage=True)
+    window.space.clip_start, shading = 0.05, window.space.shading
+    shading.studio_light, shading.color_type, shading.background_type = "Default", "MATERIAL", "THEME"
+    window.space.overlay.show_floor = True
+    window.look((2.9, 0.4, 0.7), 7.5, (70, 0, 5))
     yield 1.0
 
 
@@ -90,7 +148,7 @@ def stroke(window: Any) -> Steps:
 def steps(window: Any) -> Steps:
     yield from window.start()
     window.space.overlay.show_cursor = window.space.show_region_hud = False
-    for job in (road, stroke, sign):
+    for job in (stroke, road, cable, sign):
         bpy.data.batch_remove(bpy.data.objects[:])
         yield from job(window)
         yield from window.move(60, 300)

@@ -27,7 +27,7 @@ def clearance_verdict(scene: Scene, stored: StoredResult) -> str:
 
 def cut_and_fill(scene: Scene, stored: StoredResult) -> str:
     cut, fill = (units.distance(scene, value, UP) for value in (stored.cut, stored.fill))
-    return f"Cut up to {cut}, fill up to {fill}"
+    return f"Cut {cut}, fill {fill}"
 
 
 def moved_by(stored: StoredResult) -> str:

@@ -140,7 +140,7 @@ STATES = {
     "everywhere": lambda: mollified(curve(L), min_radius=1),
     "Find a Way Round": blocked,
     "Clear by 30 cm everywhere": lambda: blocked(detour=True),
-    "Cut up to": on_the_ground,
+    ", fill": on_the_ground,
     "no radius or clearance is proven": shrinkwrapped,
     "Out of date": lambda: changed(mollified(curve(L)), live=False, gamma=0),
     "epsilon must be below 1": lambda: changed(mollified(curve(L)), epsilon=3),

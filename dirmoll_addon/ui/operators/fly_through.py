@@ -10,9 +10,9 @@ from ...core.errors import DirmollError
 from ...scene import fly_through
 from ...scene.fly_through import button_defaults, keys, paths
 from ...scene.fly_through.stored import RigProperties, RigSettings, is_rig, rig_along, rig_on
-from ...scene.properties import UNSAVED
+from ...scene.properties import UNSAVED, settings_of
 from ...scene.results import index
-from ...scene.results.stored import is_result
+from ...scene.results.stored import is_result, stored_on
 from ...scene.tracking import live
 from .. import fly_through_fields
 from . import waypoints
@@ -42,8 +42,8 @@ class BakingOperator(DirmollOperator):
     ) -> Object:
         context.view_layer.update()
         live.catch_up()
-        # Animated obstacles may have moved since its last update.
-        if path.session_uid in index.watching_uids():
+        # Animation may have moved it or its obstacles since its last update.
+        if settings_of(stored_on(path)).needs_world_axes:
             live.refresh(path, now=True)
         fly_through.check_mover(mover, path, options, target)
         loser = mover if mover and keys.would_lose_keys(mover, options.gaze) else None

@@ -43,6 +43,7 @@ class DIRMOLL_OT_path_from_objects(DirmollOperator):
     if TYPE_CHECKING:
         cyclic: bool
         thin: bool
+        keep_heights: bool
         obstacles: str
         clearance: float
         detour: bool
@@ -92,6 +93,10 @@ class DIRMOLL_OT_path_from_objects(DirmollOperator):
         stands = [obj for obj in chosen if obj.type in {"CAMERA", "EMPTY"} and not is_rig(obj)]
         used = paths.in_natural_order(stands if len(stands) > 1 else chosen)
         if len(used) == 1:
+            # Recorded keys may peak between the few that are kept, and their parent may turn.
+            self.keep_heights = given["keep_heights"] = self.keep_heights and self.properties.is_property_set(
+                "keep_heights"
+            )
             path = paths.of_keys(context.scene, used[0], self.cyclic, self.thin, context.collection, given)
         else:
             path = paths.through(used, self.cyclic, context.collection, given)
