@@ -8,7 +8,7 @@ from flats import Balls, Boxes, Counted, flat, shortest_ways
 from geometry import distance_to_chain, signed_turns
 
 from dirmoll_addon import DirmollError, fly_through, mollify, mollify_many
-from dirmoll_addon.core.fitting.detours import lattice, planning
+from dirmoll_addon.core.fitting.detours import planning
 from dirmoll_addon.core.model.obstacles import REACH
 
 TAUT = {"fit": "taut", "epsilon": 0.99}
@@ -106,6 +106,25 @@ def test_the_way_over_a_ridge_stays_in_its_plane():
     assert ridge(path).min() >= 2
     assert np.abs(path[:, 1]).max() < 1
     assert curve.length < 1.02 * 2 * np.hypot(150, 37)
+
+
+def test_a_room_without_a_ceiling_is_left_by_its_door():
+    walls = Boxes(np.array([((-0.05, -60, -9), (0.05, 3.5, 2.6)), ((-0.05, 4.5, -9), (0.05, 60, 2.6))]))
+    curve = mollify([(-2, 0, 1.4), (2, 0, 1.6)], obstacles=walls, **CLEAR, **TAUT)
+    path = path_of(curve)
+    assert (path[:, 2].max() < 1.7, path[:, 1].max(), curve.collisions.size) == (True, pytest.approx(4, abs=0.15), 0)
+
+
+def test_a_wall_that_has_no_way_round_near_by_is_climbed():
+    wall = Boxes(np.array([((-0.05, -60, -9), (0.05, 60, 3))]))
+    curve = mollify([(-3, 0, 1), (3, 0, 1)], obstacles=wall, **CLEAR, **TAUT)
+    assert (path_of(curve)[:, 2].max() > 3.3, curve.length < 9, curve.collisions.size) == (True, True, 0)
+
+
+def test_a_round_hill_is_crossed():
+    hill = Balls([(0, 0, -80)], [100.0])
+    path = path_of(mollify([(-90, 0, 5), (90, 0, 5)], obstacles=hill, clearance=2, detour=True, **TAUT))
+    assert (path[:, 2].max() > 22, np.abs(path[:, 1]).max() < 3) == (True, True)
 
 
 def test_a_narrow_door_in_a_slanting_wall_is_found():
@@ -218,11 +237,11 @@ def test_no_way_names_the_two_vertices_and_is_remembered():
 
 
 def test_the_search_along_an_endless_wall_is_bounded(monkeypatch):
-    monkeypatch.setattr(lattice, "MOST_QUERIES", 30_000)
+    monkeypatch.setattr(planning, "MOST_QUERIES", 30_000)
     wall = Counted(lambda rows: np.abs(rows[:, 0]), REACH * 0.3)
     with pytest.raises(DirmollError, match="no way from vertex 0 to vertex 1"):
         mollify([(-1, 0, 0), (1, 0, 0)], obstacles=wall, **CLEAR)
-    assert wall.queries < 1.1 * lattice.MOST_QUERIES
+    assert wall.queries < 1.1 * planning.MOST_QUERIES
 
 
 def test_a_vertex_inside_an_obstacle_and_a_fourth_dimension_are_errors():

@@ -28,7 +28,6 @@ class Lattice(NamedTuple):
 
 LATTICES = (Lattice(1.0, 1.25, 1.03), Lattice(0.5, 1.08, 1.02))
 """The second is tried when the first has no way."""
-MOST_QUERIES = 200_000
 HEAD_START = 12_000
 """After this many queries a second search sets out from the far end, which may be the one that is shut in."""
 CLIMBING, CROWDING = 1.5, 0.4
@@ -40,12 +39,12 @@ CREEPING = 0.1
 BITS = 20
 
 
-def way_between(ends: Floats, distances: Distances) -> Floats | None:
-    """(d, k) a clear polyline from one of the ends (d, 2) to the other, or None."""
+def way_between(ends: Floats, distances: Distances, most_queries: int, longest: float = np.inf) -> Floats | None:
+    """(d, k) a clear polyline from one of the ends (d, 2) to the other, or None. No way costs more than `longest`."""
     spent = 0
     for lattice in LATTICES:
-        onward, back = _Search(ends, distances, lattice), _Search(ends[:, ::-1], distances, lattice)
-        while spent + onward.queries + back.queries < MOST_QUERIES:
+        onward, back = (_Search(each, distances, lattice, longest) for each in (ends, ends[:, ::-1]))
+        while spent + onward.queries + back.queries < most_queries:
             progress.stage("finding a detour")
             search = back if back.queries + HEAD_START < onward.queries else onward
             if not search.advance():
@@ -59,7 +58,7 @@ def way_between(ends: Floats, distances: Distances) -> Floats | None:
 class _Search:
     """Node 0 is the start. Each round expands the best few nodes at once."""
 
-    def __init__(self, ends: Floats, distances: Distances, lattice: Lattice) -> None:
+    def __init__(self, ends: Floats, distances: Distances, lattice: Lattice, longest: float) -> None:
         self._distances, self._lattice, self.queries = distances, lattice, 0
         self._origin, self._goal, dimension = ends[:, :1], ends[:, 1:], len(ends)
         at_ends = self._asked(ends)
@@ -72,7 +71,7 @@ class _Search:
         self._cost, self._parent, self._open = np.zeros(1), np.zeros(1, dtype=np.intp), np.ones(1, dtype=bool)
         # The cells' keys in order, and the node of each. The start has none, so that its cell can have another node.
         self._keys, self._nodes = np.array([np.iinfo(np.int64).max]), np.zeros(1, dtype=np.intp)
-        self._best, self._last = np.inf, -1
+        self._best, self._last = longest, -1
 
     def advance(self) -> bool:
         """False when there is no more to do."""

@@ -11,11 +11,13 @@ from ...model.obstacles import Obstacles
 from .band import eased
 from .blocked import DEPARTURE, blocked
 from .lattice import way_between
+from .level import round_walls
 
 Cache = dict[Any, Any]
 Answer = Floats | str
 """(d, k) the bends between a segment's ends, or why there are none."""
 
+MOST_QUERIES = 200_000
 LEAST_REMEMBERED = 256
 NEAR_EXITS, FAR_EXITS = (2.0, 1.4, 0.7), (2.0, 3.0, 5.0, 8.0, 13.0)
 """In clearances: how far from an end that is too close its way may begin, and how far if the end is in a niche."""
@@ -49,9 +51,9 @@ def _answer(start: Floats, end: Floats, obstacles: Obstacles) -> Answer:
         exits[:, side] = found
     if norm(exits[:, 1] - exits[:, 0]) < 1e-3:
         return origin + clearance * exits[:, too_close][:, :1]
-    if (way := way_between(exits, scaled.at)) is None:
+    if (way := way_between(exits, scaled.at, MOST_QUERIES)) is None:
         return "open a passage, add a vertex on the way, or use a smaller clearance"
-    way = eased(way, scaled)
+    way = eased(round_walls(way, scaled), scaled)
     return origin + clearance * way[:, int(not too_close[0]) : way.shape[1] - int(not too_close[1])]
 
 
