@@ -160,7 +160,7 @@ def undo_what_was_passed_on(window):
     # As Adjust Last Operation does.
     bpy.context.window_manager.operators[-1].type = "ORIGIN_CURSOR"
     with window.context():
-        bpy.ops.ed.undo_redo()
+        bpy.ops.ed.undo_redo("EXEC_DEFAULT", True)
     yield 0.3
     assert (abs(ends() - moved).max() < 1e-4, bpy.data.objects["Line"].location.length) == (True, 0)
     yield from window.press("Z", ctrl=True)
