@@ -67,7 +67,7 @@ def sign(window: Any) -> Steps:
 
 
 def plain(name: str, color: tuple[float, ...]) -> Any:
-    material = bpy.data.materials.new(name)
+    material: Any = bpy.data.materials.new(name)
     material.diffuse_color, material.roughness = (*color, 1), 1.0
     return material
 

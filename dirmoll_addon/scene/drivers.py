@@ -25,6 +25,19 @@ def animated_paths(owner: Any, *, with_action: bool = True) -> set[str]:
     return {fcurve.data_path for fcurve in fcurves}
 
 
+def is_animated(obj: Any) -> bool:
+    """By keys or drivers on it or its shape keys, or on what carries or deforms it."""
+    keys = getattr(obj.data, "shape_keys", None)
+    movers = [obj.parent, *(getattr(each, "object", None) for each in obj.modifiers)]
+    movers += [getattr(each, "target", None) for each in obj.constraints if each.enabled]
+    carriers = (each for mover in movers for each in _with_parents(mover))
+    return any(animated_paths(each) for each in (obj, keys, *carriers) if each is not None)
+
+
+def _with_parents(obj: Any) -> list[Any]:
+    return [] if obj is None else [obj, *_with_parents(obj.parent)]
+
+
 def add_copy(taker: Any, name: str, giver: Any) -> None:
     """Make a property follow the same one of another ID."""
     made = taker.driver_add(name)

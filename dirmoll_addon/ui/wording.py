@@ -7,6 +7,7 @@ from bpy.types import Context, Object, Scene, UILayout
 
 from ..job.rounding import DOWN, UP
 from ..job.smoothing import LEFT
+from ..scene import drivers
 from ..scene.properties import as_typed
 from ..scene.results import visible
 from ..scene.results.stored import StoredResult
@@ -22,7 +23,9 @@ def verdict(scene: Scene, stored: StoredResult) -> str:
 
 
 def clearance_verdict(scene: Scene, stored: StoredResult) -> str:
-    return stored.collision_warning or f"Clear by {units.distance(scene, as_typed(stored.clearance), DOWN)} everywhere"
+    is_animated = stored.source is not None and drivers.is_animated(stored.source)
+    where = "on the frame of the last update" if is_animated else "everywhere"
+    return stored.collision_warning or f"Clear by {units.distance(scene, as_typed(stored.clearance), DOWN)} {where}"
 
 
 def cut_and_fill(scene: Scene, stored: StoredResult) -> str:
@@ -31,10 +34,7 @@ def cut_and_fill(scene: Scene, stored: StoredResult) -> str:
 
 
 def moved_by(stored: StoredResult) -> str:
-    """Why no figure can be promised of what is seen, or nothing."""
-    if not (movers := visible.moving_modifiers(cast(Object, stored.id_data))):
-        return ""
-    return f"The modifier '{movers[0].name}' moves its points, so no radius or clearance is proven for what you see."
+    return visible.why_unproven(cast(Object, stored.id_data))
 
 
 def left_vertices(scene: Scene, stored: StoredResult) -> str:

@@ -282,3 +282,101 @@ def test_apply_keeps_the_detour():
     source = round_the_pillar().dirmoll.source
     bpy.ops.dirmoll.apply()
     assert least(source, PILLAR) >= 0.3
+
+
+def test_a_hidden_collection_and_a_boolean_cutter_are_no_visible_meshes():
+    pillar = boxes(PILLAR)
+    stage.gathered("Set")
+    result, layer = round_the_pillar(), bpy.context.view_layer.layer_collection.children["Set"]
+    assert not is_straight(result)
+    layer.hide_viewport = True
+    assert is_straight(result)
+    result.dirmoll.obstacles = layer.collection
+    assert (is_straight(result), result.dirmoll.warning) == (False, "")
+    layer.hide_viewport, result.dirmoll.obstacles = False, None
+    assert not is_straight(result)
+    pillar.hide_render, pillar.display_type = True, "WIRE"
+    bpy.ops.dirmoll.update()
+    assert is_straight(result)
+
+
+def test_it_follows_a_child_that_a_member_of_its_collection_instances():
+    instancer = stage.mesh([(0, 9, 0)], [])
+    stage.gathered("Set")
+    pillar = boxes(PILLAR)
+    pillar.parent, instancer.instance_type = instancer, "VERTS"
+    result = round_the_pillar(obstacles="Set")
+    assert is_straight(result)
+    pillar.location.y = -9
+    assert (is_straight(result), least(result, PILLAR) >= 0.3) == (False, True)
+
+
+def test_a_keyed_mesh_is_no_obstacle_for_the_path_of_its_own_keys():
+    boxes(PILLAR)
+    bpy.ops.mesh.primitive_cube_add(size=0.4)
+    for frame, bpy.context.object.location in zip((1, 50), ACROSS, strict=True):
+        bpy.context.object.keyframe_insert("location", frame=frame)
+    result = pressed()
+    assert (result.dirmoll.collision_count, least(result, PILLAR) >= result.dirmoll.clearance > 0.1) == (0, True)
+
+
+def test_a_mesh_that_waits_at_the_start_can_be_flown():
+    boxes(PILLAR)
+    result = round_the_pillar()
+    bpy.ops.mesh.primitive_cube_add(size=0.5, location=ACROSS[0])
+    car = bpy.context.object
+    select(result)
+    with pytest.raises(RuntimeError, match="no spline 3"):
+        bpy.ops.dirmoll.fly_through(object=car.name, spline=3)
+    assert "inside an obstacle" in result.dirmoll.error
+    bpy.ops.dirmoll.fly_through(object=car.name, frame_end=30)
+    assert Boxes(PILLAR)(stage.track(car, range(1, 31))[:, :3, 3]).min() >= 0.3
+    assert (result.dirmoll.error, result.dirmoll.collision_count) == ("", 0)
+
+
+def test_fly_through_follows_a_constraint_on_the_result_and_says_what_that_costs():
+    boxes(PILLAR)
+    result = round_the_pillar()
+    result.constraints.new("COPY_LOCATION").target = stage.link("Anchor", None)
+    bpy.data.objects["Anchor"].location.z = 4
+    select(result)
+    bpy.ops.dirmoll.fly_through(frame_end=9)
+    assert stage.track(bpy.context.object, [1])[0, :3, 3] == pytest.approx((-5, 0, 5), abs=1e-4)
+    assert "The constraint 'Copy Location' moves it" in bpy.context.object.dirmoll_rig.warning
+
+
+def test_an_overridden_path_is_flown_clear_of_the_scene_that_it_came_into(tmp_path):
+    round_the_pillar()
+    stage.gathered("Shot")
+    library = stage.saved(tmp_path / "library.blend")
+    bpy.ops.wm.read_homefile(use_empty=True)
+    stage.overridden(library, "Shot")
+    boxes(PILLAR)
+    select(bpy.context.scene.objects["Curve Smooth"])
+    bpy.ops.dirmoll.fly_through(frame_end=30)
+    assert Boxes(PILLAR)(stage.track(bpy.context.object, range(1, 31))[:, :3, 3]).min() >= 0.3
+    assert "cannot follow this scene" in bpy.context.object.dirmoll_rig.warning
+
+
+def test_a_path_or_an_obstacle_that_an_animated_parent_carries_is_clear_on_one_frame_only(addon):
+    carrier, verdict = stage.link("Carrier", None), addon("ui.wording").clearance_verdict
+    carrier.keyframe_insert("location")
+    boxes(PILLAR).parent = carrier
+    stored = round_the_pillar().dirmoll
+    assert ("are animated" in stored.warning, verdict(bpy.context.scene, stored)) == (True, "Clear by 30 cm everywhere")
+    stored.source.parent = carrier
+    assert verdict(bpy.context.scene, stored) == "Clear by 30 cm on the frame of the last update"
+
+
+def test_the_button_says_why_it_found_no_way():
+    boxes([*PILLAR, [(4.9, -0.1, 0.9), (5.1, 0.1, 1.1)]])
+    stage.cameras(ACROSS)
+    assert "no way from vertex 0 to vertex 1" in pressed().dirmoll.notice
+
+
+def test_an_obstacle_that_was_renamed_is_still_found():
+    far = np.add(PILLAR, (0, 50, 0))
+    pillar, result = boxes(far), round_the_pillar()
+    pillar.name = "Renamed"
+    result.location.y = 50
+    assert (is_straight(result), least(result, far) >= 0.3) == (False, True)

@@ -13,10 +13,13 @@ from .. import collections, compat, datablocks, results
 from ..properties import FORMAT_VERSION
 from ..results import visible
 from ..results.stored import stored_on
+from ..sources.recorded import RECORDING
 from . import keys, lenses, markers, paths, recordings, views, waypoints
 from .channels import Keying
 from .planning import Move, Pins, plan
 from .stored import RigSettings, is_rig, rig_on
+
+FIXED_SHAPE = "it is linked, so it cannot follow this scene. The move does, and may leave the curve that you see"
 
 __all__ = ["Move", "Pins", "apply", "check_mover", "object_named", "path_fingerprint", "plan"]
 
@@ -54,6 +57,9 @@ def apply(
     remarks += [f"'{path.name}': {line}" for line in stored_on(path).collision_warning.splitlines()[:1]]
     nodes = [each.name for each in visible.moving_modifiers(path) if each.type == "NODES"]
     remarks += [f"'{path.name}': the move cannot follow what its modifier '{name}' does to it" for name in nodes]
+    if stored_on(path).clearance and (reason := visible.why_unproven(path)):
+        remarks.append(f"'{path.name}': {reason}")
+    remarks += [] if results.is_made_for_the_scene(path) else [f"'{path.name}': {FIXED_SHAPE}"]
     remarks += paths.ignored_vertex_edits(move.route.source)
 
     rig = rig_on(mover)
@@ -85,7 +91,7 @@ def object_named(name: str) -> Object | None:
 def path_fingerprint(path: Object) -> str:
     source = stored_on(path).source
     cameras, matrix = views.cameras_of(source) if source else [], path.matrix_world
-    if source and source.parent and source.get(recordings.RECORDING):
+    if source and source.parent and source.get(RECORDING):
         # It moves with its parent, as the object does.
         matrix = source.matrix_basis
     shape = f"{stored_on(path).fingerprint.partition(' ')[0]} {np.array(matrix).round(4).tolist()}"

@@ -10,7 +10,8 @@ from bpy.types import Object, Scene
 
 from ...core.errors import DirmollError
 from ...core.motion import turn_slowdown
-from . import recordings, views
+from ..sources.recorded import name_in
+from . import views
 from .path_spline import PathSpline
 from .planning import fps_of
 from .stored import RigSettings, rig_along
@@ -34,7 +35,7 @@ def for_path(scene: Scene, path: Object, options: RigSettings, name: str | None 
     found: dict[str, Any] = {"keys": "EDITABLE", "markers": True}
     with suppress(DirmollError):
         route = PathSpline.of(path, options.spline)
-        recorded, seconds = recordings.name_in(route.source), _seconds(scene, route, options)
+        recorded, seconds = name_in(route.source), _seconds(scene, route, options)
         # A loop should not stop at its seam.
         found |= {"ease": 0.0 if route.curve.cyclic else EASE, "max_turn_rate": _turn_rate(route, seconds)}
         if recorded:

@@ -1,8 +1,8 @@
 """Paths through objects. Each vertex of the source hangs on its object by a Hook, so Blender itself keeps it there."""
 
 import re
-from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 from typing import Any, cast
 
 import bpy
@@ -172,26 +172,30 @@ def _new_source(name: str, places: Floats, cyclic: bool, collection: Collection 
 
 def _mollified(source: Object, places: Floats, settings: Settings) -> Object:
     try:
-        return results.apply(_planned(source, places, settings))
+        plan, failure = _planned(source, places, settings)
+        result = results.apply(plan)
     except DirmollError:
         bpy.data.batch_remove([source, source.data])
         raise
+    stored_on(result).notice = failure
+    return result
 
 
-def _planned(source: Object, places: Floats, settings: Settings) -> results.Plan:
+def _planned(source: Object, places: Floats, settings: Settings) -> tuple[results.Plan, str]:
+    """With the reason why it has no detours, or no clearance. Neither is a reason to make no path."""
     if settings.clearance != AUTOMATIC:
-        return results.plan(source, settings)
-    choices: list[float] = []
-    # Too many triangles, or no way at all, are no reasons to make no path.
-    with suppress(DirmollError):
-        choices = clearance.choices_for(source, places, settings)
-    for choice, detour in [
-        *((choice, settings.detour) for choice in choices),
-        *((each, False) for each in choices[:1]),
-    ]:
-        with suppress(DirmollError):
-            return results.plan(source, replace(settings, clearance=choice, detour=detour))
-    return results.plan(source, replace(settings, clearance=None, detour=False))
+        return results.plan(source, settings), ""
+    try:
+        choices, failure = clearance.choices_for(source, places, settings), ""
+    except DirmollError as error:
+        choices, failure = [], str(error)
+    for choice, detour in [*product(choices, [settings.detour]), *product(choices[:1], [False])]:
+        try:
+            plan = results.plan(source, replace(settings, clearance=choice, detour=detour))
+            return plan, "" if detour else failure
+        except DirmollError as error:
+            failure = str(error)
+    return results.plan(source, replace(settings, clearance=None, detour=False)), failure
 
 
 def _hang(source: Object, vertex: int, obj: Object) -> None:

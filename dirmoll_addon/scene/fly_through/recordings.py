@@ -9,10 +9,8 @@ from mathutils import Matrix
 from ...core.arrays import Floats
 from ...core.motion import matching
 from .. import bulk, compat
+from ..sources.recorded import RECORDING
 from .path_spline import PathSpline
-
-RECORDING = "dirmoll_recording"
-"""On the source: the object's name, and for each key a row of its place, its frame and its view."""
 
 
 def key_frames(obj: Object) -> Floats:
@@ -30,10 +28,6 @@ def parent_space(obj: Object) -> Matrix:
 def record(source: Object, obj: Object, rows: Floats) -> None:
     """The rows are in the source's space."""
     source[RECORDING] = json.dumps({"object": obj.name, "rows": rows.tolist()})
-
-
-def name_in(source: Object) -> str:
-    return json.loads(source[RECORDING])["object"] if source.get(RECORDING) else ""
 
 
 def rides_with(source: Object, obj: Object) -> bool:

@@ -71,7 +71,9 @@ class Obstacles:
     def is_changed_by(self, obj: Any) -> bool:
         """By an update of this evaluated object."""
         uid = obj.original.session_uid
-        if uid in self.own or (self.members is not None and uid not in self.members):
+        # A member may instance its children.
+        family = {each.session_uid for each in (obj.original, obj.original.parent) if each}
+        if uid in self.own or (self.members is not None and family.isdisjoint(self.members)):
             return False
         may_have_faces = obj.type in SOLID and (obj.type != "CURVE" or splines.has_surface(obj.data))
         return may_have_faces or obj.is_instancer or bool(obj.modifiers) or uid in self.distances.inventory.owners
@@ -147,10 +149,9 @@ def _visible(depsgraph: Depsgraph) -> set[int]:
 def _remarks(owners: set[int], own: set[int], collection: Collection | None, depsgraph: Depsgraph) -> list[str]:
     """Where the proof says less than a user would think."""
     objects = [obj for obj in (collection.all_objects if collection else depsgraph.scene.objects) if obj.type in SOLID]
-    disabled = [
-        obj for obj in objects if collection and obj.session_uid not in own and not is_evaluated(obj, depsgraph)
-    ]
-    animated = [obj for obj in objects if obj.session_uid in owners and drivers.animated_paths(obj)]
+    others = [obj for obj in objects if collection and obj.session_uid not in own and obj.session_uid not in owners]
+    disabled = [obj for obj in others if not is_evaluated(obj, depsgraph)]
+    animated = [obj for obj in objects if obj.session_uid in owners and drivers.is_animated(obj)]
     found = {
         "These obstacles are disabled or excluded, so they do not count": disabled,
         "These obstacles are animated, and count only where they are on the frame of the last update": animated,

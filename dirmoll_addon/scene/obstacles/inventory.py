@@ -19,8 +19,8 @@ class Inventory:
 
     owners: Ints
     """(k,) the session_uid of the object that each is, or that it is an instance in."""
-    keys: list[Any]
-    """Each one's place among the depsgraph's instances, or an object's name and library."""
+    places: Ints
+    """(k,) where each is among the depsgraph's instances, or −1 for an object itself."""
     meshes: Ints
     """(k,) equal for those that share a mesh."""
     matrices: Floats
@@ -33,29 +33,36 @@ class Inventory:
     @classmethod
     def of(cls, depsgraph: Depsgraph, collection: Collection | None) -> "Inventory":
         """The visible ones. In a collection, those that are hidden with the eye count too, as stand-ins often are."""
-        members = None if collection is None else {obj.session_uid for obj in collection.all_objects}
-        rows, sizes = [], dict[int, Floats]()
+        members = {obj.session_uid for obj in collection.all_objects} if collection else None
+        left_out = set() if collection else _unseen(depsgraph)
+        rows, sizes, listed = [], dict[int, Floats](), set[int]()
         for number, instance in enumerate(depsgraph.object_instances):
             obj: Any = instance.object
-            owner = (instance.parent if instance.is_instance else obj).original
-            if obj.type == "MESH" and instance.is_instance and (members is None or owner.session_uid in members):
+            owner = (instance.parent if instance.is_instance else obj).original.session_uid
+            if obj.type != "MESH" or owner in left_out or (members is not None and owner not in members):
+                continue
+            if instance.is_instance:
                 if (mesh := obj.data.as_pointer()) not in sizes:
                     sizes[mesh] = _extremes(quads.positions(obj.data))
-                rows.append((owner.session_uid, number, mesh, np.array(instance.matrix_world), sizes[mesh]))
-            elif obj.type == "MESH" and members is None and instance.show_self:
+                rows.append((owner, number, mesh, np.array(instance.matrix_world), sizes[mesh]))
+            elif instance.show_self or collection:
                 rows.append(_row_of(obj))
+                listed.add(owner)
         for obj in collection.all_objects if collection else ():
-            if obj.type == "MESH" and is_evaluated(obj, depsgraph):
+            if obj.type == "MESH" and obj.session_uid not in listed and is_evaluated(obj, depsgraph):
                 rows.append(_row_of(obj.evaluated_get(depsgraph)))
-        owners, keys, meshes, matrices, local = zip(*rows, strict=True) if rows else [()] * 5
+        owners, places, meshes, matrices, local = zip(*rows, strict=True) if rows else [()] * 5
         matrices_array, local_array = np.reshape(matrices, (-1, 4, 4)).astype(float), np.reshape(local, (-1, 2, 3))
-        return cls(np.array(owners), list(keys), np.array(meshes), matrices_array, _boxes(matrices_array, local_array))
+        return cls(
+            np.array(owners), np.array(places), np.array(meshes), matrices_array, _boxes(matrices_array, local_array)
+        )
 
     def read(self, depsgraph: Depsgraph, rows: Ints) -> Iterator[tuple[int, Any]]:
         """Some of them with their meshes, each of which is valid until the next is asked for."""
-        instances = {self.keys[row]: row for row in rows.tolist() if isinstance(self.keys[row], int)}
-        for row in (row for row in rows.tolist() if not isinstance(self.keys[row], int)):
-            obj = bpy.data.objects[self.keys[row]].evaluated_get(depsgraph)
+        instances = {int(self.places[row]): row for row in rows.tolist() if self.places[row] >= 0}
+        objects = {obj.session_uid: obj for obj in bpy.data.objects} if len(instances) < len(rows) else {}
+        for row in (row for row in rows.tolist() if self.places[row] < 0):
+            obj = objects[self.owners[row]].evaluated_get(depsgraph)
             # In Edit Mode its data has no vertices.
             yield row, obj.to_mesh() if obj.mode == "EDIT" else obj.data
         for number, instance in zip(range(max(instances, default=-1) + 1), depsgraph.object_instances, strict=False):
@@ -83,16 +90,23 @@ def is_evaluated(obj: Object, depsgraph: Depsgraph) -> bool:
     return is_hidden or obj.visible_get(view_layer=layer)
 
 
+def _unseen(depsgraph: Depsgraph) -> set[int]:
+    """What the depsgraph lists all the same: those in a hidden collection, and wires that do not render, as cutters."""
+    objects, shown = depsgraph.view_layer.objects, _shown_in(depsgraph.view_layer.layer_collection)
+    wires = (obj for obj in objects if obj.hide_render and obj.display_type in {"WIRE", "BOUNDS"})
+    return {obj.session_uid for obj in (*wires, *(set(objects) - shown))}
+
+
+def _shown_in(layer_collection: Any) -> set[Object]:
+    """`visible_get` would leave out the walls round a path that is edited in Local View."""
+    if layer_collection.hide_viewport:
+        return set()
+    return set(layer_collection.collection.objects).union(*map(_shown_in, layer_collection.children))
+
+
 def _row_of(obj: Any) -> tuple[Any, ...]:
-    original = obj.original
-    key = original.name, original.library.filepath if original.library else None
-    return (
-        original.session_uid,
-        key,
-        obj.data.as_pointer(),
-        np.array(obj.matrix_world),
-        _extremes(np.array(obj.bound_box)),
-    )
+    box = _extremes(np.array(obj.bound_box))
+    return obj.original.session_uid, -1, obj.data.as_pointer(), np.array(obj.matrix_world), box
 
 
 def _extremes(points: Floats) -> Floats:

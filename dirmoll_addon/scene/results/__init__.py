@@ -3,10 +3,39 @@
 The names here are those for curves, and those that both kinds share.
 """
 
-from .curves import KEPT, Plan, Reading, apply, as_shown, check_curve, plan, polylines_of, read, replan, reread
+from .curves import (
+    KEPT,
+    Plan,
+    Reading,
+    apply,
+    as_shown,
+    check_curve,
+    is_made_for_the_scene,
+    plan,
+    polylines_of,
+    read,
+    replan,
+    reread,
+)
 from .objects import NEWER, NO_SOURCE, check_writable, detach, required_source, source_of
 
 __all__ = [
-    "KEPT", "NEWER", "NO_SOURCE", "Plan", "Reading", "apply", "as_shown", "check_curve", "check_writable", "detach",
-    "plan", "polylines_of", "read", "replan", "required_source", "reread", "source_of",
+    "KEPT",
+    "NEWER",
+    "NO_SOURCE",
+    "Plan",
+    "Reading",
+    "apply",
+    "as_shown",
+    "check_curve",
+    "check_writable",
+    "detach",
+    "is_made_for_the_scene",
+    "plan",
+    "polylines_of",
+    "read",
+    "replan",
+    "required_source",
+    "reread",
+    "source_of",
 ]  # fmt: skip

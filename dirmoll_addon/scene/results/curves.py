@@ -159,13 +159,19 @@ def is_current(result: Object, reading: Reading) -> bool:
 
 
 def as_shown(result: Object) -> Reading:
-    """What an up-to-date result was made from. The result may be linked."""
+    """What an up-to-date result was made from. A linked one is read with the scene as it is now."""
     if stored_on(result).is_newer:
         raise DirmollError(f"'{result.name}': {objects.NEWER}")
     reading = reread(result)
-    if not _is_made_from(result, reading):
+    is_fixed = not objects.is_writable(result) and reading.fingerprint == stored_on(result).fingerprint
+    if not (is_fixed or _is_made_from(result, reading)):
         raise DirmollError(f"'{result.name}': it is out of date. Update it first")
     return reading
+
+
+def is_made_for_the_scene(result: Object) -> bool:
+    """A linked result may have been made for other obstacles, or for another place."""
+    return objects.is_writable(result) or _is_made_from(result, reread(result))
 
 
 def check_curve(result: Object | None) -> None:

@@ -52,11 +52,15 @@ def required_source(result: Object) -> Object:
     return source
 
 
+def is_writable(result: Object) -> bool:
+    return result.is_editable and datablocks.is_local(result.data)
+
+
 def check_writable(result: Object) -> None:
     with errors_at(f"'{result.name}'"):
         if stored_on(result).is_newer:
             raise DirmollError(NEWER)
-        if not (result.is_editable and datablocks.is_local(result.data)):
+        if not is_writable(result):
             raise DirmollError("it is linked from a library. Change it there, or make it local")
 
 

@@ -1,13 +1,31 @@
 """The objects that are no obstacles for a path, because they are the path or go with it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, cast
 
 import bpy
 from bpy.types import Object
 
+from .. import obstacles
+from ..sources import recorded
 from ..sources.deforming import WAYPOINT_HOOK, hooks_of
 from . import cages, carrier, index, path_users
 from .stored import stored_on
+
+_boarding: dict[Object, Object] = {}
+"""By result, the object that is about to travel along it."""
+
+
+@contextmanager
+def boarding(result: Object, mover: Object) -> Iterator[None]:
+    _boarding[result] = mover
+    obstacles.forget()
+    try:
+        yield
+    finally:
+        _boarding.clear()
+        obstacles.forget()
 
 
 def own_objects(source: Object) -> set[int]:
@@ -17,6 +35,7 @@ def own_objects(source: Object) -> set[int]:
     """
     paths = [source, *index.results_of(source)]
     carried = {hook.object for hook in hooks_of(source) if hook.object and hook.name.startswith(WAYPOINT_HOOK)}
+    carried.update(filter(None, [bpy.data.objects.get(recorded.name_in(source)), *map(_boarding.get, paths)]))
     own = {*paths, *(result for result in index.all_results() if stored_on(result).clearance)}
     for path, users in bpy.data.user_map(subset=paths, value_types={"OBJECT"}).items():
         carried.update(user for user in cast(set[Object], users) if _travels_along(user, cast(Object, path)))

@@ -1,4 +1,4 @@
-"""The curve that is seen, where modifiers on a result move its points."""
+"""The curve that is seen, where modifiers or constraints on a result move its points."""
 
 from typing import Any
 
@@ -8,7 +8,8 @@ from bpy.types import Object
 from ...core.arrays import Floats
 from ...job.settings import Settings
 from ..sources import deforming
-from . import color_modifier
+from . import color_modifier, placement
+from .stored import stored_on
 
 
 def moving_modifiers(result: Object) -> list[Any]:
@@ -17,9 +18,25 @@ def moving_modifiers(result: Object) -> list[Any]:
     return [each for each in shown if each.type in deforming.MOVING | {"NODES"}] if result.type == "CURVE" else []
 
 
+def moving_constraints(result: Object) -> list[Any]:
+    ours = {placement.CONSTRAINT, placement.TO_CARRIER}
+    return [each for each in result.constraints if each.enabled and each.influence and each.name not in ours]
+
+
+def why_unproven(result: Object) -> str:
+    """Why no figure can be promised of what is seen, or nothing."""
+    if movers := moving_modifiers(result):
+        return (
+            f"The modifier '{movers[0].name}' moves its points, so no radius or clearance is proven for what you see."
+        )
+    if stored_on(result).surroundings and (movers := moving_constraints(result)):
+        return f"The constraint '{movers[0].name}' moves it from where it fits the scene. Put that on the source."
+    return ""
+
+
 def points_in_world(result: Object) -> Floats | None:
-    """Its points after Blender's own deforming modifiers, or None if it has none."""
-    if all(each.type == "NODES" for each in moving_modifiers(result)):
+    """Its points after its constraints and Blender's own deforming modifiers, or None if it has neither."""
+    if all(each.type == "NODES" for each in moving_modifiers(result)) and not moving_constraints(result):
         return None
     world = np.array(result.matrix_world, dtype=float)
     return deforming.read_curve(result, Settings(), deforming.MOVING).points @ world[:3, :3].T + world[:3, 3]

@@ -12,6 +12,7 @@ from ...scene.fly_through import button_defaults, keys, paths
 from ...scene.fly_through.stored import RigProperties, RigSettings, is_rig, rig_along, rig_on
 from ...scene.properties import UNSAVED, settings_of
 from ...scene.results import index
+from ...scene.results.own_objects import boarding
 from ...scene.results.stored import is_result, stored_on
 from ...scene.tracking import live
 from .. import fly_through_fields
@@ -42,6 +43,19 @@ class BakingOperator(DirmollOperator):
     ) -> Object:
         context.view_layer.update()
         live.catch_up()
+        if mover is None or not stored_on(path).clearance:
+            return self.write_keys(context, path, options, mover, target)
+        try:
+            with boarding(path, mover):
+                return self.write_keys(context, path, options, mover, target)
+        except DirmollError:
+            # The mover stays where it is, so it is an obstacle again.
+            live.refresh(path, now=True)
+            raise
+
+    def write_keys(
+        self, context: Context, path: Object, options: RigSettings, mover: Object | None, target: Object | None
+    ) -> Object:
         # Animation may have moved it or its obstacles since its last update.
         if settings_of(stored_on(path)).needs_world_axes:
             live.refresh(path, now=True)

@@ -13,6 +13,7 @@ from ...scene.properties import UNSAVED, OperatorSettings, given_values, keyword
 from ...scene.results import cages, edge_selections, index, updating
 from ...scene.results.stored import is_surface, stored_on
 from ...scene.sources import button_defaults, grids, meshes
+from ...scene.tracking import surroundings
 from .. import fields
 from ..wording import left_vertices, verdict
 from .base import (
@@ -141,6 +142,7 @@ class DIRMOLL_OT_update(ResultOperator):
 
     def run(self, context: Context) -> None:
         context.view_layer.update()
+        surroundings.outdate()
         chosen = chosen_results(context)
         for newer in [result for result in chosen if stored_on(result).is_newer]:
             self.warn(f"'{newer.name}': {results.NEWER}")

@@ -107,7 +107,7 @@ class DIRMOLL_OT_path_from_objects(DirmollOperator):
             self.chooses_clearance, self.clearance, self.detour = False, stored.clearance, stored.detour
         if stored.clearance and not stored.collision_count:
             self.report({"INFO"}, clearance_verdict(context.scene, stored))
-        self.warn("\n".join(filter(None, [stored.collision_warning, stored.warning])))
+        self.warn("\n".join(filter(None, [stored.notice, stored.collision_warning, stored.warning])))
         if aimed_at:
             self.report({"INFO"}, f"Left out '{aimed_at[0].name}', which the cameras track or focus on")
         if skipped := [f"'{obj.name}'" for obj in chosen if obj not in used]:

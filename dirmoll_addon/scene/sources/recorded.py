@@ -1,0 +1,12 @@
+"""The mark on a source that was made from an object's location keys."""
+
+import json
+
+from bpy.types import Object
+
+RECORDING = "dirmoll_recording"
+"""It holds the object's name, and for each key a row of its place, its frame and its view."""
+
+
+def name_in(source: Object) -> str:
+    return json.loads(source[RECORDING])["object"] if source.get(RECORDING) else ""
