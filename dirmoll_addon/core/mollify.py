@@ -249,7 +249,7 @@ def _finished(guide: Guide, given: Chains, fewer: Reduced, pulls: Floats, limits
 
 
 def _check_course(directions: Floats, limits: Limits, *, taut: bool, keep_heights: bool, ground: bool) -> None:
-    directed = [name for name, given in zip(DIRECTIONS, directions.any(axis=(0, 2)), strict=True) if given]
+    directed = [name for side, name in enumerate(DIRECTIONS) if directions[:, side].any()]
     if not taut and (names := ["keep_heights"] * keep_heights + ["ground"] * ground + directed):
         raise DirmollError(f"{names[0]} needs the taut fit, not the fit on the edges")
     if keep_heights and ground:
@@ -268,8 +268,8 @@ def _ground(height: Any, offset: Any, directions: Floats) -> Ground | None:
         raise DirmollError(f"ground must be a function from places to heights, not {type(height).__name__}")
     if len(directions) not in (2, 3):
         raise DirmollError(f"ground needs points in 2 or 3 dimensions, not {len(directions)}")
-    for name, steep in zip(DIRECTIONS, (np.abs(directions[2:]) > STEEPEST).any(axis=(0, 2)), strict=True):
-        if steep:
+    for side, name in enumerate(DIRECTIONS):
+        if (np.abs(directions[2:, side]) > STEEPEST).any():
             raise DirmollError(f"{name} is steeper than 80°, and a curve on the ground cannot point up or down")
     return Ground(height, offset)
 

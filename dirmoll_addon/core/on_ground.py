@@ -101,7 +101,7 @@ class OnGround:
         headings, slopes = self.directions[:2] * has_ends, np.full((2, len(flat)), np.nan)
         if len(self.directions) > 2:
             slopes = ratio(self.directions[2], norm(headings), np.nan)
-        profile = Profile.over(survey, self._wanted(flat, plan, survey), slopes)
+        profile = Profile.over(survey, self._wanted(flat, plan, survey), slopes, radius or 0.0)
 
         def draped(profile: Profile) -> Draped:
             step, chain = survey.step[profile.probes.chain], profile.probes.chain

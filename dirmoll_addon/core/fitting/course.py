@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, unit
+from ..arrays import Flags, Floats, Ints, norm, unit
 from ..model.chains import Chains
 
 
@@ -25,9 +25,12 @@ class Course:
         headings[:, np.stack([chains.starts[:-1], chains.starts[1:] - 1])[:, has_ends]] = directions[..., has_ends]
         return cls(unit(headings), keeps_heights)
 
+    def __bool__(self) -> bool:
+        return self.keeps_heights or self.headings is not None
+
     def directed(self, chains: Chains) -> Flags:
         """The vertices that have a heading."""
-        return np.zeros(chains.size, dtype=bool) if self.headings is None else self.headings.any(axis=0)
+        return np.zeros(chains.size, dtype=bool) if self.headings is None else norm(self.headings) > 0
 
     def take(self, index: Ints) -> "Course":
         return self if self.headings is None else replace(self, headings=self.headings[:, index])

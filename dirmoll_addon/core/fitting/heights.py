@@ -124,7 +124,7 @@ def _monotone(corners: Corners, wanted: Floats, directed: Flags) -> tuple[Corner
     # The other segments of a leg share what is left of its rise, as nearly as they did before.
     rest = lifted[nodes.next[last]] - lifted[first] - np.bincount(leg, step * is_set)
     weight = np.where(is_set, 0.0, np.maximum(step * np.sign(rest)[leg], 1e-9 * nodes.span))
-    total = np.bincount(leg, weight)
+    total = np.add.reduceat(weight[order], starts[:-1])
     step = np.where(is_set, step, weight * ratio(rest, total)[leg])
     points[2, order] = np.repeat(lifted[first], counts) + running_total(step[order], starts)
     points[2] = np.where(free[leg] & ~is_anchor, nodes.points[2], points[2])

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Flags, Floats, ratio
+from ..arrays import Flags, Floats, Ints, ratio
 from ..bounds.curvature import CUSP
 from ..model.chains import Chains
 from ..model.corners import CLAMPED_SHARE
@@ -17,8 +17,9 @@ ROUNDS = 10
 LEAST_BESIDE_A_HAIRPIN = 0.2
 RESOLVED = 1e-11
 """Nodes closer than this share of their coordinates would have no direction, so such a corner stays sharp."""
-END_NODES = 2
-"""The nodes that turn in the half arc at a directed end."""
+MORE_NODES, STEEP = 2, np.radians(45.0)
+BESIDE_A_CLIFF = np.radians([30.0, 90.0]), (1.0, 0.45)
+"""Full arcs at both ends of a steep leg would make it overhang, so they take only this share of their room."""
 SHORTEST_END = 1e-6
 """Of its segment. No limit shrinks that half arc to nothing, because the direction would go with it."""
 
@@ -36,7 +37,7 @@ class Taut:
 
     def belt(self) -> Belt:
         belt = replace(Belt.slack(self.chains, self.course), pins=self._pins)
-        belt = replace(belt, count=np.where(self.directed, END_NODES, belt.count))
+        belt = replace(belt, count=np.broadcast_to(self._count, belt.count.shape))
         spans = np.stack([self.chains.span[self.chains.previous], self.chains.span])
         for _ in range(ROUNDS):
             belt = replace(belt, piece=self._pieces(spans))
@@ -58,11 +59,23 @@ class Taut:
         through = np.maximum(through, np.minimum(self.least_piece, self._fullest * shorter / 3))
         pieces = self.gamma * through + (1 - self.gamma) * self._fillet_piece
         pieces = np.where(pieces.min(axis=0) > self.smallest, pieces, 0.0)
-        if self.course.headings is None:
+        if not self.course:
             return pieces
-        return np.where(
-            self.directed, np.maximum(through * 1.5 / (END_NODES + 0.5) * self._has_leg, self.least), pieces
-        )
+        pieces = np.where(self.directed, through * self._has_leg, pieces)
+        return np.maximum(pieces * 1.5 / (self._count + 0.5), self.least)
+
+    @cached_property
+    def _count(self) -> Ints:
+        """A half arc that takes a whole turn by itself has more nodes, or its curvature would not be even."""
+        return np.where(self.directed | (self._levelling > STEEP), MORE_NODES, 1)
+
+    @cached_property
+    def _levelling(self) -> Floats:
+        """The angle by which keeping the heights lowers each tangent below its steeper leg."""
+        if not self.course.keeps_heights:
+            return np.zeros(self.chains.size)
+        before, after = np.arcsin(np.clip([self.chains.slope_before[2], self.chains.slope[2]], -1.0, 1.0))
+        return np.abs(np.abs(after) - np.abs(before))
 
     @cached_property
     def directed(self) -> Flags:
@@ -101,6 +114,8 @@ class Taut:
         opening = np.minimum((cosine * chains.span)[chains.previous], cosine[chains.next] * chains.span)
         bulge = chains.shorter * ratio(1 - cosine, chains.turn / 2)
         clear = np.clip(ratio(opening, bulge, 1.0), LEAST_BESIDE_A_HAIRPIN, 1.0)
+        if self.course.keeps_heights:
+            clear = np.minimum(clear, np.interp(self._levelling, *BESIDE_A_CLIFF))
         return np.where(self.has_corner, np.minimum(2 * cosine, clear), 0.0)
 
     @cached_property

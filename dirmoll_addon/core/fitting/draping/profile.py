@@ -18,10 +18,12 @@ from .survey import Survey
 
 SMOOTHING, TOLERANCE = 1.5, 0.05
 """In facets: the length over which heights are averaged, and the miss at which that stops."""
+SMOOTHING_IN_RADII, TOLERANCE_IN_RADII = 0.2, 0.02
+"""The least that those are under a minimum radius, or the curve would follow every bump as tightly as it may."""
 IN_A_HOLE = 1e-4
 """The weight of the straight line across it."""
 FITTING_ROUNDS, BENDING_ROUNDS = 12, 80
-AIM = 0.94
+AIM = 0.88
 """Of the curvature that is allowed."""
 STIFFEST = 1e11
 HELD = 1e3
@@ -38,11 +40,14 @@ class Profile:
     stiffness: Floats
 
     @classmethod
-    def over(cls, survey: Survey, wanted: Floats, slopes: Floats) -> "Profile":
+    def over(cls, survey: Survey, wanted: Floats, slopes: Floats, radius: float) -> "Profile":
+        """`radius` is the minimum radius, or 0."""
         probes, step = survey.probes, survey.step
-        stiffness = np.minimum((SMOOTHING * ratio(survey.detail, step)) ** 4, STIFFEST)[probes.chain]
+        length = np.maximum(SMOOTHING * survey.detail, SMOOTHING_IN_RADII * radius)
+        stiffness = np.minimum(ratio(length, step) ** 4, STIFFEST)[probes.chain]
         found = cls(probes, wanted, slopes, np.where(survey.has_ground, 1.0, IN_A_HOLE), stiffness)
-        tolerance = (survey.detail * np.clip(survey.typical_turn, 1e-3, TOLERANCE))[probes.chain]
+        tolerance = survey.detail * np.clip(survey.typical_turn, 1e-3, TOLERANCE)
+        tolerance = np.maximum(tolerance, TOLERANCE_IN_RADII * radius)[probes.chain]
         for _ in range(FITTING_ROUNDS):
             excess = ratio(np.abs(found._at_probes - wanted), tolerance) * survey.has_ground
             # A curve that is close enough stays as it is, so that it does not depend on the others.
@@ -57,15 +62,13 @@ class Profile:
     def eased(self, allowed: Floats) -> "Profile":
         """With no more than the allowed curvature at each probe, as far as the rounds get."""
         found, probes = self, self.probes
-        for count in range(BENDING_ROUNDS):
+        for _ in range(BENDING_ROUNDS):
             progress.stage("easing the heights")
             excess = found.curvature / allowed
             waiting = (probes.largest(excess) > 1)[probes.chain]
             if not waiting.any():
                 break
-            # Early on, a place with slack gets softer again, which keeps the spline near the ground.
-            factor = np.clip(excess / AIM, 0.7 if count < BENDING_ROUNDS / 2 else 1.0, 3.0) ** 2
-            stiffness = np.clip(found.stiffness * factor, self.stiffness, STIFFEST)
+            stiffness = np.minimum(found.stiffness * np.clip(excess / AIM, 1.0, 2.0) ** 2, STIFFEST)
             found = replace(found, stiffness=np.where(waiting, stiffness, found.stiffness))
         return found
 

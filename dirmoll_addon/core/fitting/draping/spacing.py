@@ -63,7 +63,6 @@ def _spacing(plan: Plan, fixed: Ints, probes: Chains, longest: Floats) -> tuple[
             return marks, spacing, np.flatnonzero(is_fixed)
         checks.node_count(marks.size, "following the ground")
         middle = distance[rows] + marks.span[rows] / 2
-        added = chain[rows], middle, between(probes, longest, chain[rows], middle), False
-        chain, distance, spacing, is_fixed = (
-            np.insert(old, rows + 1, new) for old, new in zip((chain, distance, spacing, is_fixed), added, strict=True)
-        )
+        spacing = np.insert(spacing, rows + 1, between(probes, longest, chain[rows], middle))
+        chain, distance = np.insert(chain, rows + 1, chain[rows]), np.insert(distance, rows + 1, middle)
+        is_fixed = np.insert(is_fixed, rows + 1, False)

@@ -13,7 +13,7 @@ from ...model.obstacles import SINGLE_PRECISION
 from .way import Plan
 
 FEWEST_STEPS, FIRST_STEPS, MOST_STEPS = 8, 128, 2**18
-STEPS_A_VERTEX, STEPS_A_RADIUS = 2, 24
+STEPS_A_VERTEX, STEPS_A_RADIUS = 2, 12
 """The first is the least to start from. Details that are finer than the second cannot be followed in any case."""
 # These are angles.
 NOISE, SMOOTH = 5e-4, 0.01

@@ -159,7 +159,7 @@ def _stops(guide: Guide, pinned: Flags) -> Flags:
 
 
 def _within(splice: Splice, judged: Callable[[Guide], tuple[Guide, Flags]]) -> tuple[Guide, Flags, Flags]:
-    """The guide with those rods that `judged` finds no fault with, the vertices of the others, and where those strayed."""
+    """The guide with the rods that pass `judged`, the vertices of the others, and where those were at fault."""
     reference, found = splice.reference, splice.old
     strayed, refused = np.zeros((2, found.chains.size), dtype=bool)
     while splice.used.any():
