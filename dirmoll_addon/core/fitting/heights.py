@@ -38,6 +38,11 @@ def levelled_tangents(chains: Chains, tangent: Floats, halves: Floats) -> Floats
     return unit(found)
 
 
+def is_turning(chains: Chains) -> Flags:
+    """The peaks, the dips, the vertices beside a level leg, and the open ends."""
+    return (chains.edge[2] * chains.edge[2, chains.previous] <= 0) | chains.is_end
+
+
 def can_follow(heading: Floats, rise: Floats, length: Floats) -> Flags:
     """Whether a leg can be monotone, if one of its ends has a heading with this z."""
     return rise * heading >= LEAST_RISE * heading**2 * length
@@ -46,9 +51,9 @@ def can_follow(heading: Floats, rise: Floats, length: Floats) -> Flags:
 def with_heights_kept(guide: Guide, directed: Flags) -> tuple[Guide, Flags]:
     """The guide with monotone legs, and the vertices at which a rod has too few nodes for that."""
     chains, nodes = guide.chains, guide.corners.chains
-    height, rise = chains.points[2], chains.edge[2]
+    height = chains.points[2]
     # A vertex that a rod has left needs an anchor only if the height turns or levels out there.
-    anchored = ~_left(guide) | (rise * rise[chains.previous] <= 0)
+    anchored = ~_left(guide) | is_turning(chains)
     node = np.where(anchored & (2 * guide.offset > nodes.span[guide.node]), nodes.next[guide.node], guide.node)
     wanted, is_directed = np.full(nodes.size, np.nan), np.zeros(nodes.size, dtype=bool)
     wanted[node[anchored]], is_directed[node[directed]] = height[anchored], True
@@ -62,7 +67,7 @@ def with_heights_kept(guide: Guide, directed: Flags) -> tuple[Guide, Flags]:
 def with_knots_at_heights(guide: Guide) -> Guide:
     """Each vertex that has no anchor gets its knot where the curve passes its height."""
     chains, nodes, rise = guide.chains, guide.corners.chains, guide.chains.edge[2]
-    loose = _left(guide) & (rise * rise[chains.previous] > 0)
+    loose = _left(guide) & ~is_turning(chains)
     if not loose.any():
         return guide
     vertex, starts, _ = chains.runs(loose, loose & loose[chains.next])

@@ -15,9 +15,10 @@ from ...bounds.curvature import CURVATURE
 from ...model.chains import Chains
 from ...model.guide import Guide
 from ..course import Course
-from ..heights import with_heights_kept, with_knots_at_heights
+from ..heights import is_turning, with_heights_kept, with_knots_at_heights
 from ..limits.regions import Region
 from .gauss_newton import bent
+from .monotone import Monotone
 from .reference_path import ReferencePath
 from .rod import FARTHEST_MISS, Rods
 from .splicing import Splice
@@ -55,6 +56,8 @@ ATTEMPTS = (
 )
 ATTEMPTS_AMONG_OBSTACLES = 3
 """There a turn that is still too tight lacks room, which no longer rod would find."""
+RADII_WITH_HEIGHTS = (1.05, 1.1, 1.2)
+"""What each attempt aims at where the heights are kept, because making those exact bends a rod a little more."""
 
 
 def relaxed(
@@ -108,8 +111,11 @@ def relaxed(
         trouble = np.where(wide[guide.owner], CURVATURE.exceeds(guide.corners, 1 / radius), trouble[guide.owner])
 
     most_slack = max(region.width / radius / 2, 0.01)
-    walls = Walls(region.obstacles, radius) if region.obstacles else None
-    for count, attempt in enumerate(ATTEMPTS):
+    least = radius
+    scales = RADII_WITH_HEIGHTS if course.keeps_heights else [1.0] * len(ATTEMPTS)
+    for count, (attempt, scale) in enumerate(zip(ATTEMPTS, scales, strict=False)):
+        radius = scale * least
+        walls = Walls(region.obstacles, radius) if region.obstacles else None
         stops = _stops(guide, pinned)
         trouble = trouble & ~stops & ~given_up[guide.owner]
         if walls and count >= ATTEMPTS_AMONG_OBSTACLES:
@@ -121,21 +127,22 @@ def relaxed(
         rods = Rods.laid(
             reference.path, stretches.headings, reference.marks, attempt.tolerance, attempt.smoothings, walls
         )
+        heights = None
         if course.keeps_heights:
-            rods = replace(rods, level=np.ones(len(stretches), dtype=bool))
-        rods = bent(rods, attempt.stiffness, min(attempt.slack, most_slack))
+            heights = Monotone(reference.is_vertex, reference.is_vertex & is_turning(guide.chains)[reference.owner])
+        rods = bent(rods, attempt.stiffness, min(attempt.slack, most_slack), heights)
         guide = with_rods(stretches, reference, rods, EXCLUSION * attempt.margin * radius)
-        trouble = _still_failing(guide, reference, aims, radius)
+        trouble = _still_failing(guide, reference, aims, least, fetch=not course.keeps_heights)
     return with_knots_at_heights(guide) if course.keeps_heights else guide
 
 
-def _still_failing(guide: Guide, reference: ReferencePath, aims: Floats, radius: float) -> Flags:
-    """The nodes, on and around the new rods, that turn too tightly or lie too far from their vertex."""
+def _still_failing(guide: Guide, reference: ReferencePath, aims: Floats, radius: float, *, fetch: bool) -> Flags:
+    """The nodes, on and around the new rods, that turn too tightly or, with `fetch`, lie too far from their vertex."""
     touched = np.zeros(guide.chains.size, dtype=bool)
     touched[reference.owner] = True
     where = guide.chains.beside(touched, 2)[guide.owner]
     trouble = CURVATURE.exceeds(guide.corners, 1 / radius, where) & where
-    left = reference.owner[reference.is_vertex]
+    left = reference.owner[reference.is_vertex & fetch]
     misses = norm(guide.positions(guide.node[left], guide.offset[left]) - aims[:, left])
     # Both ends of the segment that such a vertex was left on, as one of them may be a stop.
     segment = guide.node[left[misses > FARTHEST_MISS * radius]]

@@ -18,8 +18,9 @@ from ... import progress
 from ...arrays import Floats, Ints, angle_between, dot, norm, normals_of, ratio, unit
 from ...model.chains import Chains
 from .banded import solved
+from .monotone import Monotone
 from .rod import SPACING, Rods
-from .walls import Contact, shortened
+from .walls import Contact, Walls, shortened
 
 AIM = 1.03
 """The radius to aim at, which leaves room for the mollified curve's ripple and the enclosure's slack."""
@@ -36,23 +37,29 @@ HARDNESS = 60.0
 """Obstacles are this many times as stiff as the rod, because the clearance outranks the radius."""
 LEVELLING = 500.0
 """Among obstacles a rod keeps the height of its path, or it would dive where there is more room to turn."""
+RIGID = 1e5
+"""How much stiffer than the rod its heights are, where those are given."""
 
 
-def bent(rods: Rods, stiffnesses: Floats, slack: float) -> Rods:
+def bent(rods: Rods, stiffnesses: Floats, slack: float, heights: Monotone | None = None) -> Rods:
     """`slack` is the miss beyond which a mark pulls much harder."""
+
+    def settled(rods: Rods) -> Rods:
+        return heights.applied(rods.slid()) if heights else rods.slid()
+
     fine = round(FINE_SHARE * len(stiffnesses))
     for left, stiffness in zip(range(len(stiffnesses), 0, -1), stiffnesses, strict=True):
         progress.stage("leaving the vertices")
-        rods = rods.resampled(SPACING if left <= fine else 2 * SPACING).slid()
-        rods = rods.moved(_step(rods, stiffness, slack))
+        rods = settled(rods.resampled(SPACING if left <= fine else 2 * SPACING))
+        rods = rods.moved(_step(rods, stiffness, slack, in_plan=bool(heights)))
     # New spacing disturbs the curvature a little, so the last steps go without.
     for _ in range(fine // 2):
-        rods = rods.slid()
-        rods = rods.moved(_step(rods, stiffnesses[-1], slack))
-    return rods.slid()
+        rods = rods if heights else rods.slid()
+        rods = rods.moved(_step(rods, stiffnesses[-1], slack, in_plan=bool(heights)))
+    return rods if heights else rods.slid()
 
 
-def _step(rods: Rods, stiffness: float, slack: float) -> Floats:
+def _step(rods: Rods, stiffness: float, slack: float, *, in_plan: bool) -> Floats:
     """(d, n) how each node should move. Arrays with a 3 hold the node before, the node itself and the one after."""
     nodes, (arriving, leaving), (before, after) = rods.nodes, rods.directions.swapaxes(0, 1), rods.lengths
     length, turn = (before + after) / 2, angle_between(arriving, leaving)
@@ -95,20 +102,20 @@ def _step(rods: Rods, stiffness: float, slack: float) -> Floats:
     own = np.einsum("sjn,skn->jkn", across, across) + (dot(stencil, stencil) + hold) * identity
     bands = [own, band(1, nodes.next, -TENSION / after), band(2, nodes.next[nodes.next], 0.0)]
     longest = LONGEST_STEP * length
-    if rods.walls or rods.level is not None:
-        push, grip, safe = _restraints(rods, stiffness, length, strays)
+    if rods.walls:
+        push, grip, safe = _among_obstacles(rods, rods.walls, stiffness, length, strays)
         bands[0] = own + np.einsum("ijn,ikn->jkn", normals, np.einsum("iln,lkn->ikn", grip, normals))
         pull, longest = pull + push, np.minimum(longest, safe)
+    if in_plan:
+        bands[0] = bands[0] + RIGID * max(stiffness, 1.0) * normals[2][:, None] * normals[2]
     shift = solved(bands, np.einsum("imn,in->mn", normals, pull), np.diff(nodes.starts))
     return shortened(nodes, np.einsum("imn,mn->in", normals, shift), longest)
 
 
-def _restraints(rods: Rods, stiffness: float, length: Floats, strays: Floats) -> Contact:
-    """What the obstacles and the levelling add."""
-    untouched = Contact(np.zeros_like(strays), np.zeros((len(strays), *strays.shape)), np.full(len(length), np.inf))
-    contact, hardness = rods.walls.contact(rods.nodes) if rods.walls else untouched, HARDNESS * max(stiffness, 1.0)
+def _among_obstacles(rods: Rods, walls: Walls, stiffness: float, length: Floats, strays: Floats) -> Contact:
+    contact, hardness = walls.contact(rods.nodes), HARDNESS * max(stiffness, 1.0)
     push, hold = hardness * contact.push, hardness * contact.hold
-    if rods.level is not None and len(push) > 2:
+    if rods.level is not None and len(push) == 3:
         weight = LEVELLING * length * rods.level[rods.nodes.chain]
         push[2] += weight * strays[2]
         hold[2, 2] += weight
