@@ -224,9 +224,10 @@ def mollify_many(
         if scene is None:
             return finished(request.solved(limits))
 
+        allowance = np.inf if limits.max_deviation is None else limits.max_deviation
+        cache = detour_cache if cached and detour_cache is not None else {}
+
         def router(chains: Chains, vertex: Ints) -> Detours | None:
-            allowance = np.inf if limits.max_deviation is None else limits.max_deviation
-            cache = detour_cache if cached and detour_cache is not None else {}
             return Detours.round(chains, scene, allowance, cache, lambda at: checks.place_of(kept[vertex[at]], starts))
 
         return kept_clear(request, limits, scene, router if detour else None, finished)

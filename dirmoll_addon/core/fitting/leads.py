@@ -30,9 +30,12 @@ SCALES, ROLLS = (1.0, 0.5, 0.2), np.radians([0.0, 90.0, -90.0, 180.0])
 
 
 def leads_for(
-    chains: Chains, course: Course, size: Floats, limits: Limits, obstacles: Obstacles | None
+    chains: Chains, course: Course, size: Floats, limits: Limits, obstacles: Obstacles | None, ways: Detours | None
 ) -> Detours | None:
-    """`size` is each vertex's ε. An end whose every lead is blocked gets none."""
+    """`size` is each vertex's ε. An end whose every lead is blocked gets none.
+
+    `ways` are the detours that the chains would take without leads. A lead turns towards their first bend.
+    """
     if course.headings is None:
         return None
     end = np.flatnonzero(course.directed(chains))
@@ -40,10 +43,15 @@ def leads_for(
     segment, inward = np.where(is_start, end, chains.previous[end]), np.where(is_start, 1.0, -1.0)
     origin, heading, chord = chains.points[:, end], inward * course.headings[:, end], inward * chains.edge[:, segment]
     length, allowance = norm(chord), np.inf if limits.max_deviation is None else limits.max_deviation
-    radius = np.maximum(FULL_RADIUS * size[end] * length, RADIUS_MARGIN * (limits.min_radius or 0.0))
     straight = np.zeros(len(end))
     if obstacles:
         straight += (obstacles.at(origin) < obstacles.clearance) * min(STAND_OFF * obstacles.clearance, allowance / 2)
+    if ways:
+        bent, at = ways.chains, ways.vertex[end]
+        chord = np.where(
+            straight > 0, chord, bent.points[:, np.where(is_start, bent.next[at], bent.previous[at])] - origin
+        )
+    radius = np.maximum(FULL_RADIUS * size[end] * norm(chord), RADIUS_MARGIN * (limits.min_radius or 0.0))
     radius = np.minimum(radius, (allowance - straight) / 2.2)
 
     ends, ranks, bends, waiting = [], [], [], np.arange(len(end))
@@ -54,9 +62,11 @@ def leads_for(
         )
         lead = waiting[lead]
         if course.keeps_heights:
-            points[2] = _kept_heights(points[2], lead, rank, heading[2], chord[2], length)
+            points[2] = _kept_heights(points[2], lead, rank, heading[2], inward * chains.edge[2, segment], length)
         points += origin[:, lead]
-        spoilt = _blocked(points, lead, rank, origin, obstacles) if obstacles and len(lead) else lead < 0
+        spoilt = (
+            _blocked(points, lead, rank, origin, origin + chord, obstacles) if obstacles and len(lead) else lead < 0
+        )
         waiting = np.unique(lead[spoilt])
         clear = ~np.isin(lead, waiting)
         ends.append(lead[clear])
@@ -114,7 +124,11 @@ def _kept_heights(height: Floats, lead: Ints, rank: Ints, heading: Floats, rise:
     return np.where(can_follow(heading, rise, length)[lead], share * rise[lead], height)
 
 
-def _blocked(points: Floats, lead: Ints, rank: Ints, origin: Floats, obstacles: Obstacles) -> Flags:
-    """For each bend, whether it is too close to an obstacle, or the way to it is."""
+def _blocked(points: Floats, lead: Ints, rank: Ints, origin: Floats, aim: Floats, obstacles: Obstacles) -> Flags:
+    """For each bend, whether it is too close to an obstacle, or the way to it is, or the way on has become so."""
     before = np.where(rank > 0, np.roll(points, 1, axis=1), origin[:, lead])
-    return (obstacles.at(points) < obstacles.clearance) | blocked(before, points, obstacles)
+    found = (obstacles.at(points) < obstacles.clearance) | blocked(before, points, obstacles)
+    last = np.flatnonzero(np.diff(lead, append=-1))
+    origin, aim = origin[:, lead[last]], aim[:, lead[last]]
+    found[last] |= blocked(points[:, last], aim, obstacles) & ~blocked(origin, aim, obstacles)
+    return found

@@ -57,14 +57,18 @@ class Request:
         return detours.handed_back(guide) if detours else guide
 
     def _bends(self, limits: Limits, obstacles: Obstacles | None, router: Router | None) -> Detours | None:
-        """First those that lead from the directed ends, and then those that go round obstacles."""
-        leads = leads_for(self.chains, self.course, self._end_sizes, limits, obstacles)
-        if router is None or obstacles is None:
-            return leads
-        detours = router(leads.chains, leads.owner) if leads else router(self.chains, np.arange(self.chains.size))
-        if detours and self.course.keeps_heights:
-            detours = detours.levelled(obstacles)
-        return leads.then(detours) if leads and detours else leads or detours
+        """Those that go round obstacles, and those that lead from the directed ends."""
+
+        def ways_for(chains: Chains, vertex: Ints) -> Detours | None:
+            found = router(chains, vertex) if router else None
+            return found.levelled(obstacles) if found and obstacles and self.course.keeps_heights else found
+
+        ways = ways_for(self.chains, np.arange(self.chains.size))
+        if not (leads := self.course and leads_for(self.chains, self.course, self._end_sizes, limits, obstacles, ways)):
+            return ways
+        # The ways now begin where the leads end. Those of all other segments come from the cache.
+        ways = ways_for(leads.chains, leads.owner)
+        return leads.then(ways) if ways else leads
 
     @property
     def _end_sizes(self) -> Floats:

@@ -41,4 +41,4 @@ def measured(guide: Guide, ground: Ground, step: Floats) -> Earthworks:
             raise_to(peaks, on, value)
             rows = np.flatnonzero(value > (1 - (1 - SUSPECT) / 2**halving) * peaks[on])
             on, t, radius, value = on[rows], t[rows], radius[rows], value[rows]
-    return Earthworks(largest[0], largest[1], guide.largest(bridged) > 0, np.array([[0.0], [0.0], [1.0]]))
+    return Earthworks(abs(largest[0]), abs(largest[1]), guide.largest(bridged) > 0, np.array([[0.0], [0.0], [1.0]]))

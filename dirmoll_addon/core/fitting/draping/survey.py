@@ -15,13 +15,16 @@ from .way import Plan
 FEWEST_STEPS, FIRST_STEPS, MOST_STEPS = 8, 128, 2**18
 STEPS_A_VERTEX, STEPS_A_RADIUS = 2, 12
 """The first is the least to start from. Details that are finer than the second cannot be followed in any case."""
-# These are angles.
-NOISE, SMOOTH = 5e-4, 0.01
+NOISE, SMOOTH, SHARP = 5e-4, 0.01, 0.3
+"""Angles by which the profile turns at a probe."""
+SHARP_STEPS = 2048
+"""A lone crease looks the same at every scale, so it is its sharpness that decides how finely it is probed."""
 SETTLED_GROWTH, STALLED = 1.25, 0.7
+"""In one halving: the growth of the total turn, and the fall of the typical one, at which nothing new has shown."""
 CREASE = 0.1
 """Of the typical turn."""
-TRUST = 200
-"""A facet counts as no longer than its curve times the number of facets seen, over this."""
+TRUST = 2000
+"""A facet counts as no longer than its curve times the square of the number of facets seen, over this."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +48,9 @@ class Survey:
         while (waiting := waiting & (steps < most)).any():
             progress.stage("probing the ground")
             coarse, survey, steps = survey, survey._halved(plan, ground, waiting), steps * (1 + waiting)
-            settled = survey._total_turn <= SETTLED_GROWTH * coarse._total_turn
-            waiting &= ~settled | (
-                (survey.typical_turn > SMOOTH) & (survey.typical_turn < STALLED * coarse.typical_turn)
-            )
+            turn, is_growing = survey.typical_turn, survey._total_turn > SETTLED_GROWTH * coarse._total_turn
+            is_coarse = steps < SHARP_STEPS * np.minimum(turn / SHARP, 1.0)
+            waiting &= is_growing | is_coarse | ((turn > SMOOTH) & (turn < STALLED * coarse.typical_turn))
         return survey
 
     def _halved(self, plan: Plan, ground: Ground, chosen: Flags) -> "Survey":
@@ -98,7 +100,7 @@ class Survey:
         # A crease shows at two probes in a row, so the upper quartile of the gaps is the median facet.
         counts, gaps = np.bincount(chain, minlength=len(probes)), np.append(gap[np.lexsort((gap, chain))], 1)
         quartile = np.where(counts > 0, gaps[np.cumsum(counts) - counts + 3 * counts // 4], 1)
-        trusted = probes.period * np.bincount(chain[gap > 1], minlength=len(probes)) / TRUST
+        trusted = probes.period * np.bincount(chain[gap > 1], minlength=len(probes)) ** 2 / TRUST
         return np.maximum(np.minimum(quartile * self.step, trusted), self.step)
 
     @cached_property
