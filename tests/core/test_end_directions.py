@@ -89,9 +89,10 @@ def test_a_size_of_zero_still_leaves_room_to_turn():
     assert 1 / curve.bound > 0.1
 
 
-def test_a_cable_leaves_its_wall_and_is_clear_away_from_the_sockets():
+@pytest.mark.parametrize("detour", [False, True])
+def test_a_cable_leaves_its_wall_and_is_clear_away_from_the_sockets(detour):
     ends = {"start_direction": (0, 1), "end_direction": (0, -1)}
-    curve = mollify(PLUGS, **TAUT, **ends, obstacles=lambda points: np.abs(points[:, 1]), clearance=0.3)
+    curve = mollify(PLUGS, **TAUT, **ends, obstacles=lambda points: np.abs(points[:, 1]), clearance=0.3, detour=detour)
     assert_directed(curve, *ends.values())
     distance = np.linspace(0.32, curve.length - 0.32, 500)
     assert curve(curve.parameter(distance))[:, 1].min() >= 0.3

@@ -22,10 +22,11 @@ WIDEST_HALF = np.radians(100.0)
 BEND_TURN = np.radians(75.0)
 FULL_RADIUS = 0.22
 """Of the segment, at the largest corner size."""
-RADIUS_MARGIN = 1.2
+RADIUS_MARGIN = 1.5
+"""In minimum radii. The curve's peaks are tighter than the circle."""
 STAND_OFF = 1.5
 """In clearances: how far an end that is too close to an obstacle runs straight, before it turns."""
-SCALES, ROLLS = (1.0, 0.5, 0.2), np.radians([0.0, 90.0, -90.0, 180.0])
+SCALES, ROLLS = (1.0, 0.5, 0.25, 0.1, 0.04), np.radians([0.0, 90.0, -90.0, 180.0])
 """Among obstacles: the smaller circles that are tried, and how far each is rolled about the heading."""
 
 

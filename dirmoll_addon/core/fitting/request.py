@@ -1,12 +1,14 @@
 """Chains with the corners that were asked for, before any limit or detour."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints, ratio
+from ..errors import DirmollError
 from ..model.chains import Chains
 from ..model.corners import CLAMPED_SHARE, WIDEST_LAPS, Corners
 from ..model.guide import Guide
@@ -63,9 +65,15 @@ class Request:
             found = router(chains, vertex) if router else None
             return found.levelled(obstacles) if found and obstacles and self.course.keeps_heights else found
 
-        ways = ways_for(self.chains, np.arange(self.chains.size))
-        if not (leads := self.course and leads_for(self.chains, self.course, self._end_sizes, limits, obstacles, ways)):
-            return ways
+        vertices = np.arange(self.chains.size)
+        if self.course.headings is None:
+            return ways_for(self.chains, vertices)
+        # From an end on a wall, it may take the lead to tell on which side the way begins.
+        ways = None
+        with suppress(DirmollError):
+            ways = ways_for(self.chains, vertices)
+        if not (leads := leads_for(self.chains, self.course, self._end_sizes, limits, obstacles, ways)):
+            return ways_for(self.chains, vertices)
         # The ways now begin where the leads end. Those of all other segments come from the cache.
         ways = ways_for(leads.chains, leads.owner)
         return leads.then(ways) if ways else leads

@@ -20,8 +20,6 @@ SMOOTHING, TOLERANCE = 1.5, 0.05
 """In facets: the length over which heights are averaged, and the miss at which that stops."""
 SMOOTHING_IN_RADII, TOLERANCE_IN_RADII = 0.2, 0.02
 """The least that those are under a minimum radius, or the curve would follow every bump as tightly as it may."""
-IN_A_HOLE = 0.01
-"""The weight of the straight line across it."""
 FITTING_ROUNDS, BENDING_ROUNDS = 12, 80
 AIM = 0.88
 """Of the curvature that is allowed."""
@@ -45,7 +43,7 @@ class Profile:
         probes, step = survey.probes, survey.step
         length = np.maximum(SMOOTHING * survey.detail, SMOOTHING_IN_RADII * radius)
         stiffness = np.minimum(ratio(length, step, 1.0) ** 4, STIFFEST)[probes.chain]
-        found = cls(probes, wanted, slopes, np.where(survey.has_ground, 1.0, IN_A_HOLE), stiffness)
+        found = cls(probes, wanted, slopes, np.ones(probes.size), stiffness)
         tolerance = survey.detail * np.clip(survey.typical_turn, 1e-3, TOLERANCE)
         tolerance = np.maximum(tolerance, TOLERANCE_IN_RADII * radius)[probes.chain]
         for _ in range(FITTING_ROUNDS):

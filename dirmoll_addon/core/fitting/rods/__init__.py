@@ -132,6 +132,11 @@ def relaxed(
             heights = Monotone(reference.is_vertex, reference.is_vertex & is_turning(guide.chains)[reference.owner])
         rods = bent(rods, attempt.stiffness, min(attempt.slack, most_slack), heights)
         guide = with_rods(stretches, reference, rods, EXCLUSION * attempt.margin * radius)
+        if course.keeps_heights:
+            # A knot that has moved along the curve to make room for the heights is not to be fetched back.
+            at_knots = guide.positions(guide.node, guide.offset)
+            at_knots[2] = aims[2]
+            aims = np.where(norm(at_knots - aims) > least, at_knots, aims)
         trouble = _still_failing(guide, reference, aims, least, fetch=not course.keeps_heights)
     return with_knots_at_heights(guide) if course.keeps_heights else guide
 

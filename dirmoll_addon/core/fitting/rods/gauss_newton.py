@@ -12,6 +12,8 @@ curvature by bunching them. Among obstacles there are two more terms:
     HARDNESS · stiffness ∫ (STANDOFF − distance / clearance)₊²  +  LEVELLING ∫ (the height of the stray)²
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ... import progress
@@ -42,21 +44,20 @@ RIGID = 1e5
 
 
 def bent(rods: Rods, stiffnesses: Floats, slack: float, heights: Monotone | None = None) -> Rods:
-    """`slack` is the miss beyond which a mark pulls much harder."""
-
-    def settled(rods: Rods) -> Rods:
-        return heights.applied(rods.slid()) if heights else rods.slid()
-
-    fine = round(FINE_SHARE * len(stiffnesses))
+    """`slack` is the miss beyond which a mark pulls much harder. With `heights`, the rods bend only in plan."""
+    fine, in_plan = round(FINE_SHARE * len(stiffnesses)), heights is not None
     for left, stiffness in zip(range(len(stiffnesses), 0, -1), stiffnesses, strict=True):
         progress.stage("leaving the vertices")
-        rods = settled(rods.resampled(SPACING if left <= fine else 2 * SPACING))
-        rods = rods.moved(_step(rods, stiffness, slack, in_plan=bool(heights)))
+        rods = rods.resampled(SPACING if left <= fine else 2 * SPACING).slid()
+        # The marks go on pulling where the rod is nearest. From their stations, they would drag it into loops.
+        stationed = heights.applied(rods) if heights else rods
+        rods = replace(rods, nodes=stationed.nodes) if heights else rods
+        rods = rods.moved(_step(rods, stiffness, slack, in_plan=in_plan))
     # New spacing disturbs the curvature a little, so the last steps go without.
     for _ in range(fine // 2):
-        rods = rods if heights else rods.slid()
-        rods = rods.moved(_step(rods, stiffnesses[-1], slack, in_plan=bool(heights)))
-    return rods if heights else rods.slid()
+        rods = rods.slid()
+        rods = rods.moved(_step(rods, stiffnesses[-1], slack, in_plan=in_plan))
+    return replace(rods, along=stationed.along) if heights else rods.slid()
 
 
 def _step(rods: Rods, stiffness: float, slack: float, *, in_plan: bool) -> Floats:
