@@ -18,6 +18,8 @@ COURSES: dict[str, dict[str, Any]] = {
     "End directions": {"start_direction": (0, 1, 0), "end_direction": (0, 0, -1)},
 }
 
+ROADS: dict[str, dict[str, Any]] = {"": {}, ", relaxed": {"min_radius": 20, "relax": True}}
+
 
 def job(points: Floats, counts: list[int] | None = None, **settings: Any) -> object:
     curves = mollify_many(points, counts, fit="taut", epsilon=0.99, **settings)
@@ -51,7 +53,7 @@ def longer_roads() -> Rows:
         job(road(length), ground=counted)
         return sum(asked)
 
-    for name, limits in (("", {}), (", relaxed", {"min_radius": 20, "relax": True})):
+    for name, limits in ROADS.items():
         works = (partial(job, road(length), ground=terrain, **limits) for length in (20_000, 2000))
         yield Row(f"20 km of road on the ground{name}", "2 km", timed(*works, rounds=3), at_most=12)
     yield Row("20 km of road on the ground", "2 km", [queries(20_000), queries(2000)], at_most=12, unit="queries")

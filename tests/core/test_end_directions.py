@@ -108,8 +108,9 @@ def test_a_lead_goes_round_the_side_that_is_clear():
     assert len(curve.detours) == 0
 
 
-def test_they_are_met_with_detours():
-    scene, ends = flat(0), {"start_direction": (1, 0, 0), "end_direction": (0, 1, 0)}
+@pytest.mark.parametrize("seed", [0, 2])
+def test_they_are_met_with_detours(seed):
+    scene, ends = flat(seed), {"start_direction": (1, 0, 0), "end_direction": (0, 1, 0)}
     curve = mollify(scene.cameras, **TAUT, **ends, obstacles=scene.walls, clearance=0.3, detour=True)
     assert_directed(curve, *ends.values())
     assert len(curve.collisions) == 0

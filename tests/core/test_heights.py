@@ -112,7 +112,8 @@ def test_detours_keep_the_heights_unless_they_must_climb():
     scene = flat(3)
     among = {"obstacles": scene.walls, "clearance": 0.3, "detour": True}
     curve = mollify(scene.cameras, **KEPT, **among)
-    assert len(curve.detours) and not len(curve.collisions)
+    assert len(curve.detours)
+    assert not len(curve.collisions)
     assert faults(curve, scene.cameras).max() < 1e-12
 
     fence = Boxes(np.array([((4, -50, -50), (4.2, 50, 1.2))]))

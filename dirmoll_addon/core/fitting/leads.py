@@ -31,11 +31,12 @@ SCALES, ROLLS = (1.0, 0.5, 0.25, 0.1, 0.04), np.radians([0.0, 90.0, -90.0, 180.0
 
 
 def leads_for(
-    chains: Chains, course: Course, size: Floats, limits: Limits, obstacles: Obstacles | None, ways: Detours | None
+    chains: Chains, course: Course, size: Floats, limits: Limits, obstacles: Obstacles | None, ways: Detours | None, *, routed: bool
 ) -> Detours | None:
     """`size` is each vertex's ε. An end whose every lead is blocked gets none.
 
-    `ways` are the detours that the chains would take without leads. A lead turns towards their first bend.
+    `ways` are the detours that the chains would take without leads. A lead turns towards their first bend. If the
+    chains are not `routed` afterwards, the straight from a lead to the next vertex must be clear as well.
     """
     if course.headings is None:
         return None
@@ -66,7 +67,9 @@ def leads_for(
             points[2] = _kept_heights(points[2], lead, rank, heading[2], inward * chains.edge[2, segment], length)
         points += origin[:, lead]
         spoilt = (
-            _blocked(points, lead, rank, origin, origin + chord, obstacles) if obstacles and len(lead) else lead < 0
+            np.zeros(len(lead), dtype=bool)
+        if obstacles and len(lead):
+            spoilt = _blocked(points, lead, rank, origin, None if routed else origin + chord, obstacles)
         )
         waiting = np.unique(lead[spoilt])
         clear = ~np.isin(lead, waiting)
@@ -125,10 +128,12 @@ def _kept_heights(height: Floats, lead: Ints, rank: Ints, heading: Floats, rise:
     return np.where(can_follow(heading, rise, length)[lead], share * rise[lead], height)
 
 
-def _blocked(points: Floats, lead: Ints, rank: Ints, origin: Floats, aim: Floats, obstacles: Obstacles) -> Flags:
-    """For each bend, whether it is too close to an obstacle, or the way to it is, or the way on has become so."""
+def _blocked(points: Floats, lead: Ints, rank: Ints, origin: Floats, aim: Floats | None, obstacles: Obstacles) -> Flags:
+    """For each bend, whether it is too close to an obstacle, or the way to it is, or the way on to the aim has become so."""
     before = np.where(rank > 0, np.roll(points, 1, axis=1), origin[:, lead])
     found = (obstacles.at(points) < obstacles.clearance) | blocked(before, points, obstacles)
+    if aim is None:
+        return found
     last = np.flatnonzero(np.diff(lead, append=-1))
     origin, aim = origin[:, lead[last]], aim[:, lead[last]]
     found[last] |= blocked(points[:, last], aim, obstacles) & ~blocked(origin, aim, obstacles)

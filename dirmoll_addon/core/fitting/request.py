@@ -72,7 +72,8 @@ class Request:
         ways = None
         with suppress(DirmollError):
             ways = ways_for(self.chains, vertices)
-        if not (leads := leads_for(self.chains, self.course, self._end_sizes, limits, obstacles, ways)):
+        leads = leads_for(self.chains, self.course, self._end_sizes, limits, obstacles, ways, routed=bool(router))
+        if not leads:
             return ways_for(self.chains, vertices)
         # The ways now begin where the leads end. Those of all other segments come from the cache.
         ways = ways_for(leads.chains, leads.owner)
