@@ -31,7 +31,14 @@ SCALES, ROLLS = (1.0, 0.5, 0.25, 0.1, 0.04), np.radians([0.0, 90.0, -90.0, 180.0
 
 
 def leads_for(
-    chains: Chains, course: Course, size: Floats, limits: Limits, obstacles: Obstacles | None, ways: Detours | None, *, routed: bool
+    chains: Chains,
+    course: Course,
+    size: Floats,
+    limits: Limits,
+    obstacles: Obstacles | None,
+    ways: Detours | None,
+    *,
+    routed: bool,
 ) -> Detours | None:
     """`size` is each vertex's ε. An end whose every lead is blocked gets none.
 
@@ -66,11 +73,9 @@ def leads_for(
         if course.keeps_heights:
             points[2] = _kept_heights(points[2], lead, rank, heading[2], inward * chains.edge[2, segment], length)
         points += origin[:, lead]
-        spoilt = (
-            np.zeros(len(lead), dtype=bool)
+        spoilt = np.zeros(len(lead), dtype=bool)
         if obstacles and len(lead):
             spoilt = _blocked(points, lead, rank, origin, None if routed else origin + chord, obstacles)
-        )
         waiting = np.unique(lead[spoilt])
         clear = ~np.isin(lead, waiting)
         ends.append(lead[clear])
