@@ -17,8 +17,8 @@ from .detours.blocked import blocked
 from .heights import can_follow
 from .limits import Limits
 
-WIDEST_HALF = np.radians(100.0)
-"""An end that must turn by more than this gets a lead."""
+WIDEST_HALF, WIDEST_BEFORE_A_DETOUR = np.radians([100.0, 45.0])
+"""An end that must turn by more than this gets a lead. A detour can then make room for the turn."""
 BEND_TURN = np.radians(75.0)
 FULL_RADIUS = 0.22
 """Of the segment, at the largest corner size."""
@@ -57,17 +57,17 @@ def leads_for(
         straight += (obstacles.at(origin) < obstacles.clearance) * min(STAND_OFF * obstacles.clearance, allowance / 2)
     if ways:
         bent, at = ways.chains, ways.vertex[end]
-        chord = np.where(
-            straight > 0, chord, bent.points[:, np.where(is_start, bent.next[at], bent.previous[at])] - origin
-        )
+        first_bend = bent.points[:, np.where(is_start, bent.next[at], bent.previous[at])]
+        chord = np.where(straight > 0, chord, first_bend - origin)
     radius = np.maximum(FULL_RADIUS * size[end] * norm(chord), RADIUS_MARGIN * (limits.min_radius or 0.0))
     radius = np.minimum(radius, (allowance - straight) / 2.2)
 
     ends, ranks, bends, waiting = [], [], [], np.arange(len(end))
+    widest = WIDEST_BEFORE_A_DETOUR if routed else WIDEST_HALF
     rolls = ROLLS if len(chord) == 3 else ROLLS[:1]
     for scale, roll in product(SCALES, rolls) if len(chord) > 1 else ():
         lead, rank, points = _on_circles(
-            heading[:, waiting], chord[:, waiting], scale * radius[waiting], straight[waiting], roll
+            heading[:, waiting], chord[:, waiting], scale * radius[waiting], straight[waiting], roll, widest
         )
         lead = waiting[lead]
         if course.keeps_heights:
@@ -92,7 +92,7 @@ def leads_for(
 
 
 def _on_circles(
-    heading: Floats, chord: Floats, radius: Floats, straight: Floats, roll: float
+    heading: Floats, chord: Floats, radius: Floats, straight: Floats, roll: float, widest: float
 ) -> tuple[Ints, Ints, Floats]:
     """The end that each bend belongs to, its number from there, and its place as seen from there."""
     chord = chord - straight * heading
@@ -103,7 +103,7 @@ def _on_circles(
     from_centre = np.hypot(ahead, aside - radius)
     turn = np.arctan2(aside - radius, ahead) + np.arcsin(np.minimum(ratio(radius, from_centre), 1.0))
     turn = np.where(turn < -1e-6, turn + 2 * np.pi, turn)
-    on_circle = np.where(turn > WIDEST_HALF, np.rint(turn / BEND_TURN - 0.5), 0).astype(np.intp)
+    on_circle = np.where(turn > widest, np.ceil(turn / BEND_TURN - 1).clip(1), 0).astype(np.intp)
     lead, rank = unroll(np.maximum(on_circle, straight > 0))
     # The last bend takes a whole step of the turn, half before it and half after.
     angle = np.where(on_circle[lead] > 0, (rank + 1) * (turn / (on_circle + 0.5))[lead], 0.0)

@@ -1,4 +1,4 @@
-"""The ground under the curves, probed evenly and as finely as its own details need. No length is given or assumed."""
+"""The ground under the curves, probed evenly and as finely as its own details need. No length is assumed."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -111,6 +111,7 @@ def relaxed(
         trouble = np.where(wide[guide.owner], CURVATURE.exceeds(guide.corners, 1 / radius), trouble[guide.owner])
 
     most_slack = max(region.width / radius / 2, 0.01)
+    # From here on, `radius` is the one that the attempt in hand aims at, in the functions above too.
     least = radius
     scales = RADII_WITH_HEIGHTS if course.keeps_heights else [1.0] * len(ATTEMPTS)
     for count, (attempt, scale) in enumerate(zip(ATTEMPTS, scales, strict=False)):
