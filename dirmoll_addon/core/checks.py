@@ -87,7 +87,9 @@ def heights(answer: Any, rows: Floats) -> Floats:
 
 def direction(name: str, value: Any, dimension: int, cyclic: Flags) -> Floats:
     """(d, chains) a unit vector for each chain, or zero where it has none."""
-    array = np.zeros(dimension) if value is None else finite(name, value)
+    if value is None:
+        return np.zeros((dimension, len(cyclic)))
+    array = finite(name, value)
     if array.shape not in ((dimension,), (len(cyclic), dimension)):
         raise DirmollError(
             f"{name} must be a vector of {dimension} numbers, or one for each chain, not of the shape {array.shape}"

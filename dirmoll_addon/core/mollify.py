@@ -191,7 +191,9 @@ def mollify_many(
 
     is_ring = np.full(len(starts) - 1, closed)
     asked = zip(DIRECTIONS, (start_direction, end_direction), strict=True)
-    directions = np.stack([checks.direction(name, value, rows.shape[1], is_ring) for name, value in asked], axis=1)
+    directions = np.array([checks.direction(name, value, rows.shape[1], is_ring) for name, value in asked]).swapaxes(
+        0, 1
+    )
     _check_course(directions, limits, taut=taut, keep_heights=bool(keep_heights), ground=ground is not None)
     terrain = _ground(ground, ground_offset, directions)
 
@@ -250,6 +252,8 @@ def _finished(guide: Guide, given: Chains, fewer: Reduced, pulls: Floats, limits
 
 
 def _check_course(directions: Floats, limits: Limits, *, taut: bool, keep_heights: bool, ground: bool) -> None:
+    if not (keep_heights or ground or directions.any()):
+        return
     directed = [name for side, name in enumerate(DIRECTIONS) if directions[:, side].any()]
     if not taut and (names := ["keep_heights"] * keep_heights + ["ground"] * ground + directed):
         raise DirmollError(f"{names[0]} needs the taut fit, not the fit on the edges")

@@ -22,8 +22,11 @@ from .fitting.limits import Limits
 from .model.ground import Ground
 from .model.obstacles import Obstacles
 
-PLAN_RADIUS = 1.08
-"""In minimum radii. A turn in plan leaves some of the curvature for a crest or a dip."""
+PLAN_RADII = (1.08, 1.25, 1.5)
+"""In minimum radii. A turn in plan leaves some of the curvature for a crest or a dip, and a wider one leaves more."""
+DEEP = 0.07
+"""In minimum radii: the cut or fill above which `relax` tries a wider plan."""
+WORTH_IT = 0.85
 LEAST_SHARE = 0.25
 """Of the largest curvature: what the profile may use, however tight the plan is."""
 EASINGS = 4
@@ -49,7 +52,7 @@ class OnGround:
 
     def curves(self, obstacles: Obstacles | None) -> SmoothCurves:
         if obstacles is None:
-            return self._within_the_tube(None, True)
+            return self._near_the_ground(None, True)
         best = self._judged(obstacles, MARGINS[0])
         for margin in MARGINS[1:]:
             # More room in plan mends only what was clear in plan, and came too close by leaving the ground.
@@ -61,7 +64,7 @@ class OnGround:
 
     def _judged(self, obstacles: Obstacles, margin: float) -> tuple[SmoothCurves, bool]:
         """The curves with their verdict, and whether they are too close anywhere that their plan is not."""
-        curves = self._within_the_tube(self._seen_in_plan(obstacles, margin), margin == 1)
+        curves = self._near_the_ground(self._seen_in_plan(obstacles, margin), margin == 1)
         in_plan = curves.collided
         found = Collisions.of(curves.guide, proof_of(curves.corners, obstacles, tight=True), obstacles.clearance)
         found = replace(found, blocked=in_plan.blocked & (found.vertices | found.vertices[curves.guide.chains.next]))
@@ -83,10 +86,23 @@ class OnGround:
 
         return Obstacles(distance, obstacles.clearance)
 
-    def _within_the_tube(self, obstacles: Obstacles | None, cached: bool) -> SmoothCurves:
+    def _near_the_ground(self, obstacles: Obstacles | None, cached: bool) -> SmoothCurves:
+        def depth(curves: SmoothCurves) -> float:
+            return float(max(curves.cuts.max(), curves.fills.max()))
+
+        best, radius = self._within_the_tube(obstacles, cached, PLAN_RADII[0]), self.limits.min_radius
+        for scale in PLAN_RADII[1:]:
+            if not (radius and self.limits.relax and depth(best) > DEEP * radius):
+                break
+            wider = self._within_the_tube(obstacles, cached, scale)
+            if depth(wider) < WORTH_IT * depth(best) and len(wider.violations) <= len(best.violations):
+                best = wider
+        return best
+
+    def _within_the_tube(self, obstacles: Obstacles | None, cached: bool, scale: float) -> SmoothCurves:
         radius, width = self.limits.min_radius, self.limits.max_deviation
         for share in TUBE_SHARES:
-            limits = Limits(radius and PLAN_RADIUS * radius, width and share * width, self.limits.relax)
+            limits = Limits(radius and scale * radius, width and share * width, self.limits.relax)
             curves = self._draped(self.in_plan(limits, obstacles, cached))
             if not width or curves.deviations.max() <= width:
                 break

@@ -46,16 +46,15 @@ class Belt:
     def slack(cls, chains: Chains, course: Course) -> "Belt":
         """The chain itself."""
         piece, count = np.zeros((2, chains.size)), np.ones((2, chains.size), dtype=np.intp)
-        return cls(chains, chains.points, chains.bisector, chains.slope, piece, count, course).on_course(
-            chains.bisector
-        )
+        belt = cls(chains, chains.points, chains.bisector, chains.slope, piece, count, course)
+        return replace(belt, tangent=belt._on_course(belt.tangent)) if course else belt
 
-    def on_course(self, tangent: Floats) -> "Belt":
-        """With these tangents, as far as the course allows."""
+    def _on_course(self, tangent: Floats) -> Floats:
+        """These tangents, as far as the course allows."""
         headings = self.course.headings
         if self.course.keeps_heights and self.piece.any():
             tangent = levelled_tangents(self.chains, tangent, self.halves)
-        return replace(self, tangent=tangent if headings is None else np.where(headings.any(axis=0), headings, tangent))
+        return tangent if headings is None else np.where(headings.any(axis=0), headings, tangent)
 
     def tightened(self) -> "Belt":
         """One round towards the belt whose straights join its arcs, and whose halves have the same curvature."""
@@ -71,7 +70,7 @@ class Belt:
         inward = unit(side[:, 1] - side[:, 0])
         in_plane = dot(swing, inward) * inward
         swing = in_plane + (swing - in_plane) * np.clip(2 * np.cos(angle.mean(axis=0)), 0.0, 1.0)
-        return replace(self, straight=straight).on_course(unit(self.tangent + swing))
+        return replace(self, straight=straight, tangent=self._on_course(unit(self.tangent + swing)))
 
     def excerpt(self, chosen: Flags) -> tuple["Belt", Ints]:
         """See `Chains.excerpt`."""

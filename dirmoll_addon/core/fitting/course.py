@@ -18,6 +18,8 @@ class Course:
     def of(cls, chains: Chains, directions: Floats, keeps_heights: bool) -> "Course":
         """From (d, 2, chains) vectors for the start and the end of each chain. Rings and lone points have none."""
         keeps_heights = keeps_heights and bool(chains.edge[2:3].any() or directions[2:3].any())
+        if not directions.any():
+            return cls(None, keeps_heights)
         has_ends = ~chains.cyclic & (np.diff(chains.starts) > 1)
         if not directions[..., has_ends].any():
             return cls(None, keeps_heights)

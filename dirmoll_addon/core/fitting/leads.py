@@ -134,7 +134,7 @@ def _kept_heights(height: Floats, lead: Ints, rank: Ints, heading: Floats, rise:
 
 
 def _blocked(points: Floats, lead: Ints, rank: Ints, origin: Floats, aim: Floats | None, obstacles: Obstacles) -> Flags:
-    """For each bend, whether it is too close to an obstacle, or the way to it is, or the way on to the aim has become so."""
+    """For each bend, whether it or the way to it is too close, or the way on to the aim has become so."""
     before = np.where(rank > 0, np.roll(points, 1, axis=1), origin[:, lead])
     found = (obstacles.at(points) < obstacles.clearance) | blocked(before, points, obstacles)
     if aim is None:

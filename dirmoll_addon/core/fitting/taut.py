@@ -37,7 +37,8 @@ class Taut:
 
     def belt(self) -> Belt:
         belt = replace(Belt.slack(self.chains, self.course), pins=self._pins)
-        belt = replace(belt, count=np.broadcast_to(self._count, belt.count.shape))
+        if self.course:
+            belt = replace(belt, count=belt.count * self._count)
         spans = np.stack([self.chains.span[self.chains.previous], self.chains.span])
         for _ in range(ROUNDS):
             belt = replace(belt, piece=self._pieces(spans))
