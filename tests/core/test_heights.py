@@ -140,6 +140,13 @@ def test_an_end_direction_outranks_the_heights_only_on_its_own_leg():
         assert (faults(curve, downhill) < 1e-12).tolist() == [kept, True, True]
 
 
+def test_a_level_direction_keeps_the_heights_on_rods_too():
+    points = walk(7, 17, 3) * [1, 0, 1]
+    ends = {"start_direction": (-1, 0, 0), "end_direction": (1, 0, 0)}
+    curve = mollify(points, **KEPT | {"epsilon": 0, "gamma": 0}, **ends, min_radius=0.1, relax=True)
+    assert faults(curve, points).max() < 1e-9
+
+
 def test_many_curves_get_what_each_would_alone():
     chains = [walk(5, 1, 3), walk(3, 2, 3)[:1], walk(6, 3, 3), walk(3, 4, 3)[:2]]
     curves = mollify_many(np.vstack(chains), [5, 1, 6, 2], cyclic=[False, False, True, False], **KEPT)

@@ -24,6 +24,8 @@ ARC_SHARE = 0.55
 """Of a leg's rise, what half an arc would take if it ran on along its tangent."""
 LEAST_RISE = 0.01
 """A leg can start along a heading only if its own slope is at least this share of the heading's."""
+LEVEL = 1e-9
+"""A slope below this is rounding."""
 BISECTIONS = 50
 
 
@@ -45,7 +47,7 @@ def is_turning(chains: Chains) -> Flags:
 
 def can_follow(heading: Floats, rise: Floats, length: Floats) -> Flags:
     """Whether a leg can be monotone, if one of its ends has a heading with this z."""
-    return rise * heading >= LEAST_RISE * heading**2 * length
+    return (np.abs(heading) < LEVEL) | (rise * heading >= LEAST_RISE * heading**2 * length)
 
 
 def with_heights_kept(guide: Guide, directed: Flags) -> tuple[Guide, Flags]:
@@ -121,6 +123,7 @@ def _monotone(corners: Corners, wanted: Floats, directed: Flags) -> tuple[Corner
     for end, segment, inward in ((first, first, 1), (nodes.next[last], last, -1)):
         rows = np.flatnonzero(directed[end] & ~free & (nodes.span[segment] > 0))
         end, segment = end[rows], segment[rows]
+        step[segment] *= np.abs(nodes.slope[2, segment]) >= LEVEL
         share = np.minimum(ratio(OWN_SHARE * np.abs(rise[rows]), np.abs(step[segment]), 1.0), 1.0)
         beside = nodes.next[end] if inward > 0 else segment
         points[:, beside] = points[:, end] + inward * share * nodes.edge[:, segment]
