@@ -1,14 +1,12 @@
 """Chains with the corners that were asked for, before any limit or detour."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints, ratio
-from ..errors import DirmollError
 from ..model.chains import Chains
 from ..model.corners import CLAMPED_SHARE, WIDEST_LAPS, Corners
 from ..model.guide import Guide
@@ -69,9 +67,9 @@ class Request:
         if self.course.headings is None:
             return ways_for(self.chains, vertices)
         # From an end on a wall, it may take the lead to tell on which side the way begins.
-        ways = None
-        with suppress(DirmollError):
-            ways = ways_for(self.chains, vertices)
+        ends = self.chains.points[:, self.course.directed(self.chains)]
+        on_a_wall = obstacles and (obstacles.at(ends) < obstacles.clearance).any()
+        ways = None if on_a_wall else ways_for(self.chains, vertices)
         leads = leads_for(self.chains, self.course, self._end_sizes, limits, obstacles, ways, routed=bool(router))
         if not leads:
             return ways_for(self.chains, vertices)
