@@ -191,7 +191,9 @@ def mollify_many(
 
     is_ring = np.full(len(starts) - 1, closed)
     asked = zip(DIRECTIONS, (start_direction, end_direction), strict=True)
-    directions = np.stack([checks.direction(name, value, rows.shape[1], is_ring) for name, value in asked], axis=1)
+    directions = np.array([checks.direction(name, value, rows.shape[1], is_ring) for name, value in asked]).swapaxes(
+        0, 1
+    )
     _check_course(directions, limits, taut=taut, keep_heights=bool(keep_heights), ground=ground is not None)
     terrain = _ground(ground, ground_offset, directions)
 
@@ -224,9 +226,10 @@ def mollify_many(
         if scene is None:
             return finished(request.solved(limits))
 
+        allowance = np.inf if limits.max_deviation is None else limits.max_deviation
+        cache = detour_cache if cached and detour_cache is not None else {}
+
         def router(chains: Chains, vertex: Ints) -> Detours | None:
-            allowance = np.inf if limits.max_deviation is None else limits.max_deviation
-            cache = detour_cache if cached and detour_cache is not None else {}
             return Detours.round(chains, scene, allowance, cache, lambda at: checks.place_of(kept[vertex[at]], starts))
 
         return kept_clear(request, limits, scene, router if detour else None, finished)
@@ -249,7 +252,9 @@ def _finished(guide: Guide, given: Chains, fewer: Reduced, pulls: Floats, limits
 
 
 def _check_course(directions: Floats, limits: Limits, *, taut: bool, keep_heights: bool, ground: bool) -> None:
-    directed = [name for name, given in zip(DIRECTIONS, directions.any(axis=(0, 2)), strict=True) if given]
+    if not (keep_heights or ground or directions.any()):
+        return
+    directed = [name for side, name in enumerate(DIRECTIONS) if directions[:, side].any()]
     if not taut and (names := ["keep_heights"] * keep_heights + ["ground"] * ground + directed):
         raise DirmollError(f"{names[0]} needs the taut fit, not the fit on the edges")
     if keep_heights and ground:
@@ -268,8 +273,8 @@ def _ground(height: Any, offset: Any, directions: Floats) -> Ground | None:
         raise DirmollError(f"ground must be a function from places to heights, not {type(height).__name__}")
     if len(directions) not in (2, 3):
         raise DirmollError(f"ground needs points in 2 or 3 dimensions, not {len(directions)}")
-    for name, steep in zip(DIRECTIONS, (np.abs(directions[2:]) > STEEPEST).any(axis=(0, 2)), strict=True):
-        if steep:
+    for side, name in enumerate(DIRECTIONS):
+        if (np.abs(directions[2:, side]) > STEEPEST).any():
             raise DirmollError(f"{name} is steeper than 80°, and a curve on the ground cannot point up or down")
     return Ground(height, offset)
 

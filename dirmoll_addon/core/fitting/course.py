@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, unit
+from ..arrays import Flags, Floats, Ints, norm, unit
 from ..model.chains import Chains
 
 
@@ -17,7 +17,9 @@ class Course:
     @classmethod
     def of(cls, chains: Chains, directions: Floats, keeps_heights: bool) -> "Course":
         """From (d, 2, chains) vectors for the start and the end of each chain. Rings and lone points have none."""
-        keeps_heights = keeps_heights and len(chains.points) > 2
+        keeps_heights = keeps_heights and bool(chains.edge[2:3].any() or directions[2:3].any())
+        if not directions.any():
+            return cls(None, keeps_heights)
         has_ends = ~chains.cyclic & (np.diff(chains.starts) > 1)
         if not directions[..., has_ends].any():
             return cls(None, keeps_heights)
@@ -25,9 +27,12 @@ class Course:
         headings[:, np.stack([chains.starts[:-1], chains.starts[1:] - 1])[:, has_ends]] = directions[..., has_ends]
         return cls(unit(headings), keeps_heights)
 
+    def __bool__(self) -> bool:
+        return self.keeps_heights or self.headings is not None
+
     def directed(self, chains: Chains) -> Flags:
         """The vertices that have a heading."""
-        return np.zeros(chains.size, dtype=bool) if self.headings is None else self.headings.any(axis=0)
+        return np.zeros(chains.size, dtype=bool) if self.headings is None else norm(self.headings) > 0
 
     def take(self, index: Ints) -> "Course":
         return self if self.headings is None else replace(self, headings=self.headings[:, index])

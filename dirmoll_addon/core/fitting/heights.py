@@ -24,6 +24,8 @@ ARC_SHARE = 0.55
 """Of a leg's rise, what half an arc would take if it ran on along its tangent."""
 LEAST_RISE = 0.01
 """A leg can start along a heading only if its own slope is at least this share of the heading's."""
+LEVEL = 1e-9
+"""A slope below this is rounding."""
 BISECTIONS = 50
 
 
@@ -38,17 +40,22 @@ def levelled_tangents(chains: Chains, tangent: Floats, halves: Floats) -> Floats
     return unit(found)
 
 
+def is_turning(chains: Chains) -> Flags:
+    """The peaks, the dips, the vertices beside a level leg, and the open ends."""
+    return (chains.edge[2] * chains.edge[2, chains.previous] <= 0) | chains.is_end
+
+
 def can_follow(heading: Floats, rise: Floats, length: Floats) -> Flags:
     """Whether a leg can be monotone, if one of its ends has a heading with this z."""
-    return rise * heading >= LEAST_RISE * heading**2 * length
+    return (np.abs(heading) < LEVEL) | (rise * heading >= LEAST_RISE * heading**2 * length)
 
 
 def with_heights_kept(guide: Guide, directed: Flags) -> tuple[Guide, Flags]:
     """The guide with monotone legs, and the vertices at which a rod has too few nodes for that."""
     chains, nodes = guide.chains, guide.corners.chains
-    height, rise = chains.points[2], chains.edge[2]
+    height = chains.points[2]
     # A vertex that a rod has left needs an anchor only if the height turns or levels out there.
-    anchored = ~_left(guide) | (rise * rise[chains.previous] <= 0)
+    anchored = ~_left(guide) | is_turning(chains)
     node = np.where(anchored & (2 * guide.offset > nodes.span[guide.node]), nodes.next[guide.node], guide.node)
     wanted, is_directed = np.full(nodes.size, np.nan), np.zeros(nodes.size, dtype=bool)
     wanted[node[anchored]], is_directed[node[directed]] = height[anchored], True
@@ -62,7 +69,7 @@ def with_heights_kept(guide: Guide, directed: Flags) -> tuple[Guide, Flags]:
 def with_knots_at_heights(guide: Guide) -> Guide:
     """Each vertex that has no anchor gets its knot where the curve passes its height."""
     chains, nodes, rise = guide.chains, guide.corners.chains, guide.chains.edge[2]
-    loose = _left(guide) & (rise * rise[chains.previous] > 0)
+    loose = _left(guide) & ~is_turning(chains)
     if not loose.any():
         return guide
     vertex, starts, _ = chains.runs(loose, loose & loose[chains.next])
@@ -116,6 +123,7 @@ def _monotone(corners: Corners, wanted: Floats, directed: Flags) -> tuple[Corner
     for end, segment, inward in ((first, first, 1), (nodes.next[last], last, -1)):
         rows = np.flatnonzero(directed[end] & ~free & (nodes.span[segment] > 0))
         end, segment = end[rows], segment[rows]
+        step[segment] *= np.abs(nodes.slope[2, segment]) >= LEVEL
         share = np.minimum(ratio(OWN_SHARE * np.abs(rise[rows]), np.abs(step[segment]), 1.0), 1.0)
         beside = nodes.next[end] if inward > 0 else segment
         points[:, beside] = points[:, end] + inward * share * nodes.edge[:, segment]
@@ -124,7 +132,7 @@ def _monotone(corners: Corners, wanted: Floats, directed: Flags) -> tuple[Corner
     # The other segments of a leg share what is left of its rise, as nearly as they did before.
     rest = lifted[nodes.next[last]] - lifted[first] - np.bincount(leg, step * is_set)
     weight = np.where(is_set, 0.0, np.maximum(step * np.sign(rest)[leg], 1e-9 * nodes.span))
-    total = np.bincount(leg, weight)
+    total = np.add.reduceat(weight[order], starts[:-1])
     step = np.where(is_set, step, weight * ratio(rest, total)[leg])
     points[2, order] = np.repeat(lifted[first], counts) + running_total(step[order], starts)
     points[2] = np.where(free[leg] & ~is_anchor, nodes.points[2], points[2])

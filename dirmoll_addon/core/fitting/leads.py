@@ -17,22 +17,34 @@ from .detours.blocked import blocked
 from .heights import can_follow
 from .limits import Limits
 
-WIDEST_HALF = np.radians(100.0)
-"""An end that must turn by more than this gets a lead."""
+WIDEST_HALF, WIDEST_BEFORE_A_DETOUR = np.radians([100.0, 45.0])
+"""An end that must turn by more than this gets a lead. A detour can then make room for the turn."""
 BEND_TURN = np.radians(75.0)
 FULL_RADIUS = 0.22
 """Of the segment, at the largest corner size."""
-RADIUS_MARGIN = 1.2
+RADIUS_MARGIN = 1.5
+"""In minimum radii. The curve's peaks are tighter than the circle."""
 STAND_OFF = 1.5
 """In clearances: how far an end that is too close to an obstacle runs straight, before it turns."""
-SCALES, ROLLS = (1.0, 0.5, 0.2), np.radians([0.0, 90.0, -90.0, 180.0])
+SCALES, ROLLS = (1.0, 0.5, 0.25, 0.1, 0.04), np.radians([0.0, 90.0, -90.0, 180.0])
 """Among obstacles: the smaller circles that are tried, and how far each is rolled about the heading."""
 
 
 def leads_for(
-    chains: Chains, course: Course, size: Floats, limits: Limits, obstacles: Obstacles | None
+    chains: Chains,
+    course: Course,
+    size: Floats,
+    limits: Limits,
+    obstacles: Obstacles | None,
+    ways: Detours | None,
+    *,
+    routed: bool,
 ) -> Detours | None:
-    """`size` is each vertex's ε. An end whose every lead is blocked gets none."""
+    """`size` is each vertex's ε. An end whose every lead is blocked gets none.
+
+    `ways` are the detours that the chains would take without leads. A lead turns towards their first bend. If the
+    chains are not `routed` afterwards, the straight from a lead to the next vertex must be clear as well.
+    """
     if course.headings is None:
         return None
     end = np.flatnonzero(course.directed(chains))
@@ -40,23 +52,30 @@ def leads_for(
     segment, inward = np.where(is_start, end, chains.previous[end]), np.where(is_start, 1.0, -1.0)
     origin, heading, chord = chains.points[:, end], inward * course.headings[:, end], inward * chains.edge[:, segment]
     length, allowance = norm(chord), np.inf if limits.max_deviation is None else limits.max_deviation
-    radius = np.maximum(FULL_RADIUS * size[end] * length, RADIUS_MARGIN * (limits.min_radius or 0.0))
     straight = np.zeros(len(end))
     if obstacles:
         straight += (obstacles.at(origin) < obstacles.clearance) * min(STAND_OFF * obstacles.clearance, allowance / 2)
+    if ways:
+        bent, at = ways.chains, ways.vertex[end]
+        first_bend = bent.points[:, np.where(is_start, bent.next[at], bent.previous[at])]
+        chord = np.where(straight > 0, chord, first_bend - origin)
+    radius = np.maximum(FULL_RADIUS * size[end] * norm(chord), RADIUS_MARGIN * (limits.min_radius or 0.0))
     radius = np.minimum(radius, (allowance - straight) / 2.2)
 
     ends, ranks, bends, waiting = [], [], [], np.arange(len(end))
+    widest = WIDEST_BEFORE_A_DETOUR if routed else WIDEST_HALF
     rolls = ROLLS if len(chord) == 3 else ROLLS[:1]
     for scale, roll in product(SCALES, rolls) if len(chord) > 1 else ():
         lead, rank, points = _on_circles(
-            heading[:, waiting], chord[:, waiting], scale * radius[waiting], straight[waiting], roll
+            heading[:, waiting], chord[:, waiting], scale * radius[waiting], straight[waiting], roll, widest
         )
         lead = waiting[lead]
         if course.keeps_heights:
-            points[2] = _kept_heights(points[2], lead, rank, heading[2], chord[2], length)
+            points[2] = _kept_heights(points[2], lead, rank, heading[2], inward * chains.edge[2, segment], length)
         points += origin[:, lead]
-        spoilt = _blocked(points, lead, rank, origin, obstacles) if obstacles and len(lead) else lead < 0
+        spoilt = np.zeros(len(lead), dtype=bool)
+        if obstacles and len(lead):
+            spoilt = _blocked(points, lead, rank, origin, None if routed else origin + chord, obstacles)
         waiting = np.unique(lead[spoilt])
         clear = ~np.isin(lead, waiting)
         ends.append(lead[clear])
@@ -73,7 +92,7 @@ def leads_for(
 
 
 def _on_circles(
-    heading: Floats, chord: Floats, radius: Floats, straight: Floats, roll: float
+    heading: Floats, chord: Floats, radius: Floats, straight: Floats, roll: float, widest: float
 ) -> tuple[Ints, Ints, Floats]:
     """The end that each bend belongs to, its number from there, and its place as seen from there."""
     chord = chord - straight * heading
@@ -84,7 +103,7 @@ def _on_circles(
     from_centre = np.hypot(ahead, aside - radius)
     turn = np.arctan2(aside - radius, ahead) + np.arcsin(np.minimum(ratio(radius, from_centre), 1.0))
     turn = np.where(turn < -1e-6, turn + 2 * np.pi, turn)
-    on_circle = np.where(turn > WIDEST_HALF, np.rint(turn / BEND_TURN - 0.5), 0).astype(np.intp)
+    on_circle = np.where(turn > widest, np.ceil(turn / BEND_TURN - 1).clip(1), 0).astype(np.intp)
     lead, rank = unroll(np.maximum(on_circle, straight > 0))
     # The last bend takes a whole step of the turn, half before it and half after.
     angle = np.where(on_circle[lead] > 0, (rank + 1) * (turn / (on_circle + 0.5))[lead], 0.0)
@@ -114,7 +133,13 @@ def _kept_heights(height: Floats, lead: Ints, rank: Ints, heading: Floats, rise:
     return np.where(can_follow(heading, rise, length)[lead], share * rise[lead], height)
 
 
-def _blocked(points: Floats, lead: Ints, rank: Ints, origin: Floats, obstacles: Obstacles) -> Flags:
-    """For each bend, whether it is too close to an obstacle, or the way to it is."""
+def _blocked(points: Floats, lead: Ints, rank: Ints, origin: Floats, aim: Floats | None, obstacles: Obstacles) -> Flags:
+    """For each bend, whether it or the way to it is too close, or the way on to the aim has become so."""
     before = np.where(rank > 0, np.roll(points, 1, axis=1), origin[:, lead])
-    return (obstacles.at(points) < obstacles.clearance) | blocked(before, points, obstacles)
+    found = (obstacles.at(points) < obstacles.clearance) | blocked(before, points, obstacles)
+    if aim is None:
+        return found
+    last = np.flatnonzero(np.diff(lead, append=-1))
+    origin, aim = origin[:, lead[last]], aim[:, lead[last]]
+    found[last] |= blocked(points[:, last], aim, obstacles) & ~blocked(origin, aim, obstacles)
+    return found

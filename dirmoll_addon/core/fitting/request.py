@@ -57,14 +57,25 @@ class Request:
         return detours.handed_back(guide) if detours else guide
 
     def _bends(self, limits: Limits, obstacles: Obstacles | None, router: Router | None) -> Detours | None:
-        """First those that lead from the directed ends, and then those that go round obstacles."""
-        leads = leads_for(self.chains, self.course, self._end_sizes, limits, obstacles)
-        if router is None or obstacles is None:
-            return leads
-        detours = router(leads.chains, leads.owner) if leads else router(self.chains, np.arange(self.chains.size))
-        if detours and self.course.keeps_heights:
-            detours = detours.levelled(obstacles)
-        return leads.then(detours) if leads and detours else leads or detours
+        """Those that go round obstacles, and those that lead from the directed ends."""
+
+        def ways_for(chains: Chains, vertex: Ints) -> Detours | None:
+            found = router(chains, vertex) if router else None
+            return found.levelled(obstacles) if found and obstacles and self.course.keeps_heights else found
+
+        vertices = np.arange(self.chains.size)
+        if self.course.headings is None:
+            return ways_for(self.chains, vertices)
+        # From an end on a wall, it may take the lead to tell on which side the way begins.
+        ends = self.chains.points[:, self.course.directed(self.chains)]
+        on_a_wall = obstacles and (obstacles.at(ends) < obstacles.clearance).any()
+        ways = None if on_a_wall else ways_for(self.chains, vertices)
+        leads = leads_for(self.chains, self.course, self._end_sizes, limits, obstacles, ways, routed=bool(router))
+        if not leads:
+            return ways_for(self.chains, vertices)
+        # The ways now begin where the leads end. Those of all other segments come from the cache.
+        ways = ways_for(leads.chains, leads.owner)
+        return leads.then(ways) if ways else leads
 
     @property
     def _end_sizes(self) -> Floats:
