@@ -83,13 +83,29 @@ def directed():
     bpy.ops.dirmoll.import_table(filepath=str(Path(__file__).parents[2] / "docs/examples/run.gpx"), preset="GPS_TRACK")
 
 
+def surroundings():
+    """A path round a pillar, a road on the ground, and a cable with a plug at one end."""
+    bpy.ops.mesh.primitive_cube_add(location=(5, -20, 0), scale=(1, 1, 9))
+    stage.gathered("Pillars")
+    walk = stage.curve([(0, -20, 0), (10, -20.5, 0), (10, -30, 1)], name="Walk")
+    stage.mollified(walk, obstacles="Pillars", clearance=0.3, detour=True, keep_heights=True)
+
+    grids.mesh().name = "Ground"
+    stage.mollified(stage.curve([(1, 1, 0), (3, 1, 0), (3, 3, 0)], name="Road"), ground="Ground", ground_offset=0.5)
+
+    stage.link("Plug", None)
+    cable = stage.curve([(0, 20, 0), (4, 20, -1), (8, 22, 0)], name="Cable")
+    stage.mollified(cable, start_object="Plug", start_axis="Y", end_direction=(0, 0, 1))
+
+
 def override():
     stage.overridden(fixture("-library"), "Shot")
 
 
+FILES = {"": settings, "-library": library, "-override": override, "-directed": directed, "-surroundings": surroundings}
 assert bpy.app.version[:2] == (4, 2), "a file from a later Blender does not open in 4.2"
 dirmoll_addon.register()
-for ending, make in (("", settings), ("-library", library), ("-override", override), ("-directed", directed)):
+for ending, make in FILES.items():
     if not fixture(ending).exists():
         bpy.ops.wm.read_homefile(use_empty=True)
         make()

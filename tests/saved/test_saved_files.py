@@ -34,8 +34,9 @@ def test_format_1_from_blender_4_2_opens_whole_and_is_still_live():
     assert (census(), len(bpy.context.scene.timeline_markers)) == (before, 5)
 
 
-def test_format_2_opens_whole_and_is_still_live():
-    bpy.ops.wm.open_mainfile(filepath=str(FORMAT_1.with_name("format-2.blend")))
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_later_format_opens_whole_and_is_still_live(version):
+    bpy.ops.wm.open_mainfile(filepath=str(FORMAT_1.with_name(f"format-{version}.blend")))
     result = bpy.data.objects["Crowded Smooth"]
     stored = result.dirmoll
     assert (stored.mode, stored.keep_curves, stored.deformed, stored.kept_count) == ("TAUT", True, True, 3)
@@ -46,8 +47,9 @@ def test_format_2_opens_whole_and_is_still_live():
     assert (census(), stored.simplify, stored.epsilon) == (before, pytest.approx(0.05), pytest.approx(0.7))
 
 
-def test_format_2_keeps_a_directed_move_a_surface_and_a_route():
-    bpy.ops.wm.open_mainfile(filepath=str(FORMAT_1.with_name("format-2-directed.blend")))
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_later_format_keeps_a_directed_move_a_surface_and_a_route(version):
+    bpy.ops.wm.open_mainfile(filepath=str(FORMAT_1.with_name(f"format-{version}-directed.blend")))
     objects, camera, before = bpy.data.objects, bpy.context.scene.camera, census()
     select(camera)
     bpy.ops.dirmoll.rebake()
@@ -57,6 +59,26 @@ def test_format_2_keeps_a_directed_move_a_surface_and_a_route():
     bpy.ops.dirmoll.update()
     assert grids.is_smooth(objects["Mesh Smooth"], grids.terrain(), epsilon=0.8, kernel="round")
     assert bpy.context.scene["dirmoll_origin"][:] == pytest.approx((47.5, 11.5), abs=1e-3)
+    assert census() == before
+
+
+def test_format_3_still_follows_its_obstacles_its_ground_and_its_plug():
+    bpy.ops.wm.open_mainfile(filepath=str(FORMAT_1.with_name("format-3-surroundings.blend")))
+    objects, before = bpy.data.objects, census()
+    walk, road, cable = (objects[f"{name} Smooth"] for name in ("Walk", "Road", "Cable"))
+    assert (walk.dirmoll.obstacles.name, walk.dirmoll.keep_heights, road.dirmoll.ground_offset) == (
+        "Pillars",
+        True,
+        0.5,
+    )
+    bpy.context.view_layer.update()
+    height = stage.in_world(road)[:, 2].mean()
+    objects["Cube"].scale.y, objects["Ground"].location.z, objects["Plug"].rotation_euler.z = 2, 3, -np.pi / 2
+    bpy.context.view_layer.update()
+    assert np.maximum(abs(stage.in_world(walk)[:, :2] - (5, -20)) - (1, 2), 0).sum(axis=1).min() >= 0.3
+    assert stage.in_world(road)[:, 2].mean() == pytest.approx(height + 3, abs=0.01)
+    ends = np.diff(stage.in_world(cable), axis=0)[[0, -1]]
+    assert ends / np.linalg.norm(ends, axis=1, keepdims=True) == pytest.approx(np.eye(3)[[0, 2]], abs=0.02)
     assert census() == before
 
 
