@@ -4,6 +4,7 @@ It turns grids into C∞ surfaces in the same way.
 The names below need numpy alone. The Blender side is imported when `register` is called.
 """
 
+from .core.beziers.control_points import Beziers
 from .core.curve import SmoothCurve
 from .core.curves import SmoothCurves
 from .core.errors import DirmollError
@@ -15,6 +16,7 @@ from .core.surfaces.samples import SurfaceSamples
 
 __version__ = "0.2.0"
 __all__ = [
+    "Beziers",
     "DirmollError",
     "Motion",
     "Samples",

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .arrays import Flags, Floats, Ints
+from .beziers.control_points import Beziers
 from .bounds.collisions import Collisions
 from .bounds.curvature import CURVATURE
 from .curves import SmoothCurves
@@ -89,6 +90,15 @@ class SmoothCurve:
         per_corner: this many samples in every corner, and none on the straights.
         """
         return self._curves.sample(tolerance=tolerance, step=step, per_corner=per_corner)
+
+    def beziers(self, tolerance: float | None = None) -> Beziers:
+        """Cubic Béziers within `tolerance` of the curve, with every vertex among their control points.
+
+        Their curvature is proven to be at most 5% above `bound`, and to keep a minimum radius that the curve keeps.
+        Their distance from the curve is measured, not proven. Among obstacles the tolerance is lowered to the room
+        that the curve has to spare. The default is from 0.1% to 1% of the median segment, and more for denser chains.
+        """
+        return self._curves.beziers(tolerance)
 
     def interpolate(self, values: ArrayLike, t: ArrayLike, *, angle: bool = False) -> Floats:
         """A value given at each input point, at t: exact at the knots, smooth between, and never overshooting.

@@ -7,6 +7,8 @@ import numpy as np
 
 from . import checks
 from .arrays import Flags, Floats, Ints, norm
+from .beziers import allowances
+from .beziers.control_points import Beziers
 from .bounds.collisions import Collisions
 from .bounds.curvature import CURVATURE, published_bounds
 from .bounds.deviation import deviation_of
@@ -245,3 +247,9 @@ class SmoothCurves:
         else:
             parts = samples.adaptive(self.corners)
         return Samples.of(parts, self.guide, self.input_places)
+
+    def beziers(self, tolerance: float | None = None) -> Beziers:
+        """See `SmoothCurve.beziers`."""
+        distances = allowances.distances(self.guide.chains, checks.distance("tolerance", tolerance), self.collided)
+        curvatures = allowances.curvatures(self.guide, self.bounds, lambda: self.node_bounds, self.limits.curvature)
+        return Beziers.of(self.guide, self.input_places, distances, curvatures)

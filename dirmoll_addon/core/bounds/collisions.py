@@ -21,6 +21,8 @@ class Collisions:
     """Those in whose stretch such a piece lies."""
     blocked: Flags
     """The vertices whose segment is blocked and has no detour."""
+    clearance: float = 0.0
+    """The distance that was asked for."""
 
     @classmethod
     def of(cls, guide: Guide, proof: Proof, clearance: float) -> "Collisions":
@@ -28,10 +30,10 @@ class Collisions:
         corners, pieces = guide.corners, proof.near.take(proof.near.least < clearance)
         least, nodes = -corners.chains.largest(-proof.least), np.zeros(corners.chains.size)
         if not len(pieces.segment):
-            return replace(cls.none(guide), least=least)
+            return replace(cls.none(guide), least=least, clearance=clearance)
         nodes[corners.owner(pieces.segment, pieces.offset)] = 1.0
         vertices = guide.largest(nodes) > 0
-        return cls(least, pieces.segment, pieces.offset, vertices, np.zeros_like(vertices))
+        return cls(least, pieces.segment, pieces.offset, vertices, np.zeros_like(vertices), clearance)
 
     @classmethod
     def none(cls, guide: Guide) -> "Collisions":
@@ -44,9 +46,8 @@ class Collisions:
         nodes, vertices = guide.corners.chains.starts[index : index + 2], slice(*guide.chains.starts[index : index + 2])
         rows = slice(*np.searchsorted(self.segment, nodes))
         segment = self.segment[rows] - nodes[0]
-        return Collisions(
-            self.least[[index]], segment, self.offset[:, rows], self.vertices[vertices], self.blocked[vertices]
-        )
+        flags = self.vertices[vertices], self.blocked[vertices]
+        return Collisions(self.least[[index]], segment, self.offset[:, rows], *flags, self.clearance)
 
     def cover(self, segment: Ints, offset: Floats) -> Flags:
         """Whether each of some places lies on one of the pieces."""

@@ -1,0 +1,1 @@
+"""The curves as cubic Béziers. See "Béziers" in `docs/method.md`."""

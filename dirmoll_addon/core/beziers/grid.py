@@ -1,0 +1,68 @@
+"""A coordinate along all the curves in which every bend has about the same size, however small it is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints, run_starts
+from ..model.chains import Chains, Places
+from ..model.guide import Guide
+
+NARROW = 0.6
+"""A corner that ends within this share of its side of a segment gets a cell of its own."""
+VISIBLE_TURN = np.radians(3.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The guide's segments, cut into cells. Cell k has the coordinates from k to k + 1."""
+
+    segment: Ints
+    start: Floats
+    """An offset along the segment."""
+    width: Floats
+    straight: Flags
+    anchor: Flags
+    """The cells that begin at one of the guide's anchors."""
+
+    @classmethod
+    def of(cls, guide: Guide) -> "Grid":
+        corners, chains = guide.corners, guide.corners.chains
+        span, border, ahead, behind = chains.span, corners.border, corners.ahead, corners.behind
+        # A straight that is left inside the cells of its corners is too short to hide them from the probes.
+        gap = corners.gap > 0
+        apart = gap & ((ahead <= NARROW * border) | (behind <= NARROW * (span - border)))
+        first, second = np.where(apart, [ahead, span - behind], border)
+        # Under wide smoothing, a narrow corner may lie inside a wider one.
+        own, following = corners.width, corners.width[chains.next]
+        inner = np.where(own < NARROW * first, own, 0.0)
+        outer = np.where(following < NARROW * (span - second), span - following, span)
+        edges = np.stack([np.zeros_like(span), inner, first, second, outer, span], axis=1)
+        width = np.diff(edges, axis=1)
+        used = width > 0
+        # The last vertex of an open chain gets an empty cell, and so a coordinate.
+        used[span == 0, 2] = True
+        segment, kind = np.nonzero(used)
+        start = edges[segment, kind]
+        return cls(segment, start, width[used], kind == 2, guide.anchors[segment] & (start == 0))
+
+    def __len__(self) -> int:
+        return len(self.segment)
+
+    def places(self, at: Floats) -> Places:
+        cell = np.minimum(at.astype(np.intp), len(self) - 1)
+        return self.segment[cell], self.start[cell] + (at - cell) * self.width[cell]
+
+    def long_straights(self, chains: Chains) -> tuple[Ints, Flags]:
+        """The coordinates at which the straights begin and end that are longer than the bends beside them.
+
+        The flags mark those beside a turn that can be seen.
+        """
+        runs = run_starts(2 * np.cumsum(self.anchor) + self.straight)
+        begins, ends = runs[:-1], runs[1:]
+        length, joined = np.add.reduceat(self.width, begins), ~self.anchor[begins]
+        beside = np.roll(length, 1) * joined + np.roll(length * joined, -1)
+        long = self.straight[begins] & (length > beside)
+        begins, ends = begins[long], ends[long]
+        turn = np.maximum(chains.turn[self.segment[begins]], chains.turn[chains.next[self.segment[ends - 1]]])
+        return np.stack([begins, ends], axis=1).ravel(), np.repeat(turn > VISIBLE_TURN, 2)

@@ -1,0 +1,167 @@
+"""Where the control points go: fit a cubic from each vertex to the next, and split those that are not good enough."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints, norm, ratio, unit, unroll
+from ..bounds.curvature import CUSP
+from ..errors import DirmollError
+from ..model.guide import Guide
+from . import cubic_curvature
+from .grid import Grid
+from .least_squares import Fit, fitted
+
+MOST_POINTS = 2_000_000
+FEWEST_STEPS, STEPS_A_CELL = 8, 4
+"""From probe to probe, on a piece."""
+PROBES_AT_ONCE = 8_192
+MARGIN = 0.8
+"""The share of the tolerance that the probes may show. The rest is for what lies between them."""
+NOISE = 16 * np.finfo(float).eps
+"""Of the coordinates: how far rounding may move a point."""
+NARROWEST = 1e-7
+"""Of a cell. A piece this narrow is left as it is, so the splitting always ends."""
+
+
+class Joints(NamedTuple):
+    """Control points. The vectors are (d, k)."""
+
+    at: Floats
+    """The coordinate on the grid."""
+    point: Floats
+    arriving: Floats
+    leaving: Floats
+    """Unit tangents."""
+    sharp: Flags
+
+    @classmethod
+    def of(cls, guide: Guide, grid: Grid, at: Floats) -> "Joints":
+        corners, chains = guide.corners, guide.corners.chains
+        segment, offset = grid.places(at)
+        position, velocity = corners.terms.derivatives(segment, offset, range(2))
+        sharp = corners.sharp[segment] & (offset == 0)
+        leaving = unit(velocity)
+        arriving = leaving.copy()
+        if sharp.any():
+            arriving[:, sharp] = unit(velocity[:, sharp] - chains.kink[:, segment[sharp]])
+        if (cusp := ~sharp & (norm(velocity) < CUSP * chains.speed[segment])).any():
+            # The curve stands still there, and sets off along its acceleration.
+            leaving[:, cusp] = unit(corners.terms.derivatives(segment[cusp], offset[cusp], range(2, 3))[0])
+            arriving[:, cusp] = -leaving[:, cusp]
+        return cls(at, position + chains.points.take(segment, axis=1), arriving, leaving, sharp | cusp)
+
+    def take(self, rows: Ints) -> "Joints":
+        return Joints(*(field.take(rows, axis=-1) for field in self))
+
+
+class Pieces(NamedTuple):
+    """Cubics, each from its own control point to the next. That of an open end has no length."""
+
+    start: Floats
+    end: Floats
+    """Coordinates on the grid."""
+    point: Floats
+    chord: Floats
+    leaving: Floats
+    arriving: Floats
+    sharp: Flags
+    """Whether the curve has a corner at the start."""
+
+    def take(self, rows: Ints | slice) -> "Pieces":
+        return Pieces(*(field[..., rows] if isinstance(rows, slice) else field.take(rows, axis=-1) for field in self))
+
+
+def pieces_of(guide: Guide, grid: Grid, distances: Floats, curvatures: Floats) -> tuple[Pieces, Floats]:
+    """The pieces in order, and (2, k) the lengths of their handles.
+
+    `distances` has the tolerance of each curve, and `curvatures` the limit on the stretch of each node.
+    """
+    corners, chains = guide.corners, guide.corners.chains
+    straights, visible = grid.long_straights(chains)
+    tolerance = MARGIN * distances[chains.chain[grid.segment]]
+    limit = curvatures[corners.owner(grid.segment, grid.start + grid.width / 2)]
+    bent = np.append(0, np.cumsum(~grid.straight))
+    pieces, finished, count = _first_pieces(guide, grid, straights[visible]), [], 0
+    most = max(MOST_POINTS, 8 * len(grid))
+    while len(pieces.start):
+        if count + len(pieces.start) > most:
+            raise DirmollError(f"tolerance: that would make more than {most:,} control points; use a larger one")
+        first, stop = pieces.start.astype(np.intp), np.ceil(pieces.end).astype(np.intp)
+        handles, good = np.tile(norm(pieces.chord) / 3, (2, 1)), np.ones(len(first), dtype=bool)
+        share = np.empty(len(first))
+        for rows, steps in _batches(pieces, np.flatnonzero(bent[stop] > bent[first])):
+            some = pieces.take(rows)
+            handles[:, rows], error, share[rows] = _fit(guide, grid, some, steps)
+            good[rows] = error <= tolerance[first[rows]]
+        rows = np.flatnonzero(good & (bent[stop] > bent[first]))
+        good[rows] = _gentle(pieces.take(rows), handles[:, rows], _least(limit, first[rows], stop[rows]))
+        good |= pieces.end - pieces.start < NARROWEST
+        kept, failed = np.flatnonzero(good), np.flatnonzero(~good)
+        finished.append((*pieces.take(kept), handles.take(kept, axis=1)))
+        count += len(kept)
+        pieces = pieces.take(failed)
+        if len(failed):
+            pieces = _split(pieces, Joints.of(guide, grid, _cuts(pieces, share[failed], straights)))
+    *fields, handles = (np.concatenate(field, axis=-1) for field in zip(*finished, strict=True))
+    order = np.argsort(fields[0], kind="stable")
+    return Pieces(*fields).take(order), handles.take(order, axis=1)
+
+
+def _first_pieces(guide: Guide, grid: Grid, straights: Ints) -> Pieces:
+    marked = np.append(grid.anchor, True)
+    marked[straights] = True
+    at = np.flatnonzero(marked)
+    chains, joints = guide.corners.chains, Joints.of(guide, grid, at[:-1].astype(float))
+    starts = np.searchsorted(grid.segment[at[:-1]], chains.starts)
+    following = np.arange(1, len(at))
+    following[starts[1:] - 1] = np.where(chains.cyclic, starts[:-1], starts[1:] - 1)
+    chord, arriving = joints.point.take(following, axis=1) - joints.point, joints.arriving.take(following, axis=1)
+    return Pieces(joints.at, at[1:].astype(float), joints.point, chord, joints.leaving, arriving, joints.sharp)
+
+
+def _batches(pieces: Pieces, rows: Ints) -> Iterator[tuple[Ints, int]]:
+    """Pieces that need the same number of steps from probe to probe, few enough at a time to stay in the cache."""
+    cells = pieces.end[rows] - pieces.start[rows]
+    level = np.ceil(np.log2(np.maximum(STEPS_A_CELL * cells, FEWEST_STEPS))).astype(np.intp)
+    for each in np.flatnonzero(np.bincount(level)).tolist():
+        chosen, size = rows[level == each], max(PROBES_AT_ONCE >> each, 1)
+        yield from ((chosen[start : start + size], 1 << each) for start in range(0, len(chosen), size))
+
+
+def _fit(guide: Guide, grid: Grid, pieces: Pieces, steps: int) -> Fit:
+    at = pieces.start + np.arange(1, steps)[:, None] / steps * (pieces.end - pieces.start)
+    segment, offset = grid.places(at.ravel())
+    points = guide.corners.terms.derivatives(segment, offset, range(1))[0]
+    points += guide.corners.chains.points.take(segment, axis=1)
+    return fitted(points.reshape(-1, *at.shape) - pieces.point[:, None], pieces.chord, pieces.leaving, pieces.arriving)
+
+
+def _least(values: Floats, first: Ints, stop: Ints) -> Floats:
+    """The least value in each of some ranges."""
+    owner, rank = unroll(stop - first)
+    return np.minimum.reduceat(values[first[owner] + rank], np.flatnonzero(rank == 0))
+
+
+def _gentle(pieces: Pieces, handles: Floats, limit: Floats) -> Flags:
+    """Whether each cubic keeps its limit on the curvature, as far as the rounding of its points can tell."""
+    first, last = handles[0] * pieces.leaving, handles[1] * pieces.arriving
+    noise = NOISE * (np.abs(pieces.point).max(axis=0) + handles.sum(axis=0))
+    limit = limit + ratio(noise, handles.min(axis=0) ** 2, np.inf)
+    return cubic_curvature.within(np.stack([first, pieces.chord - first - last, last]), limit)
+
+
+def _cuts(pieces: Pieces, share: Floats, straights: Ints) -> Floats:
+    """At an end of a long straight, if the piece has one inside, and otherwise where half of its turn is spent."""
+    ends = np.append(straights, np.inf)[np.searchsorted(straights, pieces.start, side="right")]
+    return np.where(ends < pieces.end, ends, pieces.start + np.clip(share, 0.2, 0.8) * (pieces.end - pieces.start))
+
+
+def _split(pieces: Pieces, joints: Joints) -> Pieces:
+    chord = joints.point - pieces.point
+    early = pieces._replace(end=joints.at, chord=chord, arriving=joints.arriving)
+    late = Pieces(
+        joints.at, pieces.end, joints.point, pieces.chord - chord, joints.leaving, pieces.arriving, joints.sharp
+    )
+    return Pieces(*(np.concatenate(both, axis=-1) for both in zip(early, late, strict=True)))
