@@ -1,77 +1,75 @@
 """The two handle lengths that bring a cubic closest to some points of the curve."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..arrays import Floats, dot, norm, ratio
 
-STEPS = 2
-DAMPING = 1e-3
-"""Lengthening one handle and shortening the other hardly changes an even arc, so the points cannot decide it."""
-SHORTEST, LONGEST = 0.08, 0.8
+DAMPING = 5e-3
+"""Lengthening one handle and shortening the other hardly changes an even arc, so the points cannot decide that."""
+SHORTEST, LONGEST = 0.13, 0.55
 """A handle, in lengths of its piece."""
 
 
-class Fit(NamedTuple):
-    handles: Floats
-    """(2, k) their lengths."""
-    error: Floats
-    """(k,) never below the distance from any of the points to the cubic."""
-    halfway: Floats
-    """(k,) the share of the points that lie before half of the turn is spent."""
+def fitted(points: Floats, chord: Floats, leaving: Floats, arriving: Floats) -> tuple[Floats, Floats]:
+    """(2, k) the handle lengths, and (k,) a distance from the cubic that none of its points exceeds.
 
-
-def fitted(points: Floats, chord: Floats, leaving: Floats, arriving: Floats) -> Fit:
-    """`points` are (d, probes, k) in order. They and the chord are measured from the start of each piece.
-
-    It is Gauss–Newton on the distances across the cubic, which leaves each point free to slide along it.
+    `points` are (d, probes, k) in order. They and the chords are measured from the start of each piece. It takes one
+    Gauss–Newton step on the distances across the cubic, which leaves each point free to slide along it.
     """
     chord, leaving, arriving = chord[:, None], leaving[:, None], arriving[:, None]
-    steps = np.concatenate([points[:, :1], np.diff(points, axis=1), chord - points[:, -1:]], axis=1)
-    sizes = norm(steps)
-    along = _running(sizes)
+    along = _running(norm(np.concatenate([points[:, :1], np.diff(points, axis=1), chord - points[:, -1:]], axis=1)))
     length = along[-1]
-    u, handles = ratio(along[:-1], length), np.stack([length, length]) / 3
-    for step in range(STEPS + 1):
-        # The cubic is u (linear + u (square + u cube)).
-        linear, last = 3 * handles[0] * leaving, 3 * handles[1] * arriving
-        cube = linear + last - 2 * chord
-        square = chord - linear - cube
-        miss = points - u * (linear + u * (square + u * cube))
-        velocity = linear + u * (2 * square + u * (3 * cube))
-        slowness = ratio(1.0, dot(velocity, velocity))
-        slide = dot(miss, velocity) * slowness
-        if step < STEPS:
-            # What a longer first and second handle do: move the cubic along their tangents, by these weights.
-            weight = 3 * u * (1 - u)
-            first, second = weight * (1 - u), -weight * u
-            on_first, on_second = dot(velocity, leaving), dot(velocity, arriving)
-            first_slides, second_slides = on_first * slowness, on_second * slowness
-            a = dot(first * first, 1 - on_first * first_slides)
-            b = dot(first * second, dot(leaving, arriving) - on_first * second_slides)
-            c = dot(second * second, 1 - on_second * second_slides)
-            p = dot(first, dot(miss, leaving) - slide * on_first)
-            q = dot(second, dot(miss, arriving) - slide * on_second)
-            damping = DAMPING * (a + c) + 1e-14
-            a, c = a + damping, c + damping
-            change = ratio(np.stack([c * p - b * q, a * q - b * p]), a * c - b * b)
-            change = (
-                np.clip(handles + change.clip(-length / 5, length / 5), SHORTEST * length, LONGEST * length) - handles
-            )
-            handles += change
-            slide -= change[0] * first * first_slides + change[1] * second * second_slides
-        u = np.clip(u + slide, 0.0, 1.0)
-    error = norm(points - u * (linear + u * (square + u * cube))).max(axis=0)
-    return Fit(handles, error, _halfway(ratio(steps, sizes), leaving, arriving))
+    u, third = ratio(along[:-1], length), length / 3
+    cubic = _Cubic(third * leaving, chord, third * arriving)
+    miss, velocity = points - cubic.at(u), cubic.velocity(u)
+    slowness = ratio(1.0, dot(velocity, velocity))
+    slide = dot(miss, velocity) * slowness
+
+    # A longer handle moves the cubic along its tangent, by these weights. Only the part across the cubic counts.
+    weight = 3 * u * (1 - u)
+    first, second = weight * (1 - u), -weight * u
+    on_first, on_second = dot(velocity, leaving), dot(velocity, arriving)
+    first_slides, second_slides = on_first * slowness, on_second * slowness
+    # The normal equations are [[a, b], [b, c]] change = [p, q].
+    a = dot(first * first, 1 - on_first * first_slides)
+    b = dot(first * second, dot(leaving, arriving) - on_first * second_slides)
+    c = dot(second * second, 1 - on_second * second_slides)
+    p = dot(first, dot(miss, leaving) - slide * on_first)
+    q = dot(second, dot(miss, arriving) - slide * on_second)
+    damping = DAMPING * (a + c) + 1e-14
+    a, c = a + damping, c + damping
+    change = ratio(np.stack([c * p - b * q, a * q - b * p]), a * c - b * b)
+    handles = np.clip(third + change, SHORTEST * length, LONGEST * length)
+
+    slide -= (handles[0] - third) * first * first_slides + (handles[1] - third) * second * second_slides
+    u, cubic = np.clip(u + slide, 0.0, 1.0), _Cubic(handles[0] * leaving, chord, handles[1] * arriving)
+    velocity = cubic.velocity(u)
+    u = np.clip(u + ratio(dot(points - cubic.at(u), velocity), dot(velocity, velocity)), 0.0, 1.0)
+    miss = points - cubic.at(u)
+    return handles, np.sqrt(dot(miss, miss).max(axis=0))
 
 
-def _halfway(headings: Floats, leaving: Floats, arriving: Floats) -> Floats:
-    turns = norm(np.diff(np.concatenate([leaving, headings, arriving], axis=1), axis=1))
-    spent = _running(turns)
-    # Each step counts by how much of it lies in the first half of the turn.
-    early = np.clip(ratio(spent[-1] / 2 - (spent - turns), turns, 0.5), 0.0, 1.0)
-    return (early[1:-1].sum(axis=0) + (early[0] + early[-1]) / 2) / (len(turns) - 1)
+class _Cubic:
+    """From the origin to the end of a chord, with the given first and last side of its control polygon."""
+
+    def __init__(self, first: Floats, chord: Floats, last: Floats) -> None:
+        self._linear, self._cube = 3 * first, 3 * (first + last) - 2 * chord
+        self._square = chord - self._linear - self._cube
+
+    def at(self, u: Floats) -> Floats:
+        return _horner(u, self._cube, self._square, self._linear) * u
+
+    def velocity(self, u: Floats) -> Floats:
+        return _horner(u, 3 * self._cube, 2 * self._square, self._linear)
+
+
+def _horner(u: Floats, square: Floats, linear: Floats, constant: Floats) -> Floats:
+    """In place, because this is the innermost loop."""
+    value = u * square
+    value += linear
+    value *= u
+    value += constant
+    return value
 
 
 def _running(values: Floats) -> Floats:

@@ -5,19 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, norm, ratio, unit, unroll
+from ..arrays import Flags, Floats, Ints, norm, ratio, starts_of, unit, unroll
 from ..bounds.curvature import CUSP
 from ..errors import DirmollError
 from ..model.guide import Guide
 from . import cubic_curvature
 from .grid import Grid
-from .least_squares import Fit, fitted
+from .least_squares import fitted
 
 MOST_POINTS = 2_000_000
-FEWEST_STEPS, STEPS_A_CELL = 8, 4
+FEWEST_STEPS, STEPS_A_CELL = 8, 8
 """From probe to probe, on a piece."""
-PROBES_AT_ONCE = 8_192
-MARGIN = 0.8
+PROBES_AT_ONCE = 16_384
+MARGIN = 0.75
 """The share of the tolerance that the probes may show. The rest is for what lies between them."""
 NOISE = 16 * np.finfo(float).eps
 """Of the coordinates: how far rounding may move a point."""
@@ -52,9 +52,6 @@ class Joints(NamedTuple):
             arriving[:, cusp] = -leaving[:, cusp]
         return cls(at, position + chains.points.take(segment, axis=1), arriving, leaving, sharp | cusp)
 
-    def take(self, rows: Ints) -> "Joints":
-        return Joints(*(field.take(rows, axis=-1) for field in self))
-
 
 class Pieces(NamedTuple):
     """Cubics, each from its own control point to the next. That of an open end has no length."""
@@ -69,8 +66,8 @@ class Pieces(NamedTuple):
     sharp: Flags
     """Whether the curve has a corner at the start."""
 
-    def take(self, rows: Ints | slice) -> "Pieces":
-        return Pieces(*(field[..., rows] if isinstance(rows, slice) else field.take(rows, axis=-1) for field in self))
+    def take(self, rows: Ints) -> "Pieces":
+        return Pieces(*(field.take(rows, axis=-1) for field in self))
 
 
 def pieces_of(guide: Guide, grid: Grid, distances: Floats, curvatures: Floats) -> tuple[Pieces, Floats]:
@@ -79,34 +76,45 @@ def pieces_of(guide: Guide, grid: Grid, distances: Floats, curvatures: Floats) -
     `distances` has the tolerance of each curve, and `curvatures` the limit on the stretch of each node.
     """
     corners, chains = guide.corners, guide.corners.chains
-    straights, visible = grid.long_straights(chains)
+    # For each cell:
     tolerance = MARGIN * distances[chains.chain[grid.segment]]
     limit = curvatures[corners.owner(grid.segment, grid.start + grid.width / 2)]
-    bent = np.append(0, np.cumsum(~grid.straight))
+    size = np.abs(chains.points).max(axis=0)
+    noise = NOISE * np.maximum(size, size[chains.next])[grid.segment]
+    bent_before = starts_of((~grid.straight).astype(np.intp))
+
+    straights, visible = grid.long_straights(chains)
     pieces, finished, count = _first_pieces(guide, grid, straights[visible]), [], 0
-    most = max(MOST_POINTS, 8 * len(grid))
-    while len(pieces.start):
-        if count + len(pieces.start) > most:
-            raise DirmollError(f"tolerance: that would make more than {most:,} control points; use a larger one")
+    while True:
         first, stop = pieces.start.astype(np.intp), np.ceil(pieces.end).astype(np.intp)
-        handles, good = np.tile(norm(pieces.chord) / 3, (2, 1)), np.ones(len(first), dtype=bool)
-        share = np.empty(len(first))
-        for rows, steps in _batches(pieces, np.flatnonzero(bent[stop] > bent[first])):
-            some = pieces.take(rows)
-            handles[:, rows], error, share[rows] = _fit(guide, grid, some, steps)
-            good[rows] = error <= tolerance[first[rows]]
-        rows = np.flatnonzero(good & (bent[stop] > bent[first]))
-        good[rows] = _gentle(pieces.take(rows), handles[:, rows], _least(limit, first[rows], stop[rows]))
+        bent = bent_before[stop] > bent_before[first]
+        handles, error = np.tile(norm(pieces.chord) / 3, (2, 1)), np.zeros(len(first))
+        for rows, steps in _batches(guide, pieces, np.flatnonzero(bent)):
+            handles[:, rows], error[rows] = _fit(guide, grid, pieces.take(rows), steps)
+        good = error <= tolerance[first]
+        rows = np.flatnonzero(good & bent)
+        strictest = _least(limit, first[rows], stop[rows])
+        good[rows] = _gentle(pieces.take(rows), handles[:, rows], strictest, noise[first[rows]])
         good |= pieces.end - pieces.start < NARROWEST
+
         kept, failed = np.flatnonzero(good), np.flatnonzero(~good)
         finished.append((*pieces.take(kept), handles.take(kept, axis=1)))
+        if not len(failed):
+            break
         count += len(kept)
+        # The error falls at best with the sixth power of the length, so a hopeless tolerance shows at once.
+        _check_count(count + np.maximum((error[failed] / tolerance[first[failed]]) ** (1 / 6), 2).sum(), grid)
         pieces = pieces.take(failed)
-        if len(failed):
-            pieces = _split(pieces, Joints.of(guide, grid, _cuts(pieces, share[failed], straights)))
+        pieces = _split(pieces, Joints.of(guide, grid, _cuts(pieces, straights)))
     *fields, handles = (np.concatenate(field, axis=-1) for field in zip(*finished, strict=True))
     order = np.argsort(fields[0], kind="stable")
     return Pieces(*fields).take(order), handles.take(order, axis=1)
+
+
+def _check_count(count: float, grid: Grid) -> None:
+    most = max(MOST_POINTS, 4 * len(grid))
+    if count > most:
+        raise DirmollError(f"this would take more than {most:,} control points: use a larger tolerance")
 
 
 def _first_pieces(guide: Guide, grid: Grid, straights: Ints) -> Pieces:
@@ -121,16 +129,17 @@ def _first_pieces(guide: Guide, grid: Grid, straights: Ints) -> Pieces:
     return Pieces(joints.at, at[1:].astype(float), joints.point, chord, joints.leaving, arriving, joints.sharp)
 
 
-def _batches(pieces: Pieces, rows: Ints) -> Iterator[tuple[Ints, int]]:
+def _batches(guide: Guide, pieces: Pieces, rows: Ints) -> Iterator[tuple[Ints, int]]:
     """Pieces that need the same number of steps from probe to probe, few enough at a time to stay in the cache."""
-    cells = pieces.end[rows] - pieces.start[rows]
+    # A mix of mollifiers has more humps than one alone.
+    cells = (pieces.end[rows] - pieces.start[rows]) * min(len(guide.corners.kernel.mollifiers), 2)
     level = np.ceil(np.log2(np.maximum(STEPS_A_CELL * cells, FEWEST_STEPS))).astype(np.intp)
     for each in np.flatnonzero(np.bincount(level)).tolist():
         chosen, size = rows[level == each], max(PROBES_AT_ONCE >> each, 1)
         yield from ((chosen[start : start + size], 1 << each) for start in range(0, len(chosen), size))
 
 
-def _fit(guide: Guide, grid: Grid, pieces: Pieces, steps: int) -> Fit:
+def _fit(guide: Guide, grid: Grid, pieces: Pieces, steps: int) -> tuple[Floats, Floats]:
     at = pieces.start + np.arange(1, steps)[:, None] / steps * (pieces.end - pieces.start)
     segment, offset = grid.places(at.ravel())
     points = guide.corners.terms.derivatives(segment, offset, range(1))[0]
@@ -144,18 +153,17 @@ def _least(values: Floats, first: Ints, stop: Ints) -> Floats:
     return np.minimum.reduceat(values[first[owner] + rank], np.flatnonzero(rank == 0))
 
 
-def _gentle(pieces: Pieces, handles: Floats, limit: Floats) -> Flags:
+def _gentle(pieces: Pieces, handles: Floats, limit: Floats, noise: Floats) -> Flags:
     """Whether each cubic keeps its limit on the curvature, as far as the rounding of its points can tell."""
     first, last = handles[0] * pieces.leaving, handles[1] * pieces.arriving
-    noise = NOISE * (np.abs(pieces.point).max(axis=0) + handles.sum(axis=0))
     limit = limit + ratio(noise, handles.min(axis=0) ** 2, np.inf)
     return cubic_curvature.within(np.stack([first, pieces.chord - first - last, last]), limit)
 
 
-def _cuts(pieces: Pieces, share: Floats, straights: Ints) -> Floats:
-    """At an end of a long straight, if the piece has one inside, and otherwise where half of its turn is spent."""
+def _cuts(pieces: Pieces, straights: Ints) -> Floats:
+    """At an end of a long straight, if the piece has one inside, and otherwise in the middle."""
     ends = np.append(straights, np.inf)[np.searchsorted(straights, pieces.start, side="right")]
-    return np.where(ends < pieces.end, ends, pieces.start + np.clip(share, 0.2, 0.8) * (pieces.end - pieces.start))
+    return np.where(ends < pieces.end, ends, (pieces.start + pieces.end) / 2)
 
 
 def _split(pieces: Pieces, joints: Joints) -> Pieces:
