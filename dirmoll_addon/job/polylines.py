@@ -14,6 +14,7 @@ from ..core.arrays import Flags, Floats, Ints, starts_of, unroll
 from ..core.errors import listed
 
 Channels = dict[str, NDArray[Any]]
+HANDLES, SHARP = ("handle_left", "handle_right"), ".sharp"
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,8 @@ class Polylines:
     per_point: Channels = field(default_factory=dict)
     """Any of radius, tilt, epsilon and gamma (NaN where a vertex has none of its own), element (the point's number
     in its source), label (its number in messages, where that is not its place in its spline) and time (in seconds,
-    from 1970 where a file gives dates, and NaN where it gives none)."""
+    from 1970 where a file gives dates, and NaN where it gives none). The control points of Béziers have `HANDLES`
+    and `SHARP`."""
     per_spline: Channels = field(default_factory=dict)
     """Spline properties to carry over, under Blender's names."""
     names: NDArray[np.object_] | None = None
@@ -40,6 +42,10 @@ class Polylines:
     @cached_property
     def starts(self) -> Ints:
         return starts_of(self.counts)
+
+    @property
+    def are_beziers(self) -> bool:
+        return SHARP in self.per_point
 
     def place(self, index: int) -> str:
         if "label" in self.per_point:

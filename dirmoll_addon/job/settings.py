@@ -4,6 +4,8 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 SAMPLINGS = ("tolerance", "step", "per_corner")
+OUTPUTS = ("poly", "bezier")
+DENSE_ONLY = ("step", "per_corner")
 REFERENCES = ("bound", "corner", "published", "limit")
 ENDS = ("start", "end")
 TAUT_ONLY = ("keep_heights", "ground", "start_direction", "end_direction", "start_object", "end_object")
@@ -37,6 +39,7 @@ class Settings:
     tolerance: float | None = None
     step: float | None = None
     per_corner: int | None = None
+    output: str = "poly"
 
     evaluated: bool = False
     join: bool = False
@@ -67,6 +70,10 @@ class Settings:
         outdated: dict[str, Any] = {}
         if any(values.get(name) for name in SAMPLINGS):
             outdated |= dict.fromkeys(SAMPLINGS)
+        if any(map(values.get, DENSE_ONLY)):
+            outdated["output"] = "poly"
+        if values.get("output") == "bezier":
+            outdated |= dict.fromkeys(DENSE_ONLY)
         if "epsilon" in values or values.get("spacing") == "uniform":
             outdated["reach"] = None
         if "fit" not in values and self.fit != "taut" and any(map(values.get, TAUT_ONLY)):

@@ -1,6 +1,6 @@
 """Polylines and settings to samples, with everything that is told or shown about them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,9 +12,10 @@ from ..core.curves import SmoothCurves
 from ..core.errors import DirmollError, listed
 from ..core.model.channels import Channel
 from ..core.sampling.samples import Samples
-from .polylines import Polylines
+from .control_points import ControlPoints
+from .polylines import HANDLES, SHARP, Polylines
 from .rounding import UP, rounded
-from .settings import REFERENCES, Settings
+from .settings import OUTPUTS, REFERENCES, Settings
 from .shaping import curves_of
 from .surroundings import OPEN_SPACE, Surroundings
 
@@ -43,18 +44,39 @@ class Smoothed:
     def size(self) -> float:
         return float(np.linalg.norm(np.ptp(self.curves.inputs, axis=1)))
 
+    @cached_property
+    def beziers(self) -> ControlPoints:
+        found = ControlPoints.of(self.curves, self.settings.tolerance)
+        return found.following(self.samples, self.channels) if self.channels else found
+
+    @cached_property
+    def resolution(self) -> int:
+        """The steps in which Blender should draw each segment of the Béziers."""
+        clearance = self.settings.clearance
+        return self.beziers.resolution(spare_room(self.curves, clearance) / 2 if clearance else np.inf)
+
     def dense(self, matrix: Floats) -> Polylines:
         """The samples as polylines, taken back through the matrix that `smooth` was given."""
-        source, samples = self.polylines, self.samples
-        points = samples.points if np.array_equal(matrix, np.eye(3)) else samples.points @ np.linalg.pinv(matrix).T
+        return self._taken_back(self.samples, matrix)
+
+    def control_points(self, matrix: Floats) -> Polylines:
+        """The same for the Béziers, with their handles."""
+        beziers, found = self.beziers, self._taken_back(self.beziers, matrix)
+        arms = np.stack([beziers.left, beziers.right]) - beziers.points
+        handles = dict(zip(HANDLES, found.points + arms @ np.linalg.pinv(matrix).T, strict=True))
+        return replace(found, per_point=found.per_point | handles | {SHARP: beziers.sharp})
+
+    def _taken_back(self, rows: Samples | ControlPoints, matrix: Floats) -> Polylines:
+        source = self.polylines
+        points = rows.points if np.array_equal(matrix, np.eye(3)) else rows.points @ np.linalg.pinv(matrix).T
         points = points.astype(source.points.dtype)
         # The way there and back rounds, which a vertex that is hit exactly must not show.
-        hit = (samples.points[samples.vertex_index] == self.curves.inputs.T).all(axis=1)
-        points[samples.vertex_index[hit]] = source.points[hit]
-        per_point = {name: channel(*samples.places) for name, channel in self.channels.items()}
+        hit = (rows.points[rows.vertex_index] == self.curves.inputs.T).all(axis=1)
+        points[rows.vertex_index[hit]] = source.points[hit]
+        per_point = {name: channel(*rows.places) for name, channel in self.channels.items()}
         if "radius" in per_point:
             np.maximum(per_point["radius"], 0.0, out=per_point["radius"])
-        return Polylines(points, np.diff(samples.starts), source.cyclic, per_point, source.per_spline)
+        return Polylines(points, np.diff(rows.starts), source.cyclic, per_point, source.per_spline)
 
     @cached_property
     def reference(self) -> tuple[str, float]:
@@ -188,13 +210,18 @@ def smooth(
 ) -> Smoothed:
     """`matrix` takes the points to the space in which the shape is meant. `thin` is for single-precision results."""
     checks.choice("reference", settings.reference, REFERENCES)
+    checks.choice("output", settings.output, OUTPUTS)
+    if settings.output == "bezier" and (settings.step or settings.per_corner):
+        raise DirmollError("step and per_corner are for dense output. Béziers take a tolerance")
     checks.distance("thickness", settings.thickness)
     progress.stage("smoothing")
     curves = curves_of(polylines, settings, matrix, surroundings)
     _check_has_length(curves)
     channels = channels_of(polylines, curves)
     progress.stage("sampling")
-    samples = curves.sample(tolerance=settings.tolerance, step=settings.step, per_corner=settings.per_corner)
+    # Beside Béziers the samples only carry the colours, so the tolerance is not theirs.
+    tolerance = settings.tolerance if settings.output == "poly" else None
+    samples = curves.sample(tolerance=tolerance, step=settings.step, per_corner=settings.per_corner)
     if settings.step is None and settings.per_corner is None:
         if settings.clearance and _sagitta(samples) > (room := spare_room(curves, settings.clearance)):
             samples = curves.sample(tolerance=room)

@@ -1,6 +1,6 @@
 """Every difference between Blender 4.2 and 5.3 that we meet."""
 
-from typing import Any
+from typing import Any, cast
 
 import bpy
 
@@ -71,6 +71,13 @@ def alembic_takes_hidden_meshes() -> bool:
 def curves_have_set_types() -> bool:
     """Before 4.4 a script cannot change the type of a Curves object's curves, and before 4.3 not remove any."""
     return bpy.app.version >= (4, 4)
+
+
+def can_write_beziers(obj: Any) -> bool:
+    """A script cannot make Bézier strokes in the first versions of the new Grease Pencil."""
+    if obj.type == "GREASEPENCIL":
+        return "set_types" in cast(Any, bpy.types).GreasePencilDrawing.bl_rna.functions
+    return obj.type in {"CURVE", "CURVES"}
 
 
 def share_action(giver: Any, taker: Any) -> None:

@@ -1,4 +1,4 @@
-"""Writing and reading the poly splines of a Curve."""
+"""Writing and reading the poly and Bézier splines of a Curve."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -6,12 +6,14 @@ from typing import Any, cast
 
 import bpy
 import numpy as np
-from bpy.types import Collection, Curve, Object
+from bpy.types import Collection, Curve, Object, Spline
 
-from ..core.arrays import Floats
-from ..job.polylines import Polylines
+from ..core.arrays import Floats, Ints
+from ..job.polylines import HANDLES, SHARP, Polylines
 from . import bulk, collections, metadata
 
+FREE, ALIGNED = 0, 3
+"""Blender's numbers for these types of handle, in Curve and in Curves objects."""
 FAR_OFF = 10
 """Points are far off if their centre is this many times their size from the origin."""
 
@@ -50,22 +52,17 @@ def keep_rings_bevelled(curve: Curve) -> None:
 
 def write(curve: Curve, polylines: Polylines) -> None:
     """Replace the curve's splines. Points cannot be removed from a spline, so they are made anew."""
-    positions = np.ones((len(polylines.points), 4), dtype=np.float32)
-    positions[:, :3] = polylines.points
-    per_point: dict[str, Floats] = {
-        name: polylines.per_point[name].astype(np.float32) for name in ("radius", "tilt") if name in polylines.per_point
-    }
+    per_point = _columns_of(polylines)
     per_spline = {name: values.tolist() for name, values in polylines.per_spline.items()}
     per_spline["use_cyclic_u"] = polylines.cyclic.tolist()
     starts = polylines.starts.tolist()
     curve.splines.clear()
     for index, (start, stop) in enumerate(pairwise(starts)):
-        spline = curve.splines.new("POLY")
-        points = spline.points
+        spline = curve.splines.new("BEZIER" if polylines.are_beziers else "POLY")
+        points = points_of(spline)
         points.add(stop - start - 1)
-        points.foreach_set("co", positions[start:stop].ravel())
         for name, values in per_point.items():
-            points.foreach_set(name, values[start:stop])
+            points.foreach_set(name, values[start:stop].ravel())
         for name, flags in per_spline.items():
             if getattr(spline, name) != flags[index]:
                 setattr(spline, name, flags[index])
@@ -73,16 +70,54 @@ def write(curve: Curve, polylines: Polylines) -> None:
     curve.update_tag()
 
 
-def values(curve: Curve, name: str, width: int = 1) -> Floats:
-    """One value of all the points of its poly splines."""
+def _columns_of(polylines: Polylines) -> dict[str, Any]:
+    """Under the names that Blender's points have."""
+    given = polylines.per_point
+    columns: dict[str, Any] = {
+        name: given[name].astype(np.float32) for name in ("radius", "tilt", *HANDLES) if name in given
+    }
+    if polylines.are_beziers:
+        kinds = handle_types(polylines)
+        return columns | {"co": polylines.points.astype(np.float32)} | {f"{name}_type": kinds for name in HANDLES}
+    columns["co"] = np.ones((len(polylines.points), 4), dtype=np.float32)
+    columns["co"][:, :3] = polylines.points
+    return columns
+
+
+def handle_types(control_points: Polylines) -> Ints:
+    return np.where(control_points.per_point[SHARP], FREE, ALIGNED).astype(np.int32)
+
+
+def points_of(spline: Spline) -> Any:
+    return spline.bezier_points if spline.type == "BEZIER" else spline.points
+
+
+def are_beziers(curve: Curve) -> bool:
+    return bool(curve.splines) and all(spline.type == "BEZIER" for spline in curve.splines)
+
+
+def positions(curve: Curve) -> Floats:
+    """(n, 3) those of all its control points."""
+    rows = (bulk.get(points_of(spline), "co", 3 if spline.type == "BEZIER" else 4) for spline in curve.splines)
+    return np.concatenate([np.zeros((0, 3), dtype=np.float32), *(each[:, :3] for each in rows)])
+
+
+def hook_numbers(curve: Curve) -> Ints:
+    """How many numbers a hook has for each point: a Bézier point's handles count too."""
+    counts = [np.full(len(points_of(each)), 3 if each.type == "BEZIER" else 1) for each in curve.splines]
+    return np.concatenate([np.zeros(0, dtype=np.intp), *counts])
+
+
+def values(curve: Curve, name: str, width: int = 1, kind: str = "points") -> Floats:
+    """One value of all the points of its poly splines, or of all its `bezier_points`."""
     none = np.zeros((0, width) if width > 1 else 0, dtype=np.float32)
-    return np.concatenate([none, *(bulk.get(spline.points, name, width) for spline in curve.splines)])
+    return np.concatenate([none, *(bulk.get(getattr(spline, kind), name, width) for spline in curve.splines)])
 
 
-def set_values(curve: Curve, name: str, rows: Floats) -> None:
+def set_values(curve: Curve, name: str, rows: Floats, kind: str = "points") -> None:
     start = 0
-    for spline in curve.splines:
-        spline.points.foreach_set(name, rows[start : (start := start + len(spline.points))].ravel())
+    for points in (getattr(spline, kind) for spline in curve.splines):
+        points.foreach_set(name, rows[start : (start := start + len(points))].ravel())
     curve.update_tag()
 
 

@@ -41,6 +41,10 @@ def shape(layout: UILayout, settings: Any) -> None:
     if has_choices:
         when(form, settings.reach).prop(settings, "clamp")
     form.separator()
+    form.row().prop(settings, "output", expand=True)
+    if settings.output == "BEZIER":
+        form.prop(settings, "tolerance")
+        return
     if not hasattr(settings, "sampling"):
         for name in SAMPLINGS:
             form.prop(settings, name)

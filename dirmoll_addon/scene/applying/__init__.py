@@ -11,7 +11,7 @@ from bpy.types import Curve, Object
 
 from ...core.arrays import Ints
 from ...core.errors import errors_at
-from .. import datablocks, results
+from .. import compat, datablocks, results
 from ..properties import settings_of
 from ..results import appearance, cages
 from ..results.stored import is_surface, stored_on
@@ -25,7 +25,7 @@ class Kind(Protocol):
         """Refuse what `write` would break."""
 
     def write(self, source: Object, resampling: Resampling) -> Ints:
-        """Replace what the result followed. Return, for each point of the new geometry, the nearest of the old."""
+        """Replace what the result followed. Return, for each number that a hook has now, the nearest old point."""
 
     def remove_marks(self, source: Object) -> None:
         """Remove the ε and γ that vertices have of their own."""
@@ -64,7 +64,8 @@ def plan(result: Object) -> Plan:
         # The source keeps its modifiers, which would bend the deformed curve a second time.
         settings = settings.changed(deformed=False)
     made = results.plan(source, settings, result)
-    dense = made.smoothed.dense(made.reading.stretch)
+    as_beziers = settings.output == "bezier" and compat.can_write_beziers(source)
+    dense = (made.smoothed.control_points if as_beziers else made.smoothed.dense)(made.reading.stretch)
     resampling = Resampling(made.smoothed, dense, stored.edge_attribute)
     with errors_at(f"'{source.name}'"):
         handover.check_source(source, result, made.reading.stretch)
@@ -84,6 +85,8 @@ def carry_out(plan: Plan) -> list[str]:
     if datablocks.is_shared(source.data):
         source.data = source.data.copy()
         remarks.append(f"'{source.name}': it has its own copy of its data now, so that no other object changes")
+    if stored_on(plan.result).output == "BEZIER" and not plan.resampling.dense.are_beziers:
+        remarks.append(f"'{source.name}': it cannot hold Béziers, so it has got dense points")
     with handover.replacing_result(plan.result, source, remarks):
         plan.ties.renumber(kind.write(source, plan.resampling))
         if is_last:

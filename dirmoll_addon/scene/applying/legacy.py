@@ -1,4 +1,4 @@
-"""Applying to a Curve object. All its splines become poly splines."""
+"""Applying to a Curve object. All its splines become poly splines, or all Béziers."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -10,7 +10,7 @@ from bpy.types import Object
 from ...core.arrays import Floats, Ints
 from .. import bulk, metadata, splines
 from ..sources import packing
-from ..sources.legacy import points_of
+from ..splines import points_of
 from .resampling import Resampling
 
 SPLINE_SETTINGS = ("hide", "resolution_u", "tilt_interpolation", "radius_interpolation")
@@ -25,35 +25,28 @@ def write(source: Object, resampling: Resampling) -> Ints:
     curve: Any = source.data
     old = list(curve.splines)
     origins = np.repeat(np.arange(len(old)), [len(points_of(spline)) for spline in old])[resampling.first_elements]
-    settings = {name: np.array([getattr(spline, name) for spline in old])[origins] for name in SPLINE_SETTINGS}
+    carried = SPLINE_SETTINGS[:1] if resampling.dense.are_beziers else SPLINE_SETTINGS
+    settings = {name: np.array([getattr(spline, name) for spline in old])[origins] for name in carried}
     weights = resampling.values(_soft_body_weights(curve)).astype(np.float32)
     hidden = resampling.values(_values(curve, "hide", bool))
 
     dense, noted = resampling.dense, metadata.added_to(resampling.smoothed.polylines, source)
     times = {"time": resampling.times(noted.per_point["time"])} if "time" in noted.per_point else {}
     metadata.write(curve, replace(dense, per_point=times, names=noted.names))
+    if dense.are_beziers:
+        curve.resolution_u = resampling.smoothed.resolution
     splines.write(curve, replace(dense, per_spline=dense.per_spline | settings))
     for spline, (start, stop) in zip(curve.splines, pairwise(dense.starts.tolist()), strict=True):
         if hidden[start:stop].any():
-            spline.points.foreach_set("hide", hidden[start:stop].tolist())
+            points_of(spline).foreach_set("hide", hidden[start:stop].tolist())
         # Writing would raise a weight of 0 to Blender's least.
         if weights[start:stop].any():
-            spline.points.foreach_set("weight_softbody", weights[start:stop])
-    return resampling.nearest
+            points_of(spline).foreach_set("weight_softbody", weights[start:stop])
+    return resampling.nearest.repeat(splines.hook_numbers(curve))
 
 
 def remove_marks(source: Object) -> None:
     """They are packed into the soft body weights, and `write` has left them out."""
-
-
-def positions(curve: Any) -> Floats:
-    rows = (bulk.get(points_of(spline), "co", 3 if spline.type == "BEZIER" else 4) for spline in curve.splines)
-    return np.concatenate([each[:, :3] for each in rows])
-
-
-def hook_numbers(curve: Any) -> Ints:
-    """How many numbers a hook has for each point: a Bézier point's handles count too."""
-    return np.concatenate([np.full(len(points_of(each)), 3 if each.type == "BEZIER" else 1) for each in curve.splines])
 
 
 def _soft_body_weights(curve: Any) -> Floats:

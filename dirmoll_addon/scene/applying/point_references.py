@@ -9,8 +9,7 @@ from bpy.types import Object
 
 from ...core.arrays import Flags, Floats, Ints
 from ...core.errors import DirmollError
-from .. import bulk, compat
-from . import legacy
+from .. import bulk, compat, splines
 from .resampling import Resampling
 
 INSTEAD = "or use the Mollify Curve modifier, which smooths after it"
@@ -69,7 +68,7 @@ def _check_data(data: Any, joins: bool, instead: str) -> None:
 def _held(source: Object, hook: Any, resampling: Resampling) -> Flags:
     """A hook on a part of a smooth curve would tear that part out of it, so it must hold all of a curve or none."""
     data: Any = source.data
-    numbers = legacy.hook_numbers(data) if source.type == "CURVE" else np.ones(len(data.vertices), dtype=int)
+    numbers = splines.hook_numbers(data) if source.type == "CURVE" else np.ones(len(data.vertices), dtype=int)
     point = np.repeat(np.arange(len(numbers)), numbers)
     is_named = np.isin(np.arange(len(point)), np.array(hook.vertex_indices))
     share = np.bincount(point, is_named) / numbers
@@ -85,4 +84,4 @@ def _held(source: Object, hook: Any, resampling: Resampling) -> Flags:
 
 def _positions(source: Object) -> Floats:
     data: Any = source.data
-    return legacy.positions(data) if source.type == "CURVE" else bulk.get(data.vertices, "co", 3)
+    return splines.positions(data) if source.type == "CURVE" else bulk.get(data.vertices, "co", 3)

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from ...core.arrays import Floats, Ints, ratio
 from ...core.model.channels import Channel
+from ...core.sampling.samples import Samples
+from ...job.control_points import ControlPoints
 from ...job.polylines import Polylines
 from ...job.smoothing import Smoothed
 
@@ -21,8 +23,12 @@ class Resampling:
 
     smoothed: Smoothed
     dense: Polylines
-    """The samples, in the source's own space."""
+    """The samples or the control points of Béziers, in the source's own space."""
     edge_attribute: str
+
+    @property
+    def rows(self) -> Samples | ControlPoints:
+        return self.smoothed.beziers if self.dense.are_beziers else self.smoothed.samples
 
     @property
     def elements(self) -> Ints:
@@ -38,7 +44,7 @@ class Resampling:
     def between(self) -> tuple[Ints, Ints, Floats]:
         """For each sample: the input at or before it, the one after it, and how far it is from one to the other."""
         stations = self.smoothed.curves.stations
-        station, offset = stations.places(*self.smoothed.samples.places)
+        station, offset = stations.places(*self.rows.places)
         share = ratio(offset, stations.chains.span[station])
         # Rounding can leave the sample of a vertex at the very end of the stretch before it.
         station = np.where(share > AT_THE_END, stations.chains.next[station], station)
@@ -58,7 +64,7 @@ class Resampling:
         given = values[self.elements]
         if given.dtype.kind != "f" or not np.isfinite(given).all() or (given == given[0]).all():
             return values[self.nearest]
-        stations, places = self.smoothed.curves.stations, self.smoothed.samples.places
+        stations, places = self.smoothed.curves.stations, self.rows.places
         columns = [Channel.of(stations, column)(*places) for column in given.reshape(len(given), -1).T]
         return np.column_stack(columns).reshape(-1, *given.shape[1:])
 

@@ -1,7 +1,7 @@
 """Applying to a Curves object, or to the drawings that Grease Pencil shows on the current frame.
 
-The smooth curves are added after the old ones, which are then removed. They are poly curves, because a Catmull-Rom
-curve through unevenly spaced points overshoots.
+The smooth curves are added after the old ones, which are then removed. They are poly curves or Béziers, because a
+Catmull-Rom curve through unevenly spaced points overshoots.
 """
 
 from typing import Any
@@ -10,10 +10,10 @@ import bpy
 import numpy as np
 from bpy.types import Object
 
-from ...core.arrays import Ints
+from ...core.arrays import Floats, Ints
 from ...core.errors import DirmollError
-from ...job.polylines import Channels
-from .. import compat
+from ...job.polylines import HANDLES, Channels
+from .. import bulk, compat, splines
 from ..nodes.builder import new_tree
 from ..sources.strokes import Part, parts_of
 from . import attributes
@@ -43,7 +43,8 @@ def write(source: Object, resampling: Resampling) -> Ints:
         # The values of other parts are never used, so any will do.
         own = np.clip(np.arange(len(owners)) - part.first, 0, part.size - 1)
         samples = attributes.resampled(part.geometry, _rows(points, own), resampling)
-        samples = _rows(samples, np.flatnonzero(np.repeat(curves, dense.counts)))
+        rows = np.flatnonzero(np.repeat(curves, dense.counts))
+        samples = _rows(samples, rows)
         inverse = np.linalg.inv(part.matrix)
         samples["position"] = samples["position"] @ inverse[:3, :3].T + inverse[:3, 3]
 
@@ -58,8 +59,21 @@ def write(source: Object, resampling: Resampling) -> Ints:
         add(dense.counts[curves].tolist())
         attributes.write(part.geometry, "POINT", attributes.extended(points, samples))
         attributes.write(part.geometry, "CURVE", attributes.extended(settings, new_settings))
-        _remove_first(source, part.geometry, len(part.starts) - 1)
+        _remove_first(source, part.geometry, len(part.starts) - 1, "BEZIER" if dense.are_beziers else "POLY")
+        if dense.are_beziers and len(rows):
+            _write_handles(source.data if source.type == "CURVES" else part.geometry, resampling, rows, inverse)
     return resampling.nearest
+
+
+def _write_handles(geometry: Any, resampling: Resampling, rows: Ints, matrix: Floats) -> None:
+    control_points = resampling.dense
+    for side in ("left", "right"):
+        bulk.set_attribute(geometry, f"handle_type_{side}", "INT8", splines.handle_types(control_points)[rows])
+    for name in HANDLES:
+        handles = control_points.per_point[name][rows] @ matrix[:3, :3].T + matrix[:3, 3]
+        bulk.set_attribute(geometry, name, "FLOAT_VECTOR", handles)
+    resolutions = np.full(geometry.attributes.domain_size("CURVE"), resampling.smoothed.resolution)
+    bulk.set_attribute(geometry, "resolution", "INT", resolutions, "CURVE")
 
 
 def remove_marks(source: Object) -> None:
@@ -76,21 +90,23 @@ def _rows(columns: Channels, rows: Ints) -> Channels:
     return {name: values[rows] for name, values in columns.items()}
 
 
-def _remove_first(source: Object, geometry: Any, count: int) -> None:
-    """And leave the rest as poly curves, which new strokes are already."""
+def _remove_first(source: Object, geometry: Any, count: int, kind: str) -> None:
+    """And leave the rest as curves of one kind. New strokes are poly curves already."""
     if source.type == "GREASEPENCIL":
         geometry.remove_strokes(indices=range(count))
+        if kind != "POLY":
+            geometry.set_types(type=kind)
     elif compat.curves_have_set_types():
         geometry.remove_curves(indices=range(count))
-        geometry.set_types(type="POLY")
+        geometry.set_types(type=kind)
     else:
-        _remove_first_by_nodes(source, count)
+        _remove_first_by_nodes(source, count, kind)
 
 
-def _remove_first_by_nodes(source: Object, count: int) -> None:
+def _remove_first_by_nodes(source: Object, count: int, kind: str) -> None:
     tree = new_tree("Dirmoll Scratch")
     rest = tree.node("GeometryNodeDeleteGeometry", tree.input("Curves", "geometry"), tree.index < count, domain="CURVE")
-    tree.output("Curves", tree.node("GeometryNodeCurveSplineType", rest, spline_type="POLY"))
+    tree.output("Curves", tree.node("GeometryNodeCurveSplineType", rest, spline_type=kind))
     active = source.modifiers.active
     modifier: Any = source.modifiers.new(tree.group.name, "NODES")
     modifier.node_group = tree.group

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import cast
 
 import numpy as np
-from bpy.types import Object
+from bpy.types import Curve, Object
 
 from ...core.arrays import Flags, Floats, Ints
 from ...core.curve import SmoothCurve
@@ -15,6 +15,7 @@ from ...job.shaping import curves_of
 from ...job.smoothing import spare_room
 from .. import results, sources
 from ..results import manual_edits, visible
+from ..results.stored import stored_on
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,15 +57,17 @@ class PathSpline:
 
 def _as_seen(path: Object, reading: results.Reading, spline: int) -> SmoothCurve | None:
     """Where modifiers move its points, as Shrinkwrap does."""
-    if (points := visible.points_in_world(path)) is None:
+    if (drawn := visible.points_in_world(path)) is None:
         return None
-    samples, polylines = results.Plan.of(reading).smoothed.samples, reading.polylines
-    if manual_edits.exist_on(path) or len(points) != len(samples.t):
+    smoothed, polylines = results.Plan.of(reading).smoothed, reading.polylines
+    written = smoothed.beziers if reading.settings.output == "bezier" else smoothed.samples
+    if manual_edits.exist_on(path) or stored_on(path).point_count != len(written.t):
         raise DirmollError(f"'{path.name}': its points are not those of its last update. Update it first")
-    first, last = samples.starts[spline : spline + 2]
-    rows = samples.vertex_index[slice(*polylines.starts[spline : spline + 2])] - first
+    steps = cast(Curve, path.data).splines[spline].resolution_u if reading.settings.output == "bezier" else 1
+    rows = (written.vertex_index[slice(*polylines.starts[spline : spline + 2])] - written.starts[spline]) * steps
     with errors_at(f"'{path.name}', after its modifiers"):
-        curves = visible_curve.along(points[first:last], rows, bool(polylines.cyclic[spline]))
+        points = drawn.points[slice(*drawn.starts[spline : spline + 2])]
+        curves = visible_curve.along(points, rows, bool(polylines.cyclic[spline]))
         if curves.corners.chains.size < 2:
             raise DirmollError(f"spline {spline} has no length")
     return SmoothCurve(curves)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
-from ...job.settings import SAMPLINGS, Settings
+from ...job.settings import DENSE_ONLY, SAMPLINGS, Settings
 from .heights import END_OBJECT, GROUND, HeightProperties, change_fit
 from .kinds import UNSAVED, items
 from .values import Changes, announce_change, quietly
@@ -31,6 +31,16 @@ def _replaces(*others: str, when: Callable[[Any], Any]) -> Callable[[Any, Any], 
 
 def _sampling(name: str) -> Callable[[Any, Any], None]:
     return _replaces(*(other for other in SAMPLINGS if other != name), when=lambda owner: getattr(owner, name))
+
+
+def _dense_only(name: str) -> Callable[[Any, Any], None]:
+    def update(owner: Any, context: Any) -> None:
+        if not Changes.quiet and getattr(owner, name) and hasattr(owner, "settings_changed"):
+            with quietly():
+                owner.output = "POLY"
+        _sampling(name)(owner, context)
+
+    return update
 
 
 def _fit_changed(owner: Any, context: Any) -> None:
@@ -69,6 +79,7 @@ class SettingProperties(HeightProperties):
         detour: bool
         fit: str
         simplify: float
+        output: str
         step: float
         reference: str
     else:
@@ -141,9 +152,11 @@ class SettingProperties(HeightProperties):
             "Keep Curves", "Leave sampled curves as they are, and size each real corner by the way to the next one"
         )
         tolerance: _distance(
-            "Tolerance", "The farthest that the result may be from the exact curve", _sampling("tolerance")
+            "Tolerance",
+            "The farthest that the result may be from the exact curve. 0 is automatic",
+            _sampling("tolerance"),
         )
-        step: _distance("Step", "The largest distance between points", _sampling("step"))
+        step: _distance("Step", "The largest distance between points", _dense_only("step"))
         per_corner: IntProperty(
             name="Per Corner",
             description="The number of points in each corner",
@@ -151,7 +164,17 @@ class SettingProperties(HeightProperties):
             soft_min=3,
             soft_max=129,
             options=UNSAVED,
-            update=_sampling("per_corner"),
+            update=_dense_only("per_corner"),
+        )
+        output: EnumProperty(
+            name="Output",
+            description="What the result is made of",
+            items=items(
+                ("POLY", "Dense", "Many points with straights between them"),
+                ("BEZIER", "Bézier", "Few points with handles, to edit by hand or to export as splines"),
+            ),
+            options=UNSAVED,
+            update=_replaces(*DENSE_ONLY, when=lambda owner: owner.output == "BEZIER"),
         )
         evaluated: _flag("Evaluated", "Follow Bézier and NURBS splines as Blender draws them, not their control points")
         join: _flag("Join Pieces", "Treat loose pieces whose ends touch as one path")

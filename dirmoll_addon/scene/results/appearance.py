@@ -79,6 +79,12 @@ def keep_upright(curve: Curve) -> None:
         curve.twist_mode = "Z_UP"
 
 
+def offer_resolution(curve: Curve, stored: Any, resolution: int) -> None:
+    """One that the user has set stays."""
+    if stored.resolution in (0, curve.resolution_u):
+        curve.resolution_u = stored.resolution = resolution
+
+
 def bevel_by_length(curve: Curve) -> None:
     for name in BY_POINTS:
         setattr(curve, name, "SPLINE")

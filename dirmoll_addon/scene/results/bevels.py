@@ -8,6 +8,7 @@ from bpy.types import Object
 from ...job.colors import INFINITE
 from .. import bulk, splines
 from ..nodes import cables
+from . import carrier
 from .stored import stored_on
 
 FOLDS = "The bevel is thicker than the tightest turn is wide, so it folds through itself"
@@ -28,7 +29,8 @@ def needed_radius(result: Object) -> float:
     if own is None or not width:
         return 0.0
     scale = np.linalg.norm(np.reshape(stored_on(result).stretch, (3, 3)), 2)
-    widths, curvature = width * scale * splines.values(curve, "radius"), bulk.get_attribute(own.data, "curvature")
+    radii = carrier.radii(own) if splines.are_beziers(curve) else splines.values(curve, "radius")
+    widths, curvature = width * scale * radii, bulk.get_attribute(own.data, "curvature")
     if curvature is None or len(curvature) != len(widths):
         return 0.0
     # A sharp corner is mitred, and no radius would round it.

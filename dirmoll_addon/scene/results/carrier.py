@@ -12,7 +12,7 @@ from bpy.types import Curve, Mesh, Object
 
 from ...core.arrays import Floats
 from ...job.colors import INFINITE, colors_of
-from ...job.polylines import Polylines
+from ...job.polylines import HANDLES, Polylines
 from ...job.smoothing import Smoothed
 from .. import bulk, datablocks
 from ..nodes.tube import tube_group
@@ -21,6 +21,7 @@ from .stored import stored_on
 
 MARK = "dirmoll_carrier"
 VERTEX_MARKS, COLLISIONS = "dirmoll_marks", "dirmoll_collisions"
+CONTROL_POINTS = "dirmoll_control_points"
 POINT_RADIUS = ".point_radius"
 """The radius that the result's points were given, unless that is 1 everywhere."""
 PLAIN, OWN_VALUES, SHARP = range(3)
@@ -81,6 +82,31 @@ def write(result: Object, dense: Polylines, smoothed: Smoothed, stretch: Floats)
         carrier[COLLISIONS] = (lines @ np.linalg.pinv(stretch).T).astype(np.float32).ravel()
 
 
+def keep_control_points(result: Object, written: Polylines) -> None:
+    """The mesh holds the dense curve, so it cannot tell what the points of Béziers were."""
+    carrier = stored_on(result).carrier
+    carrier.pop(CONTROL_POINTS, None)
+    if written.are_beziers:
+        radius = written.per_point.get("radius", np.ones(len(written.points)))
+        table = np.column_stack([written.points, *(written.per_point[name] for name in HANDLES), radius])
+        carrier[CONTROL_POINTS] = table.astype(np.float32).ravel()
+
+
+def written_values(carrier: Object) -> dict[str, Floats]:
+    """What the result's points were given, under Blender's names."""
+    if CONTROL_POINTS in carrier:
+        table = np.array(carrier[CONTROL_POINTS], dtype=np.float32).reshape(-1, 10)
+        return dict(zip(("co", *HANDLES), np.hsplit(table[:, :9], 3), strict=True)) | {"radius": table[:, 9]}
+    if (positions := bulk.get_attribute(carrier.data, "position")) is None:
+        return {}
+    return {"co": np.column_stack([positions, np.ones(len(positions), dtype=np.float32)]), "radius": radii(carrier)}
+
+
+def radii(carrier: Object) -> Floats:
+    found = bulk.get_attribute(carrier.data, POINT_RADIUS)
+    return np.ones(len(cast(Mesh, carrier.data).vertices), dtype=np.float32) if found is None else found
+
+
 def give_copy(result: Object) -> None:
     """To a duplicate, which still points at its original's carrier."""
     stored = stored_on(result)
@@ -111,7 +137,7 @@ def dismiss(carrier: Object) -> bool:
     if makes_a_tube(carrier):
         datablocks.remove_with_data(carrier)
     else:
-        for name in (MARK, VERTEX_MARKS, COLLISIONS):
+        for name in (MARK, VERTEX_MARKS, COLLISIONS, CONTROL_POINTS):
             carrier.pop(name, None)
         carrier.hide_select = False
     return True

@@ -64,7 +64,11 @@ class Plan:
     def of(cls, reading: Reading, *, for_blender: bool = True) -> "Plan":
         with errors_at(f"'{reading.source.name}'"), wait_cursor.shown():
             given = reading.polylines, reading.settings, reading.stretch, reading.view.surroundings
-            return cls(reading, smooth(*given, thin=for_blender), reading.view.record())
+            smoothed = smooth(*given, thin=for_blender)
+            if reading.settings.output == "bezier":
+                # Fitting them may fail, and writing a plan must not.
+                _ = smoothed.resolution
+            return cls(reading, smoothed, reading.view.record())
 
     def in_world(self) -> Placed:
         source = self.reading.source
@@ -139,12 +143,17 @@ def overwrite(plan: Plan, result: Object) -> None:
     if reading.settings.ground:
         appearance.keep_upright(curve)
     dense = smoothed.dense(reading.stretch)
+    written = smoothed.control_points(reading.stretch) if reading.settings.output == "bezier" else dense
+    if written.are_beziers:
+        appearance.offer_resolution(curve, stored, smoothed.resolution)
     with hooks.kept_in_place(result):
-        splines.write(curve, appearance.with_own_look(dense, curve, stored.spline_look))
+        splines.write(curve, appearance.with_own_look(written, curve, stored.spline_look))
     stored.spline_look = appearance.spline_look_of(dense)
     manual_edits.mark_as_generated(result)
     carrier.write(result, dense, smoothed, reading.stretch)
+    carrier.keep_control_points(result, written)
     measurements.record(stored, smoothed, dense)
+    stored.point_count = len(written.points)
     stored.fingerprint, stored.stretch = reading.fingerprint, reading.stretch.ravel().tolist()
     stored.surroundings = plan.surroundings
     warnings = [stored.warning, deforming.warning_for(reading.source, reading.settings.deformed), *reading.view.remarks]

@@ -27,7 +27,8 @@ def kept_in_place(result: Object) -> Iterator[None]:
     for hook in hooks:
         held = np.intersect1d(np.array(hook.vertex_indices, dtype=int), np.arange(len(before)))
         found = np.flatnonzero(np.isin(_nearest(after, before), held))
-        hook.vertex_indices_set((found if len(found) else np.unique(_nearest(before[held], after))).tolist())
+        nearest = np.flatnonzero(np.isin(after, after[_nearest(before[held], after)]))
+        hook.vertex_indices_set((found if len(found) else nearest).tolist())
 
 
 @contextmanager
@@ -49,8 +50,9 @@ def kept_on_a_mesh(result: Object) -> Iterator[None]:
 
 
 def _shares(result: Object) -> Floats:
-    """How far along the curve each point is, from 0 to 1."""
-    points = splines.values(cast(Any, result.data), "co", 4)[:, :3]
+    """How far along the curve each of a hook's numbers is, from 0 to 1."""
+    curve: Any = result.data
+    points = splines.positions(curve).repeat(splines.hook_numbers(curve), axis=0)
     distance = np.linalg.norm(np.diff(points, axis=0, prepend=points[:1]), axis=1).cumsum(dtype=float)
     return distance / (distance.max(initial=0) or 1)
 

@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 from bpy.types import Curve, Mesh, Object
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, ratio
+from ...job.polylines import HANDLES
 from .. import bulk, collections, compat, datablocks, drivers, quads, splines
 from . import carrier, color_modifier, placement
 from .stored import is_surface, stored_on
 
 POINT_VALUES = {"co": 4, "radius": 1, "tilt": 1, "weight_softbody": 1}
+BEZIER_VALUES = POINT_VALUES | dict.fromkeys(("co", *HANDLES), 3)
+ROUNDING = 1e-6
 LANDMARKS = 32
 GOLDEN_RATIO = (1 + 5**0.5) / 2
 """The step from one landmark to the next. It is irrational, so that they do not line up with a grid's rows."""
@@ -34,7 +37,7 @@ def part_count(result: Object) -> int:
 def landmarks(result: Object) -> Floats:
     """A few of its points from all over, enough to tell a transform of the whole from a manual edit."""
     data: Any = result.data
-    points = quads.positions(data) if is_surface(result) else splines.values(data, "co", 4)[:, :3]
+    points = quads.positions(data) if is_surface(result) else splines.positions(data)
     chosen = (np.arange(min(LANDMARKS, len(points))) * GOLDEN_RATIO % 1 * len(points)).astype(np.intp)
     return points[chosen].astype(float)
 
@@ -72,14 +75,21 @@ def _undo_rounding(result: Object) -> None:
     """Apply Transform rounds a curve's points even if there is nothing to apply. That must not count as an edit."""
     curve: Any = result.data
     own = stored_on(result).carrier
-    if own is None or (written := bulk.get_attribute(own.data, "position")) is None:
+    kind = "bezier_points" if splines.are_beziers(curve) else "points"
+    if own is None or (kind == "bezier_points") != (carrier.CONTROL_POINTS in own):
         return
-    radius = bulk.get_attribute(own.data, carrier.POINT_RADIUS)
-    ones = np.ones(len(written), dtype=np.float32)
-    for name, values in (("co", np.column_stack([written, ones])), ("radius", ones if radius is None else radius)):
-        found = splines.values(curve, name, POINT_VALUES[name])
-        if found.shape == values.shape and 0 < np.abs(found - values).max() <= 1e-6 * np.abs(values).max():
-            splines.set_values(curve, name, values)
+    written = carrier.written_values(own)
+    for name, values in written.items():
+        found = splines.values(curve, name, values.size // max(len(values), 1), kind)
+        if found.shape != values.shape or np.array_equal(found, values):
+            continue
+        slack = ROUNDING * np.abs(values).max()
+        if name in HANDLES:
+            # Blender aims a handle away from the other one, whose rounding grows by the ratio of their lengths.
+            lengths = np.linalg.norm([written[side] - written["co"] for side in HANDLES], axis=2)
+            slack = slack * (1 + ratio(lengths.max(axis=0), lengths.min(axis=0)))[:, None]
+        if (np.abs(found - values) <= slack).all():
+            splines.set_values(curve, name, values, kind)
 
 
 def digest_of(result: Object) -> str:
@@ -130,7 +140,7 @@ def _is_animated(data: Any) -> bool:
 
 
 def _of_points(fcurves: Any) -> list[Any]:
-    return [fcurve for fcurve in fcurves if ".points[" in fcurve.data_path or "vertices[" in fcurve.data_path]
+    return [fcurve for fcurve in fcurves if "points[" in fcurve.data_path or "vertices[" in fcurve.data_path]
 
 
 def _mesh_digest(mesh: Mesh) -> str:
@@ -142,9 +152,9 @@ def _curve_digest(curve: Curve) -> str:
     digest = zlib.crc32(bulk.get(curve.splines, "use_cyclic_u", dtype=bool).tobytes())
     kinds = set()
     for spline in curve.splines:
-        points = spline.points
+        points = splines.points_of(spline)
         kinds.add(spline.type)
-        for name, width in POINT_VALUES.items():
+        for name, width in (BEZIER_VALUES if spline.type == "BEZIER" else POINT_VALUES).items():
             data = bulk.get(points, name, width).tobytes()
             # Most often all the points have one value. Comparing each with the next is far faster than digesting them.
             is_one_value = data.startswith(memoryview(data)[4:])

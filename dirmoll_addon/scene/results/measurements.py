@@ -21,7 +21,6 @@ def record(stored: StoredResult, smoothed: Smoothed, dense: Polylines) -> None:
     stored.tightest_place = smoothed.tightest_place
     stored.tightest_point = dense.points[curvature.argmax()]
     stored.vertex_error = curves.vertex_errors.max()
-    stored.point_count = len(curvature)
     stored.violation_count = len(np.unique(curves.vertex_of_input[curves.violations]))
     stored.proven_clearance = -_rounded_up(-float(curves.clearances.min()))
     stored.cut, stored.fill = curves.cuts.max(), curves.fills.max()

@@ -83,6 +83,7 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
         vertex_error: float
         deviation: float
         point_count: int
+        resolution: int
         violation_count: int
         proven_clearance: float
         collision_count: int
@@ -168,6 +169,7 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
         )
         deviation: _measured("deviation", "Deviation", "Proven: the curve is never farther from its source", "DISTANCE")
         point_count: IntProperty(name="Points", description="The number of points in the result", options=UNSAVED)
+        resolution: IntProperty(name="Resolution", description="The one that its Béziers were given", options=UNSAVED)
         violation_count: IntProperty(
             name="Violations", description="How many corners are tighter than the minimum radius", options=UNSAVED
         )

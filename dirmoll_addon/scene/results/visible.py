@@ -1,12 +1,12 @@
 """The curve that is seen, where modifiers or constraints on a result move its points."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from bpy.types import Object
 
-from ...core.arrays import Floats
-from ...job.settings import Settings
+from ...job.polylines import Polylines
 from ..sources import deforming
 from . import color_modifier, placement
 from .stored import stored_on
@@ -34,9 +34,10 @@ def why_unproven(result: Object) -> str:
     return ""
 
 
-def points_in_world(result: Object) -> Floats | None:
+def points_in_world(result: Object) -> Polylines | None:
     """Its points after its constraints and Blender's own deforming modifiers, or None if it has neither."""
     if all(each.type == "NODES" for each in moving_modifiers(result)) and not moving_constraints(result):
         return None
     world = np.array(result.matrix_world, dtype=float)
-    return deforming.read_curve(result, Settings(), deforming.MOVING).points @ world[:3, :3].T + world[:3, 3]
+    drawn = deforming.read_as_drawn(result)
+    return replace(drawn, points=drawn.points @ world[:3, :3].T + world[:3, 3])

@@ -11,6 +11,7 @@ from ...core.errors import DirmollError
 from ...job.polylines import Polylines
 from ...job.settings import Settings
 from ...job.tracing import prepared
+from ..splines import points_of
 from . import deforming, legacy, meshes, strokes
 
 
@@ -69,7 +70,7 @@ def landmarks(source: Object) -> Floats:
     """The first, the middle and the last point of a mesh, a Curves object, or a curve's first spline."""
     data: Any = source.data
     splines = data.splines[:1] if source.type == "CURVE" else ()
-    points = legacy.points_of(splines[0]) if splines else getattr(data, "vertices", getattr(data, "points", ()))
+    points = points_of(splines[0]) if splines else getattr(data, "vertices", getattr(data, "points", ()))
     chosen = [points[index] for index in (0, len(points) // 2, -1)] if len(points) else []
     return np.array([(point.position if source.type == "CURVES" else point.co)[:3] for point in chosen])
 

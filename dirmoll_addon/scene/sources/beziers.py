@@ -16,7 +16,13 @@ def along(
     leaving, arriving, chord = right - start, left[following] - start, start[following] - start
     bulge = np.linalg.norm(np.cross([leaving, arriving, leaving], [chord, chord, arriving]), axis=2).max(axis=0)
     straight = bulge <= 1e-5 * (np.array([chord, leaving, arriving]) ** 2).sum(axis=(0, 2))
-    steps = np.where(straight, 1, resolution)
+    return in_steps(points, left, right, following, np.where(straight, 1, resolution))
+
+
+def in_steps(points: Floats, left: Floats, right: Floats, following: Ints, steps: Ints) -> tuple[Floats, Ints, Floats]:
+    """The same with no exception for straights."""
+    start = points.astype(float)
+    leaving, arriving, chord = right - start, left[following] - start, start[following] - start
     segment, rank = unroll(steps)
     t = (rank / steps[segment])[:, None]
     bend = 3 * (1 - t) * ((1 - t) * leaving[segment] + t * arriving[segment]) + t * t * chord[segment]

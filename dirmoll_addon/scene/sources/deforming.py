@@ -1,6 +1,6 @@
 """Reading a source after its shape keys and modifiers."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
@@ -79,10 +79,18 @@ def shown(source: Object) -> Iterator[Any]:
         yield evaluated(twin)
 
 
-def read_curve(source: Object, settings: Settings, kinds: set[str] = KEEPING_A_PATH) -> Polylines:
+def read_curve(source: Object, settings: Settings) -> Polylines:
+    return _read(source, lambda curve: legacy.read_curve(curve, settings), KEEPING_A_PATH)
+
+
+def read_as_drawn(result: Object) -> Polylines:
+    return _read(result, legacy.read_as_drawn, MOVING)
+
+
+def _read(source: Object, reader: Callable[[Any], Polylines], kinds: set[str]) -> Polylines:
     """Blender moves a curve's control points by its first modifiers, and gives the rest a mesh of its surface."""
     with _moved_curve(source) as curve:
-        polylines = legacy.read_curve(curve, settings)
+        polylines = reader(curve)
     later = [each for each in _after_splines(source) if each.type in kinds]
     return _modified(polylines, source, later) if later else polylines
 

@@ -14,7 +14,8 @@ from ...core.arrays import Floats, Ints
 from ...core.errors import DirmollError
 from .. import bulk
 from ..copying import copy_settings
-from . import legacy, meshes
+from ..splines import points_of
+from . import meshes
 
 HELD = "so the result updates when you leave Edit Mode"
 GONE, UNKNOWN = -1, -2
@@ -81,7 +82,7 @@ def _move_by(hook: Any, source: Object) -> Floats:
 
 
 def _copy_spline(spline: Any, copy: Any, places: Floats) -> None:
-    points, copies = legacy.points_of(spline), legacy.points_of(copy)
+    points, copies = points_of(spline), points_of(copy)
     copies.add(len(points) - 1)
     copy_settings(spline, copy)
     widths = BEZIER_VALUES if spline.type == "BEZIER" else POINT_VALUES

@@ -15,6 +15,7 @@ from ...job.quads import layout_of
 from ...job.settings import Settings
 from ...job.surfacing import SurfaceSettings, fairest_for
 from .. import bulk, quads, sources
+from ..splines import points_of
 from . import deforming, legacy, meshes
 
 FACETS = {"sharp_edge", "custom_normal"}
@@ -47,7 +48,7 @@ def may_be_a_grid(obj: Object | None) -> bool:
         return False
     if obj.type == "MESH":
         return meshes.has_faces(obj)
-    counts = (len(legacy.points_of(spline)) for spline in cast(Curve, obj.data).splines)
+    counts = (len(points_of(spline)) for spline in cast(Curve, obj.data).splines)
     first = next(counts, 0)
     return first > 1 and next(counts, 0) == first and all(count == first for count in counts)
 

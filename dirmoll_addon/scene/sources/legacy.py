@@ -9,9 +9,10 @@ from bpy.types import Curve, Object, Spline
 
 from ...core.arrays import Flags, Floats, Ints
 from ...core.errors import DirmollError
-from ...job.polylines import Polylines
+from ...job.polylines import HANDLES, Polylines
 from ...job.settings import Settings
 from .. import bulk
+from ..splines import points_of
 from . import beziers, packing
 
 NURBS_SHAPE = ("use_cyclic_u", "order_u", "use_endpoint_u", "use_bezier_u", "resolution_u")
@@ -42,6 +43,12 @@ def read_curve(curve: Curve, settings: Settings) -> Polylines:
     per_spline = {name: np.array([getattr(s, name) for s in splines]) for name in ("material_index", "use_smooth")}
     counts, cyclic = np.array([len(table) for table in tables]), np.array([spline.use_cyclic_u for spline in splines])
     return Polylines(table[:, :3].copy(), counts, cyclic, per_point, per_spline)
+
+
+def read_as_drawn(curve: Curve) -> Polylines:
+    """Only the places. Each Bézier segment has all the steps of its resolution, also a straight one."""
+    drawn = [_steps_of(spline) if spline.type == "BEZIER" else _table(spline)[:, :3] for spline in curve.splines]
+    return Polylines.of(drawn, [spline.use_cyclic_u for spline in curve.splines])
 
 
 def select(source: Object, elements: Ints) -> None:
@@ -91,10 +98,6 @@ def _is_curved(spline: Spline) -> bool:
     return spline.type == "NURBS" and min(spline.order_u, len(spline.points)) > 2
 
 
-def points_of(spline: Spline) -> Any:
-    return spline.bezier_points if spline.type == "BEZIER" else spline.points
-
-
 def _selected(spline: Spline) -> Flags:
     return bulk.get(points_of(spline), "select_control_point" if spline.type == "BEZIER" else "select", dtype=bool)
 
@@ -107,6 +110,13 @@ def _table(spline: Spline) -> Floats:
     for column, name in enumerate(("radius", "tilt", "weight_softbody"), 3):
         table[:, column] = bulk.get(points, name)
     return table
+
+
+def _steps_of(spline: Spline) -> Floats:
+    points, left, right = (bulk.get(spline.bezier_points, name, 3) for name in ("co", *HANDLES))
+    steps = np.full(len(points), spline.resolution_u)
+    steps[-1] = steps[-1] if spline.use_cyclic_u else 1
+    return beziers.in_steps(points, left, right, np.roll(np.arange(len(points)), -1), steps)[0]
 
 
 def _along_bezier(spline: Spline, table: Floats) -> tuple[Floats, Ints]:
