@@ -11,8 +11,9 @@ from ..core.model.chains import Chains, Places
 from ..core.model.channels import Channel
 from ..core.sampling.samples import Samples
 
-TURN_A_STEP = np.radians(4.0)
-LEAST_RESOLUTION, MOST_RESOLUTION = 12, 256
+TURN_A_STEP, PROBES = np.radians(5.0), 12
+LEAST_RESOLUTION, FINE_RESOLUTION, MOST_RESOLUTION = 12, 64, 256
+"""One very tight turn must not make all the curve heavy, so only a clearance asks for more than the second."""
 TILT_ERROR, RADIUS_ERROR = np.radians(2.0), 0.02
 """How far they may be from those of the dense curve. The second is a share of the largest radius."""
 MOST_PARTS = 16
@@ -60,13 +61,15 @@ class ControlPoints:
     def resolution(self, sagitta: float) -> int:
         """The steps that make a segment look smooth, and that cut inside it by no more than a distance."""
         legs = np.diff(self._cubics, axis=0).transpose(2, 0, 1)
-        turns = 2 * np.arcsin(np.minimum(norm(np.diff(unit(legs), axis=1)) / 2, 1.0)).sum(axis=0)
-        # Only what bends across the chord takes a step away from the curve.
-        bends, chords = np.diff(legs, axis=1), unit(legs.sum(axis=1, keepdims=True))
-        across = norm(np.where(turns > 1e-3, bends, bends - chords * (bends * chords).sum(axis=0))).max()
-        # A cusp turns by half a circle in no room at all, and must not decide for the whole curve.
-        wanted = max(min(turns.max(), 0.75 * np.pi) / TURN_A_STEP, np.sqrt(0.75 * across / sagitta))
-        return int(np.clip(np.ceil(wanted), LEAST_RESOLUTION, MOST_RESOLUTION))
+        s = np.linspace(0.0, 1.0, PROBES + 1)[:, None]
+        headings = unit(np.hstack([(1 - s) ** 2, 2 * s * (1 - s), s * s]) @ legs)
+        turns = norm(np.diff(headings, axis=1)).max(axis=0)
+        for_the_eye = min(PROBES * turns.max() / TURN_A_STEP, FINE_RESOLUTION)
+        # On a straight no step cuts anything off, however its handles lie.
+        bend = norm(np.diff(legs[..., turns > 1e-6], axis=1)).max(initial=0.0)
+        return int(
+            np.clip(np.ceil(max(for_the_eye, np.sqrt(0.75 * bend / sagitta))), LEAST_RESOLUTION, MOST_RESOLUTION)
+        )
 
     @cached_property
     def _spline(self) -> Ints:

@@ -43,3 +43,7 @@ def set_attribute(geometry: Any, name: str, kind: str, values: NDArray[Any], dom
     attribute = geometry.attributes.get(name) or geometry.attributes.new(name, kind, domain)
     field, dtype, _ = _LAYOUTS[kind]
     attribute.data.foreach_set(field, np.ascontiguousarray(values, dtype=dtype).ravel())
+
+
+def points_of(spline: Any) -> Any:
+    return spline.bezier_points if spline.type == "BEZIER" else spline.points

@@ -14,7 +14,7 @@ from ..core.arrays import starts_of
 from ..core.errors import DirmollError
 from ..job.polylines import Polylines
 from ..job.smoothing import Placed
-from .splines import points_of
+from .bulk import points_of
 
 ORIGIN, NAMES, TIMES = "dirmoll_origin", "dirmoll_names", "dirmoll_times"
 NO_TIME = -1e38

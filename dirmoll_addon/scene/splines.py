@@ -6,11 +6,12 @@ from typing import Any, cast
 
 import bpy
 import numpy as np
-from bpy.types import Collection, Curve, Object, Spline
+from bpy.types import Collection, Curve, Object
 
 from ..core.arrays import Floats, Ints
 from ..job.polylines import HANDLES, SHARP, Polylines
 from . import bulk, collections, metadata
+from .bulk import points_of
 
 FREE, ALIGNED = 0, 3
 """Blender's numbers for these types of handle, in Curve and in Curves objects."""
@@ -86,10 +87,6 @@ def _columns_of(polylines: Polylines) -> dict[str, Any]:
 
 def handle_types(control_points: Polylines) -> Ints:
     return np.where(control_points.per_point[SHARP], FREE, ALIGNED).astype(np.int32)
-
-
-def points_of(spline: Spline) -> Any:
-    return spline.bezier_points if spline.type == "BEZIER" else spline.points
 
 
 def are_beziers(curve: Curve) -> bool:

@@ -9,8 +9,8 @@ from bpy.types import Object
 
 from ...core.arrays import Floats, Ints
 from .. import bulk, metadata, splines
+from ..bulk import points_of
 from ..sources import packing
-from ..splines import points_of
 from .resampling import Resampling
 
 SPLINE_SETTINGS = ("hide", "resolution_u", "tilt_interpolation", "radius_interpolation")

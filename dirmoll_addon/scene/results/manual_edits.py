@@ -152,7 +152,7 @@ def _curve_digest(curve: Curve) -> str:
     digest = zlib.crc32(bulk.get(curve.splines, "use_cyclic_u", dtype=bool).tobytes())
     kinds = set()
     for spline in curve.splines:
-        points = splines.points_of(spline)
+        points = bulk.points_of(spline)
         kinds.add(spline.type)
         for name, width in (BEZIER_VALUES if spline.type == "BEZIER" else POINT_VALUES).items():
             data = bulk.get(points, name, width).tobytes()

@@ -11,7 +11,7 @@ from ...core.errors import DirmollError
 from ...job.polylines import Polylines
 from ...job.settings import Settings
 from ...job.tracing import prepared
-from ..splines import points_of
+from ..bulk import points_of
 from . import deforming, legacy, meshes, strokes
 
 

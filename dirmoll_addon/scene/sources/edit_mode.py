@@ -13,8 +13,8 @@ from bpy.types import Object
 from ...core.arrays import Floats, Ints
 from ...core.errors import DirmollError
 from .. import bulk
+from ..bulk import points_of
 from ..copying import copy_settings
-from ..splines import points_of
 from . import meshes
 
 HELD = "so the result updates when you leave Edit Mode"

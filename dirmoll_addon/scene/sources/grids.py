@@ -15,7 +15,7 @@ from ...job.quads import layout_of
 from ...job.settings import Settings
 from ...job.surfacing import SurfaceSettings, fairest_for
 from .. import bulk, quads, sources
-from ..splines import points_of
+from ..bulk import points_of
 from . import deforming, legacy, meshes
 
 FACETS = {"sharp_edge", "custom_normal"}

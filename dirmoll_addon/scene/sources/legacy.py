@@ -12,7 +12,7 @@ from ...core.errors import DirmollError
 from ...job.polylines import HANDLES, Polylines
 from ...job.settings import Settings
 from .. import bulk
-from ..splines import points_of
+from ..bulk import points_of
 from . import beziers, packing
 
 NURBS_SHAPE = ("use_cyclic_u", "order_u", "use_endpoint_u", "use_bezier_u", "resolution_u")
