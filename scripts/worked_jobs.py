@@ -50,6 +50,18 @@ def glowing(color: tuple[float, ...]) -> Any:
     return material
 
 
+def beziers(window: Any) -> Steps:
+    with window.context():
+        poly_curve("Track", [([(0, 0), (7, 0), (9, 3), (6, 6), (3.5, 3.5), (0, 5)], True)])
+        ops.dirmoll.mollify(fit="TAUT", epsilon=0.99, output="BEZIER")
+        ops.dirmoll.apply()
+        ops.object.mode_set(mode="EDIT")
+        ops.curve.select_all(action="SELECT")
+    window.space.shading.type = "SOLID"
+    window.look((6, 3, 0), 16, (0, 0, 0))
+    yield 1.0
+
+
 def sign(window: Any) -> Steps:
     with window.context():
         for name, strokes, color, size in (
@@ -148,7 +160,10 @@ def stroke(window: Any) -> Steps:
 def steps(window: Any) -> Steps:
     yield from window.start()
     window.space.overlay.show_cursor = window.space.show_region_hud = False
-    for job in (stroke, road, cable, sign):
+    for job in (stroke, road, cable, beziers, sign):
+        if bpy.context.mode != "OBJECT":
+            with window.context():
+                ops.object.mode_set(mode="OBJECT")
         bpy.data.batch_remove(bpy.data.objects[:])
         yield from job(window)
         yield from window.move(60, 300)

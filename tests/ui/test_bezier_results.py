@@ -43,8 +43,9 @@ def test_blender_draws_the_same_curve_from_few_aligned_points(fit, cyclic):
     assert {point.handle_left_type for point in spline.bezier_points} == {"ALIGNED"}
     assert len(stage.rows_of(controls(result), PATH)) < result.dirmoll.point_count == len(controls(result)) < 40
     assert is_the_curve(line, PATH, fit=fit, cyclic=cyclic)
-    steps = np.diff(line, axis=0) / np.linalg.norm(np.diff(line, axis=0), axis=1, keepdims=True)
-    assert np.degrees(np.arccos((steps[1:] * steps[:-1]).sum(axis=1).min())) < 8
+    exact = mollify(PATH, fit=fit, cyclic=cyclic).sample().points
+    assert distance_to_chain(exact, np.vstack([line, line[:1]])).max() < 0.005
+    assert spline.resolution_u > 12
 
 
 def test_output_is_live_both_ways_and_the_colours_stay_those_of_the_dense_curve():
@@ -131,8 +132,8 @@ def test_a_resolution_that_the_user_has_set_stays():
 def test_what_blender_draws_keeps_the_clearance():
     pillar = np.array([[(2.5, 0.6, -9), (3.4, 1.5, 9)]])
     stage.boxes(pillar)
-    result = as_beziers(curve([(0, 0, 0), (4, 0, 0), (4, 4, 0)]), gamma=0, epsilon=0.9, clearance=0.45)
-    assert 0.45 <= Boxes(pillar)(finely(drawn(result))).min() < 0.5
+    result = as_beziers(curve([(0, 0, 0), (4, 0, 0), (4, 4, 0)]), gamma=0, epsilon=0.9, clearance=0.55)
+    assert 0.55 <= Boxes(pillar)(finely(drawn(result))).min() < 0.59
 
 
 @pytest.mark.parametrize("is_wrapped", [False, True])

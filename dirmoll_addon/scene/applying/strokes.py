@@ -12,7 +12,7 @@ from bpy.types import Object
 
 from ...core.arrays import Floats, Ints
 from ...core.errors import DirmollError
-from ...job.polylines import HANDLES, Channels
+from ...job.polylines import HANDLES, Channels, Polylines
 from .. import bulk, compat, splines
 from ..nodes.builder import new_tree
 from ..sources.strokes import Part, parts_of
@@ -61,19 +61,20 @@ def write(source: Object, resampling: Resampling) -> Ints:
         attributes.write(part.geometry, "CURVE", attributes.extended(settings, new_settings))
         _remove_first(source, part.geometry, len(part.starts) - 1, "BEZIER" if dense.are_beziers else "POLY")
         if dense.are_beziers and len(rows):
-            _write_handles(source.data if source.type == "CURVES" else part.geometry, resampling, rows, inverse)
+            geometry = source.data if source.type == "CURVES" else part.geometry
+            _write_handles(geometry, dense, rows, inverse)
+            bulk.set_attribute(
+                geometry, "resolution", "INT", np.full(len(cyclic), resampling.smoothed.resolution), "CURVE"
+            )
     return resampling.nearest
 
 
-def _write_handles(geometry: Any, resampling: Resampling, rows: Ints, matrix: Floats) -> None:
-    control_points = resampling.dense
+def _write_handles(geometry: Any, control_points: Polylines, rows: Ints, matrix: Floats) -> None:
     for side in ("left", "right"):
         bulk.set_attribute(geometry, f"handle_type_{side}", "INT8", splines.handle_types(control_points)[rows])
     for name in HANDLES:
         handles = control_points.per_point[name][rows] @ matrix[:3, :3].T + matrix[:3, 3]
         bulk.set_attribute(geometry, name, "FLOAT_VECTOR", handles)
-    resolutions = np.full(geometry.attributes.domain_size("CURVE"), resampling.smoothed.resolution)
-    bulk.set_attribute(geometry, "resolution", "INT", resolutions, "CURVE")
 
 
 def remove_marks(source: Object) -> None:
