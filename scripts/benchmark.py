@@ -28,6 +28,7 @@ GROUPS = {
     ),
     "fitting": ("simplifying", "leaving_vertices", "troubled_stretches"),
     "clearance": ("not_in_the_way", "longer_among_obstacles", "touring_flats"),
+    "beziers": ("beziers",),
     "surfaces": ("surface",),
     "files": ("table_reading", "route_reading"),
     "blender": ("operator", "live_update", "baking", "modifier", "batch"),

@@ -95,8 +95,9 @@ class SmoothCurve:
         """Cubic Béziers within `tolerance` of the curve, with every vertex among their control points.
 
         Their curvature is proven to be at most 5% above `bound`, and to keep a minimum radius that the curve keeps.
-        Their distance from the curve is measured, not proven. Among obstacles the tolerance is lowered to the room
-        that the curve has to spare. The default is from 0.1% to 1% of the median segment, and more for denser chains.
+        Their distance from the curve is measured, not proven. Among obstacles the tolerance is lowered to half of the
+        room that the curve has to spare. The default is 0.02% of the chain's size, but from 0.1% to 1% of its median
+        segment.
         """
         return self._curves.beziers(tolerance)
 

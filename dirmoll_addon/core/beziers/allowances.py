@@ -28,7 +28,8 @@ def distances(chains: Chains, tolerance: float | None, collided: Collisions) -> 
         raise DirmollError(f"tolerance must be at least {2 * least.max():.1g} at these coordinates, not {tolerance:g}")
     found = _default(chains) if tolerance is None else np.full(len(chains), tolerance)
     if clearance := collided.clearance:
-        spare = collided.least - clearance
+        # Half of the room, because the distance from the curve is only measured.
+        spare = (collided.least - clearance) / 2
         found = np.minimum(found, np.where(spare < 0, USUAL_SPARE * clearance, spare.clip(LEAST_SPARE * clearance)))
     return np.maximum(found, least)
 
@@ -46,7 +47,7 @@ def curvatures(guide: Guide, bounds: Floats, node_bounds: Callable[[], Floats], 
     """The most curvature on the stretch of each node. The nodes' own bounds take time, and are seldom needed."""
     corners, chains = guide.corners, guide.corners.chains
     limit = np.inf if limit is None else limit
-    if bounds.max() < np.inf and bounds.max() <= limit:
+    if np.isfinite(bounds).all() and bounds.max() <= limit:
         return np.minimum(OVERSHOOT * bounds, limit)[chains.chain]
     each = node_bounds()
     # One sharp vertex makes its curve's bound infinite, and must not let kinks into the other corners.

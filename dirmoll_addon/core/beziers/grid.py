@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, run_starts
+from ..arrays import Flags, Floats, Ints, ratio, run_starts
 from ..model.chains import Chains, Places
 from ..model.guide import Guide
 
+SHORT = 0.1
+"""A straight below this share of the bends beside it counts as a part of them."""
 NARROW = 0.6
-"""A corner that ends within this share of its side of a segment gets a cell of its own."""
+"""A corner that ends within this share of its cell gets a cell of its own."""
 VISIBLE_TURN = np.radians(3.0)
 
 
@@ -28,12 +30,10 @@ class Grid:
     @classmethod
     def of(cls, guide: Guide) -> "Grid":
         corners, chains = guide.corners, guide.corners.chains
-        span, border, ahead, behind = chains.span, corners.border, corners.ahead, corners.behind
-        # A straight that is left inside the cells of its corners is too short to hide them from the probes.
-        gap = corners.gap > 0
-        apart = gap & ((ahead <= NARROW * border) | (behind <= NARROW * (span - border)))
-        first, second = np.where(apart, [ahead, span - behind], border)
-        # Under wide smoothing, a narrow corner may lie inside a wider one.
+        span, ahead, behind = chains.span, corners.ahead, corners.behind
+        apart = corners.gap > SHORT * (ahead + behind)
+        first, second = np.where(apart, [ahead, span - behind], corners.border)
+        # A narrow corner may lie under a wider one, or share its cell with a short straight.
         own, following = corners.width, corners.width[chains.next]
         inner = np.where(own < NARROW * first, own, 0.0)
         outer = np.where(following < NARROW * (span - second), span - following, span)
@@ -53,16 +53,17 @@ class Grid:
         cell = np.minimum(at.astype(np.intp), len(self) - 1)
         return self.segment[cell], self.start[cell] + (at - cell) * self.width[cell]
 
-    def long_straights(self, chains: Chains) -> tuple[Ints, Flags]:
-        """The coordinates at which the straights begin and end that are longer than the bends beside them.
+    def straights(self, chains: Chains) -> tuple[Ints, Flags]:
+        """In order, the coordinates at which straights begin and end, and those that are plain to see.
 
-        The flags mark those beside a turn that can be seen.
+        The others are short, or lie between turns as slight as those of a dense chain. One cubic may do for them.
         """
         runs = run_starts(2 * np.cumsum(self.anchor) + self.straight)
         begins, ends = runs[:-1], runs[1:]
         length, joined = np.add.reduceat(self.width, begins), ~self.anchor[begins]
-        beside = np.roll(length, 1) * joined + np.roll(length * joined, -1)
-        long = self.straight[begins] & (length > beside)
-        begins, ends = begins[long], ends[long]
+        share = ratio(length, np.roll(length, 1) * joined + np.roll(length * joined, -1), 1.0)
+        kept = self.straight[begins] & (share > SHORT)
+        begins, ends = begins[kept], ends[kept]
         turn = np.maximum(chains.turn[self.segment[begins]], chains.turn[chains.next[self.segment[ends - 1]]])
-        return np.stack([begins, ends], axis=1).ravel(), np.repeat(turn > VISIBLE_TURN, 2)
+        visible = turn * np.minimum(share[kept], 1.0) > VISIBLE_TURN
+        return np.stack([begins, ends], axis=1).ravel(), np.repeat(visible, 2)

@@ -2,19 +2,24 @@
 
 import numpy as np
 
-from ..arrays import Floats, dot, norm, ratio
+from ..arrays import Floats, across, dot, norm, ratio
 
+EXTRA = 1.001
+"""A handle that is too short for the limit gets this much more than it needs, which leaves room for the proof."""
 DAMPING = 5e-3
 """Lengthening one handle and shortening the other hardly changes an even arc, so the points cannot decide that."""
 SHORTEST, LONGEST = 0.13, 0.55
 """A handle, in lengths of its piece."""
 
 
-def fitted(points: Floats, chord: Floats, leaving: Floats, arriving: Floats) -> tuple[Floats, Floats]:
+def fitted(
+    points: Floats, chord: Floats, leaving: Floats, arriving: Floats, tolerance: Floats, limit: Floats
+) -> tuple[Floats, Floats]:
     """(2, k) the handle lengths, and (k,) a distance from the cubic that none of its points exceeds.
 
     `points` are (d, probes, k) in order. They and the chords are measured from the start of each piece. It takes one
     Gauss–Newton step on the distances across the cubic, which leaves each point free to slide along it.
+    `limit` is the most curvature that each may have.
     """
     chord, leaving, arriving = chord[:, None], leaving[:, None], arriving[:, None]
     along = _running(norm(np.concatenate([points[:, :1], np.diff(points, axis=1), chord - points[:, -1:]], axis=1)))
@@ -39,7 +44,10 @@ def fitted(points: Floats, chord: Floats, leaving: Floats, arriving: Floats) -> 
     damping = DAMPING * (a + c) + 1e-14
     a, c = a + damping, c + damping
     change = ratio(np.stack([c * p - b * q, a * q - b * p]), a * c - b * b)
+    # Handles at a third turn most evenly, so they stay there if that is close enough.
+    change *= (dot(miss, miss) - slide * dot(miss, velocity)).max(axis=0) > tolerance * tolerance
     handles = np.clip(third + change, SHORTEST * length, LONGEST * length)
+    handles = np.minimum(_eased(handles, chord[:, 0], leaving[:, 0], arriving[:, 0], limit), LONGEST * length)
 
     slide -= (handles[0] - third) * first * first_slides + (handles[1] - third) * second * second_slides
     u, cubic = np.clip(u + slide, 0.0, 1.0), _Cubic(handles[0] * leaving, chord, handles[1] * arriving)
@@ -47,6 +55,13 @@ def fitted(points: Floats, chord: Floats, leaving: Floats, arriving: Floats) -> 
     u = np.clip(u + ratio(dot(points - cubic.at(u), velocity), dot(velocity, velocity)), 0.0, 1.0)
     miss = points - cubic.at(u)
     return handles, np.sqrt(dot(miss, miss).max(axis=0))
+
+
+def _eased(handles: Floats, chord: Floats, leaving: Floats, arriving: Floats, limit: Floats) -> Floats:
+    """Long enough for the limit at both ends, where the curvature is ⅔ of the next handle's offset over length²."""
+    offsets = across(chord - handles[1] * arriving, leaving), across(chord - handles[0] * leaving, arriving)
+    needed = np.sqrt(ratio(np.stack(offsets), 1.5 * limit))
+    return np.where(handles < needed, EXTRA * needed, handles)
 
 
 class _Cubic:

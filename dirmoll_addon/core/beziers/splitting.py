@@ -67,7 +67,7 @@ class Pieces(NamedTuple):
     """Whether the curve has a corner at the start."""
 
     def take(self, rows: Ints) -> "Pieces":
-        return Pieces(*(field.take(rows, axis=-1) for field in self))
+        return Pieces._make(field.take(rows, axis=-1) for field in self)
 
 
 def pieces_of(guide: Guide, grid: Grid, distances: Floats, curvatures: Floats) -> tuple[Pieces, Floats]:
@@ -83,18 +83,20 @@ def pieces_of(guide: Guide, grid: Grid, distances: Floats, curvatures: Floats) -
     noise = NOISE * np.maximum(size, size[chains.next])[grid.segment]
     bent_before = starts_of((~grid.straight).astype(np.intp))
 
-    straights, visible = grid.long_straights(chains)
+    straights, visible = grid.straights(chains)
     pieces, finished, count = _first_pieces(guide, grid, straights[visible]), [], 0
     while True:
         first, stop = pieces.start.astype(np.intp), np.ceil(pieces.end).astype(np.intp)
         bent = bent_before[stop] > bent_before[first]
+        strictest = _least(limit, first, stop)
         handles, error = np.tile(norm(pieces.chord) / 3, (2, 1)), np.zeros(len(first))
         for rows, steps in _batches(guide, pieces, np.flatnonzero(bent)):
-            handles[:, rows], error[rows] = _fit(guide, grid, pieces.take(rows), steps)
+            some = pieces.take(rows)
+            ends, probes = (some.chord, some.leaving, some.arriving), _probes(guide, grid, some, steps)
+            handles[:, rows], error[rows] = fitted(probes, *ends, tolerance[first[rows]], strictest[rows])
         good = error <= tolerance[first]
         rows = np.flatnonzero(good & bent)
-        strictest = _least(limit, first[rows], stop[rows])
-        good[rows] = _gentle(pieces.take(rows), handles[:, rows], strictest, noise[first[rows]])
+        good[rows] = _gentle(pieces.take(rows), handles[:, rows], strictest[rows], noise[first[rows]])
         good |= pieces.end - pieces.start < NARROWEST
 
         kept, failed = np.flatnonzero(good), np.flatnonzero(~good)
@@ -139,12 +141,13 @@ def _batches(guide: Guide, pieces: Pieces, rows: Ints) -> Iterator[tuple[Ints, i
         yield from ((chosen[start : start + size], 1 << each) for start in range(0, len(chosen), size))
 
 
-def _fit(guide: Guide, grid: Grid, pieces: Pieces, steps: int) -> tuple[Floats, Floats]:
+def _probes(guide: Guide, grid: Grid, pieces: Pieces, steps: int) -> Floats:
+    """(d, steps − 1, k) points of the curve inside each piece, measured from its start."""
     at = pieces.start + np.arange(1, steps)[:, None] / steps * (pieces.end - pieces.start)
     segment, offset = grid.places(at.ravel())
     points = guide.corners.terms.derivatives(segment, offset, range(1))[0]
     points += guide.corners.chains.points.take(segment, axis=1)
-    return fitted(points.reshape(-1, *at.shape) - pieces.point[:, None], pieces.chord, pieces.leaving, pieces.arriving)
+    return points.reshape(-1, *at.shape) - pieces.point[:, None]
 
 
 def _least(values: Floats, first: Ints, stop: Ints) -> Floats:
@@ -161,7 +164,7 @@ def _gentle(pieces: Pieces, handles: Floats, limit: Floats, noise: Floats) -> Fl
 
 
 def _cuts(pieces: Pieces, straights: Ints) -> Floats:
-    """At an end of a long straight, if the piece has one inside, and otherwise in the middle."""
+    """At an end of a straight, if the piece has one inside, and otherwise in the middle."""
     ends = np.append(straights, np.inf)[np.searchsorted(straights, pieces.start, side="right")]
     return np.where(ends < pieces.end, ends, (pieces.start + pieces.end) / 2)
 
