@@ -17,7 +17,7 @@ MOST_POINTS = 2_000_000
 FEWEST_STEPS, STEPS_A_CELL = 8, 8
 """From probe to probe, on a piece."""
 PROBES_AT_ONCE = 16_384
-MARGIN = 0.75
+MARGIN = 0.7
 """The share of the tolerance that the probes may show. The rest is for what lies between them."""
 NOISE = 16 * np.finfo(float).eps
 """Of the coordinates: how far rounding may move a point."""
