@@ -92,9 +92,13 @@ def keep_control_points(result: Object, written: Polylines) -> None:
         carrier[CONTROL_POINTS] = table.astype(np.float32).ravel()
 
 
+def has_control_points(carrier: Object) -> bool:
+    return carrier.get(CONTROL_POINTS) is not None
+
+
 def written_values(carrier: Object) -> dict[str, Floats]:
     """What the result's points were given, under Blender's names."""
-    if CONTROL_POINTS in carrier:
+    if has_control_points(carrier):
         table = np.array(carrier[CONTROL_POINTS], dtype=np.float32).reshape(-1, 10)
         return dict(zip(("co", *HANDLES), np.hsplit(table[:, :9], 3), strict=True)) | {"radius": table[:, 9]}
     if (positions := bulk.get_attribute(carrier.data, "position")) is None:

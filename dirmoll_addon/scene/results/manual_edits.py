@@ -76,7 +76,7 @@ def _undo_rounding(result: Object) -> None:
     curve: Any = result.data
     own = stored_on(result).carrier
     kind = "bezier_points" if splines.are_beziers(curve) else "points"
-    if own is None or (kind == "bezier_points") != (carrier.CONTROL_POINTS in own):
+    if own is None or (kind == "bezier_points") != carrier.has_control_points(own):
         return
     written = carrier.written_values(own)
     for name, values in written.items():
