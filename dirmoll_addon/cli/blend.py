@@ -35,6 +35,7 @@ def smoothed_file(request: Request, task: Task) -> Outcome:
     imported = {name: block.name for name, block in mesh_files.imported(request).items()}
     request = replace(request, settings=request.settings | imported)
     outcome = Outcome(messages=messages, origin=loading.origin(request, messages, stored=to_blend))
+    outcome.unit = bpy.context.scene.unit_settings.scale_length
     if is_blend and task.is_in_place:
         outcome.losses += loading.losses()
     elif is_blend and to_blend and files.saved_with()[0] < files.RUNNING[0]:

@@ -14,7 +14,7 @@ from .listing import SUFFIXES, listed_for
 from .options import FORMATS
 from .request import MESH_ENDINGS, Request
 
-ENDINGS = ".blend, .csv, .obj, .gpx or .geojson"
+ENDINGS = ".blend, .csv, .obj, .svg, .gpx or .geojson"
 
 
 class Task(NamedTuple):
@@ -28,9 +28,13 @@ class Task(NamedTuple):
         return [path for path in (self.output, self.preview, self.move) if path]
 
     @property
+    def is_svg_to_svg(self) -> bool:
+        return self.input.suffix.lower() == self.output.suffix.lower() == ".svg"
+
+    @property
     def is_read_by_us(self) -> bool:
-        """A table or a route. Blender reads the other kinds."""
-        return self.input.suffix.lower() in reading.SUFFIXES
+        """A table, a route, or a drawing that stays one. Blender reads the other kinds."""
+        return self.input.suffix.lower() in reading.SUFFIXES or self.is_svg_to_svg
 
     @property
     def is_in_place(self) -> bool:
@@ -71,9 +75,23 @@ def tasks_for(request: Request) -> tuple[list[Task], dict[Path, str]]:
         raise DirmollError("--surface needs .blend or .obj output")
     if request.reading.keep_columns and any(task.output.suffix.lower() != ".csv" for task in tasks):
         raise DirmollError("--keep-columns needs .csv output")
+    _check_beziers(request, tasks)
     _check_scene(request, tasks)
     _check_names(request, tasks)
     return tasks, listing.left_out
+
+
+def _check_beziers(request: Request, tasks: list[Task]) -> None:
+    for task in tasks:
+        suffix = task.output.suffix.lower()
+        if request.settings.get("output") == "bezier" and suffix not in (".blend", ".csv", ".svg"):
+            raise DirmollError(f"--beziers needs .blend, .csv or .svg output, and {task.output} cannot hold them")
+        if suffix == ".svg" and request.dense_option:
+            raise DirmollError(f"{request.dense_option} is for dense points, and .svg output is always Beziers")
+        if request.scale is not None and task.is_svg_to_svg:
+            raise DirmollError(f"--scale is for a new page, and {task.input} keeps its own")
+        if request.scale is not None and suffix != ".svg":
+            raise DirmollError("--scale needs .svg output")
 
 
 def _check_scene(request: Request, tasks: list[Task]) -> None:

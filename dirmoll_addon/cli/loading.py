@@ -10,7 +10,7 @@ from bpy.types import Mesh, Object
 from ..core.errors import DirmollError, listed
 from ..formats.files import absolute
 from ..formats.geodesy import Origin
-from ..formats.readers import reading, svg_styles
+from ..formats.readers import reading, svg
 from ..scene import files, metadata, results, sources, splines
 from ..scene.results import carrier, index
 from ..scene.results.stored import is_result, is_surface
@@ -61,7 +61,9 @@ def load(request: Request, task: Task) -> tuple[list[Object], list[str]]:
     elif suffix == ".svg":
         with tempfile.TemporaryDirectory() as folder:
             plain = Path(folder, task.input.name)
-            svg_styles.write_plain(task.input, plain, filled=request.reading.cyclic is not False)
+            svg.write_plain(
+                task.input, plain, filled=request.reading.cyclic is not False, encoding=request.reading.encoding
+            )
             objects = files.imported(plain, request.reading.cyclic)
     else:
         objects = files.imported(absolute(task.input), request.reading.cyclic, request.up_axis or "Z")

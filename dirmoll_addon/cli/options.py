@@ -10,7 +10,7 @@ from ..core.mollify import FITS, SPACINGS
 from ..core.motion.fly_through import AXES, GAZES
 from ..job.settings import REFERENCES
 
-FORMATS = ("blend", "csv", "obj", "gpx", "geojson")
+FORMATS = ("blend", "csv", "obj", "svg", "gpx", "geojson")
 FLAG: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
 NUMBER: dict[str, Any] = {"type": float, "metavar": "N"}
 DISTANCE: dict[str, Any] = {"type": float, "metavar": "D"}
@@ -58,7 +58,8 @@ SETTINGS: Group = {
     "end_object": ({"metavar": "NAME"}, "in a .blend, arrive against an axis of this object"),
     "start_axis": (AXIS, "which axis, as in --start-axis=-y (z)"),
     "end_axis": (AXIS, "the same for the end (z)"),
-    "tolerance": (DISTANCE, "sample so that the result is this close to the exact curve"),
+    "beziers": (FLAG, "in a .blend or .csv, few control points with handles; --no-beziers gives dense points again"),
+    "tolerance": (DISTANCE, "keep the samples or the Beziers this close to the exact curve"),
     "step": (DISTANCE, "sample at even distances of at most this"),
     "per_corner": (WHOLE, "sample this many points in each corner"),
     "merge_distance": (DISTANCE, "consecutive points this close are one vertex"),
@@ -111,6 +112,7 @@ EXAMPLES = """examples:
   dirmoll smooth road.csv -o smooth.csv --min-radius 12 --report report.json
   dirmoll smooth ride.gpx -o ride.blend --preset gps-track --fly-through --speed 10
   dirmoll smooth tour.csv -o tour.blend --obstacles house.glb --clearance 0.3 --detour
+  dirmoll smooth part.svg -o rounded.svg --gamma 0
   dirmoll smooth shots/ -o smoothed/ --objects "Path*" --jobs 4
 
 exit status: 0 done, 1 an input failed, 2 wrong usage, 3 a limit is not met, 130 stopped"""
@@ -141,9 +143,10 @@ def new_parser() -> argparse.ArgumentParser:
     )
     add = smooth.add_argument
     add("inputs", nargs="+", type=_path, metavar="INPUT", help="files, folders, patterns as 'shots/**/*.blend', or -")
-    add("-o", "--output", type=_path, help="a .blend, .csv, .obj, .gpx or .geojson file, a folder, or - for a pipe")
+    add("-o", "--output", type=_path, help="a .blend, .csv, .obj, .svg, .gpx or .geojson file, a folder, or - (a pipe)")
     add("--format", choices=FORMATS, type=str.lower, help="for a folder (csv for tables and routes, or else blend)")
     add("--keep-columns", action="store_true", help="in a .csv, add the path's name and the input's other columns")
+    add("--scale", **NUMBER, help="draw a new .svg at 1:N, taking a unit as a metre (true size from 1 mm to 3 m)")
     add("--in-place", action="store_true", help="overwrite the inputs")
     add("--skip-existing", action="store_true", help="leave out the inputs whose output exists")
     add("--apply", action="store_true", help="in a .blend, put the smooth curves into the objects themselves")

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..core.errors import plural
 from ..formats.geodesy import Origin
-from ..formats.writers import report
+from ..formats.readers.svg import Drawing
+from ..formats.writers import Page, report
 from ..formats.writers.fly_through import MoveTable
 from ..formats.writers.report import Entry
 from ..job.remedies import remedies_for
@@ -30,6 +31,10 @@ class Outcome:
     losses: list[str] = field(default_factory=list)
     """Why the output cannot stand in for an input that it overwrites."""
     origin: Origin | None = None
+    sheet: Drawing | Page | None = None
+    """What an SVG output is drawn on."""
+    unit: float = 1.0
+    """In metres."""
 
     @property
     def point_count(self) -> int:
@@ -59,6 +64,8 @@ class Outcome:
             text = f"{len(self.surfaces):,} surfaces, {self.point_count:,} points"
         else:
             text = self.surfaces[0].summary() if self.surfaces else self._summary_of_curves()
+        if self.sheet is not None:
+            text += f", {self.sheet}" if isinstance(self.sheet, Page) else " (lengths in metres)"
         return f"{text}, origin {self.origin}" if self.origin else text
 
     def figures(self) -> Entry:
@@ -77,7 +84,10 @@ class Outcome:
         smoothed = [job.smoothed for job in self.curves]
         splines, bound = sum(len(each.curves) for each in smoothed), max(each.bound for each in smoothed)
         turns = f"tightest radius {rounded(1 / bound, DOWN, 4):g}" if bound else "straight"
-        summary = f"{splines:,} {plural('spline', splines)}, {self.point_count:,} points, {turns}"
+        dense = sum(len(each.samples.t) for each in smoothed if each.settings.output == "poly")
+        control = sum(len(each.beziers.points) for each in smoothed if each.settings.output == "bezier")
+        counts = [f"{count:,} {kind}" for kind, count in (("points", dense), ("control points", control)) if count]
+        summary = f"{splines:,} {plural('spline', splines)}, {' and '.join(counts)}, {turns}"
         if np.isfinite(least := min(float(each.curves.clearances.min()) for each in smoothed)):
             summary += f", clear by {rounded(least, DOWN, 3):g}" if least else ", touching an obstacle"
         if any(each.settings.ground for each in smoothed):

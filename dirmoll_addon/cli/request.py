@@ -18,10 +18,11 @@ from ..core.surface import mollify_surface
 from ..formats import files
 from ..formats.geodesy import Origin
 from ..formats.readers.loaded import ReadOptions
+from ..formats.writers.svg import SCALES
 from ..job import surfacing
 from ..job.polylines import Polylines
 from ..job.presets import gps_track
-from ..job.settings import SAMPLINGS, Settings
+from ..job.settings import DENSE_ONLY, SAMPLINGS, Settings
 from ..job.shaping import curves_of
 from .options import DISPLAY, FLIGHT, SETTINGS, SURFACE, new_parser
 
@@ -52,6 +53,7 @@ class Request:
     collections: list[str]
     reading: ReadOptions
     up_axis: str | None
+    scale: float | None
     preset: str | None
     settings: dict[str, Any]
     """Only those that were given: a result that a .blend already has keeps the others."""
@@ -67,6 +69,12 @@ class Request:
         return {
             setting: Path(name).expanduser() for setting, name in names.items() if name.lower().endswith(MESH_ENDINGS)
         }
+
+    @property
+    def dense_option(self) -> str | None:
+        """One that was given, and that Béziers cannot honour."""
+        given = [_option(name) for name in DENSE_ONLY if self.settings.get(name)]
+        return next(iter(given), "--no-beziers" if self.settings.get("output") == "poly" else None)
 
     def shown(self, text: str) -> str:
         for name in self.stand_ins:
@@ -92,6 +100,10 @@ def parse(arguments: Sequence[str]) -> Request:
         {n: found[n] for n in group if found[n] is not None} for group in (SETTINGS | SURFACE, DISPLAY, FLIGHT)
     )
     _check_kind(found, [*settings, *display])
+    if "beziers" in settings:
+        settings["output"] = "bezier" if settings.pop("beziers") else "poly"
+    if found["scale"] is not None:
+        checks.between("--scale", found["scale"], *SCALES)
     # 0 turns a distance off.
     settings |= {name: None for name, value in settings.items() if not value and getattr(Settings, name, 0) is None}
     for name in {"comb_scale", "comb_density"} & display.keys():
@@ -104,7 +116,7 @@ def parse(arguments: Sequence[str]) -> Request:
         raise DirmollError("only the result can go to standard output: give --report, --preview and --move a file")
     request = Request(
         **{name: found[name] for name in ("inputs", "output", "format", "in_place", "skip_existing", "apply")},
-        **{name: found[name] for name in ("preview", "move", "up_axis", "preset", "surface")},
+        **{name: found[name] for name in ("preview", "move", "up_axis", "scale", "preset", "surface")},
         jobs=checks.whole("--jobs", found["jobs"], 1),
         report=None if found["report"] is None else Path(found["report"]),
         objects=found["objects"] or [],
@@ -163,6 +175,8 @@ def _check_settings(request: Request) -> None:
         mollify_surface(np.indices((2, 2)).T, **shape)
         checks.whole("--per-cell", request.settings.get("per_cell", 1), 1)
         return
+    if request.settings.get("output") == "bezier" and request.dense_option:
+        raise DirmollError(f"{request.dense_option} is for dense points. With --beziers, give --tolerance")
     line = Polylines.of([np.eye(3)[:2]], [False])
     curves_of(line, settings := request.settings_for(lambda _: line, Settings()))
     if (settings.obstacles or settings.detour) and settings.clearance is None:

@@ -10,13 +10,13 @@ from pathlib import Path
 from ..core import progress
 from ..core.errors import DirmollError, errors_at
 from ..formats import files, writers
-from ..formats.readers import reading
+from ..formats.readers import reading, svg
 from ..formats.safe_writing import atomic, lost_content, originals, truncation
 from ..formats.writers.fly_through import write_moves
 from ..formats.writers.report import Entry
 from ..job.settings import Settings
 from ..job.smoothing import Placed, smooth
-from ..job.surroundings import OPEN_SPACE
+from ..job.surroundings import OPEN_SPACE, Surroundings
 from ..job.tracing import prepared
 from .inputs import Task
 from .listing import SUFFIXES
@@ -61,12 +61,20 @@ def attempt(request: Request, task: Task, before_replacing: Callable[[], None] =
 
 def _carry_out(request: Request, task: Task, before_replacing: Callable[[], None]) -> Entry:
     progress.stage("reading")
-    if task.is_read_by_us and task.output.suffix.lower() != ".blend" and not request.surface:
+    suffix = task.output.suffix.lower()
+    if suffix != ".blend" and not request.surface:
+        # What a result in a .blend shows must not change the columns that a script gets.
+        request = replace(request, settings={"output": "bezier" if suffix == ".svg" else "poly"} | request.settings)
+    if task.is_svg_to_svg:
+        outcome = _smoothed_drawing(request, task)
+    elif task.is_read_by_us and suffix != ".blend" and not request.surface:
         outcome = _smoothed_in_double_precision(request, task)
     else:
         from . import blend
 
         outcome = blend.smoothed_file(request, task)
+    if suffix == ".svg" and outcome.sheet is None:
+        outcome.sheet = writers.Page.around(outcome.curves, request.scale, outcome.unit)
     warnings = outcome.warnings(named=not task.is_read_by_us or len(outcome.curves) > 1)
     found = {"summary": outcome.summary()} | (outcome.figures() if request.report else {})
     if task.is_in_place and outcome.surfaces and task.input.suffix.lower() == ".obj":
@@ -93,11 +101,7 @@ def _smoothed_in_double_precision(request: Request, task: Task) -> Outcome:
     on_a_map = task.output.suffix.lower() in writers.IN_DEGREES and request.reading.origin is None
     loaded, jobs = reading.read(task.input, replace(request.reading, wants_degrees=on_a_map)), []
     parts = loaded.parts(task.input.stem, whole=request.settings.get("join", False))
-    surroundings = OPEN_SPACE
-    if request.mesh_files:
-        from . import mesh_files
-
-        surroundings = mesh_files.surroundings(request)
+    surroundings = _surroundings(request)
     for name, paths in parts:
         settings = request.settings_for(partial(prepared, paths), Settings())
         with errors_at(f"'{name}'") if len(parts) > 1 else nullcontext():
@@ -105,11 +109,37 @@ def _smoothed_in_double_precision(request: Request, task: Task) -> Outcome:
     return Outcome(jobs, messages=loaded.remarks, origin=loaded.origin or request.reading.origin)
 
 
+def _smoothed_drawing(request: Request, task: Task) -> Outcome:
+    """A part must keep its size, so its curves are followed and kept unless the options say otherwise."""
+    drawing = svg.read_drawing(task.input, request.reading, evaluated=request.settings.get("evaluated", True))
+    surroundings, jobs = _surroundings(request), []
+    for shape in drawing.shapes:
+        start = Settings(evaluated=shape.has_curves, keep_curves=shape.has_curves)
+        with errors_at(f"'{shape.name}'"):
+            settings = request.settings_for(partial(prepared, shape.polylines), start)
+            jobs.append(Placed(shape.name, smooth(prepared(shape.polylines, settings), settings, None, surroundings)))
+    return Outcome(jobs, messages=drawing.remarks, sheet=drawing)
+
+
+def _surroundings(request: Request) -> Surroundings:
+    if not request.mesh_files:
+        return OPEN_SPACE
+    from . import mesh_files
+
+    return mesh_files.surroundings(request)
+
+
 def _write(draft: Path, request: Request, task: Task, outcome: Outcome) -> None:
     progress.stage("writing")
     suffix, jobs, origin = task.output.suffix.lower(), outcome.curves, outcome.origin
     if suffix == ".csv":
-        writers.write_csv(draft, jobs, request.reading.keep_columns, origin)
+        writers.write_csv(
+            draft, jobs, request.reading.keep_columns, origin, beziers=request.settings["output"] == "bezier"
+        )
+    elif isinstance(outcome.sheet, writers.Page):
+        writers.write_page(draft, outcome.sheet, jobs)
+    elif outcome.sheet is not None:
+        writers.write_drawing(draft, outcome.sheet, jobs)
     elif suffix == ".obj" and outcome.surfaces:
         writers.write_obj_faces(draft, outcome.surfaces, request.up_axis or "Z")
     elif suffix == ".obj":

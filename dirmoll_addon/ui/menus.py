@@ -52,6 +52,7 @@ ENTRIES = (
     ("NODE_MT_add", _node_entry),
     ("TOPBAR_MT_file_import", _entry("dirmoll.import_table", text="Waypoints and Routes (.csv, .gpx, .kml, ...)")),
     ("TOPBAR_MT_file_export", _entry("dirmoll.export_table", text="Dirmoll Curve (.csv)")),
+    ("TOPBAR_MT_file_export", _entry("dirmoll.export_svg", text="Dirmoll Curve from Above (.svg)")),
     ("TOPBAR_MT_file_export", _entry("dirmoll.export_route", text="Dirmoll Route (.gpx, .geojson)")),
 )
 

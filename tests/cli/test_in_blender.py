@@ -96,7 +96,7 @@ def test_obj_svg_and_blend_come_out_in_world_coordinates():
     expected = stage.in_world(source)
     stage.saved(Path("moved.blend").resolve())
     done = smooth("lines.obj ring.svg torn.svg moved.blend -o out --format csv --per-corner 1 --report report.json")
-    assert "torn.svg: error: Blender cannot import it" in done.stderr
+    assert "torn.svg: error: line 1: it is not valid XML" in done.stderr
     tables = {
         name: np.loadtxt(f"out/{name}.csv", delimiter=",", skiprows=1, usecols=(1, 2, 3)) for name in ("lines", "moved")
     }

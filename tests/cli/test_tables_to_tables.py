@@ -100,7 +100,7 @@ def test_a_recursive_pattern_does_not_pick_up_its_own_outputs():
         ("in.csv in.txt -o out", "would both be written to"),
         ("in.csv in.txt -o out.csv", "-o must be a folder"),
         (f"in.csv -o {'x' * 300}.csv", "a file name cannot be used"),
-        ("in.csv -o out.fbx", "must be a .blend, .csv, .obj, .gpx or .geojson"),
+        ("in.csv -o out.fbx", "must be a .blend, .csv, .obj, .svg, .gpx or .geojson"),
         ("in.txt --in-place", "--in-place cannot write"),
         ("in.csv -o out.csv --preview out.jpg", "must be a .png"),
         ("in.csv -o out.csv --min-radius -1", "min_radius must be"),

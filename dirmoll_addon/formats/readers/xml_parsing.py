@@ -43,9 +43,7 @@ class Elements:
 
     def read(self, data: bytes, encoding: str | None = None) -> str | None:
         """Return its encoding, if that is a guess."""
-        parser, (text, guess) = self._parser, decoded(data, encoding or _declared(data))
-        # Only the lines of the declaration stay: it is not true of the text any more, and may have spaces before it.
-        text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text, count=1)
+        parser, (text, guess) = self._parser, text_of(data, encoding)
         parser.buffer_text, parser.CharacterDataHandler = True, self._text.append
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.EntityDeclHandler = parser.SkippedEntityHandler = _refuse_entity
@@ -78,6 +76,13 @@ class Elements:
         if cause == expat.errors.XML_ERROR_INVALID_TOKEN and inside:
             return f"column {error.offset + 1} is not valid XML. In text, write & as &amp; and < as &lt;"
         return f"it is not valid XML: {cause}"
+
+
+def text_of(data: bytes, encoding: str | None) -> tuple[str, str | None]:
+    """With its encoding, if that is a guess."""
+    text, guess = decoded(data, encoding or _declared(data))
+    # Only the lines of the declaration stay: it is not true of the text any more, and may have spaces before it.
+    return _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text, count=1), guess
 
 
 def _refuse_entity(name: str, *_rest: Any) -> None:

@@ -1,4 +1,4 @@
-"""What a table or an OBJ file holds that our output of the same kind does not."""
+"""What a table, an OBJ or an SVG file holds that our output of the same kind does not."""
 
 import re
 from collections.abc import Sequence
@@ -33,7 +33,9 @@ FINEST_DETAIL = 1e-5
 
 def of(path: Path, options: ReadOptions, jobs: Sequence[Placed]) -> list[str]:
     """In words. Nothing for a file of any other kind."""
-    if (suffix := path.suffix.lower()) not in (*tables.SUFFIXES, *routes.SUFFIXES, ".obj"):
+    if (suffix := path.suffix.lower()) == ".svg":
+        return ["its shapes as they were drawn"]
+    if suffix not in (*tables.SUFFIXES, *routes.SUFFIXES, ".obj"):
         return []
     data = path.read_bytes()
     if suffix == ".obj":

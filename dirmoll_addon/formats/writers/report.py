@@ -34,6 +34,7 @@ def spline_entries(job: Placed, remedies: dict[str, Any]) -> list[Entry]:
             "cut": curves.cuts,
             "fill": curves.fills,
         }
+    written = np.diff((smoothed.beziers if smoothed.settings.output == "bezier" else samples).starts)
     kept = np.diff(curves.guide.chains.starts)
     farthest = np.flatnonzero(curves.misses == np.repeat(curves.vertex_errors, smoothed.polylines.counts))
     farthest = farthest[np.searchsorted(farthest, curves.starts[:-1])]
@@ -48,7 +49,7 @@ def spline_entries(job: Placed, remedies: dict[str, Any]) -> list[Entry]:
             "name": job.path_names[index],
             "cyclic": bool(smoothed.polylines.cyclic[index]),
             "vertices": int(smoothed.polylines.counts[index]),
-            "points": int(samples.starts[index + 1] - samples.starts[index]),
+            "points": int(written[index]),
             "settings": settings,
             **{
                 name: float(values[index]) if math.isfinite(values[index]) else None for name, values in figures.items()

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.arrays import Floats, Ints, running_total, starts_of, unroll
+from ...core.sampling.placement import Trace
+from ...core.sampling.samples import Samples
 from ...job.smoothing import Placed
 from ..interpolation import between_known
 
@@ -17,10 +19,11 @@ TIME_TOLERANCE = 1.0
 
 
 class Rows:
-    """A job's samples. A closed path ends on a repeat of its first."""
+    """A job's samples, or the control points of its Béziers. A closed path ends on a repeat of its first."""
 
-    def __init__(self, job: Placed) -> None:
-        self.job, self.curves, self.samples = job, job.smoothed.curves, job.smoothed.samples
+    def __init__(self, job: Placed, *, beziers: bool = False) -> None:
+        self.job, self.curves = job, job.smoothed.curves
+        self.samples = job.smoothed.beziers if beziers else job.smoothed.samples
         self.closed = self.curves.guide.chains.cyclic
         counts = np.diff(self.samples.starts)
         self.starts = starts_of(counts + self.closed)
@@ -35,6 +38,15 @@ class Rows:
         distance = self.curves.arc.distance(*self.samples.places)[self.sample]
         distance[self.starts[1:][self.closed] - 1] = self.curves.lengths[self.closed]
         return distance
+
+    @cached_property
+    def curvature(self) -> Floats:
+        """Of the smooth curve, also at a control point, where the Béziers on its two sides differ a little."""
+        if isinstance(self.samples, Samples):
+            return self.samples.curvature[self.sample]
+        curvature = Trace.at(self.curves.corners, *self.samples.places).curvature
+        is_lone = np.diff(self.samples.starts)[self.spline] == 1
+        return np.where(is_lone, 0.0, np.where(self.samples.sharp, np.inf, curvature)[self.sample])
 
     @cached_property
     def vertex(self) -> NDArray[Any]:

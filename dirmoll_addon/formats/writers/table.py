@@ -17,17 +17,25 @@ from ..readers.tables.values import EARLIEST_DATE
 from .rows import Rows, write_rows
 
 COLUMNS = ("spline", "x", "y", "z", "distance", "curvature", "vertex")
+HANDLE_COLUMNS = tuple(f"handle_{side}_{axis}" for side in ("left", "right") for axis in "xyz")
 DIRECTIONS = {"heading", "yaw", "course", "bearing", "azimuth"}
 NO_DIRECTIONS = {"rate", "speed", "vel", "velocity", "acc", "accuracy", "error", "err", "s", "id", "length", "distance"}
 _FORMULA = re.compile(r"(?![-+]?\d+\.?\d*\Z)(?:\s*[-+=@\uff0b\uff0d\uff1d\uff20]|[\t\r])")
 """What a spreadsheet would compute, also in full-width letters. A plain number is harmless."""
 
 
-def write_csv(path: Path, jobs: Sequence[Placed], keep_columns: bool = False, origin: Origin | None = None) -> None:
+def write_csv(
+    path: Path,
+    jobs: Sequence[Placed],
+    keep_columns: bool = False,
+    origin: Origin | None = None,
+    *,
+    beziers: bool = False,
+) -> None:
     """A closed path ends on a repeat of its first point, which is all that marks it as closed."""
     kept = [_columns_of(job) if keep_columns else {} for job in jobs]
     others = list(dict.fromkeys(heading for own in kept for heading in own))
-    headings = list(COLUMNS)
+    headings = [*COLUMNS, *(HANDLE_COLUMNS if beziers else ())]
     for heading in ["path", *(["latitude", "longitude"] if origin else []), *others] if keep_columns else []:
         while heading.casefold() in map(str.casefold, headings):
             heading = f"input {heading}"
@@ -36,9 +44,11 @@ def write_csv(path: Path, jobs: Sequence[Placed], keep_columns: bool = False, or
         file.write(",".join(map(as_text, headings)) + "\n")
         splines_before = 0
         for job, own in zip(jobs, kept, strict=True):
-            rows = Rows(job)
+            rows = Rows(job, beziers=beziers)
             columns = [splines_before + rows.spline, *rows.points.T, rows.distance]
-            columns += [rows.samples.curvature[rows.sample], rows.vertex]
+            columns += [rows.curvature, rows.vertex]
+            for handles in (job.smoothed.beziers.left, job.smoothed.beziers.right) if beziers else ():
+                columns += list(job.world(handles)[rows.sample].T)
             if keep_columns:
                 columns.append(np.array([as_text(name) for name in job.path_names], dtype=object)[rows.spline])
                 columns += list(origin.to_degrees(rows.points)[:, 1::-1].round(10).T) if origin else []

@@ -1,11 +1,11 @@
-"""File > Export: results as a table, or back in degrees."""
+"""File > Export: results as a table, as an SVG drawing, or back in degrees."""
 
-from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import bpy
-from bpy.props import EnumProperty, StringProperty
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 from bpy.types import Context
 from bpy_extras.io_utils import ExportHelper
 
@@ -13,6 +13,7 @@ from ...core.errors import DirmollError
 from ...formats import writers
 from ...formats.geodesy import Origin
 from ...formats.safe_writing import atomic
+from ...formats.writers.svg import SCALES
 from ...job.smoothing import Placed
 from ...scene import metadata, results
 from ...scene.properties import items
@@ -29,11 +30,45 @@ class DIRMOLL_OT_export_table(ResultOperator, ExportHelper):  # type: ignore[mis
 
     if TYPE_CHECKING:
         filepath: str
+        beziers: bool
     else:
         filter_glob: StringProperty(description="Files to list", default="*.csv", options={"HIDDEN"})
+        beziers: BoolProperty(
+            name="Béziers", description="Write few control points with their handles, and no dense points"
+        )
 
     def run(self, context: Context) -> None:
-        _export(context, self.filepath, writers.write_csv)
+        with _replacing(self.filepath) as draft:
+            writers.write_csv(draft, _jobs(context), beziers=self.beziers)
+
+
+class DIRMOLL_OT_export_svg(ResultOperator, ExportHelper):  # type: ignore[misc]
+    """Write the selected results as Béziers, seen from above, for a cutter or a drawing program"""
+
+    bl_idname, bl_label = "dirmoll.export_svg", "Export SVG"
+    bl_options = set()
+    filename_ext = ".svg"
+
+    if TYPE_CHECKING:
+        filepath: str
+        scale: float
+    else:
+        filter_glob: StringProperty(description="Files to list", default="*.svg", options={"HIDDEN"})
+        scale: FloatProperty(
+            name="Scale 1 to",
+            description="1 is true size. 0 gives true size from 1 mm to 3 m, and otherwise fits the curves to a sheet",
+            min=0.0,
+            max=SCALES[1],
+        )
+
+    def run(self, context: Context) -> None:
+        jobs = _jobs(context)
+        # A float property shows 0.1 and holds a little more.
+        scale = max(float(f"{self.scale:.7g}"), SCALES[0]) if self.scale else None
+        page = writers.Page.around(jobs, scale, context.scene.unit_settings.scale_length)
+        with _replacing(self.filepath) as draft:
+            writers.write_page(draft, page, jobs)
+        self.report({"INFO"}, f"Drawn {page}")
 
 
 class DIRMOLL_OT_export_route(ResultOperator, ExportHelper):  # type: ignore[misc]
@@ -80,13 +115,17 @@ class DIRMOLL_OT_export_route(ResultOperator, ExportHelper):  # type: ignore[mis
         else:
             raise DirmollError("No route was imported into this scene, so give its Origin: a latitude and a longitude")
         write = writers.IN_DEGREES.get(Path(self.filepath).suffix.lower(), writers.IN_DEGREES[self.filename_ext])
-        _export(context, self.filepath, lambda path, jobs: write(path, jobs, origin))
+        with _replacing(self.filepath) as draft:
+            write(draft, _jobs(context), origin)
 
 
-def _export(context: Context, name: str, write: Callable[[Path, list[Placed]], None]) -> None:
+def _replacing(name: str) -> AbstractContextManager[Path]:
     if not name:
         raise DirmollError("Give the name of the file to write")
+    return atomic.replacing(Path(bpy.path.abspath(name)))
+
+
+def _jobs(context: Context) -> list[Placed]:
     context.view_layer.update()
     plans = [results.Plan.of(results.as_shown(result)) for result in chosen_results(context)]
-    with atomic.replacing(Path(bpy.path.abspath(name))) as draft:
-        write(draft, [metadata.with_notes(plan.in_world(), plan.reading.source) for plan in plans])
+    return [metadata.with_notes(plan.in_world(), plan.reading.source) for plan in plans]
