@@ -84,7 +84,7 @@ def directed():
 
 
 def surroundings():
-    """A path round a pillar, a road on the ground, and a cable with a plug at one end."""
+    """A path round a pillar, a road on the ground, a cable with a plug at one end, and Béziers."""
     bpy.ops.mesh.primitive_cube_add(location=(5, -20, 0), scale=(1, 1, 9))
     stage.gathered("Pillars")
     walk = stage.curve([(0, -20, 0), (10, -20.5, 0), (10, -30, 1)], name="Walk")
@@ -96,6 +96,7 @@ def surroundings():
     stage.link("Plug", None)
     cable = stage.curve([(0, 20, 0), (4, 20, -1), (8, 22, 0)], name="Cable")
     stage.mollified(cable, start_object="Plug", start_axis="Y", end_direction=(0, 0, 1))
+    stage.mollified(stage.curve(stage.PATH, name="Handles"), output="BEZIER")
 
 
 def override():

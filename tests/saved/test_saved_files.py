@@ -79,6 +79,9 @@ def test_format_3_still_follows_its_obstacles_its_ground_and_its_plug():
     assert stage.in_world(road)[:, 2].mean() == pytest.approx(height + 3, abs=0.01)
     ends = np.diff(stage.in_world(cable), axis=0)[[0, -1]]
     assert ends / np.linalg.norm(ends, axis=1, keepdims=True) == pytest.approx(np.eye(3)[[0, 2]], abs=0.02)
+    handles = objects["Handles Smooth"]
+    handles.dirmoll.gamma = 0
+    assert (handles.data.splines[0].type, handles.dirmoll.vertex_error > 0.01) == ("BEZIER", True)
     assert census() == before
 
 
