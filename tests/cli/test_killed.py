@@ -18,8 +18,8 @@ import os, pathlib, time
 from dirmoll_addon.cli import run
 from dirmoll_addon.formats import writers
 
-def pausing(*arguments, write=writers.write_csv):
-    write(*arguments)
+def pausing(*arguments, write=writers.write_csv, **keywords):
+    write(*arguments, **keywords)
     pathlib.Path("paused", str(os.getpid())).touch()
     deadline = time.time() + 60
     while not os.path.exists("resume") and time.time() < deadline:

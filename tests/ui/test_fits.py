@@ -22,7 +22,8 @@ def test_every_list_of_settings_has_every_setting(addon):
     settings = addon("job.settings")
     names = {field.name for field in dataclasses.fields(settings.Settings)}
     assert names <= set(bpy.ops.dirmoll.mollify.get_rna_type().properties.keys())
-    assert names == set(addon("cli.options").SETTINGS)
+    # The command's --output is a file, so it calls that setting --beziers.
+    assert names - {"output"} | {"beziers"} == set(addon("cli.options").SETTINGS)
     assert set(inspect.signature(mollify).parameters) == {"points", "cyclic", *settings.KEYWORDS, *IN_THE_SCENE}
     assert set(inspect.signature(mollify).parameters) < set(inspect.signature(mollify_many).parameters)
 

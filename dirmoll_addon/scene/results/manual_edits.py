@@ -75,9 +75,9 @@ def _undo_rounding(result: Object) -> None:
     """Apply Transform rounds a curve's points even if there is nothing to apply. That must not count as an edit."""
     curve: Any = result.data
     own = stored_on(result).carrier
-    kind = "bezier_points" if splines.are_beziers(curve) else "points"
-    if own is None or (kind == "bezier_points") != carrier.has_control_points(own):
+    if own is None or splines.are_beziers(curve) != carrier.has_control_points(own):
         return
+    kind = "bezier_points" if splines.are_beziers(curve) else "points"
     written = carrier.written_values(own)
     for name, values in written.items():
         found = splines.values(curve, name, values.size // max(len(values), 1), kind)
