@@ -16,7 +16,7 @@ from ...formats.safe_writing import atomic
 from ...formats.writers.svg import SCALES
 from ...job.smoothing import Placed
 from ...scene import metadata, results
-from ...scene.properties import items
+from ...scene.properties import as_typed, items
 from .base import chosen_results
 from .results import ResultOperator
 
@@ -63,8 +63,7 @@ class DIRMOLL_OT_export_svg(ResultOperator, ExportHelper):  # type: ignore[misc]
 
     def run(self, context: Context) -> None:
         jobs = _jobs(context)
-        # A float property shows 0.1 and holds a little more.
-        scale = max(float(f"{self.scale:.7g}"), SCALES[0]) if self.scale else None
+        scale = max(as_typed(self.scale), SCALES[0]) if self.scale else None
         page = writers.Page.around(jobs, scale, context.scene.unit_settings.scale_length)
         with _replacing(self.filepath) as draft:
             writers.write_page(draft, page, jobs)
