@@ -32,7 +32,7 @@ def has_curves(polylines: Polylines) -> bool:
     """Whether several points in a row turn gently enough, and lie close enough, to be a sampled curve."""
     chains = Chains(polylines.points.T.astype(float), polylines.starts, polylines.cyclic)
     with np.errstate(invalid="ignore"):
-        on_curve = _on_curves(chains, np.zeros(chains.size, dtype=bool)) & (chains.turn > 1e-4)
+        on_curve = on_curves(chains, np.zeros(chains.size, dtype=bool)) & (chains.turn > 1e-4)
     return bool(on_curve.sum() >= FEWEST_POINTS and (~chains.beside(~on_curve, 2)).any())
 
 
@@ -40,8 +40,8 @@ def options_for(plain: SmoothCurves, settings: Settings, own_size: Floats, own_p
     """Keywords for `mollify_many`, from the unsmoothed chains and each point's own ε and γ, or NaN."""
     chains, vertex, first = plain.guide.chains, plain.vertex_of_input, plain.first_input
     own_size, own_pull = own_size[first], own_pull[first]
-    on_curve = _on_curves(chains, ~np.isnan(own_size) | ~np.isnan(own_pull))
-    side = _sides(chains, np.where(on_curve, chains.turn, np.pi), SIDE_TURN).min(axis=0)
+    on_curve = on_curves(chains, ~np.isnan(own_size) | ~np.isnan(own_pull))
+    side = shorter_sides(chains, on_curve)
     size = np.where(np.isnan(own_size), settings.epsilon, own_size)
     reach = size * side if settings.reach is None else np.where(np.isnan(own_size), settings.reach, size * side)
     reach = np.minimum(reach, CLAMPED_SHARE * side)
@@ -51,15 +51,24 @@ def options_for(plain: SmoothCurves, settings: Settings, own_size: Floats, own_p
         return {"reach": reach[vertex], "gamma": pull[vertex], "clamp": False, "spacing": "chord"}
 
     keep = ~on_curve | _thinned(chains, np.where(on_curve | chains.is_end, 0.0, reach))
-    fewer = Chains(chains.points[:, keep], np.append(0, np.cumsum(keep))[chains.starts], chains.cyclic)
+    fewer = chains.only(keep)
     size = np.full(chains.size, CLAMPED_SHARE)
     size[keep] = np.where(on_curve[keep], CLAMPED_SHARE, np.minimum(ratio(reach[keep], fewer.shorter), CLAMPED_SHARE))
-    # At this distance, simplifying drops all that it is not told to keep.
-    dropping = {"simplify": float(chains.period.max()), "keep": keep[vertex] & ~plain.given.dropped}
-    return {"epsilon": size[vertex], "reach": None, "gamma": np.where(on_curve, 1.0, pull)[vertex], **dropping}
+    options = {"epsilon": size[vertex], "reach": None, "gamma": np.where(on_curve, 1.0, pull)[vertex]}
+    return options | keeping(plain, keep)
 
 
-def _on_curves(chains: Chains, has_own_values: Flags) -> Flags:
+def keeping(plain: SmoothCurves, keep: Flags) -> dict[str, Any]:
+    """The keywords that drop all other vertices: at this distance, simplifying spares only what it is told to."""
+    everything = float(plain.guide.chains.period.max())
+    return {"simplify": everything, "keep": keep[plain.vertex_of_input] & ~plain.given.dropped}
+
+
+def shorter_sides(chains: Chains, on_curve: Flags) -> Floats:
+    return _sides(chains, np.where(on_curve, chains.turn, np.pi), SIDE_TURN).min(axis=0)
+
+
+def on_curves(chains: Chains, has_own_values: Flags) -> Flags:
     gentle = (chains.turn < GENTLE) & ~chains.is_end & ~has_own_values
     return gentle & (chains.shorter < DENSE * _sides(chains, np.where(gentle, 0.0, 2.0), 1.0).sum(axis=0))
 

@@ -34,7 +34,7 @@ def gps_track(settings: Settings, polylines: Polylines, matrix: Floats | None = 
     points = (polylines.points if matrix is None else polylines.points @ matrix.T).astype(float)
     size = float(np.linalg.norm(np.ptp(points, axis=0)))
     usual = min(GPS_ERROR / metres, USUAL_SHARE * size)
-    measured = min(NOISE_SPREAD * _noise(points.T), WORST_ERROR / metres, LARGEST_SHARE * size)
+    measured = min(NOISE_SPREAD * noise(points.T), WORST_ERROR / metres, LARGEST_SHARE * size)
     error = float(f"{max(usual, measured):.2g}")
     settings = without_gps_track(settings).changed(fit="taut", epsilon=0.99, gamma=PULL, keep_curves=False)
     if not error > 0:
@@ -71,7 +71,7 @@ def _deviation_for(radius: float, error: float) -> float:
     return float(f"{CORRIDOR * max(radius, error):.3g}")
 
 
-def _noise(points: Floats) -> float:
+def noise(points: Floats) -> float:
     """The standard deviation of the jitter in each direction, from (3, n) points.
 
     A real turn bends a path the same way at neighbouring points, and jitter bends it back and forth: the product of
@@ -83,5 +83,5 @@ def _noise(points: Floats) -> float:
     bend = np.diff(points, 2)[:, HEADING_POINTS - 1 : 1 - HEADING_POINTS]
     bend -= heading * dot(bend, heading)
     # The median of the two directions across the path together is about -5σ².
-    noise = math.sqrt(max(-float(np.median(dot(bend[:, 1:], bend[:, :-1]))) / 5, 0.0))
-    return noise if noise > SWITCHBACK_SHARE * np.median(norm(np.diff(points))) else 0.0
+    jitter = math.sqrt(max(-float(np.median(dot(bend[:, 1:], bend[:, :-1]))) / 5, 0.0))
+    return jitter if jitter > SWITCHBACK_SHARE * np.median(norm(np.diff(points))) else 0.0

@@ -9,6 +9,9 @@ DENSE_ONLY = ("step", "per_corner")
 REFERENCES = ("bound", "corner", "published", "limit")
 ENDS = ("start", "end")
 TAUT_ONLY = ("keep_heights", "ground", "start_direction", "end_direction", "start_object", "end_object")
+EDGES_ONLY = ("corner_radius", "wobble")
+FILLETS: dict[str, Any] = {"gamma": 0.0, "kernel": "round"}
+"""What those two start from."""
 Vector = tuple[float, float, float]
 
 
@@ -35,6 +38,10 @@ class Settings:
     clearance: float | None = None
     detour: bool = False
     ground_offset: float = 0.0
+    corner_radius: float | None = None
+    """Sizes the corners in place of `epsilon` and `reach`."""
+    wobble: float | None = None
+    """How far the hand may have strayed from the line that it meant."""
 
     tolerance: float | None = None
     step: float | None = None
@@ -65,6 +72,10 @@ class Settings:
     def needs_taut(self) -> bool:
         return any(getattr(self, name) for name in TAUT_ONLY)
 
+    @property
+    def has_fillets(self) -> bool:
+        return any(getattr(self, name) for name in EDGES_ONLY)
+
     def changed(self, **values: Any) -> "Settings":
         """With some values replaced. A new way of sampling, of sizing corners or of fitting replaces the old one."""
         outdated: dict[str, Any] = {}
@@ -76,8 +87,15 @@ class Settings:
             outdated |= dict.fromkeys(DENSE_ONLY)
         if "epsilon" in values or values.get("spacing") == "uniform":
             outdated["reach"] = None
+        if "epsilon" in values or values.get("reach"):
+            outdated["corner_radius"] = None
+        if any(map(values.get, EDGES_ONLY)):
+            start = {} if self.has_fillets else FILLETS
+            values = {"fit": "edges", "spacing": "chord"} | start | values
         if "fit" not in values and self.fit != "taut" and any(map(values.get, TAUT_ONLY)):
             values["fit"] = "taut"
+        if values.get("fit") == "taut" or values.get("spacing") == "uniform":
+            outdated |= dict.fromkeys(EDGES_ONLY)
         if values.get("fit") == "edges":
             outdated |= {name: getattr(Settings, name) for name in TAUT_ONLY}
         if values.get("fit") == "taut":

@@ -9,7 +9,7 @@ from ..core.arrays import Floats
 from ..core.curves import SmoothCurves
 from ..core.errors import DirmollError
 from ..core.mollify import mollify_many
-from . import outlines
+from . import fillets, outlines
 from .polylines import Polylines
 from .settings import KEYWORDS, Settings
 from .surroundings import OPEN_SPACE, Surroundings
@@ -52,6 +52,11 @@ def curves_of(
     def curves(**changes: Any) -> SmoothCurves:
         return mollify_many(points, polylines.counts, **options | changes)
 
+    if settings.has_fillets:
+        if settings.fit != "edges" or settings.spacing != "chord":
+            name = "corner_radius" if settings.corner_radius else "wobble"
+            raise DirmollError(f"{name} keeps the straights on the edges, so it needs the edges fit and chord spacing")
+        return curves(**fillets.options_for(curves(**UNLIMITED), settings, size, pull))
     # Wide smoothing and the paper's spacing size all corners alike, so they have no use for the outline.
     if settings.keep_curves and settings.spacing == "chord" and (settings.clamp or settings.reach is None):
         return curves(**outlines.options_for(curves(**UNLIMITED), settings, size, pull))

@@ -270,7 +270,7 @@ def _straight_steps(curves: SmoothCurves, channels: dict[str, Channel], settings
     for name, channel in channels.items():
         twist = np.abs(channel.rise) / TWIST_A_STEP if name == "tilt" else 0.0
         change = (channel.rise != 0).astype(float)
-        if settings.simplify is not None or settings.keep_curves:
+        if settings.simplify is not None or settings.keep_curves or settings.has_fillets:
             # The points are dense, so each needs steps only for its share of the whole change.
             change = np.minimum(2 * np.abs(channel.rise) / (np.ptp(channel.values) or 1.0), 1.0)
         wanted = np.maximum(STEPS_ON_A_CHANGING_STRAIGHT * change, twist)

@@ -127,3 +127,9 @@ def existing_fcurves(owner: Any) -> list[Any]:
         return list(animation.action.fcurves)
     strips = (strip for layer in animation.action.layers for strip in layer.strips if animation.action_slot)
     return [curve for strip in strips if (bag := strip.channelbag(animation.action_slot)) for curve in bag.fcurves]
+
+
+def reorder_strokes(drawing: Any, order: Any) -> None:
+    """Blender 4.3 cannot, so smoothed strokes are drawn on top there."""
+    if hasattr(drawing, "reorder_strokes"):
+        drawing.reorder_strokes(new_indices=order.tolist())

@@ -17,6 +17,8 @@ FREE, ALIGNED = 0, 3
 """Blender's numbers for these types of handle, in Curve and in Curves objects."""
 FAR_OFF = 10
 """Points are far off if their centre is this many times their size from the origin."""
+CURVE_DATA = {"CURVE", "FONT"}
+"""The types of object whose data has a bevel and a fill."""
 
 
 def new_curve(name: str) -> Curve:
@@ -122,3 +124,11 @@ def has_surface(curve: Any) -> bool:
     """Whether it is bevelled, extruded or filled."""
     is_bevelled = curve.bevel_object if curve.bevel_mode == "OBJECT" else curve.bevel_depth
     return bool(is_bevelled or curve.extrude or (curve.dimensions == "2D" and curve.fill_mode != "NONE"))
+
+
+def half_width(curve: Any) -> float:
+    """Of its bevel."""
+    if curve.bevel_mode != "OBJECT":
+        return float(curve.bevel_depth)
+    profile = curve.bevel_object
+    return float(np.abs(np.array(profile.bound_box)[:, 0] * profile.scale.x).max()) if profile else 0.0

@@ -7,6 +7,7 @@ from bpy.types import UILayout
 
 from ..job.settings import ENDS, SAMPLINGS
 from ..scene.properties import DATA_BLOCKS
+from ..scene.properties.jobs import AUTOMATIC
 
 
 def new_form(layout: UILayout) -> UILayout:
@@ -15,31 +16,35 @@ def new_form(layout: UILayout) -> UILayout:
     return column
 
 
-def when(layout: UILayout, relevant: Any) -> UILayout:
-    row = layout.row()
-    row.active = bool(relevant)
-    return row
-
-
 def main(layout: UILayout, settings: Any) -> None:
-    is_stored = hasattr(settings, "mode")
-    layout.prop(settings, "mode" if is_stored else "fit", text="")
+    """The job, and its size."""
+    layout.column(align=True).prop(settings, "job", expand=True)
     column = layout.column(align=True)
-    column.prop(settings, "reach" if settings.reach else "epsilon")
-    column.prop(settings, "pull" if is_stored and settings.fit == "TAUT" else "gamma")
+    if settings.job == "PIPE":
+        column.prop(settings, "corner_radius")
+    elif settings.job == "STROKE":
+        column.prop(settings, "wobble")
+    elif settings.job != AUTOMATIC:
+        column.prop(settings, "reach" if settings.reach else "epsilon")
+    # It stays while it is dragged to 1, which makes the job Through Vertices.
+    if settings.job in {"THROUGH", "NEAR", "CABLE"}:
+        column.prop(settings, "pull" if hasattr(settings, "pull") and settings.fit == "TAUT" else "gamma")
 
 
 def shape(layout: UILayout, settings: Any) -> None:
     form = new_form(layout)
-    # Taut has no use for Shape, Spacing and Clamp. They show only if one is set, so that it can be put back.
-    are_default = settings.kernel == "BUMP" and settings.spacing == "CHORD" and settings.clamp
-    has_choices = settings.fit != "TAUT" or not are_default
-    if has_choices:
+    # A setting that the job has no use for shows only if it is set, so that it can be put back.
+    is_taut, has_fillets = settings.fit == "TAUT", settings.corner_radius or settings.wobble
+    if not is_taut or settings.kernel != "BUMP":
         form.prop(settings, "kernel")
+    if not (is_taut or has_fillets) or settings.spacing != "CHORD":
         form.prop(settings, "spacing")
-    when(form, settings.spacing == "CHORD").prop(settings, "reach")
-    if has_choices:
-        when(form, settings.reach).prop(settings, "clamp")
+    if settings.spacing == "CHORD" and not settings.corner_radius:
+        form.prop(settings, "reach")
+    if has_fillets:
+        form.prop(settings, "gamma")
+    elif (settings.reach and not is_taut) or not settings.clamp:
+        form.prop(settings, "clamp")
     form.separator()
     form.row().prop(settings, "output", expand=True)
     if settings.output == "BEZIER":
@@ -55,15 +60,19 @@ def shape(layout: UILayout, settings: Any) -> None:
 
 
 def limits(layout: UILayout, settings: Any) -> None:
-    column = layout.column()
-    column.prop(settings, "min_radius")
+    column = layout.column(align=True)
+    row = column.row(align=True)
+    row.prop(settings, "min_radius")
+    if getattr(settings, "source", None):
+        row.operator("dirmoll.find_radius", text="", icon="VIEWZOOM")
     column.prop(settings, "max_deviation")
-    when(column, settings.min_radius).prop(settings, "relax")
-    clearance(layout, settings)
+    clearance(column, settings)
+    if settings.min_radius:
+        column.prop(settings, "relax")
 
 
 def clearance(layout: UILayout, settings: Any) -> None:
-    column = layout.column()
+    column = layout.column(align=True)
     column.prop(settings, "clearance")
     if settings.clearance:
         pointer(column, settings, "obstacles", placeholder="All visible meshes")
@@ -93,18 +102,23 @@ def pointer(layout: UILayout, settings: Any, name: str, placeholder: str = "") -
 
 def source(layout: UILayout, settings: Any) -> None:
     column = layout.column()
-    column.prop(settings, "evaluated")
-    column.prop(settings, "keep_curves")
+    kind = getattr(getattr(settings, "source", None), "type", None)
+    if kind not in {"MESH", "FONT"}:
+        column.prop(settings, "evaluated")
+    if not (settings.corner_radius or settings.wobble):
+        column.prop(settings, "keep_curves")
     column.prop(settings, "join")
     column.prop(settings, "deformed")
     column.prop(settings, "merge_distance")
-    column.prop(settings, "simplify")
+    if not settings.wobble:
+        column.prop(settings, "simplify")
 
 
 def colors(layout: UILayout, settings: Any) -> None:
     form = new_form(layout)
     form.prop(settings, "reference")
-    form.prop(settings, "thickness")
+    if getattr(settings, "render_colors", False):
+        form.prop(settings, "thickness")
 
 
 def surface(layout: UILayout, settings: Any, prefix: str = "") -> None:

@@ -12,6 +12,7 @@ from ..scene.results.stored import StoredResult
 from . import units
 
 SHARES = evenly_shaded(5)[::-1].tolist()
+STRIP = evenly_shaded(10).tolist()
 TITLES = {
     "bound": "Curvature, up to the bound",
     "corner": "Share of each corner's bound",
@@ -38,6 +39,21 @@ def draw(layout: UILayout, scene: Scene, stored: StoredResult) -> None:
         cell = split.row()
         cell.alignment, cell.active = "RIGHT", False
         cell.label(text=radius)
+
+
+def draw_strip(layout: UILayout, scene: Scene, stored: StoredResult) -> None:
+    """In two lines: the colours, and what their ends mean."""
+    column = layout.column(align=True)
+    column.scale_y = 0.85
+    swatches = column.grid_flow(row_major=True, columns=len(STRIP), even_columns=True, align=True)
+    for share in STRIP:
+        swatches.label(text="", icon_value=_swatch(share))
+    ends = column.row()
+    ends.label(text=_labels(scene, stored, 0.0)[1].capitalize())
+    curvature, radius = _labels(scene, stored, 1.0)
+    last = ends.row()
+    last.alignment = "RIGHT"
+    last.label(text=radius.replace("R ", "Radius ") if radius else f"{curvature} of each bound", translate=False)
 
 
 def _labels(scene: Scene, stored: StoredResult, share: float) -> tuple[str, str]:

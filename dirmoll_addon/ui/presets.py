@@ -11,6 +11,7 @@ from bpy.types import Context, Object, Operator, Panel
 
 from ..core.errors import DirmollError
 from ..formats.safe_writing.atomic import replacing
+from ..job.jobs import FRESH
 from ..job.presets import gps_track, without_gps_track
 from ..job.settings import Settings
 from ..job.smoothing import denoising_reach
@@ -31,7 +32,6 @@ from ..scene.tracking import live
 from .operators.base import DirmollOperator, chosen_results, shown_settings
 
 SUBDIR = "dirmoll"
-CORNERS = ("fit", "epsilon", "gamma", "spacing", "reach", "clamp", "kernel")
 
 
 class DIRMOLL_OT_apply_preset(OperatorSettings, DirmollOperator):
@@ -47,7 +47,9 @@ class DIRMOLL_OT_apply_preset(OperatorSettings, DirmollOperator):
     else:
         version: IntProperty(name="Format Version", description="Of the preset", default=1, options=UNSAVED)
         reach_from_curve: BoolProperty(
-            name="Reach from Curve", description="Take a wide reach from the spacing of the points", options=UNSAVED
+            name="Distance from Curve",
+            description="Take a wide Corner Distance from the spacing of the points",
+            options=UNSAVED,
         )
         gps_track: BoolProperty(
             name="GPS Track", description="Simplify by a receiver's error, and fit a taut curve", options=UNSAVED
@@ -64,13 +66,14 @@ class DIRMOLL_OT_apply_preset(OperatorSettings, DirmollOperator):
         found = found or [self.applied_to(settings_of(owners[0]), context.active_object, None)]
         for settings, owner in zip(found, owners, strict=True):
             store(settings, owner)
+        if not chosen:
+            defaults_on(context.scene).has_chosen_job = True
         for result in chosen:
             index.forget_if_outdated(result)
             live.refresh(result, now=True)
 
     def applied_to(self, settings: Settings, source: Object | None, result: Object | None) -> Settings:
-        corners = {name: getattr(Settings(), name) for name in CORNERS}
-        settings = without_gps_track(settings).changed(**corners | given_values(self))
+        settings = without_gps_track(settings).changed(**FRESH | given_values(self))
         if not (self.reach_from_curve or self.gps_track):
             return settings
         if source is None:

@@ -13,11 +13,29 @@ from ..scene.results import visible
 from ..scene.results.stored import StoredResult
 from . import units
 
+SLACK = 1e-6
+
+
+def summary(scene: Scene, stored: StoredResult) -> str:
+    """What the curve keeps, as in "Through all 12 vertices. Radius ≥ 2 m." """
+    if stored.vertex_error or stored.kept_count < stored.vertex_count:
+        way = f"Within {units.distance(scene, stored.deviation, UP)} of its source."
+    else:
+        way = f"Through all {stored.vertex_count:,} vertices."
+    if not stored.tightest_radius:
+        return f"{way} Sharp at {stored.tightest_place}."
+    if not stored.bound:
+        return f"{way} Straight."
+    # Single precision must not make a radius that was asked for look missed.
+    asked = max(stored.min_radius, stored.corner_radius)
+    is_as_asked = asked * (1 - SLACK) <= stored.tightest_radius <= asked * (1 + SLACK)
+    radius = units.distance(scene, as_typed(asked) if is_as_asked else stored.tightest_radius, DOWN)
+    is_cramped = stored.tightest_radius < stored.corner_radius and not is_as_asked
+    return f"{way} Radius ≥ {radius}{f', for lack of room at {stored.tightest_place}' if is_cramped else ''}."
+
 
 def verdict(scene: Scene, stored: StoredResult) -> str:
-    """Whether the minimum radius is met."""
-    if not stored.violation_count:
-        return f"Radius ≥ {units.distance(scene, stored.min_radius, DOWN)} everywhere"
+    """Where the minimum radius is not met."""
     count = "1 corner is" if stored.violation_count == 1 else f"{stored.violation_count:,} corners are"
     return f"{count} tighter: {units.distance(scene, stored.tightest_radius, DOWN)} at {stored.tightest_place}"
 

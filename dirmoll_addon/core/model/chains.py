@@ -222,6 +222,10 @@ class Chains:
         starts = np.flatnonzero(begins[found])
         return found, np.append(starts, len(found)), whole[self.chain[found[starts]]]
 
+    def only(self, kept: Flags) -> "Chains":
+        """With shortcuts past the other vertices. Each chain must keep one."""
+        return Chains(self.points[:, kept], np.append(0, np.cumsum(kept))[self.starts], self.cyclic)
+
     def excerpt(self, chosen: Flags) -> tuple["Chains", Ints]:
         """Each run of chosen vertices as a chain of its own, and the vertices that those are."""
         index, starts, cyclic = self.runs(chosen, chosen & chosen[self.next])

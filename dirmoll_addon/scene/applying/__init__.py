@@ -10,7 +10,7 @@ from typing import Protocol, cast
 from bpy.types import Curve, Object
 
 from ...core.arrays import Ints
-from ...core.errors import errors_at
+from ...core.errors import DirmollError, errors_at
 from .. import compat, datablocks, results
 from ..properties import settings_of
 from ..results import appearance, cages
@@ -59,6 +59,8 @@ def apply(chosen: Sequence[Object]) -> tuple[list[Object], list[str]]:
 def plan(result: Object) -> Plan:
     results.check_writable(result)
     source, stored = results.required_source(result), stored_on(result)
+    if source.type == "FONT":
+        raise DirmollError(f"'{source.name}': text cannot hold a curve. Detach keeps the smooth letters as a curve")
     settings = settings_of(stored)
     if settings.deformed:
         # The source keeps its modifiers, which would bend the deformed curve a second time.

@@ -10,12 +10,12 @@ import bpy
 import numpy as np
 from bpy.types import Object
 
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Flags, Floats, Ints
 from ...core.errors import DirmollError
 from ...job.polylines import HANDLES, Channels, Polylines
 from .. import bulk, compat, splines
 from ..nodes.builder import new_tree
-from ..sources.strokes import Part, parts_of
+from ..sources.strokes import Part, follow_all, followed, parts_of
 from . import attributes
 from .resampling import Resampling
 
@@ -37,7 +37,9 @@ def check(source: Object, resampling: Resampling) -> None:
 def write(source: Object, resampling: Resampling) -> Ints:
     parts = parts_of(source)
     owners, dense = _owners(parts), resampling.dense
-    for number, part in enumerate(parts):
+    for number, (part, replaced) in enumerate(zip(parts, followed(parts), strict=True)):
+        if not replaced.any():
+            continue
         curves = owners[resampling.first_elements] == number
         points = attributes.read(part.geometry, "POINT")
         # The values of other parts are never used, so any will do.
@@ -59,25 +61,36 @@ def write(source: Object, resampling: Resampling) -> Ints:
         add(dense.counts[curves].tolist())
         attributes.write(part.geometry, "POINT", attributes.extended(points, samples))
         attributes.write(part.geometry, "CURVE", attributes.extended(settings, new_settings))
-        _remove_first(source, part.geometry, len(part.starts) - 1, "BEZIER" if dense.are_beziers else "POLY")
+        _remove_old(source, part.geometry, replaced, "BEZIER" if dense.are_beziers else "POLY", len(cyclic))
         if dense.are_beziers and len(rows):
             geometry = source.data if source.type == "CURVES" else part.geometry
             _write_handles(geometry, dense, rows, inverse)
-            bulk.set_attribute(
-                geometry, "resolution", "INT", np.full(len(cyclic), resampling.smoothed.resolution), "CURVE"
-            )
+            resolutions = np.full(len(cyclic), resampling.smoothed.resolution)
+            _write_last(geometry, "resolution", "INT", resolutions, "CURVE")
+        if not replaced.all():
+            compat.reorder_strokes(part.geometry, np.argsort(np.append(np.flatnonzero(~replaced), origins)))
     return resampling.nearest
 
 
 def _write_handles(geometry: Any, control_points: Polylines, rows: Ints, matrix: Floats) -> None:
     for side in ("left", "right"):
-        bulk.set_attribute(geometry, f"handle_type_{side}", "INT8", splines.handle_types(control_points)[rows])
+        _write_last(geometry, f"handle_type_{side}", "INT8", splines.handle_types(control_points)[rows])
     for name in HANDLES:
         handles = control_points.per_point[name][rows] @ matrix[:3, :3].T + matrix[:3, 3]
-        bulk.set_attribute(geometry, name, "FLOAT_VECTOR", handles)
+        _write_last(geometry, name, "FLOAT_VECTOR", handles)
+
+
+def _write_last(geometry: Any, name: str, kind: str, values: Any, domain: str = "POINT") -> None:
+    """The strokes that were not selected come first, and keep theirs."""
+    attribute = geometry.attributes.get(name) or geometry.attributes.new(name, kind, domain)
+    field = "vector" if values.ndim == 2 else "value"
+    whole = bulk.get(attribute.data, field, 3) if values.ndim == 2 else bulk.get(attribute.data, field, dtype=np.int32)
+    whole[len(whole) - len(values) :] = values
+    bulk.set_attribute(geometry, name, kind, whole, domain)
 
 
 def remove_marks(source: Object) -> None:
+    follow_all(source)
     for part in parts_of(source):
         attributes.remove_marks(part.geometry)
 
@@ -91,12 +104,13 @@ def _rows(columns: Channels, rows: Ints) -> Channels:
     return {name: values[rows] for name, values in columns.items()}
 
 
-def _remove_first(source: Object, geometry: Any, count: int, kind: str) -> None:
-    """And leave the rest as curves of one kind. New strokes are poly curves already."""
+def _remove_old(source: Object, geometry: Any, replaced: Flags, kind: str, added: int) -> None:
+    """And make the added curves of one kind. New strokes are poly curves already. Only strokes are replaced in part."""
+    count, kept = len(replaced), int((~replaced).sum())
     if source.type == "GREASEPENCIL":
-        geometry.remove_strokes(indices=range(count))
+        geometry.remove_strokes(indices=np.flatnonzero(replaced).tolist())
         if kind != "POLY":
-            geometry.set_types(type=kind)
+            geometry.set_types(type=kind, indices=range(kept, kept + added))
     elif compat.curves_have_set_types():
         geometry.remove_curves(indices=range(count))
         geometry.set_types(type=kind)

@@ -12,7 +12,7 @@ from .values import Changes, announce_change, settings_of, store
 KEEP_HEIGHTS = "From one vertex to the next, never rise above both or dip below both"
 GROUND = "Lay the curve on this object, as seen from above"
 END_OBJECT = "The curve leaves this end along an axis of this object, as a cable leaves its plug"
-SWITCHED = "The method is Taut now, because only that can keep heights, follow the ground and direct its ends"
+SWITCHED = "The job is Cable or Path now, because only Taut can keep heights, follow the ground and direct its ends"
 TURNED_OFF = "Keep Heights, Ground and the end directions are off now, because they need Taut"
 
 

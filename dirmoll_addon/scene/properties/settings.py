@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
-from ...job.settings import DENSE_ONLY, SAMPLINGS, Settings
+from ...job.settings import DENSE_ONLY, EDGES_ONLY, SAMPLINGS, Settings
 from .heights import END_OBJECT, GROUND, HeightProperties, change_fit
-from .kinds import UNSAVED, items
+from .kinds import UNSAVED, as_typed, items
 from .values import Changes, announce_change, quietly
 
 DEFAULTS = Settings()
+LEAST_SIZE = 1e-4
+"""Dragging a job's size stops here, because at 0 the job would change under the cursor."""
 OBSTACLES = "The collection of meshes to keep clear of. Empty takes all visible meshes"
 TAUT = "Through every vertex with the roundest turns. The straights lie beside the edges, not on them"
 
@@ -48,12 +50,22 @@ def _fit_changed(owner: Any, context: Any) -> None:
         change_fit(owner, fit=owner.fit.lower())
 
 
-def _distance(name: str, description: str, update: Callable[[Any, Any], None] = announce_change) -> Any:
+def _needs_edges(name: str) -> Callable[[Any, Any], None]:
+    def update(owner: Any, _context: Any) -> None:
+        if not Changes.quiet and hasattr(owner, "settings_changed"):
+            change_fit(owner, **{name: as_typed(getattr(owner, name)) or None})
+
+    return update
+
+
+def _distance(
+    name: str, description: str, update: Callable[[Any, Any], None] = announce_change, least: float = 0.0
+) -> Any:
     """No hard range, because Blender would silently turn a negative limit into none at all."""
     return FloatProperty(
         name=name,
         description=description,
-        soft_min=0,
+        soft_min=least,
         max=math.inf,
         subtype="DISTANCE",
         precision=3,
@@ -72,6 +84,8 @@ class SettingProperties(HeightProperties):
         gamma: float
         spacing: str
         reach: float
+        corner_radius: float
+        wobble: float
         clamp: bool
         min_radius: float
         max_deviation: float
@@ -97,30 +111,46 @@ class SettingProperties(HeightProperties):
             name="Vertex Pull (γ)",
             description="1 passes through the vertices, 0 rounds the corners from the inside, more than 1 overshoots",
             default=DEFAULTS.gamma,
-            soft_min=-1,
-            soft_max=2,
+            soft_min=0,
+            soft_max=1,
             subtype="FACTOR",
             options=UNSAVED,
             update=announce_change,
         )
         spacing: EnumProperty(
             name="Spacing",
-            description="How the parameter runs along the vertices",
+            description="How much of the curve each segment gets",
             items=items(
-                ("CHORD", "Chord", "By distance. Uneven segments are safe"),
-                ("UNIFORM", "Uniform", "One unit a segment, as in the paper. Very uneven segments can make loops"),
+                ("CHORD", "By Length", "A longer segment gets more, so uneven segments are safe (chord length)"),
+                ("UNIFORM", "Uniform", "All get the same, as in the paper. Very uneven segments can make loops"),
             ),
             options=UNSAVED,
-            update=_replaces("reach", when=lambda owner: owner.spacing == "UNIFORM"),
+            update=_replaces("reach", *EDGES_ONLY, when=lambda owner: owner.spacing == "UNIFORM"),
         )
-        reach: _distance("Reach", "Corner size as a distance from the vertex, instead of a share. 0 turns it off")
-        clamp: _flag("Clamp", "Keep the reach short of the neighbouring vertices. Turn off to smooth noise", True)
+        reach: _distance(
+            "Corner Distance",
+            "How far from its vertex each corner begins, in place of Corner Size. 0 turns it off",
+            _replaces("corner_radius", when=lambda owner: owner.reach),
+        )
+        corner_radius: _distance(
+            "Radius",
+            "The tightest radius of every corner. A corner with too little room gets the largest that fits",
+            _needs_edges("corner_radius"),
+            LEAST_SIZE,
+        )
+        wobble: _distance(
+            "Wobble",
+            "Bumps up to this size are taken for a shaky hand and removed. Real corners stay",
+            _needs_edges("wobble"),
+            LEAST_SIZE,
+        )
+        clamp: _flag("Limit Overlap", "End each corner before the next vertex. Turn this off to smooth noise", True)
         merge_distance: _distance("Merge Distance", "Consecutive points this close are one vertex. 0 is automatic")
         kernel: EnumProperty(
-            name="Shape",
+            name="Corner Shape",
             description="The mollifier, which gives a corner its shape",
             items=items(
-                ("BUMP", "Bump", "The paper's mollifier. Sharp turns come out pointed"),
+                ("BUMP", "Pointed", "Sharp turns come out pointed. This is the paper's bump function"),
                 ("ROUND", "Round", "Sharp turns come out much rounder, and surfaces ripple less"),
             ),
             options=UNSAVED,
@@ -133,7 +163,7 @@ class SettingProperties(HeightProperties):
         clearance: _distance("Clearance", "Keep at least this far from the obstacles. 0 turns it off")
         detour: _flag("Find a Way Round", "Lead the curve through doors and round obstacles where its way is blocked")
         relax: _flag(
-            "Leave Vertices", "Always meet the radius, and leave the vertices where it cannot be met through them"
+            "Allow Missing Vertices", "Always keep the minimum radius, even where the curve must miss a vertex for it"
         )
         fit: EnumProperty(
             name="Fit",
@@ -176,7 +206,9 @@ class SettingProperties(HeightProperties):
             options=UNSAVED,
             update=_replaces(*DENSE_ONLY, when=lambda owner: owner.output == "BEZIER"),
         )
-        evaluated: _flag("Evaluated", "Follow Bézier and NURBS splines as Blender draws them, not their control points")
+        evaluated: _flag(
+            "Follow Handles", "Follow Bézier and NURBS splines as Blender draws them, not their control points"
+        )
         join: _flag("Join Pieces", "Treat loose pieces whose ends touch as one path")
         deformed: _flag(
             "Deformed", "Follow the source after its shape keys and modifiers, as you edit but not during playback"

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from bpy.props import EnumProperty, FloatProperty, PointerProperty
 from bpy.types import Collection, Object
 
-from ...job.settings import SAMPLINGS
+from ...job.settings import EDGES_ONLY, SAMPLINGS
 from .heights import END_OBJECT, GROUND, change_fit, needs_taut
 from .kinds import UNSAVED, items
 from .settings import OBSTACLES, TAUT, SettingProperties
@@ -25,7 +25,7 @@ def _get_mode(owner: Any) -> int:
 def _set_mode(owner: Any, mode: int) -> None:
     if mode != _get_mode(owner):
         fit = "taut" if mode == TAUT_MODE else "edges"
-        change_fit(owner, fit=fit, gamma=GAMMAS[mode])
+        change_fit(owner, fit=fit, gamma=GAMMAS[mode], **dict.fromkeys(EDGES_ONLY))
 
 
 def _get_sampling(owner: Any) -> int:

@@ -13,6 +13,7 @@ from bpy.types import ID, Object
 
 from .. import bulk, compat, drivers
 from ..copying import copy_settings
+from ..splines import CURVE_DATA
 from . import appearance, cages, notices, placement
 from .stored import stored_on
 
@@ -28,7 +29,7 @@ def follow(source: Object, result: Object) -> bool:
     must_wait = bool(stored.placement) and not source.mode == result.mode == "OBJECT"
     if not is_animated or must_wait or result.override_library:
         return False
-    before, are_curves = json.loads(stored.animation or "{}"), source.type == result.type == "CURVE"
+    before, are_curves = json.loads(stored.animation or "{}"), {source.type, result.type} <= CURVE_DATA
     now = {
         "action": _share_action(source, result, before.get("action", "")),
         "data": _drive(source.data, result.data, appearance.ANIMATABLE if are_curves else (), before.get("data")),

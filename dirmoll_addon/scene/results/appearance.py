@@ -92,7 +92,7 @@ def bevel_by_length(curve: Curve) -> None:
 
 
 def _look(source: Object) -> dict[str, Any]:
-    names, data = LOOK if source.type == "CURVE" else (), source.data
+    names, data = LOOK if source.type in splines.CURVE_DATA else (), source.data
     materials = [slot.material for slot in source.material_slots] if source.type != "GREASEPENCIL" else []
     look = {name: getattr(data, name) for name in names if hasattr(data, name)}
     return look | (cables.moved_bevel(source) if names else {}) | {"materials": materials}

@@ -18,14 +18,14 @@ STEP_A_RADIUS, FEWEST_STEPS, MOST_STEPS = 0.15, 200, 20_000
 
 def has_surface(obj: Object) -> bool:
     """Whether it is a curve that is bevelled, extruded or filled, or whose modifier holds its bevel."""
-    return obj.type == "CURVE" and (splines.has_surface(obj.data) or bool(cables.moved_bevel(obj)))
+    return obj.type in splines.CURVE_DATA and (splines.has_surface(obj.data) or bool(cables.moved_bevel(obj)))
 
 
 def needed_radius(result: Object) -> float:
     """The radius that would keep the bevel from folding, or 0 if it does not fold."""
     curve: Any = result.data
     own = stored_on(result).carrier
-    width = _half_width(curve) if own else 0.0
+    width = splines.half_width(curve) if own else 0.0
     if own is None or not width:
         return 0.0
     scale = np.linalg.norm(np.reshape(stored_on(result).stretch, (3, 3)), 2)
@@ -47,7 +47,7 @@ def warn_of_folds(result: Object) -> None:
 def stretches_a_texture(result: Object) -> bool:
     """Blender gives every step of a curve the same share of its UVs, however long it is."""
     curve: Any = result.data
-    if result.type != "CURVE" or stored_on(result).step or not (_half_width(curve) or curve.extrude):
+    if result.type != "CURVE" or stored_on(result).step or not (splines.half_width(curve) or curve.extrude):
         return False
     return any(_reads_uvs(slot.material.node_tree) for slot in result.material_slots if slot.material)
 
@@ -64,13 +64,6 @@ def thickness(result: Object) -> float:
     if profile is not None:
         return float(np.abs(np.array(profile.bound_box)[:, 1] * profile.scale.y).max())
     return float(curve.bevel_depth + (curve.extrude if curve.dimensions == "2D" else 0.0))
-
-
-def _half_width(curve: Any) -> float:
-    if curve.bevel_mode != "OBJECT":
-        return float(curve.bevel_depth)
-    profile = curve.bevel_object
-    return float(np.abs(np.array(profile.bound_box)[:, 0] * profile.scale.x).max()) if profile else 0.0
 
 
 def _reads_uvs(tree: Any) -> bool:

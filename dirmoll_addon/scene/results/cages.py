@@ -7,6 +7,7 @@ from bpy.types import Object, ViewLayer
 
 from .. import drivers, sources
 from ..sources import deforming, meshes
+from ..splines import CURVE_DATA
 from . import bevels
 
 BEFORE = "dirmoll_before_cage"
@@ -21,8 +22,8 @@ LOOK = (
 MODIFIERS_LEFT = "Its modifiers are not carried over: add them to the result"
 RENDERS_TOO = "It is linked, so it cannot be hidden and renders beside the result"
 CONTROL_POINTS = (
-    "Only the control points of its curved splines are followed. To follow the curves as drawn, turn on Evaluated: "
-    "give evaluated=True in a script, or --evaluated to the command"
+    "Only the control points of its curved splines are followed. To follow the curves as drawn, turn on Follow "
+    "Handles: give evaluated=True in a script, or --evaluated to the command"
 )
 
 
@@ -58,7 +59,7 @@ def make(source: Object, result: Object, *, in_front: bool = False) -> None:
         }
         source.hide_render, source.display_type = True, "WIRE"
         # A bevel would hide the vertices and keep them from being clicked. A curve's are drawn in front anyway.
-        source.show_in_front |= in_front or source.type != "CURVE"
+        source.show_in_front |= in_front or source.type not in CURVE_DATA
 
 
 def make_copied(source: Object, result: Object) -> None:

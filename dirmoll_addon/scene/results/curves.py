@@ -11,10 +11,9 @@ from ...core.errors import DirmollError, errors_at
 from ...job.polylines import Polylines
 from ...job.settings import Settings
 from ...job.smoothing import Placed, Smoothed, smooth
-from ...job.tracing import prepared
 from .. import datablocks, sources, splines, wait_cursor
 from ..properties import as_stored, settings_of, store
-from ..sources import deforming, meshes
+from ..sources import deforming, meshes, strokes
 from . import (
     appearance,
     bevels,
@@ -46,7 +45,8 @@ class Reading:
     polylines: Polylines
     stretch: Floats
     look: str
-    followed_edges: Flags | None
+    selection: Flags | None
+    """Of edges or strokes, if it is new."""
     view: View = field(default_factory=View)
 
     @cached_property
@@ -76,23 +76,23 @@ class Plan:
 
 
 def read(source: Object, settings: Settings, result: Object | None = None, *, use_selection: bool = False) -> Reading:
-    """With `use_selection`, a mesh in Edit Mode is followed along its selected edges."""
+    """With `use_selection`, a mesh or Grease Pencil in Edit Mode is followed along what is selected."""
     check_curve(result)
     with errors_at(f"'{source.name}'"):
-        edges = meshes.selected_edges(source) if use_selection else None
-        # One edge that is still selected from editing is not meant to replace a whole path.
-        if result is not None and edges is not None and edges.sum() < 2:
-            edges = None
-        if edges is None:
+        selection = sources.selection_of(source) if use_selection else None
+        # One edge or point that is still selected from editing is not meant to replace a whole path.
+        if result is not None and selection is not None and selection.sum() < 2:
+            selection = None
+        if selection is None:
             polylines = polylines_of(source, settings, result)
         elif not datablocks.is_local(source.data):
-            raise DirmollError("its mesh is linked, so the selection cannot be remembered")
+            raise DirmollError("its data is linked, so the selection cannot be remembered")
         else:
-            polylines = prepared(meshes.read(source, settings, edges), settings)
+            polylines = sources.read(source, settings, selection=selection)
         look = appearance.snapshot(source, stored_on(result).look if result else "")
         view = View.of(source, settings, result)
         stretch = objects.stretch_for(source, result, in_world_axes=settings.needs_world_axes)
-        return Reading(source, settings, polylines, stretch, look, edges, view)
+        return Reading(source, settings, polylines, stretch, look, selection, view)
 
 
 def polylines_of(source: Object, settings: Settings, result: Object | None) -> Polylines:
@@ -133,8 +133,10 @@ def apply(plan: Plan, result: Object | None = None) -> Object:
 def overwrite(plan: Plan, result: Object) -> None:
     """For a result that has the plan's settings, and no manual edits."""
     reading, smoothed = plan.reading, plan.smoothed
-    if reading.followed_edges is not None:
-        edge_selections.remember(result, reading.source, reading.followed_edges)
+    if reading.selection is not None and reading.source.type == "MESH":
+        edge_selections.remember(result, reading.source, reading.selection)
+    elif reading.selection is not None:
+        strokes.follow(reading.source, reading.selection)
     stored, curve = stored_on(result), cast(Curve, result.data)
     if not placement.is_attached(result, reading.source) and sources.is_only_a_cage(reading.source):
         cages.make(reading.source, result)

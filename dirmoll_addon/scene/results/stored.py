@@ -3,11 +3,16 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, cast
 
+import bpy
 from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty, IntProperty, PointerProperty, StringProperty
 from bpy.types import ID, Object, PropertyGroup, Scene
 
-from ..properties import FORMAT_VERSION, UNSAVED, StoredSettings, announce_change, figure
+from ...job import jobs
+from ..properties import FORMAT_VERSION, UNSAVED, StoredSettings, announce_change, figure, settings_of, values_of
+from ..properties.heights import change_fit
+from ..properties.jobs import AUTOMATIC, job_view
 from ..properties.surfaces import SurfaceDefaults, SurfaceProperties
+from ..sources import button_defaults
 from ..sources.meshes import FOLLOWED
 from . import color_modifier
 
@@ -33,6 +38,25 @@ class StoredDefaults(StoredSettings, SurfaceDefaults, PropertyGroup):
     def settings_changed(self) -> None:
         """Nothing depends on the defaults until Mollify is pressed."""
 
+    def current_job(self) -> str:
+        is_untouched = not self.has_chosen_job and values_of(self, jobs.CORNERS) == jobs.FRESH
+        return AUTOMATIC if is_untouched else jobs.job_of(self).upper()
+
+    def choose_job(self, job: str) -> None:
+        self.has_chosen_job = job != AUTOMATIC
+        model = bpy.context.view_layer.objects.active
+        values = button_defaults.for_job(job.lower(), model, settings_of(self)) if self.has_chosen_job else jobs.FRESH
+        change_fit(self, **values)
+
+    if TYPE_CHECKING:
+        job: str
+        has_chosen_job: bool
+    else:
+        job: job_view(with_automatic=True)
+        has_chosen_job: BoolProperty(
+            name="Job Is Chosen", description="Mollify does not choose a job for the object", options=UNSAVED
+        )
+
 
 class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
     bl_idname = "DIRMOLL_PG_result"
@@ -42,11 +66,19 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
             for listener in listeners:
                 listener(cast(Object, self.id_data))
 
+    def current_job(self) -> str:
+        return jobs.job_of(self).upper()
+
+    def choose_job(self, job: str) -> None:
+        seen_as = self.edge_attribute, cast(Object, self.id_data)
+        change_fit(self, **button_defaults.for_job(job.lower(), self.source, settings_of(self), *seen_as))
+
     @property
     def is_newer(self) -> bool:
         return self.version > FORMAT_VERSION
 
     if TYPE_CHECKING:
+        job: str
         version: int
         surface_id: str
         layers: str
@@ -107,6 +139,7 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
         comb_density: float
         show_label: bool
     else:
+        job: job_view(with_automatic=False)
         version: IntProperty(name="Format Version", description="0 on objects that are not results", options=UNSAVED)
         surface_id: StringProperty(name="Surface", description="Empty on a curve. A duplicate starts with the same one")
         layers: StringProperty(name="Layers", description="A digest of each attribute that a surface was given")
@@ -165,7 +198,7 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
             name="Tightest Point", description="Where the curvature peaks, in object space", options=UNSAVED
         )
         vertex_error: _measured(
-            "vertex_error", "Vertex Error", "The farthest that the curve is from a source vertex", "DISTANCE"
+            "vertex_error", "Largest Miss", "The farthest that the curve is from a source vertex", "DISTANCE"
         )
         deviation: _measured("deviation", "Deviation", "Proven: the curve is never farther from its source", "DISTANCE")
         point_count: IntProperty(name="Points", description="The number of points in the result", options=UNSAVED)

@@ -1,6 +1,7 @@
 """Reading any supported object into polylines, and the little that is ever written to one: its per-vertex values."""
 
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -12,7 +13,8 @@ from ...job.polylines import Polylines
 from ...job.settings import Settings
 from ...job.tracing import prepared
 from ..bulk import points_of
-from . import deforming, legacy, meshes, strokes
+from ..splines import CURVE_DATA
+from . import deforming, legacy, meshes, strokes, texts
 
 
 class Kind(Protocol):
@@ -30,28 +32,42 @@ class Kind(Protocol):
         """Give the selected points their own epsilon or gamma, or take it away with None. Return their number."""
 
 
-KINDS: dict[str, Kind] = {"CURVE": legacy, "MESH": meshes, "CURVES": strokes, "GREASEPENCIL": strokes}
+KINDS: dict[str, Kind] = {"CURVE": legacy, "FONT": texts, "MESH": meshes, "CURVES": strokes, "GREASEPENCIL": strokes}
 
 
 def kind_of(source: Object) -> Kind:
     if source.type in KINDS:
         return KINDS[source.type]
-    name = {"GPENCIL": "old-style Grease Pencil", "FONT": "text"}.get(source.type, source.type.lower())
-    convert = ", or convert this one (Object > Convert)" if source.type in {"FONT", "GPENCIL", "SURFACE"} else ""
+    name = "old-style Grease Pencil" if source.type == "GPENCIL" else source.type.lower()
+    convert = ", or convert this one (Object > Convert)" if source.type in {"GPENCIL", "SURFACE"} else ""
     raise DirmollError(
         f"{name} objects have no vertices to follow. "
-        f"Use a curve, a mesh with edge chains, a Curves object or Grease Pencil (4.3 or later){convert}"
+        f"Use a curve, text, a mesh with edge chains, a Curves object or Grease Pencil (4.3 or later){convert}"
     )
 
 
-def read(source: Object, settings: Settings, edge_attribute: str = meshes.FOLLOWED) -> Polylines:
+def read(
+    source: Object, settings: Settings, edge_attribute: str = meshes.FOLLOWED, selection: Flags | None = None
+) -> Polylines:
+    """A selection takes the place of the one that the source remembers."""
     kind = kind_of(source)
-    if settings.deformed and source.type == "CURVE":
-        return prepared(deforming.read_curve(source, settings), settings)
+    if selection is not None:
+        return prepared((meshes if source.type == "MESH" else strokes).read(source, settings, selection), settings)
+    if settings.deformed and source.type in CURVE_DATA:
+        as_drawn = replace(settings, evaluated=settings.evaluated or source.type == "FONT")
+        return prepared(deforming.read_curve(source, as_drawn), settings)
     with deforming.shown(source) if settings.deformed else nullcontext(source) as shown:
         if source.type == "MESH":
             return prepared(meshes.read(shown, settings, attribute=edge_attribute), settings)
         return prepared(kind.read(shown, settings), settings)
+
+
+def selection_of(source: Object) -> Flags | None:
+    """In Edit Mode, the selected edges of a mesh or the selected points of Grease Pencil, if there are any."""
+    if source.type == "GREASEPENCIL" and source.mode == "EDIT":
+        points = strokes.selected(source)
+        return points if points.any() else None
+    return meshes.selected_edges(source)
 
 
 def has_curved_splines(source: Object) -> bool:
@@ -102,4 +118,4 @@ def placement_of(source: Object, stretch: Floats) -> tuple[Floats, Floats]:
 
 def is_only_a_cage(source: Object) -> bool:
     """Whether the result replaces all that the source would render. Hair and strokes are drawn as no curve is."""
-    return source.type == "CURVE" or (source.type == "MESH" and not meshes.has_faces(source))
+    return source.type in CURVE_DATA or (source.type == "MESH" and not meshes.has_faces(source))

@@ -1,32 +1,76 @@
-"""How the button reads the objects in front of it. A script gets only what it asks for."""
+"""What suits the objects in front of the button. A script gets only what it asks for."""
 
 from contextlib import suppress
+from typing import Any
 
 from bpy.types import Object
 
 from ...core.errors import DirmollError
+from ...core.model.chains import Chains
+from ...job import jobs
 from ...job.outlines import has_curves
-from ...job.settings import Settings
-from .. import sources
-from . import deforming
+from ...job.settings import SAMPLINGS, Settings
+from .. import sources, splines
+from . import deforming, meshes
 
 NAMES = ("evaluated", "keep_curves", "deformed")
+"""The ways of reading a source."""
+POINTS_IN_A_HAIRS_CORNER = 3
+"""A groom multiplies every point of its guides."""
 
 
-def for_objects(objects: list[Object], settings: Settings) -> dict[str, bool]:
+def for_objects(objects: list[Object], settings: Settings) -> dict[str, Any]:
     """The settings to turn on. Each does no harm to those of the objects that have no need of it."""
     usable = [obj for obj in objects if obj.type in sources.KINDS]
     evaluated = any(map(sources.has_curved_splines, usable))
+    is_hair = {obj.type for obj in usable} == {"CURVES"} and not evaluated
+    has_sampling = settings.output == "bezier" or any(getattr(settings, name) for name in SAMPLINGS)
     found = {
         "evaluated": evaluated,
         "keep_curves": evaluated or any(_has_sampled_curves(obj, settings) for obj in usable),
         "deformed": any(deforming.is_deformed(obj) for obj in usable if sources.is_only_a_cage(obj)),
+        "per_corner": POINTS_IN_A_HAIRS_CORNER if is_hair and not has_sampling else None,
     }
-    return {name: True for name, wanted in found.items() if wanted}
+    return {name: value for name, value in found.items() if value}
+
+
+def job_for(source: Object, settings: Settings) -> str:
+    if source.type == "GREASEPENCIL":
+        return "stroke"
+    if source.type == "FONT":
+        return "pipe"
+    if source.type != "CURVE" or (chains := _chains(source, settings, meshes.FOLLOWED)) is None:
+        return "through"
+    data: Any = source.data
+    is_filled = data.dimensions == "2D" and data.fill_mode != "NONE" and chains.cyclic.any()
+    is_bevelled = splines.has_surface(data)
+    if is_filled or (is_bevelled and (jobs.is_pipework(chains) or jobs.is_outline(chains))):
+        return "pipe"
+    if jobs.is_hand_drawn(chains):
+        return "stroke"
+    return "cable" if is_bevelled else "through"
+
+
+def for_job(
+    job: str, source: Object | None, settings: Settings, attribute: str = meshes.FOLLOWED, result: Object | None = None
+) -> dict[str, Any]:
+    """The settings of a job, with sizes that suit the source and the bevel that is seen."""
+    if source is None:
+        return jobs.values_for(job, None)
+    shown = result or source
+    width = splines.half_width(shown.data) if shown.type in splines.CURVE_DATA else 0.0
+    return jobs.values_for(job, _chains(source, settings, attribute), width * max(source.matrix_world.to_scale()))
+
+
+def _chains(source: Object, settings: Settings, attribute: str) -> Chains | None:
+    # The operator says what is wrong with it.
+    with suppress(DirmollError):
+        polylines = sources.read(source, settings, attribute, sources.selection_of(source))
+        return jobs.chains_of(polylines, sources.stretch_of(source))
+    return None
 
 
 def _has_sampled_curves(source: Object, settings: Settings) -> bool:
-    # The operator says what is wrong with it.
     with suppress(DirmollError):
         return has_curves(sources.read(source, settings))
     return False

@@ -15,6 +15,7 @@ from ...job.settings import Settings
 from ...job.tracing import chains_of_edges
 from .. import bulk, datablocks, drivers
 from ..copying import copy_settings
+from ..splines import CURVE_DATA
 from . import edit_mode, legacy
 
 ALWAYS_ON_SPLINES = {"HOOK", "SOFT_BODY", "MESH_DEFORM"}
@@ -56,7 +57,7 @@ def warning_for(source: Object, deformed: bool) -> str:
 
 def is_deformed(source: Object) -> bool:
     """Whether it has shape keys or modifiers that `deformed` would follow, and none that are in the way."""
-    if source.type != "CURVE" and left_out(source):
+    if source.type not in CURVE_DATA and left_out(source):
         return False
     return has_shape_keys(source) or any(modifier.type in KEEPING_A_PATH for modifier in _enabled(source))
 

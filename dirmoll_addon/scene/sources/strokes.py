@@ -14,6 +14,8 @@ from .. import bulk
 from . import attributes, beziers
 
 DEFAULTS = {"radius": 1.0, "tilt": 0.0, "epsilon": np.nan, "gamma": np.nan, "element": 0}
+FOLLOWED = "dirmoll_strokes"
+"""The attribute that remembers which strokes were selected for the result."""
 BEZIER, RESOLUTION = 2, 12
 """Blender's number for that type of curve, and its default resolution."""
 
@@ -50,8 +52,10 @@ def parts_of(source: Object) -> list[Part]:
     return parts
 
 
-def read(source: Object, settings: Settings) -> Polylines:
-    parts = [_in_object_space(part, settings.evaluated) for part in parts_of(source)]
+def read(source: Object, settings: Settings, selection: Flags | None = None) -> Polylines:
+    """The strokes that have a point in the selection, or else those that are marked, or else all."""
+    shown = parts_of(source)
+    parts = [_in_object_space(part, settings.evaluated) for part in shown]
     if not parts:
         raise DirmollError("it has no curves" if source.type == "CURVES" else "it shows no strokes on this frame")
     per_point = {
@@ -62,7 +66,39 @@ def read(source: Object, settings: Settings) -> Polylines:
     points, counts, cyclic = (
         np.concatenate([getattr(p, name) for p in parts]) for name in ("points", "counts", "cyclic")
     )
-    return Polylines(points, counts, cyclic, per_point)
+    polylines = Polylines(points, counts, cyclic, per_point)
+    chosen = np.concatenate(followed(shown) if selection is None else _touched(shown, selection))
+    if not chosen.any():
+        raise DirmollError("the strokes that it followed are gone. Select others in Edit Mode, and press Mollify")
+    if chosen.all():
+        return polylines
+    return polylines.rearranged(np.flatnonzero(np.repeat(chosen, counts)), counts[chosen], cyclic[chosen])
+
+
+def followed(parts: list[Part]) -> list[Flags]:
+    """The marked strokes of each part. Where no part has marks, all strokes count."""
+    marks = [bulk.get_attribute(part.geometry, FOLLOWED, "CURVE") for part in parts]
+    are_all = all(each is None for each in marks)
+    return [
+        np.full(len(part.starts) - 1, are_all) if each is None else each != 0
+        for part, each in zip(parts, marks, strict=True)
+    ]
+
+
+def follow(source: Object, selection: Flags) -> None:
+    """Mark the strokes that have a point in the selection."""
+    parts = parts_of(source)
+    touched = _touched(parts, selection)
+    for part, strokes in zip(parts, touched, strict=True):
+        bulk.set_attribute(part.geometry, FOLLOWED, "INT", strokes, "CURVE")
+    if np.concatenate(touched).all():
+        follow_all(source)
+
+
+def follow_all(source: Object) -> None:
+    for part in parts_of(source):
+        if FOLLOWED in part.geometry.attributes:
+            part.geometry.attributes.remove(part.geometry.attributes[FOLLOWED])
 
 
 def has_curved_splines(source: Object) -> bool:
@@ -85,6 +121,10 @@ def override(source: Object, values: dict[str, float | None]) -> int:
         attributes.override(part.geometry, chosen, values)
         count += int(chosen.sum())
     return count
+
+
+def _touched(parts: list[Part], selection: Flags) -> list[Flags]:
+    return [np.logical_or.reduceat(selection[part.first :][: part.size], part.starts[:-1]) for part in parts]
 
 
 def _in_object_space(part: Part, evaluated: bool) -> Polylines:

@@ -8,6 +8,7 @@ from bpy.types import Context, Object
 from ...core.errors import DirmollError
 from ...scene import results, sources
 from ...scene.results import cages
+from ...scene.sources.texts import NO_VERTICES
 from .base import chosen_results, object_mode, select_only
 from .results import ResultOperator
 
@@ -29,6 +30,8 @@ class DIRMOLL_OT_select_violations(ResultOperator):
     def run(self, context: Context) -> None:
         result = chosen_results(context)[-1]
         source, smoothed = editable_source(context, result), results.replan(result).smoothed
+        if source.type == "FONT":
+            raise DirmollError(f"'{source.name}': {NO_VERTICES}")
         if source.type == "MESH":
             cast(Any, context.tool_settings).mesh_select_mode = (True, False, False)
             # Blender 5.0 crashes on selecting the edges of a script's faces, unless the mesh has been edited once.

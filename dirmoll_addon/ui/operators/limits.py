@@ -19,8 +19,8 @@ from .results import ResultOperator
 
 REMEDIES = items(
     ("SIMPLIFY", "Simplify", "Drop the vertices that crowd the corners and add little to the shape"),
-    ("FIT", "Use Taut", "Let the straights lie beside the edges, which makes the turns far rounder"),
-    ("RELAX", "Leave Vertices", "Keep the radius everywhere, and miss the vertices by as little as that takes"),
+    ("FIT", "Use Cable or Path (Taut)", "Let the straights lie beside the edges, which makes the turns far rounder"),
+    ("RELAX", "Allow Missing Vertices", "Keep the radius everywhere, and miss the vertices by as little as that takes"),
     ("DETOUR", "Find a Way Round", "Lead the curve through doors and round obstacles where its way is blocked"),
 )
 

@@ -14,9 +14,9 @@ WAYS_OF_READING = (*button_defaults.NAMES, "join", "arrange")
 
 
 class DIRMOLL_OT_fit_bevel(ResultOperator):
-    """Make the bevel's radius the minimum radius, so that the bevel does not fold through itself"""
+    """Set Minimum Radius to the bevel's radius, so that the bevel does not fold through itself"""
 
-    bl_idname, bl_label = "dirmoll.fit_bevel", "Make It the Minimum Radius"
+    bl_idname, bl_label = "dirmoll.fit_bevel", "Widen Turns to Fit the Bevel"
     bl_options = {"UNDO"}
 
     def run(self, context: Context) -> None:

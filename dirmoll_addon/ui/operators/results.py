@@ -3,15 +3,18 @@
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
-from bpy.props import BoolProperty
+from bpy.props import BoolProperty, StringProperty
 from bpy.types import Context, Event, Mesh, Object
 
+from ...core.errors import listed
+from ...job import jobs
 from ...job.polylines import Polylines
-from ...job.settings import Settings
+from ...job.settings import TAUT_ONLY, Settings
 from ...scene import results, sources, splines
 from ...scene.properties import UNSAVED, OperatorSettings, given_values, keywords_of, settings_of
+from ...scene.properties.jobs import AUTOMATIC, job_property, label_of
 from ...scene.results import cages, edge_selections, index, updating
-from ...scene.results.stored import is_surface, stored_on
+from ...scene.results.stored import defaults_on, is_surface, stored_on
 from ...scene.sources import button_defaults, grids, meshes
 from ...scene.tracking import surroundings
 from .. import fields
@@ -58,8 +61,14 @@ class DIRMOLL_OT_mollify(OperatorSettings, ResultOperator):
     bl_idname, bl_label = "dirmoll.mollify", "Mollify"
 
     if TYPE_CHECKING:
+        job: str
+        applied_job: str
         hide_cage: bool
     else:
+        job: job_property(with_automatic=True, default=AUTOMATIC)
+        applied_job: StringProperty(
+            name="Applied Job", description="The job that the settings are for", options={"HIDDEN", *UNSAVED}
+        )
         hide_cage: BoolProperty(
             name="Hide Bevelled Source",
             description="Hide a source whose bevel would show through the result. Edit Source brings it back",
@@ -68,14 +77,15 @@ class DIRMOLL_OT_mollify(OperatorSettings, ResultOperator):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        cls.poll_message_set("Select a curve, a mesh with edge chains, a Curves object or Grease Pencil")
+        cls.poll_message_set("Select a curve, text, a mesh with edge chains, a Curves object or Grease Pencil")
         return bool(chosen_objects(context))
 
     def invoke(self, context: Context, _event: Event) -> Any:
         if all(map(is_meant_as_a_surface, chosen_objects(context))):
             context.window_manager.popup_menu(_offer_a_surface, title="A Grid of Quads", icon="MESH_GRID")
             return {"CANCELLED"}
-        for name, value in button_keywords(context, given_values(self)).items():
+        job = self.job if self.properties.is_property_set("job") else None
+        for name, value in button_keywords(context, given_values(self), job).items():
             setattr(self, name, value)
         if not self.properties.is_property_set("hide_cage"):
             self.hide_cage = True
@@ -83,15 +93,14 @@ class DIRMOLL_OT_mollify(OperatorSettings, ResultOperator):
 
     def draw(self, _context: Context) -> None:
         fields.main(self.layout, self)
+        fields.limits(self.layout, self)
         for title, draw in (
-            ("Limits", fields.limits),
             *([("Heights and Ends", fields.heights)] if self.fit == "TAUT" else []),
             ("Shape and Points", fields.shape),
             ("Source", fields.source),
             ("Colours", fields.colors),
         ):
-            # What the button has chosen for the source is in sight.
-            header, body = self.layout.panel(f"DIRMOLL_{draw.__name__}", default_closed=draw is not fields.source)
+            header, body = self.layout.panel(f"DIRMOLL_{draw.__name__}", default_closed=True)
             header.label(text=title)
             if body:
                 draw(body, self)
@@ -101,13 +110,18 @@ class DIRMOLL_OT_mollify(OperatorSettings, ResultOperator):
     def run(self, context: Context) -> None:
         leave_blind_edits(context)
         context.view_layer.update()
-        jobs: dict[Object, Object | None] = {}
+        if self.applied_job not in ("", self.job):
+            # Another job was picked in Adjust Last Operation, and the settings are still those of the last one.
+            for name in (*jobs.CORNERS, *(TAUT_ONLY if self.job != "CABLE" else ())):
+                self.properties.property_unset(name)
+            self.applied_job = ""
+        chosen: dict[Object, Object | None] = {}
         for obj in chosen_objects(context):
             result = edge_selections.result_for(obj)
-            jobs.pop(result or obj, None)
-            jobs[result or obj] = result
+            chosen.pop(result or obj, None)
+            chosen[result or obj] = result
         # A camera or a light that a box selection took along is no reason to refuse the curves.
-        usable = {obj: result for obj, result in jobs.items() if obj.type in sources.KINDS} or jobs
+        usable = {obj: result for obj, result in chosen.items() if obj.type in sources.KINDS} or chosen
         plans = [(self.plan(obj, result), result) for obj, result in usable.items()]
         new = [plan.reading for plan, result in plans if result is None]
         remarks = [
@@ -123,16 +137,39 @@ class DIRMOLL_OT_mollify(OperatorSettings, ResultOperator):
                 cages.hide_when_in_the_way(reading.source)
         self.warn("\n".join(remarks[:5]))
         self.tell(context, made)
-        if any(plan.reading.followed_edges is not None for plan, _ in plans):
-            self.report({"INFO"}, "Following the selected edges")
-        if skipped := [f"'{obj.name}'" for obj in jobs if obj not in usable]:
+        if any(plan.reading.selection is not None for plan, _ in plans):
+            self.report({"INFO"}, "Following what is selected")
+        if self.properties.is_property_set("job") and self.job == AUTOMATIC and new:
+            self.report({"INFO"}, _choices(new))
+        self.show_settings([plan.reading.settings for plan, _ in plans])
+        if skipped := [f"'{obj.name}'" for obj in chosen if obj not in usable]:
             self.warn(f"Skipped {', '.join(skipped[:5])}: only curves, meshes and strokes can be mollified")
 
     def plan(self, obj: Object, result: Object | None) -> results.Plan:
-        settings = (settings_of(stored_on(result)) if result else Settings()).changed(**given_values(self))
+        source = results.required_source(result) if result else obj
+        start, given = settings_of(stored_on(result)) if result else Settings(), given_values(self)
+        settings = start.changed(**self.job_values(source, start.changed(**given), result)).changed(**given)
         if (self.obstacles or self.detour) and not settings.clearance and not self.options.is_invoke:
             self.warn("Obstacles and detours have no effect without a clearance")
-        return results.plan(results.required_source(result) if result else obj, settings, result, use_selection=True)
+        return results.plan(source, settings, result, use_selection=True)
+
+    def job_values(self, source: Object, settings: Settings, result: Object | None) -> dict[str, Any]:
+        """A result keeps its job unless another is named."""
+        if not self.properties.is_property_set("job") or self.job == self.applied_job:
+            return {}
+        if self.job == AUTOMATIC and (result or settings.needs_taut):
+            return {}
+        job = button_defaults.job_for(source, settings) if self.job == AUTOMATIC else self.job.lower()
+        attribute = stored_on(result).edge_attribute if result else meshes.FOLLOWED
+        return button_defaults.for_job(job, source, settings, attribute, result)
+
+    def show_settings(self, used: list[Settings]) -> None:
+        """Adjust Last Operation shows the job and its size, unless the objects have got different ones."""
+        corners = [{name: keywords[name] for name in jobs.CORNERS} for keywords in map(keywords_of, used)]
+        if all(each == corners[0] for each in corners):
+            for name, value in corners[0].items():
+                setattr(self, name, value)
+            self.job = self.applied_job = jobs.job_of(used[0]).upper()
 
 
 class DIRMOLL_OT_update(ResultOperator):
@@ -201,11 +238,25 @@ def _offer_a_surface(menu: Any, _context: Context) -> None:
     menu.layout.label(text="For a curve, select the edges to follow in Edit Mode")
 
 
-def button_keywords(context: Context, given: dict[str, Any]) -> dict[str, Any]:
-    """What the sidebar shows, and the ways of reading that suit the objects which have no result yet."""
+def _choices(new: list[results.Reading]) -> str:
+    sources_by_job: dict[str, list[str]] = {}
+    for reading in new:
+        sources_by_job.setdefault(jobs.job_of(reading.settings), []).append(f"'{reading.source.name}'")
+    parts = [f"{label_of(job)} for {listed(names[:2], len(names))}" for job, names in sources_by_job.items()]
+    return f"Chose {'; '.join(parts)}"
+
+
+def button_keywords(context: Context, given: dict[str, Any], job: str | None = None) -> dict[str, Any]:
+    """What the sidebar shows, and what suits the objects which have no result yet."""
     settings = shown_settings(context)
     new = [obj for obj in chosen_objects(context) if edge_selections.result_for(obj) is None]
-    return keywords_of(settings.changed(**button_defaults.for_objects(new, settings) | given))
+    keywords = keywords_of(settings.changed(**button_defaults.for_objects(new, settings) | given))
+    shows_defaults = not (context.active_object and index.curve_for(context.active_object))
+    is_open = shows_defaults and defaults_on(context.scene).job == AUTOMATIC and given.keys().isdisjoint(jobs.CORNERS)
+    if not (job or is_open):
+        return keywords
+    left_to_the_job = set(jobs.CORNERS) - given.keys()
+    return {name: value for name, value in keywords.items() if name not in left_to_the_job} | {"job": job or AUTOMATIC}
 
 
 CLASSES = (DIRMOLL_OT_mollify, DIRMOLL_OT_update, DIRMOLL_OT_detach, DIRMOLL_OT_add_path)

@@ -22,7 +22,8 @@ class VertexOperator(DirmollOperator):
     def poll(cls, context: Context) -> bool:
         cls.poll_message_set("Select vertices of the source in Edit Mode")
         active = context.active_object
-        return active is not None and active.mode == "EDIT" and active.type in sources.KINDS and not is_result(active)
+        is_edited = active is not None and active.mode == "EDIT" and not is_result(active)
+        return is_edited and active.type in sources.KINDS and active.type != "FONT"
 
     def own_values(self) -> dict[str, float | None]:
         raise NotImplementedError

@@ -11,11 +11,11 @@ from ...scene.fly_through.stored import is_rig
 from ...scene.results import bevels, index, path_users
 from ...scene.results.stored import StoredResult, defaults_on, is_result, is_surface, stored_on
 from ...scene.sources import edit_mode, grids
-from .. import fields, units
+from .. import fields, legend, units
 from ..operators.base import chosen_results
 from ..operators.limits import REMEDIES
 from ..presets import DIRMOLL_PT_presets
-from ..wording import clearance_verdict, cut_and_fill, left_vertices, moved_by, paragraphs, verdict
+from ..wording import clearance_verdict, cut_and_fill, left_vertices, moved_by, paragraphs, summary, verdict
 from .base import SidebarPanel, shown_curve_or_surface
 
 EDITED = "You have edited this curve's own points, so its updates are paused."
@@ -54,7 +54,8 @@ class DIRMOLL_PT_main(SidebarPanel):
         if surface_first:
             self.draw_new_surface(context, layout.box())
         _button(layout, "mollify")
-        fields.main(layout, stored or defaults_on(context.scene))
+        for draw in (fields.main, fields.limits):
+            draw(layout, stored or defaults_on(context.scene))
         if stored:
             self.draw_state(context, layout, stored)
         if may_be_a_grid and not surface_first:
@@ -67,6 +68,11 @@ class DIRMOLL_PT_main(SidebarPanel):
 
     def draw_state(self, context: Context, layout: UILayout, stored: StoredResult) -> None:
         result = cast(Object, stored.id_data)
+        if moved := moved_by(stored):
+            paragraphs(context, layout, moved, "INFO")
+        else:
+            legend.draw_strip(layout, context.scene, stored)
+            self.draw_verdicts(context, layout, stored)
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         grid.prop(stored, "live", toggle=True)
         for operator in ("edit_source", "apply", "detach"):
@@ -93,14 +99,14 @@ class DIRMOLL_PT_main(SidebarPanel):
         paragraphs(context, layout, stored.notice, "ERROR")
         paragraphs(context, layout, stored.warning.replace(bevels.FOLDS, ""), "ERROR")
         paragraphs(context, layout, left_vertices(context.scene, stored), "INFO")
-        if moved := moved_by(stored):
-            paragraphs(context, layout, moved, "INFO")
-        else:
-            self.draw_verdicts(context, layout, stored)
         self.draw_offers(context, layout, result)
 
     def draw_verdicts(self, context: Context, layout: UILayout, stored: StoredResult) -> None:
         is_current = not (stored.stale or stored.edited)
+        if is_current and not (stored.surface_id or stored.violation_count):
+            paragraphs(
+                context, layout, summary(context.scene, stored), "CHECKMARK" if stored.tightest_radius else "INFO"
+            )
         if stored.ground and is_current:
             paragraphs(context, layout, cut_and_fill(context.scene, stored), "RNDCURVE")
         if stored.collision_count and stored.clearance:
@@ -139,6 +145,8 @@ class DIRMOLL_PT_main(SidebarPanel):
             if name.lower() in offered and name != "DETOUR":
                 amount = f" by {units.distance(context.scene, offered['simplify'])}" if name == "SIMPLIFY" else ""
                 buttons.operator("dirmoll.apply_remedy", text=label + amount).setting = name
+        buttons.operator("dirmoll.select_violations", icon="RESTRICT_SELECT_OFF")
+        buttons.prop_enum(stored, "reference", "LIMIT", text="Colour by the Limit")
         if stored.max_deviation:
             paragraphs(context, layout, "A larger Maximum Deviation gives it more room.", "INFO")
         if stored.clearance:

@@ -8,15 +8,14 @@ from bpy.types import Context, UILayout
 from ...job.rounding import DOWN, UP
 from ...scene.results.stored import StoredResult
 from .. import fields, legend, units
-from ..wording import figures, moved_by, paragraphs, verdict
+from ..wording import figures, moved_by, paragraphs
 from .base import SettingsPanel, shown_result
 
 SELECTING = "Select edges in Edit Mode and press Mollify. Other edges get a curve of their own."
 
 
 class DIRMOLL_PT_curvature(SettingsPanel):
-    bl_label = "Curvature"
-    bl_options = set()
+    bl_label = "Statistics"
     needs_result = True
 
     def draw_settings(self, context: Context, layout: UILayout, settings: Any, stored: StoredResult | None) -> None:
@@ -31,7 +30,7 @@ class DIRMOLL_PT_curvature(SettingsPanel):
             "Bound": units.curvature(scene, settings.bound, UP),
             "Published Bound": "n/a" if math.isnan(published) else units.curvature(scene, published, UP),
             "Deviation": units.distance(scene, settings.deviation, UP),
-            "Vertex Error": units.distance(scene, settings.vertex_error, UP),
+            "Largest Miss": units.distance(scene, settings.vertex_error, UP),
             "Points": f"{settings.point_count:,}",
         }
         figures(layout, rows)
@@ -40,27 +39,10 @@ class DIRMOLL_PT_curvature(SettingsPanel):
         legend.draw(layout.box(), context.scene, stored)
         rows = {
             "Measured Peak": units.curvature(context.scene, stored.peak_curvature),
-            "Vertex Error": units.distance(context.scene, stored.vertex_error, UP),
+            "Largest Miss": units.distance(context.scene, stored.vertex_error, UP),
             "Points": f"{stored.point_count:,}",
         }
         figures(layout, rows)
-
-
-class DIRMOLL_PT_limits(SettingsPanel):
-    bl_label = "Limits"
-    suits_surfaces = False
-
-    def draw_settings(self, context: Context, layout: UILayout, settings: Any, stored: StoredResult | None) -> None:
-        fields.limits(layout, settings)
-        if stored:
-            layout.operator("dirmoll.find_radius", icon="VIEWZOOM")
-        if stored and stored.min_radius and not (stored.stale or stored.edited or moved_by(stored)):
-            paragraphs(
-                context, layout, verdict(context.scene, stored), "ERROR" if stored.violation_count else "CHECKMARK"
-            )
-            if stored.violation_count:
-                layout.operator("dirmoll.select_violations", icon="RESTRICT_SELECT_OFF")
-            layout.prop_enum(stored, "reference", "LIMIT", text="Colour by the Limit")
 
 
 class DIRMOLL_PT_heights(SettingsPanel):
@@ -78,7 +60,8 @@ class DIRMOLL_PT_vertices(SettingsPanel):
     @classmethod
     def poll(cls, context: Context) -> bool:
         stored = shown_result(context)
-        return bool(stored and not stored.is_newer and stored.source and stored.source.mode == "EDIT")
+        source = stored.source if stored and not stored.is_newer else None
+        return bool(source and source.mode == "EDIT" and source.type != "FONT")
 
     def draw_settings(self, context: Context, layout: UILayout, settings: Any, stored: StoredResult | None) -> None:
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
@@ -122,16 +105,15 @@ class DIRMOLL_PT_display(SettingsPanel):
         column = layout.column(heading="Colours", align=True)
         column.prop(settings, "show_colors")
         column.prop(settings, "render_colors")
-        tube = column.row()
-        tube.active = settings.render_colors
-        tube.prop(settings, "show_tube")
+        if settings.render_colors:
+            column.prop(settings, "show_tube")
         fields.colors(layout, settings)
         layout.column(heading="Label").prop(settings, "show_label")
         layout.column(heading="Curvature").prop(settings, "show_comb")
-        comb = layout.column(align=True)
-        comb.active = settings.show_comb
-        comb.prop(settings, "comb_scale")
-        comb.prop(settings, "comb_density")
+        if settings.show_comb:
+            comb = layout.column(align=True)
+            comb.prop(settings, "comb_scale")
+            comb.prop(settings, "comb_density")
 
     def draw_surface(self, context: Context, layout: UILayout, stored: StoredResult) -> None:
         column = fields.new_form(layout).column(heading="Colours", align=True)
@@ -141,10 +123,9 @@ class DIRMOLL_PT_display(SettingsPanel):
 
 CLASSES = (
     DIRMOLL_PT_vertices,
-    DIRMOLL_PT_curvature,
-    DIRMOLL_PT_limits,
     DIRMOLL_PT_heights,
     DIRMOLL_PT_shape,
     DIRMOLL_PT_source,
     DIRMOLL_PT_display,
+    DIRMOLL_PT_curvature,
 )

@@ -1,0 +1,75 @@
+"""Corners of one radius, between straights that stay on the edges and curves that keep their shape."""
+
+from typing import Any
+
+import numpy as np
+
+from ..core import checks
+from ..core.arrays import Flags, Floats, ratio
+from ..core.curves import SmoothCurves
+from ..core.fitting.limits.widen_corners import needed_reach
+from ..core.model.chains import Chains
+from ..core.model.corners import CLAMPED_SHARE, Corners
+from ..core.model.kernels import KERNELS
+from . import outlines, strokes
+from .settings import Settings
+
+SHARING_ROUNDS = 3
+"""In each, a corner takes some of the room that its neighbour had no use for."""
+TIP = 1.5
+"""In wobbles: the usual reach of a stroke's corners. One radius would blunt its sharpest tips."""
+SLACK = 1.15
+"""A curve gives way to a straight this many reaches from a corner, which changes the turn and so the reach."""
+
+
+def options_for(plain: SmoothCurves, settings: Settings, own_size: Floats, own_pull: Floats) -> dict[str, Any]:
+    """Keywords for `mollify_many`, from the unsmoothed chains and each point's own ε and γ, or NaN."""
+    chains = plain.guide.chains
+    size, pull = own_size[plain.first_input], own_pull[plain.first_input]
+    has_own_values = ~np.isnan(size) | ~np.isnan(pull)
+    pull = np.where(np.isnan(pull), settings.gamma, pull)
+    if settings.wobble:
+        keep, on_curve, reach = strokes.as_meant(chains, checks.positive("wobble", settings.wobble), has_own_values)
+    else:
+        on_curve = outlines.on_curves(chains, has_own_values)
+        side = outlines.shorter_sides(chains, on_curve)
+        needed = np.minimum(SLACK * _wanted(chains, ~on_curve, settings, size, pull, side), side)
+        keep = ~on_curve | (chains.spread(needed, 1.0) <= 0)
+        # A curve's smoothing stops short of the corners, so that it bends no straight beyond them.
+        to_corner = -chains.spread(np.where(on_curve, -chains.period[chains.chain], 0.0), 1.0)
+        reach = np.minimum(outlines.CURVE_REACH * chains.shorter, to_corner)
+
+    fewer, is_corner = chains.only(keep), keep & ~on_curve
+    wanted = _wanted(fewer, is_corner[keep], settings, size[keep], pull[keep], fewer.shorter)
+    reach[is_corner] = _shared(fewer, wanted)[is_corner[keep]]
+    vertex = plain.vertex_of_input
+    options = {"reach": reach[vertex], "gamma": np.where(is_corner, pull, outlines.CURVE_GAMMA)[vertex]}
+    return options | {"clamp": not on_curve.any()} | ({} if keep.all() else outlines.keeping(plain, keep))
+
+
+def largest_radii(chains: Chains, on_curve: Flags) -> Floats:
+    """The radius that each corner has room for, if it takes half of its shorter side."""
+    corners = Corners(chains, chains.shorter, np.zeros(chains.size), KERNELS["round"])
+    is_corner = chains.bends & ~on_curve
+    return ratio(outlines.shorter_sides(chains, on_curve) / 2, needed_reach(corners, 1.0, is_corner))[is_corner]
+
+
+def _wanted(chains: Chains, is_corner: Flags, settings: Settings, size: Floats, pull: Floats, side: Floats) -> Floats:
+    """The reach of each corner if it stood alone. A size of its own is a share of its side."""
+    is_corner = is_corner & chains.bends
+    common = np.full(chains.size, settings.reach or TIP * (settings.wobble or 0.0))
+    if settings.corner_radius:
+        corners = Corners(chains, chains.shorter, pull, KERNELS[settings.kernel])
+        common = needed_reach(corners, 1 / checks.positive("corner_radius", settings.corner_radius), is_corner)
+    # A reversal has no radius however wide it is, so it stays as it is.
+    return np.where(is_corner, np.where(np.isnan(size), np.where(np.isinf(common), 0.0, common), size * side), 0.0)
+
+
+def _shared(chains: Chains, wanted: Floats) -> Floats:
+    """Two corners that do not fit on their segment shrink alike, so that their radii stay equal."""
+    reach = np.zeros(chains.size)
+    for _ in range(SHARING_ROUNDS):
+        missing, spare = wanted - reach, CLAMPED_SHARE * chains.span - reach - reach[chains.next]
+        share = np.clip(ratio(spare, missing + missing[chains.next], 1.0), 0.0, 1.0)
+        reach += missing * np.minimum(share, share[chains.previous])
+    return reach

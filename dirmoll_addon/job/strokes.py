@@ -1,0 +1,90 @@
+"""What a shaky hand meant: which of its turns are corners, and which of its lines are straight.
+
+Simplifying a stroke by its wobble leaves a polygon. On a curve, the stroke bulges out of each side of that polygon, and
+the bulges explain the polygon's turns. A turn that they do not explain is a corner, if it is also sudden.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Flags, Floats, angle_between, norm, ratio, unit
+from ..core.fitting.simplifying import Simplified, simplified
+from ..core.model.chains import Chains
+from .presets import NOISE_SPREAD, noise
+
+CORNER = np.radians(33.0)
+"""The least unexplained turn of a corner."""
+USUAL_SHARE, LARGEST_SHARE = 1 / 45, 1 / 20
+"""The wobble as a share of a stroke's size. More would cost a small stroke its form."""
+SMOOTHING, LEG = 12.0, 5.0
+"""In wobbles: the reach that calms a curve, and the straight with which it leaves a corner."""
+NEAR, FAR, SUDDEN = 2.5, 7.0, 0.62
+"""Within the first of these many wobbles, a corner makes this share of the turn that it makes within the second."""
+FLAT = 0.55
+"""In wobbles: the mean bulge up to which the way from corner to corner is meant to be straight."""
+
+
+class Meant(NamedTuple):
+    keep: Flags
+    on_curve: Flags
+    reach: Floats
+    """For the points on curves."""
+
+
+def as_meant(chains: Chains, wobble: float, has_own_values: Flags) -> Meant:
+    wobbles = np.minimum(wobble, LARGEST_SHARE * _sizes(chains))
+    found = simplified(chains, wobbles, has_own_values)
+    polygon, own = found.chains, wobbles[found.chains.chain]
+    bulge = _bulges(chains, found)
+    # A parabola with this mean distance from its chord leaves the chord at this slope.
+    lean = ratio(6 * bulge, polygon.span)
+    arriving, leaving = unit(polygon.slope - lean)[:, polygon.previous], unit(polygon.slope + lean)
+    is_corner = np.minimum(angle_between(arriving, leaving), polygon.turn) > CORNER
+    near, far = (_turns_over(chains, found.kept, way * own) for way in (NEAR, FAR))
+    is_corner = is_corner & (near > SUDDEN * far) | has_own_values[found.kept]
+    is_fixed = is_corner | polygon.is_end
+
+    # Beside a curve, a side is straight if it is long and takes little of the turn there.
+    turn = np.where(is_fixed, np.inf, polygon.turn)
+    is_run = (polygon.span > 2 * SMOOTHING * own) & (4 * norm(lean) < np.minimum(turn, turn[polygon.next]))
+    is_straight = (norm(bulge) < FLAT * own) & (is_run | is_fixed & is_fixed[polygon.next])
+
+    fixed, legs = found.kept & is_fixed[found.segment], found.kept & is_corner[found.segment]
+    is_free = chains.spread(legs * LEG * wobbles[chains.chain], 1.0) <= 0
+    on_curve = ~fixed & is_free & (found.kept | ~is_straight[found.segment]) | found.kept & ~fixed
+    return Meant(fixed | on_curve, on_curve, SMOOTHING * wobbles[chains.chain])
+
+
+def usual_wobble(chains: Chains) -> float:
+    """A share of the size of what is drawn. In handwriting that is a letter, so each full turn counts as a figure."""
+    sizes = _sizes(chains)
+    polygon = simplified(chains, USUAL_SHARE * sizes, np.zeros(chains.size, dtype=bool)).chains
+    laps = np.bincount(polygon.chain, polygon.turn) / (2 * np.pi)
+    figures = np.minimum(sizes, polygon.period / (1 + laps))
+    return max(
+        USUAL_SHARE * float(ratio(figures @ polygon.period, polygon.period.sum())), NOISE_SPREAD * noise(chains.points)
+    )
+
+
+def _sizes(chains: Chains) -> Floats:
+    first = chains.starts[:-1]
+    return norm(np.maximum.reduceat(chains.points, first, axis=1) - np.minimum.reduceat(chains.points, first, axis=1))
+
+
+def _turns_over(chains: Chains, vertices: Flags, way: Floats) -> Floats:
+    """The angle between the chords that run this far back and this far on from each vertex."""
+    chords = []
+    for step in (-way, way):
+        segment, offset = chains.places(chains.chain[vertices], chains.knots[vertices] + step)
+        chords.append(unit(chains.points[:, segment] + offset * chains.slope[:, segment] - chains.points[:, vertices]))
+    return angle_between(-chords[0], chords[1])
+
+
+def _bulges(chains: Chains, found: Simplified) -> Floats:
+    """(d, sides) the mean offset of the stroke from each side of its polygon."""
+    polygon, side = found.chains, found.segment
+    offset = chains.points - polygon.points[:, side] - found.share * polygon.edge[:, side]
+    areas = (offset + offset[:, chains.next]) / 2 * chains.span
+    totals = np.stack([np.bincount(side, area, polygon.size) for area in areas])
+    return ratio(totals, np.bincount(side, chains.span, polygon.size))
