@@ -36,16 +36,27 @@ VECTOR: dict[str, Any] = {"type": _vector, "metavar": "X,Y,Z"}
 AXIS: dict[str, Any] = {"choices": [axis.lower() for axis in AXES], "type": str.lower}
 Group = dict[str, tuple[dict[str, Any], str]]
 SETTINGS: Group = {
-    "fit": ({"choices": FITS, "type": str.lower}, "taut is far rounder, with its straights beside the edges (edges)"),
-    "epsilon": (NUMBER, "corner size, as a share of the shorter segment (0.4)"),
-    "gamma": (NUMBER, "1 passes through the vertices, 0 rounds them from the inside (1)"),
-    "kernel": ({"choices": KERNELS, "type": str.lower}, "round gives much rounder sharp turns (bump)"),
-    "spacing": ({"choices": SPACINGS, "type": str.lower}, "uniform is the paper's (chord)"),
-    "reach": (DISTANCE, "corner size as a distance, instead of --epsilon"),
-    "clamp": (FLAG, "keep the reach short of the next vertex; --no-clamp smooths noise"),
+    "fit": (
+        {"choices": FITS, "type": str.lower},
+        "edges keeps the straights on the edges; taut is far rounder (edges)",
+    ),
+    "epsilon": (NUMBER, "Corner Size, as a share of the shorter segment (0.4)"),
+    "gamma": (NUMBER, "Vertex Pull: 1 is Directional, through the vertices; 0 is Conventional, inside them (1)"),
+    "corner_radius": (DISTANCE, "Radius: round the inside of every corner by this radius"),
+    "wobble": (DISTANCE, "Wobble: remove bumps up to this size from a drawn line, and keep its corners"),
+    "kernel": (
+        {"choices": KERNELS, "type": str.lower},
+        "Corner Shape: bump is pointed, as in the paper, and round is not (bump)",
+    ),
+    "spacing": (
+        {"choices": SPACINGS, "type": str.lower},
+        "chord is by length; uniform treats all segments alike (chord)",
+    ),
+    "reach": (DISTANCE, "Corner Distance: how far from its vertex a corner begins, instead of --epsilon"),
+    "clamp": (FLAG, "Limit Overlap: end each corner before the next vertex; --no-clamp smooths noise"),
     "min_radius": (DISTANCE, "never turn tighter than this, or exit with 3 and say where"),
     "max_deviation": (DISTANCE, "never stray farther than this from the input"),
-    "relax": (FLAG, "leave the vertices where --min-radius cannot be met through them"),
+    "relax": (FLAG, "Allow Missing Vertices: always keep --min-radius, even if that misses a vertex"),
     "clearance": (DISTANCE, "keep this far from the obstacles, or exit with 3 and say where"),
     "obstacles": ({"metavar": "NAME"}, "a collection in the .blend, or a mesh file (all visible meshes)"),
     "detour": (FLAG, "find a way through doors and round obstacles where the path is blocked"),
@@ -65,7 +76,7 @@ SETTINGS: Group = {
     "merge_distance": (DISTANCE, "consecutive points this close are one vertex"),
     "simplify": (DISTANCE, "drop the vertices this close to the path of the others"),
     "keep_curves": (FLAG, "leave sampled curves as they are, and size corners by the way between them"),
-    "evaluated": (FLAG, "follow Bezier and NURBS splines, not their control points"),
+    "evaluated": (FLAG, "Follow Handles: take Bezier and NURBS splines as drawn, not by their control points"),
     "join": (FLAG, "join loose pieces whose ends touch"),
     "deformed": (FLAG, "follow the source after its shape keys and modifiers"),
     "reference": ({"choices": REFERENCES, "type": str.lower}, "the curvature with the brightest colour (bound)"),
@@ -91,7 +102,10 @@ FLIGHT: Group = {
     "speed": (NUMBER, "units a second, instead of --frame-end"),
     "ease": (NUMBER, "0 to 1: the share of the time spent starting and stopping"),
     "max_acceleration": (NUMBER, "slow down to keep sideways acceleration below this"),
-    "gaze": ({"choices": (*GAZES, "own"), "type": str.lower}, "where to look; own keys no rotation (steady)"),
+    "gaze": (
+        {"choices": (*GAZES, "own"), "type": str.lower},
+        "where to look; own keeps the object's rotation (steady)",
+    ),
     "target": ({"metavar": "NAME"}, "the object to look at"),
     "steadiness": (NUMBER, "seconds over which a steady gaze spreads each turn (0.25)"),
     "max_turn_rate": (NUMBER, "the most that the gaze pans, in degrees a second"),
@@ -112,10 +126,18 @@ EXAMPLES = """examples:
   dirmoll smooth road.csv -o smooth.csv --min-radius 12 --report report.json
   dirmoll smooth ride.gpx -o ride.blend --preset gps-track --fly-through --speed 10
   dirmoll smooth tour.csv -o tour.blend --obstacles house.glb --clearance 0.3 --detour
-  dirmoll smooth part.svg -o rounded.svg --gamma 0
-  dirmoll smooth shots/ -o smoothed/ --objects "Path*" --jobs 4
-
-exit status: 0 done, 1 an input failed, 2 wrong usage, 3 a limit is not met, 130 stopped"""
+  dirmoll smooth part.svg -o rounded.svg --preset pipe
+  dirmoll smooth shots/ -o smoothed/ --objects "Path*" --jobs 4"""
+PRESETS = {
+    "through": "Through Vertices (Directional): along the edges. This is the default",
+    "cable": "Cable or Path (Taut): through every vertex, with the roundest turns",
+    "pipe": "Pipe or Sign (Conventional): straights on the edges, and one radius",
+    "stroke": "Drawn Stroke (Denoised): no wobble, and the real corners kept",
+    "near": "Near Vertices (gamma-mollified): between Directional and Conventional",
+    "gps-track": "a calm path from a noisy recording",
+}
+JOBS = "jobs, for --preset:\n" + "\n".join(f"  {name:<11}{text}" for name, text in PRESETS.items())
+STATUS = "exit status: 0 done, 1 an input failed, 2 wrong usage, 3 a limit is not met, 130 stopped"
 
 
 def _path(name: str) -> str:
@@ -126,8 +148,8 @@ def _path(name: str) -> str:
 def new_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="dirmoll",
-        description="Smooth curves through every vertex.",
-        epilog=EXAMPLES,
+        description=f"{EXAMPLES}\n\n{JOBS}",
+        epilog=STATUS,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"dirmoll {__version__}")
@@ -135,9 +157,10 @@ def new_parser() -> argparse.ArgumentParser:
         "smooth",
         help="smooth the paths in files: see 'dirmoll smooth --help'",
         usage="dirmoll smooth INPUT... (-o OUTPUT | --in-place) [options]",
-        description="Smooth the paths in .blend, .obj and .svg files, in tables (.csv, .tsv, .txt, .xlsx),\n"
+        description=f"{EXAMPLES}\n\n{JOBS}\n\n"
+        "Smooth the paths in .blend, .obj and .svg files, in tables (.csv, .tsv, .txt, .xlsx),\n"
         "and in routes (.gpx, .kml, .kmz, .geojson, .json, .plan, .waypoints).",
-        epilog=EXAMPLES,
+        epilog=STATUS,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
@@ -177,7 +200,7 @@ def new_parser() -> argparse.ArgumentParser:
     ):
         add = smooth.add_argument_group(title).add_argument
         if group is SETTINGS:
-            add("--preset", choices=["gps-track"], type=str.lower, help="a calm path from a noisy one")
+            add("--preset", choices=PRESETS, type=str.lower, metavar="JOB", help="one of the jobs above")
         if group is SURFACE:
             add("--surface", action="store_true", help="smooth grids of quads and lofts, into a .blend or .obj")
         if group is FLIGHT:

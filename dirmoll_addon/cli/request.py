@@ -19,7 +19,7 @@ from ..formats import files
 from ..formats.geodesy import Origin
 from ..formats.readers.loaded import ReadOptions
 from ..formats.writers.svg import SCALES
-from ..job import surfacing
+from ..job import jobs, surfacing
 from ..job.polylines import Polylines
 from ..job.presets import gps_track
 from ..job.settings import DENSE_ONLY, SAMPLINGS, Settings
@@ -87,7 +87,10 @@ class Request:
         """The options that were given outrank the preset, which needs a look at the paths."""
         if self.preset:
             given = start.changed(**self.settings)
-            start = gps_track(given, paths(given), matrix, unit)
+            if self.preset == "gps-track":
+                start = gps_track(given, paths(given), matrix, unit)
+            else:
+                start = start.changed(**jobs.values_for(self.preset, jobs.chains_of(paths(given), matrix)))
         return start.changed(**self.settings)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..core import checks
-from ..core.arrays import Floats, dot
+from ..core.arrays import Floats
 from ..core.model.chains import Chains
 from . import fillets, outlines, strokes
 from .polylines import Polylines
@@ -22,9 +22,6 @@ CRAMPED, SHARE_OF_ROOM = 0.2, 0.6
 """The first radius is this share of the room that all but the most cramped corners have."""
 ELBOW, SNUG = 4.0, 1.1
 """In half-widths of a bevel: the radius of a usual elbow, and the least that does not fold."""
-FLAT = 1e-6
-DRAWN_POINTS, SHAKY = 30, 0.1
-"""A drawn line has at least this many points, and this share of them bend the other way than the next."""
 SQUARE = np.radians(3.0)
 """How exactly a pipe is level, plumb and square."""
 
@@ -43,9 +40,9 @@ def job_of(settings: Any) -> str:
 def values_for(job: str, chains: Chains | None, half_width: float = 0.0) -> dict[str, Any]:
     """The settings of a job, with sizes that suit these chains and a bevel on them."""
     if checks.choice("job", job, JOBS) == "pipe":
-        return FRESH | FILLETS | {"corner_radius": _tidy(chains and _radius(chains, half_width))}
+        return FRESH | FILLETS | {"corner_radius": _tidy(_radius(chains, half_width) if chains else 0.0)}
     if job == "stroke":
-        return FRESH | FILLETS | {"wobble": _tidy(chains and strokes.usual_wobble(chains))}
+        return FRESH | FILLETS | {"wobble": _tidy(strokes.usual_wobble(chains) if chains else 0.0)}
     others: dict[str, dict[str, Any]] = {"cable": {"fit": "taut", "epsilon": 0.99}, "near": {"gamma": 0.5}}
     return FRESH | others.get(job, {})
 
@@ -67,18 +64,7 @@ def is_pipework(chains: Chains) -> bool:
 def is_outline(chains: Chains) -> bool:
     """Whether it is flat and closed and has both curves and corners, as letters and logos do."""
     on_curve = outlines.on_curves(chains, np.zeros(chains.size, dtype=bool))
-    is_flat = np.ptp(chains.points, axis=1).min() <= FLAT * chains.period.max()
-    return bool(is_flat and chains.cyclic.all() and on_curve.any() and not on_curve.all())
-
-
-def is_hand_drawn(chains: Chains) -> bool:
-    """Whether it is dense, and bends back and forth in small steps, as no designed curve does."""
-    size = float(np.linalg.norm(np.ptp(chains.points, axis=1)))
-    if np.diff(chains.starts).max() < DRAWN_POINTS or np.median(chains.span) > size / DRAWN_POINTS:
-        return False
-    bend = chains.slope - chains.slope[:, chains.previous]
-    is_reversed = (dot(bend, bend[:, chains.next]) < 0) & (chains.turn > SQUARE / 3)
-    return bool(is_reversed.mean() > SHAKY)
+    return bool(outlines.is_flat(chains) and chains.cyclic.all() and on_curve.any() and not on_curve.all())
 
 
 def _radius(chains: Chains, half_width: float) -> float:
@@ -89,5 +75,5 @@ def _radius(chains: Chains, half_width: float) -> float:
     return float(np.clip(radius, SNUG * half_width, ELBOW * half_width)) if half_width else radius
 
 
-def _tidy(size: float | None) -> float:
+def _tidy(size: float) -> float:
     return float(f"{size:.2g}") if size else USUAL_SIZE

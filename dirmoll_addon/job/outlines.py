@@ -22,6 +22,7 @@ DENSE = 0.2
 SIDE_TURN = np.radians(30.0)
 """The side of a corner runs on along a curve until that has turned by this much."""
 FEWEST_POINTS = 8
+FLAT = 1e-4
 CURVE_REACH, CURVE_GAMMA = 2.8, 0.5
 """In segments. This γ smooths without shrinking, and at this reach evenly spaced points leave no ripple."""
 GRADING = 0.6
@@ -34,6 +35,11 @@ def has_curves(polylines: Polylines) -> bool:
     with np.errstate(invalid="ignore"):
         on_curve = on_curves(chains, np.zeros(chains.size, dtype=bool)) & (chains.turn > 1e-4)
     return bool(on_curve.sum() >= FEWEST_POINTS and (~chains.beside(~on_curve, 2)).any())
+
+
+def is_flat(chains: Chains) -> bool:
+    spreads = np.linalg.eigvalsh(np.cov(chains.points))
+    return bool(spreads[0] <= FLAT**2 * spreads[-1])
 
 
 def options_for(plain: SmoothCurves, settings: Settings, own_size: Floats, own_pull: Floats) -> dict[str, Any]:

@@ -11,10 +11,13 @@ import numpy as np
 from ..core.arrays import Flags, Floats, angle_between, norm, ratio, unit
 from ..core.fitting.simplifying import Simplified, simplified
 from ..core.model.chains import Chains
+from . import outlines
 from .presets import NOISE_SPREAD, noise
 
 CORNER = np.radians(33.0)
 """The least unexplained turn of a corner."""
+PROMINENT, SHARP = 11.0, np.radians(68.0)
+"""A corner has sides whose length in wobbles, times its turn, is above the first. Or it turns by the second."""
 USUAL_SHARE, LARGEST_SHARE = 1 / 45, 1 / 20
 """The wobble as a share of a stroke's size. More would cost a small stroke its form."""
 SMOOTHING, LEG = 12.0, 5.0
@@ -23,6 +26,9 @@ NEAR, FAR, SUDDEN = 2.5, 7.0, 0.62
 """Within the first of these many wobbles, a corner makes this share of the turn that it makes within the second."""
 FLAT = 0.55
 """In wobbles: the mean bulge up to which the way from corner to corner is meant to be straight."""
+DRAWN_POINTS, LARGEST_DRAWING = 30, 100.0
+SHAKY = 1.3
+"""A drawn line turns this many times as much as the polygon that is left of it without its wobble."""
 
 
 class Meant(NamedTuple):
@@ -42,7 +48,10 @@ def as_meant(chains: Chains, wobble: float, has_own_values: Flags) -> Meant:
     arriving, leaving = unit(polygon.slope - lean)[:, polygon.previous], unit(polygon.slope + lean)
     is_corner = np.minimum(angle_between(arriving, leaving), polygon.turn) > CORNER
     near, far = (_turns_over(chains, found.kept, way * own) for way in (NEAR, FAR))
-    is_corner = is_corner & (near > SUDDEN * far) | has_own_values[found.kept]
+    # On a curve, the turn of a vertex times the length of its sides stays near 8 wobbles.
+    side = outlines.shorter_sides(polygon, np.ones(polygon.size, dtype=bool))
+    stands_out = (side * polygon.turn > PROMINENT * own) | (np.minimum(near, polygon.turn) > SHARP)
+    is_corner = is_corner & stands_out & (near > SUDDEN * far) | has_own_values[found.kept]
     is_fixed = is_corner | polygon.is_end
 
     # Beside a curve, a side is straight if it is long and takes little of the turn there.
@@ -54,6 +63,16 @@ def as_meant(chains: Chains, wobble: float, has_own_values: Flags) -> Meant:
     is_free = chains.spread(legs * LEG * wobbles[chains.chain], 1.0) <= 0
     on_curve = ~fixed & is_free & (found.kept | ~is_straight[found.segment]) | found.kept & ~fixed
     return Meant(fixed | on_curve, on_curve, SMOOTHING * wobbles[chains.chain])
+
+
+def is_hand_drawn(chains: Chains) -> bool:
+    """Whether it is dense, flat and small, unlike a recorded track, and much of its turning is wobble."""
+    sizes = _sizes(chains)
+    if np.diff(chains.starts).max() < DRAWN_POINTS or sizes.max() > LARGEST_DRAWING or not outlines.is_flat(chains):
+        return False
+    polygon = simplified(chains, USUAL_SHARE * sizes, np.zeros(chains.size, dtype=bool)).chains
+    is_dense = chains.size > DRAWN_POINTS / 6 * polygon.size
+    return bool(is_dense and chains.turn.sum() > SHAKY * polygon.turn.sum() + np.pi * len(sizes))
 
 
 def usual_wobble(chains: Chains) -> float:
@@ -87,4 +106,4 @@ def _bulges(chains: Chains, found: Simplified) -> Floats:
     offset = chains.points - polygon.points[:, side] - found.share * polygon.edge[:, side]
     areas = (offset + offset[:, chains.next]) / 2 * chains.span
     totals = np.stack([np.bincount(side, area, polygon.size) for area in areas])
-    return ratio(totals, np.bincount(side, chains.span, polygon.size))
+    return ratio(totals.astype(float), np.bincount(side, chains.span, polygon.size).astype(float))

@@ -16,6 +16,12 @@ def new_form(layout: UILayout) -> UILayout:
     return column
 
 
+def when(layout: UILayout, relevant: Any) -> UILayout:
+    row = layout.row()
+    row.active = bool(relevant)
+    return row
+
+
 def main(layout: UILayout, settings: Any) -> None:
     """The job, and its size."""
     layout.column(align=True).prop(settings, "job", expand=True)

@@ -29,7 +29,8 @@ def draw(
         gaze.prop(rig, "max_turn_rate", text="Max Turn/s")
     if rig.gaze not in {"KEYS", "OWN"}:
         form.prop(rig, "bank")
-        when(form, rig.bank).prop(rig, "max_bank")
+        if rig.bank:
+            form.prop(rig, "max_bank")
     if rig.gaze != "OWN":
         form.prop(rig, "forward_axis")
     for name in ("keys", "markers"):

@@ -48,7 +48,7 @@ class DIRMOLL_OT_apply_preset(OperatorSettings, DirmollOperator):
         version: IntProperty(name="Format Version", description="Of the preset", default=1, options=UNSAVED)
         reach_from_curve: BoolProperty(
             name="Distance from Curve",
-            description="Take a wide Corner Distance from the spacing of the points",
+            description="Take a wide Corner Distance from the points",
             options=UNSAVED,
         )
         gps_track: BoolProperty(

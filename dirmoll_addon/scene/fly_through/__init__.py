@@ -14,7 +14,7 @@ from ..properties import FORMAT_VERSION
 from ..results import visible
 from ..results.stored import stored_on
 from ..sources.recorded import RECORDING
-from . import keys, lenses, markers, paths, recordings, views, waypoints
+from . import keys, lenses, markers, paths, recordings, retiming, views, waypoints
 from .channels import Keying
 from .planning import Move, Pins, plan
 from .stored import RigSettings, is_rig, rig_on
@@ -76,6 +76,7 @@ def apply(
     rig.warning = "\n".join([*remarks, *_too_far_out(motion)])
     reached = move.first_frame + motion.waypoint_frames
     waypoints.write(scene, rig, move.route.places, reached, motion.hold_frames, move.pinned, move.route.kept)
+    rig.baked_settings = retiming.record_of(rig)
     if mover.type == "CAMERA" and path.is_editable and is_first_bake:
         # The camera would see nothing but the inside of the tube.
         stored_on(path).show_tube = False

@@ -93,7 +93,7 @@ class RigProperties:
                 ("TANGENT", "Tangent", "Exactly along the path, with its swing before each corner. For vehicles"),
                 ("TARGET", "Target", "At an object"),
                 ("KEYS", "Cameras", "As the cameras that the path was made from do, and with their lenses"),
-                ("OWN", "Its Own", "Leave the object's rotation and its rotation keys as they are"),
+                ("OWN", "Keep Rotation", "Leave the object's rotation and its rotation keys as they are"),
             ),
             options=UNSAVED,
         )
@@ -162,11 +162,13 @@ class StoredRig(RigProperties, PropertyGroup):
         spline: int
         frame_start: int
         frame_end: int
+        speed: float
         gaze: str
         markers: bool
         path: Object | None
         target: Object | None
         path_fingerprint: str
+        baked_settings: str
         keys_digest: str
         lens_digests: str
         key_tolerance: float
@@ -188,6 +190,7 @@ class StoredRig(RigProperties, PropertyGroup):
         )
         target: PointerProperty(type=Object, name="Target", description="The object to look at")
         path_fingerprint: StringProperty(name="Path Fingerprint", description="The path as it was at the last bake")
+        baked_settings: StringProperty(name="Baked Settings", description="The settings of the last bake, as JSON")
         keys_digest: StringProperty(name="Keys Digest", description="The keys as the last bake left them")
         lens_digests: StringProperty(name="Lens Digests", description="The camera's keys as the last bake left them")
         key_tolerance: _amount("Key Tolerance", "Editable keys keep every frame this close to the exact move", "LENGTH")

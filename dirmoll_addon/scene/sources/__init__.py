@@ -38,7 +38,7 @@ KINDS: dict[str, Kind] = {"CURVE": legacy, "FONT": texts, "MESH": meshes, "CURVE
 def kind_of(source: Object) -> Kind:
     if source.type in KINDS:
         return KINDS[source.type]
-    name = "old-style Grease Pencil" if source.type == "GPENCIL" else source.type.lower()
+    name = {"GPENCIL": "old-style Grease Pencil"}.get(source.type, source.type.lower())
     convert = ", or convert this one (Object > Convert)" if source.type in {"GPENCIL", "SURFACE"} else ""
     raise DirmollError(
         f"{name} objects have no vertices to follow. "

@@ -7,7 +7,7 @@ from bpy.types import Object
 
 from ...core.errors import DirmollError
 from ...core.model.chains import Chains
-from ...job import jobs
+from ...job import jobs, strokes
 from ...job.outlines import has_curves
 from ...job.settings import SAMPLINGS, Settings
 from .. import sources, splines
@@ -46,7 +46,7 @@ def job_for(source: Object, settings: Settings) -> str:
     is_bevelled = splines.has_surface(data)
     if is_filled or (is_bevelled and (jobs.is_pipework(chains) or jobs.is_outline(chains))):
         return "pipe"
-    if jobs.is_hand_drawn(chains):
+    if strokes.is_hand_drawn(chains):
         return "stroke"
     return "cable" if is_bevelled else "through"
 
@@ -59,14 +59,15 @@ def for_job(
         return jobs.values_for(job, None)
     shown = result or source
     width = splines.half_width(shown.data) if shown.type in splines.CURVE_DATA else 0.0
-    return jobs.values_for(job, _chains(source, settings, attribute), width * max(source.matrix_world.to_scale()))
+    return jobs.values_for(job, _chains(source, settings, attribute), width * max(source.matrix_world.to_scale()[:]))
 
 
 def _chains(source: Object, settings: Settings, attribute: str) -> Chains | None:
     # The operator says what is wrong with it.
     with suppress(DirmollError):
         polylines = sources.read(source, settings, attribute, sources.selection_of(source))
-        return jobs.chains_of(polylines, sources.stretch_of(source))
+        chains = jobs.chains_of(polylines, sources.stretch_of(source))
+        return chains if chains.period.any() else None
     return None
 
 

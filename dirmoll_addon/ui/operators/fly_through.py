@@ -8,7 +8,7 @@ from bpy.types import Context, Curve, Event, Object
 
 from ...core.errors import DirmollError
 from ...scene import fly_through
-from ...scene.fly_through import button_defaults, keys, paths
+from ...scene.fly_through import button_defaults, keys, paths, retiming
 from ...scene.fly_through.stored import RigProperties, RigSettings, is_rig, rig_along, rig_on
 from ...scene.properties import UNSAVED, settings_of
 from ...scene.results import index
@@ -18,6 +18,8 @@ from ...scene.tracking import live
 from .. import fly_through_fields
 from . import waypoints
 from .base import DirmollOperator, chosen_objects, object_mode, select_only
+
+STRETCH = "Scale the pins, the holds and your lens keys to the new frame range, and re-bake"
 
 
 class BakingOperator(DirmollOperator):
@@ -140,6 +142,15 @@ class DIRMOLL_OT_rebake(BakingOperator):
     bl_idname, bl_label = "dirmoll.rebake", "Re-bake"
     bl_options = {"UNDO"}
 
+    if TYPE_CHECKING:
+        stretch: bool
+    else:
+        stretch: BoolProperty(name="Stretch Timing", description=STRETCH, options=UNSAVED)
+
+    @classmethod
+    def description(cls, _context: Context, properties: Any) -> str:
+        return STRETCH if properties.stretch else ""
+
     @classmethod
     def poll(cls, context: Context) -> bool:
         cls.poll_message_set("Make an object active that Fly Through has animated")
@@ -152,9 +163,12 @@ class DIRMOLL_OT_rebake(BakingOperator):
     def run(self, context: Context) -> None:
         mover = flyer_for(context)
         rig = rig_on(mover)
+        stretch = retiming.Stretch.of(rig) if self.stretch else None
         if rig.path is None or not is_result(rig.path) or not rig.path.users_collection:
             raise DirmollError(f"'{mover.name}': its path is gone or detached. Pick a mollified curve as its path")
-        self.bake(context, rig.path, RigSettings.of(rig), mover, rig.target)
+        self.bake(context, rig.path, stretch.settings(rig) if stretch else RigSettings.of(rig), mover, rig.target)
+        if stretch:
+            stretch.move_keys(retiming.own_curves(mover))
         if mover == context.active_object:
             select_only(context, [mover])
 

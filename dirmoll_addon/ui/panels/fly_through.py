@@ -7,7 +7,7 @@ from bpy.types import Context, Curve, UILayout, UIList
 
 from ...job.rounding import UP, rounded
 from ...scene import fly_through, results
-from ...scene.fly_through import waypoints
+from ...scene.fly_through import retiming, views, waypoints
 from ...scene.fly_through.stored import StoredRig, is_rig, other_rigs, rig_on
 from ...scene.properties import FORMAT_VERSION
 from .. import fly_through_fields, units
@@ -16,15 +16,16 @@ from ..operators.waypoints import path_of
 from ..wording import figures, paragraphs
 from .base import SidebarPanel
 
-NAME_SHARE = 0.2
+NAME_SHARE = 0.34
+CHANGED = "The settings have changed since the last bake"
 
 
 class DIRMOLL_UL_waypoints(UIList):
     def draw_item(  # type: ignore[override]
-        self, _context: Context, layout: UILayout, _rig: Any, item: Any, _icon: Any, _owner: Any, _name: Any
+        self, _context: Context, layout: UILayout, rig: Any, item: Any, _icon: Any, _owner: Any, _name: Any
     ) -> None:
         name, fields = _columns(layout)
-        name.label(text=f"W{item.vertex}", translate=False)
+        name.label(text=_name_of(rig, item.vertex), translate=False)
         frame = fields.row(align=True)
         frame.active = item.pinned
         frame.prop(item, "frame", text="")
@@ -62,7 +63,12 @@ class DIRMOLL_PT_flight(SidebarPanel):
 
     def draw_rebake(self, context: Context, layout: UILayout, rig: StoredRig) -> None:
         layout.operator("dirmoll.rebake", icon="FILE_REFRESH")
-        if rig.path and rig.path_fingerprint != fly_through.path_fingerprint(rig.path):
+        if (stretch := retiming.Stretch.of(rig)) and retiming.depends_on_frames(rig):
+            label = f"Stretch Timing × {stretch.factor:.3g}"
+            layout.operator("dirmoll.rebake", text=label, icon="ARROW_LEFTRIGHT").stretch = True
+        if retiming.has_changed(rig):
+            paragraphs(context, layout, CHANGED, "TIME")
+        elif rig.path and rig.path_fingerprint != fly_through.path_fingerprint(rig.path):
             paragraphs(context, layout, "The path has changed since the last bake", "TIME")
 
     def draw_move(self, context: Context, layout: UILayout, rig: StoredRig) -> None:
@@ -103,8 +109,10 @@ class DIRMOLL_PT_waypoints(RigPanel):
         else:
             paragraphs(context, layout, "Re-bake lists the waypoints", "INFO")
         layout.operator("dirmoll.add_waypoint", icon="ADD")
+        if retiming.has_changed(rig):
+            layout.operator("dirmoll.rebake", text="Re-bake to See the Changes", icon="TIME")
         for vertex, frame in list(waypoints.dragged(rig, other_rigs(rig)).items())[:3]:
-            paragraphs(context, layout, f"Re-bake pins W{vertex} to frame {frame}", "MARKER_HLT")
+            paragraphs(context, layout, f"Re-bake pins {_name_of(rig, vertex)} to frame {frame}", "MARKER_HLT")
 
 
 class DIRMOLL_PT_flight_figures(RigPanel):
@@ -124,6 +132,13 @@ class DIRMOLL_PT_flight_figures(RigPanel):
             angle = rounded(math.degrees(rig.key_angle), UP, digits=2)
             rows["Keys Within"] = units.distance(scene, rig.key_tolerance, UP) + (f", {angle:g}°" if angle else "")
         figures(self.layout, rows)
+
+
+def _name_of(rig: StoredRig, vertex: int) -> str:
+    """That of its camera or empty. Otherwise its number, which its marker has too."""
+    source = results.source_of(rig.path) if rig.path else None
+    stand = views.hook_objects(source).get(vertex) if source and not rig.spline else None
+    return stand.name if stand else f"W{vertex}"
 
 
 def _columns(layout: UILayout) -> tuple[UILayout, UILayout]:
