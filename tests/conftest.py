@@ -60,3 +60,17 @@ def addon(package, capfd):
     yield lambda name: importlib.import_module(f"{package.__name__}.{name}")
     # Blender only prints what a handler or an update callback raises.
     assert "Traceback" not in capfd.readouterr().err
+
+
+@pytest.fixture
+def press(addon):
+    """Without a window Blender does not invoke an operator, so this gives it what its invoke would."""
+
+    import bpy
+
+    def pressed(job=None, **given):
+        keywords = addon("ui.operators.results").button_keywords(bpy.context, given, job)
+        bpy.ops.dirmoll.mollify(**keywords, hide_cage=True)
+        return bpy.context.object
+
+    return pressed

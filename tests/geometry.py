@@ -98,3 +98,13 @@ def three_point_radius(points, cyclic=False):
     ring = np.vstack([points, points[:2]]) if cyclic else np.asarray(points)
     across = np.linalg.norm(ring[2:] - ring[:-2], axis=1)
     return (across / np.maximum(2 * np.sin(np.radians(turns(ring))), 1e-30)).min()
+
+
+def shaky(vertices, seed, count=260):
+    """The chain as a trembling hand would draw it in the plane."""
+    vertices = np.array(vertices, float)
+    way = np.append(0, np.cumsum(np.linalg.norm(np.diff(vertices, axis=0), axis=1)))
+    drawn = np.column_stack([np.interp(np.linspace(0, way[-1], count), way, values) for values in vertices.T])
+    tremor = np.random.default_rng(seed).normal(0, 0.012, (2, count + 6))
+    drawn[:, :2] += np.transpose([np.convolve(each, np.hanning(7) / 2, "valid") for each in tremor])
+    return drawn

@@ -18,7 +18,7 @@ CORNERS = ("fit", "epsilon", "gamma", "spacing", "reach", "clamp", "kernel", "co
 FRESH = {name: getattr(Settings, name) for name in CORNERS}
 USUAL_SIZE = 0.1
 """A radius or a wobble, where there is nothing to measure."""
-CRAMPED, SHARE_OF_ROOM = 0.2, 0.6
+CRAMPED, SHARE_OF_ROOM = 0.3, 0.75
 """The first radius is this share of the room that all but the most cramped corners have."""
 ELBOW, SNUG = 4.0, 1.1
 """In half-widths of a bevel: the radius of a usual elbow, and the least that does not fold."""

@@ -53,7 +53,7 @@ def draw_strip(layout: UILayout, scene: Scene, stored: StoredResult) -> None:
     curvature, radius = _labels(scene, stored, 1.0)
     last = ends.row()
     last.alignment = "RIGHT"
-    last.label(text=radius.replace("R ", "Radius ") if radius else f"{curvature} of each bound", translate=False)
+    last.label(text=radius or f"{curvature} of each bound", translate=False)
 
 
 def _labels(scene: Scene, stored: StoredResult, share: float) -> tuple[str, str]:

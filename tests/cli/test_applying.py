@@ -24,7 +24,7 @@ def test_the_objects_themselves_become_smooth_or_the_file_fails_whole():
     done = smooth("good.blend keyed.blend in.csv -o out --format blend --apply --objects '*'")
     assert done.returncode == 1
     assert "keyed.blend: error: 'Mesh': it has shape keys" in done.stderr
-    assert "Evaluated" in done.stdout + done.stderr
+    assert "Follow Handles" in done.stdout + done.stderr
     assert not Path("out/keyed.blend").exists()
     objects = load("out/good.blend")
     assert objects.keys() == ["Curve", "Known", "Mesh"]

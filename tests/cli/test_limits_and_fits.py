@@ -83,3 +83,17 @@ def test_short_work_says_nothing_of_its_stages():
     said = []
     ticker.Ticker("u.csv", said.append).tell("reading")
     assert said == []
+
+
+def test_a_job_is_a_preset_whose_size_an_option_replaces(run):
+    radii = {job: run(U, f"--preset {job}")[2]["tightest_radius"] for job in ("through", "cable", "pipe")}
+    assert radii["through"] < radii["pipe"] < radii["cable"]
+    for options in ("--preset pipe --corner-radius 2", "--corner-radius 2"):
+        assert run(U, options)[2]["tightest_radius"] == pytest.approx(2, rel=1e-3)
+
+
+def test_the_help_starts_with_examples_and_names_the_methods(capsys):
+    with pytest.raises(SystemExit):
+        main(["smooth", "--help"])
+    start = capsys.readouterr().out.splitlines()[:18]
+    assert (start[2], all(word in " ".join(start) for word in ("Directional", "Conventional"))) == ("examples:", True)

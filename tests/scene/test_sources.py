@@ -80,6 +80,6 @@ def test_loose_pieces_are_joined_where_their_ends_touch():
 
 
 def test_an_unsupported_object_is_told_what_would_work():
-    bpy.ops.object.text_add()
-    with pytest.raises(RuntimeError, match=r"'Text': text objects .* Use a curve, a mesh .* Convert"):
+    bpy.ops.object.metaball_add()
+    with pytest.raises(RuntimeError, match=r"'Mball': meta objects .* Use a curve, text, a mesh with edge chains"):
         bpy.ops.dirmoll.mollify()

@@ -103,6 +103,15 @@ def with_a_dragged_marker():
     bpy.context.scene.timeline_markers["W1"].frame = 3
 
 
+def with_a_hold():
+    mollified(curve(L))
+    bpy.ops.dirmoll.fly_through(frame_end=9)
+    row = bpy.context.object.dirmoll_rig.waypoints[1]
+    row.hold = 2
+    bpy.ops.dirmoll.rebake()
+    return row
+
+
 def with_a_turned_waypoint():
     cameras = [stage.link(name, bpy.data.cameras.new(name)) for name in "AB"]
     select(*cameras).location.x = 5
@@ -129,7 +138,7 @@ def followed():
 
 
 STATES = {
-    "Corner Size (ε)": lambda: None,
+    "Automatic Through Vertices (Directional) Cable or Path (Taut)": lambda: None,
     "Tightest Radius": lambda: mollified(curve(L), step=1, reference="CORNER"),
     "straight": lambda: mollified(curve(L[:2])),
     "Sharp": lambda: mollified(curve([(0, 0, 0), (5, 0, 0), (2, 0, 0)])),
@@ -137,7 +146,9 @@ STATES = {
     "Simplify by 10 cm": lambda: mollified(curve([(0, 0, 0), (9, 0, 0), *L[1:]]), min_radius=1),
     "Keeps 3 of 4 vertices": lambda: mollified(curve([(0, 0, 0), (9, 0, 0), *L[1:]]), simplify=0.1, fit="TAUT"),
     "farthest at vertex 1": lambda: mollified(curve(L), min_radius=50, relax=True),
-    "everywhere": lambda: mollified(curve(L), min_radius=1),
+    "Through all 3 vertices.": lambda: mollified(curve(L), min_radius=1),
+    "for lack of": lambda: mollified(curve(L), corner_radius=50),
+    "Wobble": lambda: mollified(curve(L), wobble=0.1),
     "Find a Way Round": blocked,
     "Clear by 30 cm everywhere": lambda: blocked(detour=True),
     ", fill": on_the_ground,
@@ -152,9 +163,11 @@ STATES = {
     "its source is gone": without_a_source,
     "The path has changed": flown,
     "since the last bake": with_a_turned_waypoint,
+    "The settings have changed": lambda: setattr(with_a_hold(), "hold", 3),
+    "Stretch Timing × 2": lambda: setattr(with_a_hold().id_data.dirmoll_rig, "frame_end", 17),
     "pins W1 to frame 3": with_a_dragged_marker,
     "Path from Objects": lambda: stage.link("Empty", None),
-    "Make It the Minimum Radius": bevelled,
+    "Widen Turns to Fit the Bevel": bevelled,
     "Use Even Steps": textured,
     "Point at the Result": followed,
     "Copy to Selected": lambda: mollified(curve(L), curve(PATH)),
@@ -184,11 +197,11 @@ def test_the_panels_round_limits_and_misses_to_the_safe_side(addon, texts):
     stored.vertex_error, stored.farthest_miss, stored.farthest_place = 2.341, 3.451, "vertex 1"
 
     def sidebar(layout):
-        for panel in (addon("ui.panels.main").DIRMOLL_PT_main, panels.DIRMOLL_PT_curvature, panels.DIRMOLL_PT_limits):
+        for panel in (addon("ui.panels.main").DIRMOLL_PT_main, panels.DIRMOLL_PT_curvature):
             panel.draw(Drawn(panel, layout.column()), bpy.context)
 
     shown = texts(sidebar)
-    for expected in ("Radius ≥ 1.23 m everywhere", "0.81 /m R 1.23 m", "Vertex Error 2.35 m", "by 3.46 m"):
+    for expected in ("≥ 1.23 m.", "0.81 /m R 1.23 m", "Largest Miss 2.35 m", "by 3.46 m"):
         assert expected in shown
 
 

@@ -8,17 +8,6 @@ from geometry import distance_to_chain
 from stage import PATH, L, curve, is_smooth, mollified, points
 
 
-@pytest.fixture
-def press(addon):
-    """Without a window Blender does not invoke an operator, so this gives it what its invoke would."""
-
-    def pressed(**given):
-        bpy.ops.dirmoll.mollify(**addon("ui.operators.results").button_keywords(bpy.context, given), hide_cage=True)
-        return bpy.context.object
-
-    return pressed
-
-
 def text():
     bpy.ops.object.text_add()
     bpy.context.object.data.body, bpy.context.object.data.fill_mode = "Sab", "NONE"
@@ -81,7 +70,7 @@ def test_the_button_follows_hooks(press):
     source = curve(L)
     source.data.bevel_depth, handle = 0.1, stage.hooked(source, 2)
     stage.select(source)
-    result, handle.location.z = press(), 3
+    result, handle.location.z = press(gamma=1), 3
     bpy.context.view_layer.update()
     assert is_smooth(result, [*L[:2], (10, 10, 3)])
 

@@ -135,7 +135,7 @@ def test_the_panel_switches_to_taut_and_back_and_says_so(name):
     result = mollified(curve(L))
     stored = result.dirmoll
     setattr(stored, name, value)
-    assert (stored.mode, stored.error, "Taut now" in stored.notice) == ("TAUT", "", True)
+    assert (stored.mode, stored.error, "Cable or Path now" in stored.notice) == ("TAUT", "", True)
     stored.mode = "DIRECTIONAL"
     assert (is_smooth(result, L), "need Taut" in stored.notice) == (True, True)
 

@@ -147,7 +147,7 @@ def test_what_the_result_does_not_take_over_is_told(addon):
     bpy.ops.curve.primitive_bezier_circle_add()
     bpy.context.object.modifiers.new("Mirror", "MIRROR")
     modifiers, handles = addon("scene.results.cages").remarks(bpy.context.object, evaluated=False)
-    assert ("modifiers" in modifiers, "Evaluated" in handles) == (True, True)
+    assert ("modifiers" in modifiers, "Follow Handles" in handles) == (True, True)
     assert addon("scene.results.cages").remarks(curve(L), evaluated=False) == []
 
 
@@ -205,7 +205,7 @@ def test_a_limit_that_is_not_met_is_told_coloured_and_selectable(addon):
     assert source.mode == "EDIT"
     assert values(source.data.splines[0].points, "select").tolist() == [False, False, False, True, False]
     result.dirmoll.min_radius = 0.2
-    assert verdict(bpy.context.scene, result.dirmoll) == "Radius ≥ 20 cm everywhere"
+    assert addon("ui.wording").summary(bpy.context.scene, result.dirmoll) == "Through all 5 vertices. Radius ≥ 20 cm."
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 
 VERTICES = [(0, 0, 0), (7, 0, 0), (7, 5, 0), (2, 6, 0), (9, 10, 0)]
-BUTTON, EPSILON, SCALE = 58, 115, 285
+BUTTON, EPSILON, SCALE = 58, 199, 285
 """Pixels below the top of the sidebar."""
 
 

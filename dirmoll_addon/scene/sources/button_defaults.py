@@ -3,20 +3,22 @@
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
 from bpy.types import Object
 
 from ...core.errors import DirmollError
 from ...core.model.chains import Chains
 from ...job import jobs, strokes
 from ...job.outlines import has_curves
+from ...job.rounding import UP, rounded
 from ...job.settings import SAMPLINGS, Settings
 from .. import sources, splines
 from . import deforming, meshes
 
 NAMES = ("evaluated", "keep_curves", "deformed")
 """The ways of reading a source."""
-POINTS_IN_A_HAIRS_CORNER = 3
-"""A groom multiplies every point of its guides."""
+HAIR_STEPS = 2.7
+"""For each segment of a guide, before rounding up. A groom multiplies every point, so it may get four times as many."""
 
 
 def for_objects(objects: list[Object], settings: Settings) -> dict[str, Any]:
@@ -29,7 +31,7 @@ def for_objects(objects: list[Object], settings: Settings) -> dict[str, Any]:
         "evaluated": evaluated,
         "keep_curves": evaluated or any(_has_sampled_curves(obj, settings) for obj in usable),
         "deformed": any(deforming.is_deformed(obj) for obj in usable if sources.is_only_a_cage(obj)),
-        "per_corner": POINTS_IN_A_HAIRS_CORNER if is_hair and not has_sampling else None,
+        "step": _hair_step(usable, settings) if is_hair and not has_sampling else None,
     }
     return {name: value for name, value in found.items() if value}
 
@@ -39,6 +41,8 @@ def job_for(source: Object, settings: Settings) -> str:
         return "stroke"
     if source.type == "FONT":
         return "pipe"
+    if source.type == "CURVES":
+        return "cable"
     if source.type != "CURVE" or (chains := _chains(source, settings, meshes.FOLLOWED)) is None:
         return "through"
     data: Any = source.data
@@ -69,6 +73,12 @@ def _chains(source: Object, settings: Settings, attribute: str) -> Chains | None
         chains = jobs.chains_of(polylines, sources.stretch_of(source))
         return chains if chains.period.any() else None
     return None
+
+
+def _hair_step(hair: list[Object], settings: Settings) -> float:
+    spans = [chains.span for obj in hair if (chains := _chains(obj, settings, meshes.FOLLOWED))]
+    joined = np.concatenate([np.zeros(0), *spans])
+    return rounded(float(joined[joined > 0].mean()) / HAIR_STEPS, UP, 2) if spans else 0.0
 
 
 def _has_sampled_curves(source: Object, settings: Settings) -> bool:

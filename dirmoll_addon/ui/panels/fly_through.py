@@ -25,7 +25,7 @@ class DIRMOLL_UL_waypoints(UIList):
         self, _context: Context, layout: UILayout, rig: Any, item: Any, _icon: Any, _owner: Any, _name: Any
     ) -> None:
         name, fields = _columns(layout)
-        name.label(text=_name_of(rig, item.vertex), translate=False)
+        name.label(text=waypoint_name(rig, item.vertex), translate=False)
         frame = fields.row(align=True)
         frame.active = item.pinned
         frame.prop(item, "frame", text="")
@@ -112,7 +112,7 @@ class DIRMOLL_PT_waypoints(RigPanel):
         if retiming.has_changed(rig):
             layout.operator("dirmoll.rebake", text="Re-bake to See the Changes", icon="TIME")
         for vertex, frame in list(waypoints.dragged(rig, other_rigs(rig)).items())[:3]:
-            paragraphs(context, layout, f"Re-bake pins {_name_of(rig, vertex)} to frame {frame}", "MARKER_HLT")
+            paragraphs(context, layout, f"Re-bake pins {waypoint_name(rig, vertex)} to frame {frame}", "MARKER_HLT")
 
 
 class DIRMOLL_PT_flight_figures(RigPanel):
@@ -134,7 +134,7 @@ class DIRMOLL_PT_flight_figures(RigPanel):
         figures(self.layout, rows)
 
 
-def _name_of(rig: StoredRig, vertex: int) -> str:
+def waypoint_name(rig: StoredRig, vertex: int) -> str:
     """That of its camera or empty. Otherwise its number, which its marker has too."""
     source = results.source_of(rig.path) if rig.path else None
     stand = views.hook_objects(source).get(vertex) if source and not rig.spline else None

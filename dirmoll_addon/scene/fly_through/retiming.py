@@ -1,0 +1,88 @@
+"""Noticing that a move's settings have changed since it was baked, and stretching its timing to a new frame range."""
+
+import json
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+from typing import Any, cast
+
+import numpy as np
+from bpy.types import Object
+
+from .. import bulk, compat
+from ..properties import as_typed
+from . import key_digests
+from .stored import DirectedSettings, RigSettings, StoredRig, rig_on
+
+
+def record_of(rig: StoredRig) -> str:
+    """The frame range, and a digest of the other settings."""
+    rows = [bulk.get(rig.waypoints, name, dtype=np.int32) for name in ("frame", "hold")]
+    rows.append(bulk.get(rig.waypoints, "pinned", dtype=bool))
+    values = [as_typed(getattr(rig, field.name)) for field in fields(RigSettings)]
+    digest = zlib.crc32(repr((values, rig.target and rig.target.name)).encode() + np.concatenate(rows).tobytes())
+    return json.dumps([rig.frame_start, rig.frame_end, digest])
+
+
+def has_changed(rig: StoredRig) -> bool:
+    """A move that an earlier release baked has no record, until it is baked again."""
+    return rig.baked_settings not in ("", record_of(rig))
+
+
+@dataclass(frozen=True)
+class Stretch:
+    before: tuple[int, int]
+    after: tuple[int, int]
+
+    @classmethod
+    def of(cls, rig: StoredRig) -> "Stretch | None":
+        """From the range of the last bake to the one that is set now, if that differs and decides the timing."""
+        after = rig.frame_start, rig.frame_end
+        start, end = json.loads(rig.baked_settings or "[]")[:2] or after
+        is_possible = (start, end) != after and start < end and after[0] < after[1] and not rig.speed
+        return cls((start, end), after) if is_possible else None
+
+    @property
+    def factor(self) -> float:
+        return (self.after[1] - self.after[0]) / (self.before[1] - self.before[0])
+
+    def frames(self, frames: Any) -> Any:
+        """Those outside the range keep their distance from it."""
+        inside = np.clip(frames, *self.before)
+        return self.after[0] + (inside - self.before[0]) * self.factor + (frames - inside)
+
+    def settings(self, rig: StoredRig) -> RigSettings:
+        settings = cast(DirectedSettings, RigSettings.of(rig))
+
+        def pin(frame: float) -> float:
+            # A recorded time lies between frames, and a pin that was set by hand stays on one.
+            return float(self.frames(frame) if frame % 1 else np.rint(self.frames(frame)))
+
+        rows = (row._replace(pin=pin(row.pin), hold=round(row.hold * self.factor)) for row in settings.waypoints)
+        return replace(settings, waypoints=tuple(rows))
+
+    def move_keys(self, curves: Iterable[Any]) -> None:
+        for curve in curves:
+            for name in ("co", *key_digests.HANDLES):
+                places = bulk.get(curve.keyframe_points, name, 2)
+                places[:, 0] = self.frames(places[:, 0])
+                curve.keyframe_points.foreach_set(name, places.ravel())
+            curve.update()
+
+
+def own_curves(mover: Object) -> list[Any]:
+    """The user's F-curves that belong to the timing of the move: those of the lens, and a rotation that is kept."""
+    rig, found = rig_on(mover), []
+    if mover.type == "CAMERA" and mover.data.is_editable:
+        ours = json.loads(rig.lens_digests or "{}")
+        curves = compat.existing_fcurves(mover.data)
+        found += [each for each in curves if not key_digests.is_unchanged([each], ours.get(each.data_path, ""))]
+    if rig.gaze == "OWN":
+        found += [each for each in compat.existing_fcurves(mover) if each.data_path.startswith("rotation_")]
+    return [curve for curve in found if curve.id_data.is_editable]
+
+
+def depends_on_frames(rig: StoredRig) -> bool:
+    """Whether stretching would do more than a re-bake."""
+    is_directed = any(row.pinned or row.hold for row in rig.waypoints)
+    return is_directed or bool(own_curves(cast(Object, rig.id_data)))
