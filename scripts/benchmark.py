@@ -32,7 +32,7 @@ GROUPS = {
     "beziers": ("beziers",),
     "surfaces": ("surface",),
     "files": ("table_reading", "route_reading"),
-    "blender": ("operator", "live_update", "baking", "modifier", "batch"),
+    "blender": ("operator", "live_update", "baking", "modifier", "hooked_cables", "batch"),
     "obstacles": ("live_among_obstacles", "many_triangles", "dragging_a_camera"),
 }
 

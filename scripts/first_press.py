@@ -14,6 +14,7 @@ import numpy as np
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 ops: Any = bpy.ops
+context: Any = bpy.context
 WIDTH, HEIGHT = 5.0, 3.7
 """Of a cell of the picture."""
 COLORS = ((0.55, 0.55, 0.55, 1), (0.25, 0.5, 1, 1), (1, 0.5, 0.08, 1))
@@ -21,10 +22,10 @@ COLORS = ((0.55, 0.55, 0.55, 1), (0.25, 0.5, 1, 1), (1, 0.5, 0.08, 1))
 
 def linked(data: Any) -> Any:
     made = bpy.data.objects.new(data.name, data)
-    bpy.context.scene.collection.objects.link(made)
+    context.scene.collection.objects.link(made)
     ops.object.select_all(action="DESELECT")
     made.select_set(True)
-    bpy.context.view_layer.objects.active = made
+    context.view_layer.objects.active = made
     return made
 
 
@@ -75,7 +76,7 @@ def hair() -> Any:
     guides = [np.column_stack([x + 0.5 * t**2, 1.4 - 2.8 * t]) for x in np.linspace(-1.8, 1.3, 6)]
     poly([guide + random.normal(0, 0.05, guide.shape) for guide in guides])
     ops.object.convert(target="CURVES")
-    return bpy.context.object
+    return context.object
 
 
 def with_nodes(obj: Any, *steps: tuple[str, dict[str, Any]]) -> None:
@@ -145,7 +146,7 @@ def cell(make: Any, row: int) -> tuple[Any, str]:
         label = "Mollify"
         finish = ops.dirmoll.detach if make is text else ops.dirmoll.apply
         finish()
-        obj.hide_viewport, obj = make is text, bpy.context.object
+        obj.hide_viewport, obj = make is text, context.object
     if make is hair and row != 1:
         with_nodes(obj, tube(0.025))
     return obj, label

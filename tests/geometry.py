@@ -108,3 +108,12 @@ def shaky(vertices, seed, count=260):
     tremor = np.random.default_rng(seed).normal(0, 0.012, (2, count + 6))
     drawn[:, :2] += np.transpose([np.convolve(each, np.hanning(7) / 2, "valid") for each in tremor])
     return drawn
+
+
+def nearest(smooth, positions):
+    """The parameters of the library's curve that are nearest to the positions."""
+    t = dense(smooth, 400)
+    t = t[np.linalg.norm(smooth(t) - positions[:, None], axis=2).argmin(axis=1)]
+    for _ in range(4):
+        t = t + ((positions - smooth(t)) * smooth(t, 1)).sum(axis=1) / (smooth(t, 1) ** 2).sum(axis=1)
+    return t

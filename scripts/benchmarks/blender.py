@@ -145,8 +145,37 @@ def modifier() -> Rows:
 
     times = timed(evaluating(smooth), evaluating(filleted), rounds=30)
     yield Row("the modifier on 10,000 vertices", "Fillet Curve, as many points", times, at_most=4)
+    taut = smooth.copy()
+    context.scene.collection.objects.link(taut)
+    compat.set_modifier_input(taut.modifiers[0], "Taut", True)
+    times = timed(evaluating(taut), evaluating(smooth), rounds=30)
+    yield Row("the same with Taut", "without it, as many points", times, at_most=3)
     compat.set_modifier_input(smooth.modifiers[0], "Store Curvature", True)
     yield Row("the same with Store Curvature", "the same", timed(evaluating(smooth), evaluating(filleted)))
+
+
+def hooked_cables() -> Rows:
+    ops.wm.read_homefile(use_empty=True)
+
+    def swinging(count: int, *, is_taut: bool) -> Work:
+        handle = bpy.data.objects.new("Hook", None)
+        context.scene.collection.objects.link(handle)
+        for _ in range(count):
+            cable = source(8, empty_first=False)
+            cable.data.bevel_depth, hook = 0.05, cable.modifiers.new("Hook", "HOOK")
+            hook.object = handle
+            hook.vertex_indices_set([3])
+            ops.dirmoll.add_modifier(fit="TAUT" if is_taut else "EDGES", epsilon=0.99 if is_taut else 0.4)
+
+        def swing() -> None:
+            handle.location.z = 1 - handle.location.z
+            context.view_layer.update()
+
+        return swing
+
+    many = swinging(100, is_taut=True)
+    yield Row("100 hooked, bevelled Taut cables", "10 of them", timed(many, swinging(10, is_taut=True)), at_most=11)
+    yield Row("the same", "100 without Taut", timed(many, swinging(100, is_taut=False)), at_most=3)
 
 
 def batch() -> Rows:

@@ -93,7 +93,6 @@ def test_a_job_is_a_preset_whose_size_an_option_replaces(run):
 
 
 def test_the_help_starts_with_examples_and_names_the_methods(capsys):
-    with pytest.raises(SystemExit):
-        main(["smooth", "--help"])
+    assert main(["smooth", "--help"]) == 0
     start = capsys.readouterr().out.splitlines()[:18]
     assert (start[2], all(word in " ".join(start) for word in ("Directional", "Conventional"))) == ("examples:", True)

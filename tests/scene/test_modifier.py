@@ -4,53 +4,12 @@ import bpy
 import numpy as np
 import pytest
 import stage
-from geometry import dense, distance_to_chain, step_lengths, walk
+from geometry import dense, distance_to_chain, nearest, step_lengths, walk
 from stage import PATH, SQUARE, L, as_curves, attribute, curve, evaluated, rows_of
 
 from dirmoll_addon import mollify
 
 pytestmark = pytest.mark.usefixtures("addon")
-
-
-@pytest.fixture
-def modified(addon):
-    def add(obj, inputs=(), **keywords):
-        stage.select(obj)
-        bpy.ops.dirmoll.add_modifier(**keywords)
-        for name, value in {"Store Curvature": True, **dict(inputs)}.items():
-            addon("scene.compat").set_modifier_input(obj.modifiers[-1], name, value)
-        return obj
-
-    return add
-
-
-@pytest.fixture
-def wired(addon):
-    """The group inside a tree of the user's, with fields for inputs and the curves turned into a mesh."""
-
-    def add(obj, **fields):
-        tree = addon("scene.nodes.builder").new_tree("User's")
-        node = tree.node(
-            "GeometryNodeGroup",
-            tree.input("Geometry", "geometry"),
-            node_tree=addon("scene.nodes.mollify_curve").mollify_curve(),
-            **{name: make(tree) for name, make in fields.items()},
-        )
-        stored = tree.store(tree.store(node, "bound", node["Bound"]), "curvature", node["Curvature"])
-        tree.output("Geometry", tree.node("GeometryNodeCurveToMesh", stored))
-        obj.modifiers.new("Nodes", "NODES").node_group = tree.group
-        return evaluated(obj).to_mesh()
-
-    return add
-
-
-def nearest(smooth, positions):
-    """The parameters of the library's curve that are nearest to the positions."""
-    t = dense(smooth, 400)
-    t = t[np.linalg.norm(smooth(t) - positions[:, None], axis=2).argmin(axis=1)]
-    for _ in range(4):
-        t = t + ((positions - smooth(t)) * smooth(t, 1)).sum(axis=1) / (smooth(t, 1) ** 2).sum(axis=1)
-    return t
 
 
 @pytest.mark.parametrize("cyclic", [False, True])

@@ -127,6 +127,12 @@ def bevelled():
     return mollified(source)
 
 
+def with_an_animated_hook():
+    source = curve(L)
+    stage.hooked(source, 1).keyframe_insert("location")
+    mollified(source, min_radius=1)
+
+
 def textured():
     stage.textured(bevelled())
 
@@ -168,6 +174,7 @@ STATES = {
     "pins W1 to frame 3": with_a_dragged_marker,
     "Path from Objects": lambda: stage.link("Empty", None),
     "Widen Turns to Fit the Bevel": bevelled,
+    "Turn into Modifier The modifier cannot take": with_an_animated_hook,
     "Use Even Steps": textured,
     "Point at the Result": followed,
     "Copy to Selected": lambda: mollified(curve(L), curve(PATH)),

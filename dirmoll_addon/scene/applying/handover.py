@@ -39,10 +39,10 @@ def _edges_of(result: Object) -> Flags:
     return followed_edges(stored_on(result).source, stored_on(result).edge_attribute)
 
 
-def check(result: Object, source: Object) -> None:
+def check(result: Object, source: Object, action: str = "Apply") -> None:
     """Refuse what the source cannot take over."""
     if manual_edits.exist_on(result):
-        raise DirmollError("its own points are edited, and Apply would lose that. Update it first, or use Detach")
+        raise DirmollError(f"its own points are edited, and {action} would lose that. Update it first, or use Detach")
     own = [f"modifier '{each.name}'" for each in result.modifiers if each.name != color_modifier.NAME]
     own += [f"constraint '{each.name}'" for each in result.constraints if not each.name.startswith("Dirmoll")]
     own += [name for name, has in _physics_of(result).items() if has]
@@ -50,7 +50,9 @@ def check(result: Object, source: Object) -> None:
     if is_surface(result) or source.type != "CURVE" or compat.existing_fcurves(source.data):
         own += [f"keys on {path}" for path in _own_keys(result.data, source.data)]
     if own:
-        raise DirmollError(f"Apply would lose its {own[0]}. Move that over to '{source.name}', or use Detach")
+        raise DirmollError(
+            f"{action[0].upper()}{action[1:]} would lose its {own[0]}. Move that over to '{source.name}', or use Detach"
+        )
     if source.type != "CURVE" and (user := needing_a_curve(result)):
         raise DirmollError(f"'{user.name}' needs it as a Curve object, which '{source.name}' is not. Use Detach")
 

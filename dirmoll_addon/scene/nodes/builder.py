@@ -46,6 +46,29 @@ class Value:
     def length(self) -> "Value":
         return self.tree.math("LENGTH", self)
 
+    @property
+    def unit(self) -> "Value":
+        return self.tree.math("NORMALIZE", self)
+
+    def dot(self, other: "Value") -> "Value":
+        return self.tree.math("DOT_PRODUCT", self, other)
+
+    def cross(self, other: "Value") -> "Value":
+        return self.tree.math("CROSS_PRODUCT", self, other)
+
+    def at_most(self, limit: Any) -> "Value":
+        return self.tree.math("MINIMUM", self, limit)
+
+    def at_least(self, limit: Any) -> "Value":
+        return self.tree.math("MAXIMUM", self, limit)
+
+    def clamped(self, low: float = 0, high: float = 1) -> "Value":
+        return self.tree.node("ShaderNodeClamp", self, low, high)
+
+    def times_plus(self, factor: Any, term: Any) -> "Value":
+        """In one node, which is faster than two."""
+        return self.tree.math("MULTIPLY_ADD", self, factor, term)
+
 
 class Node(Value):
     """A node, which stands for its first output."""
@@ -128,6 +151,20 @@ class Tree:
             captured.node.capture_items.new(field.socket.type.replace("VALUE", "FLOAT"), name)
             self.feed(_find(captured.node.inputs, name), field)
         return captured
+
+    def repeat(self, rounds: int, step: Callable[..., tuple[Value, ...]], **state: Value) -> Node:
+        """A Repeat zone. `step` takes the values of the state in order, and returns them for the next round."""
+        end = self.node("GeometryNodeRepeatOutput").node
+        start = self.node("GeometryNodeRepeatInput").node
+        start.pair_with_output(end)
+        self.feed(_find(start.inputs, "Iterations"), rounds)
+        end.repeat_items.clear()
+        for name, value in state.items():
+            end.repeat_items.new(value.socket.type.replace("VALUE", "FLOAT"), name)
+            self.feed(_find(start.inputs, name), value)
+        for name, value in zip(state, step(*(Node(self, start)[name] for name in state)), strict=True):
+            self.feed(_find(end.inputs, name), value)
+        return Node(self, end)
 
     def store(self, geometry: Value, name: str, field: Value, **options: str) -> Value:
         options = {"data_type": DATA_TYPES[field.socket.type]} | options

@@ -53,29 +53,39 @@ def move_bevel(obj: Object, modifier: Any) -> None:
     """Other objects that share the curve keep theirs."""
     if datablocks.is_shared(obj.data):
         obj.data = obj.data.copy()
+    looks = copy_bevel(obj, modifier)
+    _follow_keys(obj, modifier)
+    remove_bevel(obj.data)
+
+    # The modifiers that worked on the bevel's mesh still do.
+    place = count_on_splines(obj.modifiers[:])
+    obj.modifiers.move(obj.modifiers.find(modifier.name), place)
+    if len(set(looks)) > 1:
+        second: Any = obj.modifiers.new("Spline Materials", "NODES")
+        second.node_group = _looks_group(f"{obj.name} Spline Materials", looks)
+        obj.modifiers.move(obj.modifiers.find(second.name), place + 1)
+
+
+def copy_bevel(obj: Object, modifier: Any) -> list[tuple[Any, bool]]:
+    """Give the modifier a curve's bevel, and the look of its first spline. Return the looks of all splines."""
     curve: Any = obj.data
     for name, socket in INPUTS.items():
         compat.set_modifier_input(modifier, socket, getattr(curve, name))
     if curve.bevel_mode == "OBJECT":
         compat.set_modifier_input(modifier, bevel.DEPTH, 0.0)
         compat.set_modifier_input(modifier, bevel.PROFILE, curve.bevel_object)
-    elif not _is_round(curve):
+    elif becomes_a_mesh(curve) and not _is_round(curve):
         compat.set_modifier_input(modifier, bevel.PROFILE, _cross_section(obj))
-    _follow_keys(obj, modifier)
-    curve.bevel_depth, curve.extrude, curve.bevel_object = 0, 0, None
-    if curve.dimensions == "2D":
-        curve.fill_mode = "NONE"
-
-    # The modifiers that worked on the bevel's mesh still do.
-    place = count_on_splines(obj.modifiers[:])
-    obj.modifiers.move(obj.modifiers.find(modifier.name), place)
     looks = _spline_looks(obj)
     for socket, value in zip((bevel.MATERIAL, bevel.SMOOTH), looks[0], strict=True):
         compat.set_modifier_input(modifier, socket, value)
-    if len(set(looks)) > 1:
-        second: Any = obj.modifiers.new("Spline Materials", "NODES")
-        second.node_group = _looks_group(f"{obj.name} Spline Materials", looks)
-        obj.modifiers.move(obj.modifiers.find(second.name), place + 1)
+    return looks
+
+
+def remove_bevel(curve: Any) -> None:
+    curve.bevel_depth, curve.extrude, curve.bevel_object = 0, 0, None
+    if curve.dimensions == "2D":
+        curve.fill_mode = "NONE"
 
 
 def moved_bevel(obj: Object) -> dict[str, Any]:

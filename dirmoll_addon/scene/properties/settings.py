@@ -16,6 +16,10 @@ LEAST_SIZE = 1e-4
 """Dragging a job's size stops here, because at 0 the job would change under the cursor."""
 OBSTACLES = "The collection of meshes to keep clear of. Empty takes all visible meshes"
 TAUT = "Through every vertex with the roundest turns. The straights lie beside the edges, not on them"
+FITS = items(
+    ("EDGES", "On the Edges", "The paper's curve. It swings out and turns hard to get back onto each edge"),
+    ("TAUT", "Taut", TAUT),
+)
 
 
 def _replaces(*others: str, when: Callable[[Any], Any]) -> Callable[[Any, Any], None]:
@@ -168,10 +172,7 @@ class SettingProperties(HeightProperties):
         fit: EnumProperty(
             name="Fit",
             description="Where the straights lie",
-            items=items(
-                ("EDGES", "On the Edges", "The paper's curve. It swings out and turns hard to get back onto each edge"),
-                ("TAUT", "Taut", TAUT),
-            ),
+            items=FITS,
             options=UNSAVED,
             update=_fit_changed,
         )

@@ -50,9 +50,14 @@ def hooks_of(obj: Object) -> list[Any]:
 def warning_for(source: Object, deformed: bool) -> str:
     if not deformed:
         return IGNORED_KEYS if has_shape_keys(source) else ""
-    movers = [getattr(modifier, "object", None) for modifier in _enabled(source)]
-    owners = filter(None, [getattr(source.data, "shape_keys", None), *movers])
-    return NOT_PLAYED if any(map(drivers.animated_paths, owners)) else ""
+    return NOT_PLAYED if is_animated(source) else ""
+
+
+def is_animated(source: Object) -> bool:
+    """Whether its shape changes from frame to frame."""
+    movers = filter(None, [getattr(modifier, "object", None) for modifier in _enabled(source)])
+    keys = getattr(source.data, "shape_keys", None)
+    return any(map(drivers.is_animated, movers)) or bool(keys and drivers.animated_paths(keys))
 
 
 def is_deformed(source: Object) -> bool:

@@ -3,17 +3,20 @@
 from typing import TYPE_CHECKING, Any
 
 import bpy
-from bpy.props import FloatProperty
+from bpy.props import EnumProperty, FloatProperty
 from bpy.types import Context, Event, Object
 
 from ...core.errors import DirmollError
-from ...scene import bulk, compat, sources
+from ...scene import bulk, sources
+from ...scene.applying import modifier as modifiers
 from ...scene.nodes import cables
-from ...scene.nodes.mollify_curve import EPSILON, GAMMA, LARGEST_EPSILON, mollify_curve
+from ...scene.nodes.mollify_curve import LARGEST_EPSILON, mollify_curve
 from ...scene.nodes.tube import curvature_material
-from ...scene.properties import UNSAVED
+from ...scene.properties import UNSAVED, values_of
+from ...scene.properties.settings import FITS
 from ...scene.results import index
-from .base import DirmollOperator
+from ...scene.results.stored import is_result, is_surface
+from .base import DirmollOperator, chosen_results, needs_result, object_mode, select_only
 
 
 class DIRMOLL_OT_add_modifier(DirmollOperator):
@@ -24,6 +27,7 @@ class DIRMOLL_OT_add_modifier(DirmollOperator):
     if TYPE_CHECKING:
         epsilon: float
         gamma: float
+        fit: str
     else:
         epsilon: FloatProperty(
             name="Corner Size (ε)",
@@ -38,11 +42,12 @@ class DIRMOLL_OT_add_modifier(DirmollOperator):
             name="Vertex Pull (γ)",
             description="1 passes through the vertices, and 0 rounds the corners from the inside",
             default=1,
-            soft_min=-1,
-            soft_max=2,
+            soft_min=0,
+            soft_max=1,
             subtype="FACTOR",
             options=UNSAVED,
         )
+        fit: EnumProperty(name="Fit", description="Where the straights lie", items=FITS, options=UNSAVED)
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -51,15 +56,15 @@ class DIRMOLL_OT_add_modifier(DirmollOperator):
 
     def run(self, context: Context) -> None:
         obj = context.object
-        if obj.type not in {"CURVE", "CURVES", "MESH"}:
+        if is_result(obj) and not is_surface(obj):
+            given = tuple(filter(self.properties.is_property_set, modifiers.TAKEN))
+            replace_by_modifier(self, context, [obj], values_of(self, given))
+            return
+        if obj.type not in modifiers.TYPES:
             raise DirmollError(f"'{obj.name}': Mollify Curve needs a curve, a Curves object or a mesh of edges")
         if not obj.is_editable:
             raise DirmollError(f"'{obj.name}': it is linked from a library, so it cannot take a modifier")
-        modifier: Any = obj.modifiers.new("Mollify Curve", "NODES")
-        modifier.node_group = mollify_curve()
-        compat.set_modifier_input(modifier, EPSILON, self.epsilon)
-        compat.set_modifier_input(modifier, GAMMA, self.gamma)
-        curvature_material().use_fake_user = True
+        modifier = modifiers.add(obj, self.epsilon, self.gamma, self.fit.lower())
         data: Any = obj.data
         if obj.type == "MESH" and len(data.polygons) and not bulk.get(data.edges, "is_loose", dtype=bool).any():
             self.warn(f"'{obj.name}': only loose edges are smoothed, and all of its edges belong to faces")
@@ -80,6 +85,30 @@ class DIRMOLL_OT_add_modifier(DirmollOperator):
             return
         cables.move_bevel(obj, modifier)
         self.report({"INFO"}, f"'{obj.name}': its bevel is now set in the modifier")
+
+
+class DIRMOLL_OT_to_modifier(DirmollOperator):
+    """Replace the result by a Mollify Curve modifier on its source, which follows hooks and shape keys in playback"""
+
+    bl_idname, bl_label = "dirmoll.to_modifier", "Turn into Modifier"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return needs_result(cls, context)
+
+    def run(self, context: Context) -> None:
+        replace_by_modifier(self, context, chosen_results(context), {})
+
+
+def replace_by_modifier(operator: DirmollOperator, context: Context, chosen: list[Object], given: Any) -> None:
+    for result in chosen:
+        modifiers.checked_source(result)
+    object_mode(context)
+    context.view_layer.update()
+    replaced = [modifiers.replace_result(result, **given) for result in chosen]
+    select_only(context, [source for source, _ in replaced])
+    operator.warn("\n".join([remark for _, remarks in replaced for remark in remarks][:5]))
+    operator.report({"INFO"}, f"'{replaced[-1][0].name}' has the modifier now, in place of its result")
 
 
 class DIRMOLL_OT_add_node(DirmollOperator):
@@ -111,4 +140,4 @@ class DIRMOLL_OT_add_node(DirmollOperator):
         curvature_material().use_fake_user = True
 
 
-CLASSES = (DIRMOLL_OT_add_modifier, DIRMOLL_OT_add_node)
+CLASSES = (DIRMOLL_OT_add_modifier, DIRMOLL_OT_to_modifier, DIRMOLL_OT_add_node)

@@ -7,10 +7,11 @@ from bpy.types import Context, Object, UILayout
 
 from ...core.errors import listed
 from ...scene import results, sources
+from ...scene.applying import modifier
 from ...scene.fly_through.stored import is_rig
 from ...scene.results import bevels, index, path_users
 from ...scene.results.stored import StoredResult, defaults_on, is_result, is_surface, stored_on
-from ...scene.sources import edit_mode, grids
+from ...scene.sources import deforming, edit_mode, grids
 from .. import fields, legend, units
 from ..operators.base import chosen_results
 from ..operators.limits import REMEDIES
@@ -21,6 +22,7 @@ from .base import SidebarPanel, shown_curve_or_surface
 EDITED = "You have edited this curve's own points, so its updates are paused."
 EDITED_MESH = "An update would lose your own work on this mesh, so its updates are paused."
 ICONS: dict[str, Any] = {"mollify": "SPHERECURVE", "mollify_surface": "SURFACE_NSURFACE"}
+ANIMATED = "Its source is animated, and a result does not follow that in playback or renders."
 STRETCHED = "Its points crowd in the corners, which stretches the texture along the straights"
 
 
@@ -97,7 +99,7 @@ class DIRMOLL_PT_main(SidebarPanel):
         if result.mode == "EDIT" and not stored.edited:
             paragraphs(context, layout, "Editing these points pauses the updates. Edit Source does not.", "INFO")
         paragraphs(context, layout, stored.notice, "ERROR")
-        paragraphs(context, layout, stored.warning.replace(bevels.FOLDS, ""), "ERROR")
+        paragraphs(context, layout, stored.warning.replace(bevels.FOLDS, "").replace(deforming.NOT_PLAYED, ""), "ERROR")
         paragraphs(context, layout, left_vertices(context.scene, stored), "INFO")
         self.draw_offers(context, layout, result)
 
@@ -126,12 +128,21 @@ class DIRMOLL_PT_main(SidebarPanel):
         # A minimum radius that is not met has remedies of its own.
         if bevels.FOLDS in stored.warning and not stored.violation_count:
             offer(bevels.FOLDS, "ERROR", "dirmoll.fit_bevel")
+        if stored.source and deforming.is_animated(stored.source):
+            self.draw_animated(context, layout.box(), result)
         if bevels.stretches_a_texture(result):
             offer(STRETCHED, "INFO", "dirmoll.even_steps")
         if names := list(dict.fromkeys(f"'{follower.obj.name}'" for follower in path_users.of(result))):
             offer(f"The source is still the path of {listed(names[:3], len(names))}.", "INFO", "dirmoll.retarget")
         if len(context.selected_objects) > 1 and len(chosen_results(context)) > 1:
             layout.operator("dirmoll.copy_to_selected", icon="COPYDOWN")
+
+    def draw_animated(self, context: Context, layout: UILayout, result: Object) -> None:
+        paragraphs(context, layout, ANIMATED, "ANIM")
+        if not is_surface(result) and stored_on(result).source.type in modifier.TYPES:
+            layout.operator("dirmoll.to_modifier", icon="MODIFIER")
+            if left_out := modifier.settings_left_out(result):
+                paragraphs(context, layout, f"The modifier cannot take {', '.join(left_out)}.", "INFO")
 
     def draw_collisions(self, context: Context, layout: UILayout, stored: StoredResult) -> None:
         paragraphs(context, layout, stored.collision_warning, "ERROR")

@@ -1,6 +1,7 @@
 """The node group "Mollify Curve": the closed form in Blender's own nodes, for chord spacing and the paper's kernel.
 
-A segment is bent by its two corners only, so every point is the chain plus two terms.
+A segment is bent by its two corners only, so every point is the chain plus two terms. The taut fit has a
+folder of its own.
 """
 
 from ....core.model.corners import CLAMPED_SHARE
@@ -11,14 +12,15 @@ from .bevel import bevel_inputs, bevelled
 from .bound import bounds
 from .halves import halves
 from .samples import samples
+from .taut import taut
 from .vertices import vertices
 
-NAME, EPSILON, GAMMA = "Mollify Curve", "Corner Size", "Vertex Pull"
+NAME, EPSILON, GAMMA, TAUT = "Mollify Curve", "Corner Size", "Vertex Pull", "Taut"
 LARGEST_EPSILON = CLAMPED_SHARE
 RAMP_STOPS = 17
 
 
-@node_group(NAME, 2, "Smooth curves or edges through their vertices, and keep the straights straight")
+@node_group(NAME, 3, "Smooth curves or edges through their vertices, and keep the straights straight")
 def mollify_curve(tree: Tree) -> None:
     tree.group.is_modifier = True
     geometry = tree.input("Curve", "geometry", "Curves, or a mesh of loose edges. Anything else passes through")
@@ -52,14 +54,22 @@ def mollify_curve(tree: Tree) -> None:
     tree.declare_output("Ratio", float, "The curvature over the bound, from 0 to 1")
     # Identifiers are numbered in the order of making, and scripts rely on them. So new sockets go below this line.
     look = bevel_inputs(tree)
+    is_taut = tree.input(
+        TAUT, bool, "Make the roundest turns, as a cable does. The straights lie beside the edges", force_non_field=True
+    )
 
     chains = tree.call(vertices(), geometry, selection, epsilon, gamma)
     segments = tree.call(halves(), chains["Curve"], chains["Size"], chains["Pull"])
     smooth = tree.call(samples(), chains["Curve"], segments, resolution)
-    bound = tree.call(bounds(), segments, smooth["Half"])
-    stored = tree.call(_stored(), smooth["Curve"], smooth["Curvature"], bound, store)
+    bound: Value = tree.call(bounds(), segments, smooth["Half"])
+    belt = tree.call(taut(), chains["Curve"], chains["Size"], chains["Pull"], resolution)
+    # A switch works out only the side that it takes.
+    curve = tree.choose(is_taut, belt["Curve"], smooth["Curve"], "GEOMETRY")
+    curvature = tree.choose(is_taut, belt["Curvature"], smooth["Curvature"])
+    bound = tree.choose(is_taut, belt["Bound"], bound)
+    stored = tree.call(_stored(), curve, curvature, bound, store)
     # These fields go by the index of a point, which means nothing on the mesh.
-    fields = {"Curvature": smooth["Curvature"], "Bound": bound, "Ratio": stored["Ratio"]}
+    fields = {"Curvature": curvature, "Bound": bound, "Ratio": stored["Ratio"]}
     captured = tree.capture(stored, **fields)
     cable = tree.call(bevelled(), captured, *look)
     tree.feed_output("Curve", tree.join(tree.choose(cable["Has Bevel"], cable, stored, "GEOMETRY"), chains["Rest"]))

@@ -4,7 +4,7 @@ import numpy as np
 
 from ....core.model.kernels import BUMP, Basis, profile_peak
 from ....job.colors import INFINITE
-from ..builder import Tree, Value
+from ..builder import Node, Tree, Value
 from ..library import node_group
 from .evaluation import evaluate
 from .halves import half, overlap, repeat
@@ -60,6 +60,11 @@ def bounds(tree: Tree) -> None:
     last = tree.node("GeometryNodeAccumulateField", data_type="INT", Value=known["Count"])["Leading"] - 1
     enclosed = tree.choose(known["Count"], tree.sample(ordered, ceiling["Bound"], last), 0)
     own = tree.capture(known, Bound=tree.math("MAXIMUM", enclosed, known["Lone"]))
+    tree.output("Bound", largest_finite(tree, own, index))
+
+
+def largest_finite(tree: Tree, own: Node, index: Value) -> Value:
+    """From the halves with a bound each to the bound at the points, which know their half by this index."""
     is_finite = own["Bound"] < INFINITE / 2
     largest = tree.node("GeometryNodeAttributeStatistic", own, is_finite, own["Bound"])["Max"] * ROUNDING
-    tree.output("Bound", tree.sample(own, tree.choose(is_finite, largest, INFINITE), index))
+    return tree.sample(own, tree.choose(is_finite, largest, INFINITE), index)

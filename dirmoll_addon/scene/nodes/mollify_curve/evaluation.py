@@ -22,7 +22,7 @@ def _fit(order: int, gamma: float) -> Floats:
     return Chebyshev.fit(x - 0.5, wanted / bump, DEGREE, w=bump).convert(kind=Polynomial).coef.astype(float)
 
 
-def _polynomial(tree: Tree, coefficients: Floats, x: Value) -> Value:
+def polynomial(tree: Tree, coefficients: Floats, x: Value) -> Value:
     value = tree.math("MULTIPLY_ADD", x, coefficients[-1], coefficients[-2])
     for coefficient in coefficients[-3::-1]:
         value = tree.math("MULTIPLY_ADD", value, x, coefficient)
@@ -35,8 +35,8 @@ def _profile(tree: Tree) -> None:
     exponent = 1 / tree.math("MULTIPLY_ADD", x, x, -1)
     bump, centred = tree.math("EXPONENT", exponent), x - 0.5
     # The conventional profile's slope is minus the tail of φ, and the directional profile is x times that.
-    minus_tail = _polynomial(tree, _fit(1, 0), centred)
-    conventional = _polynomial(tree, _fit(0, 0), centred)
+    minus_tail = polynomial(tree, _fit(1, 0), centred)
+    conventional = polynomial(tree, _fit(0, 0), centred)
     scale, steepness = float(BUMP.derivatives[0, 0] * np.e), x * exponent
     tree.output("Height", bump * tree.math("MULTIPLY_ADD", conventional, 1 - gamma, gamma * x * minus_tail))
     tree.output("Slope", bump * tree.math("MULTIPLY_ADD", gamma * scale, x, minus_tail))

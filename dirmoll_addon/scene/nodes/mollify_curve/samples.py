@@ -1,28 +1,44 @@
 """Putting points where the corners are."""
 
 import math
+from collections.abc import Callable
 
-from ..builder import Tree
+from ..builder import Node, Tree, Value
 from ..library import node_group
 from .evaluation import evaluate
 from .halves import half, overlap, repeat
 from .vertices import neighbour
 
+PointAt = Callable[[Value, Value], tuple[Node, Value]]
+"""From a half and a share of its curved extent to the curve there, and the share of the segment from the vertex."""
+MEETING = 0.999
 CROWDING = 0.6
 """How much closer the points lie near a vertex, where the curve turns fastest."""
 
 
-@node_group("Mollify: Samples", 1, "The smooth curves, with every vertex among their points")
+@node_group("Mollify: Samples", 2, "The smooth curves, with every vertex among their points")
 def samples(tree: Tree) -> None:
     curve, halves = tree.input("Curve", "geometry"), tree.input("Halves", "geometry")
-    resolution = tree.math("MAXIMUM", tree.input("Resolution", int), 1)
+    extent, length = (half(tree, halves, name).xyz[2] for name in ("corner", "far_corner"))
+
+    def point_at(index: Value, share: Value) -> tuple[Node, Value]:
+        corner = half(tree, halves, "corner", index)
+        distance = corner.xyz[2] * share * share.times_plus(CROWDING, 1 - CROWDING)
+        point = tree.call(evaluate(), halves, index, corner, distance)
+        return point, distance / half(tree, halves, "far_corner", index).xyz[2]
+
+    place_points(tree, curve, halves, (extent > 0) * (length > 0), overlap(tree, halves) > MEETING, point_at)
+
+
+def place_points(tree: Tree, curve: Value, halves: Value, is_curved: Value, meets: Value, point_at: PointAt) -> None:
+    """Add the Resolution input and the outputs that both fits have."""
+    resolution = tree.input("Resolution", int).at_least(1)
     arrives = tree.math("MODULO", tree.index, 2)
-    has_corner = (half(tree, halves, "corner").xyz[0] > 0) * (half(tree, halves, "far_corner").xyz[2] > 0)
     # Where two corners meet, each stops half a step short of the other.
-    step = 1 / (resolution + 0.5 * (overlap(tree, halves) > 0.999))
+    step = 1 / (resolution + 0.5 * meets)
     plan = tree.capture(
         halves,
-        Count=resolution * has_corner + 1 - arrives,
+        Count=resolution * is_curved + 1 - arrives,
         First=step * resolution * arrives,
         Step=step * (1 - 2 * arrives),
     )
@@ -30,15 +46,13 @@ def samples(tree: Tree) -> None:
     # Subdividing carries every attribute along, but does not tell which segment a new point is on.
     rows = tree.call(repeat(), plan, plan["Count"])
     index, rank = (tree.sample(rows, rows[name], tree.index) for name in ("Half", "Rank"))
-    share = tree.math("MULTIPLY_ADD", rank, *(tree.sample(plan, plan[name], index) for name in ("Step", "First")))
-    corner = half(tree, halves, "corner", index)
-    distance = corner.xyz[2] * share * tree.math("MULTIPLY_ADD", share, CROWDING, 1 - CROWDING)
-    point = tree.call(evaluate(), halves, index, corner, distance)
+    share = rank.times_plus(*(tree.sample(plan, plan[name], index) for name in ("Step", "First")))
+    point, from_vertex = point_at(index, share)
 
     leaving, arriving = (tree.sample(plan, plan["Count"], 2 * tree.index + side) for side in (0, 1))
     smooth = tree.node("GeometryNodeSubdivideCurve", curve, leaving + arriving - 1)
     smooth = tree.node("GeometryNodeSetPosition", smooth, Position=point["Position"])
-    along = abs(tree.math("MODULO", index, 2) - distance / half(tree, halves, "far_corner", index).xyz[2])
+    along = abs(tree.math("MODULO", index, 2) - from_vertex)
     tree.output("Curve", tree.call(_radius_and_tilt(), smooth, curve, tree.math("FLOOR", index / 2), along))
     tree.output("Curvature", point["Wedge"] / tree.math("POWER", point["Speed"], 3))
     tree.output("Half", index)
