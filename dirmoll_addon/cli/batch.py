@@ -11,7 +11,7 @@ from typing import TextIO
 
 from ..core import progress
 from ..core.errors import DirmollError, listed, plural
-from ..formats.safe_writing import atomic, drafts
+from ..formats.safe_writing import atomic, drafts, receipts
 from ..formats.writers.report import Entry, reporting
 from .inputs import Task
 from .request import Request
@@ -100,7 +100,7 @@ def _entries(
 
 
 def _without_a_worker(request: Request, task: Task, *, alone: bool) -> Entry | None:
-    if request.skip_existing and all(path.exists() for path in task.outputs):
+    if request.skip_existing and all(path.exists() for path in task.outputs) and _is_done(task):
         return entry_for(task, "skipped")
     try:
         check(task)
@@ -114,6 +114,11 @@ def _without_a_worker(request: Request, task: Task, *, alone: bool) -> Entry | N
         return attempt(request, task)
 
 
+def _is_done(task: Task) -> bool:
+    """An input exists from the start, so it counts as an output only with a receipt."""
+    return not task.is_in_place or receipts.of(task.input) is not None
+
+
 def _ticker(request: Request, task: Task) -> Ticker:
     return Ticker(task.input, lambda line: say(request.shown(line), sys.stderr))
 
@@ -122,7 +127,8 @@ def _tell(entry: Entry) -> None:
     if entry["status"] == "failed":
         say(f"{entry['input']}: error: {entry['error']}", sys.stderr)
         return
-    say(f"{entry['input']} -> {entry['output']}: {entry['summary'] or 'skipped, as it exists'}", sys.stdout)
+    how = f". Read as {entry['read_as']}" if entry["read_as"] else ""
+    say(f"{entry['input']} -> {entry['output']}: {entry['summary'] or 'skipped, as it exists'}{how}", sys.stdout)
     for message in entry["messages"]:
         say(f"{entry['input']}: warning: {message}", sys.stderr)
 

@@ -31,10 +31,10 @@ NET = (
 def smoothed_file(request: Request, task: Task) -> Outcome:
     """Leave the input open with its results in it."""
     is_blend, to_blend = (path.suffix.lower() == ".blend" for path in (task.input, task.output))
-    objects, messages = loading.load(request, task)
+    objects, messages, read_as = loading.load(request, task)
     imported = {name: block.name for name, block in mesh_files.imported(request).items()}
     request = replace(request, settings=request.settings | imported)
-    outcome = Outcome(messages=messages, origin=loading.origin(request, messages, stored=to_blend))
+    outcome = Outcome(messages=messages, origin=loading.origin(request, messages, stored=to_blend), read_as=read_as)
     outcome.unit = bpy.context.scene.unit_settings.scale_length
     if is_blend and task.is_in_place:
         outcome.losses += loading.losses()
@@ -93,7 +93,7 @@ def _curves(request: Request, task: Task, objects: list[Object], outcome: Outcom
             if result is None and (to_blend or not is_blend):
                 remarks = cages.remarks(source, settings.evaluated, settings.deformed)
                 # An applied source keeps all else that a result would not take over.
-                messages += [remark for remark in remarks if not request.apply or "Evaluated" in remark]
+                messages += [remark for remark in remarks if not request.apply or cages.CONTROL_POINTS in remark]
             if to_blend:
                 made.append(results.apply(plan, result))
                 messages += _kept_work(made[-1], results.KEPT)

@@ -7,15 +7,17 @@ import bpy
 import numpy as np
 from bpy.types import Object, Scene
 
+from ..core.arrays import Flags, Floats
 from ..core.errors import DirmollError
+from ..formats.times import EARLIEST_DATE
 from ..formats.writers.fly_through import MoveTable
 from ..job.smoothing import Placed
 from ..scene import files, fly_through
 from ..scene.fly_through import keys
 from ..scene.fly_through.stored import RigSettings, rig_along, rig_on
 
-FIRST_DATE = 1e8
-"""In seconds from 1970. A later time is a date, and no time since the start."""
+PAUSE, PAUSE_STEPS = 30.0, 10
+"""A gap in a recording is a pause if it has this many seconds, and this many of its usual steps."""
 
 
 def rig_of(result: Object) -> Object | None:
@@ -48,6 +50,8 @@ def fly(result: Object, job: Placed, flight: dict[str, Any]) -> tuple[MoveTable,
     warnings = [keys.set_aside(loser)] if loser else []
     mover = fly_through.apply(scene, result, settings, target, move, mover)
     warnings += rig_on(mover).warning.splitlines()
+    if "spline" not in flight and not rig and (others := len(job.smoothed.curves) - 1):
+        warnings.append(f"'{job.name}': only spline 0 is flown, and {others:,} more are not. Choose one with --spline")
     if is_timed and pins is None:
         warnings.append(f"'{job.name}' has no times, so it is flown without")
     return MoveTable(mover.name, *move.table(mover, settings.forward_axis)), warnings
@@ -57,16 +61,23 @@ def has_times(job: Placed) -> bool:
     return bool(np.isfinite(job.smoothed.polylines.per_point.get("time", np.nan)).any())
 
 
+def _beside_pauses(times: Floats) -> Flags:
+    steps = np.nan_to_num(np.diff(times))
+    is_pause = steps > max(PAUSE, PAUSE_STEPS * float(np.median(steps))) if len(steps) else steps > 0
+    return np.append(is_pause, False) | np.append(False, is_pause)
+
+
 def _pins(scene: Scene, job: Placed, settings: RigSettings, lapse: float) -> fly_through.Pins | None:
-    """From the times that came with the path. A point that Simplify dropped is noise, and so is its time."""
+    """From the times that came with the path. A point that Simplify dropped is noise, unless a pause is beside it."""
     polylines, dropped = job.smoothed.polylines, job.smoothed.curves.given.dropped
     spline = min(settings.spline, len(polylines.counts) - 1)
     rows = slice(*polylines.starts[spline : spline + 2])
-    times = np.where(dropped, np.nan, polylines.per_point.get("time", np.nan))[rows]
+    recorded = polylines.per_point.get("time", np.full(len(dropped), np.nan))[rows]
+    times = np.where(dropped[rows] & ~_beside_pauses(recorded), np.nan, recorded)
     known = np.flatnonzero(~np.isnan(times))
     if not len(known):
         return None
-    if known[0] > 0 and times[known[0]] > FIRST_DATE:
+    if known[0] > 0 and times[known[0]] > EARLIEST_DATE:
         raise DirmollError(f"'{job.name}': its times are dates, so --times needs one at its first point")
     # A logger with a coarse clock gives several points one time.
     times[known[1:][np.diff(times[known]) == 0]] = np.nan

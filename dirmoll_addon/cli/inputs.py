@@ -171,5 +171,3 @@ def _check_names(request: Request, tasks: list[Task]) -> None:
             )
     if request.report and (request.report.is_dir() or request.report.suffix.lower() in set(SUFFIXES) - {".json"}):
         raise DirmollError(f"--report {request.report}: the report must be a .json file")
-    if request.skip_existing and request.output is None:
-        raise DirmollError("--skip-existing needs -o: with --in-place every output exists")

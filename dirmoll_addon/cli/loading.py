@@ -1,6 +1,8 @@
 """Opening or importing an input in Blender, and choosing its objects."""
 
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -11,6 +13,7 @@ from ..core.errors import DirmollError, listed
 from ..formats.files import absolute
 from ..formats.geodesy import Origin
 from ..formats.readers import reading, svg
+from ..formats.readers.decoding import decoded
 from ..scene import files, metadata, results, sources, splines
 from ..scene.results import carrier, index
 from ..scene.results.stored import is_result, is_surface
@@ -34,8 +37,9 @@ def origin(request: Request, messages: list[str], *, stored: bool) -> Origin | N
     return Origin(*place, unit=scene.unit_settings.scale_length)
 
 
-def load(request: Request, task: Task) -> tuple[list[Object], list[str]]:
-    suffix, messages = task.input.suffix.lower(), []
+def load(request: Request, task: Task) -> tuple[list[Object], list[str], str]:
+    """The objects, the warnings, and how a table or a route was read."""
+    suffix, messages, read_as = task.input.suffix.lower(), [], ""
     if suffix == ".blend":
         files.open_blend(absolute(task.input))
         if files.saved_with() > files.RUNNING:
@@ -53,6 +57,7 @@ def load(request: Request, task: Task) -> tuple[list[Object], list[str]]:
             raise DirmollError(". ".join([str(error), *missing])) from None
     elif task.is_read_by_us:
         loaded = reading.read(task.input, request.reading)
+        read_as = loaded.read_as
         files.start_empty()
         parts = loaded.parts(task.input.stem, whole=request.settings.get("join", False))
         objects, messages = [splines.new_object(name, paths) for name, paths in parts], loaded.remarks
@@ -66,14 +71,26 @@ def load(request: Request, task: Task) -> tuple[list[Object], list[str]]:
             )
             objects = files.imported(plain, request.reading.cyclic)
     else:
-        objects = files.imported(absolute(task.input), request.reading.cyclic, request.up_axis or "Z")
+        with _in_utf8(absolute(task.input)) as plain:
+            objects = files.imported(plain, request.reading.cyclic, request.up_axis or "Z")
         with task.input.open("rb") as file:
             if request.up_axis is None and file.read(9) == b"# Blender":
                 messages.append("It is read with Z up, and Blender exports with Y up by default: give --up-axis Y or Z")
     if request.reading.cyclic is not None and suffix in (".blend", ".obj"):
         messages.append("--cyclic is for tables, routes and SVG: these paths stay open or closed as they are")
     files.evaluate(objects)
-    return objects, messages
+    return objects, messages, read_as
+
+
+@contextmanager
+def _in_utf8(path: Path) -> Iterator[Path]:
+    """Blender finds nothing in an OBJ file that is UTF-16, as PowerShell writes it."""
+    with path.open("rb") as file:
+        is_wide = b"\0" in file.read(64)
+    with tempfile.TemporaryDirectory() as folder:
+        if is_wide:
+            Path(folder, path.name).write_text(decoded(path.read_bytes())[0], encoding="utf-8")
+        yield Path(folder, path.name) if is_wide else path
 
 
 def losses() -> list[str]:

@@ -18,6 +18,7 @@ from ..job.smoothing import Placed
 from ..job.surfacing import PlacedSurface
 
 MOST_NAMED = 20
+NO_RADIUS = "--relax has no effect without --min-radius"
 
 
 @dataclass
@@ -35,6 +36,9 @@ class Outcome:
     """What an SVG output is drawn on."""
     unit: float = 1.0
     """In metres."""
+    read_as: str = ""
+    document: str | None = None
+    """The GeoJSON that the curves go back into."""
 
     @property
     def point_count(self) -> int:
@@ -52,6 +56,7 @@ class Outcome:
         for job in self.curves:
             lines = (
                 *job.smoothed.warnings(),
+                *([NO_RADIUS] if job.smoothed.settings.relax and not job.smoothed.settings.min_radius else []),
                 *job.smoothed.miss_warnings(),
                 *_violations(job, self._remedies[job]),
                 *_collisions(job, self._remedies[job]),

@@ -4,6 +4,7 @@ import codecs
 import math
 import re
 import sys
+import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
@@ -69,6 +70,12 @@ class Request:
         return {
             setting: Path(name).expanduser() for setting, name in names.items() if name.lower().endswith(MESH_ENDINGS)
         }
+
+    @property
+    def digest(self) -> str:
+        """Of the options that decide what is smoothed, and how."""
+        options = self.objects, self.collections, self.preset, self.settings, self.apply, self.surface
+        return str(zlib.crc32(repr(options).encode()))
 
     @property
     def dense_option(self) -> str | None:
@@ -168,7 +175,9 @@ def _reading(found: dict[str, Any]) -> ReadOptions:
     with errors_at("--origin"):
         origin = None if found["origin"] is None else Origin.parse(found["origin"])
     given = {each.name: found[each.name] for each in fields(ReadOptions) if each.name in found}
-    return replace(ReadOptions(**given), origin=origin)
+    if found["text_columns"] is not None and not found["keep_columns"]:
+        raise DirmollError("--text-columns needs --keep-columns")
+    return replace(ReadOptions(**given), origin=origin, join_segments=found["fly_through"] and found["spline"] is None)
 
 
 def _check_settings(request: Request) -> None:

@@ -1,8 +1,10 @@
 """One input file, from reading to writing."""
 
+import shutil
+import tempfile
 import traceback
-from collections.abc import Callable
-from contextlib import ExitStack, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,7 +13,7 @@ from ..core import progress
 from ..core.errors import DirmollError, errors_at
 from ..formats import files, writers
 from ..formats.readers import reading, svg
-from ..formats.safe_writing import atomic, lost_content, originals, truncation
+from ..formats.safe_writing import atomic, originals, receipts, truncation
 from ..formats.writers.fly_through import write_moves
 from ..formats.writers.report import Entry
 from ..job.settings import Settings
@@ -31,7 +33,7 @@ FEWER_POINTS = "For fewer points, give --simplify, a larger --tolerance or --per
 def entry_for(task: Task, status: str, error: str | None = None) -> Entry:
     """What the report and the summary say of an input."""
     output = None if status == "failed" else str(task.output)
-    blank: Entry = {"messages": [], "summary": "", "origin": None, "splines": [], "surfaces": []}
+    blank: Entry = {"messages": [], "summary": "", "read_as": "", "origin": None, "splines": [], "surfaces": []}
     return {"input": str(task.input), "output": output, "status": status, "error": error, **blank}
 
 
@@ -40,6 +42,7 @@ def check(task: Task) -> None:
         raise DirmollError(f"it holds no {', '.join(SUFFIXES)} file")
     if not task.input.exists():
         raise DirmollError("no file has this name or matches it")
+    reading.check_kind(task.input)
     if task.input.suffix.lower() not in SUFFIXES:
         raise DirmollError(f"its kind is not one of {', '.join(SUFFIXES)}")
     files.check_readable(task.input)
@@ -48,7 +51,11 @@ def check(task: Task) -> None:
 def attempt(request: Request, task: Task, before_replacing: Callable[[], None] = lambda: None) -> Entry:
     """Never raises: whatever goes wrong with one file, the batch goes on."""
     try:
-        return _carry_out(request, task, before_replacing)
+        receipt = receipts.of(task.input) if task.is_in_place else None
+        if receipt and request.apply and receipt.request == request.digest:
+            return entry_for(task, "skipped")
+        with _from_the_original(task, receipt) as reading_task:
+            return entry_for(task, "done") | _carry_out(request, reading_task, receipt, before_replacing)
     except DirmollError as error:
         return entry_for(task, "failed", str(error))
     except MemoryError:
@@ -59,7 +66,23 @@ def attempt(request: Request, task: Task, before_replacing: Callable[[], None] =
         return entry_for(task, "failed", f"unexpected {type(error).__name__} in {place}: {str(error).strip()}")
 
 
-def _carry_out(request: Request, task: Task, before_replacing: Callable[[], None]) -> Entry:
+@contextmanager
+def _from_the_original(task: Task, receipt: receipts.Receipt | None) -> Iterator[Task]:
+    """Smoothing an output again would take its samples for waypoints. A .blend still has its sources."""
+    if receipt is None or receipt.original is None or task.input.suffix.lower() == ".blend":
+        yield task
+        return
+    if not receipt.original.is_file():
+        raise DirmollError(
+            f"it is smooth already, and its original {receipt.original} is gone. To go on anyway, give -o"
+        )
+    with tempfile.TemporaryDirectory() as folder:
+        yield task._replace(input=Path(shutil.copyfile(receipt.original, Path(folder, task.input.name))))
+
+
+def _carry_out(
+    request: Request, task: Task, receipt: receipts.Receipt | None, before_replacing: Callable[[], None]
+) -> Entry:
     progress.stage("reading")
     suffix = task.output.suffix.lower()
     if suffix != ".blend" and not request.surface:
@@ -76,37 +99,41 @@ def _carry_out(request: Request, task: Task, before_replacing: Callable[[], None
     if suffix == ".svg" and outcome.sheet is None:
         outcome.sheet = writers.Page.around(outcome.curves, request.scale, outcome.unit)
     warnings = outcome.warnings(named=not task.is_read_by_us or len(outcome.curves) > 1)
-    found = {"summary": outcome.summary()} | (outcome.figures() if request.report else {})
-    if task.is_in_place and outcome.surfaces and task.input.suffix.lower() == ".obj":
-        outcome.losses.append("the output leaves out its grids")
-    elif task.is_in_place and (left_out := lost_content.of(task.input, request.reading, outcome.curves)):
-        outcome.losses.append(f"the output leaves out {', '.join(left_out)}")
+    found = {"summary": outcome.summary(), "read_as": outcome.read_as} | (outcome.figures() if request.report else {})
+    if task.is_in_place and suffix != ".blend":
+        outcome.losses.append("the output has other points. Another run with --in-place starts from there again")
 
     # Nothing is replaced until the inner stack closes, and by then every draft is whole.
     with ExitStack() as backups, ExitStack() as outputs:
-        _write(outputs.enter_context(atomic.replacing(task.output)), request, task, outcome)
+        _write(draft := outputs.enter_context(atomic.replacing(task.output)), request, task, outcome)
         if task.move:
             write_moves(outputs.enter_context(atomic.replacing(task.move)), outcome.moves)
         if task.preview:
             _draw(outputs.enter_context(atomic.replacing(task.preview)), task, outcome)
         before_replacing()
+        kept = receipt.original if receipt else None
         if outcome.losses:
             kept = backups.enter_context(originals.keeping(task.input))
             outcome.messages.append(f"The original is kept as {kept}, because {'; and '.join(outcome.losses)}")
-    found["messages"] = outcome.messages + warnings
-    return entry_for(task, "done" if outcome.meets_its_limits else "limit not met") | found
+        if task.is_in_place or receipt:
+            outputs.enter_context(receipts.writing(task.output, draft, kept, request.digest, receipt))
+    status = "done" if outcome.meets_its_limits else "limit not met"
+    return found | {"status": status, "messages": outcome.messages + warnings}
 
 
 def _smoothed_in_double_precision(request: Request, task: Task) -> Outcome:
     on_a_map = task.output.suffix.lower() in writers.IN_DEGREES and request.reading.origin is None
-    loaded, jobs = reading.read(task.input, replace(request.reading, wants_degrees=on_a_map)), []
+    keeps_document = task.output.suffix.lower() == ".geojson" and not request.settings.get("join")
+    options = replace(request.reading, wants_degrees=on_a_map, keeps_document=keeps_document)
+    loaded, jobs = reading.read(task.input, options), []
     parts = loaded.parts(task.input.stem, whole=request.settings.get("join", False))
     surroundings = _surroundings(request)
     for name, paths in parts:
         settings = request.settings_for(partial(prepared, paths), Settings())
         with errors_at(f"'{name}'") if len(parts) > 1 else nullcontext():
             jobs.append(Placed(name, smooth(prepared(paths, settings), settings, None, surroundings)))
-    return Outcome(jobs, messages=loaded.remarks, origin=loaded.origin or request.reading.origin)
+    origin = loaded.origin or request.reading.origin
+    return Outcome(jobs, messages=loaded.remarks, origin=origin, read_as=loaded.read_as, document=loaded.document)
 
 
 def _smoothed_drawing(request: Request, task: Task) -> Outcome:
@@ -151,6 +178,8 @@ def _write(draft: Path, request: Request, task: Task, outcome: Outcome) -> None:
             f"a {suffix} result needs its place on Earth. If the coordinates are degrees, give --degrees, "
             "or name them with --columns. If they are metres, give --origin LAT,LON"
         )
+    elif outcome.document is not None:
+        outcome.messages += writers.write_into_geojson(draft, outcome.document, jobs, origin)
     else:
         writers.IN_DEGREES[suffix](draft, jobs, origin)
 

@@ -33,9 +33,13 @@ def check_readable(path: Path) -> None:
     except OSError as error:
         raise DirmollError(f"it cannot be read: {error.strerror}") from None
     if size > limit:
-        raise DirmollError(f"it has {size / MEGABYTE:,.0f} MB and the limit is {limit // MEGABYTE:,} MB")
+        raise DirmollError(f"it has {above_the_limit(size, limit)}")
     if not size:
         raise DirmollError("it is empty")
+
+
+def above_the_limit(size: int, limit: int) -> str:
+    return f"{-(-size // MEGABYTE):,} MB and the limit is {limit // MEGABYTE:,} MB"
 
 
 def contents(path: Path) -> bytes:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,8 @@ _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[Tt ]+(\d\d?)(:.*?)
 _YEAR_LAST = re.compile(r"(\d\d?|[A-Za-z]{3,9})([-/. ])(\d\d?|[A-Za-z]{3,9}),?[-/. ](\d{4})(.*)", re.ASCII)
 _WITHIN_HOUR = re.compile(r"(?<=\d):\d\d:\d\d(?:\.\d{1,9})?")
 MONTHS = {name: number for number, name in enumerate("jan feb mar apr may jun jul aug sep oct nov dec".split(), 1)}  # noqa: SIM905
+EARLIEST_DATE = 1e8
+"""In 1973. Smaller times count from the start of a recording."""
 FIRST, LAST = -62_135_596_800, 253_402_300_799
 """The years 1 to 9999."""
 
@@ -26,9 +28,12 @@ def seconds_of(text: str) -> float:
         if (found := _YEAR_FIRST.fullmatch(text)) is None:
             return math.nan
         year, month, day, hour, rest = found.groups("")
+        # The end of a day and a leap second are in the standard, but not in Python.
+        late = timedelta(days=hour == "24", seconds=rest[3:6] == ":60")
+        hour, rest = "0" if late.days else hour, rest[:4] + "59" + rest[6:] if late.seconds else rest
         try:
-            moment = datetime.fromisoformat(f"{year}-{month:0>2}-{day:0>2}T{hour:0>2}{rest.replace(' ', '')}")
-        except ValueError:
+            moment = datetime.fromisoformat(f"{year}-{month:0>2}-{day:0>2}T{hour:0>2}{rest.replace(' ', '')}") + late
+        except (ValueError, OverflowError):
             return math.nan
     return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
 
@@ -79,6 +84,13 @@ def ticks_a_second(count: float) -> float:
 def doubts_of_times(seconds: Floats) -> list[str]:
     count = np.count_nonzero((seconds < FIRST) | (seconds > LAST))
     return [f"Times outside the years 1 to 9999 cannot be written, at {count:,} of its points"] if count else []
+
+
+def span_of(seconds: Floats) -> str:
+    """As in "3 s from 2024-06-15T09:59:58Z"."""
+    first, last = float(np.nanmin(seconds)), float(np.nanmax(seconds))
+    start = as_text(np.array([first]))[0].replace(".000", "") if first > EARLIEST_DATE else f"{first:.10g} s"
+    return f"{last - first:,.7g} s from {start}"
 
 
 def as_dates(seconds: Floats) -> NDArray[np.datetime64]:

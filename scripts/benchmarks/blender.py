@@ -146,6 +146,7 @@ def modifier() -> Rows:
     times = timed(evaluating(smooth), evaluating(filleted), rounds=30)
     yield Row("the modifier on 10,000 vertices", "Fillet Curve, as many points", times, at_most=4)
     taut = smooth.copy()
+    taut.data = smooth.data.copy()
     context.scene.collection.objects.link(taut)
     compat.set_modifier_input(taut.modifiers[0], "Taut", True)
     times = timed(evaluating(taut), evaluating(smooth), rounds=30)

@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Callable
 
 from ...core.errors import DirmollError
-from ..files import MEGABYTE, SIZE_LIMIT
+from ..files import SIZE_LIMIT, above_the_limit
 
 SIGNATURE = b"PK"
 MOST_MEMBERS = 20_000
@@ -31,7 +31,7 @@ def unpacked(data: bytes, wanted: Callable[[str], bool]) -> dict[str, bytes]:
 
 def _check(members: list[zipfile.ZipInfo]) -> None:
     if (size := sum(member.file_size for member in members)) > SIZE_LIMIT:
-        raise DirmollError(f"it unpacks to {size / MEGABYTE:,.0f} MB and the limit is {SIZE_LIMIT // MEGABYTE} MB")
+        raise DirmollError(f"it unpacks to {above_the_limit(size, SIZE_LIMIT)}")
     for member in members:
         if member.flag_bits & ENCRYPTED:
             raise DirmollError("it is locked with a password")

@@ -14,6 +14,8 @@ BLANK = "blank"
 """For `split_by`: an empty line begins a new path."""
 MOST_PARTS = 100
 """A file with more names than this, such as a road network, stays in one piece."""
+SEGMENT_GAP = 100.0
+"""Metres."""
 FAR_DEGREES, FAR_STEPS = 1.0, 20
 
 
@@ -34,10 +36,19 @@ class ReadOptions:
     sheet: str | None = None
     encoding: str | None = None
     keep_columns: bool = False
+    text_columns: str | None = None
+    """The names of the kept columns that are not interpolated. None guesses them."""
+    join_segments: bool = False
+    keeps_document: bool = False
+    """The result is GeoJSON, so a GeoJSON input's other content goes into it."""
     origin: Origin | None = None
     """None puts it on the first point."""
     unit: float = 1.0
     """Metres in one unit of the scene that degrees are read into."""
+
+    @property
+    def text_names(self) -> set[str]:
+        return {name.strip().casefold() for name in (self.text_columns or "").split(",")} - {""}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +58,10 @@ class Loaded:
     origin: Origin | None = None
     """None unless the file is in degrees."""
     is_table: bool = True
+    read_as: str = ""
+    """In words."""
+    document: str | None = None
+    """The text of a GeoJSON file. Each point then has the number of its line in there as `line`."""
 
     def parts(self, name: str, *, whole: bool = False) -> list[tuple[str, Polylines]]:
         """What becomes an object each: a whole table, or a route's paths of one name, such as a track's segments."""
@@ -57,6 +72,24 @@ class Loaded:
         if len(runs) > MOST_PARTS:
             return [(name, self.polylines)]
         return [(names[run[0]] or name, self.polylines.only(run)) for run in runs]
+
+
+def with_segments_joined(loaded: Loaded, unit: float) -> Loaded:
+    """A receiver begins a new segment after each pause, where the last one ended."""
+    paths = loaded.polylines
+    if paths.names is None or len(paths.counts) < 2:
+        return loaded
+    steps, seams = np.linalg.norm(np.diff(paths.points[:, :2], axis=0), axis=1), paths.starts[1:-1] - 1
+    goes_on = (steps[seams] < max(SEGMENT_GAP / unit, 5 * np.median(steps))) & (paths.names[1:] == paths.names[:-1])
+    goes_on &= ~(paths.cyclic[1:] | paths.cyclic[:-1])
+    if "time" in paths.per_point:
+        goes_on &= ~(np.diff(paths.per_point["time"])[seams] < 0)
+    if not goes_on.any():
+        return loaded
+    first = np.flatnonzero(np.append(True, ~goes_on))
+    joined = paths.rearranged(np.arange(len(paths.points)), np.add.reduceat(paths.counts, first), paths.cyclic[first])
+    how = f"{loaded.read_as}, {len(paths.counts):,} segments joined into {len(first):,}"
+    return replace(loaded, polylines=joined, read_as=how)
 
 
 def closed(polylines: Polylines, cyclic: bool | None) -> Polylines:

@@ -1,7 +1,6 @@
-"""Results back in degrees, as GPX 1.1 or GeoJSON. Ten decimals of a degree are a hundredth of a millimetre."""
+"""Results back in degrees, and as GPX 1.1. Ten decimals of a degree are a hundredth of a millimetre."""
 
 import html
-import json
 import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
@@ -27,6 +26,8 @@ class Line(NamedTuple):
     places: Floats
     """Longitude, latitude and height. A path that is at 0 throughout has no heights."""
     times: NDArray[Any] | None
+    number: int | None
+    """Among the lines of the GeoJSON file that it came from."""
 
 
 def write_gpx(path: Path, jobs: Sequence[Placed], origin: Origin) -> None:
@@ -34,7 +35,7 @@ def write_gpx(path: Path, jobs: Sequence[Placed], origin: Origin) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
         file.write(f'<gpx version="1.1" creator="Dirmoll {__version__}" xmlns="{GPX}">\n')
-        for name, lines in groupby(_lines(jobs, origin), key=lambda line: line.name):
+        for name, lines in groupby(lines_of(jobs, origin), key=lambda line: line.name):
             file.write(f"<trk>\n<name>{html.escape(_NOT_IN_XML.sub(' ', name), quote=False)}</name>\n")
             for line in lines:
                 longitude, latitude, *height = line.places.T
@@ -49,20 +50,7 @@ def write_gpx(path: Path, jobs: Sequence[Placed], origin: Origin) -> None:
         file.write("</gpx>\n")
 
 
-def write_geojson(path: Path, jobs: Sequence[Placed], origin: Origin) -> None:
-    with path.open("w", encoding="ascii", newline="") as file:
-        file.write('{"type": "FeatureCollection", "features": [')
-        for index, line in enumerate(_lines(jobs, origin)):
-            properties: dict[str, Any] = {"name": line.name}
-            if line.times is not None:
-                properties["coordTimes"] = [time or None for time in line.times]
-            geometry = {"type": "LineString", "coordinates": line.places.tolist()}
-            file.write(",\n" if index else "\n")
-            file.write(json.dumps({"type": "Feature", "properties": properties, "geometry": geometry}))
-        file.write("\n]}\n")
-
-
-def _lines(jobs: Sequence[Placed], origin: Origin) -> Iterator[Line]:
+def lines_of(jobs: Sequence[Placed], origin: Origin) -> Iterator[Line]:
     for job in jobs:
         rows, given = Rows(job), job.smoothed.polylines.per_point.get("time")
         points, seconds, starts = (rows.points, None, rows.starts) if given is None else rows.timed(given)
@@ -71,6 +59,8 @@ def _lines(jobs: Sequence[Placed], origin: Origin) -> Iterator[Line]:
         places[places[:, 0] == 180, 0] = -180
         places[:, 2] = places[:, 2].round(4)
         dates = None if seconds is None else times.as_text(seconds)
-        for name, (start, stop) in zip(job.path_names, pairwise(starts), strict=True):
+        given_lines = job.smoothed.polylines.per_point.get("line")
+        for rank, (name, (start, stop)) in enumerate(zip(job.path_names, pairwise(starts), strict=True)):
+            number = None if given_lines is None else int(given_lines[job.smoothed.polylines.starts[rank]])
             own_dates = dates[start:stop] if dates is not None and any(dates[start:stop]) else None
-            yield Line(name, places[start:stop, : 2 + places[start:stop, 2].any()], own_dates)
+            yield Line(name, places[start:stop, : 2 + places[start:stop, 2].any()], own_dates, number)

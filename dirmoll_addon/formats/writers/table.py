@@ -13,7 +13,6 @@ from ...job.smoothing import Placed
 from .. import times
 from ..geodesy import Origin
 from ..readers.tables.names import words
-from ..readers.tables.values import EARLIEST_DATE
 from .rows import Rows, write_rows
 
 COLUMNS = ("spline", "x", "y", "z", "distance", "curvature", "vertex")
@@ -62,7 +61,7 @@ def _columns_of(job: Placed) -> dict[str, NDArray[Any]]:
     polylines = job.smoothed.polylines
     if polylines.columns or (seconds := polylines.per_point.get("time")) is None:
         return polylines.columns
-    return {"time": times.as_dates(seconds) if (seconds > EARLIEST_DATE).any() else seconds}
+    return {"time": times.as_dates(seconds) if (seconds > times.EARLIEST_DATE).any() else seconds}
 
 
 def _along(rows: Rows, heading: str, values: NDArray[Any] | None) -> NDArray[Any]:

@@ -133,6 +133,8 @@ class DIRMOLL_OT_fly_through(RigProperties, BakingOperator):
         path = waypoints.path_of(context.active_object)
         mover, target = fly_through.object_named(self.object), fly_through.object_named(self.target)
         options, rig = RigSettings.of(self), rig_along(mover, path)
+        if not self.properties.is_property_set("spline") and (others := len(cast(Curve, path.data).splines) - 1):
+            self.warn(f"'{path.name}': only spline 0 is flown, and {others:,} more are not. Choose one with Spline")
         select_only(context, [self.bake(context, path, options.directed_as(rig) if rig else options, mover, target)])
 
 

@@ -65,6 +65,7 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
         decimal: str
         cyclic: str
         split: bool
+        join_segments: bool
         mollify: bool
         preset: str
         origin: str
@@ -99,6 +100,11 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
             ),
         )
         split: BoolProperty(name="Split Paths", description="Make a path for each value of an id column", default=True)
+        join_segments: BoolProperty(
+            name="Join Segments",
+            description="Make one path of a track that was paused, so that Fly Through flies all of it",
+            options={"SKIP_SAVE"},
+        )
         mollify: BoolProperty(name="Mollify", description="Add the smooth curve as well", default=True)
         preset: EnumProperty(
             name="Preset",
@@ -138,6 +144,8 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
         given = self.properties.is_property_set
         if given("filepath") and self.chosen_kinds() == {".gpx"} and not given("preset"):
             self.preset = "GPS_TRACK"
+        if not given("join_segments"):
+            self.join_segments = True
         return self.invoke_popup(context)
 
     def draw(self, context: Context) -> None:
@@ -145,6 +153,7 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
         form.prop(self, "mollify")
         when(form, self.mollify).prop(self, "preset")
         form.prop(self, "cyclic")
+        form.prop(self, "join_segments")
         form.prop(
             self, "origin", placeholder="The scene's" if context.scene.get(metadata.ORIGIN) else "The first point"
         )
@@ -166,6 +175,7 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
         scene, options = context.scene, self.read_options(context)
         start, remarks, has_degrees = settings_of(defaults_on(scene)), [], False
         parts: list[_Part] = []
+        ways = []
         for path in self.paths():
             try:
                 with errors_at(path.name):
@@ -176,6 +186,7 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
             except DirmollError as error:
                 raise DirmollError(_labelled(str(error))) from None
             remarks += [f"{path.name}: {_labelled(remark)}" for remark in loaded.remarks]
+            ways.append(f"{path.name}: read as {loaded.read_as}")
             if loaded.origin:
                 options, has_degrees = replace(options, origin=loaded.origin), True
         # Making data while a curve is in Edit Mode can cost it its hooks.
@@ -184,6 +195,8 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
         plans = _plans(made, parts) if self.mollify else []
         if options.origin and (has_degrees or self.origin):
             remarks += _keep_origin(context, options.origin)
+        for way in ways:
+            self.report({"INFO"}, way)
         self.warn("\n".join(remarks))
         if self.mollify:
             made = [results.apply(plan) for plan in plans]
@@ -204,7 +217,7 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
             unit=context.scene.unit_settings.scale_length,
             **{
                 name: getattr(self, name)
-                for name in ("columns", "split", "split_by", "time_column", "sheet", "encoding")
+                for name in ("columns", "split", "split_by", "time_column", "sheet", "encoding", "join_segments")
             },
         )
 

@@ -1,6 +1,7 @@
 """Routes in degrees: GPX, KML and KMZ, GeoJSON, and drone missions. No link in a file is ever followed."""
 
 import re
+from dataclasses import replace
 
 from ....core.errors import DirmollError
 from .. import archives
@@ -30,7 +31,7 @@ def is_route(data: bytes, suffix: str) -> bool:
 
 
 def read_route(data: bytes, suffix: str, options: ReadOptions) -> Loaded:
-    found, kind, guess = Findings(options), kind_of(data), None
+    found, kind, guess, kept = Findings(options), kind_of(data), None, None
     if kind == ".kmz":
         guess = kml.read_archive(data, found, options.encoding)
     elif kind in (".gpx", ".kml"):
@@ -40,9 +41,13 @@ def read_route(data: bytes, suffix: str, options: ReadOptions) -> Loaded:
     elif kind == ".json" or suffix in (".json", ".geojson", ".plan"):
         text, guess = decoded(data, options.encoding)
         document = json_parsing.parsed(text)
-        (missions.read_plan if missions.is_plan(document) else geojson.read)(document, found)
+        if missions.is_plan(document):
+            missions.read_plan(document, found)
+        else:
+            geojson.read(document, found)
+            kept = text if options.keeps_document else None
     else:
         start = {".kmz": "a zip archive", ".waypoints": "'QGC WPL'"}.get(suffix, "XML")
         raise DirmollError(f"line 1: it does not begin as a {suffix} file does, with {start}")
     found.remarks += doubts_of(guess, found.names)
-    return found.loaded()
+    return replace(found.loaded(), document=kept)

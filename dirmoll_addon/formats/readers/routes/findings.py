@@ -11,8 +11,8 @@ import numpy as np
 from ....core.errors import DirmollError
 from ....job.polylines import Channels, Polylines
 from ...geodesy import check_degrees
-from ...times import as_dates, doubts_of_times, seconds_of
-from ..loaded import Loaded, ReadOptions, on_the_map
+from ...times import as_dates, doubts_of_times, seconds_of, span_of
+from ..loaded import Loaded, ReadOptions, on_the_map, with_segments_joined
 from ..tables.values import typed
 
 Details = dict[str, str]
@@ -29,7 +29,10 @@ class Findings:
         self.others: Counter[str] = Counter()
         """What is no path, by its noun."""
         self.remarks: list[str] = []
+        self.read_as = ""
         self.names: list[str] = []
+        self._lines: list[int] = []
+        """For each path, how many lines came before it in the file, with those that are no path."""
         self._rings: list[bool] = []
         self._values = array("d")
         self._details: list[Details] = []
@@ -65,10 +68,22 @@ class Findings:
         if len(rows) and (np.fmax.reduce(rows) > np.fmin.reduce(rows)).any():
             self._starts.append(len(self._values) // 4)
             self._rings.append(ring)
+            self._lines.append(len(self.names) + self.others[STILL] + self.others[EMPTY])
             self.names.append(name)
         else:
             self.others[STILL if len(rows) else EMPTY] += 1
             del self._values[start:], self._details[self._starts[-1] :]
+
+    @property
+    def count(self) -> int:
+        return len(self._values) // 4
+
+    def drop_heights_since(self, first: int) -> int:
+        """Return how many were not 0. If none was, they stay."""
+        heights = self._values[4 * first + 2 :: 4]
+        if dropped := sum(abs(height) > 0 for height in heights):
+            self._values[4 * first + 2 :: 4] = array("d", [math.nan] * len(heights))
+        return dropped
 
     def name_since(self, first: int, name: str) -> None:
         """A name may come after the points that it is for."""
@@ -84,12 +99,16 @@ class Findings:
         if not np.isnan(time := rows[:, 3].copy()).all():
             dates = {"time": as_dates(time)} if options.keep_columns else {}
             paths = replace(paths, per_point={"time": time}, columns=paths.columns | dates)
+        if options.keeps_document:
+            paths = replace(paths, per_point=paths.per_point | {"line": np.repeat(self._lines, paths.counts)})
         others = Counter({noun: count for noun, count in self.others.items() if noun != EMPTY})
         remarks = [f"Left out: {_counted(others)}"] if others else []
         remarks += [*self.remarks, *self._bad_times, *doubts_of_times(time)]
         if self.stays_open and options.cyclic is None:
             options = replace(options, cyclic=False)
-        return on_the_map(paths, options, remarks)
+        timing = f"times: {span_of(time)}" if "time" in paths.per_point else "no times"
+        loaded = replace(on_the_map(paths, options, remarks), read_as=f"{self.read_as}, heights in m, {timing}")
+        return with_segments_joined(loaded, options.unit) if options.join_segments else loaded
 
     def _columns(self, count: int) -> Channels:
         details = self._details[:count]
@@ -97,7 +116,7 @@ class Findings:
         if len(headings) > MOST_COLUMNS:
             self.remarks.append(f"Only the first {MOST_COLUMNS} of its {len(headings):,} kinds of values are kept")
         return {
-            heading: typed([each.get(heading, "") for each in details], self.options)
+            heading: typed(heading, [each.get(heading, "") for each in details], self.options)
             for heading in headings[:MOST_COLUMNS]
         }
 

@@ -16,6 +16,9 @@ DEPTHS = {"linestring": 0, "multilinestring": 1, "polygon": 1, "multipolygon": 2
 NAMES = ("name", "title", "label", "ref", "id")
 MOST_NAMED = 6
 PROJECTED = (range(2000, 3800), range(3825, 3888), range(20_100, 33_000), range(102_000, 104_000), (900_913,))
+NOT_FROM_GREENWICH = (range(4801, 4822), range(4901, 4905))
+"""These count from Paris or another meridian, and some of them in grads."""
+WGS_84 = (4326, 4979)
 TIMES = ("coordTimes", "times")
 """The standard has no values for each point. Converters put them in these properties, or in the next."""
 SERIES = "coordinateProperties"
@@ -31,11 +34,11 @@ class About(NamedTuple):
 
 
 def read(document: Any, found: Findings) -> None:
-    if isinstance(document, list) and document and _kind(document[0]) == "feature":
+    if isinstance(document, list) and document and kind_of(document[0]) == "feature":
         document = {"type": "FeatureCollection", "features": document}
-    if _kind(document) not in (*DEPTHS, "featurecollection", "feature", "geometrycollection", "point", "multipoint"):
+    if kind_of(document) not in (*DEPTHS, "featurecollection", "feature", "geometrycollection", "point", "multipoint"):
         raise DirmollError(f"it is JSON, but neither GeoJSON nor a mission plan. It holds {_described(document)}")
-    system = str(member(document, "crs", "properties", "name") or "")[:80]
+    system, found.read_as = _system_of(document), "GeoJSON"
     advice = f"Its coordinates are in {system}: export it in WGS 84 (EPSG:4326)"
     try:
         _read(document, found, _about({}))
@@ -43,18 +46,42 @@ def read(document: Any, found: Findings) -> None:
         if system and " is not from " in str(error):
             raise DirmollError(f"{error}. {advice}") from None
         raise
-    if _is_projected(system):
+    # In the other ranges of EPSG codes degrees and metres are mixed, and the numbers have decided.
+    code = int(match[1]) if (match := re.search(r"(?:EPSG|ESRI)\b.*\b(\d{4,6})$", system, re.IGNORECASE)) else 0
+    if any(code in codes for codes in PROJECTED):
         raise DirmollError(f"it is not in degrees. {advice}")
+    if any(code in codes for codes in NOT_FROM_GREENWICH):
+        raise DirmollError(f"it is not in degrees from Greenwich. {advice}")
+    if system and code not in WGS_84 and not re.search(r"CRS:?84|WGS ?84", system, re.IGNORECASE):
+        found.remarks.append(f"It is read as WGS 84, so its places may be off by up to some hundred metres. {advice}")
+    if found.options.keeps_document:
+        # They stay in the file as they are.
+        found.others.clear()
+    elif not found.options.keep_columns and (keys := _other_properties(document)):
+        named = listed([repr(key[:40]) for key in keys[:MOST_NAMED]], len(keys))
+        found.remarks.append(f"Left out: the {'property' if len(keys) == 1 else f'{len(keys):,} properties'} {named}")
 
 
-def _is_projected(system: str) -> bool:
-    """As far as its EPSG code tells. In the other ranges degrees and metres are mixed, and the numbers decide."""
-    code = re.search(r"(?:EPSG|ESRI)\b.*\b(\d{4,6})$", system, re.IGNORECASE)
-    return code is not None and any(int(code[1]) in codes for codes in PROJECTED)
+def lines_in(geometry: Any) -> list[list[Any]]:
+    """In the order in which they are read."""
+    kind = kind_of(geometry)
+    return _lines(geometry.get("coordinates"), DEPTHS[kind]) if kind in DEPTHS else []
+
+
+def _system_of(document: Any) -> str:
+    code, name = (member(document, "crs", "properties", key) for key in ("code", "name"))
+    return f"EPSG:{_as_text(code)}"[:80] if code else str(name or "")[:80]
+
+
+def _other_properties(document: Any) -> list[str]:
+    features = document["features"] if kind_of(document) == "featurecollection" else [document]
+    lines = (each for each in features if kind_of(member(each, "geometry")) not in ("", "point", "multipoint"))
+    keys = dict.fromkeys(key for each in lines for key in _mapping(each.get("properties")))
+    return [key for key in keys if key.lower() != "name" and key not in (*TIMES, SERIES)]
 
 
 def _read(thing: Any, found: Findings, about: About) -> None:
-    kind = _kind(thing)
+    kind = kind_of(thing)
     if kind in ("featurecollection", "geometrycollection"):
         key, noun = ("features", "feature") if kind == "featurecollection" else ("geometries", "geometry")
         for index, part in enumerate(listing(thing.get(key), f"'{key}'")):
@@ -144,7 +171,7 @@ def _name(feature: dict[str, Any]) -> str:
     return name if isinstance(name, str) else f"{name:.15g}"
 
 
-def _kind(thing: Any) -> str:
+def kind_of(thing: Any) -> str:
     kind = member(thing, "type")
     return kind.strip().lower() if isinstance(kind, str) else ""
 

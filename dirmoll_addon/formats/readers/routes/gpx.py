@@ -15,15 +15,21 @@ class Reader(Elements):
         self.found = found
         self.point = [math.nan] * 4
         self.details: Details = {}
+        self.road: list[tuple[float, float]] = []
+        """Garmin's points on the way from a route's point to the next."""
+        found.read_as = "GPX"
         self.waypoints: list[tuple[list[float], Details]] = []
         self.name, self.first_path, self.has_points = "", 0, False
 
     def opened(self, name: str, attributes: dict[str, str]) -> None:
-        if name in POINTS:
+        if name in POINTS or (name == "rpt" and "rtept" in self.within):
             place = number(attributes.get("lon"), "longitude"), number(attributes.get("lat"), "latitude")
             # Here the error has the line on which the point begins.
             check_degrees(*place)
-            self.point, self.details = [*place, math.nan, math.nan], {}
+            if name == "rpt":
+                self.road.append(place)
+            else:
+                self.point, self.details, self.road = [*place, math.nan, math.nan], {}, []
         elif name in ("trk", "rte"):
             self.name, self.first_path = "", len(self.found.names)
 
@@ -40,6 +46,8 @@ class Reader(Elements):
             self.waypoints.append((self.point, self.details))
         elif name in POINTS:
             self._add(self.point, self.details)
+            for place in self.road:
+                self.found.add(*place)
             self.has_points = True
         elif name == "name" and parent in ("trk", "rte"):
             self.name = text

@@ -7,9 +7,13 @@ from ....core.errors import DirmollError, errors_at
 from ...geodesy import check_degrees
 from .. import archives
 from ..xml_parsing import Elements
+from . import dji
 from .findings import Findings, number
 
 ROOTS = {"kml", "document", "folder", "placemark"}
+GEOMETRIES = {"linestring", "linearring", "polygon", "track", "multitrack"}
+"""The outermost of these has the altitude mode of all in it."""
+CLAMPED = "clampToGround"
 OTHERS = {
     "point": "point{}",
     "model": "model{}",
@@ -31,13 +35,19 @@ class Reader(Elements):
         self.name, self.first_path = "", 0
         self.times: list[float] = []
         self.places: list[tuple[float, float, float] | None] = []
+        self.first_point, self.mode, self.clamped = 0, CLAMPED, 0
+        self.modes: set[str] = set()
+        self.mission = dji.Mission(found)
+        found.read_as = "KML"
 
     def opened(self, name: str, attributes: dict[str, str]) -> None:
         if not self.within[-1] and name not in ROOTS:
             raise DirmollError(f"it is XML that begins with <{name}>, and neither GPX nor KML")
         if name == "placemark":
             self.name, self.first_path = "", len(self.found.names)
-        elif name == "track":
+        elif name in GEOMETRIES and GEOMETRIES.isdisjoint(self.within):
+            self.first_point, self.mode = self.found.count, CLAMPED
+        if name == "track":
             self.times, self.places = [], []
         elif name == "extendeddata" and self.found.options.keep_columns and NOT_KEPT not in self.found.remarks:
             self.found.remarks.append(NOT_KEPT)
@@ -46,7 +56,10 @@ class Reader(Elements):
 
     def closed(self, name: str, text: str) -> None:
         parent = self.within[-1]
-        if name == "coordinates" and parent in ("linestring", "linearring"):
+        self.mission.closed(name, parent, text)
+        if name == "altitudemode":
+            self.mode = text.strip()
+        elif name == "coordinates" and parent in ("linestring", "linearring"):
             self._read_line(text)
             self.found.end_path(ring=parent == "linearring")
         elif name == "when" and parent == "track":
@@ -60,6 +73,27 @@ class Reader(Elements):
             self.name = text
         elif name == "placemark":
             self.found.name_since(self.first_path, self.name)
+        if name in GEOMETRIES and GEOMETRIES.isdisjoint(self.within):
+            self._end_geometry()
+        elif not parent:
+            self._end_file()
+
+    def _end_geometry(self) -> None:
+        is_clamped = self.mode.lower().startswith("clamp")
+        self.clamped += self.found.drop_heights_since(self.first_point) if is_clamped else 0
+        self.modes.add(CLAMPED if is_clamped else self.mode[:30])
+
+    def _end_file(self) -> None:
+        self.mission.end_path()
+        if self.clamped:
+            self.found.remarks.append(
+                f"The heights of {self.clamped:,} points are ignored, because their altitudeMode is {CLAMPED}, as it is "
+                "where none is given. To keep them, set it to absolute"
+            )
+        if len(self.modes) > 1:
+            self.found.remarks.append(
+                f"Its altitude modes are mixed ({', '.join(sorted(self.modes))}), and z is as given"
+            )
 
     def _read_line(self, text: str) -> None:
         for found in _TUPLE.finditer(text):
@@ -84,12 +118,16 @@ class Reader(Elements):
 
 
 def read_archive(data: bytes, found: Findings, encoding: str | None) -> str | None:
-    """The main file is doc.kml, or else the first at the top. Only its links would lead to the others."""
-    members = archives.unpacked(data, lambda name: name.lower().endswith(".kml") and not name.startswith("__MACOSX"))
+    """The main file is what a DJI drone flies, or doc.kml, or the first at the top. Only links lead to the others."""
+    members = archives.unpacked(
+        data, lambda name: name.lower().endswith((".kml", dji.WAYLINES)) and not name.startswith("__MACOSX")
+    )
     if not members:
         raise DirmollError("it is a zip archive without a .kml file")
-    main = min(members, key=lambda name: (name.count("/"), name.lower() != "doc.kml"))
-    if len(members) > 1:
+    main = min(
+        members, key=lambda name: (not name.lower().endswith(dji.WAYLINES), name.count("/"), name.lower() != "doc.kml")
+    )
+    if len(members) > 1 and not main.lower().endswith(dji.WAYLINES):
         found.others["further .kml file{}"] = len(members) - 1
     with errors_at(main):
         return Reader(found).read(members[main], encoding)

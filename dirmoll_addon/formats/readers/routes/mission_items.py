@@ -6,16 +6,18 @@ from typing import NamedTuple
 from ....core.errors import errors_at
 from .findings import Findings
 
-WAYPOINT, RETURN, LAND, JUMP = 16, 20, 21, 177
-TAKE_OFFS, LANDINGS = {22, 84}, {LAND, 85}
-CRUISING = {WAYPOINT, 17, 18, 19, 31, 82}
-"""Waypoints, loiters and spline waypoints."""
+WAYPOINT, RETURN, LAND, VTOL_LAND, JUMP, LANDING_SEQUENCE = 16, 20, 21, 85, 177, 189
+TAKE_OFFS, LANDINGS = {22, 84}, {LAND, VTOL_LAND}
+CRUISING = {WAYPOINT, 17, 18, 19, 31, 36, 82}
+"""Waypoints, loiters, and arc and spline waypoints."""
 PLACES = {*CRUISING, *TAKE_OFFS, *LANDINGS, 94}
 """With placing a payload. Other commands, such as where to point the camera, may have coordinates too, but the vehicle
 does not go there."""
 SEA, HOME, GROUND = "sea level", "home", "the ground"
-FRAMES = {0: SEA, 5: SEA, 3: HOME, 6: HOME, 10: GROUND, 11: GROUND}
+FRAMES: dict[float, str] = {0: SEA, 5: SEA, 3: HOME, 6: HOME, 10: GROUND, 11: GROUND}
 """What heights are measured from. The other frames are not in degrees."""
+RETURN_HEIGHT = 15.0
+"""Metres above home, to which ArduCopter climbs by default before it returns."""
 AT_HOME = 2e-5
 """Degrees, or about two metres."""
 
@@ -39,7 +41,11 @@ class Item(NamedTuple):
 NO_HOME = Item("the home position", 0, WAYPOINT, math.nan, math.nan, math.nan)
 
 
-def add(items: list[Item], home: Item, found: Findings, *, is_ardupilot: bool) -> None:
+def add(items: list[Item], home: Item, found: Findings, *, is_ardupilot: bool, is_copter: bool) -> None:
+    found.read_as = f"a mission for {'a copter' if is_copter else 'a plane'}"
+    if _has_old_frames(items, home):
+        items = [item._replace(frame=3) if FRAMES.get(item.frame) == SEA else item for item in items]
+        found.remarks.append(f"Its heights are far below home, at {home.height:g} m, so they are taken as above home")
     places: list[Item] = []
     held = []
     for item in items:
@@ -49,6 +55,9 @@ def add(items: list[Item], home: Item, found: Findings, *, is_ardupilot: bool) -
             item = item._replace(frame=last.frame, height=last.height)
         if not (reached := _reached(item, last, home)):
             found.others["command{} without a place to go to"] += 1
+        lands_upright = item.command == VTOL_LAND or (item.command == LAND and is_copter)
+        if reached and last and item.has_position and lands_upright and last.over(item) != last:
+            reached = [last.over(item), *reached]
         places += reached
     if home is not NO_HOME and not any(place.over(home) == place for place in places):
         found.others["home position{}"] += 1
@@ -61,9 +70,19 @@ def add(items: list[Item], home: Item, found: Findings, *, is_ardupilot: bool) -
     _add_places(places, home.height, found)
 
 
+def _has_old_frames(items: list[Item], home: Item) -> bool:
+    """Old files call heights above home heights above sea level."""
+    heights = [item.height for item in items if item.command in PLACES and FRAMES.get(item.frame) == SEA]
+    return home.height > 0 and bool(heights) and all(height < home.height / 2 for height in heights)
+
+
 def _reached(item: Item, last: Item | None, home: Item) -> list[Item]:
     if item.command == RETURN and last and last.command not in LANDINGS and home.has_position:
-        return [last.over(home), _landed(last.over(home), home)]
+        landed = _landed(last.over(home), home)
+        if not last.height < landed.height:
+            return [last.over(home), landed]
+        climbed = last._replace(height=landed.height + RETURN_HEIGHT)
+        return [climbed, climbed.over(home), landed]
     if item.command not in PLACES or item.frame not in FRAMES:
         return []
     if item.has_position:
@@ -77,8 +96,8 @@ def _reached(item: Item, last: Item | None, home: Item) -> list[Item]:
 
 
 def _landed(item: Item, home: Item) -> Item:
-    """The ground is taken to be level with home. Old files call heights above home heights above sea level."""
-    is_above_sea = FRAMES[int(item.frame)] == SEA and home.height <= item.height
+    """The ground is taken to be level with home."""
+    is_above_sea = FRAMES[int(item.frame)] == SEA and not math.isnan(home.height)
     return item._replace(command=LAND, height=home.height if is_above_sea else 0.0)
 
 

@@ -8,11 +8,13 @@ from ....core.errors import DirmollError, errors_at
 from . import mission_items
 from .findings import Findings, number
 from .json_parsing import listing, member
-from .mission_items import LAND, NO_HOME, WAYPOINT, Item
+from .mission_items import LAND, LANDING_SEQUENCE, NO_HOME, WAYPOINT, Item
 
 HEADER = re.compile(r'(?:\s*#.*\n)*\s*"?qgc\s+wpl\s+(\d+)', re.IGNORECASE)
 ARDUPILOT = 3
 """A plan's type of firmware."""
+COPTERS = (2, 3, 4, 13, 14, 15, 29, 35, 43)
+"""MAVLink's types of vehicle that have only rotors."""
 FIELDS = ("index", "current", "frame", "command", *["parameter"] * 4, "latitude", "longitude", "height")
 
 
@@ -27,7 +29,9 @@ def read_list(text: str, found: Findings) -> None:
     # In version 110 the first row is the home position, which is no waypoint.
     if items and header[1] == "110" and (items[0].frame, items[0].command) in ((0, WAYPOINT), (0, 0)):
         home = items.pop(0)
-    mission_items.add(items, home, found, is_ardupilot=True)
+    # A list does not name its vehicle, but only a plane needs a landing sequence.
+    is_copter = all(item.command != LANDING_SEQUENCE for item in items)
+    mission_items.add(items, home, found, is_ardupilot=True, is_copter=is_copter)
 
 
 def is_plan(document: Any) -> bool:
@@ -42,7 +46,8 @@ def read_plan(document: Any, found: Findings) -> None:
     position = member(document, "mission", "plannedHomePosition")
     with errors_at(NO_HOME.place):
         home = Item(NO_HOME.place, 0, WAYPOINT, *_position(position)) if position else NO_HOME
-    mission_items.add(items, home, found, is_ardupilot=member(document, "mission", "firmwareType") == ARDUPILOT)
+    firmware, vehicle = (member(document, "mission", key) for key in ("firmwareType", "vehicleType"))
+    mission_items.add(items, home, found, is_ardupilot=firmware == ARDUPILOT, is_copter=vehicle in COPTERS)
 
 
 def _listed_item(line: str, place: str) -> Item:

@@ -10,42 +10,54 @@ from ....job.polylines import Polylines
 from ...geodesy import check_degrees
 from ..decoding import doubts_of
 from ..loaded import Loaded, ReadOptions, closed, on_the_map
-from . import ambiguity, hemispheres, paths, values
+from . import ambiguity, description, headings, hemispheres, paths, tidying, values
 from .cells import read_cells
 from .columns import Columns, choose_columns, renamed
 from .layout import Layout, find_layout
-from .names import METRES, has_degrees, unit_of
+from .names import METRES, has_degrees
 from .table import Table
 from .text import Text, text_of
 
 SUFFIXES = (".csv", ".tsv", ".txt")
+SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 
 
 def read_table(data: bytes, options: ReadOptions) -> Loaded:
-    text = text_of(data, options.encoding)
-    return read_rows(text, find_layout(text.lines, options.columns), options)
+    text, remarks = tidying.with_pairs_apart(text_of(data, options.encoding))
+    layout = find_layout(text.lines, options.columns)
+    loaded = read_rows(text, layout, options)
+    how = f"{SEPARATOR_NAMES[layout.separator]} between cells, {loaded.read_as}"
+    return replace(loaded, remarks=remarks + loaded.remarks, read_as=how)
 
 
 def read_rows(text: Text, layout: Layout, options: ReadOptions) -> Loaded:
     if options.wants_degrees and options.degrees is None and not options.columns and has_degrees(layout.names):
         options = replace(options, degrees=True)
-    columns = choose_columns(layout, options.columns, options.degrees)
+    columns = choose_columns(layout, options.columns, options.degrees, text.lines[layout.first_row])
+    text, remarks = tidying.without_notes(text, layout)
     ambiguity.check_rows(text.lines, layout, columns)
+    layout = renamed(layout, options.columns)
     coordinates = read_cells(text.lines, layout, columns, options.decimal)
     points = np.pad(coordinates, ((0, 0), (0, 3 - coordinates.shape[1])))
-    table = Table(text, renamed(layout, options.columns), len(points))
-    taken = set(columns.coordinates)
+    table, taken = Table(text, layout, len(points)), set(columns.coordinates)
     if columns.degrees:
-        taken.update(hemispheres.apply_signs(points, table, columns))
+        signs = hemispheres.apply_signs(points, table, columns)
+        taken.update(signs.values())
+        remarks += headings.apply_to(points, table, columns, set(signs))
         _make_places(points, table, columns)
-    groups, remarks = paths.grouped(table, columns, options)
-    polylines, faults = _paths_in(table, points, groups, taken, options, is_a_route=columns.degrees)
-    remarks += faults
+    groups, doubts = paths.grouped(table, columns, options)
+    taken.update(groups.columns)
+    times = values.times_in(table, taken, options, is_a_route=columns.degrees)
+    polylines, faults = _paths_in(table, points, groups, times.seconds, taken, options)
+    remarks += [*doubts, *times.remarks, *faults]
+    how = description.of(table, columns, groups, times)
     if columns.degrees:
-        return on_the_map(polylines, options, remarks, table.line_of_row[groups.order])
+        return replace(on_the_map(polylines, options, remarks, table.line_of_row[groups.order]), read_as=how)
     if options.degrees is None:
-        remarks += ambiguity.of_degrees(points)
-    return Loaded(closed(polylines, options.cyclic), remarks)
+        remarks += ambiguity.of_degrees(points, columns)
+    if not options.columns:
+        remarks += ambiguity.of_a_counter(points, layout, text.lines)
+    return Loaded(closed(polylines, options.cyclic), remarks, read_as=how)
 
 
 def _make_places(points: Floats, table: Table, columns: Columns) -> None:
@@ -56,14 +68,12 @@ def _make_places(points: Floats, table: Table, columns: Columns) -> None:
     if len(columns.coordinates) < 3:
         points[:, 2] = np.nan
     else:
-        points[:, 2] *= METRES.get(unit_of(table.heading(columns.coordinates[2])), 1.0)
+        points[:, 2] *= METRES[headings.height_unit(table.layout, columns.coordinates[2])]
 
 
 def _paths_in(
-    table: Table, points: Floats, groups: paths.Groups, taken: set[int], options: ReadOptions, *, is_a_route: bool
+    table: Table, points: Floats, groups: paths.Groups, times: Floats | None, taken: set[int], options: ReadOptions
 ) -> tuple[Polylines, list[str]]:
-    taken = {*taken, *groups.columns}
-    times, remarks = values.times_in(table, taken, options, is_a_route=is_a_route)
     others = values.others_in(table, taken, options) if options.keep_columns else {}
     rows = Polylines(points, np.array([len(points)]), np.array([False]), columns=others)
     rows = rows if times is None else replace(rows, per_point={"time": times})
@@ -73,7 +83,7 @@ def _paths_in(
     polylines = replace(rows, names=np.array(groups.names, dtype=object))
 
     kept = [*groups.names, *others, *(cell for cells in others.values() if cells.dtype == object for cell in cells)]
-    remarks += doubts_of(table.text.guess, kept)
+    remarks = doubts_of(table.text.guess, kept)
     if lone := polylines.lone_points():
         row = np.argmax(np.bincount(groups.of_row)[groups.of_row] == 1)
         remarks += [f"{remark}. See line {table.line_of_row[row] + 1}" for remark in lone]

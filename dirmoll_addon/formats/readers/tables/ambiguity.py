@@ -39,7 +39,17 @@ def check_rows(lines: list[str], layout: Layout, columns: Columns) -> None:
                 )
 
 
-def of_degrees(points: Floats) -> list[str]:
+def of_a_counter(points: Floats, layout: Layout, lines: list[str]) -> list[str]:
+    """A warning for a first column without a name that counts the rows, beside measured values."""
+    first, *others = split(lines[layout.first_row], layout.separator)
+    if layout.names or len(others) != 2 or first not in ("0", "1") or len(points) < 4:
+        return []
+    if (np.diff(points[:, 0]) != 1).any() or not (points[:, 1:] % 1).any(axis=0).all():
+        return []
+    return ["Column 1 counts the rows, and is read as x. If it numbers the points, give --columns 2,3"]
+
+
+def of_degrees(points: Floats, columns: Columns) -> list[str]:
     """A warning for x and y that are in the range of degrees, and tiny for their distance from zero."""
     low, high = (np.array([pick(points[:, axis]) for axis in (0, 1)]) for pick in (np.min, np.max))
     far, size = np.maximum(-low, high), (high - low).max()
@@ -48,7 +58,10 @@ def of_degrees(points: Floats) -> list[str]:
     # Fixes and waypoints are at most a few kilometres apart. A small part in metres mostly has longer steps.
     if np.median(np.abs(np.diff(points[:, :2], axis=0)).max(axis=1)) >= 0.05:
         return []
+    x, y, *height = (str(column + 1) for column in columns.coordinates)
+    as_given, swapped = (",".join([*pair, *height]) for pair in ((x, y), (y, x)))
     return [
-        "Its x and y look like degrees, and are read as lengths. Give --degrees if they are longitude and latitude, "
-        "in that order, or --no-degrees if they are lengths"
+        f"Its x and y look like degrees, and are read as lengths. If column {x} is the latitude, give --degrees "
+        f"--columns {swapped}. If it is the longitude, give --degrees --columns {as_given}. "
+        "For lengths, give --no-degrees"
     ]

@@ -11,9 +11,11 @@ import numpy as np
 from ....core.arrays import Floats
 from ....core.checks import LARGEST_NUMBER
 from ....core.errors import DirmollError
+from . import headings
 from .angles import degrees_in
 from .columns import Columns
-from .layout import LINES_TO_LOOK_AT, SPREADSHEET_ERROR, Layout, rows_of, split
+from .layout import LINES_TO_LOOK_AT, SPREADSHEET_ERROR, Layout, rows_of, split, without_unit
+from .names import METRES, unit_of
 
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?", re.ASCII)
 _GROUPED = {
@@ -77,6 +79,11 @@ def _one_by_one(lines: list[str], layout: Layout, columns: Columns, decimal: str
         indices.append(index)
         texts += [cells[column] for column in columns.coordinates]
 
+    def place(cell: int) -> str:
+        row, rank = divmod(cell, len(columns.coordinates))
+        return layout.place(indices[row], columns.coordinates[rank])
+
+    texts, scales = _in_one_unit(texts, layout, columns, place)
     marks = {decimal} if decimal else marks_in(texts)
     if not marks and layout.separator == ";" and _only_commas(texts) and not _may_be_thousands(texts):
         marks = {","}
@@ -88,16 +95,45 @@ def _one_by_one(lines: list[str], layout: Layout, columns: Columns, decimal: str
     readers: list[Callable[[str], float]] = [partial(number_in, marks=marks)] * 3
     if columns.degrees:
         readers = [partial(degrees_in, hemispheres=sides) for sides in ("EW", "NS")]
+        for axis in (0, 1):
+            if headings.angle_unit(layout, columns.coordinates[axis])[1] != 1:
+                readers[axis] = partial(number_in, marks=marks)
         readers.append(partial(number_if_any, marks=marks))
     numbers = []
     try:
         for text, read in zip(texts, cycle(readers[: len(columns.coordinates)])):
             numbers.append(read(text))
     except DirmollError as fault:
-        row, rank = divmod(len(numbers), len(columns.coordinates))
-        place = layout.place(indices[row], columns.coordinates[rank])
-        raise DirmollError(f"{place}: {fault}{_open_quote(lines[indices[row]])}") from None
-    return np.reshape(numbers, (len(indices), -1))
+        line = lines[indices[len(numbers) // len(columns.coordinates)]]
+        raise DirmollError(f"{place(len(numbers))}: {fault}{_open_quote(line)}") from None
+    return np.reshape(numbers * scales, (len(indices), -1))
+
+
+def _in_one_unit(
+    texts: list[str], layout: Layout, columns: Columns, place: Callable[[int], str]
+) -> tuple[list[str], Floats]:
+    """The cells without their own units, and the factors that give a height the unit of its heading.
+
+    x, y and z keep their numbers, so all of them must be in one unit.
+    """
+    scales, count = np.ones(len(texts)), len(columns.coordinates)
+    bare = [without_unit(text) for text in texts]
+    with_units = {
+        cell: unit for cell, (_, unit) in enumerate(bare) if unit and (not columns.degrees or cell % count == 2)
+    }
+    if columns.degrees and with_units:
+        usual = headings.height_unit(layout, columns.coordinates[2])
+        scales[list(with_units)] = [METRES[unit] / METRES[usual] for unit in with_units.values()]
+        if unit_of(layout.with_unit(columns.coordinates[2])) is None and set(with_units.values()) != {"m"}:
+            given = (cell for cell in range(2, len(texts), 3) if texts[cell].lower() not in {*MISSING, "0"})
+            if (cell := next((cell for cell in given if cell not in with_units), None)) is not None:
+                raise DirmollError(f"{place(cell)}: {texts[cell][:40]!r} has no unit, and other heights have one")
+    elif with_units:
+        said = [unit_of(layout.with_unit(column)) for column in columns.coordinates]
+        usual = next(filter(None, [*said, *with_units.values()]))
+        if (cell := next((cell for cell, unit in with_units.items() if unit != usual), None)) is not None:
+            raise DirmollError(f"{place(cell)}: {texts[cell][:40]!r} is not in {usual}, as the other lengths are")
+    return [bare[cell][0] if cell in with_units else text for cell, text in enumerate(texts)], scales
 
 
 def _open_quote(line: str) -> str:

@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ....core.errors import DirmollError
-from .layout import Layout
+from .layout import Layout, split
 from .names import DEGREES, PATH_NAMES, columns_named, has_degrees, might_be_z, role_of, unit_of, words
 
-ASK = "Say which columns are x, y and z with --columns, by name or by number, as in --columns 1,2,3"
+ASK = "Give --columns the names or the numbers of x, y and z, in that order, with commas between them"
 NO_HEIGHTS = {"depth", "down", "acc", "accuracy", "error", "err", "speed", "vel", "velocity", "gain", "kph"}
 
 
@@ -24,13 +24,18 @@ def renamed(layout: Layout, wanted: str | None) -> Layout:
     return replace(layout, names=entries) if _is_new_header(layout, entries) else layout
 
 
-def choose_columns(layout: Layout, wanted: str | None, degrees: bool | None = None) -> Columns:
+def choose_columns(layout: Layout, wanted: str | None, degrees: bool | None = None, first_row: str = "") -> Columns:
     if wanted:
         found = _as_asked(layout, [entry.strip() for entry in wanted.split(",")], degrees)
     elif layout.names is not None:
-        found = _by_name(layout.names, degrees)
+        found = _by_name(list(map(layout.with_unit, range(layout.width))), degrees)
     elif layout.width > 3:
-        raise DirmollError(f"it has {layout.width} columns and no names for them. {ASK}")
+        cells = enumerate(split(first_row, layout.separator)[:12], 1)
+        choices = ", ".join(f"{number} is {cell[:20]!r}" for number, cell in cells)
+        raise DirmollError(
+            f"it has {layout.width} columns and no names for them. In line {layout.first_row + 1}, column {choices}. "
+            f"{ASK}. For degrees, give longitude first, and add --degrees"
+        )
     else:
         found = Columns(list(range(layout.width)), None)
     return found if degrees is None else found._replace(degrees=degrees)

@@ -13,8 +13,8 @@ SIDES = ({"e": 1, "east": 1, "w": -1, "west": -1}, {"n": 1, "north": 1, "s": -1,
 HEADINGS = ({"ew", "we", "eastwest"}, {"ns", "sn", "northsouth"})
 
 
-def apply_signs(points: Floats, table: Table, columns: Columns) -> list[int]:
-    """Return the columns that gave them."""
+def apply_signs(points: Floats, table: Table, columns: Columns) -> dict[int, int]:
+    """Return the columns that gave them, by axis."""
     found = _columns(table, columns)
     for axis, column in found.items():
         cells = table.cells(column)
@@ -22,7 +22,7 @@ def apply_signs(points: Floats, table: Table, columns: Columns) -> list[int]:
         for row in np.flatnonzero((signs == 0) & (points[:, axis] > 0))[:1]:
             raise DirmollError(f"{table.place(row, column)}: {cells[row][:40]!r} is not {('E or W', 'N or S')[axis]}")
         points[signs < 0, axis] = -np.abs(points[signs < 0, axis])
-    return list(found.values())
+    return found
 
 
 def _columns(table: Table, columns: Columns) -> dict[int, int]:

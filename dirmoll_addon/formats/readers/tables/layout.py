@@ -3,17 +3,20 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from ....core.errors import DirmollError
 from .angles import is_marked_angle
-from .names import DEGREES, role_of, unit_of
+from .names import DEGREES, METRES, role_of, unit_of
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
 SPREADSHEET_ERROR = re.compile(r"#(N/A|#{3,}[,;\t]|[A-Z/0]+[!?])")
 COMMENT = re.compile(rf"""\s*"?(?!{SPREADSHEET_ERROR.pattern})(#+|//|%|```)\s*""")
 LINES_TO_LOOK_AT = 500
+Rows = list[tuple[int, list[str]]]
+"""The index of each line, and its cells."""
+WITH_UNIT = re.compile(r"(.*\d[.,]?) ?([^\W\d]+)")
 _NUMBER = re.compile(r"[-+]?(?:(?:\d{1,3}(?:[ ',.]\d{3})+|\d+)(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][-+]?\d+)?(?<!,)")
 
 
@@ -24,6 +27,12 @@ class Layout:
     first_row: int
     width: int
     """The number of cells in the header, or else in the first row."""
+    units: list[str] | None = None
+    """The cells of a units row that stands above the header, or in a comment."""
+
+    def with_unit(self, column: int) -> str:
+        unit = self.units[column] if self.units and column < len(self.units) else ""
+        return (self.names[column] if self.names else "") + (f" ({unit})" if unit else "")
 
     def place(self, line: int, column: int) -> str:
         return f"line {line + 1}, column {column + 1}" + (f" ({self.names[column]})" if self.names else "")
@@ -60,14 +69,28 @@ def find_layout(lines: list[str], wanted: str | None = None, separators: Sequenc
         {name.strip().casefold() for name in wanted.split(",")} if wanted and re.search(r"[^\d, ]", wanted) else None
     )
     head = list(islice(rows_of(lines), LINES_TO_LOOK_AT))
-    separator = max(separators, key=lambda separator: _fit(head, separator))
-    rows = [(index, split(line, separator)) for index, line in head]
-    numeric = [(index, cells) for index, cells in rows if _numbers_in(cells) >= 2]
-    if not numeric:
-        raise DirmollError("it has no rows with at least two numbers, x and y")
+    splits = {separator: [(index, split(line, separator)) for index, line in head] for separator in separators}
+    found = {
+        separator: _layout(lines, rows, separator, asked)
+        for separator, rows in splits.items()
+        if any(numbers_in(cells) >= 2 for _, cells in rows)
+    }
+    if not found:
+        raise DirmollError(f"it has no rows with at least two numbers, x and y{_example(head)}")
+    return max(
+        found.values(), key=lambda each: (_agreement(each, splits[each.separator]), _fit(splits[each.separator]))
+    )
 
+
+def _example(head: list[tuple[int, str]]) -> str:
+    with_digits = ((index, line) for index, line in head if re.search(r"\d", line))
+    return next((f". Line {index + 1} is {line.strip()[:60]!r}" for index, line in with_digits), "")
+
+
+def _layout(lines: list[str], rows: Rows, separator: str, asked: set[str] | None) -> Layout:
+    numeric = [(index, cells) for index, cells in rows if numbers_in(cells) >= 2]
     # Commented lines count as well, up to the first row of numbers.
-    texts = [index for index, cells in rows if not _numbers_in(cells)] + list(range(numeric[0][0]))[-LINES_TO_LOOK_AT:]
+    texts = [index for index, cells in rows if not numbers_in(cells)] + list(range(numeric[0][0]))[-LINES_TO_LOOK_AT:]
     for index in sorted(set(texts), key=lambda index: (index > numeric[0][0], abs(index - numeric[0][0]))):
         below = next((cells for row, cells in numeric if row > index), None)
         if below and (names := _coordinate_names(lines[index], separator, len(below), asked)):
@@ -75,10 +98,11 @@ def find_layout(lines: list[str], wanted: str | None = None, separators: Sequenc
             if len(after) > 1 and _is_units_row(after[0][1]):
                 names = [f"{name} ({unit})" for name, unit in zip(names, after[0][1] + [""] * len(names), strict=False)]
                 names, after = [name.removesuffix(" ()") for name in names], after[1:]
-            return Layout(separator, names, after[0][0], len(names))
+            layout = Layout(separator, names, after[0][0], len(names))
+            return replace(layout, units=_units_beside(lines, index, layout))
 
     width = len(numeric[0][1])
-    first = next(index for index, cells in rows if len(cells) == width and _numbers_in(cells) > (separator == " "))
+    first = next(index for index, cells in rows if len(cells) == width and numbers_in(cells) > (separator == " "))
     above = next((line for line in reversed(lines[:first]) if line.strip(' \t;,|"')), "")
     names = split(COMMENT.sub("", above, count=1) if COMMENT.match(above) else above, separator)
     is_prose = separator == " " or any(" " in name for name in names)
@@ -86,15 +110,36 @@ def find_layout(lines: list[str], wanted: str | None = None, separators: Sequenc
     return Layout(separator, names if is_header else None, first, width)
 
 
-def _numbers_in(cells: list[str]) -> int:
-    return sum(_NUMBER.fullmatch(cell) is not None or is_marked_angle(cell) for cell in cells)
+def numbers_in(cells: list[str]) -> int:
+    return sum(_NUMBER.fullmatch(without_unit(cell)[0]) is not None or is_marked_angle(cell) for cell in cells)
 
 
-def _fit(head: list[tuple[int, str]], separator: str) -> tuple[int, float]:
+def without_unit(cell: str) -> tuple[str, str | None]:
+    """The number and the unit of a length such as 20.0 m. Any other cell comes back as it is."""
+    found = WITH_UNIT.fullmatch(cell) if cell[-1:].isalpha() else None
+    unit = found and unit_of(f"x ({found[2]})")
+    return (found[1], unit) if found and unit in METRES else (cell, None)
+
+
+def _agreement(layout: Layout, rows: Rows) -> float:
+    """The share of the rows that have the header's width, and numbers under its coordinates. 0 unless most do."""
+    wanted = [column for column, name in enumerate(layout.names or ()) if role_of(name) in ("x", "y", *DEGREES)]
+    below = [cells for index, cells in rows if index >= layout.first_row]
+    if len(wanted) < 2:
+        return 0.0
+    # Empty cells at the end of a row leave no trace, but between spaces no empty cell does.
+    least = layout.width if layout.separator == " " else wanted[-1] + 1
+    fitting = (cells for cells in below if least <= len(cells) <= layout.width)
+    share = sum(numbers_in([cells[column] for column in wanted]) >= 2 for cells in fitting) / len(below)
+    # A name with a space in it may fit a heading with one by chance, so spaces come last.
+    return share + (layout.separator != " ") if share > 0.5 else 0.0
+
+
+def _fit(head: Rows) -> tuple[int, float]:
     """How many lines a separator makes into rows of numbers, and how little it leaves that is not a number."""
-    rows = [cells for _, line in head if _numbers_in(cells := split(line, separator)) >= 2]
+    rows = [cells for _, cells in head if numbers_in(cells) >= 2]
     filled = sum(bool(cell) for cells in rows for cell in cells)
-    share = sum(map(_numbers_in, rows)) / max(filled, 1)
+    share = sum(map(numbers_in, rows)) / max(filled, 1)
     # A few bad rows must not hand the table to a separator that merely finds digits in every line.
     return (1, share) if 2 * len(rows) >= len(head) > 0 else (0, len(rows) + share)
 
@@ -116,5 +161,16 @@ def _coordinate_names(line: str, separator: str, width: int, asked: set[str] | N
     return None
 
 
+def _units_beside(lines: list[str], header: int, layout: Layout) -> list[str] | None:
+    for index in (header - 1, header + 1):
+        if 0 <= index < layout.first_row:
+            commented = COMMENT.match(lines[index])
+            cells = split(lines[index][commented.end() if commented else 0 :], layout.separator)
+            is_used = index > header and not commented
+            if not is_used and len(cells) <= layout.width and _is_units_row(cells):
+                return cells
+    return None
+
+
 def _is_units_row(cells: list[str]) -> bool:
-    return not _numbers_in(cells) and sum(cell == "-" or unit_of(f"x {cell}") is not None for cell in cells) >= 2
+    return not numbers_in(cells) and sum(cell == "-" or unit_of(f"x {cell}") is not None for cell in cells) >= 2

@@ -6,6 +6,8 @@ from collections.abc import Collection
 _UNITS = {
     "m": "m", "meter": "m", "meters": "m", "metre": "m", "metres": "m", "mm": "mm", "cm": "cm", "km": "km",
     "ft": "ft", "feet": "ft", "inch": "in", "inches": "in", "px": "px", "deg": "deg", "degrees": "deg", "°": "deg",
+    "degree": "deg", "rad": "rad", "radian": "rad", "radians": "rad", "foot": "ft", "yd": "yd", "yards": "yd",
+    "kilometers": "km", "kilometres": "km", "mi": "mi", "miles": "mi", "fuß": "ft", "pieds": "ft", "dm": "dm",
 }  # fmt: skip
 _FILLERS = {
     "p", "pos", "position", "loc", "location", "coord", "coords", "coordinate", "point", "pt", "co", "world", "local",
@@ -16,11 +18,16 @@ _ROLES = {
     "y": ("y", "py", "northing", "north"),
     "z": ("z", "pz", "alt", "altitude", "ele", "elev", "elevation", "up"),
     "height": ("height", "h", "depth", "down", "höhe", "hoehe", "hauteur", "altura"),
-    "latitude": ("lat", "latitude", "latitud", "breitengrad"),
-    "longitude": ("lon", "long", "lng", "longitude", "longitud", "längengrad"),
+    "latitude": ("lat", "latitude", "latitud", "breitengrad", "breite", "latitudine"),
+    "longitude": ("lon", "long", "lng", "longitude", "longitud", "längengrad", "länge", "laenge", "longitudine"),
 }
 DEGREES = ("longitude", "latitude")
-METRES: dict[str | None, float] = {"mm": 0.001, "cm": 0.01, "km": 1000.0, "ft": 0.3048, "in": 0.0254}
+METRES: dict[str | None, float] = {
+    "m": 1.0, "mm": 0.001, "cm": 0.01, "dm": 0.1, "km": 1000.0, "ft": 0.3048, "in": 0.0254, "yd": 0.9144,
+    "mi": 1609.344,
+}  # fmt: skip
+ALSO_SIZES = {"long", "breite", "länge", "laenge"}
+"""These mean degrees only on their own."""
 _JOINED = re.compile(f"(?:{'|'.join(_FILLERS)})([xyz])|([xyz])(?:{'|'.join(_FILLERS)})")
 PATH_NAMES = ("spline", "spline id", "path", "path id", "curve", "curve id", "track id", "id")
 """The first that a table has splits it into paths."""
@@ -42,6 +49,13 @@ TIME_UNITS = {
     **dict.fromkeys(("min", "minutes"), 60.0),
     **dict.fromkeys(("h", "hours"), 3600.0),
 }
+TIME_WORDS = {*TIME_UNITS, "hhmmss", "yymmdd", "ddmmyy", "mmddyy", "yyyymmdd"}
+_CODES = re.compile(r"(?:action\w*|\w*type|\w*mode|id|code|flags?|status|state|command|cmd|class|dir|fix)\d*")
+
+
+def is_a_code(name: str) -> bool:
+    """Whether whole numbers under this heading name a choice, so that there is nothing between two of them."""
+    return any(_CODES.fullmatch(word) for word in words(name))
 
 
 def words(name: str) -> list[str]:
@@ -52,7 +66,7 @@ def role_of(name: str) -> str | None:
     bare = words(re.sub(r"[(\[{].*", "", name))
     rest = [word for word in bare if word not in _FILLERS and (word not in _UNITS or len(bare) == 1)]
     for angle in DEGREES:
-        if set(rest) & set(_ROLES[angle]) - {"long"}:
+        if set(rest) & set(_ROLES[angle]) - ALSO_SIZES:
             return angle
     if len(rest) != 1:
         return None
@@ -77,4 +91,14 @@ def might_be_z(name: str) -> bool:
 
 
 def unit_of(name: str) -> str | None:
-    return next((_UNITS[word] for word in words(name)[1:] if word in _UNITS), None)
+    found = next((_UNITS[word] for word in words(name)[1:] if word in _UNITS), None)
+    return found or ("in" if re.search(r"[(\[]in[)\]]|_in$", name) else None)
+
+
+def qualifiers(name: str) -> list[str]:
+    """The words after the one that names a coordinate, without units and fillers."""
+    found = words(name)
+    named = (
+        rank for rank, word in enumerate(found) if any(word.rstrip("0123456789") in each for each in _ROLES.values())
+    )
+    return [word for word in found[next(named, len(found)) + 1 :] if word not in _FILLERS and word not in _UNITS]

@@ -19,6 +19,9 @@ _WIDE_SEPARATORS = {"\uff0c": ",", "\uff1b": ";"}
 _THOUSANDS = re.compile(rf"(?<=\d)[{_NO_BREAK}](?=\d{{3}}(?!\d))")
 _OTHER_GAP = re.compile(rf"(?<=\d)[{_NO_BREAK}]+(?!\d{{3}}(?!\d))[-+\u2212\d]")
 _QUOTED_CELL = re.compile(r'(?:^|(?<=[,;\t|])) *+"(?:[^"]++|"")*+"(?= *+(?:[,;\t|]|$))', re.MULTILINE)
+_BINARY = re.compile("[\x01-\x08\x0e-\x19]")
+_BRACKETED = re.compile(r"^[ \t]*[(\[]+([^][()\n]*)[)\]]+[ \t]*,?[ \t]*$", re.MULTILINE)
+HEAD = 4096
 CONTINUED = "#"
 """In place of the further lines of a cell, so that every row keeps its line number."""
 
@@ -33,10 +36,14 @@ class Text(NamedTuple):
 
 def text_of(data: bytes, encoding: str | None = None) -> Text:
     written, guess = decoded(data, encoding)
+    if "\0" in written and not _BINARY.search(written):
+        # Loggers pad their cells to a fixed width with it.
+        written = written.replace("\0", "")
     if "\0" in written or data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise DirmollError("it is not a text table. From a spreadsheet, save it as CSV or .xlsx")
     if not written.isascii():
         written = re.sub("[\u0085\u2028\u2029]", "\n", written)
+    written = _without_brackets(written)
     plain = written if written.isascii() else _plain(written)
     lines = plain.split("\n")
     found = Text(lines, lines.copy() if plain is written else written.split("\n"), guess)
@@ -45,6 +52,15 @@ def text_of(data: bytes, encoding: str | None = None) -> Text:
             for each in (found.lines, found.written):
                 each[first : last + 1] = ["\n".join(each[first : last + 1]), *[CONTINUED] * (last - first)]
     return found
+
+
+def _without_brackets(text: str) -> str:
+    """Points that were printed as tuples or lists, one in a line."""
+    head = [line for line in text[:HEAD].split("\n")[:-1] or [text] if re.search(r"\d", line)]
+    is_bracketed = 2 * sum(bool(_BRACKETED.fullmatch(line)) for line in head) > len(head)
+    return (
+        re.sub(r"^[ \t]*[][()][ \t]*$", "", _BRACKETED.sub(r"\1", text), flags=re.MULTILINE) if is_bracketed else text
+    )
 
 
 def _plain(text: str) -> str:

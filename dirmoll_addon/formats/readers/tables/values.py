@@ -3,7 +3,7 @@
 import math
 import re
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,48 +11,56 @@ from numpy.typing import NDArray
 from ....core.arrays import Floats
 from ....core.checks import LARGEST_NUMBER
 from ....core.errors import DirmollError
-from ...times import as_dates, by_hour, doubts_of_times, seconds_of, ticks_a_second, year_first
+from ...times import EARLIEST_DATE, as_dates, by_hour, doubts_of_times, seconds_of, ticks_a_second, year_first
 from ..loaded import ReadOptions
+from . import clocks
 from .cells import MISSING, marks_in, number_if_any
 from .columns import column_called
 from .layout import LINES_TO_LOOK_AT
-from .names import DATE_NAMES, TIME_NAMES, TIME_UNITS, columns_named, words
+from .names import DATE_NAMES, TIME_NAMES, TIME_UNITS, TIME_WORDS, columns_named, is_a_code, words
 from .table import Table
 
-_CLOCK = re.compile(r"(\d{1,4}):([0-5]\d):([0-5]\d(?:[.,]\d*)?)")
 _CODE = re.compile(r"0\d|\+\d|\d{16,}$")
 """An id or a telephone number, which would not survive as a number."""
+UNCALCULATED = "=formula in "
+"""With its address, this stands for a workbook's formula that has no stored result."""
 SPREADSHEET_1970, DAY = 25_569, 86_400
-EARLIEST_DATE = 1e8
-"""In 1973. Smaller times count from the start of a recording."""
 
 
-def times_in(
-    table: Table, taken: set[int], options: ReadOptions, *, is_a_route: bool
-) -> tuple[Floats | None, list[str]]:
-    """In seconds. A column that is only found by its name and cannot be read is no error, but in a route a warning."""
+class Times(NamedTuple):
+    seconds: Floats | None
+    remarks: list[str]
+    columns: tuple[int, ...] = ()
+
+
+def times_in(table: Table, taken: set[int], options: ReadOptions, *, is_a_route: bool) -> Times:
+    """A column that is only found by its name and cannot be read is no error, but in a route a warning."""
     if options.time_column:
         columns = [column_called(table.layout, options.time_column, "--time-column")]
     else:
-        columns = [n for n in columns_named(table.layout.names, TIME_NAMES, ignoring=TIME_UNITS) if n not in taken]
+        columns = [n for n in columns_named(table.layout.names, TIME_NAMES, ignoring=TIME_WORDS) if n not in taken]
     found, faults = [], []
+    remarks: list[str] = []
+    used: list[int] = []
     for column in columns if is_a_route else columns[:1]:
         try:
-            times = _times(table, column, options)
+            times, doubts, sources = _times(table, column, options)
         except DirmollError as error:
             if options.time_column:
                 raise
             faults.append(f"Its times are left out: {error}")
             continue
-        if len(known := times[~np.isnan(times)]):
+        if times is not None and len(known := times[~np.isnan(times)]):
             found.append((times - SPREADSHEET_1970) * DAY if is_a_route and _are_days(known) else times)
+            remarks, used = [*remarks, *doubts], [*used, *sources]
             if known.max() > EARLIEST_DATE:
                 break
     # A date alone must not pass for times of day that cannot be read.
     if not found or (faults and np.nanmin(found[0]) == np.nanmax(found[0])):
-        return None, faults[:1] if is_a_route else []
+        return Times(None, faults[:1] if is_a_route else [])
     times = _dated(found[0], found[-1])
-    return times, doubts_of_times(times) if is_a_route or options.origin else []
+    remarks = [*dict.fromkeys(remarks), *doubts_of_times(times)] if is_a_route or options.origin else []
+    return Times(times, remarks, tuple(dict.fromkeys(used)))
 
 
 def _dated(counter: Floats, dates: Floats) -> Floats:
@@ -74,13 +82,20 @@ def others_in(table: Table, taken: set[int], options: ReadOptions) -> dict[str, 
     found: dict[str, NDArray[Any]] = {}
     for column in sorted(set(range(table.layout.width)) - taken):
         heading = table.heading(column)
-        found[f"{heading} {column + 1}" if heading in found else heading] = typed(table.cells(column), options)
+        cells = ["" if cell.startswith(UNCALCULATED) else cell for cell in table.cells(column)]
+        found[f"{heading} {column + 1}" if heading in found else heading] = typed(heading, cells, options)
     return found
 
 
-def typed(cells: list[str], options: ReadOptions) -> NDArray[Any]:
-    """Numbers or dates if all that are there are, and otherwise text."""
+def typed(heading: str, cells: list[str], options: ReadOptions) -> NDArray[Any]:
+    """Numbers or dates if all that are there are, and otherwise text. Only text is not interpolated."""
     given = [cell for cell in cells if cell.lower() not in MISSING]
+    if options.text_columns is None:
+        is_text = is_a_code(heading) and all(cell.lstrip("-").isdigit() for cell in given)
+    else:
+        is_text = heading.casefold() in options.text_names
+    if is_text:
+        return np.array(cells, dtype=object)
     if given and not any(map(_CODE.match, given)) and (numbers := _numbers(cells, options)) is not None:
         return numbers
     if given and all(":" in cell and not math.isnan(seconds_of(cell)) for cell in given):
@@ -98,17 +113,23 @@ def _numbers(cells: list[str], options: ReadOptions) -> Floats | None:
     return None
 
 
-def _times(table: Table, column: int, options: ReadOptions) -> Floats:
-    cells = table.cells(column)
+def _times(table: Table, column: int, options: ReadOptions) -> Times:
+    cells, heading = table.cells(column), table.layout.with_unit(column)
+    # Beside a UTC time may be both a UTC date and a local one.
+    own = " ".join(words(table.heading(column))).replace("time", "date")
+    days = next((n for n in columns_named(table.layout.names, (own, *DATE_NAMES), TIME_WORDS) if n != column), None)
+    unit = next((TIME_UNITS[word] for word in words(heading) if word in TIME_UNITS and word != "utc"), None)
+    if unit is None:
+        cells = clocks.spelled_out(cells, heading, has_dates=days is not None and "date" in words(table.heading(days)))
     if (numbers := _numbers(cells, options)) is not None:
-        unit = next((TIME_UNITS[word] for word in words(table.heading(column)) if word in TIME_UNITS), 1.0)
         known = numbers[~np.isnan(numbers)]
-        return numbers / ticks_a_second(float(np.median(known))) if unit == 1 and len(known) else numbers * unit
+        ticks = ticks_a_second(float(np.median(known))) if unit in (None, 1) and len(known) else 1.0
+        return Times(numbers * (unit or 1.0) / ticks, [], (column,))
     hours, hour, since = by_hour(cells)
     times = np.array([seconds_of(text) for text in hours])
     if not np.isnan(times).any():
-        return times[hour] + since
-    times = np.array([_seconds(text) for text in year_first(hours)])
+        return Times(times[hour] + since, [], (column,))
+    times = np.array([clocks.seconds_in(text) for text in year_first(hours)])
     if wrong := [n for n in np.flatnonzero(np.isnan(times)).tolist() if hours[n].lower() not in MISSING]:
         # Among numbers, the cell to blame is the one that is none.
         row = int(np.argmax(hour == next((n for n in wrong if _numbers([hours[n]], options) is None), wrong[0])))
@@ -117,21 +138,24 @@ def _times(table: Table, column: int, options: ReadOptions) -> Floats:
             "Write all as seconds, as 14:30:05 or as 2024-05-17T14:30:05"
         )
     times = times[hour] + since
-    if any(map(_CLOCK.fullmatch, hours)):
-        # Beside a UTC time may be both a UTC date and a local one.
-        own = " ".join(words(table.heading(column))).replace("time", "date")
-        for days in columns_named(table.layout.names, (own, *DATE_NAMES), ignoring=TIME_UNITS)[:1]:
-            dates = list(dict.fromkeys(cells := table.cells(days)))
-            midnight_of = dict(zip(dates, map(seconds_of, year_first(dates)), strict=True))
-            midnights = np.array([midnight_of[cell] for cell in cells])
-            times += 0.0 if np.isnan(midnights).any() else midnights
-        # Without dates, a clock that jumps back by most of a day has passed midnight.
-        if times[known := ~np.isnan(times)].max() < DAY:
-            times[known] += DAY * np.cumsum(np.diff(times[known], prepend=0.0) < -DAY / 2)
-    return times
+    if not any(map(clocks.CLOCK.fullmatch, hours)):
+        return Times(times, [], (column,))
+    midnights, remarks = (None, []) if days is None else _midnights(table, days)
+    if midnights is not None and days is not None:
+        return Times(times + midnights, remarks, (days, column))
+    # Without dates, a clock that jumps back by most of a day has passed midnight.
+    if times[known := ~np.isnan(times)].max() <= DAY + 1:
+        times[known] += DAY * np.cumsum(np.diff(times[known], prepend=0.0) < -DAY / 2)
+    return Times(times, remarks, (column,))
 
 
-def _seconds(cell: str) -> float:
-    if clock := _CLOCK.fullmatch(cell):
-        return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
-    return seconds_of(cell)
+def _midnights(table: Table, column: int) -> tuple[Floats | None, list[str]]:
+    cells = table.cells(column)
+    dates = list(dict.fromkeys(cells))
+    spelled, remarks = clocks.bare_dates(dates, table.layout.with_unit(column))
+    midnight_of = dict(zip(dates, map(seconds_of, year_first(spelled)), strict=True))
+    midnights = np.array([midnight_of[cell] for cell in cells])
+    for row in np.flatnonzero(np.isnan(midnights))[:1]:
+        cause = f"{table.place(row, column)}: {cells[row][:40]!r} is not a date, or could be two"
+        return None, [f"Its dates are left out: {cause}. Write them as 2024-05-17"]
+    return midnights, remarks

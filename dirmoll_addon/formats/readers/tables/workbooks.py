@@ -19,12 +19,18 @@ from . import read_rows
 from .columns import choose_columns
 from .layout import Layout, find_layout
 from .text import Text, text_of
+from .tidying import with_pairs_apart
+from .values import UNCALCULATED
 
 SUFFIX = ".xlsx"
 MOST_CELLS, MOST_ROWS = 20_000_000, 2**20
 MOST_NAMED = 5
 OLD_OR_LOCKED = b"\xd0\xcf\x11\xe0"
-_UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
+_UNCALCULATED = re.compile(
+    rb"""<c (?![^>]*t="str")[^>]*?r="(\w+)"[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>"""
+)
+_MARKED = rf'<c r="\1" t="inlineStr"><is><t>{UNCALCULATED}\1</t></is></c>'.encode()
+"""Read as an empty cell, it would let a row or a height vanish."""
 RECALCULATE = "It has formulas without stored results: open it in a spreadsheet and save it"
 
 
@@ -32,14 +38,18 @@ def read_workbook(data: bytes, options: ReadOptions, *, needs_names: bool = Fals
     """Without `options.sheet`, the first sheet that names its coordinates, or else the first with numbers."""
     parts = _checked_parts(data)
     try:
-        name, (text, layout), others = _chosen(_sheets(parts, options.sheet), options, needs_names)
+        sheets, pairs = _sheets(parts, options.sheet), {}
+        for name, text in sheets.items():
+            sheets[name], pairs[name] = with_pairs_apart(text, ("\t",))
+        name, (text, layout), others = _chosen(sheets, options, needs_names)
         with errors_at(f"sheet {name!r}"):
             loaded = read_rows(text, layout, options)
     except DirmollError as error:
         advice = f". {RECALCULATE}" if any(map(_UNCALCULATED.search, parts.values())) else ""
         raise DirmollError(_in_rows(str(error)) + advice) from None
     remarks = [f"The sheet {name!r} is read. For {_named(others)}, give --sheet"] if others else []
-    return replace(loaded, remarks=remarks + [_in_rows(remark) for remark in loaded.remarks])
+    remarks += [_in_rows(remark) for remark in (*pairs.get(name, ()), *loaded.remarks)]
+    return replace(loaded, remarks=remarks, read_as=f"sheet {name!r}, {loaded.read_as}")
 
 
 def _chosen(
@@ -82,7 +92,7 @@ def _sheets(parts: dict[str, bytes], wanted: str | None) -> dict[str, Text]:
         with warnings.catch_warnings(action="ignore"):
             with zipfile.ZipFile(packed, "w") as archive:
                 for name, part in parts.items():
-                    archive.writestr(name, part)
+                    archive.writestr(name, _UNCALCULATED.sub(_MARKED, part))
             book = openpyxl.load_workbook(packed, read_only=True, data_only=True, keep_links=False)
             return _texts(_wanted(book.worksheets, wanted))
     except (DirmollError, MemoryError):
