@@ -36,7 +36,8 @@ def smooth(line, way=None, **keywords):
 
 
 def names(folder):
-    return sorted(file.name for file in Path(folder).iterdir())
+    """Without the receipts of --in-place."""
+    return sorted(file.name for file in Path(folder).iterdir() if file.suffix != ".dirmoll")
 
 
 def load(name):

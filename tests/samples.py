@@ -86,8 +86,10 @@ def walk(noise, count=600):
     return true + np.random.default_rng(0).normal(0, noise, true.shape), true
 
 
-LINE = f"<LineString><coordinates>{COORDINATES}</coordinates></LineString>"
-TIMED = "<gx:Track>{}{}</gx:Track>".format(
+ABSOLUTE = "<altitudeMode>absolute</altitudeMode>"
+LINE = f"<LineString>{ABSOLUTE}<coordinates>{COORDINATES}</coordinates></LineString>"
+TIMED = "<gx:Track>{}{}{}</gx:Track>".format(
+    ABSOLUTE,
     "".join(f"<when>{date}</when>" for date in DATES),
     "".join(f"<gx:coord>{lon} {lat} {height}</gx:coord>" for lon, lat, height in PLACES),
 )
@@ -96,8 +98,8 @@ FLIGHT = [
     (2, 178, 0, 0, 0),
     (3, 16, *PLACES[1]),
     (3, 201, 12, 49, 0),
-    (3, 21, *PLACES[2]),
-    (3, 20, 0, 0, 0),
+    (3, 16, *PLACES[2]),
+    (2, 178, 0, 0, 0),
 ]
 """Take-off, a change of speed, a waypoint, a place to look at, landing, and return to launch."""
 TABLE = "longitude,latitude,altitude\n" + COORDINATES.replace(" ", "\n") + "\n"

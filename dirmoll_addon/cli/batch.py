@@ -127,8 +127,9 @@ def _tell(entry: Entry) -> None:
     if entry["status"] == "failed":
         say(f"{entry['input']}: error: {entry['error']}", sys.stderr)
         return
-    how = f". Read as {entry['read_as']}" if entry["read_as"] else ""
-    say(f"{entry['input']} -> {entry['output']}: {entry['summary'] or 'skipped, as it exists'}{how}", sys.stdout)
+    say(f"{entry['input']} -> {entry['output']}: {entry['summary'] or 'skipped, as it exists'}", sys.stdout)
+    if entry["read_as"]:
+        say(f"  read as: {entry['read_as']}", sys.stdout)
     for message in entry["messages"]:
         say(f"{entry['input']}: warning: {message}", sys.stderr)
 

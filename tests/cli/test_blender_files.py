@@ -65,21 +65,21 @@ def test_a_file_from_a_newer_blender_is_not_overwritten_however_the_path_is_spel
     assert Path("scene.blend").read_bytes() == newer
 
 
-def test_an_obj_is_kept_if_it_holds_more_than_lines():
-    files = {
-        "faces": ("# A tent\n" + LINES + "v 9 9 0\nv 9 8 0\nv 8 8 0\nf 4 5 6\n", "comments, faces"),
-        "far": ("v 500000.01 0 0\nv 500004.01 0 0\nv 500004.01 4 0\nl 1 2 3\n", "the last digits"),
-        "loose": (LINES + "v 7 7 7\n", "vertices that are on no line"),
-        "painted": (LINES.replace(" 0\n", " 0 1 0 0\n"), "vertex colours"),
-    }
-    Path("plain.obj").write_text(LINES)
-    for name, (text, _) in files.items():
-        Path(f"{name}.obj").write_text(text)
-    done = smooth("*.obj --in-place")
-    assert (done.returncode, Path("plain.obj.original").exists()) == (0, False)
-    for name, (text, left_out) in files.items():
-        assert Path(f"{name}.obj.original").read_text() == text != Path(f"{name}.obj").read_text()
-        assert f"kept as {name}.obj.original, because the output leaves out {left_out}" in done.stderr
+def test_an_obj_in_place_is_kept_and_smoothed_only_once():
+    Path("tent.obj").write_text(text := "# A tent\n" + LINES + "v 9 9 0\nv 9 8 0\nv 8 8 0\nf 4 5 6\n")
+    outputs = [(smooth("tent.obj --in-place").returncode, Path("tent.obj").read_text()) for _ in range(2)]
+    assert (outputs[0], outputs[0][0], Path("tent.obj.original").read_text()) == (outputs[1], 0, text)
+
+
+def test_apply_in_place_twice_applies_once():
+    curve(L)
+    save("scene.blend")
+    assert smooth("scene.blend --in-place --apply").returncode == 0
+    once = Path("scene.blend").read_bytes()
+    assert ("skipped" in smooth("scene.blend --in-place --apply").stdout, Path("scene.blend").read_bytes()) == (
+        True,
+        once,
+    )
 
 
 def test_blender_reads_every_edge_of_a_long_obj():

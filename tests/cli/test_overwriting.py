@@ -56,33 +56,36 @@ def test_an_empty_name_is_not_the_current_folder(line, capsys):
     assert (names("."), Path("in.csv").read_text()) == (["in.csv"], TABLE)
 
 
-def test_a_table_that_loses_nothing_is_simply_overwritten_and_so_is_our_own_output():
-    assert [smooth("in.csv --in-place --per-corner 3") for _ in range(2)] == [0, 0]
-    assert (names("."), len(Path("in.csv").read_text().splitlines()) > 6) == (["in.csv"], True)
-
-
-@pytest.mark.parametrize(
-    ("table", "options", "left_out"),
-    [
-        (LOG, "", "the columns 'name', 'time', 'speed'"),
-        ("path,x,y\nroad,0,0\nroad,1,0\nrail,0,1\nrail,1,1\n", "", "the column 'path'"),
-        ("7,0,0,5\n8,10,0,5\n9,10,10,5\n", "--columns 2,3", "the columns 1, 4"),
-        (TABLE.replace("x,y", "x (ft),y (ft)"), "", "the headings 'x (ft)', 'y (ft)'"),
-        ("Survey of May\n" + TABLE, "", "titles and comments"),
-        (TABLE + "# the gate is locked\n", "", "titles and comments"),
-        ("x,y\n0,0\n9,0\n9,9\n\n0,5\n3,5\n3,8\n", "", "the empty lines between its rows"),
-        (
-            "spline,x,y,z,distance,curvature,vertex\nLeft,0,0,0,,,\nLeft,9,0,0,,,\nLeft,9,9,0,,,\n",
-            "",
-            "the columns 'spline', 'distance', 'curvature', 'vertex'",
-        ),
-    ],
-)
-def test_a_table_that_holds_more_is_kept(table, options, left_out, capsys):
+@pytest.mark.parametrize("options", ["", "--gamma 0 --keep-columns", "--simplify 1"])
+@pytest.mark.parametrize("table", [TABLE, LOG])
+def test_in_place_twice_gives_the_same_file_as_once_and_keeps_the_waypoints(table, options):
     Path("in.csv").write_text(table)
-    assert smooth(f"in.csv --in-place {options}") == 0
-    assert f"kept as in.csv.original, because the output leaves out {left_out}\n" in capsys.readouterr().err
-    assert (Path("in.csv.original").read_text(), Path("in.csv").read_text()[:7]) == (table, "spline,")
+    outputs = [(smooth(f"in.csv --in-place {options}"), Path("in.csv").read_text()) for _ in range(2)]
+    assert (outputs[0], outputs[0][1][:7]) == (outputs[1], "spline,")
+    assert (names("."), Path("in.csv.original").read_text()) == (["in.csv", "in.csv.original"], table)
+
+
+def test_other_settings_in_place_start_from_the_waypoints_too():
+    assert [
+        smooth(line) for line in ("in.csv -o once.csv --gamma 0", "in.csv --in-place", "in.csv --in-place --gamma 0")
+    ] == [0] * 3
+    assert Path("in.csv").read_text() == Path("once.csv").read_text()
+
+
+def test_skip_existing_resumes_in_place(capsys):
+    assert smooth("in.csv --in-place") == 0
+    Path("next.csv").write_text(TABLE)
+    assert smooth("in.csv next.csv --in-place --skip-existing --gamma 0") == 0
+    assert "2 inputs: 1 skipped, 1 done" in capsys.readouterr().out
+    assert Path("in.csv").read_text() != Path("next.csv").read_text() != TABLE
+
+
+def test_an_output_whose_original_is_gone_is_not_smoothed_again(capsys):
+    assert smooth("in.csv --in-place") == 0
+    before = Path("in.csv").read_text()
+    Path("in.csv.original").unlink()
+    assert (smooth("in.csv --in-place"), Path("in.csv").read_text()) == (1, before)
+    assert "it is smooth already" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("hard_links", [True, False])
@@ -162,7 +165,7 @@ def test_a_file_that_stays_held_stays_as_it_was(monkeypatch, capsys):
     Path("in.csv").write_text(LOG)
     refusing(monkeypatch, Path, "replace", 99)
     assert smooth("in.csv --in-place") == 1
-    assert "in.csv cannot be written: Access is denied" in capsys.readouterr().err
+    assert "cannot be written: Access is denied" in capsys.readouterr().err
     assert (names("."), Path("in.csv").read_text()) == (["in.csv"], LOG)
 
 

@@ -140,7 +140,7 @@ def test_a_pipe_carries_the_table_and_nothing_else(line, monkeypatch, capsys):
     assert smooth(line) == 0
     said = capsys.readouterr()
     assert (said.out, names(".")) == (Path("out.csv").read_text(), ["in.csv", "out.csv"])
-    assert [each.split(": ")[:2] for each in said.err.splitlines()][1] == [line.split()[0], "warning"]
+    assert [each.split(": ")[:2] for each in said.err.splitlines()][2] == [line.split()[0], "warning"]
     assert said.err.startswith(f"{line.split()[0]} -> -: 1 spline")
 
 

@@ -148,3 +148,24 @@ def test_when_blender_runs_out_of_memory_the_message_says_so(capfd):
     """
     assert main(["smooth", "in.csv", "-o", "out.blend"], [sys.executable, "-c", capped_worker]) == 1
     assert "there is not enough memory for it. For fewer points, give --simplify" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("preset", ["", "--preset gps-track"])
+def test_a_ride_with_pauses_is_flown_whole(preset):
+    def segment(first, start):
+        point = '<trkpt lat="{}" lon="11"><time>2024-05-17T10:{:02}:{:02}Z</time></trkpt>'
+        rows = (point.format(48 + 5e-5 * (first + n), start, n) for n in range(40))
+        return f"<trkseg>{''.join(rows)}</trkseg>"
+
+    Path("ride.gpx").write_text(f"<gpx><trk>{segment(0, 0)}{segment(40, 5)}{segment(80, 6)}</trk></gpx>")
+    done = smooth(f"ride.gpx -o ride.blend --fly-through --times --fps 1 --move move.csv {preset}")
+    assert (done.returncode, "3 segments joined into 1" in done.stdout) == (0, True)
+    north = np.genfromtxt("move.csv", delimiter=",", names=True)["y"]
+    assert (len(north), north[-1]) == (400, pytest.approx(661.6, abs=1))
+    assert north[[39, 300]] == pytest.approx([216.8, 222.4], abs=1)
+
+
+def test_an_obj_in_utf_16_is_read_and_relax_alone_has_a_warning():
+    Path("wide.obj").write_text("v 0 0 0\nv 9 0 0\nv 9 9 0\nl 1 2 3\n", encoding="utf-16")
+    done = smooth("wide.obj -o out.csv --relax")
+    assert (done.returncode, "--relax has no effect" in done.stderr) == (0, True)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from pyproj import Proj
 from samples import (
+    ABSOLUTE,
     COORDINATES,
     DATES,
     FILES,
@@ -106,7 +107,8 @@ def test_a_gpx_holds_what_gpxpy_finds(load):
 
 def test_rings_are_closed_and_multi_forms_are_split(load):
     ring = f"<LinearRing><coordinates>{COORDINATES}</coordinates></LinearRing>"
-    polygon = f"<Polygon><outerBoundaryIs>{ring}</outerBoundaryIs><innerBoundaryIs>{ring}</innerBoundaryIs></Polygon>"
+    rings = f"<outerBoundaryIs>{ring}</outerBoundaryIs><innerBoundaryIs>{ring}</innerBoundaryIs>"
+    polygon = f"<Polygon>{ABSOLUTE}{rings}</Polygon>"
     drawn = kml(f"<MultiGeometry>{polygon}<Point/>{LINE}<gx:MultiTrack>{TIMED}</gx:MultiTrack></MultiGeometry>")
     mixed = feature("MultiLineString", [PLACES, PLACES])
     mixed["geometry"] = {"type": "GeometryCollection", "geometries": [mixed["geometry"], {"type": "Point"}]}

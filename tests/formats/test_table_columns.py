@@ -24,7 +24,7 @@ def test_named_degrees_become_metres(load, columns):
 def test_unnamed_degrees_are_read_as_lengths_with_a_warning(load, header):
     plain, told = load("a.csv", header + DEGREES), load("a.csv", header + DEGREES, degrees=False)
     assert length(plain) == length(told) == pytest.approx(10, abs=0.01)
-    assert ("Give --degrees" in plain.remarks[0], told.remarks) == (True, [])
+    assert ("give --degrees --columns 1,2,3." in plain.remarks[0], told.remarks) == (True, [])
     for option in ({"degrees": True}, {"columns": "lon,lat,alt"}):
         assert length(load("a.csv", header + DEGREES, **option)) == pytest.approx(197.6, abs=0.05)
 

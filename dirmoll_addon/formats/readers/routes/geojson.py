@@ -77,7 +77,8 @@ def _other_properties(document: Any) -> list[str]:
     features = document["features"] if kind_of(document) == "featurecollection" else [document]
     lines = (each for each in features if kind_of(member(each, "geometry")) not in ("", "point", "multipoint"))
     keys = dict.fromkeys(key for each in lines for key in _mapping(each.get("properties")))
-    return [key for key in keys if key.lower() != "name" and key not in (*TIMES, SERIES)]
+    name = min((key for key in keys if key.lower() in NAMES), key=lambda key: NAMES.index(key.lower()), default="")
+    return [key for key in keys if key not in (name, "id", *TIMES, SERIES)]
 
 
 def _read(thing: Any, found: Findings, about: About) -> None:

@@ -87,8 +87,8 @@ class Reader(Elements):
         self.mission.end_path()
         if self.clamped:
             self.found.remarks.append(
-                f"The heights of {self.clamped:,} points are ignored, because their altitudeMode is {CLAMPED}, as it is "
-                "where none is given. To keep them, set it to absolute"
+                f"The heights of {self.clamped:,} points are ignored, because their altitudeMode is {CLAMPED}, as it "
+                "is where none is given. To keep them, set it to absolute"
             )
         if len(self.modes) > 1:
             self.found.remarks.append(

@@ -4,11 +4,15 @@ import math
 import re
 from itertools import pairwise
 
+import numpy as np
+
 from ...times import seconds_of
 
 CLOCK = re.compile(r"(\d{1,4}):([0-5]\d):((?:[0-5]\d|60)(?:[.,]\d*)?)(?: ?([AP])\.?M\.?)?", re.IGNORECASE)
 _BARE_CLOCK = re.compile(r"([01]?\d|2[0-4])([0-5]\d)((?:[0-5]\d|60)(?:\.\d*)?)")
 _BARE_MOMENT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)[T_ ]?(\d\d)(\d\d)(\d\d(?:\.\d*)?)Z?")
+SERIALS = (32_874, 60_000)
+"""From 1990 to 2064."""
 SKIPPED = 40
 """As a number, hhmmss jumps by this much at each full minute."""
 
@@ -57,6 +61,11 @@ def bare_dates(dates: list[str], heading: str) -> tuple[list[str], list[str]]:
     readings = {name: ["20" + "-".join(pair[rank] for rank in orders[name]) for pair in pairs] for name in names}
     days = {name: [seconds_of(date) for date in found] for name, found in readings.items()}
     spans = {name: max(found) - min(found) for name, found in days.items() if not any(map(math.isnan, found))}
+    if all(SERIALS[0] <= int(date) <= SERIALS[1] for date in dates):
+        # A spreadsheet's count of days, unless it is also a date that has lost its leading zero.
+        return dates if spans else [
+            str(np.datetime64("1899-12-30") + np.timedelta64(int(date), "D")) for date in dates
+        ], []
     if not spans:
         return dates, []
     best, *others = (name for name, span in spans.items() if span == min(spans.values()))

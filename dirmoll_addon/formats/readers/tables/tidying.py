@@ -64,7 +64,7 @@ def without_notes(text: Text, layout: Layout) -> tuple[Text, list[str]]:
     for index, line in reversed(list(rows_of(text.lines, max(len(text.lines) - 4 * MOST_NOTES, layout.first_row + 1)))):
         cells = split(line, layout.separator)
         is_prose = re.search(r"[^\W\d]{3}", cells[0] if cells else "") and not cells[0].startswith("=")
-        is_wordy = layout.separator == " " and numbers_in(cells) < 2 and len(cells) != layout.width
+        is_wordy = layout.separator == " " and numbers_in(cells) < 2
         if not (is_prose and (is_wordy or (not numbers_in(cells) and len(cells) < max(layout.width, 2)))):
             break
         notes.append(index)
