@@ -14,7 +14,7 @@ from .core.sampling.samples import Samples
 from .core.surface import SmoothSurface, mollify_surface
 from .core.surfaces.samples import SurfaceSamples
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Beziers",
     "DirmollError",

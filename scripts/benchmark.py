@@ -30,6 +30,7 @@ GROUPS = {
     "clearance": ("not_in_the_way", "longer_among_obstacles", "touring_flats"),
     "heights": ("heights_and_ends", "longer_roads"),
     "beziers": ("beziers",),
+    "releases": ("against_the_last_release",),
     "surfaces": ("surface",),
     "files": ("table_reading", "route_reading"),
     "blender": ("operator", "live_update", "baking", "modifier", "hooked_cables", "batch"),

@@ -1,14 +1,18 @@
-"""Write dist/dirmoll-<version>.zip, the file that Blender installs. It needs Python and pip.
+"""Write dist/dirmoll-<version>.zip, the file that Blender installs. It needs only Python.
 
 An extension has its manifest beside its __init__.py, so the package's files go at the top of the zip. The wheels that
 the manifest lists are fetched once, and kept with the test environments.
 """
 
 import argparse
+import importlib.util
+import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import tomllib
+import venv
 import zipfile
 from pathlib import Path
 
@@ -19,6 +23,16 @@ MANIFEST = tomllib.loads((ROOT / "blender_manifest.toml").read_text(encoding="ut
 WHEELS = HOME / "wheels"
 
 
+def _pip(folder: Path) -> list[str]:
+    """An environment that uv has made has none. Most Pythons can make another that has."""
+    if importlib.util.find_spec("pip"):
+        return [sys.executable, "-m", "pip"]
+    if importlib.util.find_spec("ensurepip"):
+        venv.create(folder / "pip", with_pip=True, symlinks=os.name != "nt")
+        return [str(folder / "pip" / ("Scripts" if os.name == "nt" else "bin") / "python"), "-m", "pip"]
+    return [shutil.which("pip3") or sys.exit(f"This Python cannot get pip. Put the manifest's wheels into {WHEELS}")]
+
+
 def wheels() -> list[Path]:
     found = [WHEELS / Path(name).name for name in MANIFEST["wheels"]]
     if missing := [wheel for wheel in found if not wheel.exists()]:
@@ -27,7 +41,7 @@ def wheels() -> list[Path]:
         # Into a folder of its own first, so that a build at the same time never finds half a wheel.
         with tempfile.TemporaryDirectory(dir=WHEELS) as folder:
             download = ["download", "--quiet", "--no-deps", "--only-binary=:all:", "--dest", folder, *pinned]
-            if subprocess.run([sys.executable, "-m", "pip", *download], stdout=sys.stderr).returncode:
+            if subprocess.run([*_pip(Path(folder)), *download], stdout=sys.stderr).returncode:
                 sys.exit(f"pip could not fetch {', '.join(pinned)}. Without it, put their wheels into {WHEELS}")
             for wheel in missing:
                 Path(folder, wheel.name).replace(wheel)

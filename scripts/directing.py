@@ -13,7 +13,7 @@ from mathutils import Vector
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 STANDS = (((-9, -11, 2), 24), ((3, -8, 1.5), 28), ((7, 0, 3), 50), ((1, 7, 5), 35), ((-10, 6, 7), 24))
 """The place and the focal length of each camera."""
-PATH_FROM_OBJECTS, FLY_THROUGH, REBAKE, ROWS = 299, 727, 313, 402
+REBAKE, ROWS = 313, 402
 """Pixels below the top of the sidebar."""
 ROW_HEIGHT = 21
 ops: Any = bpy.ops
@@ -26,10 +26,10 @@ def steps(window: Any) -> Steps:
     window.space.overlay.show_cursor = window.space.show_region_hud = False
     set_up(window)
     yield 0.5
-    yield from window.click(*window.sidebar(PATH_FROM_OBJECTS))
+    yield from window.invoke("path_from_objects")
     yield from window.move(60, 300)
     yield 2.0
-    yield from window.click(*window.sidebar(FLY_THROUGH))
+    yield from window.invoke("fly_through")
     yield 1.0
     rig = context.view_layer.objects.active.dirmoll_rig
     graph = yield from open_the_graph_editor(window)

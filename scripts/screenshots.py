@@ -10,7 +10,7 @@ from typing import Any
 import bpy
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
-BUTTON, LIMITS = 58, 668
+BUTTON = 58
 """Pixels below the top of the sidebar."""
 ops: Any = bpy.ops
 Steps = Iterator[float | None]
@@ -54,7 +54,6 @@ def steps(window: Any) -> Steps:
         ops.dirmoll.mollify(min_radius=0.7, reference="LIMIT")
     stored.show_comb = False
     yield 1.5
-    yield from window.click(*window.sidebar(LIMITS))
     yield from shot("limits")
 
     with window.context():

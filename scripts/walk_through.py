@@ -36,8 +36,6 @@ SHOTS = (
 )  # fmt: skip
 """Where each camera stands, and what it looks at."""
 HALF_WALL = (0.05, 0.05, 0)
-PATH_FROM_OBJECTS, FLY_THROUGH = 299, 727
-"""Pixels below the top of the sidebar."""
 ops: Any = bpy.ops
 context: Any = bpy.context
 
@@ -102,11 +100,11 @@ def steps(window: Any) -> Iterator[float | None]:
         ops.ed.undo_push()
     window.look((7.4, 3.6, 1), 19, (14, 0, 0))
     yield 0.5
-    yield from window.click(*window.sidebar(PATH_FROM_OBJECTS))
+    yield from window.invoke("path_from_objects")
     yield from window.move(60, 300)
     yield 2.0
     yield from window.save(IMAGES / "walk-through.png")
-    yield from window.click(*window.sidebar(FLY_THROUGH))
+    yield from window.invoke("fly_through")
     yield 1.0
     assert context.scene.camera is not None, "the button was missed"
     contact_sheet(IMAGES / "walk-through-frames.png")

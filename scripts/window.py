@@ -72,6 +72,12 @@ class Window:
         yield from self.move(x, y)
         yield from self.press("LEFTMOUSE")
 
+    def invoke(self, operator: str) -> Steps:
+        """As its button does, wherever that is."""
+        with self.context():
+            getattr(getattr(bpy.ops, "dirmoll"), operator)("INVOKE_DEFAULT", True)  # noqa: B009 - it has no stub
+        yield from self._settle()
+
     def sidebar(self, down: float, across: float = 0.45) -> tuple[float, float]:
         """The place some pixels below the sidebar's top."""
         region = self.region("UI")

@@ -15,13 +15,6 @@ ops: Any = bpy.ops
 Steps = Iterator[float | None]
 Strokes = Sequence[tuple[Any, bool]]
 
-LETTERS: Strokes = (
-    ([(0, 0.15), (0.9, 0.15), (0.9, 1.85), (0, 1.85)], True),
-    ([(1.8, 0), (1.8, 1.88), (2.7, 1.88), (2.7, 0.95), (2.05, 0.85)], False),
-    ([(4.4, 2), (3.5, 1.88), (3.5, 0.12), (4.4, 0)], False),
-    ([(3.65, 1), (4.25, 1)], False),
-    ([(5.05, 0), (5.2, 2), (5.95, 0), (6.1, 2)], False),
-)
 FRAME: Strokes = (([(-0.8, -0.6), (6.9, -0.6), (6.9, 2.6), (-0.8, 2.6)], True),)
 
 
@@ -64,14 +57,16 @@ def beziers(window: Any) -> Steps:
 
 def sign(window: Any) -> Steps:
     with window.context():
-        for name, strokes, color, size in (
-            ("Frame", FRAME, (0.02, 0.35, 1), 0.25),
-            ("Open", LETTERS, (1, 0.03, 0.1), 0.6),
-        ):
-            data = poly_curve(name, strokes).data
-            data.bevel_depth, data.bevel_resolution, data.use_fill_caps = 0.06, 6, True
-            data.materials.append(glowing(color))
-            ops.dirmoll.mollify(fit="TAUT", epsilon=size)
+        frame = poly_curve("Frame", FRAME).data
+        frame.bevel_depth = 0.06
+        frame.materials.append(glowing((0.02, 0.35, 1)))
+        ops.dirmoll.mollify("INVOKE_DEFAULT")
+        ops.object.text_add(location=(3.05, 1, 0))
+        text = cast(Any, bpy.context.object).data
+        text.body, text.size, text.align_x, text.align_y = "OPEN", 2.7, "CENTER", "CENTER"
+        text.fill_mode, text.bevel_depth = "NONE", 0.035
+        text.materials.append(glowing((1, 0.03, 0.1)))
+        ops.dirmoll.mollify("INVOKE_DEFAULT")
     window.space.shading.type, window.space.overlay.show_overlays = "MATERIAL", False
     cast(Any, bpy.context.scene.view_settings).view_transform = "Standard"
     window.look((4.3, 1, 0), 11.5, (12, -8, 0))
@@ -148,11 +143,14 @@ def cable(window: Any) -> Steps:
 
 
 def stroke(window: Any) -> Steps:
-    t = np.linspace(0, 1, 260)
-    drawn = np.column_stack([9 * t + 1.5 * np.sin(14 * t), 2 * np.cos(14 * t) * (1 - 0.5 * t)])
+    corners = [(0, -2), (0, 1), (2, 3), (4, 1), (4, -2), (7.5, -2)]
+    angles = np.linspace(0, 5.6, 60)
+    meant = np.vstack([corners, np.column_stack([7.5 + 2 * np.sin(angles), -2 * np.cos(angles)])[1:]])
+    way = np.append(0, np.cumsum(np.linalg.norm(np.diff(meant, axis=0), axis=1)))
+    drawn = np.column_stack([np.interp(np.linspace(0, way[-1], 300), way, values) for values in meant.T])
     with window.context():
         poly_curve("Stroke", [(drawn + np.random.default_rng(0).normal(0, 0.035, drawn.shape), False)])
-        ops.dirmoll.mollify(fit="TAUT", epsilon=0.99, simplify=0.2)
+        ops.dirmoll.mollify("INVOKE_DEFAULT")
     window.look((6.6, 0, 0), 17)
     yield 1.0
 

@@ -179,6 +179,25 @@ def hooked_cables() -> Rows:
     yield Row("the same", "100 without Taut", timed(many, swinging(100, is_taut=False)), at_most=3)
 
 
+def main_times() -> dict[str, float]:
+    """Of whichever release is registered."""
+
+    def moving(obj: Any) -> Work:
+        def move() -> None:
+            obj.data.splines[0].points[0].co.z += 0.01
+            context.view_layer.update()
+
+        return move
+
+    long = source(5000)
+    found = {"the operator": timed(lambda: mollified(long), rounds=3)[0]}
+    mollified(short := source(200))
+    found["a live update"] = timed(moving(short), rounds=40)[0]
+    modified = source(10_000)
+    ops.dirmoll.add_modifier()
+    return found | {"the modifier": timed(moving(modified), rounds=15)[0]}
+
+
 def batch() -> Rows:
     ops.wm.read_homefile()
     source(20, empty_first=False)

@@ -1,14 +1,8 @@
 """Simplifying, and the ways to a minimum radius."""
 
-import importlib
-import subprocess
-import sys
-import tarfile
 import tempfile
 from collections.abc import Callable
 from functools import partial
-from io import BytesIO
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,6 +10,7 @@ import numpy as np
 from dirmoll_addon import mollify
 from dirmoll_addon.core.arrays import Floats
 
+from . import releases
 from .timing import Row, Rows, noisy_line, timed
 
 FIRST_RELEASE = "49baed0"
@@ -27,9 +22,12 @@ def verdict(smooth: Callable[..., Any], points: Floats, **settings: Any) -> obje
 
 def leaving_vertices() -> Rows:
     with tempfile.TemporaryDirectory() as folder:
-        released = _first_release(folder)
+        released = releases.imported(FIRST_RELEASE, folder)
         for radius in (10, 3, 1) if released else ():
-            works = (partial(verdict, f, noisy_line(5000), min_radius=radius, relax=True) for f in (mollify, released))
+            works = (
+                partial(verdict, f, noisy_line(5000), min_radius=radius, relax=True)
+                for f in (mollify, released.mollify)
+            )
             yield Row(
                 f"`relax` to a radius of {radius} on 5,000 noisy vertices",
                 "the first release",
@@ -70,15 +68,3 @@ def simplifying() -> Rows:
     for shape in (zigzag, spiral):
         works = (partial(mollify, shape(count), simplify=0.5) for count in (100_000, 10_000))
         yield Row(f"`simplify` on a {shape.__name__} of 100,000", "10,000", timed(*works, rounds=3), at_most=15)
-
-
-def _first_release(folder: str) -> Any:
-    """Its `mollify`, from the history, or None outside a clone."""
-    command = ["git", "archive", "--prefix=first_release/", f"{FIRST_RELEASE}:dirmoll_addon"]
-    done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True)
-    if done.returncode:
-        return None
-    with tarfile.open(fileobj=BytesIO(done.stdout)) as archive:
-        archive.extractall(folder, filter="data")
-    sys.path.append(folder)
-    return importlib.import_module("first_release").mollify

@@ -153,7 +153,7 @@ def test_an_interruption_stops_the_batch_and_leaves_no_draft(way, kind):
 
 def test_import_and_export_in_the_file_menu():
     Path("bad.csv").write_text("1,2,3,4\n5,6,7,8\n")
-    with pytest.raises(RuntimeError, match=r"bad\.csv: it has 4 columns .* with Columns"):
+    with pytest.raises(RuntimeError, match=r"bad\.csv: it has 4 columns .* Give Columns"):
         bpy.ops.dirmoll.import_table(directory=str(Path.cwd()), files=[{"name": "in.csv"}, {"name": "bad.csv"}])
     bpy.context.scene.dirmoll.step = 1e-9
     with pytest.raises(RuntimeError, match=r"in\.csv: .* samples"):

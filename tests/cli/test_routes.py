@@ -63,11 +63,14 @@ def test_results_in_degrees_pass_through_the_vertices_with_their_names_and_times
     times = np.array([point.time.timestamp() for point in points])
     assert (times[found].tolist(), (np.diff(times) >= 0).all()) == (SECONDS, True)
     (mapped,) = json.loads(Path("out.geojson").read_text())["features"]
-    assert nearest(mapped["geometry"]["coordinates"], places)[1].max() < 1e-3
+    # A line across the date line is cut there.
+    parts = mapped["geometry"]["coordinates"] if places[0][0] > 179 else [mapped["geometry"]["coordinates"]]
+    assert nearest(np.concatenate(parts), places)[1].max() < 1e-3
     assert mapped["properties"]["name"] == report()[0]["splines"][0]["name"] == NAME + "\x01"
     assert report()[0]["origin"] == {"latitude": places[0][1], "longitude": places[0][0]}
     assert smooth("out.geojson -o again.gpx --epsilon 0") == 0
-    assert gpxpy.parse(Path("again.gpx").read_text(encoding="utf-8")).get_duration() == pytest.approx(50.5)
+    start, end = gpxpy.parse(Path("again.gpx").read_text(encoding="utf-8")).get_time_bounds()
+    assert (end - start).total_seconds() == pytest.approx(50.5)
 
 
 def test_lengths_go_to_degrees_only_with_an_origin_and_get_no_heights_that_they_lack(capsys):
@@ -153,7 +156,7 @@ def test_a_pipe_carries_a_route_or_fails_with_nothing_and_its_reader_may_leave()
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     with subprocess.Popen(command, text=True, **pipes) as process:
         process.stdout.close()
-        assert (len(process.communicate(TABLE)[1].splitlines()), process.returncode) == (1, 0)
+        assert (len(process.communicate(TABLE)[1].splitlines()), process.returncode) == (2, 0)
 
 
 def test_a_tilde_is_the_home_folder(monkeypatch):

@@ -8,6 +8,7 @@ The fixtures of a released format are never made again, so a file that exists is
 from pathlib import Path
 
 import bpy
+import geometry
 import grids
 import stage
 
@@ -99,11 +100,21 @@ def surroundings():
     stage.mollified(stage.curve(stage.PATH, name="Handles"), output="BEZIER")
 
 
+def jobs():
+    """Text with fillets, a drawn stroke, and a taut modifier."""
+    bpy.ops.object.text_add()
+    stage.mollified(bpy.context.object, job="PIPE", corner_radius=0.02)
+    stage.mollified(stage.curve(geometry.shaky(stage.SQUARE, seed=0), name="Stroke"), job="STROKE", wobble=0.1)
+    stage.as_curves(stage.curve(stage.PATH, name="Cable"))
+    bpy.ops.dirmoll.add_modifier(fit="TAUT", epsilon=0.9)
+
+
 def override():
     stage.overridden(fixture("-library"), "Shot")
 
 
 FILES = {"": settings, "-library": library, "-override": override, "-directed": directed, "-surroundings": surroundings}
+FILES["-jobs"] = jobs
 assert bpy.app.version[:2] == (4, 2), "a file from a later Blender does not open in 4.2"
 dirmoll_addon.register()
 for ending, make in FILES.items():

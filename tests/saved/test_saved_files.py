@@ -85,6 +85,19 @@ def test_format_3_still_follows_its_obstacles_its_ground_and_its_plug():
     assert census() == before
 
 
+def test_format_3_keeps_its_jobs_and_its_taut_modifier():
+    bpy.ops.wm.open_mainfile(filepath=str(FORMAT_1.with_name("format-3-jobs.blend")))
+    objects = bpy.data.objects
+    text, stroke = objects["Text Smooth"], objects["Stroke Smooth"].dirmoll
+    assert (text.dirmoll.job, stroke.job, stroke.wobble) == ("PIPE", "STROKE", pytest.approx(0.1))
+    objects["Text"].data.body = "O"
+    bpy.context.view_layer.update()
+    assert (len(text.data.splines), text.dirmoll.corner_radius) == (2, pytest.approx(0.02))
+    cable = stage.attribute(stage.evaluated(objects["Cable"]).data, "position")
+    exact = mollify(stage.PATH, fit="taut", epsilon=0.9).sample(tolerance=1e-6).points
+    assert distance_to_chain(cable, exact).max() < 1e-4
+
+
 def test_format_1_shows_its_curves_colours_and_motion_without_the_add_on():
     code = """
         objects = bpy.data.objects

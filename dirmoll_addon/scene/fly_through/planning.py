@@ -134,7 +134,9 @@ def _checked(pins: Pins, count: int) -> tuple[Floats, Floats]:
     if frames.shape != (count,):
         raise DirmollError(f"there are {frames.size} times for its {count} waypoints")
     if len(far := np.flatnonzero(np.abs(frames) > LAST_FRAME)):
-        raise DirmollError(f"waypoint {far[0]} is due on frame {frames[far[0]]:.0f}, and Blender's end at {LAST_FRAME}")
+        raise DirmollError(
+            f"waypoint {far[0]} is due on frame {frames[far[0]]:.0f}, and the last frame is {LAST_FRAME}"
+        )
     return frames, np.broadcast_to(checks.per_point("holds", pins.holds, np.array([0, count]), low=0), count)
 
 

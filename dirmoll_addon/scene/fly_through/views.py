@@ -81,7 +81,9 @@ def along(route: PathSpline) -> Views:
     for row, obj in (cameras or found).items():
         table[row] = view_of(obj)
     if np.isnan(table).all():
-        raise DirmollError("it has no cameras to look like. Make it with Path from Objects, or choose another gaze")
+        raise DirmollError(
+            "it has no cameras whose views it could take. Make it with Path from Objects, or choose another gaze"
+        )
     return Views(table[:, :4], table[:, 4:], cameras)
 
 

@@ -99,5 +99,5 @@ def obstacles_for(
 def _axis_of(obj: Object, name: str) -> Floats:
     column = np.array(obj.matrix_world, dtype=float)[:3, "xyz".index(name[-1])]
     if not column.any():
-        raise DirmollError(f"'{obj.name}' has a scale of zero along its axis {name.upper()}, which so has no direction")
+        raise DirmollError(f"'{obj.name}' has a scale of zero along {name.upper()}, so that axis has no direction")
     return unit(column) * (-1 if name.startswith("-") else 1)
