@@ -18,7 +18,9 @@ CORNER = np.radians(33.0)
 """The least unexplained turn of a corner."""
 PROMINENT, SHARP = 11.0, np.radians(68.0)
 """A corner has sides whose length in wobbles, times its turn, is above the first. Or it turns by the second."""
-USUAL_SHARE, LARGEST_SHARE = 1 / 45, 1 / 20
+TREMOR_SPREAD, TREMOR_STEPS = 4.0, 16
+"""The first wobble is this many standard deviations, measured in steps of which this many cross a figure."""
+LEAST_SHARE, USUAL_SHARE, LARGEST_SHARE = 1 / 100, 1 / 45, 1 / 20
 """The wobble as a share of a stroke's size. More would cost a small stroke its form."""
 SMOOTHING, LEG = 12.0, 5.0
 """In wobbles: the reach that calms a curve, and the straight with which it leaves a corner."""
@@ -76,7 +78,7 @@ def is_hand_drawn(chains: Chains) -> bool:
 
 
 def usual_wobble(chains: Chains) -> float:
-    """A share of the size of what is drawn. In handwriting that is a letter, so each full turn counts as a figure."""
+    """As measured, within shares of the size of a figure. In handwriting, each full turn counts as a figure."""
     sizes = _sizes(chains)
     polygon = simplified(chains, USUAL_SHARE * sizes, np.zeros(chains.size, dtype=bool)).chains
     laps = np.bincount(polygon.chain, polygon.turn) / (2 * np.pi)
@@ -95,8 +97,8 @@ def _turns_over(chains: Chains, vertices: Flags, way: Floats) -> Floats:
     """The angle between the chords that run this far back and this far on from each vertex."""
     chords = []
     for step in (-way, way):
-        segment, offset = chains.places(chains.chain[vertices], chains.knots[vertices] + step)
-        chords.append(unit(chains.points[:, segment] + offset * chains.slope[:, segment] - chains.points[:, vertices]))
+        far = _points_at(chains, chains.chain[vertices], chains.knots[vertices] + step)
+        chords.append(unit(far - chains.points[:, vertices]))
     return angle_between(-chords[0], chords[1])
 
 

@@ -1,5 +1,6 @@
 """What the panels and the operators both say."""
 
+import re
 import textwrap
 from typing import cast
 
@@ -14,6 +15,8 @@ from ..scene.results.stored import StoredResult
 from . import units
 
 SLACK = 1e-6
+NO_BREAK = "\u00a0"
+_WITHIN_A_FIGURE = re.compile(r" (?=≥)|(?<=≥) |(?<=\d) (?=[kcmµ]?m\b)")
 
 
 def summary(scene: Scene, stored: StoredResult) -> str:
@@ -68,8 +71,8 @@ def paragraphs(context: Context, layout: UILayout, text: str, icon: str) -> None
     for paragraph in text.splitlines():
         column = layout.column(align=True)
         column.scale_y = 0.85
-        for number, line in enumerate(textwrap.wrap(paragraph, width)):
-            column.label(text=line, icon="BLANK1" if number else icon, translate=False)  # type: ignore[arg-type]
+        for number, line in enumerate(textwrap.wrap(_WITHIN_A_FIGURE.sub(NO_BREAK, paragraph), width)):
+            column.label(text=line.replace(NO_BREAK, " "), icon="BLANK1" if number else icon, translate=False)  # type: ignore[arg-type]
 
 
 def figures(layout: UILayout, rows: dict[str, str]) -> None:
