@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Flags, Floats, angle_between, norm, ratio, unit
+from ..core.arrays import Flags, Floats, Ints, angle_between, norm, ratio, unit
 from ..core.fitting.simplifying import Simplified, simplified
 from ..core.model.chains import Chains
 from . import outlines
@@ -83,9 +83,25 @@ def usual_wobble(chains: Chains) -> float:
     polygon = simplified(chains, USUAL_SHARE * sizes, np.zeros(chains.size, dtype=bool)).chains
     laps = np.bincount(polygon.chain, polygon.turn) / (2 * np.pi)
     figures = np.minimum(sizes, polygon.period / (1 + laps))
+    figure = float(ratio(figures @ polygon.period, polygon.period.sum()))
+    measured = TREMOR_SPREAD * _tremor(chains, figure / TREMOR_STEPS)
     return max(
-        USUAL_SHARE * float(ratio(figures @ polygon.period, polygon.period.sum())), NOISE_SPREAD * noise(chains.points)
+        float(np.clip(measured, LEAST_SHARE * figure, USUAL_SHARE * figure)), NOISE_SPREAD * noise(chains.points)
     )
+
+
+def _tremor(chains: Chains, step: float) -> float:
+    """The standard deviation of the hand's strays. A fourth difference is blind to straights and to even curves."""
+    difference = np.zeros_like(chains.points)
+    for rank, weight in enumerate((1, -4, 6, -4, 1), -2):
+        difference += weight * _points_at(chains, chains.chain, chains.knots + rank * step)
+    # The weights' squares add up to 70, and half of a normal distribution lies within 0.675 of its middle.
+    return float(np.median(norm(difference)) / (0.675 * np.sqrt(70)))
+
+
+def _points_at(chains: Chains, chain: Ints, way: Floats) -> Floats:
+    segment, offset = chains.places(chain, way)
+    return chains.points[:, segment] + offset * chains.slope[:, segment]
 
 
 def _sizes(chains: Chains) -> Floats:

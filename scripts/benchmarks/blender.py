@@ -163,10 +163,11 @@ def hooked_cables() -> Rows:
         context.scene.collection.objects.link(handle)
         for _ in range(count):
             cable = source(8, empty_first=False)
-            cable.data.bevel_depth, hook = 0.05, cable.modifiers.new("Hook", "HOOK")
+            hook = cable.modifiers.new("Hook", "HOOK")
             hook.object = handle
             hook.vertex_indices_set([3])
             ops.dirmoll.add_modifier(fit="TAUT" if is_taut else "EDGES", epsilon=0.99 if is_taut else 0.4)
+            compat.set_modifier_input(cable.modifiers[-1], "Bevel Depth", 0.05)
 
         def swing() -> None:
             handle.location.z = 1 - handle.location.z

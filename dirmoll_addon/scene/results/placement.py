@@ -38,8 +38,9 @@ def attach(result: Object, source: Object) -> None:
 
 def match(result: Object, source: Object) -> bool:
     """Give the result its source's transform. Return whether anything had to change."""
-    changed = copy(source, result, TRANSFORM)
-    stored_on(result).placement = json.dumps({name: _value(source, name) for name in TRANSFORM})
+    values = {name: _value(source, name) for name in TRANSFORM}
+    changed = any(_value(result, name) != value for name, value in values.items()) and copy(source, result, TRANSFORM)
+    stored_on(result).placement = json.dumps(values)
     return _constrain(result, source) | _place_carrier(result, source) | changed
 
 
@@ -128,8 +129,9 @@ def _set_constraint(obj: Object, name: str, kind: Any, **values: Any) -> bool:
 def _value(obj: Object, name: str) -> Any:
     """As JSON holds it."""
     value = getattr(obj, name)
-    if isinstance(value, Object):
-        return value.name_full
+    if value is None or isinstance(value, str):
+        return value
     if isinstance(value, Matrix):
         return [list(row[:]) for row in value[:]]
-    return value if value is None or isinstance(value, str) else list(value)
+    # A slice is read in one call, and a plain `list` makes one for each number.
+    return value.name_full if name == "parent" else list(value[:])

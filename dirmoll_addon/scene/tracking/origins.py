@@ -19,9 +19,11 @@ ROUNDING = 1e-5
 
 def pass_on(result: Object, source: Object, *, is_reshaped: bool) -> bool:
     """Give both the origin that either has got. Return whether there was a new one."""
-    stored, is_moved = stored_on(result), bool(placement.changes_to(result, result))
-    before, now = np.array(json.loads(stored.source_landmarks or "[]")), sources.landmarks(source)
-    stored.source_landmarks = json.dumps(now.tolist())
+    stored, now = stored_on(result), sources.landmarks(source)
+    noted, stored.source_landmarks = stored.source_landmarks, json.dumps(now.tolist())
+    if not is_reshaped and result.matrix_basis == source.matrix_basis:
+        return False
+    before, is_moved = np.array(json.loads(noted or "[]")), bool(placement.changes_to(result, result))
     to_source = source.matrix_basis.inverted_safe() @ result.matrix_basis
     matrix = _transform_of_points(result, to_source.inverted_safe(), is_moved) if is_reshaped else None
     is_source_changed = before.shape == now.shape and not np.array_equal(before, now)
