@@ -18,6 +18,8 @@ CORNER = np.radians(33.0)
 """The least unexplained turn of a corner."""
 PROMINENT, SHARP = 11.0, np.radians(68.0)
 """A corner has sides whose length in wobbles, times its turn, is above the first. Or it turns by the second."""
+STRAIGHT_SIDES, ON_A_CURVE = 0.9, 8.0
+"""If the bulges leave this share of its turn unexplained, the second is enough in place of PROMINENT."""
 TREMOR_SPREAD, TREMOR_STEPS = 4.0, 16
 """The first wobble is this many standard deviations, measured in steps of which this many cross a figure."""
 LEAST_SHARE, USUAL_SHARE, LARGEST_SHARE = 1 / 100, 1 / 45, 1 / 20
@@ -48,12 +50,13 @@ def as_meant(chains: Chains, wobble: float, has_own_values: Flags) -> Meant:
     # A parabola with this mean distance from its chord leaves the chord at this slope.
     lean = ratio(6 * bulge, polygon.span)
     arriving, leaving = unit(polygon.slope - lean)[:, polygon.previous], unit(polygon.slope + lean)
-    is_corner = np.minimum(angle_between(arriving, leaving), polygon.turn) > CORNER
+    unexplained = np.minimum(angle_between(arriving, leaving), polygon.turn)
     near, far = (_turns_over(chains, found.kept, way * own) for way in (NEAR, FAR))
     # On a curve, the turn of a vertex times the length of its sides stays near 8 wobbles.
     side = outlines.shorter_sides(polygon, np.ones(polygon.size, dtype=bool))
-    stands_out = (side * polygon.turn > PROMINENT * own) | (np.minimum(near, polygon.turn) > SHARP)
-    is_corner = is_corner & stands_out & (near > SUDDEN * far) | has_own_values[found.kept]
+    is_plain = (unexplained > STRAIGHT_SIDES * polygon.turn) & (side * polygon.turn > ON_A_CURVE * own)
+    stands_out = is_plain | (side * polygon.turn > PROMINENT * own) | (np.minimum(near, polygon.turn) > SHARP)
+    is_corner = (unexplained > CORNER) & stands_out & (near > SUDDEN * far) | has_own_values[found.kept]
     is_fixed = is_corner | polygon.is_end
 
     # Beside a curve, a side is straight if it is long and takes little of the turn there.

@@ -20,7 +20,7 @@ FITS: dict[str, dict[str, Any]] = {
 WAYS: dict[str, dict[str, Any]] = {
     "no limit": {},
     "Minimum Radius 2.5, Taut": {"min_radius": 2.5, "fit": "taut"},
-    "Minimum Radius 7, Leave Vertices": {"min_radius": 7, "relax": True},
+    "Minimum Radius 7, missing vertices": {"min_radius": 7, "relax": True},
 }
 
 
