@@ -59,7 +59,7 @@ def _reasons_against(found: list[Path], request: Request, to_a_folder: bool) -> 
     taken, reasons = plain.copy(), {}
     for file in (file for file in found if file.suffix.lower() not in PLAIN_SUFFIXES):
         if plain and not to_a_folder:
-            reasons[file] = "beside other kinds, a route or a workbook is read only if -o is a folder"
+            reasons[file] = "it lies among other kinds of file. Give its name, or give -o a folder"
         elif plain and file.stem.casefold() in taken:
             reasons[file] = f"its output would have the name of {taken[file.stem.casefold()].name}'s"
         elif file.suffix.lower() in DOUBTFUL and (cause := _why_no_route(file, request)):

@@ -58,6 +58,7 @@ class Outcome:
                 *job.smoothed.warnings(),
                 *([NO_RADIUS] if job.smoothed.settings.relax and not job.smoothed.settings.min_radius else []),
                 *job.smoothed.miss_warnings(),
+                *job.smoothed.radius_warnings(),
                 *_violations(job, self._remedies[job]),
                 *_collisions(job, self._remedies[job]),
             )

@@ -23,7 +23,7 @@ from ..formats.writers.svg import SCALES
 from ..job import jobs, surfacing
 from ..job.polylines import Polylines
 from ..job.presets import gps_track
-from ..job.settings import DENSE_ONLY, SAMPLINGS, Settings
+from ..job.settings import DENSE_ONLY, EDGES_ONLY, SAMPLINGS, TAUT_ONLY, Settings
 from ..job.shaping import curves_of
 from .options import DISPLAY, FLIGHT, SETTINGS, SURFACE, new_parser
 
@@ -189,6 +189,14 @@ def _check_settings(request: Request) -> None:
         return
     if request.settings.get("output") == "bezier" and request.dense_option:
         raise DirmollError(f"{request.dense_option} is for dense points. With --beziers, give --tolerance")
+    given = [name for name, value in request.settings.items() if value]
+    on_the_edges = [_option(name) for name in EDGES_ONLY if name in given]
+    on_the_edges += [f"--preset {request.preset}"] if request.preset in ("pipe", "stroke") else []
+    taut = [_option(name) for name in TAUT_ONLY if name in given] + ["--fit taut"] * (
+        request.settings.get("fit") == "taut"
+    )
+    if on_the_edges and taut:
+        raise DirmollError(f"{on_the_edges[0]} keeps the straights on the edges, so it does not go with {taut[0]}")
     line = Polylines.of([np.eye(3)[:2]], [False])
     curves_of(line, settings := request.settings_for(lambda _: line, Settings()))
     if (settings.obstacles or settings.detour) and settings.clearance is None:

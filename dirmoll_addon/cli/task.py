@@ -102,6 +102,8 @@ def _carry_out(
     found = {"summary": outcome.summary(), "read_as": outcome.read_as} | (outcome.figures() if request.report else {})
     if task.is_in_place and suffix != ".blend":
         outcome.losses.append("the output has other points. Another run with --in-place starts from there again")
+    if task.is_in_place and suffix == ".csv" and outcome.origin and not request.reading.keep_columns:
+        outcome.messages.append("The output is in metres. To keep degrees and times beside them, give --keep-columns")
 
     # Nothing is replaced until the inner stack closes, and by then every draft is whole.
     with ExitStack() as backups, ExitStack() as outputs:

@@ -18,6 +18,11 @@ SHARING_ROUNDS = 3
 """In each, a corner takes some of the room that its neighbour had no use for."""
 TIP = 1.5
 """In wobbles: the usual reach of a stroke's corners. One radius would blunt its sharpest tips."""
+TINY_IN_RADII, TINY_IN_OUTLINES, TINY_IN_SIDES = 1.0, 0.005, 0.5
+"""A splinter is shorter than these shares of the radius, of its closed outline, and of its longer neighbour."""
+BY_A_CURVE, SPLINTERS_IN_A_ROW = 0.25, 3
+PROOF_SLACK = 1.01
+"""A proven bound lies a little above the true peak, and must still show the radius."""
 SLACK = 1.15
 """A curve gives way to a straight this many reaches from a corner, which changes the turn and so the reach."""
 
@@ -31,13 +36,11 @@ def options_for(plain: SmoothCurves, settings: Settings, own_size: Floats, own_p
     if settings.wobble:
         keep, on_curve, reach = strokes.as_meant(chains, checks.positive("wobble", settings.wobble), has_own_values)
     else:
-        on_curve = outlines.on_curves(chains, has_own_values)
-        side = outlines.shorter_sides(chains, on_curve)
-        needed = np.minimum(SLACK * _wanted(chains, ~on_curve, settings, size, pull, side), side)
-        keep = ~on_curve | (chains.spread(needed, 1.0) <= 0)
-        # A curve's smoothing stops short of the corners, so that it bends no straight beyond them.
-        to_corner = -chains.spread(np.where(on_curve, -chains.period[chains.chain], 0.0), 1.0)
-        reach = np.minimum(outlines.CURVE_REACH * chains.shorter, to_corner)
+        radius, whole = checks.positive("corner_radius", settings.corner_radius or 0.0), np.ones_like(has_own_values)
+        for _ in range(SPLINTERS_IN_A_ROW):
+            whole[whole] = ~_splinters(chains.only(whole), radius) | has_own_values[whole]
+        keep, on_curve, reach = whole.copy(), np.zeros_like(whole), np.zeros(chains.size)
+        keep[whole], on_curve[whole], reach[whole] = _outline(chains.only(whole), settings, size[whole], pull[whole])
 
     fewer, is_corner = chains.only(keep), keep & ~on_curve
     wanted = _wanted(fewer, is_corner[keep], settings, size[keep], pull[keep], fewer.shorter)
@@ -45,6 +48,32 @@ def options_for(plain: SmoothCurves, settings: Settings, own_size: Floats, own_p
     vertex = plain.vertex_of_input
     options = {"reach": reach[vertex], "gamma": np.where(is_corner, pull, outlines.CURVE_GAMMA)[vertex]}
     return options | {"clamp": not on_curve.any()} | ({} if keep.all() else outlines.keeping(plain, keep))
+
+
+def _splinters(chains: Chains, radius: float) -> Flags:
+    """Fonts and traced logos split corners by edges that are too short to see. One end of each such edge can go."""
+    is_tiny = chains.span < np.minimum(TINY_IN_RADII * radius, TINY_IN_OUTLINES * chains.period[chains.chain])
+    is_corner = (chains.turn > outlines.GENTLE) & chains.cyclic[chains.chain]
+    is_splinter = is_tiny & (is_corner | is_corner[chains.next])
+    is_splinter &= chains.span < TINY_IN_SIDES * np.maximum(chains.span[chains.previous], chains.span[chains.next])
+    # The longer neighbour takes the edge over, which turns it least. But a stem stays exact if a curve can give way.
+    before, after = chains.span[chains.previous], chains.span[chains.next]
+    is_by_a_curve = np.minimum(before, after) < BY_A_CURVE * np.maximum(before, after)
+    from_start = is_splinter & np.where(
+        is_corner & is_corner[chains.next], (before > after) != is_by_a_curve, ~is_corner
+    )
+    return from_start | (is_splinter & ~from_start)[chains.previous]
+
+
+def _outline(chains: Chains, settings: Settings, size: Floats, pull: Floats) -> tuple[Flags, Flags, Floats]:
+    """The points to keep, those on curves, and the reach of the latter."""
+    on_curve = outlines.on_curves(chains, ~np.isnan(size) | (pull != settings.gamma))
+    side = outlines.shorter_sides(chains, on_curve)
+    needed = np.minimum(SLACK * _wanted(chains, ~on_curve, settings, size, pull, side), side)
+    # A curve's smoothing stops short of the corners, so that it bends no straight beyond them.
+    to_corner = -chains.spread(np.where(on_curve, -chains.period[chains.chain], 0.0), 1.0)
+    reach = np.minimum(outlines.CURVE_REACH * chains.shorter, to_corner)
+    return ~on_curve | (chains.spread(needed, 1.0) <= 0), on_curve, reach
 
 
 def largest_radii(chains: Chains, on_curve: Flags) -> Floats:
@@ -60,7 +89,7 @@ def _wanted(chains: Chains, is_corner: Flags, settings: Settings, size: Floats, 
     common = np.full(chains.size, settings.reach or TIP * (settings.wobble or 0.0))
     if settings.corner_radius:
         corners = Corners(chains, chains.shorter, pull, KERNELS[settings.kernel])
-        common = needed_reach(corners, 1 / checks.positive("corner_radius", settings.corner_radius), is_corner)
+        common = needed_reach(corners, 1 / (PROOF_SLACK * settings.corner_radius), is_corner)
     # A reversal has no radius however wide it is, so it stays as it is.
     return np.where(is_corner, np.where(np.isnan(size), np.where(np.isinf(common), 0.0, common), size * side), 0.0)
 

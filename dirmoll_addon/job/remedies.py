@@ -44,7 +44,7 @@ def _for_the_radius(smoothed: Smoothed) -> dict[str, Any]:
     if _widest(fewer.guide.chains, settings.fit) > WORTH_IT * _widest(chains, settings.fit):
         found["simplify"] = distance
     bounded = tight[np.isfinite(curves.vertex_bounds[tight])]
-    if len(bounded) and settings.fit == "edges":
+    if len(bounded) and settings.fit == "edges" and not settings.has_fillets:
         reached = 1 / curves.vertex_bounds[bounded].max()
         if TAUT_SHARE * chains.circle_radius[bounded].min() > WORTH_IT * reached:
             found["fit"] = "taut"

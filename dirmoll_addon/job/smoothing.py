@@ -19,7 +19,7 @@ from .settings import OUTPUTS, REFERENCES, Settings
 from .shaping import curves_of
 from .surroundings import OPEN_SPACE, Surroundings
 
-LEFT = "To keep the minimum radius, the curve leaves the vertices: farthest at {place}, by {distance}"
+LEFT = "For the minimum radius, the curve misses vertices: farthest at {place}, by {distance}"
 TWIST_A_STEP = np.radians(5.0)
 STEPS_ON_A_CHANGING_STRAIGHT = 12
 LEAST_SPARE, USUAL_SPARE = 0.001, 0.01
@@ -129,6 +129,13 @@ class Smoothed:
         if (miss := self.farthest_miss(spline)) is None:
             return []
         return [LEFT.format(place=self.polylines.place(miss[1]), distance=f"{rounded(miss[0], UP, 4):g}")]
+
+    def radius_warnings(self, spline: int | None = None) -> list[str]:
+        """Where the corners have no room for their common radius."""
+        (start, stop), radius = self._range_of(spline), self.settings.corner_radius
+        if not radius or not (is_cramped := self.curves.corner_bounds[start:stop] * radius > 1).any():
+            return []
+        return [f"There is too little room for the radius {radius:g} at {self.named(is_cramped, start)}"]
 
     def collision_warnings(self, spline: int | None = None, most: int = 3) -> list[str]:
         """Where the clearance does not hold, and what would help."""

@@ -16,10 +16,10 @@ from .presets import NOISE_SPREAD, noise
 
 CORNER = np.radians(33.0)
 """The least unexplained turn of a corner."""
-PROMINENT, SHARP = 11.0, np.radians(68.0)
-"""A corner has sides whose length in wobbles, times its turn, is above the first. Or it turns by the second."""
-STRAIGHT_SIDES, ON_A_CURVE = 0.9, 8.0
-"""If the bulges leave this share of its turn unexplained, the second is enough in place of PROMINENT."""
+SHARP, NEARLY_STRAIGHT = np.radians([68.0, 20.0])
+ON_A_CURVE = 8.0
+PROMINENT = (ON_A_CURVE, 12.0, 16.0)
+"""The least turn times shorter side of a gentle corner, in wobbles, with no, one and two bent neighbours."""
 TREMOR_SPREAD, TREMOR_STEPS = 4.0, 16
 """The first wobble is this many standard deviations, measured in steps of which this many cross a figure."""
 LEAST_SHARE, USUAL_SHARE, LARGEST_SHARE = 1 / 100, 1 / 45, 1 / 20
@@ -54,9 +54,13 @@ def as_meant(chains: Chains, wobble: float, has_own_values: Flags) -> Meant:
     near, far = (_turns_over(chains, found.kept, way * own) for way in (NEAR, FAR))
     # On a curve, the turn of a vertex times the length of its sides stays near 8 wobbles.
     side = outlines.shorter_sides(polygon, np.ones(polygon.size, dtype=bool))
-    is_plain = (unexplained > STRAIGHT_SIDES * polygon.turn) & (side * polygon.turn > ON_A_CURVE * own)
-    stands_out = is_plain | (side * polygon.turn > PROMINENT * own) | (np.minimum(near, polygon.turn) > SHARP)
-    is_corner = (unexplained > CORNER) & stands_out & (near > SUDDEN * far) | has_own_values[found.kept]
+    is_possible, prominence = (unexplained > CORNER) & (near > SUDDEN * far), ratio(side * polygon.turn, own)
+    is_sharp = is_possible & (np.minimum(near, polygon.turn) > SHARP) | has_own_values[found.kept]
+    is_gentle = is_possible & (prominence > ON_A_CURVE)
+    # A bump on a curve can look like a gentle corner, but its neighbours then go on turning, and are no corners.
+    is_bent = ~(is_sharp | is_gentle) & (polygon.turn > NEARLY_STRAIGHT)
+    bent = is_bent[polygon.previous].astype(int) + is_bent[polygon.next]
+    is_corner = is_sharp | is_gentle & (prominence > np.take(PROMINENT, bent))
     is_fixed = is_corner | polygon.is_end
 
     # Beside a curve, a side is straight if it is long and takes little of the turn there.

@@ -14,7 +14,7 @@ from ..scene.results import visible
 from ..scene.results.stored import StoredResult
 from . import units
 
-SLACK = 1e-6
+SLACK, ROUNDED_DOWN = 1e-6, 1.02
 NO_BREAK = "\u00a0"
 _WITHIN_A_FIGURE = re.compile(r" (?=≥)|(?<=≥) |(?<=\d) (?=[kcmµ]?m\b)")
 
@@ -29,9 +29,9 @@ def summary(scene: Scene, stored: StoredResult) -> str:
         return f"{way} Sharp at {stored.tightest_place}."
     if not stored.bound:
         return f"{way} Straight."
-    # Single precision must not make a radius that was asked for look missed.
+    # A radius that was asked for is shown as it was typed, whatever single precision and the proof add to it.
     asked = max(stored.min_radius, stored.corner_radius)
-    is_as_asked = asked * (1 - SLACK) <= stored.tightest_radius <= asked * (1 + SLACK)
+    is_as_asked = asked * (1 - SLACK) <= stored.tightest_radius <= asked * ROUNDED_DOWN
     radius = units.distance(scene, as_typed(asked) if is_as_asked else stored.tightest_radius, DOWN)
     is_cramped = stored.tightest_radius < stored.corner_radius and not is_as_asked
     return f"{way} Radius ≥ {radius}{f', for lack of room at {stored.tightest_place}' if is_cramped else ''}."

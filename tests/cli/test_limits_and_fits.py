@@ -89,7 +89,10 @@ def test_a_job_is_a_preset_whose_size_an_option_replaces(run):
     radii = {job: run(U, f"--preset {job}")[2]["tightest_radius"] for job in ("through", "cable", "pipe")}
     assert radii["through"] < radii["pipe"] < radii["cable"]
     for options in ("--preset pipe --corner-radius 2", "--corner-radius 2"):
-        assert run(U, options)[2]["tightest_radius"] == pytest.approx(2, rel=1e-3)
+        assert run(U, options)[2]["tightest_radius"] == pytest.approx(2.015, abs=0.015)
+    _, said, spline = run(U, "--corner-radius 9")
+    assert ("too little room for the radius 9 at vertex 1" in said, len(spline["warnings"])) == (True, 1)
+    assert main(["smooth", "u.csv", "-o", "out.csv", "--preset", "pipe", "--keep-heights"]) == 2
 
 
 def test_the_help_starts_with_examples_and_names_the_methods(capsys):

@@ -45,3 +45,17 @@ def test_any_paths_keep_their_bound_and_their_deviation(job, seed):
         if np.ptp(given, axis=0).any():
             farthest = distance_to_chain(dense, given, paths.cyclic[index]).max()
             assert farthest <= min(curves.deviations[index], limits.get("max_deviation", np.inf)) + 1e-9
+
+
+@pytest.mark.parametrize("turn", np.radians(np.arange(25, 170, 7)))
+def test_a_corner_with_room_has_its_radius_proven(turn):
+    paths = Polylines.of([np.array([(-99, 0, 0), (0, 0, 0), (99 * np.cos(turn), 99 * np.sin(turn), 0)])], [False])
+    smoothed = smooth(paths, Settings().changed(corner_radius=0.5))
+    assert (0.5 <= 1 / smoothed.bound <= 0.51, smoothed.radius_warnings()) == (True, [])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_shaky_circle_gets_no_corner(seed):
+    angles = np.linspace(0, 6.2, 300)
+    paths = Polylines.of([shaky(0.7 * np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]), seed)], [False])
+    assert 1 / smooth(paths, Settings().changed(**jobs.values_for("stroke", jobs.chains_of(paths)))).bound > 0.25

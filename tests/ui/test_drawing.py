@@ -175,6 +175,7 @@ STATES = {
     "Path from Objects": lambda: stage.link("Empty", None),
     "Widen Turns to Fit the Bevel": bevelled,
     "Turn into Modifier The modifier cannot take": with_an_animated_hook,
+    "Follow Them (Deformed)": with_an_animated_hook,
     "Use Even Steps": textured,
     "Point at the Result": followed,
     "Copy to Selected": lambda: mollified(curve(L), curve(PATH)),

@@ -137,7 +137,7 @@ def test_the_panel_switches_to_taut_and_back_and_says_so(name):
     setattr(stored, name, value)
     assert (stored.mode, stored.error, "Cable or Path now" in stored.notice) == ("TAUT", "", True)
     stored.mode = "DIRECTIONAL"
-    assert (is_smooth(result, L), "need Taut" in stored.notice) == (True, True)
+    assert (is_smooth(result, L), "Turned off: " in stored.notice) == (True, True)
 
 
 def test_the_settings_survive_reopening(tmp_path):

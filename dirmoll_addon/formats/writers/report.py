@@ -57,7 +57,12 @@ def spline_entries(job: Placed, remedies: dict[str, Any]) -> list[Entry]:
             "kept_vertices": int(kept[index]),
             "farthest_vertex": int(farthest[index] - curves.starts[index]),
             **{name: (vertices[index] - curves.starts[index]).tolist() for name, vertices in places.items()},
-            "warnings": smoothed.warnings(index) + smoothed.miss_warnings(index) + smoothed.collision_warnings(index),
+            "warnings": [
+                *smoothed.warnings(index),
+                *smoothed.miss_warnings(index),
+                *smoothed.radius_warnings(index),
+                *smoothed.collision_warnings(index),
+            ],
             "remedies": remedies if len(places["violations"][index]) or len(places["blocked"][index]) else {},
         }
         for index in range(len(curves))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty
 
 from ...core.motion.fly_through import AXES
+from ...job.settings import TAUT_ONLY
 from .kinds import UNSAVED, items
 from .values import Changes, announce_change, settings_of, store
 
@@ -13,7 +14,7 @@ KEEP_HEIGHTS = "From one vertex to the next, never rise above both or dip below 
 GROUND = "Lay the curve on this object, as seen from above"
 END_OBJECT = "The curve leaves this end along an axis of this object, as a cable leaves its plug"
 SWITCHED = "The job is Cable or Path now, because only Taut can keep heights, follow the ground and direct its ends"
-TURNED_OFF = "Keep Heights, Ground and the end directions are off now, because they need Taut"
+TURNED_OFF = "Turned off: {}. Only Cable or Path can do that. Undo to have it back"
 
 
 def needs_taut(owner: Any, context: Any) -> None:
@@ -32,7 +33,8 @@ def change_fit(owner: Any, **values: Any) -> None:
     store(after := before.changed(**values), owner)
     announce_change(owner, None)
     if before.needs_taut and not after.needs_taut and hasattr(owner, "notice"):
-        owner.notice = TURNED_OFF
+        lost = (owner.bl_rna.properties[name].name for name in TAUT_ONLY if getattr(before, name))
+        owner.notice = TURNED_OFF.format(", ".join(lost))
 
 
 def _direction(name: str, description: str) -> Any:

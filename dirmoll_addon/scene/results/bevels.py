@@ -11,7 +11,7 @@ from ..nodes import cables
 from . import carrier
 from .stored import stored_on
 
-FOLDS = "The bevel is thicker than the tightest turn is wide, so it folds through itself"
+FOLDS = "The tightest turn is too tight for the bevel, which folds through itself there"
 SLACK = 1.001
 STEP_A_RADIUS, FEWEST_STEPS, MOST_STEPS = 0.15, 200, 20_000
 

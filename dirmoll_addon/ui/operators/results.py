@@ -159,9 +159,14 @@ class DIRMOLL_OT_mollify(OperatorSettings, ResultOperator):
             return {}
         if self.job == AUTOMATIC and (result or settings.needs_taut):
             return {}
-        job = button_defaults.job_for(source, settings) if self.job == AUTOMATIC else self.job.lower()
-        attribute = stored_on(result).edge_attribute if result else meshes.FOLLOWED
-        return button_defaults.for_job(job, source, settings, attribute, result)
+        if self.job != AUTOMATIC:
+            attribute = stored_on(result).edge_attribute if result else meshes.FOLLOWED
+            return button_defaults.for_job(self.job.lower(), source, settings, attribute, result)
+        # The button has given these already, and a script has not.
+        reading = button_defaults.for_objects([source], settings)
+        reading = {name: value for name, value in reading.items() if not self.properties.is_property_set(name)}
+        settings = settings.changed(**reading)
+        return reading | button_defaults.for_job(button_defaults.job_for(source, settings), source, settings)
 
     def show_settings(self, used: list[Settings]) -> None:
         """Adjust Last Operation shows the job and its size, unless the objects have got different ones."""

@@ -23,6 +23,7 @@ EDITED = "You have edited this curve's own points, so its updates are paused."
 EDITED_MESH = "An update would lose your own work on this mesh, so its updates are paused."
 ICONS: dict[str, Any] = {"mollify": "SPHERECURVE", "mollify_surface": "SURFACE_NSURFACE"}
 ANIMATED = "Its source is animated, and a result does not follow that in playback or renders."
+NOT_DEFORMED = "Its source has hooks, shape keys or modifiers that it does not follow."
 STRETCHED = "Its points crowd in the corners, which stretches the texture along the straights"
 
 
@@ -78,7 +79,8 @@ class DIRMOLL_PT_main(SidebarPanel):
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         grid.prop(stored, "live", toggle=True)
         for operator in ("edit_source", "apply", "detach"):
-            grid.operator(f"dirmoll.{operator}")
+            if operator != "apply" or not _is_of_text(stored):
+                grid.operator(f"dirmoll.{operator}")
         if results.source_of(result) is None:
             paragraphs(context, layout, f"This {_noun(stored)}: {results.NO_SOURCE}.", "ERROR")
             layout.prop(stored, "source")
@@ -128,7 +130,12 @@ class DIRMOLL_PT_main(SidebarPanel):
         # A minimum radius that is not met has remedies of its own.
         if bevels.FOLDS in stored.warning and not stored.violation_count:
             offer(bevels.FOLDS, "ERROR", "dirmoll.fit_bevel")
-        if stored.source and deforming.is_animated(stored.source):
+        source = stored.source
+        if source and not stored.deformed and sources.is_only_a_cage(source) and deforming.is_deformed(source):
+            box = layout.box()
+            paragraphs(context, box, NOT_DEFORMED, "INFO")
+            box.prop(stored, "deformed", text="Follow Them (Deformed)", toggle=True)
+        if source and deforming.is_animated(source):
             self.draw_animated(context, layout.box(), result)
         if bevels.stretches_a_texture(result):
             offer(STRETCHED, "INFO", "dirmoll.even_steps")
@@ -156,7 +163,8 @@ class DIRMOLL_PT_main(SidebarPanel):
             if name.lower() in offered and name != "DETOUR":
                 amount = f" by {units.distance(context.scene, offered['simplify'])}" if name == "SIMPLIFY" else ""
                 buttons.operator("dirmoll.apply_remedy", text=label + amount).setting = name
-        buttons.operator("dirmoll.select_violations", icon="RESTRICT_SELECT_OFF")
+        if not _is_of_text(stored):
+            buttons.operator("dirmoll.select_violations", icon="RESTRICT_SELECT_OFF")
         buttons.prop_enum(stored, "reference", "LIMIT", text="Colour by the Limit")
         if stored.max_deviation:
             paragraphs(context, layout, "A larger Maximum Deviation gives it more room.", "INFO")
@@ -168,6 +176,10 @@ def _button(layout: UILayout, name: str) -> None:
     row = layout.row()
     row.scale_y = 1.5
     row.operator(f"dirmoll.{name}", icon=ICONS[name])
+
+
+def _is_of_text(stored: StoredResult) -> bool:
+    return stored.source is not None and stored.source.type == "FONT"
 
 
 def _noun(stored: StoredResult) -> str:

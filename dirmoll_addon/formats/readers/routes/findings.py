@@ -107,7 +107,8 @@ class Findings:
         if self.stays_open and options.cyclic is None:
             options = replace(options, cyclic=False)
         timing = f"times: {span_of(time)}" if "time" in paths.per_point else "no times"
-        loaded = replace(on_the_map(paths, options, remarks), read_as=f"{self.read_as}, heights in m, {timing}")
+        heights = "no heights" if np.isnan(rows[:, 2]).all() else "heights in m"
+        loaded = replace(on_the_map(paths, options, remarks), read_as=f"{self.read_as}, {heights}, {timing}")
         return with_segments_joined(loaded, options.unit) if options.join_segments else loaded
 
     def _columns(self, count: int) -> Channels:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.errors import errors_at
+from ....core.errors import DirmollError
 from ....job.polylines import Polylines
 from ...geodesy import check_degrees
 from ..decoding import doubts_of
@@ -19,6 +19,10 @@ from .table import Table
 from .text import Text, text_of
 
 SUFFIXES = (".csv", ".tsv", ".txt")
+OTHER_UNITS = (
+    ". If it is in another unit, say so in the headings, as in lat_e7 or 'lat (semicircles)'. "
+    "Degrees and minutes need a space between them, as in 48 12.5"
+)
 SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 
 
@@ -63,8 +67,11 @@ def read_rows(text: Text, layout: Layout, options: ReadOptions) -> Loaded:
 def _make_places(points: Floats, table: Table, columns: Columns) -> None:
     """Check the degrees, and have the heights in metres or missing."""
     for row in np.flatnonzero((np.abs(points[:, :2]) > (360, 90)).any(axis=1))[:1]:
-        with errors_at(f"line {table.line_of_row[row] + 1}"):
+        try:
             check_degrees(*points[row, :2])
+        except DirmollError as error:
+            advice = OTHER_UNITS if np.abs(points[row, :2]).max() > 360 else ""
+            raise DirmollError(f"line {table.line_of_row[row] + 1}: {error}{advice}") from None
     if len(columns.coordinates) < 3:
         points[:, 2] = np.nan
     else:

@@ -36,10 +36,10 @@ GROUP_NAMES = (
     "object", "lap",
 )  # fmt: skip
 """These may split it, and get a warning."""
-DATE_NAMES = ("date", "utc date", "gps date", "local date")
+DATE_NAMES = ("date", "utc date", "gps date", "local date", "datum")
 TIME_NAMES = (
     "time", "t", "timestamp", "time stamp", "datetime", "date time", "utc time", "gps time", "local time", "utc",
-    "unix time", "elapsed", "seconds", *DATE_NAMES,
+    "unix time", "elapsed", "seconds", "ts", "zeit", "uhrzeit", *DATE_NAMES,
 )  # fmt: skip
 TIME_UNITS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "utc"), 1.0),

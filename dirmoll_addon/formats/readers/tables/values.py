@@ -120,7 +120,9 @@ def _times(table: Table, column: int, options: ReadOptions) -> Times:
     days = next((n for n in columns_named(table.layout.names, (own, *DATE_NAMES), TIME_WORDS) if n != column), None)
     unit = next((TIME_UNITS[word] for word in words(heading) if word in TIME_UNITS and word != "utc"), None)
     if unit is None:
-        cells = clocks.spelled_out(cells, heading, has_dates=days is not None and "date" in words(table.heading(days)))
+        cells = clocks.spelled_out(
+            cells, heading, has_dates=days is not None and not {"date", "datum"}.isdisjoint(words(table.heading(days)))
+        )
     if (numbers := _numbers(cells, options)) is not None:
         known = numbers[~np.isnan(numbers)]
         ticks = ticks_a_second(float(np.median(known))) if unit in (None, 1) and len(known) else 1.0
