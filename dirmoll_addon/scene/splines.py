@@ -97,8 +97,8 @@ def are_beziers(curve: Curve) -> bool:
 
 def positions(curve: Curve) -> Floats:
     """(n, 3) those of all its control points."""
-    rows = (bulk.get(points_of(spline), "co", 3 if spline.type == "BEZIER" else 4) for spline in curve.splines)
-    return np.concatenate([np.zeros((0, 3), dtype=np.float32), *(each[:, :3] for each in rows)])
+    rows = [bulk.get(points_of(spline), "co", 3 if spline.type == "BEZIER" else 4)[:, :3] for spline in curve.splines]
+    return rows[0] if len(rows) == 1 else np.concatenate([np.zeros((0, 3), dtype=np.float32), *rows])
 
 
 def hook_numbers(curve: Curve) -> Ints:
