@@ -69,7 +69,9 @@ def find_layout(lines: list[str], wanted: str | None = None, separators: Sequenc
         {name.strip().casefold() for name in wanted.split(",")} if wanted and re.search(r"[^\d, ]", wanted) else None
     )
     head = list(islice(rows_of(lines), LINES_TO_LOOK_AT))
-    splits = {separator: [(index, split(line, separator)) for index, line in head] for separator in separators}
+    # Between spaces, a tab counts as one.
+    present = [each for each in separators if any(each in line or (each == " " and "\t" in line) for _, line in head)]
+    splits = {separator: [(index, split(line, separator)) for index, line in head] for separator in present}
     found = {
         separator: _layout(lines, rows, separator, asked)
         for separator, rows in splits.items()
