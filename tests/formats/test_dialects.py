@@ -214,3 +214,8 @@ def test_a_path_in_any_dialect_comes_back_or_is_refused(load):
         assert (np.abs(found - path) < ((1e-7, 1e-7, 1e-3) if is_degrees else 1e-3)).all(), table
     # Only the tables that give two units for one length deserve it.
     assert refused < 40
+
+
+def test_one_byte_over_a_limit_is_told_as_more_than_the_limit(load):
+    with pytest.raises(DirmollError, match="it has 33 MB and the limit is 32 MB"):
+        load("a.plan", bytes(32 * 2**20 + 1))
