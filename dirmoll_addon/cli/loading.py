@@ -84,13 +84,14 @@ def load(request: Request, task: Task) -> tuple[list[Object], list[str], str]:
 
 @contextmanager
 def _in_utf8(path: Path) -> Iterator[Path]:
-    """Blender finds nothing in an OBJ file that is UTF-16, as PowerShell writes it."""
+    """Blender finds nothing in an OBJ file that is UTF-16, as PowerShell writes it, or whose lines end in CR alone."""
     with path.open("rb") as file:
-        is_wide = b"\0" in file.read(64)
+        head = file.read(4096)
+    is_odd = b"\0" in head[:64] or (b"\r" in head[:-1] and b"\n" not in head)
     with tempfile.TemporaryDirectory() as folder:
-        if is_wide:
+        if is_odd:
             Path(folder, path.name).write_text(decoded(path.read_bytes())[0], encoding="utf-8")
-        yield Path(folder, path.name) if is_wide else path
+        yield Path(folder, path.name) if is_odd else path
 
 
 def losses() -> list[str]:

@@ -165,7 +165,8 @@ def test_a_ride_with_pauses_is_flown_whole(preset):
     assert north[[39, 300]] == pytest.approx([216.8, 222.4], abs=1)
 
 
-def test_an_obj_in_utf_16_is_read_and_relax_alone_has_a_warning():
-    Path("wide.obj").write_text("v 0 0 0\nv 9 0 0\nv 9 9 0\nl 1 2 3\n", encoding="utf-16")
+@pytest.mark.parametrize("way", [{"encoding": "utf-16"}, {"newline": "\r"}])
+def test_an_oddly_saved_obj_is_read_and_relax_alone_has_a_warning(way):
+    Path("wide.obj").write_text("v 0 0 0\nv 9 0 0\nv 9 9 0\nl 1 2 3\n", **way)
     done = smooth("wide.obj -o out.csv --relax")
     assert (done.returncode, "--relax has no effect" in done.stderr) == (0, True)
