@@ -8,19 +8,16 @@ from bpy.types import Context, Object
 from ...core.errors import DirmollError
 from ...scene import applying
 from ...scene.results import index
-from .base import DirmollOperator, chosen_objects, chosen_results, needs_result, object_mode, select_only
+from .base import chosen_objects, chosen_results, object_mode, select_only
+from .results import ResultOperator
 
 MOST_REMARKS = 5
 
 
-class DIRMOLL_OT_apply(DirmollOperator):
+class DIRMOLL_OT_apply(ResultOperator):
     """Put the smooth shape into the source object itself, and remove the result. The source's old points are gone"""
 
     bl_idname, bl_label = "dirmoll.apply", "Apply"
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return needs_result(cls, context)
 
     def run(self, context: Context) -> None:
         chosen = _all_chosen_results(context)

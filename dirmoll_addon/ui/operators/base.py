@@ -57,11 +57,6 @@ def shown_settings(context: Context) -> Settings:
     return settings_of(stored_on(result) if result and not is_surface(result) else defaults_on(context.scene))
 
 
-def needs_result(operator: type[Operator], context: Context) -> bool:
-    operator.poll_message_set("Select a mollified curve or surface, or its source")
-    return bool(chosen_results(context))
-
-
 def object_mode(context: Context) -> None:
     if context.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")

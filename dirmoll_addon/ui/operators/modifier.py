@@ -16,7 +16,8 @@ from ...scene.properties import UNSAVED, values_of
 from ...scene.properties.settings import FITS
 from ...scene.results import index
 from ...scene.results.stored import is_result, is_surface
-from .base import DirmollOperator, chosen_results, needs_result, object_mode, select_only
+from .base import DirmollOperator, chosen_results, object_mode, select_only
+from .results import ResultOperator
 
 
 class DIRMOLL_OT_add_modifier(DirmollOperator):
@@ -87,14 +88,10 @@ class DIRMOLL_OT_add_modifier(DirmollOperator):
         self.report({"INFO"}, f"'{obj.name}': its bevel is now set in the modifier")
 
 
-class DIRMOLL_OT_to_modifier(DirmollOperator):
+class DIRMOLL_OT_to_modifier(ResultOperator):
     """Replace the result by a Mollify Curve modifier on its source, which follows hooks and shape keys in playback"""
 
     bl_idname, bl_label = "dirmoll.to_modifier", "Turn into Modifier"
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return needs_result(cls, context)
 
     def run(self, context: Context) -> None:
         replace_by_modifier(self, context, chosen_results(context), {})

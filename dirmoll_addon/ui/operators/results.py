@@ -24,7 +24,6 @@ from .base import (
     chosen_objects,
     chosen_results,
     leave_blind_edits,
-    needs_result,
     object_mode,
     select_only,
     shown_settings,
@@ -36,7 +35,8 @@ STARTING_PATH = ((-3, -1, 0), (-1, -1, 0), (-0.5, 1, 0), (1.5, 1, 0.5), (2, -0.5
 class ResultOperator(DirmollOperator):
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return needs_result(cls, context)
+        cls.poll_message_set("Select a mollified curve or surface, or its source")
+        return bool(chosen_results(context))
 
     def change(self, context: Context, result: Object, **values: Any) -> None:
         settings = settings_of(stored_on(result)).changed(**values)
