@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core import checks
 from ..core.arrays import Flags, Floats, ratio
+from ..core.bounds import enclosure
 from ..core.curves import SmoothCurves
 from ..core.fitting.limits.widen_corners import needed_reach
 from ..core.model.chains import Chains
@@ -18,11 +19,11 @@ SHARING_ROUNDS = 3
 """In each, a corner takes some of the room that its neighbour had no use for."""
 TIP = 1.5
 """In wobbles: the usual reach of a stroke's corners. One radius would blunt its sharpest tips."""
-TINY_IN_RADII, TINY_IN_OUTLINES, TINY_IN_SIDES = 1.0, 0.005, 0.5
-"""A splinter is shorter than these shares of the radius, of its closed outline, and of its longer neighbour."""
-BY_A_CURVE, SPLINTERS_IN_A_ROW = 0.25, 3
-PROOF_SLACK = 1.01
-"""A proven bound lies a little above the true peak, and must still show the radius."""
+TINY_IN_OUTLINES, TINY_IN_SIDES = 0.005, 0.5
+"""A splinter is shorter than the radius, and than these shares of its closed outline and of its longer neighbour."""
+BY_A_CURVE = 0.25
+"""A neighbour that is shorter than this share of the other one belongs to a sampled curve."""
+SPLINTERS_IN_A_ROW = 3
 SLACK = 1.15
 """A curve gives way to a straight this many reaches from a corner, which changes the turn and so the reach."""
 
@@ -52,12 +53,12 @@ def options_for(plain: SmoothCurves, settings: Settings, own_size: Floats, own_p
 
 def _splinters(chains: Chains, radius: float) -> Flags:
     """Fonts and traced logos split corners by edges that are too short to see. One end of each such edge can go."""
-    is_tiny = chains.span < np.minimum(TINY_IN_RADII * radius, TINY_IN_OUTLINES * chains.period[chains.chain])
+    is_tiny = chains.span < np.minimum(radius, TINY_IN_OUTLINES * chains.period[chains.chain])
     is_corner = (chains.turn > outlines.GENTLE) & chains.cyclic[chains.chain]
-    is_splinter = is_tiny & (is_corner | is_corner[chains.next])
-    is_splinter &= chains.span < TINY_IN_SIDES * np.maximum(chains.span[chains.previous], chains.span[chains.next])
-    # The longer neighbour takes the edge over, which turns it least. But a stem stays exact if a curve can give way.
     before, after = chains.span[chains.previous], chains.span[chains.next]
+    is_splinter = is_tiny & (is_corner | is_corner[chains.next])
+    is_splinter &= chains.span < TINY_IN_SIDES * np.maximum(before, after)
+    # The longer neighbour takes the edge over, which turns it least. But a stem stays exact if a curve can give way.
     is_by_a_curve = np.minimum(before, after) < BY_A_CURVE * np.maximum(before, after)
     from_start = is_splinter & np.where(
         is_corner & is_corner[chains.next], (before > after) != is_by_a_curve, ~is_corner
@@ -89,7 +90,8 @@ def _wanted(chains: Chains, is_corner: Flags, settings: Settings, size: Floats, 
     common = np.full(chains.size, settings.reach or TIP * (settings.wobble or 0.0))
     if settings.corner_radius:
         corners = Corners(chains, chains.shorter, pull, KERNELS[settings.kernel])
-        common = needed_reach(corners, 1 / (PROOF_SLACK * settings.corner_radius), is_corner)
+        # A proven bound lies a little above the true peak, and must still show the radius.
+        common = needed_reach(corners, 1 / (enclosure.SLACK * settings.corner_radius), is_corner)
     # A reversal has no radius however wide it is, so it stays as it is.
     return np.where(is_corner, np.where(np.isnan(size), np.where(np.isinf(common), 0.0, common), size * side), 0.0)
 

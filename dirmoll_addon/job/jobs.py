@@ -63,12 +63,12 @@ def is_pipework(chains: Chains) -> bool:
 
 def is_outline(chains: Chains) -> bool:
     """Whether it is flat and closed and has both curves and corners, as letters and logos do."""
-    on_curve = outlines.on_curves(chains, np.zeros(chains.size, dtype=bool))
+    on_curve = outlines.on_curves(chains)
     return bool(outlines.is_flat(chains) and chains.cyclic.all() and on_curve.any() and not on_curve.all())
 
 
 def _radius(chains: Chains, half_width: float) -> float:
-    rooms = fillets.largest_radii(chains, outlines.on_curves(chains, np.zeros(chains.size, dtype=bool)))
+    rooms = fillets.largest_radii(chains, outlines.on_curves(chains))
     if not len(rooms):
         return ELBOW * half_width or float(chains.period.max()) / 100
     radius = SHARE_OF_ROOM * float(np.quantile(rooms, CRAMPED, method="lower"))

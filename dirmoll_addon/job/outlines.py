@@ -23,6 +23,7 @@ SIDE_TURN = np.radians(30.0)
 """The side of a corner runs on along a curve until that has turned by this much."""
 FEWEST_POINTS = 8
 FLAT = 1e-4
+"""A flat outline is at most this share of its width thick."""
 CURVE_REACH, CURVE_GAMMA = 2.8, 0.5
 """In segments. This γ smooths without shrinking, and at this reach evenly spaced points leave no ripple."""
 GRADING = 0.6
@@ -33,7 +34,7 @@ def has_curves(polylines: Polylines) -> bool:
     """Whether several points in a row turn gently enough, and lie close enough, to be a sampled curve."""
     chains = Chains(polylines.points.T.astype(float), polylines.starts, polylines.cyclic)
     with np.errstate(invalid="ignore"):
-        on_curve = on_curves(chains, np.zeros(chains.size, dtype=bool)) & (chains.turn > 1e-4)
+        on_curve = on_curves(chains) & (chains.turn > 1e-4)
     return bool(on_curve.sum() >= FEWEST_POINTS and (~chains.beside(~on_curve, 2)).any())
 
 
@@ -74,8 +75,8 @@ def shorter_sides(chains: Chains, on_curve: Flags) -> Floats:
     return _sides(chains, np.where(on_curve, chains.turn, np.pi), SIDE_TURN).min(axis=0)
 
 
-def on_curves(chains: Chains, has_own_values: Flags) -> Flags:
-    gentle = (chains.turn < GENTLE) & ~chains.is_end & ~has_own_values
+def on_curves(chains: Chains, has_own_values: Flags | bool = False) -> Flags:
+    gentle = (chains.turn < GENTLE) & ~(chains.is_end | has_own_values)
     return gentle & (chains.shorter < DENSE * _sides(chains, np.where(gentle, 0.0, 2.0), 1.0).sum(axis=0))
 
 

@@ -30,7 +30,8 @@ NEAR, FAR, SUDDEN = 2.5, 7.0, 0.62
 """Within the first of these many wobbles, a corner makes this share of the turn that it makes within the second."""
 FLAT = 0.55
 """In wobbles: the mean bulge up to which the way from corner to corner is meant to be straight."""
-DRAWN_POINTS, LARGEST_DRAWING = 30, 100.0
+DRAWN_POINTS, POINTS_A_SIDE, LARGEST_DRAWING = 30, 5, 100.0
+"""The fewest points of a drawn line, in all and for each side of its polygon, and its largest size."""
 SHAKY = 1.3
 """A drawn line turns this many times as much as the polygon that is left of it without its wobble."""
 
@@ -79,15 +80,15 @@ def is_hand_drawn(chains: Chains) -> bool:
     sizes = _sizes(chains)
     if np.diff(chains.starts).max() < DRAWN_POINTS or sizes.max() > LARGEST_DRAWING or not outlines.is_flat(chains):
         return False
-    polygon = simplified(chains, USUAL_SHARE * sizes, np.zeros(chains.size, dtype=bool)).chains
-    is_dense = chains.size > DRAWN_POINTS / 6 * polygon.size
+    polygon = _rough_polygon(chains, sizes)
+    is_dense = chains.size > POINTS_A_SIDE * polygon.size
     return bool(is_dense and chains.turn.sum() > SHAKY * polygon.turn.sum() + np.pi * len(sizes))
 
 
 def usual_wobble(chains: Chains) -> float:
     """As measured, within shares of the size of a figure. In handwriting, each full turn counts as a figure."""
     sizes = _sizes(chains)
-    polygon = simplified(chains, USUAL_SHARE * sizes, np.zeros(chains.size, dtype=bool)).chains
+    polygon = _rough_polygon(chains, sizes)
     laps = np.bincount(polygon.chain, polygon.turn) / (2 * np.pi)
     figures = np.minimum(sizes, polygon.period / (1 + laps))
     figure = float(ratio(figures @ polygon.period, polygon.period.sum()))
@@ -95,6 +96,10 @@ def usual_wobble(chains: Chains) -> float:
     return max(
         float(np.clip(measured, LEAST_SHARE * figure, USUAL_SHARE * figure)), NOISE_SPREAD * noise(chains.points)
     )
+
+
+def _rough_polygon(chains: Chains, sizes: Floats) -> Chains:
+    return simplified(chains, USUAL_SHARE * sizes, np.zeros(chains.size, dtype=bool)).chains
 
 
 def _tremor(chains: Chains, step: float) -> float:
