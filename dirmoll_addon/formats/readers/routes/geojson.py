@@ -19,6 +19,7 @@ PROJECTED = (range(2000, 3800), range(3825, 3888), range(20_100, 33_000), range(
 NOT_FROM_GREENWICH = (range(4801, 4822), range(4901, 4905))
 """These count from Paris or another meridian, and some of them in grads."""
 WGS_84 = (4326, 4979)
+ADVICE = "Its coordinates are in {}: export it in WGS 84 (EPSG:4326)"
 TIMES = ("coordTimes", "times")
 """The standard has no values for each point. Converters put them in these properties, or in the next."""
 SERIES = "coordinateProperties"
@@ -39,21 +40,13 @@ def read(document: Any, found: Findings) -> None:
     if kind_of(document) not in (*DEPTHS, "featurecollection", "feature", "geometrycollection", "point", "multipoint"):
         raise DirmollError(f"it is JSON, but neither GeoJSON nor a mission plan. It holds {_described(document)}")
     system, found.read_as = _system_of(document), "GeoJSON"
-    advice = f"Its coordinates are in {system}: export it in WGS 84 (EPSG:4326)"
     try:
         _read(document, found, _about({}))
     except DirmollError as error:
         if system and " is not from " in str(error):
-            raise DirmollError(f"{error}. {advice}") from None
+            raise DirmollError(f"{error}. {ADVICE.format(system)}") from None
         raise
-    # In the other ranges of EPSG codes degrees and metres are mixed, and the numbers have decided.
-    code = int(match[1]) if (match := re.search(r"(?:EPSG|ESRI)\b.*\b(\d{4,6})$", system, re.IGNORECASE)) else 0
-    if any(code in codes for codes in PROJECTED):
-        raise DirmollError(f"it is not in degrees. {advice}")
-    if any(code in codes for codes in NOT_FROM_GREENWICH):
-        raise DirmollError(f"it is not in degrees from Greenwich. {advice}")
-    if system and code not in WGS_84 and not re.search(r"CRS:?84|WGS ?84", system, re.IGNORECASE):
-        found.remarks.append(f"It is read as WGS 84, so its places may be off by up to some hundred metres. {advice}")
+    found.remarks += _doubts_of(system)
     if found.options.keeps_document:
         # They stay in the file as they are.
         found.others.clear()
@@ -71,6 +64,20 @@ def lines_in(geometry: Any) -> list[list[Any]]:
 def _system_of(document: Any) -> str:
     code, name = (member(document, "crs", "properties", key) for key in ("code", "name"))
     return f"EPSG:{_as_text(code)}"[:80] if code else str(name or "")[:80]
+
+
+def _doubts_of(system: str) -> list[str]:
+    """A system that is known not to be in degrees from Greenwich is refused."""
+    advice = ADVICE.format(system)
+    # In the other ranges of EPSG codes degrees and metres are mixed, and the numbers have decided.
+    code = int(match[1]) if (match := re.search(r"(?:EPSG|ESRI)\b.*\b(\d{4,6})$", system, re.IGNORECASE)) else 0
+    if any(code in codes for codes in PROJECTED):
+        raise DirmollError(f"it is not in degrees. {advice}")
+    if any(code in codes for codes in NOT_FROM_GREENWICH):
+        raise DirmollError(f"it is not in degrees from Greenwich. {advice}")
+    if not system or code in WGS_84 or re.search(r"CRS:?84|WGS ?84", system, re.IGNORECASE):
+        return []
+    return [f"It is read as WGS 84, so its places may be off by up to some hundred metres. {advice}"]
 
 
 def _other_properties(document: Any) -> list[str]:

@@ -11,8 +11,8 @@ from ...times import seconds_of
 CLOCK = re.compile(r"(\d{1,4}):([0-5]\d):((?:[0-5]\d|60)(?:[.,]\d*)?)(?: ?([AP])\.?M\.?)?", re.IGNORECASE)
 _BARE_CLOCK = re.compile(r"([01]?\d|2[0-4])([0-5]\d)((?:[0-5]\d|60)(?:\.\d*)?)")
 _BARE_MOMENT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)[T_ ]?(\d\d)(\d\d)(\d\d(?:\.\d*)?)Z?")
-SERIALS = (32_874, 60_000)
-"""From 1990 to 2064."""
+SPREADSHEET_1970, DAY_COUNTS = 25_569, (32_874, 60_000)
+"""A spreadsheet counts days. These are its numbers for 1970, and for 1990 to 2064."""
 SKIPPED = 40
 """As a number, hhmmss jumps by this much at each full minute."""
 
@@ -61,12 +61,11 @@ def bare_dates(dates: list[str], heading: str) -> tuple[list[str], list[str]]:
     readings = {name: ["20" + "-".join(pair[rank] for rank in orders[name]) for pair in pairs] for name in names}
     days = {name: [seconds_of(date) for date in found] for name, found in readings.items()}
     spans = {name: max(found) - min(found) for name, found in days.items() if not any(map(math.isnan, found))}
-    if all(SERIALS[0] <= int(date) <= SERIALS[1] for date in dates):
-        # A spreadsheet's count of days, unless it is also a date that has lost its leading zero.
-        return dates if spans else [
-            str(np.datetime64("1899-12-30") + np.timedelta64(int(date), "D")) for date in dates
-        ], []
-    if not spans:
+    are_day_counts = all(DAY_COUNTS[0] <= int(date) <= DAY_COUNTS[1] for date in dates)
+    if are_day_counts and not spans:
+        return [str(np.datetime64(int(date) - SPREADSHEET_1970, "D")) for date in dates], []
+    # A count of days that is also a date without its leading zero could be either.
+    if are_day_counts or not spans:
         return dates, []
     best, *others = (name for name, span in spans.items() if span == min(spans.values()))
     rivals = [readings[name][0] for name in others if readings[name] != readings[best]]

@@ -15,6 +15,7 @@ from ...times import EARLIEST_DATE, as_dates, by_hour, doubts_of_times, seconds_
 from ..loaded import ReadOptions
 from . import clocks
 from .cells import MISSING, marks_in, number_if_any
+from .clocks import SPREADSHEET_1970
 from .columns import column_called
 from .layout import LINES_TO_LOOK_AT
 from .names import DATE_NAMES, TIME_NAMES, TIME_UNITS, TIME_WORDS, columns_named, is_a_code, words
@@ -24,7 +25,7 @@ _CODE = re.compile(r"0\d|\+\d|\d{16,}$")
 """An id or a telephone number, which would not survive as a number."""
 UNCALCULATED = "=formula in "
 """With its address, this stands for a workbook's formula that has no stored result."""
-SPREADSHEET_1970, DAY = 25_569, 86_400
+DAY = 86_400
 
 
 class Times(NamedTuple):
