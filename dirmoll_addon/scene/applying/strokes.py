@@ -82,9 +82,9 @@ def _write_handles(geometry: Any, control_points: Polylines, rows: Ints, matrix:
 
 def _write_last(geometry: Any, name: str, kind: str, values: Any, domain: str = "POINT") -> None:
     """The strokes that were not selected come first, and keep theirs."""
-    attribute = geometry.attributes.get(name) or geometry.attributes.new(name, kind, domain)
-    field = "vector" if values.ndim == 2 else "value"
-    whole = bulk.get(attribute.data, field, 3) if values.ndim == 2 else bulk.get(attribute.data, field, dtype=np.int32)
+    if name not in geometry.attributes:
+        geometry.attributes.new(name, kind, domain)
+    whole: Any = bulk.get_attribute(geometry, name, domain)
     whole[len(whole) - len(values) :] = values
     bulk.set_attribute(geometry, name, kind, whole, domain)
 
