@@ -15,6 +15,7 @@ from ..scene.results.stored import StoredResult
 from . import units
 
 SLACK, ROUNDED_DOWN = 1e-6, 1.02
+"""A radius is shown as the one asked for if it is at most this share below it, or this factor above."""
 NO_BREAK = "\u00a0"
 _WITHIN_A_FIGURE = re.compile(r" (?=≥)|(?<=≥) |(?<=\d) (?=[kcmµ]?m\b)")
 

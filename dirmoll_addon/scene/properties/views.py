@@ -46,7 +46,7 @@ def _has_faces(_owner: Any, obj: Object) -> bool:
 
 
 class StoredSettings(SettingProperties):
-    """With three controls for the panel, which store nothing of their own. Operators cannot have such properties."""
+    """With pointers, and three views that store nothing of their own. Operators cannot have such properties."""
 
     if TYPE_CHECKING:
         obstacles: Collection | None

@@ -12,6 +12,7 @@ from .vertices import neighbour
 PointAt = Callable[[Value, Value], tuple[Node, Value]]
 """From a half and a share of its curved extent to the curve there, and the share of the segment from the vertex."""
 MEETING = 0.999
+"""Two corners that cover this share of their segment leave no straight between them."""
 CROWDING = 0.6
 """How much closer the points lie near a vertex, where the curve turns fastest."""
 
