@@ -108,6 +108,20 @@ def test_times(load, heading, cells, start, seconds):
     assert any("If it is 2015-06-24" in remark for remark in loaded.remarks) == (heading == "DATE,TIME")
 
 
+@pytest.mark.parametrize(
+    ("cells", "seconds"),
+    [
+        ([10000, 10010, 10110, 10120], [0, 10, 110, 120]),
+        ([143058, 143059, 143100, 143300], [0, 1, 2, 122]),
+        ([105958, 105959, 110000], [0, 1, 2]),
+    ],
+)
+def test_digits_are_a_time_of_day_only_if_that_closes_their_jump_at_the_minute(load, cells, seconds):
+    rows = "".join(f"48.00{rank},11,{cell}\n" for rank, cell in enumerate(cells))
+    times = load("a.csv", f"lat,lon,time\n{rows}").polylines.per_point["time"]
+    assert (times - times[0]).tolist() == seconds
+
+
 def test_it_says_how_it_was_read(load):
     assert load("a.csv", "t;lat;lon;alt_ft\n0;48;11;9\n3;48,001;11;9\n").read_as == (
         "semicolons between cells, longitude from 'lon' in degrees, latitude from 'lat' in degrees, "

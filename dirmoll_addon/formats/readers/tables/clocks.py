@@ -15,6 +15,8 @@ SPREADSHEET_1970, DAY_COUNTS = 25_569, (32_874, 60_000)
 """A spreadsheet counts days. These are its numbers for 1970, and for 1990 to 2064."""
 SKIPPED = 40
 """As a number, hhmmss jumps by this much at each full minute."""
+JITTER = 1
+"""Seconds by which the steps of a logger may differ."""
 
 
 def seconds_in(cell: str) -> float:
@@ -36,17 +38,16 @@ def spelled_out(cells: list[str], heading: str, *, has_dates: bool) -> list[str]
         return cells
     if pattern is _BARE_MOMENT:
         return [each.expand(r"\1-\2-\3T\4:\5:\6") if each else "" for each in found]
-    is_said = "hhmmss" in heading.lower()
-    if not (is_said or has_dates or any(cell.startswith("0") for cell in cells) or _skips_at_minutes(cells)):
-        return cells
-    return [each.expand(r"\1:\2:\3") if each else "" for each in found]
+    spelled = [each.expand(r"\1:\2:\3") if each else "" for each in found]
+    is_said = has_dates or "hhmmss" in heading.lower() or any(cell.startswith("0") for cell in cells)
+    return spelled if is_said or _skips_at_minutes(spelled) else cells
 
 
-def _skips_at_minutes(cells: list[str]) -> bool:
-    numbers = [float(cell) for cell in cells if cell]
-    steps = [(a // 100 != b // 100, b - a) for a, b in pairwise(numbers)]
+def _skips_at_minutes(clocks: list[str]) -> bool:
+    """Whether the digits jump where a minute ends, though the clock takes only a usual step."""
+    steps = [(a // 60 != b // 60, b - a) for a, b in pairwise(map(seconds_in, filter(None, clocks)))]
     across, within = ([step for is_new, step in steps if is_new == side] for side in (True, False))
-    return bool(across and within) and min(across) > SKIPPED > max(within)
+    return bool(across and within) and 0 < min(across) <= max(within) + JITTER < SKIPPED
 
 
 def bare_dates(dates: list[str], heading: str) -> tuple[list[str], list[str]]:
