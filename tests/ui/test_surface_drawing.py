@@ -35,6 +35,14 @@ def test_the_sidebar_offers_a_surface_and_then_shows_what_suits_one(addon, texts
         bpy.ops.object.mode_set(mode="OBJECT")
 
 
+def test_the_sidebar_says_once_that_an_animated_source_is_not_followed(addon, texts):  # noqa: F811
+    source, panel = grids.mesh(), addon("ui.panels").CLASSES[0]
+    source.shape_key_add()
+    source.shape_key_add().keyframe_insert("value")
+    assert "playback" in grids.surfaced(source, per_cell=2, deformed=True).dirmoll.warning
+    assert texts(lambda layout: panel.draw(Drawn(panel, layout), bpy.context)).count("playback") == 1
+
+
 @pytest.mark.skipif(not hasattr(gpu, "init"), reason="drawing without a window needs Blender 5.2")
 @pytest.mark.skipif(sys.platform == "linux" and not find_library("EGL"), reason="it needs libegl1 and Mesa")
 def test_the_overlay_draws_a_flat_surface_in_the_first_colour_of_the_ramp(addon):

@@ -30,7 +30,7 @@ IGNORED_KEYS = (
     "command"
 )
 PLAYED = ". The Mollify Curve modifier does"
-NOT_PLAYED = f"Its source's deformation is animated, which it does not follow in playback and renders{PLAYED}"
+NOT_PLAYED = "Its source's deformation is animated, which it does not follow in playback and renders"
 SCRATCH, WAYPOINT_HOOK = "Dirmoll Scratch", "Dirmoll Waypoint"
 
 
@@ -50,7 +50,7 @@ def hooks_of(obj: Object) -> list[Any]:
 def warning_for(source: Object, deformed: bool) -> str:
     if not deformed:
         return IGNORED_KEYS if has_shape_keys(source) else ""
-    return NOT_PLAYED if is_animated(source) else ""
+    return NOT_PLAYED + PLAYED if is_animated(source) else ""
 
 
 def is_animated(source: Object) -> bool:

@@ -101,7 +101,9 @@ class DIRMOLL_PT_main(SidebarPanel):
         if result.mode == "EDIT" and not stored.edited:
             paragraphs(context, layout, "Editing these points pauses the updates. Edit Source does not.", "INFO")
         paragraphs(context, layout, stored.notice, "ERROR")
-        paragraphs(context, layout, stored.warning.replace(bevels.FOLDS, "").replace(deforming.NOT_PLAYED, ""), "ERROR")
+        # These two come with an offer, below.
+        warnings = (w for w in stored.warning.splitlines() if not w.startswith((bevels.FOLDS, deforming.NOT_PLAYED)))
+        paragraphs(context, layout, "\n".join(warnings), "ERROR")
         paragraphs(context, layout, left_vertices(context.scene, stored), "INFO")
         self.draw_offers(context, layout, result)
 
