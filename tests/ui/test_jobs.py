@@ -171,6 +171,21 @@ def test_in_edit_mode_only_the_selected_stroke_changes(press, output):
     assert "dirmoll_strokes" not in drawing.attributes
 
 
+@pytest.mark.parametrize("kind", ["text", pytest.param("stroke", marks=needs_strokes)])
+def test_a_result_is_made_beside_another_add_on_and_opens_without_ours(press, kind, tmp_path):
+    lettering("Dm") if kind == "text" else drawing_of(shaky(HOUSE, seed=0))
+    source = bpy.context.object
+    source["client"] = "Acme"
+    with stage.another_add_on() as seen:
+        result = press()
+        bpy.context.view_layer.update()
+    assert result.name in seen[-1]
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
+    code = f"answer = stage.points(bpy.data.objects[{result.name!r}]), bpy.data.objects[{source.name!r}]['client']"
+    opened, client = stage.without_dirmoll(tmp_path / "a.blend", code)
+    assert (np.array_equal(opened, points(result)), client) == (True, "Acme")
+
+
 def test_each_object_gets_its_own_job_and_a_second_press_keeps_it(press):
     sources = [curve(PATH), bevelled(PIPE), bevelled(PATH)]
     select(*sources)
