@@ -3,10 +3,11 @@
 from types import ModuleType
 
 from ..scene import registration
+from ..scene.tracking import read_only
 from . import command, gltf, handlers, menus, operators, overlay, panels, presets, shutdown
 
 PARTS: tuple[ModuleType, ...] = (
-    registration, operators, presets, panels, menus, overlay, handlers, command, gltf, shutdown,
+    registration, read_only, operators, presets, panels, menus, overlay, handlers, command, gltf, shutdown,
 )  # fmt: skip
 
 

@@ -7,7 +7,7 @@ from bpy.app.handlers import persistent
 from bpy.types import Depsgraph, Scene
 
 from ..scene.results import index, notices, stored
-from ..scene.tracking import activity, cleanup, depsgraph, live, surroundings, undo
+from ..scene.tracking import activity, cleanup, depsgraph, live, read_only, surroundings, undo
 from . import overlay, popups
 
 
@@ -21,41 +21,58 @@ def _after_update(scene: Scene, graph: Depsgraph) -> None:
     if not _is_for_us(scene) or graph != graph.view_layer.depsgraph:
         return
     if activity.is_rendering():
-        # Nothing may change now, so the first update after the render looks at everything.
-        cleanup.forget(keep_census=True)
-        surroundings.outdate()
-    else:
+        _look_at_everything_next_time()
+    elif not read_only.is_on():
         depsgraph.after_update(graph)
+    # Getting write access causes an update too, but an empty one.
+    elif graph.updates:
+        _look_at_everything_next_time()
+        if not bpy.app.timers.is_registered(_update_with_write_access):
+            bpy.app.timers.register(_update_with_write_access)
 
 
 @persistent
 def _after_frame_change(scene: Scene, graph: Depsgraph) -> None:
-    if _is_for_us(scene) and not activity.is_rendering():
+    if _is_for_us(scene) and not activity.is_rendering() and not read_only.is_on():
         depsgraph.after_frame_change(graph)
 
 
 @persistent
 def _before_undo(*_: Any) -> None:
-    undo.before_undo()
+    read_only.with_write_access(undo.before_undo)
 
 
 @persistent
 def _after_undo(*_: Any) -> None:
     index.forget()
-    surroundings.outdate()
-    cleanup.forget(keep_census=True)
+    _look_at_everything_next_time()
 
 
 @persistent
 def _after_load(*_: Any) -> None:
     _forget()
-    depsgraph.catch_up_with_file()
+    read_only.with_write_access(depsgraph.catch_up_with_file)
     bpy.app.timers.register(_ask_for_an_update)
 
 
 @persistent
 def _before_save(*_: Any) -> None:
     live.catch_up()
+
+
+def _look_at_everything_next_time() -> None:
+    cleanup.forget(keep_census=True)
+    surroundings.outdate()
+
+
+def _update_with_write_access() -> None:
+    def update() -> None:
+        _ask_for_an_update()
+        bpy.context.view_layer.update()
+        # What the handler has written would otherwise start the next update, and so this timer, again.
+        bpy.context.view_layer.update()
+
+    read_only.with_write_access(update)
 
 
 def _ask_for_an_update() -> None:
@@ -68,8 +85,9 @@ def _forget() -> None:
     for module in (index, cleanup, surroundings, overlay):
         module.forget()
     live.reset()
-    if bpy.app.timers.is_registered(_ask_for_an_update):
-        bpy.app.timers.unregister(_ask_for_an_update)
+    for timer in (_ask_for_an_update, _update_with_write_access):
+        if bpy.app.timers.is_registered(timer):
+            bpy.app.timers.unregister(timer)
 
 
 HANDLERS = (

@@ -118,6 +118,49 @@ def test_live_goes_on_after_an_error_in_a_handler(addon, step, monkeypatch, capf
     assert is_smooth(result, [*L[:2], (10, 4, 0)])
 
 
+def while_read_only(work):
+    """As during a draw, or for good after an unlucky render. A poll has the same flag set."""
+    seen = []
+
+    class TEST_OT_read_only(bpy.types.Operator):
+        bl_idname, bl_label = "test.read_only", "Read Only"
+
+        @classmethod
+        def poll(cls, _context):
+            seen.append(work())
+            return True
+
+    bpy.utils.register_class(TEST_OT_read_only)
+    bpy.ops.test.read_only.poll()
+    bpy.utils.unregister_class(TEST_OT_read_only)
+    (answer,) = seen
+    return answer
+
+
+def test_we_can_tell_when_blender_is_read_only(addon):
+    is_on = addon("scene.tracking.read_only").is_on
+    assert (while_read_only(is_on), is_on()) == (True, False)
+
+
+def test_an_update_while_blender_is_read_only_is_left_to_a_timer(addon):
+    source, timer = curve(L), addon("ui.handlers")._update_with_write_access
+    result = mollified(source)
+    source.data.splines[0].points[2].co.y = 4
+    while_read_only(bpy.context.view_layer.update)
+    assert (is_smooth(result, L), bpy.app.timers.is_registered(timer)) == (True, True)
+    while_read_only(timer)
+    assert is_smooth(result, [*L[:2], (10, 4, 0)])
+
+
+def test_a_result_that_waits_catches_up_although_blender_is_read_only(addon):
+    source, live = curve(L), addon("scene.tracking.live")
+    result = mollified(source)
+    source.data.splines[0].points[2].co.y = 4
+    live.wait(result.session_uid)
+    while_read_only(live.catch_up)
+    assert is_smooth(result, [*L[:2], (10, 4, 0)])
+
+
 def test_other_objects_get_nothing_of_ours():
     others = [curve(PATH), stage.mesh(L, [(0, 1)]), stage.link("Camera", bpy.data.cameras.new("Camera"))]
     source = curve(L)

@@ -2,6 +2,7 @@
 
 import importlib
 import math
+import threading
 from pathlib import Path
 
 import bpy
@@ -64,6 +65,7 @@ def steps(window):
         wait_for_long_work,
         draw_every_panel,
         press_on_a_bevelled_circle,
+        work_on_after_an_unlucky_render,
     ):
         yield from part(window)
         print(f"{part.__name__}: passed")
@@ -171,22 +173,32 @@ def undo_what_was_passed_on(window):
 
 def change_a_setting_during_a_render(window):
     """The render reads the scene from its own thread, so the update waits for its end."""
-    scene, before, seen = bpy.context.scene, result().dirmoll.fingerprint, []
+    scene, before, live = bpy.context.scene, result().dirmoll.fingerprint, module("scene.tracking.live")
+    rendered, may_end = threading.Event(), threading.Event()
 
     def meddle(*_):
         result().dirmoll.gamma = 0.9
-        seen.append(result().dirmoll.fingerprint)
+
+    def linger(*_):
+        rendered.set()
+        may_end.wait()
 
     scene.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
     scene.render.engine, scene.render.resolution_percentage = "CYCLES", 1
     scene.cycles.samples, scene.cycles.use_denoising = 1, False
     bpy.context.preferences.view.render_display_type = "NONE"
     bpy.app.handlers.render_pre.append(meddle)
+    bpy.app.handlers.render_complete.append(linger)
     with window.context():
         bpy.ops.render.render("INVOKE_DEFAULT")
+    # A draw beside Cycles may leave Blender read-only, and these steps write. The last of them tests that state.
+    assert rendered.wait(120)
+    yield 3 * live.REST_SECONDS
+    assert (result().dirmoll.fingerprint, live.waiting) == (before, {result().session_uid})
+    may_end.set()
     yield from window.until(lambda: result().dirmoll.fingerprint != before, "it must catch up after the render")
-    assert seen == [before]
     bpy.app.handlers.render_pre.remove(meddle)
+    bpy.app.handlers.render_complete.remove(linger)
     bpy.data.objects.remove(scene.camera)
     result().dirmoll.gamma = 1
 
@@ -377,3 +389,57 @@ def press_on_a_bevelled_circle(window):
     chosen = bpy.context.window_manager.operators[-1]
     assert (chosen.evaluated, chosen.keep_curves, source.visible_get()) == (True, True, False)
     assert all(abs(point.co.xyz.length - 1) < 0.01 for point in bpy.context.object.data.splines[0].points)
+
+
+def work_on_after_an_unlucky_render(window):
+    """One whose engine starts during a draw. Blender 4.3 then stays read-only, so this step comes last."""
+    scene, drawing, rendering, drawn = bpy.context.scene, *(threading.Event() for _ in range(3))
+    name = bpy.context.object.name
+
+    class Unlucky(bpy.types.RenderEngine):
+        bl_idname, bl_label = "UNLUCKY", "Unlucky"
+
+        def render(self, _depsgraph):
+            rendering.set()
+            drawn.wait()
+
+    class Slow(bpy.types.Operator):
+        bl_idname, bl_label = "test.slow", "Slow"
+
+        @classmethod
+        def poll(cls, _context):
+            drawing.set()
+            return rendering.wait(120)
+
+    for each in (Unlucky, Slow):
+        bpy.utils.register_class(each)
+    scene.render.engine = "UNLUCKY"
+    scene.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
+    bpy.app.handlers.render_pre.append(lambda *_: drawing.wait())
+    with window.context():
+        bpy.ops.dirmoll.edit_source("EXEC_DEFAULT", True)
+        bpy.ops.curve.select_all("EXEC_DEFAULT", True, action="SELECT")
+        bpy.ops.render.render("INVOKE_DEFAULT")
+    assert bpy.ops.test.slow.poll()
+    drawn.set()
+    yield from window.until(lambda: not bpy.app.is_job_running("RENDER"), "the render must end")
+    assert module("scene.tracking.read_only").is_on() or bpy.app.version[:2] != (4, 3)
+
+    def shift():
+        return np.mean([point.co.x for point in bpy.data.objects[name].data.splines[0].points])
+
+    yield from drag(window, "G")
+    yield from window.until(lambda: shift() > 0.5, "the result must follow before the points are let go")
+    yield from window.press("RET")
+    yield from window.press("Z", ctrl=True)
+    yield from window.until(lambda: abs(shift()) < 0.1, "it must follow an undo")
+    yield from window.press("TAB")
+
+    def is_at_rest():
+        is_quiet = not updates
+        updates.clear()
+        return is_quiet
+
+    updates = ["Tab"]
+    bpy.app.handlers.depsgraph_update_post.append(lambda *_: updates.append("another"))
+    yield from window.until(is_at_rest, "the updates must come to an end")

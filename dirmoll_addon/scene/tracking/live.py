@@ -8,7 +8,7 @@ from bpy.types import Object
 from ...core.errors import DirmollError
 from ..results import index, manual_edits, objects, updating
 from ..results.stored import stored_on
-from . import activity, undo
+from . import activity, read_only, undo
 
 HEAVY_SECONDS = 0.08
 """A result that takes longer than this does not follow the mouse. It updates when the mouse rests."""
@@ -52,12 +52,16 @@ def catch_up() -> float | None:
     """Update the results that were kept waiting, or say when to try again. It is also a timer's callback."""
     if _must_wait():
         return REST_SECONDS
+    read_only.with_write_access(_refresh_waiting)
+    return None
+
+
+def _refresh_waiting() -> None:
     due = [result for result in index.all_results() if result.session_uid in waiting] if waiting else []
     waiting.clear()
     for result in due:
         if refresh(result, now=True):
             undo.note_change()
-    return None
 
 
 def wait(uid: int) -> None:
