@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from samples import PLACES, collection, feature, gpx, kml, mission, plan, plan_item, zipped
+from samples import DATES, PLACES, collection, feature, gpx, kml, mission, plan, plan_item, track, zipped
 
 from dirmoll_addon import DirmollError
 from dirmoll_addon.cli import main
@@ -83,6 +83,19 @@ def test_another_datum_has_a_remark_and_another_meridian_is_refused(load):
 def test_properties_that_are_left_out_are_counted(load):
     loaded = load("a.geojson", collection(feature("LineString", PLACES, lanes=2, surface="gravel")))
     assert loaded.remarks == ["Left out: the 2 properties 'lanes', 'surface'"]
+
+
+def test_what_else_a_gpx_says_of_its_points_is_counted_unless_it_is_kept(load):
+    more = "<sat>7</sat><extensions><x:TrackPointExtension><x:hr>120</x:hr></x:TrackPointExtension></extensions>"
+    text = gpx(track().replace("</trkpt>", f"{more}</trkpt>"))
+    assert load("a.gpx", text).remarks == ["Left out: the 2 properties 'sat', 'hr'"]
+    assert load("a.gpx", text, keep_columns=True).remarks == []
+
+
+def test_times_that_do_not_fit_their_line_are_left_out_with_a_remark(load, to_geojson):
+    text = collection(feature("LineString", PLACES, coordTimes=DATES[:2], times=["weekdays"]))
+    assert load("a.geojson", text).remarks == [f"A line has 2 times for {len(PLACES)} points, so they are left out"]
+    assert to_geojson("a.geojson", text)["features"][0]["properties"] == {"name": "Süd", "times": ["weekdays"]}
 
 
 def test_a_kml_on_the_ground_has_no_heights(load):

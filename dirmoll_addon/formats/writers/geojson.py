@@ -86,6 +86,9 @@ def _replace_times(properties: dict[str, Any], parts: list[Part], lost: set[str]
         for key in owner.keys() & TIMES:
             if any(any(times) for _, times in parts):
                 owner[key] = _unwrapped([times for _, times in parts])
+            # A plain property "times" may mean anything, such as opening hours.
+            elif owner is series or key != "times":
+                del owner[key]
 
 
 def _widen(box: list[Any], parts: list[Part]) -> None:

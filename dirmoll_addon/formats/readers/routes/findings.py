@@ -3,12 +3,13 @@
 import math
 from array import array
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ....core.errors import DirmollError
+from ....core.errors import DirmollError, listed
 from ....job.polylines import Channels, Polylines
 from ...geodesy import check_degrees
 from ...times import as_dates, doubts_of_times, seconds_of, span_of
@@ -17,7 +18,7 @@ from ..tables.values import typed
 
 Details = dict[str, str]
 """What else a file says of a point, by heading."""
-MOST_COLUMNS = 100
+MOST_COLUMNS, MOST_NAMED = 100, 6
 HIGHEST = 1e9
 """Metres, which is beyond the Moon."""
 EMPTY, STILL = "line{} without points", "line{} whose points are all in one place"
@@ -57,9 +58,20 @@ class Findings:
     def seconds(self, text: str, place: object) -> float:
         """A path is of use without its times, so one that cannot be read gets only a remark."""
         seconds = seconds_of(text := text.strip())
-        if text and math.isnan(seconds) and not self._bad_times:
-            self._bad_times = [f"Times that are not ISO dates are left out, as {text[:40]!r} in {place}"]
+        if text and math.isnan(seconds):
+            self.doubt_times(f"Times that are not ISO dates are left out, as {text[:40]!r} in {place}")
         return seconds
+
+    def doubt_times(self, remark: str) -> None:
+        """Only the first is given."""
+        self._bad_times = self._bad_times or [remark]
+
+    def leave_out(self, properties: Collection[str]) -> None:
+        """Name them in a remark, unless the user keeps them as columns."""
+        if properties and not self.options.keep_columns:
+            count, named = len(properties), [repr(key[:40]) for key in list(properties)[:MOST_NAMED]]
+            noun = "property" if count == 1 else f"{count:,} properties"
+            self.remarks.append(f"Left out: the {noun} {listed(named, count)}")
 
     def end_path(self, name: str = "", *, ring: bool = False) -> None:
         """The points since the last one are a path, unless they are all in one place."""

@@ -8,13 +8,12 @@ from typing import Any, NamedTuple
 
 from ....core.errors import DirmollError, errors_at, listed
 from ...times import ticks_a_second
-from .findings import Details, Findings, number
+from .findings import MOST_NAMED, Details, Findings, number
 from .json_parsing import listing, member
 
 DEPTHS = {"linestring": 0, "multilinestring": 1, "polygon": 1, "multipolygon": 2}
 """How many lists lie around each line."""
 NAMES = ("name", "title", "label", "ref", "id")
-MOST_NAMED = 6
 PROJECTED = (range(2000, 3800), range(3825, 3888), range(20_100, 33_000), range(102_000, 104_000), (900_913,))
 NOT_FROM_GREENWICH = (range(4801, 4822), range(4901, 4905))
 """These count from Paris or another meridian, and some of them in grads."""
@@ -50,9 +49,8 @@ def read(document: Any, found: Findings) -> None:
     if found.options.keeps_document:
         # They stay in the file as they are.
         found.others.clear()
-    elif not found.options.keep_columns and (keys := _other_properties(document)):
-        named = listed([repr(key[:40]) for key in keys[:MOST_NAMED]], len(keys))
-        found.remarks.append(f"Left out: the {'property' if len(keys) == 1 else f'{len(keys):,} properties'} {named}")
+    else:
+        found.leave_out(_other_properties(document))
 
 
 def lines_in(geometry: Any) -> list[list[Any]]:
@@ -115,8 +113,11 @@ def _lines(coordinates: Any, depth: int) -> list[list[Any]]:
 
 
 def _read_line(line: list[Any], found: Findings, about: About) -> None:
-    times = _for_line(about.times, len(line))
-    series = {heading: _for_line(lists, len(line)) for heading, lists in about.series.items()}
+    given = next(about.times, None)
+    if isinstance(given, list) and len(given) != len(line):
+        found.doubt_times(f"A line has {len(given):,} times for {len(line):,} points, so they are left out")
+    times = _for_line(given, len(line))
+    series = {heading: _for_line(next(lists, None), len(line)) for heading, lists in about.series.items()}
     for index, (position, time) in enumerate(zip(line, times, strict=True)):
         details = about.details
         if series:
@@ -161,8 +162,7 @@ def _by_line(values: list[Any]) -> Iterator[Any]:
     return iter(values if isinstance(values[0], list) else [values])
 
 
-def _for_line(lists: Iterator[Any], count: int) -> list[Any]:
-    values = next(lists, None)
+def _for_line(values: Any, count: int) -> list[Any]:
     return values if isinstance(values, list) and len(values) == count else [None] * count
 
 

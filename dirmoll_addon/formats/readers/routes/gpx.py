@@ -15,6 +15,8 @@ class Reader(Elements):
         self.found = found
         self.point = [math.nan] * 4
         self.details: Details = {}
+        self.properties: Details = {}
+        """Its keys are those of all the paths' details."""
         self.road: list[tuple[float, float]] = []
         """Garmin's points on the way from a route's point to the next."""
         found.read_as = "GPX"
@@ -39,7 +41,7 @@ class Reader(Elements):
             self.point[2] = number(text, "height", optional=True)
         elif name == "time" and parent in POINTS:
             self.point[3] = self.found.seconds(text, f"line {self.line}")
-        elif parent in POINTS or (self.found.options.keep_columns and not POINTS.isdisjoint(self.within)):
+        elif not POINTS.isdisjoint(self.within):
             if text.strip():
                 self.details.setdefault(name, text.strip())
         elif name == "wpt":
@@ -59,6 +61,7 @@ class Reader(Elements):
     def _add(self, point: list[float], details: Details) -> None:
         longitude, latitude, height, time = point
         self.found.add(longitude, latitude, height, time, details)
+        self.properties |= details
 
     def _end_path(self, name: str) -> None:
         # Some programs put a track's points straight into it.
@@ -75,3 +78,4 @@ class Reader(Elements):
             self.found.remarks.append("It has no track or route, so its waypoints are joined in their order")
         elif self.waypoints:
             self.found.others["waypoint{}"] = len(self.waypoints)
+        self.found.leave_out(self.properties)
