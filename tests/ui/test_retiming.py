@@ -41,6 +41,20 @@ def test_one_click_scales_pins_holds_and_lens_keys_with_the_range(rig):
     assert (camera.data.lens, bpy.context.scene.timeline_markers["W1"].frame) == (80, 41)
 
 
+@pytest.mark.parametrize("shared", ["data", "action"])
+def test_a_stretch_leaves_the_keys_of_another_camera_alone(addon, shared):
+    stage.mollified(stage.curve(stage.L))
+    bpy.ops.dirmoll.fly_through(frame_end=101)
+    camera = bpy.context.object
+    camera.data.keyframe_insert("lens", frame=51)
+    other = stage.link("Other", camera.data if shared == "data" else camera.data.copy())
+    other.data.animation_data.action = camera.data.animation_data.action
+    stage.select(camera).dirmoll_rig.frame_end = 201
+    bpy.ops.dirmoll.rebake(stretch=True)
+    curves = addon("scene.compat").existing_fcurves
+    assert [curves(each.data)[0].keyframe_points[0].co.x for each in (camera, other)] == [101, 51]
+
+
 def test_a_stretch_that_fails_moves_no_keys(addon, rig):
     camera = bpy.context.object.data
     camera.keyframe_insert("lens", frame=51)

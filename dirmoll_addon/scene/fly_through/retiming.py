@@ -2,16 +2,15 @@
 
 import json
 import zlib
-from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from typing import Any, cast
 
 import numpy as np
 from bpy.types import Object
 
-from .. import bulk, compat
+from .. import bulk, compat, datablocks
 from ..properties import as_typed
-from . import key_digests
+from . import channels, key_digests
 from .stored import DirectedSettings, RigSettings, StoredRig, rig_on
 
 
@@ -61,8 +60,13 @@ class Stretch:
         rows = (row._replace(pin=pin(row.pin), hold=round(row.hold * self.factor)) for row in settings.waypoints)
         return replace(settings, waypoints=tuple(rows))
 
-    def move_keys(self, curves: Iterable[Any]) -> None:
-        for curve in curves:
+    def move_keys(self, mover: Object) -> None:
+        """Keys that it shares with other objects are copied first."""
+        if _lens_curves(mover):
+            if datablocks.is_shared(mover.data):
+                mover.data = mover.data.copy()
+            channels.own_fcurves(mover.data)
+        for curve in own_curves(mover):
             for name in ("co", *key_digests.HANDLES):
                 places = bulk.get(curve.keyframe_points, name, 2)
                 places[:, 0] = self.frames(places[:, 0])
@@ -72,14 +76,17 @@ class Stretch:
 
 def own_curves(mover: Object) -> list[Any]:
     """The user's F-curves that belong to the timing of the move: those of the lens, and a rotation that is kept."""
-    rig, found = rig_on(mover), []
-    if mover.type == "CAMERA" and mover.data.is_editable:
-        ours = json.loads(rig.lens_digests or "{}")
-        curves = compat.existing_fcurves(mover.data)
-        found += [each for each in curves if not key_digests.is_unchanged([each], ours.get(each.data_path, ""))]
-    if rig.gaze == "OWN":
+    found = _lens_curves(mover)
+    if rig_on(mover).gaze == "OWN":
         found += [each for each in compat.existing_fcurves(mover) if each.data_path.startswith("rotation_")]
     return [curve for curve in found if curve.id_data.is_editable]
+
+
+def _lens_curves(mover: Object) -> list[Any]:
+    if mover.type != "CAMERA" or not mover.data.is_editable:
+        return []
+    ours, curves = json.loads(rig_on(mover).lens_digests or "{}"), compat.existing_fcurves(mover.data)
+    return [each for each in curves if not key_digests.is_unchanged([each], ours.get(each.data_path, ""))]
 
 
 def depends_on_frames(rig: StoredRig) -> bool:

@@ -170,7 +170,7 @@ class DIRMOLL_OT_rebake(BakingOperator):
             raise DirmollError(f"'{mover.name}': its path is gone or detached. Pick a mollified curve as its path")
         self.bake(context, rig.path, stretch.settings(rig) if stretch else RigSettings.of(rig), mover, rig.target)
         if stretch:
-            stretch.move_keys(retiming.own_curves(mover))
+            stretch.move_keys(mover)
         if mover == context.active_object:
             select_only(context, [mover])
 
