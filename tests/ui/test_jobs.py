@@ -171,6 +171,24 @@ def test_in_edit_mode_only_the_selected_stroke_changes(press, output):
     assert "dirmoll_strokes" not in drawing.attributes
 
 
+@needs_strokes
+def test_a_selection_of_strokes_does_not_outlast_its_result(press):
+    drawing_of(*(shaky(np.add(HOUSE, (2 * rank, 0, 0)), seed=rank) for rank in range(3)))
+    source = bpy.context.object
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.grease_pencil.select_all(action="DESELECT")
+    source.data.layers[0].frames[0].drawing.strokes[1].select = True
+    result = press()
+    bpy.ops.object.mode_set(mode="OBJECT")
+    stage.select(source)
+    assert (press(), len(result.data.splines)) == (result, 1)
+    bpy.data.objects.remove(result)
+    stage.select(source)
+    result = press()
+    bpy.ops.dirmoll.update()
+    assert len(result.data.splines) == 3
+
+
 @pytest.mark.parametrize("kind", ["text", pytest.param("stroke", marks=needs_strokes)])
 def test_a_result_is_made_beside_another_add_on_and_opens_without_ours(press, kind, tmp_path):
     lettering("Dm") if kind == "text" else drawing_of(shaky(HOUSE, seed=0))

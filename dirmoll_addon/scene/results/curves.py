@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import cast
 
+import numpy as np
 from bpy.types import Curve, Object
 
 from ...core.arrays import Flags, Floats
@@ -83,6 +84,8 @@ def read(source: Object, settings: Settings, result: Object | None = None, *, us
         # One edge or point that is still selected from editing is not meant to replace a whole path.
         if result is not None and selection is not None and selection.sum() < 2:
             selection = None
+        if result is None and selection is None and _has_leftover_marks(source):
+            selection = np.ones_like(strokes.selected(source))
         if selection is None:
             polylines = polylines_of(source, settings, result)
         elif not datablocks.is_local(source.data):
@@ -188,6 +191,14 @@ def is_made_for_the_scene(result: Object) -> bool:
 def check_curve(result: Object | None) -> None:
     if is_surface(result):
         raise DirmollError(f"'{result.name}' {CURVES_ONLY}")
+
+
+def _has_leftover_marks(source: Object) -> bool:
+    """Whether it is Grease Pencil whose strokes were chosen for a result that is gone."""
+    if source.type != "GREASEPENCIL" or not datablocks.is_local(source.data) or not strokes.has_marks(source):
+        return False
+    others = (stored_on(result).source for result in index.all_results() if result.users_collection)
+    return all(other is None or other.data != source.data for other in others)
 
 
 def _is_made_from(result: Object, reading: Reading) -> bool:

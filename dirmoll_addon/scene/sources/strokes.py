@@ -95,6 +95,10 @@ def follow(source: Object, selection: Flags) -> None:
         follow_all(source)
 
 
+def has_marks(source: Object) -> bool:
+    return any(FOLLOWED in part.geometry.attributes for part in parts_of(source))
+
+
 def follow_all(source: Object) -> None:
     for part in parts_of(source):
         if FOLLOWED in part.geometry.attributes:

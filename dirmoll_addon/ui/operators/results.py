@@ -137,7 +137,7 @@ class DIRMOLL_OT_mollify(OperatorSettings, ResultOperator):
                 cages.hide_when_in_the_way(reading.source)
         self.warn("\n".join(remarks[:5]))
         self.tell(context, made)
-        if any(plan.reading.selection is not None for plan, _ in plans):
+        if any(plan.reading.selection is not None and not plan.reading.selection.all() for plan, _ in plans):
             self.report({"INFO"}, "Following what is selected")
         if self.properties.is_property_set("job") and self.job == AUTOMATIC and new:
             self.report({"INFO"}, _choices(new))
