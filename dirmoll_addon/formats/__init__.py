@@ -1,1 +1,1 @@
-"""Files: waypoint tables in; tables, OBJ and reports out. Nothing here imports bpy."""
+"""Reading and writing files: tables, routes, SVG, OBJ and reports. Nothing here imports bpy."""

@@ -17,7 +17,7 @@ SIZE_LIMITS = {
     **dict.fromkeys((".svg", ".xlsx", ".plan", ".waypoints"), 32 * MEGABYTE),
 }
 SIZE_LIMIT = 256 * MEGABYTE
-"""For every other kind, and for what an archive unpacks to."""
+"""The limit for files whose suffix is not in `SIZE_LIMITS`, and for the unpacked contents of an archive."""
 NESTING_LIMIT = 100
 RETRY_SECONDS = (0.01, 0.03, 0.1, 0.3, 1.0)
 Answer = TypeVar("Answer")
@@ -51,7 +51,7 @@ def contents(path: Path) -> bytes:
 
 
 def identity(path: Path) -> object:
-    """The same for every name of one file."""
+    """A key that is equal for all paths to the same file."""
     try:
         status = path.stat()
     except OSError:
@@ -60,14 +60,14 @@ def identity(path: Path) -> object:
 
 
 def absolute(path: Path) -> Path:
-    """Absolute, but still through its symlinks and mapped drives: Blender reckons relative paths by their text."""
+    """The absolute path, with symlinks and mapped drives unresolved: Blender computes relative paths from its text."""
     spelled = Path(os.path.abspath(path))  # noqa: PTH100
-    # A ".." after a symlink leads elsewhere than its text says.
+    # Removing a ".." that follows a symlink may give a different file. In that case, resolve the path.
     return spelled if ".." not in path.parts or spelled.resolve() == path.resolve() else path.resolve()
 
 
 def with_retries(action: Callable[[], Answer]) -> Answer:
-    """On Windows a virus scanner or an indexer holds a new file for a moment, and nobody else may touch it."""
+    """Retry on PermissionError, because on Windows a virus scanner or an indexer briefly locks each new file."""
     for seconds in RETRY_SECONDS:
         with suppress(PermissionError):
             return action()

@@ -17,9 +17,9 @@ from ..core.errors import DirmollError
 from . import libraries
 
 TRUE_WITHIN = 100_000
-"""Metres. A wider map gets a warning."""
+"""In metres. A map that extends farther than this gets a warning about distortion."""
 ELLIPSOID_MARGIN = 1.05
-"""The ellipsoid adds less than this factor to the distortion on a sphere."""
+"""The distortion on the ellipsoid is less than this factor times the distortion on a sphere."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,10 @@ class Origin:
         return np.column_stack([longitude, latitude, height])
 
     def warnings(self, points: Floats) -> list[str]:
-        """For points on the map. Lengths toward the origin are true, and those across grow by angle / sin(angle)."""
+        """Warn if points on the map extend far enough to be distorted.
+
+        Lengths toward the origin are true, and lengths across that direction grow by angle / sin(angle).
+        """
         level = points[:, :2] * self.unit
         farthest = float(np.hypot(*level.T).max())
         if max(farthest, *np.ptp(level, axis=0)) <= 1.001 * TRUE_WITHIN:
@@ -91,7 +94,7 @@ class Origin:
 
 
 def check_degrees(longitude: float, latitude: float) -> None:
-    """Some programs count longitude from 0 to 360, or go on past the date line."""
+    """Raise if out of range. Longitude may reach ±360: some programs count from 0 to 360, or past the date line."""
     if not -90 <= latitude <= 90:
         swapped = ". Are latitude and longitude swapped?" if abs(longitude) <= 90 and abs(latitude) <= 180 else ""
         raise DirmollError(f"the latitude {latitude:.10g} is not from -90 to 90{swapped}")

@@ -1,17 +1,18 @@
-"""Values between the points of many paths at once."""
+"""Interpolating values between the points of many paths at once."""
 
 import numpy as np
 
 from ..core.arrays import Floats, Ints, ratio
 
 Along = tuple[Ints, Floats]
-"""Each place's path, and its distance along it."""
+"""For each point, the index of its path and its distance along that path."""
 
 
 def between_known(given: Along, values: Floats, wanted: Along, *, hold: bool = False, turn: float = 0.0) -> Floats:
-    """Linear between the values that are not NaN. Beyond a path's outermost it is NaN, or with `hold` the nearest.
+    """Interpolate linearly between the `values` that are not NaN, from the `given` points to the `wanted` ones.
 
-    Angles, which have a full `turn`, go the short way round.
+    Outside a path's known values the result is NaN, or with `hold` the nearest known value.
+    For angles, `turn` is one full turn, and the interpolation goes the short way round.
     """
     known = ~np.isnan(values)
     if not known.any():

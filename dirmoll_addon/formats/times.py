@@ -15,20 +15,20 @@ _YEAR_LAST = re.compile(r"(\d\d?|[A-Za-z]{3,9})([-/. ])(\d\d?|[A-Za-z]{3,9}),?[-
 _WITHIN_HOUR = re.compile(r"(?<=\d):\d\d:\d\d(?:\.\d{1,9})?")
 MONTHS = {name: number for number, name in enumerate("jan feb mar apr may jun jul aug sep oct nov dec".split(), 1)}  # noqa: SIM905
 EARLIEST_DATE = 1e8
-"""In 1973. Smaller times count from the start of a recording."""
+"""A time in 1973. Smaller times are taken to count from the start of a recording, not from 1970."""
 FIRST, LAST = -62_135_596_800, 253_402_300_799
-"""The years 1 to 9999."""
+"""The start of the year 1 and the end of the year 9999, in seconds from 1970."""
 
 
 def seconds_of(text: str) -> float:
-    """NaN for what is not a date with the year first. In 01/02/2024 nothing tells the day from the month."""
+    """Seconds from 1970, or NaN unless the text is a date with the year first: 01/02/2024 would be ambiguous."""
     try:
         moment = datetime.fromisoformat(text)
     except ValueError:
         if (found := _YEAR_FIRST.fullmatch(text)) is None:
             return math.nan
         year, month, day, hour, rest = found.groups("")
-        # The end of a day and a leap second are in the standard, but not in Python.
+        # ISO 8601 allows 24:00 and leap seconds, but Python does not.
         late = timedelta(days=hour == "24", seconds=rest[3:6] == ":60")
         hour, rest = "0" if late.days else hour, rest[:4] + "59" + rest[6:] if late.seconds else rest
         try:
@@ -39,9 +39,9 @@ def seconds_of(text: str) -> float:
 
 
 def by_hour(texts: list[str]) -> tuple[list[str], Ints, Floats]:
-    """A log's full hours, which of them each text is in, and the seconds since. That leaves few texts to parse.
+    """Split a log's times into the texts of its full hours, each time's index among those, and its seconds past that.
 
-    Texts that are not all of one pattern come back as they are.
+    This leaves few texts to parse. If the texts do not all have the same pattern, they are returned unchanged.
     """
     as_they_are = texts, np.arange(len(texts)), np.zeros(len(texts))
     clock, joined = _WITHIN_HOUR.search(texts[0]), "".join(texts)
@@ -59,7 +59,10 @@ def by_hour(texts: list[str]) -> tuple[list[str], Ints, Floats]:
 
 
 def year_first(dates: list[str]) -> list[str]:
-    """With 17.05.2024, 17 May 2024 and 5/17/2024 turned round. Slashes stay unless a day past 12 tells the order."""
+    """Rewrite 17.05.2024, 17 May 2024 and 5/17/2024 with the year first.
+
+    Numeric dates with slashes, dashes or spaces are rewritten only if a number above 12 shows which part is the day.
+    """
     found = [_YEAR_LAST.fullmatch(date) for date in dates]
     slashed = [each for each in found if each and each[2] != "." and each[1].isdigit() and each[3].isdigit()]
     is_day = [any(int(each[group]) > 12 for each in slashed) for group in (1, 3)]
@@ -77,7 +80,7 @@ def _turned(date: re.Match[str], month_first: bool) -> str:
 
 
 def ticks_a_second(count: float) -> float:
-    """Clocks count milli-, micro- or nanoseconds from 1970 too. In a larger unit, it is past the year 5000."""
+    """Guess the ticks per second of a time since 1970: 1, 1e3, 1e6 or 1e9. Too few would put it after the year 5000."""
     return next((ticks for ticks in (1e9, 1e6, 1e3) if count > 1e8 * ticks), 1.0)
 
 
@@ -87,7 +90,7 @@ def doubts_of_times(seconds: Floats) -> list[str]:
 
 
 def span_of(seconds: Floats) -> str:
-    """As in "3 s from 2024-06-15T09:59:58Z"."""
+    """The duration and the start in words, as in "3 s from 2024-06-15T09:59:58Z"."""
     first, last = float(np.nanmin(seconds)), float(np.nanmax(seconds))
     start = as_text(np.array([first]))[0].replace(".000", "") if first > EARLIEST_DATE else f"{first:.10g} s"
     return f"{last - first:,.7g} s from {start}"
@@ -105,6 +108,6 @@ def as_seconds(dates: NDArray[np.datetime64]) -> Floats:
 
 
 def as_text(seconds: Floats) -> NDArray[Any]:
-    """ISO 8601 to the millisecond, or empty."""
+    """ISO 8601 dates to the millisecond, with "" for a time that is missing or out of range."""
     dates = as_dates(seconds)
     return np.where(np.isnat(dates), "", np.datetime_as_string(dates, timezone="UTC")).astype(object)

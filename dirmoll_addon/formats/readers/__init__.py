@@ -1,1 +1,1 @@
-"""Tables, workbooks and routes in. `reading` chooses the reader for a file."""
+"""Readers for tables, workbooks, routes and SVG. `reading` chooses the reader for every kind but SVG."""

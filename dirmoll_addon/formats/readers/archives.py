@@ -1,4 +1,4 @@
-"""The files in a KMZ or a workbook, unpacked into memory and within a limit."""
+"""Unpacking a KMZ or a workbook into memory, within a size limit."""
 
 import io
 import zipfile
@@ -21,7 +21,7 @@ def unpacked(data: bytes, wanted: Callable[[str], bool]) -> dict[str, bytes]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = [member for member in archive.infolist() if wanted(member.filename)]
             _check(members)
-            # Asking for no more than the stated size keeps a member that lies about it from filling the memory.
+            # Read only just past the stated size, so that a member with a false size cannot fill the memory.
             return {member.filename: archive.open(member).read(member.file_size + 1) for member in members}
     except DirmollError:
         raise
@@ -35,6 +35,6 @@ def _check(members: list[zipfile.ZipInfo]) -> None:
     for member in members:
         if member.flag_bits & ENCRYPTED:
             raise DirmollError("it is locked with a password")
-        # Python unpacks the other methods without a limit.
+        # Python cannot limit the unpacked size for the other compression methods.
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise DirmollError(f"{member.filename} in it is packed by another method than Deflate")

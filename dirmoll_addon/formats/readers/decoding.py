@@ -15,11 +15,11 @@ _MARKS = (
 )
 _JAPANESE = "\u3000-\u30ff\u4e00-\u9fff"
 _NOT_JAPANESE = re.compile(f"[\x80\ue000-\uf8ff]|[a-z][{_JAPANESE}]|[{_JAPANESE}][a-z]{{2}}")
-"""What an accent in a Western word turns into when it is read as Japanese."""
+"""Matches what an accented letter in a Western word turns into when it is decoded as Japanese."""
 
 
 def decoded(data: bytes, given: str | None = None) -> tuple[str, str | None]:
-    """The text, with plain line ends, and its encoding if that is a guess. A byte-order mark outranks all else."""
+    """The text with LF line ends, and the encoding if it was guessed. A byte-order mark overrides `given`."""
     known = _marked(data) or given or ("utf-8" if is_utf8(data) else None)
     encoding = known or _likely(data)
     try:
@@ -32,7 +32,7 @@ def decoded(data: bytes, given: str | None = None) -> tuple[str, str | None]:
 
 
 def is_utf8(data: bytes) -> bool:
-    """Also with a stray byte, if most of its accents are sound."""
+    """Whether the data is UTF-8. Invalid bytes are tolerated if most of the non-ASCII characters are valid."""
     if data.isascii():
         return True
     text = data.decode(errors="replace")
@@ -41,14 +41,14 @@ def is_utf8(data: bytes) -> bool:
 
 
 def doubts_of(guess: str | None, kept: Iterable[str]) -> list[str]:
-    """A warning, if text that is kept depends on a guess."""
+    """A warning if the encoding was guessed and any of the `kept` text is not ASCII."""
     if guess is None or all(text.isascii() for text in kept):
         return []
     return [f"Its text is not UTF-8, and is read as {guess}. If that is wrong, give --encoding"]
 
 
 def _from_utf8(data: bytes) -> str:
-    """A stray byte is most likely a letter that was pasted in from a Western code page."""
+    """Decode UTF-8, and read invalid bytes as cp1252: they are most likely letters pasted in from that code page."""
     try:
         return data.decode()
     except UnicodeDecodeError:
@@ -66,7 +66,10 @@ def _marked(data: bytes) -> str | None:
 
 
 def _likely(data: bytes) -> str:
-    """Digits and separators are alike in all Windows code pages, but read as Western, Japanese has quotes in it."""
+    """Guess the Windows code page: Japanese (cp932) or Western (cp1252).
+
+    Digits and separators are the same in all code pages, but Japanese that is decoded as Western contains quotes.
+    """
     try:
         text = data.decode("cp932")
     except UnicodeDecodeError:

@@ -1,4 +1,4 @@
-"""What the readers are asked, and what they give."""
+"""The readers' options and result, and the steps that the readers share."""
 
 from dataclasses import dataclass, field, replace
 
@@ -13,9 +13,9 @@ from ..interpolation import between_known
 BLANK = "blank"
 """For `split_by`: an empty line begins a new path."""
 MOST_PARTS = 100
-"""A file with more names than this, such as a road network, stays in one piece."""
+"""A file that would split into more objects than this, such as a road network, becomes a single object."""
 SEGMENT_GAP = 100.0
-"""Metres."""
+"""In metres. Consecutive segments of a track that are closer than this are always near enough to be joined."""
 FAR_DEGREES, FAR_STEPS = 1.0, 20
 
 
@@ -25,24 +25,24 @@ class ReadOptions:
     """Names or numbers from 1 of the x, y, z and path columns, or a name for every column of a table without any."""
     decimal: str | None = None
     cyclic: bool | None = None
-    """None closes the paths that end on their first point."""
+    """If None, only the paths that end on their first point are closed."""
     split: bool = True
     split_by: str | None = None
     degrees: bool | None = None
-    """Whether a table's x and y are longitude and latitude. None goes by their names."""
+    """Whether a table's x and y are longitude and latitude. If None, the column names decide."""
     wants_degrees: bool = False
-    """The result goes on a map, so latitude and longitude outrank x and y in a table that has both."""
+    """Prefer latitude and longitude to x and y in a table that has both, because the output is in degrees."""
     time_column: str | None = None
     sheet: str | None = None
     encoding: str | None = None
     keep_columns: bool = False
     text_columns: str | None = None
-    """The names of the kept columns that are not interpolated. None guesses them."""
+    """The names of the kept columns that are not interpolated. If None, they are guessed."""
     join_segments: bool = False
     keeps_document: bool = False
-    """The result is GeoJSON, so a GeoJSON input's other content goes into it."""
+    """Keep the text of a GeoJSON input, so that its other content can go into a GeoJSON output."""
     origin: Origin | None = None
-    """None puts it on the first point."""
+    """If None, the origin is the first point."""
     unit: float = 1.0
     """Metres in one unit of the scene that degrees are read into."""
 
@@ -59,12 +59,15 @@ class Loaded:
     """None unless the file is in degrees."""
     is_table: bool = True
     read_as: str = ""
-    """In words."""
+    """A description, for the user, of how the file was read."""
     document: str | None = None
-    """The text of a GeoJSON file. Each point then has the number of its line in there as `line`."""
+    """The text of a GeoJSON input. If set, `per_point["line"]` numbers the GeoJSON line that each point is from."""
 
     def parts(self, name: str, *, whole: bool = False) -> list[tuple[str, Polylines]]:
-        """What becomes an object each: a whole table, or a route's paths of one name, such as a track's segments."""
+        """The name and the paths of each object to make.
+
+        A table is one object. In a route, consecutive paths of the same name, such as a track's segments, are one.
+        """
         names = self.polylines.names
         if whole or self.is_table or names is None:
             return [(name, self.polylines)]
@@ -75,7 +78,7 @@ class Loaded:
 
 
 def with_segments_joined(loaded: Loaded, unit: float) -> Loaded:
-    """A receiver begins a new segment after each pause, where the last one ended."""
+    """Join the segments of a track: after each pause, a GPS receiver begins a new one where the last one ended."""
     paths = loaded.polylines
     if paths.names is None or len(paths.counts) < 2:
         return loaded
@@ -99,7 +102,7 @@ def closed(polylines: Polylines, cyclic: bool | None) -> Polylines:
 
 
 def on_the_map(places: Polylines, options: ReadOptions, remarks: list[str], lines: Ints | None = None) -> Loaded:
-    """From longitude, latitude, and heights that are NaN where they are missing. A table gives each point's line."""
+    """Project longitude, latitude and height (NaN if missing) onto the map. `lines` has a table's line numbers."""
     places, lost = _with_a_fix(places, lines)
     longitude, latitude, _ = places.points[0].tolist()
     origin = replace(options.origin or Origin(latitude, longitude), unit=options.unit)
@@ -109,7 +112,7 @@ def on_the_map(places: Polylines, options: ReadOptions, remarks: list[str], line
 
 
 def _with_a_fix(places: Polylines, lines: Ints | None) -> tuple[Polylines, list[str]]:
-    """A receiver that has no fix gives 0,0. A path that really goes there has other points near it."""
+    """Drop the points at 0,0, which a receiver gives when it has no fix, unless other points are near there."""
     lost = ~places.points[:, :2].any(axis=1)
     if not lost.any():
         return places, []

@@ -1,4 +1,4 @@
-"""Every kind of file that is read without Blender: tables, workbooks and routes."""
+"""Choosing the reader for a table, a workbook or a route. These are read without Blender."""
 
 from pathlib import Path
 

@@ -20,13 +20,16 @@ _CUT = {
 
 
 class Elements:
-    """Override `opened` and `closed`. Their errors get the line. Names have no prefix, and are in lower case."""
+    """A streaming XML reader. Subclasses override `opened` and `closed`.
+
+    Those get element names in lower case and without a prefix. The line number is added to any error that they raise.
+    """
 
     def __init__(self) -> None:
         self.within = [""]
-        """The names of the elements around the one in hand, after an empty one for the file."""
+        """The names of the current element's ancestors, outermost first, after a "" that stands for the file."""
         self.lines_back = 0
-        """For an error in a long text: how many lines before its end it is."""
+        """For an error inside a long text, how many lines before the end of that text it lies."""
         self._text: list[str] = []
         self._names: dict[str, str] = {}
         self._parser = expat.ParserCreate()
@@ -42,7 +45,7 @@ class Elements:
         return self._parser.CurrentLineNumber
 
     def read(self, data: bytes, encoding: str | None = None) -> str | None:
-        """Return its encoding, if that is a guess."""
+        """Parse the data, and return its encoding if that was guessed."""
         parser, (text, guess) = self._parser, text_of(data, encoding)
         parser.buffer_text, parser.CharacterDataHandler = True, self._text.append
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
@@ -79,9 +82,9 @@ class Elements:
 
 
 def text_of(data: bytes, encoding: str | None) -> tuple[str, str | None]:
-    """With its encoding, if that is a guess."""
+    """The decoded XML, and its encoding if that was guessed."""
     text, guess = decoded(data, encoding or _declared(data))
-    # Only the lines of the declaration stay: it is not true of the text any more, and may have spaces before it.
+    # Remove the declaration but keep its line breaks: its encoding no longer applies, and spaces may precede it.
     return _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text, count=1), guess
 
 
@@ -90,7 +93,7 @@ def _refuse_entity(name: str, *_rest: Any) -> None:
 
 
 def _declared(data: bytes) -> str | None:
-    """An editor that saves in another encoding leaves the declaration as it was, so that is the last thing to trust."""
+    """The declared encoding, used only if the data is not UTF-8: editors re-encode a file and leave its declaration."""
     if (found := _ENCODING.match(data[:1000])) and not is_utf8(data):
         with suppress(LookupError):
             name = codecs.lookup(found[1].decode()).name

@@ -14,7 +14,7 @@ from . import drafts
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Give a temporary name to write to. The file takes its real name only if all goes well."""
+    """Yield a temporary path to write to. That file replaces `path` only if the block succeeds."""
     try:
         _check_writable(path)
         folder, target = absolute(path).parent, path.resolve()
@@ -25,7 +25,8 @@ def replacing(path: Path) -> Iterator[Path]:
             if not path.is_symlink():
                 _put(draft, folder / path.name)
                 return
-            # The link stays. Its target may be on another disk, and renaming is atomic only within one.
+            # Keep the symlink, and replace its target. That may be on another disk, and renaming is atomic only within
+            # one.
             with drafts.claimed(target.parent) as near:
                 shutil.move(draft, near)
                 _put(near, target)
@@ -40,7 +41,7 @@ def clear_drafts_of(paths: Iterable[Path | None]) -> None:
 
 
 def _check_writable(path: Path) -> None:
-    """Renaming asks only for the folder's permission, and would replace a device or a pipe as well."""
+    """Refuse a read-only file, a device or a pipe. A rename would replace them, given only the folder's permission."""
     if path.exists() and not path.is_file():
         raise DirmollError(f"{path} cannot be written: it is not a file")
     if path.exists():
@@ -59,14 +60,15 @@ def _put(draft: Path, target: Path) -> None:
 
 
 def _copy_permissions(old: Path, new: Path) -> None:
-    """As far as this user may, and as far as the disk has any."""
+    """Copy the owner, group and permissions, as far as the user is allowed to and the file system supports them."""
     if sys.platform != "win32":
         status = old.stat()
         for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
             with suppress(OSError):
                 os.chown(new, owner, group)
     with suppress(OSError):
-        # That brings access lists and other extended attributes along, and the old time, which must not stay.
+        # copystat also copies access lists and other extended attributes, and the old timestamps, which are reset
+        # below.
         shutil.copystat(old, new)
     with suppress(OSError):
         os.utime(new)

@@ -1,7 +1,7 @@
 """Temporary files and folders that a later run can clear if their process was killed.
 
-Each has a lock file beside it, which its process holds open. A process number would not do: in a virtual environment
-on Windows we know only the launcher's, and on a farm many machines write into one folder.
+Each has a lock file beside it, which its process holds open. A process id would not do: in a virtual environment on
+Windows we know only the launcher's id, and on a render farm many machines write into one folder.
 """
 
 import os
@@ -19,15 +19,15 @@ if sys.platform != "win32":
     import fcntl
 
 PREFIX, LOCK = ".dirmoll-", ".lock"
-"""Hidden, so that a batch does not take a draft for an input."""
+"""The prefix makes a draft a hidden file, so that a batch does not take it for an input."""
 THIS_MACHINE = f"{PREFIX}{zlib.crc32(os.fsencode(platform.node())):08x}-"
 FOREIGN_SECONDS = 24 * 3600
-"""Not every shared disk shows one machine's locks to another, so another's drafts are left for this long."""
+"""Another machine's drafts are left alone for this long, because not every shared disk shows that machine's locks."""
 
 
 @contextmanager
 def claimed(folder: Path, suffix: str = "") -> Iterator[Path]:
-    """Give a new name in the folder. Whatever has that name at the end is removed."""
+    """Yield an unused path in the folder, locked for this process. Whatever is at that path on exit is removed."""
     draft, lock = _locked_name(folder, suffix)
     try:
         yield draft
@@ -47,7 +47,7 @@ def clear_abandoned(folder: Path) -> None:
 
 
 def clear_if_abandoned(draft: Path) -> bool:
-    """Return whether the process that claimed it is gone."""
+    """Remove the draft if the process that claimed it is gone, and return whether it is gone."""
     lock = _lock_of(draft)
     try:
         if sys.platform == "win32":
@@ -70,10 +70,10 @@ def _locked_name(folder: Path, suffix: str) -> tuple[Path, BinaryIO]:
         draft = folder / f"{THIS_MACHINE}{os.urandom(6).hex()}{suffix}"
         lock = _lock_of(draft).open("xb")
         if sys.platform != "win32":
-            # Where a disk has no locks, nothing on it is ever found abandoned.
+            # On a file system without locks, no draft is ever found to be abandoned.
             with suppress(OSError):
                 fcntl.flock(lock, fcntl.LOCK_EX)
-        # Another run may have cleared it in the moment before it was locked.
+        # Another run may have removed the lock file in the moment before it was locked.
         if _lock_of(draft).exists():
             return draft, lock
         lock.close()
@@ -85,7 +85,7 @@ def _lock_of(draft: Path) -> Path:
 
 def _discard(draft: Path) -> None:
     shutil.rmtree(draft, ignore_errors=True)
-    # Blender writes to the name with an @ first.
+    # Blender first saves to the same name with @ appended.
     for path in (draft, draft.with_name(draft.name + "@")):
         with suppress(OSError):
             path.unlink()

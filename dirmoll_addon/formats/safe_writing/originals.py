@@ -1,4 +1,4 @@
-"""Keeping a file that is about to be overwritten by less than it holds."""
+"""Keeping a backup of a file whose replacement will lose some of its content."""
 
 import filecmp
 import itertools
@@ -14,7 +14,7 @@ from ..files import cause_of
 from .atomic import replacing
 
 ENDING = ".original"
-"""After the file's own ending, so that no batch takes it for an input."""
+"""Appended after the file's own suffix, so that no batch takes the backup for an input."""
 
 
 def is_kept(path: Path) -> bool:
@@ -23,7 +23,10 @@ def is_kept(path: Path) -> bool:
 
 @contextmanager
 def keeping(path: Path) -> Iterator[Path]:
-    """Give the file a second name beside it, which stays unless overwriting it fails."""
+    """Back the file up beside itself, and yield the backup's path.
+
+    If the block fails and the file is unchanged, the backup is removed.
+    """
     names = (path.with_name(f"{path.name}{ENDING}{number if number > 1 else ''}") for number in itertools.count(1))
     kept = next(name for name in names if not os.path.lexists(name))
     try:
@@ -40,9 +43,9 @@ def keeping(path: Path) -> Iterator[Path]:
 
 
 def _copy(path: Path, kept: Path) -> None:
-    """For a disk that has no hard links."""
+    """Make the backup as a copy, for a file system that has no hard links."""
     try:
-        # Taking the name first keeps another run from taking it too.
+        # Create the file first, so that another run cannot choose the same name.
         kept.touch(mode=path.stat().st_mode & 0o777, exist_ok=False)
     except OSError as error:
         raise DirmollError(f"the original cannot be kept as {kept}: {cause_of(error)}") from None

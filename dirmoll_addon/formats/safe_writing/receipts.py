@@ -1,4 +1,4 @@
-"""A hidden note beside a file that was smoothed in place, by which a later run knows its own output."""
+"""A receipt is a hidden file beside one that was smoothed in place. It lets a later run recognise Dirmoll's output."""
 
 import hashlib
 import json
@@ -14,13 +14,13 @@ from .originals import is_kept
 class Receipt(NamedTuple):
     digest: str
     original: Path | None
-    """Where the input of that run is kept."""
+    """The backup of the file as it was before smoothing, if one was kept."""
     request: str
     """A digest of the options of that run."""
 
 
 def of(path: Path) -> Receipt | None:
-    """None unless the file is still as a run left it."""
+    """The file's receipt, or None if it has none or has changed since Dirmoll wrote it."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         noted = json.loads(_path_for(path).read_bytes())
         original = path.with_name(noted["original"]) if noted["original"] else None
@@ -31,7 +31,7 @@ def of(path: Path) -> Receipt | None:
 
 @contextmanager
 def writing(path: Path, draft: Path, original: Path | None, request: str, before: Receipt | None) -> Iterator[None]:
-    """It also covers the output that the draft replaces, in case the run stops between the two."""
+    """Write the receipt for `draft`. It covers the previous output too, in case the run stops before replacing it."""
     digests = [_digest(draft), *([before.digest] if before else [])]
     noted = {"digests": list(dict.fromkeys(digests)), "original": original and original.name, "request": request}
     with replacing(_path_for(path)) as note:

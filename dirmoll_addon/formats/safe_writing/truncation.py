@@ -1,4 +1,4 @@
-"""Checking what Blender wrote. On a full disk it reports success and leaves a cut file, or names the wrong cause."""
+"""Checking what Blender wrote. On a full disk it leaves a truncated file and reports success, or the wrong cause."""
 
 import os
 import struct
@@ -14,12 +14,12 @@ PNG_END = b"IEND\xaeB`\x82"
 SEEK_TABLE_END = b"\xb1\xea\x92\x8f"
 """A compressed .blend is in Zstandard's seekable format, which ends with a table of its frames."""
 SMALL_FILE = 8 * MEGABYTE
-"""More than a picture or an empty .blend takes."""
+"""An upper bound on the size of a preview picture or an empty .blend."""
 
 
 @contextmanager
 def checked(draft: Path, size: int = 0) -> Iterator[None]:
-    """Around the writing of a .png or a .blend of up to about this size. An OSError gives the cause of a failure."""
+    """Check that the block writes a complete .png or .blend, of up to about `size` bytes. An OSError says why not."""
     try:
         yield
         if not is_whole(draft):
@@ -51,7 +51,7 @@ def _last(file: BinaryIO, count: int) -> bytes:
 
 
 def _try_writing(draft: Path, size: int) -> None:
-    """Meet the error that Blender met. Zeros would take no room on a disk that compresses."""
+    """Reproduce Blender's write error. The bytes are random, because zeros take no room on a disk that compresses."""
     noise = os.urandom(MEGABYTE)
     with draft.open("wb") as file:
         for _ in range(size // MEGABYTE):

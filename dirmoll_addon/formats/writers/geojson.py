@@ -1,4 +1,4 @@
-"""Results as GeoJSON: in a new collection, or in the places of the lines that they were made from."""
+"""Results as GeoJSON: as a new collection, or in the input document in place of the lines they were made from."""
 
 import itertools
 import json
@@ -15,9 +15,9 @@ from ..readers.routes.geojson import DEPTHS, SERIES, TIMES, kind_of, lines_in
 from .routes import Line, lines_of
 
 Part = tuple[list[Any], list[Any]]
-"""A line's positions, and the time of each or None."""
+"""A line's positions, and for each position its time or None."""
 ON_THE_DATE_LINE = 1e-8
-"""Degrees."""
+"""A longitude within this many degrees of 180 counts as on the date line."""
 
 
 def write_geojson(path: Path, jobs: Sequence[Placed], origin: Origin) -> None:
@@ -33,7 +33,7 @@ def write_geojson(path: Path, jobs: Sequence[Placed], origin: Origin) -> None:
 
 
 def write_into_geojson(path: Path, text: str, jobs: Sequence[Placed], origin: Origin) -> list[str]:
-    """All else in the file stays. Return a remark on what could not."""
+    """Write the input document with its lines replaced and the rest kept. Return a remark on what had to be dropped."""
     document, smooth = json.loads(text, strict=False), {line.number: line for line in lines_of(jobs, origin)}
     lost: set[str] = set()
     _replace_lines(document, (smooth.get(number) for number in itertools.count()), lost)
@@ -42,7 +42,7 @@ def write_into_geojson(path: Path, text: str, jobs: Sequence[Placed], origin: Or
 
 
 def _replace_lines(thing: Any, smooth: Iterator[Line | None], lost: set[str]) -> list[Part]:
-    """Return the new lines."""
+    """Replace every line in `thing` by the next of `smooth`, in place, and return the new lines."""
     if isinstance(thing, list):
         return [part for each in thing for part in _replace_lines(each, smooth, lost)]
     if not isinstance(thing, dict):
@@ -92,7 +92,7 @@ def _replace_times(properties: dict[str, Any], parts: list[Part], lost: set[str]
 
 
 def _widen(box: list[Any], parts: list[Part]) -> None:
-    """A smooth line may bulge out of the box round the old one. A box across the date line keeps its sides."""
+    """Widen a bbox, as a smooth line may bulge out of it. A bbox across the date line keeps its longitudes."""
     size = len(box) // 2
     for axis in range(size):
         values = [place[axis] for positions, _ in parts for place in positions if axis < len(place)]
@@ -109,14 +109,14 @@ def _times_of(line: Line) -> list[Any]:
 
 
 def _running_on(line: Line) -> Floats:
-    """Its places, with longitudes that go on past 180."""
+    """The line's positions, with longitudes that continue past ±180 instead of jumping."""
     places = line.places.copy()
     places[:, 0] += 360 * np.append(0, np.cumsum(np.rint(-np.diff(places[:, 0]) / 360)))
     return places
 
 
 def _ring(line: Line, old: list[Any]) -> Part:
-    """One that was cut at the date line stays on its side. One that was not runs on past 180."""
+    """A polygon's smooth ring. It stays on its side if the old ring was cut at the date line, or else runs past 180."""
     places, before = _running_on(line), np.array([float(place[0]) for place in old])
     places[:, 0] += 360 * np.rint((before[0] - places[0, 0]) / 360)
     if np.abs(before).max() <= 180 and np.abs(np.diff(before)).max() < 180:
@@ -128,7 +128,7 @@ def _ring(line: Line, old: list[Any]) -> Part:
 
 
 def _cut_at_the_date_line(line: Line) -> list[Part]:
-    """As RFC 7946 asks in 3.1.9. Otherwise a map draws a segment across the world."""
+    """Split a line at the date line (RFC 7946, 3.1.9). Otherwise a map draws a segment across the world."""
     places, times = _running_on(line), _times_of(line)
     laps = np.floor((places[:, 0] + 180) / 360)
     # A point on the date line belongs with its neighbours.

@@ -1,4 +1,4 @@
-"""Curves as the lines of an OBJ file and surfaces as its faces, in world coordinates to the last digit."""
+"""Curves as the lines of an OBJ file and surfaces as its faces, in world coordinates at full precision."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -71,7 +71,7 @@ def spline_entries(job: Placed, remedies: dict[str, Any]) -> list[Entry]:
 
 @contextmanager
 def reporting(path: Path | None) -> Iterator[Callable[[Entry], None]]:
-    """Give a function that adds one input's entry. Entries go straight to disk, so a long batch takes no memory."""
+    """Yield a function that adds one input's entry. Entries go straight to disk, so a long batch takes no memory."""
     if path is None:
         yield lambda entry: None
         return

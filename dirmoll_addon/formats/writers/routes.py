@@ -1,4 +1,4 @@
-"""Results back in degrees, and as GPX 1.1. Ten decimals of a degree are a hundredth of a millimetre."""
+"""Converting results back to degrees, and writing GPX 1.1. Ten decimals of a degree are a hundredth of a millimetre."""
 
 import html
 import re
@@ -24,14 +24,14 @@ _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 class Line(NamedTuple):
     name: str
     places: Floats
-    """Longitude, latitude and height. A path that is at 0 throughout has no heights."""
+    """Longitude, latitude and height. The height column is left out if all heights are 0."""
     times: NDArray[Any] | None
     number: int | None
-    """Among the lines of the GeoJSON file that it came from."""
+    """The index of the source line in the GeoJSON input, if that document is kept."""
 
 
 def write_gpx(path: Path, jobs: Sequence[Placed], origin: Origin) -> None:
-    """Paths of one name in a row are the segments of one track."""
+    """Write GPX. Consecutive paths with the same name become the segments of one track."""
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
         file.write(f'<gpx version="1.1" creator="Dirmoll {__version__}" xmlns="{GPX}">\n')

@@ -1,4 +1,4 @@
-"""The rows that every writer writes, and a file's own values along them."""
+"""The output rows that the writers share, and the input's own values carried over to those rows."""
 
 from collections import defaultdict
 from functools import cached_property
@@ -15,11 +15,11 @@ from ..interpolation import between_known
 
 ROWS_AT_ONCE = 50_000
 TIME_TOLERANCE = 1.0
-"""Seconds."""
+"""In seconds. `timed` adds input points where the samples alone would get their times wrong by more than this."""
 
 
 class Rows:
-    """A job's samples, or the control points of its Béziers. A closed path ends on a repeat of its first."""
+    """One row for each of a job's samples or Bézier control points. A closed path ends by repeating its first row."""
 
     def __init__(self, job: Placed, *, beziers: bool = False) -> None:
         self.job, self.curves = job, job.smoothed.curves
@@ -41,7 +41,7 @@ class Rows:
 
     @cached_property
     def curvature(self) -> Floats:
-        """Of the smooth curve, also at a control point, where the Béziers on its two sides differ a little."""
+        """The exact curve's curvature, even at a control point, where the two adjoining Béziers differ a little."""
         if isinstance(self.samples, Samples):
             return self.samples.curvature[self.sample]
         curvature = Trace.at(self.curves.corners, *self.samples.places).curvature
@@ -50,13 +50,13 @@ class Rows:
 
     @cached_property
     def vertex(self) -> NDArray[Any]:
-        """The input point's number within its spline, or an empty string."""
+        """For each row, the index within its spline of the input point there, or "" if there is none."""
         first, found = self._owners, np.full(len(self.sample), "", dtype=object)
         found[self._row_of_input[first]] = first - self.curves.starts[self._spline_of_input[first]]
         return found
 
     def texts(self, values: NDArray[Any]) -> NDArray[Any]:
-        """Each on its vertex's row. Those that share a row are joined, and a point that was dropped has none."""
+        """Put each input point's text on its row. Texts that share a row are joined. Dropped points are left out."""
         given = np.flatnonzero((values != "") & ~self.curves.given.dropped)
         rows, found = self._row_of_input[given], np.full(len(self.sample), "", object)
         found[rows] = values[given]
@@ -68,7 +68,11 @@ class Rows:
         return found
 
     def numbers(self, values: Floats, *, repeats: bool = True, turn: float = 0.0) -> Floats:
-        """In proportion to the distance between the input points. What `repeats` leads round a ring to its start."""
+        """Interpolate the input points' values onto the rows, by distance along the curve.
+
+        With `repeats`, the values on a ring lead from its last point back to its first. For angles, `turn` is one full
+        turn.
+        """
         spline, distance, known = self._spline_of_input, self._distance_of_input, values
         if repeats:
             ring = np.flatnonzero(self.closed[spline])
@@ -80,14 +84,14 @@ class Rows:
             found = (found - lowest) % turn + lowest
         first = self._owners[~np.isnan(values[self._owners])]
         found[self._row_of_input[first]] = values[first]
-        # Of several points at the end of a ring, the last one closes it.
+        # If several input points lie at the end of a ring, the closing row gets the value of the last.
         last = self.curves.starts[1:] - 1
         closes = self.closed & np.isclose(self._distance_of_input[last], self.curves.lengths) & ~np.isnan(values[last])
         found[self.starts[1:][closes] - 1] = values[last[closes]]
         return found
 
     def timed(self, times: Floats) -> tuple[Floats, Floats, Ints]:
-        """Points, their times, and each spline's start. Input points fill the gaps that would hide a stop."""
+        """Points, their times, and each spline's start. Input points are added where the samples would hide a stop."""
         given, own = (self._spline_of_input, self._distance_of_input), (self.spline, self.distance)
         found = between_known(given, times, own)
         # Points in one place are told apart by their times, whatever rounding did to their distances.
@@ -109,7 +113,7 @@ class Rows:
 
     @cached_property
     def _owners(self) -> Ints:
-        """An input point for each row that has any. Of vertices that the curve has left, it is the nearest."""
+        """One input point for each row that has any. If several missed vertices share a row, the nearest is chosen."""
         first = self.curves.first_input
         misses = np.linalg.norm(
             self.samples.points[self.samples.vertex_index[first]] - self.curves.inputs.T[first], axis=1
@@ -119,7 +123,10 @@ class Rows:
 
     @cached_property
     def _distance_of_input(self) -> Floats:
-        """Rising within each spline. A ring's last points may be at its end, and its first ones before its start."""
+        """Each input point's distance along its spline, in ascending order.
+
+        On a ring, the last points may be at the full length, and the first ones may be negative.
+        """
         curves, spline = self.curves, self._spline_of_input
         distance, length = curves.arc.distance(*curves.input_places), curves.lengths[spline]
         wraps_after = self.closed[spline] & (np.diff(distance, append=0.0) < -1e-6 * length)

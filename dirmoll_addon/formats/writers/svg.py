@@ -20,16 +20,16 @@ from .svg_paths import path_data
 
 NAMESPACE = "http://www.w3.org/2000/svg"
 TRUE_SIZES = (1.0, 3000.0)
-"""In millimetres: what a cutter's bed may hold."""
+"""The range of sizes, in millimetres, that are drawn at true size by default: what may fit on a cutter's bed."""
 LONGEST_SCALED = 300.0
 MARGIN, STROKE = 0.02, 0.002
-"""As shares of the longer side."""
+"""The page's margin and the stroke width, as shares of the longer side."""
 SCALES = (1e-9, 1e12)
 _NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 def write_drawing(path: Path, drawing: Drawing, jobs: Sequence[Placed]) -> None:
-    """Each shape's element becomes a <path>, in its own coordinates. Nothing else changes, so all styles still hold."""
+    """Write the drawing with each shape as a smooth <path> in its own coordinates. The rest and all styles are kept."""
     for shape, job in zip(drawing.shapes, jobs, strict=True):
         element, style = shape.element, drawing.sheet.declared_for(shape.element)
         remove_attributes(element, *GEOMETRY[element.localName or ""])
@@ -48,15 +48,18 @@ class Page:
     """The N of 1:N."""
     size: Floats
     matrix: Floats
-    """2 by 4, from the world onto the page."""
+    """The 2 by 4 matrix from world coordinates to the page."""
 
     @classmethod
     def around(cls, jobs: Sequence[Placed], scale: float | None = None, unit: float = 1.0) -> "Page":
-        """`unit` is in metres. With no scale, what a cutter could hold is at true size, and the rest fits a sheet."""
+        """A page that fits the curves. `unit` is the length of one scene unit in metres.
+
+        Without a `scale`, a drawing within `TRUE_SIZES` is at true size, and any other is scaled to fit a sheet.
+        """
         parts = [job.world(getattr(job.smoothed.beziers, name)) for job in jobs for name in ("points", "left", "right")]
         points = np.concatenate(parts)
         low, high = points.min(axis=0), points.max(axis=0)
-        # Single precision leaves a line that was turned upright a little off.
+        # Allow for single precision, in which a line that was rotated upright is not exactly vertical.
         if (high - low)[:2].max() <= 1e-6 * (high - low).max():
             raise DirmollError("seen from above it is a single point, and an SVG shows the view from above")
         longer = 1000 * unit * float((high - low)[:2].max())
@@ -74,7 +77,7 @@ class Page:
 
 
 def write_page(path: Path, page: Page, jobs: Sequence[Placed]) -> None:
-    """Splines of one name are one path, so that a part keeps its holes when someone fills it."""
+    """Write a new SVG. Consecutive splines of the same name share a <path>, so that a filled part keeps its holes."""
     width, height = map(_plain, page.size)
     lines = [
         '<?xml version="1.0" encoding="utf-8"?>',
@@ -94,7 +97,7 @@ def write_page(path: Path, page: Page, jobs: Sequence[Placed]) -> None:
 
 
 def _new_id(name: str, taken: dict[str, int]) -> str:
-    """An XML name that no other path has. `taken` counts how often each was asked for."""
+    """An XML id for `name` that no other path has. `taken` counts how often each id was asked for."""
     stem = found = re.sub(r"^(?![^\W\d])", "_", re.sub(r"[^\w.-]+", "_", name))
     while found in taken:
         taken[stem] += 1

@@ -1,4 +1,4 @@
-"""Results as a CSV table, in world coordinates to the last digit."""
+"""Results as a CSV table, in world coordinates at full precision."""
 
 import re
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ HANDLE_COLUMNS = tuple(f"handle_{side}_{axis}" for side in ("left", "right") for
 DIRECTIONS = {"heading", "yaw", "course", "bearing", "azimuth"}
 NO_DIRECTIONS = {"rate", "speed", "vel", "velocity", "acc", "accuracy", "error", "err", "s", "id", "length", "distance"}
 _FORMULA = re.compile(r"(?![-+]?\d+\.?\d*\Z)(?:\s*[-+=@\uff0b\uff0d\uff1d\uff20]|[\t\r])")
-"""What a spreadsheet would compute, also in full-width letters. A plain number is harmless."""
+"""Matches text that a spreadsheet would run as a formula, also with full-width signs. A plain number is harmless."""
 
 
 def write_csv(
@@ -57,7 +57,7 @@ def write_csv(
 
 
 def _columns_of(job: Placed) -> dict[str, NDArray[Any]]:
-    """A .blend keeps only the times of the file that its curve came from."""
+    """The input's other columns. A curve in a .blend has only the times left from the file that it came from."""
     polylines = job.smoothed.polylines
     if polylines.columns or (seconds := polylines.per_point.get("time")) is None:
         return polylines.columns
@@ -80,7 +80,7 @@ def _along(rows: Rows, heading: str, values: NDArray[Any] | None) -> NDArray[Any
 
 
 def _full_turn(heading: str, values: Floats) -> float:
-    """360 or 2π for a column of directions, and otherwise 0. One that counts on past a turn needs no help."""
+    """360 or 2π for a column of directions, or else 0. Directions that count past a full turn need no wrapping."""
     said, known = set(words(heading)), np.abs(values[~np.isnan(values)])
     if not said & DIRECTIONS or said & NO_DIRECTIONS or known.max(initial=0) > 360:
         return 0.0
@@ -89,6 +89,6 @@ def _full_turn(heading: str, values: Floats) -> float:
 
 
 def as_text(text: str) -> str:
-    """A spreadsheet shows what follows an apostrophe as it is."""
+    """The text as a CSV cell, quoted if needed. A leading apostrophe stops a spreadsheet from running a formula."""
     text = f"'{text}" if _FORMULA.match(text) else text
     return '"{}"'.format(text.replace('"', '""')) if re.search(r'[,;"#\t\r\n]', text) else text

@@ -16,7 +16,7 @@ _SURE_START = re.compile(r'\s*(?:\{\s*"[^"]*"\s*:|(?=<).*?<(?:\w+:)?(?:gpx|kml)[
 
 
 def kind_of(data: bytes) -> str | None:
-    """The ending that a route with this beginning should have. People rename files, and a pipe has no name."""
+    """The suffix that suits the content, or None. Names are unreliable: files get renamed, and pipes have none."""
     if data.startswith(archives.SIGNATURE + b"\x03\x04"):
         return ".xlsx" if b"xl/workbook" in data else ".kmz"
     head = decoded(data[:HEAD])[0].lstrip().lower()
@@ -26,7 +26,7 @@ def kind_of(data: bytes) -> str | None:
 
 
 def is_route(data: bytes, suffix: str) -> bool:
-    """Also under a table's name: Mission Planner saves missions as .txt, and browsers add that ending to any text."""
+    """Judge by suffix or content: Mission Planner saves missions as .txt, and browsers add .txt to any text file."""
     return suffix in SUFFIXES or kind_of(data) == ".waypoints" or bool(_SURE_START.match(decoded(data[:HEAD])[0]))
 
 

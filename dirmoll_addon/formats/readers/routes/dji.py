@@ -7,11 +7,11 @@ from .findings import Findings, number
 
 WAYLINES = "waylines.wpml"
 HEIGHTS = ("executeheight", "height")
-"""The first is in the file that is flown, and the second in its template."""
+"""The height's tag in the file that the drone flies, and its tag in that file's template."""
 
 
 class Mission:
-    """It is told of every element that the KML reader closes. Each folder is one path."""
+    """Collects waypoints. The KML reader calls `closed` at the end of every element. Each folder is one path."""
 
     def __init__(self, found: Findings) -> None:
         self.found = found

@@ -1,4 +1,4 @@
-"""What a reader has found in a file so far: paths, and things that are none."""
+"""What a route reader has found in a file so far: the paths, and counts of everything else."""
 
 import math
 from array import array
@@ -17,10 +17,10 @@ from ..loaded import Loaded, ReadOptions, on_the_map, with_segments_joined
 from ..tables.values import typed
 
 Details = dict[str, str]
-"""What else a file says of a point, by heading."""
+"""A point's other values in the file, by column heading."""
 MOST_COLUMNS, MOST_NAMED = 100, 6
 HIGHEST = 1e9
-"""Metres, which is beyond the Moon."""
+"""The largest height that is accepted, in metres. It is beyond the Moon."""
 EMPTY, STILL = "line{} without points", "line{} whose points are all in one place"
 
 
@@ -28,12 +28,12 @@ class Findings:
     def __init__(self, options: ReadOptions) -> None:
         self.options, self.stays_open = options, False
         self.others: Counter[str] = Counter()
-        """What is no path, by its noun."""
+        """How many things of each kind were found that are not paths. Each key is a noun for `_counted`."""
         self.remarks: list[str] = []
         self.read_as = ""
         self.names: list[str] = []
         self._lines: list[int] = []
-        """For each path, how many lines came before it in the file, with those that are no path."""
+        """For each path, its index among all of the file's lines, including those that were too short to be a path."""
         self._rings: list[bool] = []
         self._values = array("d")
         self._details: list[Details] = []
@@ -56,25 +56,25 @@ class Findings:
             self._details.append(details or {})
 
     def seconds(self, text: str, place: object) -> float:
-        """A path is of use without its times, so one that cannot be read gets only a remark."""
+        """Parse a time. An unreadable one gives NaN and a remark, because the path is still useful without times."""
         seconds = seconds_of(text := text.strip())
         if text and math.isnan(seconds):
             self.doubt_times(f"Times that are not ISO dates are left out, as {text[:40]!r} in {place}")
         return seconds
 
     def doubt_times(self, remark: str) -> None:
-        """Only the first is given."""
+        """Record a remark about the times. Only the first such remark is kept."""
         self._bad_times = self._bad_times or [remark]
 
     def leave_out(self, properties: Collection[str]) -> None:
-        """Name them in a remark, unless the user keeps them as columns."""
+        """Add a remark that these properties are left out, unless the user keeps them as columns."""
         if properties and not self.options.keep_columns:
             count, named = len(properties), [repr(key[:40]) for key in list(properties)[:MOST_NAMED]]
             noun = "property" if count == 1 else f"{count:,} properties"
             self.remarks.append(f"Left out: the {noun} {listed(named, count)}")
 
     def end_path(self, name: str = "", *, ring: bool = False) -> None:
-        """The points since the last one are a path, unless they are all in one place."""
+        """Make a path of the points added since the last call, or discard them if they are all in one place."""
         start = 4 * self._starts[-1]
         rows = np.array(self._values[start:]).reshape(-1, 4)[:, :3]
         if len(rows) and (np.fmax.reduce(rows) > np.fmin.reduce(rows)).any():
@@ -91,14 +91,14 @@ class Findings:
         return len(self._values) // 4
 
     def drop_heights_since(self, first: int) -> int:
-        """Return how many were not 0. If none was, they stay."""
+        """Make the heights NaN from point `first` on, unless all are 0. Return how many were not 0."""
         heights = self._values[4 * first + 2 :: 4]
         if dropped := sum(abs(height) > 0 for height in heights):
             self._values[4 * first + 2 :: 4] = array("d", [math.nan] * len(heights))
         return dropped
 
     def name_since(self, first: int, name: str) -> None:
-        """A name may come after the points that it is for."""
+        """Name the paths from index `first` on. In a file, a name may come after the points that it belongs to."""
         self.names[first:] = [name] * (len(self.names) - first)
 
     def loaded(self) -> Loaded:
@@ -135,7 +135,7 @@ class Findings:
 
 
 def number(value: Any, what: str, *, optional: bool = False) -> float:
-    """Some programs write the decimal comma of their locale, and NaN for a height that they do not know."""
+    """Parse a number. Some programs write a decimal comma, or NaN for an unknown height, so both are accepted."""
     if optional and (value is None or (isinstance(value, str) and not value.strip())):
         return math.nan
     if value is None:
@@ -149,5 +149,5 @@ def number(value: Any, what: str, *, optional: bool = False) -> float:
 
 
 def _counted(things: Counter[str]) -> str:
-    """A noun has braces where its plural has an s."""
+    """List the counts, as in "2 points, 1 model". In each noun, {} marks where the plural's s goes."""
     return ", ".join(f"{count:,} {noun.replace('{}', 's' * (count > 1))}" for noun, count in things.items())

@@ -12,20 +12,20 @@ from .findings import MOST_NAMED, Details, Findings, number
 from .json_parsing import listing, member
 
 DEPTHS = {"linestring": 0, "multilinestring": 1, "polygon": 1, "multipolygon": 2}
-"""How many lists lie around each line."""
+"""For each type of geometry, how many levels of lists enclose each line in its coordinates."""
 NAMES = ("name", "title", "label", "ref", "id")
 PROJECTED = (range(2000, 3800), range(3825, 3888), range(20_100, 33_000), range(102_000, 104_000), (900_913,))
 NOT_FROM_GREENWICH = (range(4801, 4822), range(4901, 4905))
-"""These count from Paris or another meridian, and some of them in grads."""
+"""EPSG codes that measure longitude from Paris or another meridian, some of them in grads."""
 WGS_84 = (4326, 4979)
 ADVICE = "Its coordinates are in {}: export it in WGS 84 (EPSG:4326)"
 TIMES = ("coordTimes", "times")
-"""The standard has no values for each point. Converters put them in these properties, or in the next."""
+"""GeoJSON has no per-point values, so converters put times under these keys, in the properties or in `SERIES`."""
 SERIES = "coordinateProperties"
 
 
 class About(NamedTuple):
-    """What a feature says of its lines. The iterators give a list for each."""
+    """A feature's name and properties. Each iterator yields one list of per-point values for each line."""
 
     name: str
     times: Iterator[Any]
@@ -47,14 +47,14 @@ def read(document: Any, found: Findings) -> None:
         raise
     found.remarks += _doubts_of(system)
     if found.options.keeps_document:
-        # They stay in the file as they are.
+        # Features that are not paths are copied to the output, so do not report them as left out.
         found.others.clear()
     else:
         found.leave_out(_other_properties(document))
 
 
 def lines_in(geometry: Any) -> list[list[Any]]:
-    """In the order in which they are read."""
+    """The geometry's lines, in the order in which `read` visits them."""
     kind = kind_of(geometry)
     return _lines(geometry.get("coordinates"), DEPTHS[kind]) if kind in DEPTHS else []
 
@@ -65,9 +65,10 @@ def _system_of(document: Any) -> str:
 
 
 def _doubts_of(system: str) -> list[str]:
-    """A system that is known not to be in degrees from Greenwich is refused."""
+    """Warn if the coordinate system is not WGS 84. Raise if it is known not to be in degrees from Greenwich."""
     advice = ADVICE.format(system)
-    # In the other ranges of EPSG codes degrees and metres are mixed, and the numbers have decided.
+    # The other ranges of EPSG codes mix degrees and metres. There we rely on the coordinates having passed the range
+    # check for degrees.
     code = int(match[1]) if (match := re.search(r"(?:EPSG|ESRI)\b.*\b(\d{4,6})$", system, re.IGNORECASE)) else 0
     if any(code in codes for codes in PROJECTED):
         raise DirmollError(f"it is not in degrees. {advice}")

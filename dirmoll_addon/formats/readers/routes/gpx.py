@@ -1,4 +1,4 @@
-"""GPX 1.0 and 1.1: each segment of a track and each route is a path. Without any, the waypoints are one."""
+"""GPX 1.0 and 1.1. Each track segment and each route is a path. If there are none, the waypoints form one path."""
 
 import math
 
@@ -16,9 +16,9 @@ class Reader(Elements):
         self.point = [math.nan] * 4
         self.details: Details = {}
         self.properties: Details = {}
-        """Its keys are those of all the paths' details."""
+        """The details of all points on paths, merged. Only the keys are used."""
         self.road: list[tuple[float, float]] = []
-        """Garmin's points on the way from a route's point to the next."""
+        """The extra points that Garmin stores between one route point and the next."""
         found.read_as = "GPX"
         self.waypoints: list[tuple[list[float], Details]] = []
         self.name, self.first_path, self.has_points = "", 0, False
@@ -26,7 +26,7 @@ class Reader(Elements):
     def opened(self, name: str, attributes: dict[str, str]) -> None:
         if name in POINTS or (name == "rpt" and "rtept" in self.within):
             place = number(attributes.get("lon"), "longitude"), number(attributes.get("lat"), "latitude")
-            # Here the error has the line on which the point begins.
+            # Check now, so that an error names the line on which the point begins.
             check_degrees(*place)
             if name == "rpt":
                 self.road.append(place)
@@ -64,7 +64,7 @@ class Reader(Elements):
         self.properties |= details
 
     def _end_path(self, name: str) -> None:
-        # Some programs put a track's points straight into it.
+        # Some programs put points directly into <trk>, without a <trkseg>.
         if name != "trk" or self.has_points:
             self.found.end_path()
         self.found.name_since(self.first_path, self.name)

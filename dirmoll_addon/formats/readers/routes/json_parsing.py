@@ -1,4 +1,4 @@
-"""Reading JSON, and taking from it what may be missing or of another type."""
+"""Parsing JSON, and looking up values that may be missing or of the wrong type."""
 
 import json
 import re
@@ -14,7 +14,7 @@ _NOT_STRUCTURE = bytes(set(range(256)) - set(b"[]{}\n"))
 
 
 def parsed(text: str) -> Any:
-    """Every number comes as a float."""
+    """Parse JSON, within the nesting limit. Integers become floats too."""
     marks = np.frombuffer(_STRING.sub("", text).encode(errors="replace").translate(None, _NOT_STRUCTURE), np.uint8)
     opens, closes = ((marks == ord(pair[0])) | (marks == ord(pair[1])) for pair in ("[{", "]}"))
     depth = np.cumsum(opens.astype(np.int8) - closes, dtype=np.int32)
@@ -24,7 +24,7 @@ def parsed(text: str) -> Any:
     try:
         return json.loads(text, parse_int=float, strict=False)
     except json.JSONDecodeError as error:
-        # What is left of a cut file after the fault is one unfinished string, number or word.
+        # In a truncated file, all that follows the error is one unfinished string, number or word.
         if len(depth) and depth[-1] > 0 and re.fullmatch(r'"[^"]*|[-+.\w\\]*\s*', text[error.pos :]):
             raise DirmollError(f"line {error.lineno}: it is cut off") from None
         cause = error.msg.removesuffix(" at").removesuffix(" starting")
@@ -34,7 +34,7 @@ def parsed(text: str) -> Any:
 
 
 def member(value: Any, *keys: str) -> Any:
-    """The value under these keys, one within the other, or None."""
+    """`value[keys[0]][keys[1]]...`, or None if any level is missing."""
     for key in keys:
         value = value.get(key) if isinstance(value, dict) else None
     return value

@@ -12,7 +12,7 @@ from .findings import Findings, number
 
 ROOTS = {"kml", "document", "folder", "placemark"}
 GEOMETRIES = {"linestring", "linearring", "polygon", "track", "multitrack"}
-"""The outermost of these has the altitude mode of all in it."""
+"""When these elements are nested, the altitude mode of the outermost applies to everything in it."""
 CLAMPED = "clampToGround"
 OTHERS = {
     "point": "point{}",
@@ -25,7 +25,7 @@ OTHERS = {
 }
 NOT_KEPT = "Its extended data is not among the columns that are kept"
 _TUPLE = re.compile(r"[^\s,]+(?:\s*+,\s*+[^\s,]+)*+")
-"""The standard allows no space beside a comma, but Google Earth does."""
+"""One coordinate tuple. The standard allows no space beside a comma, but Google Earth does."""
 
 
 class Reader(Elements):
@@ -65,7 +65,7 @@ class Reader(Elements):
         elif name == "when" and parent == "track":
             self.times.append(self.found.seconds(text, f"line {self.line}"))
         elif name == "coord" and parent == "track":
-            # An empty one stands for a moment without a fix.
+            # An empty <coord> marks a moment without a GPS fix.
             self.places.append(_place(re.split(r"[\s,]+", text.strip())) if text.strip() else None)
         elif name == "track":
             self._end_track()
@@ -118,7 +118,11 @@ class Reader(Elements):
 
 
 def read_archive(data: bytes, found: Findings, encoding: str | None) -> str | None:
-    """The main file is what a DJI drone flies, or doc.kml, or the first at the top. Only links lead to the others."""
+    """Read the main file of a KMZ, and return its encoding if that was guessed.
+
+    The main file is DJI's waylines.wpml, or else doc.kml, or else the first .kml at the top level. The others could be
+    reached only through links.
+    """
     members = archives.unpacked(
         data, lambda name: name.lower().endswith((".kml", dji.WAYLINES)) and not name.startswith("__MACOSX")
     )

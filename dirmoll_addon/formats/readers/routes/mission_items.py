@@ -1,4 +1,4 @@
-"""Where a mission's items take the vehicle. Many have no position of their own, and mean wherever it is."""
+"""Turning a mission's items into a path. Many items have no position, and apply wherever the vehicle then is."""
 
 import math
 from typing import NamedTuple
@@ -11,15 +11,15 @@ TAKE_OFFS, LANDINGS = {22, 84}, {LAND, VTOL_LAND}
 CRUISING = {WAYPOINT, 17, 18, 19, 31, 36, 82}
 """Waypoints, loiters, and arc and spline waypoints."""
 PLACES = {*CRUISING, *TAKE_OFFS, *LANDINGS, 94}
-"""With placing a payload. Other commands, such as where to point the camera, may have coordinates too, but the vehicle
-does not go there."""
+"""The commands that move the vehicle; 94 places a payload. Other commands, such as where to point the camera, may
+have coordinates too, but the vehicle does not go there."""
 SEA, HOME, GROUND = "sea level", "home", "the ground"
 FRAMES: dict[float, str] = {0: SEA, 5: SEA, 3: HOME, 6: HOME, 10: GROUND, 11: GROUND}
-"""What heights are measured from. The other frames are not in degrees."""
+"""For each MAVLink frame, what its heights are measured from. The other frames are not in degrees."""
 RETURN_HEIGHT = 15.0
 """Metres above home, to which ArduCopter climbs by default before it returns."""
 AT_HOME = 2e-5
-"""Degrees, or about two metres."""
+"""A position this close to home counts as home. In degrees: about two metres."""
 
 
 class Item(NamedTuple):
@@ -65,13 +65,13 @@ def add(items: list[Item], home: Item, found: Findings, *, is_ardupilot: bool, i
         found.remarks.append(f"A height of 0 keeps the height before it, as in ArduCopter. See {held[0]}")
     if any(item.command == JUMP for item in items):
         found.remarks.append("Its jumps are not followed: the places are joined once, in their order")
-    # A flight that lands where it took off is no loop.
+    # A flight that lands where it took off must not become a closed loop.
     found.stays_open = bool(places) and places[-1].command in LANDINGS
     _add_places(places, home.height, found)
 
 
 def _has_old_frames(items: list[Item], home: Item) -> bool:
-    """Old files call heights above home heights above sea level."""
+    """Whether heights above home seem to be labelled as heights above sea level, as they are in old files."""
     heights = [item.height for item in items if item.command in PLACES and FRAMES.get(item.frame) == SEA]
     return home.height > 0 and bool(heights) and all(height < home.height / 2 for height in heights)
 
@@ -96,7 +96,7 @@ def _reached(item: Item, last: Item | None, home: Item) -> list[Item]:
 
 
 def _landed(item: Item, home: Item) -> Item:
-    """The ground is taken to be level with home."""
+    """The item moved down to the ground, which is assumed to be level with home."""
     is_above_sea = FRAMES[int(item.frame)] == SEA and not math.isnan(home.height)
     return item._replace(command=LAND, height=home.height if is_above_sea else 0.0)
 

@@ -1,4 +1,4 @@
-"""Drone missions: `QGC WPL` lists and QGroundControl plans. Both hold MAVLink's items, of which some are places."""
+"""Drone missions: `QGC WPL` lists and QGroundControl plans. Both hold MAVLink items, some of which are positions."""
 
 import re
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from .mission_items import LAND, LANDING_SEQUENCE, NO_HOME, WAYPOINT, Item
 
 HEADER = re.compile(r'(?:\s*#.*\n)*\s*"?qgc\s+wpl\s+(\d+)', re.IGNORECASE)
 ARDUPILOT = 3
-"""A plan's type of firmware."""
+"""The `firmwareType` of a plan for ArduPilot."""
 COPTERS = (2, 3, 4, 13, 14, 15, 29, 35, 43)
 """MAVLink's types of vehicle that have only rotors."""
 FIELDS = ("index", "current", "frame", "command", *["parameter"] * 4, "latitude", "longitude", "height")
@@ -62,7 +62,7 @@ def _listed_item(line: str, place: str) -> Item:
 
 def _planned_items(item: Any, place: str, found: Findings) -> Iterator[Item]:
     if member(item, "type") != "ComplexItem":
-        # Older plans have the position apart from the parameters.
+        # Older plans store the position separately from the parameters.
         position = _position(member(item, "coordinate") or listing(member(item, "params"), "'params'")[4:])
         frame, command = (number(member(item, key), key) for key in ("frame", "command"))
         yield Item(place, frame, command, *position)

@@ -1,4 +1,4 @@
-"""SVG files. `drawing` reads their shapes for an SVG output. For other outputs Blender does, after `styles`."""
+"""Reading SVG. For SVG output, `drawing` reads the shapes. Otherwise Blender imports a copy that `styles` prepares."""
 
 from .drawing import Drawing, Shape, read_drawing
 from .styles import write_plain

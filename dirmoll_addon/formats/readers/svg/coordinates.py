@@ -47,7 +47,7 @@ def transform_of(element: Element) -> Floats:
 
 
 def viewport_of(element: Element, outer: Size | None) -> tuple[Floats, Size]:
-    """The matrix into the units around an <svg>, and its size in its own. The outermost one has nothing around it."""
+    """The matrix from an <svg>'s units to its parent's, and its size in its own units. `outer` is None for the root."""
     box = numbers_in(element.getAttribute("viewBox"))
     has_box = len(box) == 4 and min(box[2:]) > 0
     whole = outer or ((box[2], box[3]) if has_box else (0.0, 0.0))
@@ -70,7 +70,7 @@ def viewport_of(element: Element, outer: Size | None) -> tuple[Floats, Size]:
 
 
 def page_of(root: Element) -> Floats:
-    """From pixels to metres, with y up. As in Blender's import, a page with a viewBox stands on the origin."""
+    """The matrix from pixels to metres, y up. As in Blender's import, a viewBox's bottom left is at the origin."""
     matrix, (_, height) = viewport_of(root, None)
     bottom = matrix[1, 1] * height if root.hasAttribute("viewBox") else 0.0
     return _step("scale", [METRES_A_PIXEL, -METRES_A_PIXEL]) @ _step("translate", [0, -bottom])

@@ -13,7 +13,10 @@ TOO_DEEP = f"its elements are nested more than {DEEPEST} deep"
 
 
 def parsed(path: Path, encoding: str | None = None) -> tuple[Document, str | None]:
-    """With its encoding, if that is a guess. Illustrator writes entities, so they are read, but no other file is."""
+    """The document, and its encoding if that was guessed.
+
+    Entities are expanded, because Illustrator writes them, but no external file is ever read.
+    """
     text, guess = text_of(contents(path), encoding)
     try:
         return parseString(text.encode(errors="replace")), guess
@@ -26,7 +29,7 @@ def children_of(node: Node) -> list[Element]:
 
 
 def elements_in(node: Node) -> list[Element]:
-    """With the node itself, if it is one. Each comes after its parent."""
+    """All elements under the node, including the node if it is an element. Each comes after its parent."""
     found: list[Element] = []
     level = [node] if isinstance(node, Element) else children_of(node)
     for _ in range(DEEPEST):
@@ -38,7 +41,7 @@ def elements_in(node: Node) -> list[Element]:
 
 
 def rename(element: Element, tag: str) -> None:
-    """Within its namespace."""
+    """Change the element's tag, and keep its namespace."""
     assert element.ownerDocument is not None
     element.ownerDocument.renameNode(
         element, element.namespaceURI or "", f"{element.prefix}:{tag}" if element.prefix else tag

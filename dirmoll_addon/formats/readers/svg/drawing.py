@@ -22,7 +22,7 @@ GROUPS = ("svg", "g", "a", "switch")
 LEFT_ALONE = ("circle", "ellipse", "line", "text", "image")
 XLINK = "http://www.w3.org/1999/xlink"
 MOST_COPIES = 100_000
-"""Of elements, by <use>. Copies of copies multiply."""
+"""The most elements that <use> may copy in total. Nested copies multiply."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,11 @@ def read_drawing(path: Path, options: ReadOptions, *, evaluated: bool = True) ->
 
 
 class Drawing:
-    """Each <use> that is shown becomes a group with a copy in it, because copies of other sizes get other corners."""
+    """An SVG document and the visible shapes in it.
+
+    Each visible <use> is replaced by a group that holds a copy, because copies of different sizes get different
+    corners.
+    """
 
     def __init__(self, document: Document, cyclic: bool | None, evaluated: bool) -> None:
         self.document, self.sheet = document, StyleSheet(document)
@@ -66,7 +70,7 @@ class Drawing:
     def _visit(
         self, element: Element, matrix: Floats, viewport: Size | None, style: Style, around: tuple[Element, ...]
     ) -> None:
-        """`around` has the elements on the way here, and the originals of those that are copies."""
+        """Collect an element's shapes. `around` has its ancestors, and the originals of those that are copies."""
         tag, style = element.localName or "", self.sheet.computed(element, style)
         if tag not in (*GROUPS, *GEOMETRY, *LEFT_ALONE, "use") or (tag != "use" and is_hidden(element, style)):
             return
@@ -99,7 +103,7 @@ class Drawing:
         counts, closed = np.array([len(each.points) for each in subpaths]), np.array([each.closed for each in subpaths])
         polylines = Polylines(points, counts, closed)
         if self._cyclic is not False:
-            # A fill looks closed. Closing a stroke would draw, and cut, one more edge.
+            # A filled shape looks closed already. Closing a stroked one would add an edge to be drawn, and cut.
             is_only_a_fill = style.get("fill") != "none" and style.get("stroke", "none") == "none"
             closed = closed | ((counts > 2) & bool(self._cyclic or is_only_a_fill))
             polylines = replace(polylines, cyclic=closed).closed_where_ends_meet()
@@ -129,6 +133,6 @@ class Drawing:
 
 
 def _link_of(use: Element) -> str:
-    """The id that it names. A link into another file names none."""
+    """The id that a <use> refers to, or "" if it links to another file."""
     link = (use.getAttribute("href") or use.getAttributeNS(XLINK, "href")).strip()
     return link[1:] if link.startswith("#") else ""

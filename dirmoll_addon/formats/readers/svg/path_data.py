@@ -20,13 +20,13 @@ GEOMETRY = {
 }
 """The shapes that can have corners, and the attributes that give their outlines."""
 STEPS = 16
-"""Along a Bézier, or a quarter of an ellipse."""
+"""The number of segments that approximate one Bézier, or a quarter of an ellipse."""
 _T = np.arange(1, STEPS)[:, None] / STEPS
 _BERNSTEIN = np.array([1, 3, 3, 1]) * _T ** np.arange(4) * (1 - _T) ** np.arange(4)[::-1]
 _VALUE, _FLAG = rf"[\s,]*+((?>{NUMBER}))", r"[\s,]*+([01])"
 _COUNTS = {"M": 2, "L": 2, "H": 1, "V": 1, "C": 6, "S": 4, "Q": 4, "T": 2, "Z": 0}
 _ARGUMENTS = {command: re.compile(_VALUE * count) for command, count in _COUNTS.items()}
-# An arc's flags need nothing between them.
+# An arc's two flags need no separator.
 _ARGUMENTS["A"] = re.compile(_VALUE * 3 + _FLAG * 2 + _VALUE * 2)
 _COMMAND = re.compile(r"[\s,]*([MLHVCSQTAZmlhvcsqtaz]?)")
 
@@ -39,7 +39,7 @@ class Subpath:
 
 
 def subpaths_of(element: Element, viewport: Size, *, evaluated: bool) -> list[Subpath]:
-    """Unless it is `evaluated`, a curve gives only its ends."""
+    """The shape's subpaths. Curves are sampled if `evaluated`, and otherwise only their end points are kept."""
     if element.localName == "path":
         return _traced(element.getAttribute("d"), evaluated)
     if element.localName == "rect":
@@ -69,7 +69,7 @@ def _rectangle(element: Element, viewport: Size) -> str:
 
 
 def _commands(data: str) -> Iterator[tuple[str, list[float]]]:
-    """A command that is left out is the one before it, or a line after a move."""
+    """Yield each command with its numbers. An omitted letter repeats the last command, or means a line after a move."""
     data, place, implied = data.rstrip(", \t\n\r"), 0, ""
     while place < len(data) and (letter := _COMMAND.match(data, place)):
         command = letter[1] or implied
@@ -111,7 +111,7 @@ def _traced(data: str, evaluated: bool) -> list[Subpath]:
 
 
 def _bezier(start: complex, handles: list[complex], end: complex) -> list[complex]:
-    """The points between its ends. A straight one needs none."""
+    """Sample a Bézier, without its end points. A straight Bézier gives no points."""
     if len(handles) == 1:
         handles = [(start + 2 * handles[0]) / 3, (end + 2 * handles[0]) / 3]
     if start != end:
@@ -122,13 +122,13 @@ def _bezier(start: complex, handles: list[complex], end: complex) -> list[comple
 
 
 def _arc(start: complex, end: complex, rx: float, ry: float, tilt: float, large: float, sweep: float) -> list[complex]:
-    """The points between its ends, found where the ellipse is a unit circle."""
+    """Sample an elliptical arc, without its end points. Works in coordinates where the ellipse is a unit circle."""
     if start == end or not rx or not ry:
         return []
     rx, ry, turn = abs(rx), abs(ry), cmath.rect(1, math.radians(tilt))
     half = (end - start) / 2 / turn
     half = complex(half.real / rx, half.imag / ry)
-    # An ellipse that is too small to reach grows until it does.
+    # An ellipse that is too small to reach both end points is scaled up until it does.
     growth = max(abs(half), 1.0)
     half /= growth
     centre = 1j * cmath.rect(math.sqrt(max(1 - abs(half) ** 2, 0.0)), cmath.phase(half)) * (1 if large != sweep else -1)

@@ -8,13 +8,13 @@ from .document import elements_in, parsed
 
 Style = dict[str, str]
 Rule = tuple[tuple[int, ...], list[str], Style]
-"""Its rank in the cascade, the steps of its selector, and what it sets."""
+"""A CSS rule: its rank in the cascade, the steps of its selector, and its declarations."""
 PROPERTIES = ("fill", "stroke", "display", "visibility")
-"""Those that decide what is drawn, and whether it is closed."""
+"""The CSS properties that decide whether a shape is drawn, and whether it is closed."""
 SHAPES = {"path", "polyline", "polygon", "line", "rect", "circle", "ellipse", "use"}
 _SIMPLE = re.compile(r"([.#]?)([\w-]+)")
 _SELECTOR = re.compile(r"[-\w.#*\s>]+")
-"""Types, classes and ids, within one another. Pseudo-classes and attributes are not understood."""
+"""The supported selectors: types, classes and ids, also nested. Pseudo-classes and attributes are not supported."""
 
 
 class StyleSheet:
@@ -23,7 +23,7 @@ class StyleSheet:
         self._rules = _rules("".join(getattr(text, "data", "") for each in sheets for text in each.childNodes))
 
     def declared_for(self, element: Element) -> Style:
-        """By the sheet and by its `style` attribute, as it is spelled there."""
+        """An element's declarations from the style sheet and its `style` attribute, with values as written."""
         style: Style = {}
         candidates = [rule for key in ("*", *_keys(element)) for rule in self._rules.get(key, ())]
         for _, steps, declared in sorted(candidates, key=lambda rule: rule[0]):
@@ -31,14 +31,14 @@ class StyleSheet:
         return style | _declared(element.getAttribute("style"))
 
     def computed(self, element: Element, parent: Style) -> Style:
-        """Its `PROPERTIES`, from those of its parent."""
+        """The element's values for `PROPERTIES`, including those that it inherits from the `parent` style."""
         declared = self.declared_for(element)
         own = {name: declared.get(name, element.getAttribute(name)).strip().lower() for name in PROPERTIES}
         inherited = {name: value for name, value in parent.items() if name != "display"}
         return inherited | {name: value for name, value in own.items() if value not in ("", "inherit", "unset")}
 
     def restore(self, element: Element, before: Style) -> None:
-        """Give an element what was declared for it before it got another tag, id or place, and so other rules."""
+        """Give an element back the style it had `before` a change of tag, id or place made other rules match it."""
         now = self.declared_for(element)
         changed = [name for name in before | now if before.get(name) != now.get(name)]
         added = [f"{name}:{before.get(name) or element.getAttribute(name) or 'unset'}" for name in changed]
@@ -47,13 +47,13 @@ class StyleSheet:
 
 
 def is_hidden(element: Element, style: Style) -> bool:
-    """A child of an invisible group may be visible again."""
+    """Whether the element is hidden. `visibility` hides only shapes, because a group's child can override it."""
     is_invisible = element.localName in SHAPES and style.get("visibility") in ("hidden", "collapse")
     return is_invisible or style.get("display") == "none"
 
 
 def write_plain(source: Path, target: Path, *, filled: bool, encoding: str | None = None) -> None:
-    """Blender closes every path that is `filled`."""
+    """Write a copy for Blender's importer. Blender closes every filled path, so `filled=False` removes all fills."""
     document = parsed(source, encoding)[0]
     elements, sheet = elements_in(document), StyleSheet(document)
     styles: dict[object, Style] = {document: {}}
@@ -63,7 +63,7 @@ def write_plain(source: Path, target: Path, *, filled: bool, encoding: str | Non
             element.setAttribute("style", f"{element.getAttribute('style')};fill:{fill}")
     for element in elements[1:]:
         if element.parentNode is not None and is_hidden(element, styles[element]):
-            # Definitions are not drawn, and can still be used elsewhere.
+            # In <defs> the element is not drawn, but <use> can still refer to it.
             unseen = document.createElement("defs")
             element.parentNode.replaceChild(unseen, element)
             unseen.appendChild(element)
@@ -71,7 +71,7 @@ def write_plain(source: Path, target: Path, *, filled: bool, encoding: str | Non
 
 
 def _rules(sheet: str) -> dict[str, list[Rule]]:
-    """By one part of the selector's last step, so that an element need not be held against every rule."""
+    """Parse a style sheet. Rules are keyed by a part of the selector's last step, so few need testing on an element."""
     sheet = re.sub(r"/\*.*?(?:\*/|\Z)|@[^{;]*+(?:;|\{(?:[^{}]++|\{[^{}]*+\})*+\}?)?", "", sheet, flags=re.DOTALL)
     rules: dict[str, list[Rule]] = {}
     for order, block in enumerate(sheet.split("}")):
@@ -96,7 +96,7 @@ def _keys(element: Element) -> set[str]:
 
 
 def _matches(element: Element, steps: list[str]) -> bool:
-    """From the element outward, taking the nearest ancestor that fits each step."""
+    """Whether a selector matches. Goes outward from the element, taking the nearest ancestor that fits each step."""
     node: object = element
     must_fit = True
     for step in reversed(steps):

@@ -65,7 +65,7 @@ def read_rows(text: Text, layout: Layout, options: ReadOptions) -> Loaded:
 
 
 def _make_places(points: Floats, table: Table, columns: Columns) -> None:
-    """Check the degrees, and have the heights in metres or missing."""
+    """Check the range of the degrees, and convert the heights to metres in place. Without heights, z is NaN."""
     for row in np.flatnonzero((np.abs(points[:, :2]) > (360, 90)).any(axis=1))[:1]:
         try:
             check_degrees(*points[row, :2])

@@ -1,4 +1,4 @@
-"""Rows that could be read in two ways, of which one would silently give a wrong path."""
+"""Errors and warnings for tables that could be read in two ways, where a wrong guess would go unnoticed."""
 
 import re
 from itertools import islice
@@ -40,7 +40,7 @@ def check_rows(lines: list[str], layout: Layout, columns: Columns) -> None:
 
 
 def of_a_counter(points: Floats, layout: Layout, lines: list[str]) -> list[str]:
-    """A warning for a first column without a name that counts the rows, beside measured values."""
+    """A warning if the first of three unnamed columns counts the rows, while the others hold measured values."""
     first, *others = split(lines[layout.first_row], layout.separator)
     if layout.names or len(others) != 2 or first not in ("0", "1") or len(points) < 4:
         return []
@@ -50,7 +50,7 @@ def of_a_counter(points: Floats, layout: Layout, lines: list[str]) -> list[str]:
 
 
 def of_degrees(points: Floats, columns: Columns) -> list[str]:
-    """A warning for x and y that are in the range of degrees, and tiny for their distance from zero."""
+    """A warning if x and y look like degrees: in range, and with a tiny spread for their distance from zero."""
     low, high = (np.array([pick(points[:, axis]) for axis in (0, 1)]) for pick in (np.min, np.max))
     far, size = np.maximum(-low, high), (high - low).max()
     if far.max() > 180 or far.min() > 90 or not 0 < size < min(far.max() / 20, 2.0):

@@ -11,12 +11,12 @@ _MARKED = re.compile(r"[°º]|[., ]\d+ ?[NSEWO]$|^[NSEW] ?\d+[., ]")
 
 
 def is_marked_angle(text: str) -> bool:
-    """Whether it can be nothing but one."""
+    """Whether the text can only be an angle, because it has a degree sign or a hemisphere letter."""
     return _MARKED.search(text) is not None and bool(_ANGLE.fullmatch(text))
 
 
 def degrees_in(text: str, hemispheres: str) -> float:
-    """`hemispheres` is NS or EW."""
+    """Parse an angle as signed degrees. `hemispheres` is "NS" for a latitude and "EW" for a longitude."""
     found = _ANGLE.fullmatch(text)
     if found is None:
         raise DirmollError(f"{text[:40]!r} is not a number of degrees" if text else "the cell is empty")

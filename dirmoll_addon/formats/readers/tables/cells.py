@@ -24,18 +24,18 @@ _GROUPED = {
 }
 """For each decimal mark, a number with thousands separators."""
 _OTHER_COMMENT = re.compile(r'^[ \t]*(?:"#|"?(?://|%|```))', re.MULTILINE)
-"""Those that numpy does not know."""
+"""Matches the kinds of comment line that `np.loadtxt` does not recognise."""
 MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 
 
 def read_cells(lines: list[str], layout: Layout, columns: Columns, decimal: str | None) -> Floats:
-    """The coordinates. Beside degrees, a height that is missing is NaN."""
+    """The coordinates of every row. In a table of degrees, a missing height is NaN."""
     found = _in_bulk(lines, layout, columns, decimal)
     return _one_by_one(lines, layout, columns, decimal) if found is None else found
 
 
 def _in_bulk(lines: list[str], layout: Layout, columns: Columns, decimal: str | None) -> Floats | None:
-    """None unless this is certain to give what reading one by one would."""
+    """Read with numpy. Return None unless the result is certain to equal that of `_one_by_one`."""
     rows, separator = lines[layout.first_row :], layout.separator
     head = [split(line, separator) for _, line in islice(rows_of(rows), LINES_TO_LOOK_AT)]
     texts = [cells[column] for cells in head for column in columns.coordinates if column < len(cells)]
@@ -68,7 +68,7 @@ def _one_by_one(lines: list[str], layout: Layout, columns: Columns, decimal: str
     indices, texts = [], []
     for index, line in rows_of(lines, layout.first_row):
         cells = split(line, layout.separator)
-        # Between spaces an empty cell leaves no trace, so a short row would shift the columns.
+        # With spaces as the separator an empty cell is invisible, so a short row would shift the columns.
         if len(cells) > layout.width or (len(cells) < layout.width and layout.separator == " " and layout.names):
             hint = ". Decimal commas need another separator, or quotes" if layout.separator == "," else ""
             raise DirmollError(
@@ -90,7 +90,7 @@ def _one_by_one(lines: list[str], layout: Layout, columns: Columns, decimal: str
     elif not marks and layout.separator == ";" and _may_be_thousands(texts):
         marks = {".", ","}
     if columns.degrees and not decimal:
-        # Degrees have no thousands, so they settle the mark.
+        # Degrees have no thousands separator, so a point or a comma in them must be the decimal mark.
         marks = {mark for mark in ".," if any(mark in text for text in texts[:: len(columns.coordinates)])} or marks
     readers: list[Callable[[str], float]] = [partial(number_in, marks=marks)] * 3
     if columns.degrees:
@@ -112,9 +112,9 @@ def _one_by_one(lines: list[str], layout: Layout, columns: Columns, decimal: str
 def _in_one_unit(
     texts: list[str], layout: Layout, columns: Columns, place: Callable[[int], str]
 ) -> tuple[list[str], Floats]:
-    """The cells without their own units, and the factors that give a height the unit of its heading.
+    """Strip the units from the cells. Also return each cell's factor, which converts a height to its heading's unit.
 
-    x, y and z keep their numbers, so all of them must be in one unit.
+    Plain x, y and z are not converted, so all of them must be in the same unit.
     """
     scales, count = np.ones(len(texts)), len(columns.coordinates)
     bare = [without_unit(text) for text in texts]
@@ -150,7 +150,7 @@ def marks_in(texts: list[str]) -> set[str]:
 
 
 def _may_be_thousands(texts: list[str]) -> bool:
-    """As in 950 beside 1.500, when no cell settles the decimal mark."""
+    """Whether a cell has three bare digits, as 950. A cell such as 1.500 beside it may then mean 1500."""
     return any(re.fullmatch(r"-?\d{3}", text) for text in texts)
 
 

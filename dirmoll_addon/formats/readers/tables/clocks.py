@@ -12,7 +12,7 @@ CLOCK = re.compile(r"(\d{1,4}):([0-5]\d):((?:[0-5]\d|60)(?:[.,]\d*)?)(?: ?([AP])
 _BARE_CLOCK = re.compile(r"([01]?\d|2[0-4])([0-5]\d)((?:[0-5]\d|60)(?:\.\d*)?)")
 _BARE_MOMENT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)[T_ ]?(\d\d)(\d\d)(\d\d(?:\.\d*)?)Z?")
 SPREADSHEET_1970, DAY_COUNTS = 25_569, (32_874, 60_000)
-"""A spreadsheet counts days. These are its numbers for 1970, and for 1990 to 2064."""
+"""Spreadsheets store a date as a count of days. These are the counts for 1970, and for the range 1990 to 2064."""
 SKIPPED = 40
 """As a number, hhmmss jumps by this much at each full minute."""
 JITTER = 1
@@ -20,7 +20,7 @@ JITTER = 1
 
 
 def seconds_in(cell: str) -> float:
-    """Of a time of day or a date. NaN for anything else."""
+    """Seconds since midnight for a time of day, or since 1970 for a date. NaN for anything else."""
     if not (clock := CLOCK.fullmatch(cell)):
         return seconds_of(cell)
     hour = int(clock[1]) % 12 + 12 * (clock[4] in "Pp") if clock[4] else int(clock[1])
@@ -28,7 +28,7 @@ def seconds_in(cell: str) -> float:
 
 
 def spelled_out(cells: list[str], heading: str, *, has_dates: bool) -> list[str]:
-    """With 20240517143005 as a date, and 143005 as 14:30:05 where something shows that it counts no seconds."""
+    """Rewrite 20240517143005 as an ISO date, and 143005 as 14:30:05 if something shows that it is not seconds."""
     given = next(filter(None, cells), "")
     pattern = _BARE_MOMENT if _BARE_MOMENT.fullmatch(given) else _BARE_CLOCK
     if not pattern.fullmatch(given):
@@ -44,14 +44,14 @@ def spelled_out(cells: list[str], heading: str, *, has_dates: bool) -> list[str]
 
 
 def _skips_at_minutes(clocks: list[str]) -> bool:
-    """Whether the digits jump where a minute ends, though the clock takes only a usual step."""
+    """Whether the values jump at the end of each minute as plain numbers, but step evenly when read as hhmmss."""
     steps = [(a // 60 != b // 60, b - a) for a, b in pairwise(map(seconds_in, filter(None, clocks)))]
     across, within = ([step for is_new, step in steps if is_new == side] for side in (True, False))
     return bool(across and within) and 0 < min(across) <= max(within) + JITTER < SKIPPED
 
 
 def bare_dates(dates: list[str], heading: str) -> tuple[list[str], list[str]]:
-    """With 20240615 and 240615 spelled out, and a remark if the day and the year could be the other way round."""
+    """Rewrite dates such as 20240615 and 240615 in ISO form. Add a remark if the day and the year could be swapped."""
     if all(re.fullmatch(r"(19|20)\d{6}", date) for date in dates):
         return [f"{date[:4]}-{date[4:6]}-{date[6:]}" for date in dates], []
     if not all(re.fullmatch(r"\d{5,6}", date) for date in dates):
@@ -65,7 +65,7 @@ def bare_dates(dates: list[str], heading: str) -> tuple[list[str], list[str]]:
     are_day_counts = all(DAY_COUNTS[0] <= int(date) <= DAY_COUNTS[1] for date in dates)
     if are_day_counts and not spans:
         return [str(np.datetime64(int(date) - SPREADSHEET_1970, "D")) for date in dates], []
-    # A count of days that is also a date without its leading zero could be either.
+    # Leave a value alone if it could be either a count of days or a date that has lost its leading zero.
     if are_day_counts or not spans:
         return dates, []
     best, *others = (name for name, span in spans.items() if span == min(spans.values()))

@@ -19,7 +19,7 @@ class Columns(NamedTuple):
 
 
 def renamed(layout: Layout, wanted: str | None) -> Layout:
-    """With the names that --columns gives, if it has one for every column."""
+    """The layout with the names from --columns as its header, if that option names every column."""
     entries = [entry.strip() for entry in (wanted or "").split(",")]
     return replace(layout, names=entries) if _is_new_header(layout, entries) else layout
 
@@ -42,7 +42,7 @@ def choose_columns(layout: Layout, wanted: str | None, degrees: bool | None = No
 
 
 def column_called(layout: Layout, entry: str, option: str) -> int:
-    """By its number from 1, or by its name."""
+    """The index of the column that `entry` gives by name, or by number from 1."""
     names = [name.casefold() for name in layout.names or ()]
     if entry.isascii() and entry.isdigit() and 1 <= int(entry[:9]) <= layout.width:
         return int(entry) - 1
@@ -70,7 +70,7 @@ def _by_name(names: list[str], degrees: bool | None) -> Columns:
 
 
 def _height(names: list[str]) -> list[int]:
-    """Beside latitude and longitude, a height can only be z. A depth or an error may not be."""
+    """The height column of a table of degrees, in a list of 0 or 1. Raises if it may be, say, a depth or an error."""
     found = [column for column, name in enumerate(names) if role_of(name) == "z"]
     found = found or [column for column, name in enumerate(names) if might_be_z(name)]
     if len(found) > 1:
@@ -109,7 +109,7 @@ def _as_asked(layout: Layout, entries: list[str], degrees: bool | None) -> Colum
 
 
 def _is_new_header(layout: Layout, entries: list[str]) -> bool:
-    """Whether the entries name every column anew."""
+    """Whether the entries of --columns are new names for all the columns, rather than a choice among them."""
     names, roles = {name.casefold() for name in layout.names or ()}, set(map(role_of, entries))
     has_coordinates = {"x", "y"} <= roles or set(DEGREES) <= roles
     return len(entries) == layout.width and has_coordinates and not {entry.casefold() for entry in entries} <= names

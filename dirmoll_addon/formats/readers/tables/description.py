@@ -1,4 +1,4 @@
-"""How a table was read, in one line, so that a misreading shows."""
+"""A one-line description of how a table was read, so that the user can spot a misreading."""
 
 from ...times import span_of
 from . import headings

@@ -1,4 +1,4 @@
-"""What the words in a heading or a units row do to degrees and to their heights."""
+"""Applying the units and hemispheres that a heading or a units row states to degrees and heights."""
 
 import math
 
@@ -24,11 +24,11 @@ HARMLESS = {
     "wgs", "wgs84", "84", "dd", "decimal", "dec", "dms", "gps", "gnss", "msl", "amsl", "asl", "agl", "above", "sea",
     "level", "ground", "takeoff", "home", "rel", "relative", "abs", "absolute", "baro", "ellipsoid", "raw", "grad",
 }  # fmt: skip
-"""They say how a value was measured, and leave its number as it is."""
+"""Words in a heading that say how a value was measured, and call for no conversion."""
 
 
 def angle_unit(layout: Layout, column: int) -> tuple[str, float]:
-    """Its name, and the degrees in one."""
+    """The name of the column's angle unit, and the number of degrees in that unit."""
     heading = layout.with_unit(column)
     said = [unit_of(heading), *qualifiers(heading)]
     return next((ANGLE_UNITS[word] for word in said if word in ANGLE_UNITS), ("degrees", 1.0))
@@ -40,7 +40,7 @@ def height_unit(layout: Layout, column: int) -> str:
 
 
 def apply_to(points: Floats, table: Table, columns: Columns, signed_axes: set[int]) -> list[str]:
-    """Make degrees east and north of them. Return a remark on each word that is not understood."""
+    """Convert the points to degrees east and north, in place. Return remarks on headings with unknown words."""
     layout, remarks = table.layout, []
     for axis, column in enumerate(columns.coordinates):
         heading = layout.with_unit(column)
@@ -59,7 +59,7 @@ def apply_to(points: Floats, table: Table, columns: Columns, signed_axes: set[in
 
 
 def _turn_round(values: Floats, table: Table, column: int) -> None:
-    """A cell that names its own hemisphere outranks the heading."""
+    """Negate the values under a heading that says south or west, except in cells that name their own hemisphere."""
     is_bare = np.array([not any(side in cell for side in "NSEW") for cell in table.cells(column)])
     for row in np.flatnonzero(is_bare & (values < 0))[:1]:
         raise DirmollError(

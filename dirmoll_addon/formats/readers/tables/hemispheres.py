@@ -14,7 +14,7 @@ HEADINGS = ({"ew", "we", "eastwest"}, {"ns", "sn", "northsouth"})
 
 
 def apply_signs(points: Floats, table: Table, columns: Columns) -> dict[int, int]:
-    """Return the columns that gave them, by axis."""
+    """Make southern and western coordinates negative, in place. Return the hemisphere columns by axis."""
     found = _columns(table, columns)
     for axis, column in found.items():
         cells = table.cells(column)
@@ -26,7 +26,11 @@ def apply_signs(points: Floats, table: Table, columns: Columns) -> dict[int, int
 
 
 def _columns(table: Table, columns: Columns) -> dict[int, int]:
-    """For each axis that has one. A lone column of E and W under another name may be a direction of travel."""
+    """The hemisphere column of each axis that has one.
+
+    Unless both coordinates are followed by such a column, the heading must fit: E and W alone may be a direction of
+    travel.
+    """
     layout = table.layout
     rows = [split(table.text.lines[line], layout.separator) for line in table.line_of_row[[0, table.count // 2, -1]]]
     lettered = [{n for row in rows for n, cell in enumerate(row) if cell.lower() in sides} for sides in SIDES]

@@ -64,12 +64,12 @@ def rows_of(lines: list[str], start: int = 0) -> Iterator[tuple[int, str]]:
 
 
 def find_layout(lines: list[str], wanted: str | None = None, separators: Sequence[str] = SEPARATORS) -> Layout:
-    """A line that has all the `wanted` names is a header, whatever they are."""
+    """Find the separator, the header and the first row. A line with all the `wanted` names counts as a header."""
     asked = (
         {name.strip().casefold() for name in wanted.split(",")} if wanted and re.search(r"[^\d, ]", wanted) else None
     )
     head = list(islice(rows_of(lines), LINES_TO_LOOK_AT))
-    # Between spaces, a tab counts as one.
+    # With spaces as the separator, a tab counts as a space.
     present = [each for each in separators if any(each in line or (each == " " and "\t" in line) for _, line in head)]
     splits = {separator: [(index, split(line, separator)) for index, line in head] for separator in present}
     found = {
@@ -91,7 +91,7 @@ def _example(head: list[tuple[int, str]]) -> str:
 
 def _layout(lines: list[str], rows: Rows, separator: str, asked: set[str] | None) -> Layout:
     numeric = [(index, cells) for index, cells in rows if numbers_in(cells) >= 2]
-    # Commented lines count as well, up to the first row of numbers.
+    # A commented line before the first row of numbers may be the header too.
     texts = [index for index, cells in rows if not numbers_in(cells)] + list(range(numeric[0][0]))[-LINES_TO_LOOK_AT:]
     for index in sorted(set(texts), key=lambda index: (index > numeric[0][0], abs(index - numeric[0][0]))):
         below = next((cells for row, cells in numeric if row > index), None)
@@ -129,20 +129,21 @@ def _agreement(layout: Layout, rows: Rows) -> float:
     below = [cells for index, cells in rows if index >= layout.first_row]
     if len(wanted) < 2:
         return 0.0
-    # Empty cells at the end of a row leave no trace, but between spaces no empty cell does.
+    # A row may be short by its trailing empty cells. With spaces as the separator any cell could be the missing one, so
+    # the row must be complete.
     least = layout.width if layout.separator == " " else wanted[-1] + 1
     fitting = (cells for cells in below if least <= len(cells) <= layout.width)
     share = sum(numbers_in([cells[column] for column in wanted]) >= 2 for cells in fitting) / len(below)
-    # A name with a space in it may fit a heading with one by chance, so spaces come last.
+    # Rank spaces last: a cell with a space in it may by chance line up with a heading that has one.
     return share + (layout.separator != " ") if share > 0.5 else 0.0
 
 
 def _fit(head: Rows) -> tuple[int, float]:
-    """How many lines a separator makes into rows of numbers, and how little it leaves that is not a number."""
+    """Score a separator by how many lines it splits into rows of numbers, and the share of numbers in those rows."""
     rows = [cells for _, cells in head if numbers_in(cells) >= 2]
     filled = sum(bool(cell) for cells in rows for cell in cells)
     share = sum(map(numbers_in, rows)) / max(filled, 1)
-    # A few bad rows must not hand the table to a separator that merely finds digits in every line.
+    # A few bad rows must not let a separator win that merely finds digits in every line.
     return (1, share) if 2 * len(rows) >= len(head) > 0 else (0, len(rows) + share)
 
 
@@ -153,7 +154,7 @@ def _coordinate_names(line: str, separator: str, width: int, asked: set[str] | N
         line = re.sub(r"^(columns?|fields?|format)\s*[:=]\s*", "", line[commented.end() :], flags=re.IGNORECASE)
         line = '"' * ('"' in commented[0]) + line
     for candidate in (separator, ",", " ") if commented else (separator,):
-        # Between spaces, the unit in "X (m)" is not a column.
+        # With spaces as the separator, the unit in "X (m)" must not become a column.
         names = split(re.sub(r"\s+(?=[(\[])", "", line) if candidate == " " else line, candidate)
         roles = [role_of(name) for name in names]
         is_prose = candidate == " " and len(names) != width and not all(roles)

@@ -27,15 +27,15 @@ METRES: dict[str | None, float] = {
     "mi": 1609.344,
 }  # fmt: skip
 ALSO_SIZES = {"long", "breite", "länge", "laenge"}
-"""These mean degrees only on their own."""
+"""These words can also mean a size, so they mean latitude or longitude only when they stand alone."""
 _JOINED = re.compile(f"(?:{'|'.join(_FILLERS)})([xyz])|([xyz])(?:{'|'.join(_FILLERS)})")
 PATH_NAMES = ("spline", "spline id", "path", "path id", "curve", "curve id", "track id", "id")
-"""The first that a table has splits it into paths."""
+"""Names of columns that split a table into paths. The first of these that the table has is used."""
 GROUP_NAMES = (
     "name", "path name", "track name", "route name", "track", "route", "line", "segment", "group", "layer", "label",
     "object", "lap",
 )  # fmt: skip
-"""These may split it, and get a warning."""
+"""Names of columns that might be meant to split a table. They only cause a warning."""
 DATE_NAMES = ("date", "utc date", "gps date", "local date", "datum")
 TIME_NAMES = (
     "time", "t", "timestamp", "time stamp", "datetime", "date time", "utc time", "gps time", "local time", "utc",
@@ -54,7 +54,7 @@ _CODES = re.compile(r"(?:action\w*|\w*type|\w*mode|id|code|flags?|status|state|c
 
 
 def is_a_code(name: str) -> bool:
-    """Whether whole numbers under this heading name a choice, so that there is nothing between two of them."""
+    """Whether whole numbers under this heading are codes, such as a mode or an id, which cannot be interpolated."""
     return any(_CODES.fullmatch(word) for word in words(name))
 
 
@@ -81,7 +81,7 @@ def has_degrees(names: list[str] | None) -> bool:
 
 
 def columns_named(names: list[str] | None, wanted: tuple[str, ...], ignoring: Collection[str] = ()) -> list[int]:
-    """In the order of the wanted names. Words to ignore count only at the start of a name."""
+    """The columns with the `wanted` names, in that order. Words in `ignoring` are skipped, except as a name's first."""
     plain = [" ".join(w for n, w in enumerate(words(name)) if not n or w not in ignoring) for name in names or ()]
     return [column for name in wanted for column, found in enumerate(plain) if found == name]
 

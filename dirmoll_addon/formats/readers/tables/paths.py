@@ -16,10 +16,10 @@ from .table import Table
 
 class Groups(NamedTuple):
     of_row: Ints
-    """Numbered in the order in which they first appear."""
+    """The group of each row. Groups are numbered in the order in which they first appear."""
     names: list[str]
     columns: tuple[int, ...] = ()
-    """Those that tell and name them."""
+    """The columns that define the groups and give their names."""
 
     @property
     def order(self) -> Ints:
@@ -32,12 +32,12 @@ class Groups(NamedTuple):
 
 
 def _are_paths(counts: Ints) -> bool:
-    """An id that mostly differs from row to row only names points."""
+    """Whether groups of these sizes are paths. If most have a single row, the ids only name points."""
     return 2 * int(np.count_nonzero(counts == 1)) <= len(counts)
 
 
 def grouped(table: Table, columns: Columns, options: ReadOptions) -> tuple[Groups, list[str]]:
-    """With warnings, where the table looks like more paths than it is read as."""
+    """Group the rows into paths. Warn if the table is read as one path but looks like several."""
     whole = Groups(np.zeros(table.count, dtype=np.intp), [""])
     if options.split_by:
         if options.split_by.lower() == BLANK:
@@ -48,7 +48,7 @@ def grouped(table: Table, columns: Columns, options: ReadOptions) -> tuple[Group
         return whole, []
     if columns.path is not None:
         cells = table.cells(columns.path)
-        # Point numbers are many, and grouping them would take longer than reading the table.
+        # Skip a long column of unique point numbers: grouping it would take longer than reading the table.
         is_counter = len(set(cells)) == len(cells) > LINES_TO_LOOK_AT
         if not is_counter and (groups := _by_column(cells, columns.path)).are_paths:
             return _named(table, groups), []
@@ -56,7 +56,7 @@ def grouped(table: Table, columns: Columns, options: ReadOptions) -> tuple[Group
 
 
 def _named(table: Table, groups: Groups) -> Groups:
-    """Our own results number their splines, and have the names in a column 'path'."""
+    """Name the groups from a 'path' column, if any. Dirmoll's CSV output numbers its splines and names them there."""
     for column in columns_named(table.layout.names, ("path",))[:1]:
         if column not in groups.columns:
             names = sorted(set(zip(groups.of_row.tolist(), table.cells(column), strict=True)))
@@ -101,7 +101,7 @@ def _by_column(cells: list[str], column: int) -> Groups:
 
 
 def _keys(names: list[str]) -> dict[str, object]:
-    """The same for 1, 01 and 1.0."""
+    """A grouping key for each name, such that 1, 01 and 1.0 are the same group."""
     if all(re.fullmatch(r"[-+]?\d+\.?\d*([eE][-+]?\d+)?", name) for name in names):
         return {name: float(name) for name in names}
     return {name: re.sub(r"[.,]0*$", "", name) for name in names}

@@ -32,7 +32,7 @@ class Table:
         return np.array([index for index, _ in rows_of(lines, first)])
 
     def cells(self, column: int) -> list[str]:
-        """As they were written."""
+        """The text of a column's cells, as written in the file."""
         return self._in_bulk(column) or [row[column] if column < len(row) else "" for row in self._rows]
 
     def _in_bulk(self, column: int) -> list[str] | None:
@@ -49,7 +49,7 @@ class Table:
 
     @cached_property
     def _is_plain(self) -> bool:
-        """Whether numpy splits its rows as `split` does."""
+        """Whether numpy would split the rows in the same way as `split`."""
         body = "\n".join(self.text.written[self.layout.first_row :])
         is_as_written = body.isascii() or (self.layout.separator != " " and self.text.written == self.text.lines)
         return is_as_written and "#" not in body and ' "' not in body

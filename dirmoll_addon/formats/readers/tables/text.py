@@ -23,21 +23,21 @@ _BINARY = re.compile("[\x01-\x08\x0e-\x19]")
 _BRACKETED = re.compile(r"^[ \t]*[(\[]+([^][()\n]*)[)\]]+[ \t]*,?[ \t]*$", re.MULTILINE)
 HEAD = 4096
 CONTINUED = "#"
-"""In place of the further lines of a cell, so that every row keeps its line number."""
+"""Replaces the continuation lines of a multi-line cell, so that every row keeps its line number."""
 
 
 class Text(NamedTuple):
     lines: list[str]
     written: list[str]
-    """The same with their typography, for the cells that are kept as text."""
+    """The lines with their original typographic characters, for the cells that are kept as text."""
     guess: str | None
-    """Its encoding, unless that is certain."""
+    """The encoding if it was guessed, or else None."""
 
 
 def text_of(data: bytes, encoding: str | None = None) -> Text:
     written, guess = decoded(data, encoding)
     if "\0" in written and not _BINARY.search(written):
-        # Loggers pad their cells to a fixed width with it.
+        # Loggers pad their cells to a fixed width with NUL characters.
         written = written.replace("\0", "")
     if "\0" in written or data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise DirmollError("it is not a text table. From a spreadsheet, save it as CSV or .xlsx")
@@ -55,7 +55,7 @@ def text_of(data: bytes, encoding: str | None = None) -> Text:
 
 
 def _without_brackets(text: str) -> str:
-    """Points that were printed as tuples or lists, one in a line."""
+    """Strip the brackets from points that were printed as tuples or lists, one on each line."""
     head = [line for line in text[:HEAD].split("\n")[:-1] or [text] if re.search(r"\d", line)]
     is_bracketed = 2 * sum(bool(_BRACKETED.fullmatch(line)) for line in head) > len(head)
     return (
@@ -64,7 +64,10 @@ def _without_brackets(text: str) -> str:
 
 
 def _plain(text: str) -> str:
-    """A typographic quote, comma or space is syntax only in a table that has no plain one for the purpose."""
+    """Replace typographic characters by ASCII ones.
+
+    A typographic quote, comma or space counts as syntax only if the table uses no plain one for that purpose.
+    """
     rows = len(re.findall(r"^.*\d", text, re.MULTILINE))
     has_separators = 2 * sum(map(text.count, ",;\t|")) > rows
     has_no_break = any(space in text for space in _NO_BREAK)
@@ -77,7 +80,7 @@ def _plain(text: str) -> str:
 
 
 def _rows_of_several_lines(text: str, lines: list[str]) -> list[tuple[int, int]]:
-    """The first and the last line of each."""
+    """The first and the last line of each row that has a line break in a quoted cell."""
     rows: list[tuple[int, int]] = []
     line = position = 0
     for cell in _QUOTED_CELL.finditer(text):
@@ -90,6 +93,6 @@ def _rows_of_several_lines(text: str, lines: list[str]) -> list[tuple[int, int]]
 
 
 def _are_whole_rows(lines: list[str]) -> bool:
-    """As when ditto marks in two rows look like one pair of quotes."""
+    """Whether each line is a complete row. Ditto marks in two rows can look like the quotes of a multi-line cell."""
     counts = {tuple(map(line.count, ",;\t|")) for line in lines}
     return len(counts) == 1 and any(counts.pop())

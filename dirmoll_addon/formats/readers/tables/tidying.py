@@ -1,4 +1,4 @@
-"""What has to be taken apart or put aside before the rows of a table can be read."""
+"""Preparing a table for reading: splitting coordinate pairs into two columns, and removing notes at the end."""
 
 import re
 from itertools import islice
@@ -12,7 +12,7 @@ MOST_NOTES, ROWS_TO_LOOK_AT = 8, 30
 
 
 def with_pairs_apart(text: Text, separators: tuple[str, ...] = SEPARATORS[:-1]) -> tuple[Text, list[str]]:
-    """A map gives a place as "48.2083, 16.3725". Such a column becomes two, unless others have the coordinates."""
+    """Split a column of map-style pairs such as "48.2083, 16.3725", unless other columns have the coordinates."""
     head = list(islice(rows_of(text.lines), ROWS_TO_LOOK_AT))
     for separator in separators if any(_PAIR.search(line) for _, line in head) else ():
         rows = [(index, split(line, separator)) for index, line in head]
@@ -24,7 +24,7 @@ def with_pairs_apart(text: Text, separators: tuple[str, ...] = SEPARATORS[:-1]) 
         rank, column = paired[0]
         header, names = rows[rank - 1] if rank else (-1, [])
         roles = {role_of(name) for n, name in enumerate(names) if n != column}
-        # Between commas, a whole row looks like one such cell.
+        # In a comma-separated table, a whole row can look like one such pair.
         is_whole_row = (
             len(rows[rank][1]) == 1 and '"' not in head[rank][1] and (len(names) != 1 or "," in names[0] or not rank)
         )
@@ -43,7 +43,7 @@ def with_pairs_apart(text: Text, separators: tuple[str, ...] = SEPARATORS[:-1]) 
 
 
 def _order(heading: str) -> tuple[list[str], list[str]]:
-    """The names of the two halves, and a remark if the heading does not tell them."""
+    """The names for the two halves of a pair, and a remark if the heading does not give their order."""
     spelled = " ".join(words(heading))
     if re.search(r"\bx ?y\b", spelled):
         return ["x", "y"], []
@@ -59,7 +59,7 @@ def _quoted(cell: str, separator: str) -> str:
 
 
 def without_notes(text: Text, layout: Layout) -> tuple[Text, list[str]]:
-    """The last lines may be prose, such as who made the table."""
+    """Blank out any lines of prose at the end, such as who made the table, and return a remark about them."""
     notes: list[int] = []
     for index, line in reversed(list(rows_of(text.lines, max(len(text.lines) - 4 * MOST_NOTES, layout.first_row + 1)))):
         cells = split(line, layout.separator)

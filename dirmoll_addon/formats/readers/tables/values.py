@@ -22,9 +22,9 @@ from .names import DATE_NAMES, TIME_NAMES, TIME_UNITS, TIME_WORDS, columns_named
 from .table import Table
 
 _CODE = re.compile(r"0\d|\+\d|\d{16,}$")
-"""An id or a telephone number, which would not survive as a number."""
+"""Matches an id or a telephone number, which would lose characters if it were read as a number."""
 UNCALCULATED = "=formula in "
-"""With its address, this stands for a workbook's formula that has no stored result."""
+"""This text, followed by the cell's address, stands in for a workbook's formula that has no stored result."""
 DAY = 86_400
 
 
@@ -35,7 +35,7 @@ class Times(NamedTuple):
 
 
 def times_in(table: Table, taken: set[int], options: ReadOptions, *, is_a_route: bool) -> Times:
-    """A column that is only found by its name and cannot be read is no error, but in a route a warning."""
+    """Read the rows' times. An unreadable column raises if --time-column chose it, or else warns only in a route."""
     if options.time_column:
         columns = [column_called(table.layout, options.time_column, "--time-column")]
     else:
@@ -56,7 +56,7 @@ def times_in(table: Table, taken: set[int], options: ReadOptions, *, is_a_route:
             remarks, used = [*remarks, *doubts], [*used, *sources]
             if known.max() > EARLIEST_DATE:
                 break
-    # A date alone must not pass for times of day that cannot be read.
+    # If the times of day could not be read, do not use the date alone as every point's time.
     if not found or (faults and np.nanmin(found[0]) == np.nanmax(found[0])):
         return Times(None, faults[:1] if is_a_route else [])
     times = _dated(found[0], found[-1])
@@ -65,7 +65,7 @@ def times_in(table: Table, taken: set[int], options: ReadOptions, *, is_a_route:
 
 
 def _dated(counter: Floats, dates: Floats) -> Floats:
-    """A log has dates beside its counter, but often only to the second or to the day."""
+    """Combine a log's seconds counter with its dates, which are often precise only to the second or to the day."""
     if np.nanmax(dates) <= EARLIEST_DATE:
         return counter
     start = (dates - counter)[~np.isnan(dates - counter)]
@@ -75,7 +75,7 @@ def _dated(counter: Floats, dates: Floats) -> Floats:
 
 
 def _are_days(times: Floats) -> bool:
-    """A spreadsheet counts days from 1900. As seconds, they would be more fixes than any receiver gives."""
+    """Whether the times are a spreadsheet's days since 1900. As seconds, they would be too dense for a receiver."""
     return SPREADSHEET_1970 < times.min() < times.max() < min(3 * SPREADSHEET_1970, times.min() + len(times) / 200)
 
 
@@ -89,7 +89,7 @@ def others_in(table: Table, taken: set[int], options: ReadOptions) -> dict[str, 
 
 
 def typed(heading: str, cells: list[str], options: ReadOptions) -> NDArray[Any]:
-    """Numbers or dates if all that are there are, and otherwise text. Only text is not interpolated."""
+    """The cells as numbers or dates, if all filled cells are such, or else as text. Only text is not interpolated."""
     given = [cell for cell in cells if cell.lower() not in MISSING]
     if options.text_columns is None:
         is_text = is_a_code(heading) and all(cell.lstrip("-").isdigit() for cell in given)
@@ -116,7 +116,7 @@ def _numbers(cells: list[str], options: ReadOptions) -> Floats | None:
 
 def _times(table: Table, column: int, options: ReadOptions) -> Times:
     cells, heading = table.cells(column), table.layout.with_unit(column)
-    # Beside a UTC time may be both a UTC date and a local one.
+    # Prefer the date column that is named like this time column: a table may have both a UTC date and a local one.
     own = " ".join(words(table.heading(column))).replace("time", "date")
     days = next((n for n in columns_named(table.layout.names, (own, *DATE_NAMES), TIME_WORDS) if n != column), None)
     unit = next((TIME_UNITS[word] for word in words(heading) if word in TIME_UNITS and word != "utc"), None)
@@ -134,7 +134,7 @@ def _times(table: Table, column: int, options: ReadOptions) -> Times:
         return Times(times[hour] + since, [], (column,))
     times = np.array([clocks.seconds_in(text) for text in year_first(hours)])
     if wrong := [n for n in np.flatnonzero(np.isnan(times)).tolist() if hours[n].lower() not in MISSING]:
-        # Among numbers, the cell to blame is the one that is none.
+        # In a column of numbers, report the cell that is not a number.
         row = int(np.argmax(hour == next((n for n in wrong if _numbers([hours[n]], options) is None), wrong[0])))
         raise DirmollError(
             f"{table.place(row, column)}: {cells[row][:40]!r} is not a time, or could be two. "

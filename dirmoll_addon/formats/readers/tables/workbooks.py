@@ -30,12 +30,12 @@ _UNCALCULATED = re.compile(
     rb"""<c (?![^>]*t="str")[^>]*?r="(\w+)"[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>"""
 )
 _MARKED = rf'<c r="\1" t="inlineStr"><is><t>{UNCALCULATED}\1</t></is></c>'.encode()
-"""Read as an empty cell, it would let a row or a height vanish."""
+"""Marks a formula without a stored result. As an empty cell, it would make a row or a height vanish unnoticed."""
 RECALCULATE = "It has formulas without stored results: open it in a spreadsheet and save it"
 
 
 def read_workbook(data: bytes, options: ReadOptions, *, needs_names: bool = False) -> Loaded:
-    """Without `options.sheet`, the first sheet that names its coordinates, or else the first with numbers."""
+    """Read `options.sheet`, or else the first sheet that names its coordinates, or else the first with numbers."""
     parts = _checked_parts(data)
     try:
         sheets, pairs = _sheets(parts, options.sheet), {}
@@ -55,7 +55,7 @@ def read_workbook(data: bytes, options: ReadOptions, *, needs_names: bool = Fals
 def _chosen(
     sheets: dict[str, Text], options: ReadOptions, needs_names: bool
 ) -> tuple[str, tuple[Text, Layout], list[str]]:
-    """The sheet's name, its table, and the names of the others that would do as well."""
+    """The chosen sheet's name, its table, and the names of the other sheets that would do as well."""
     tables, named = {}, []
     for name, text in sheets.items():
         try:
@@ -73,7 +73,7 @@ def _chosen(
 
 
 def _checked_parts(data: bytes) -> dict[str, bytes]:
-    """Its XML, without entities or deep nesting. The library gets to see nothing else."""
+    """The workbook's XML files, checked to have no entities or deep nesting. Nothing else is passed to openpyxl."""
     if data.startswith(OLD_OR_LOCKED):
         raise DirmollError("it is locked with a password, or in Excel's old format. Save it as a plain .xlsx")
     if not data.startswith(archives.SIGNATURE):
@@ -88,7 +88,7 @@ def _checked_parts(data: bytes) -> dict[str, bytes]:
 def _sheets(parts: dict[str, bytes], wanted: str | None) -> dict[str, Text]:
     openpyxl, packed = libraries.load("openpyxl"), io.BytesIO()
     try:
-        # It warns of every style and extension that it does not know.
+        # openpyxl warns of every style and extension that it does not know.
         with warnings.catch_warnings(action="ignore"):
             with zipfile.ZipFile(packed, "w") as archive:
                 for name, part in parts.items():
@@ -98,7 +98,7 @@ def _sheets(parts: dict[str, bytes], wanted: str | None) -> dict[str, Text]:
     except (DirmollError, MemoryError):
         raise
     except Exception as error:
-        # The library has no error of its own for a damaged file.
+        # openpyxl has no exception type of its own for a damaged file.
         raise DirmollError(f"it is not a workbook, or a damaged one: {' '.join(str(error).split())[:200]}") from None
 
 
@@ -113,7 +113,10 @@ def _wanted(sheets: list[Any], name: str | None) -> list[Any]:
 
 
 def _texts(sheets: list[Any]) -> dict[str, Text]:
-    """A small file can stand for a huge table, through far-off cells or one long text that many cells share."""
+    """Each sheet as tab-separated text.
+
+    The size is limited, because far-off cells, or one long text that many cells share, can make a small file huge.
+    """
     found, cells, size = {}, 0, 0
     for sheet in sheets:
         lines = []
