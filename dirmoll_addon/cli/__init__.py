@@ -14,7 +14,7 @@ WRONG_USAGE, INTERRUPTED = 2, 130
 
 
 def main(arguments: Sequence[str], launcher: Sequence[str] | None = None) -> int:
-    """Return the exit status. `launcher` is the command that would call this again, for the worker processes."""
+    """Run the command and return its exit status. `launcher` is the command line that starts a worker process."""
     if list(arguments[:1]) == [workers.COMMAND]:
         return workers.serve(*arguments[1:])
     try:
@@ -42,9 +42,10 @@ def _run(request: Request, arguments: Sequence[str], launcher: Sequence[str]) ->
 
 @contextmanager
 def _interruptible() -> Iterator[None]:
-    """Blender takes Ctrl-C for itself, and a scheduler's SIGTERM would skip the clean-up.
+    """Make Ctrl-C and SIGTERM raise KeyboardInterrupt, and ignore SIGPIPE.
 
-    Unlike Python, Blender also dies of writing to a worker that has ended.
+    Otherwise Blender would intercept Ctrl-C, and a scheduler's SIGTERM would skip the clean-up. Unlike Python, Blender
+    would also die of SIGPIPE on writing to a worker that has ended.
     """
     wanted: dict[int, Any] = dict.fromkeys((signal.SIGINT, signal.SIGTERM), signal.default_int_handler)
     if sys.platform != "win32":

@@ -23,9 +23,9 @@ DONE, FAILED, LIMIT_NOT_MET = 0, 1, 3
 POLL_SECONDS = 0.0005
 MOST_NAMED = 10
 MOST_AHEAD = 64
-"""Answers kept for each worker while an earlier, slower file is still in hand."""
+"""How many tasks per worker may be started while an earlier, slower file is still unfinished."""
 CLEAR_LINE = f"\r{'':50}\r"
-"""Spaces, because the classic console of Windows prints escape codes as text."""
+"""Clears the line with spaces, because the classic Windows console prints escape codes as text."""
 
 
 def run(
@@ -57,7 +57,7 @@ def run(
 
 
 def say(line: str, stream: TextIO) -> None:
-    """Names come from files, so control characters in them are shown rather than sent to the terminal."""
+    """Print a line with control characters escaped, so that a name from a file cannot control the terminal."""
     plain = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in line)
     encoding = stream.encoding or "ascii"
     if sys.stderr.isatty():
@@ -68,7 +68,7 @@ def say(line: str, stream: TextIO) -> None:
 def _entries(
     request: Request, tasks: list[Task], arguments: Sequence[str], launcher: Sequence[str]
 ) -> Generator[Entry, None, None]:
-    """In the order of the inputs, whichever finishes first."""
+    """Run the tasks, and yield their report entries in the order of the inputs, whichever finishes first."""
     temporary = Path(tempfile.gettempdir())
     drafts.clear_abandoned(temporary)
     with drafts.claimed(temporary) as folder, ExitStack() as stack:
@@ -115,7 +115,7 @@ def _without_a_worker(request: Request, task: Task, *, alone: bool) -> Entry | N
 
 
 def _is_done(task: Task) -> bool:
-    """An input exists from the start, so it counts as an output only with a receipt."""
+    """Whether a task whose outputs exist is done. In place, the output always exists, so a receipt is needed too."""
     return not task.is_in_place or receipts.of(task.input) is not None
 
 

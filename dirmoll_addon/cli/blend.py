@@ -29,7 +29,7 @@ NET = (
 
 
 def smoothed_file(request: Request, task: Task) -> Outcome:
-    """Leave the input open with its results in it."""
+    """Load the input into Blender and smooth it. The file stays open, with any results in it."""
     is_blend, to_blend = (path.suffix.lower() == ".blend" for path in (task.input, task.output))
     objects, messages, read_as = loading.load(request, task)
     imported = {name: block.name for name, block in mesh_files.imported(request).items()}
@@ -64,7 +64,7 @@ def smoothed_file(request: Request, task: Task) -> Outcome:
 
 
 def _curves(request: Request, task: Task, objects: list[Object], outcome: Outcome) -> list[Object]:
-    """Add them to the outcome, and return their results if the output is a .blend."""
+    """Add the smooth curves to `outcome`. If the output is a .blend, also make their result objects and return them."""
     is_blend, to_blend = (path.suffix.lower() == ".blend" for path in (task.input, task.output))
     messages, made = outcome.messages, []
     for source in objects:
@@ -92,7 +92,8 @@ def _curves(request: Request, task: Task, objects: list[Object], outcome: Outcom
                 ]
             if result is None and (to_blend or not is_blend):
                 remarks = cages.remarks(source, settings.evaluated, settings.deformed)
-                # An applied source keeps all else that a result would not take over.
+                # With --apply the source keeps what a result would lack, so only the remark on control points is
+                # relevant.
                 messages += [remark for remark in remarks if not request.apply or cages.CONTROL_POINTS in remark]
             if to_blend:
                 made.append(results.apply(plan, result))
@@ -101,7 +102,7 @@ def _curves(request: Request, task: Task, objects: list[Object], outcome: Outcom
 
 
 def _surfaces(request: Request, task: Task, objects: list[Object], outcome: Outcome) -> list[Object]:
-    """The same for grids. A new surface gets the shape that the button would choose."""
+    """Like `_curves`, for grids. A new surface gets the settings that the Mollify Surface button would choose."""
     messages, made = outcome.messages, []
     for source in objects:
         result = index.surface_for(source)

@@ -17,7 +17,7 @@ from ..scene.fly_through import keys
 from ..scene.fly_through.stored import RigSettings, rig_along, rig_on
 
 PAUSE, PAUSE_STEPS = 30.0, 10
-"""A gap in a recording is a pause if it has this many seconds, and this many of its usual steps."""
+"""A gap in a recording is a pause if it is longer than both `PAUSE` seconds and `PAUSE_STEPS` median time steps."""
 
 
 def rig_of(result: Object) -> Object | None:
@@ -25,7 +25,7 @@ def rig_of(result: Object) -> Object | None:
 
 
 def fly(result: Object, job: Placed, flight: dict[str, Any]) -> tuple[MoveTable, list[str]]:
-    """With the bake's warnings. Running again re-bakes the object that flies the result already."""
+    """Bake a fly-through, and return its frames and warnings. An object that already flies the result is re-baked."""
     scene, given = result.users_scene[0], dict(flight)
     mover = fly_through.object_named(given.pop("fly_object", "")) or rig_of(result)
     replaces_keys, is_timed = given.pop("replace_keys", False), given.pop("times", False)
@@ -68,7 +68,7 @@ def _beside_pauses(times: Floats) -> Flags:
 
 
 def _pins(scene: Scene, job: Placed, settings: RigSettings, lapse: float) -> fly_through.Pins | None:
-    """From the times that came with the path. A point that Simplify dropped is noise, unless a pause is beside it."""
+    """Pins from the input's times, or None. Points that Simplify dropped count as noise, except beside a pause."""
     polylines, dropped = job.smoothed.polylines, job.smoothed.curves.given.dropped
     spline = min(settings.spline, len(polylines.counts) - 1)
     rows = slice(*polylines.starts[spline : spline + 2])
@@ -79,6 +79,6 @@ def _pins(scene: Scene, job: Placed, settings: RigSettings, lapse: float) -> fly
         return None
     if known[0] > 0 and times[known[0]] > EARLIEST_DATE:
         raise DirmollError(f"'{job.name}': its times are dates, so --times needs one at its first point")
-    # A logger with a coarse clock gives several points one time.
+    # A logger with a coarse clock gives several points the same time. Keep only the first.
     times[known[1:][np.diff(times[known]) == 0]] = np.nan
     return fly_through.Pins.in_seconds(scene, settings.frame_start, (times - np.nan_to_num(times[0])) / lapse)

@@ -33,7 +33,7 @@ class Task(NamedTuple):
 
     @property
     def is_read_by_us(self) -> bool:
-        """A table, a route, or a drawing that stays one. Blender reads the other kinds."""
+        """Whether Dirmoll reads the input itself: a table, a route, or SVG to SVG. Blender reads the other kinds."""
         return self.input.suffix.lower() in reading.SUFFIXES or self.is_svg_to_svg
 
     @property
@@ -46,10 +46,10 @@ class Task(NamedTuple):
 
 
 def tasks_for(request: Request) -> tuple[list[Task], dict[Path, str]]:
-    """With the files that folders and patterns held besides."""
+    """The tasks, and the files in the given folders and patterns that were left out, with the reasons."""
     if request.output is None and not request.in_place:
         raise DirmollError("say where the result goes: -o FILE, -o FOLDER or --in-place")
-    # Python takes an empty name for the current folder. It comes from a shell variable that is not set.
+    # Python would take an empty name for the current folder, but it usually comes from an unset shell variable.
     outputs = {"-o": request.output, "--preview": request.preview, "--move": request.move}
     for kind, name in [*(("an input", name) for name in request.inputs), *outputs.items()]:
         if name == "":
@@ -65,7 +65,7 @@ def tasks_for(request: Request) -> tuple[list[Task], dict[Path, str]]:
         )
         for path in files
     ]
-    # An input keeps its own spelling, by which Blender reckons the relative paths in it.
+    # When overwriting an input, use its path as given: Blender computes the file's relative paths from that text.
     tasks = [
         task._replace(output=task.input) if task.output.resolve() == task.input.resolve() else task for task in tasks
     ]
@@ -95,7 +95,7 @@ def _check_beziers(request: Request, tasks: list[Task]) -> None:
 
 
 def _check_scene(request: Request, tasks: list[Task]) -> None:
-    """Only a .blend has collections and objects to name."""
+    """Refuse options that name a collection or an object, unless every input is a .blend."""
     sceneless, given = [task.input for task in tasks if task.input.suffix.lower() != ".blend"], request.settings
     if not sceneless:
         return
@@ -135,7 +135,7 @@ def _is_folder(name: str, formats: tuple[str, ...]) -> bool:
 
 
 def _beside(option: str, name: str | None, suffix: str, source: Path, count: int) -> Path | None:
-    """The file that an option writes beside the output."""
+    """The path of the extra file that --preview or --move writes for this input."""
     if name is None:
         return None
     path = Path(name)
@@ -163,7 +163,7 @@ def _check_names(request: Request, tasks: list[Task]) -> None:
         if victim is not None and not (request.in_place and victim == writer):
             hint = ": add --in-place to allow that" if victim == writer else ""
             raise DirmollError(f"{path} is an input and would be overwritten{hint}")
-        # Many disks do not tell upper from lower case, nor those of macOS one spelling of an accent from another.
+        # Many file systems ignore case, and those of macOS also ignore how an accent is encoded.
         name = unicodedata.normalize("NFD", str(path.resolve())).casefold()
         if writers.setdefault(name, writer) != writer:
             raise DirmollError(

@@ -1,4 +1,4 @@
-"""From the names on the command line to files. In a folder, what is no input is counted and left alone."""
+"""From the names on the command line to files. Other files in a folder are counted and left alone."""
 
 import glob
 import os
@@ -16,18 +16,18 @@ from .request import Request
 PLAIN_SUFFIXES = (".blend", ".obj", ".svg", *tables.SUFFIXES)
 SUFFIXES = tuple(dict.fromkeys((*PLAIN_SUFFIXES, *reading.SUFFIXES)))
 DOUBTFUL = (".json", workbooks.SUFFIX)
-"""Most files of these kinds are no routes."""
+"""Most files with these suffixes are not routes, so in a folder or a pattern their content is checked first."""
 
 
 @dataclass
 class Listing:
     files: list[Path] = field(default_factory=list)
     left_out: dict[Path, str] = field(default_factory=dict)
-    """With the reason, where the name's ending is not all of it."""
+    """The reason for leaving out each file, or "" if it is only that its suffix is not supported."""
 
 
 def listed_for(request: Request, *, to_a_folder: bool) -> Listing:
-    """A name that matches nothing stays, to fail as an input while the others go on."""
+    """Expand folders and patterns. A name that matches nothing is kept, so that it fails alone as an input."""
     listing = Listing()
     for name in request.inputs:
         found = [file for file in _matches(name) if not file.name.startswith((".", "~$")) and not file.is_dir()]
@@ -54,7 +54,7 @@ def _matches(name: str) -> list[Path]:
 
 
 def _reasons_against(found: list[Path], request: Request, to_a_folder: bool) -> dict[Path, str]:
-    """A route or a workbook that lies beside tables must not get in their way."""
+    """The routes and workbooks to leave out, with reasons. They must not disrupt a run on the tables beside them."""
     plain = {file.stem.casefold(): file for file in found if file.suffix.lower() in PLAIN_SUFFIXES}
     taken, reasons = plain.copy(), {}
     for file in (file for file in found if file.suffix.lower() not in PLAIN_SUFFIXES):

@@ -25,7 +25,7 @@ MOST_NAMED = 5
 
 
 def origin(request: Request, messages: list[str], *, stored: bool) -> Origin | None:
-    """The one that is given, or else the scene's."""
+    """The origin from --origin, or else the scene's. With `stored`, a given origin is also saved in the scene."""
     scene, given = bpy.context.scene, request.reading.origin
     own = metadata.origin_of(scene)
     place = (given.latitude, given.longitude) if given else own
@@ -38,7 +38,7 @@ def origin(request: Request, messages: list[str], *, stored: bool) -> Origin | N
 
 
 def load(request: Request, task: Task) -> tuple[list[Object], list[str], str]:
-    """The objects, the warnings, and how a table or a route was read."""
+    """Open or import the input. Return the objects to smooth, the warnings, and how a table or a route was read."""
     suffix, messages, read_as = task.input.suffix.lower(), [], ""
     if suffix == ".blend":
         files.open_blend(absolute(task.input))
@@ -84,7 +84,7 @@ def load(request: Request, task: Task) -> tuple[list[Object], list[str], str]:
 
 @contextmanager
 def _in_utf8(path: Path) -> Iterator[Path]:
-    """Blender finds nothing in an OBJ file that is UTF-16, as PowerShell writes it, or whose lines end in CR alone."""
+    """Yield the OBJ's path, or a UTF-8 copy if Blender cannot read it: UTF-16 (from PowerShell), or CR line ends."""
     with path.open("rb") as file:
         head = file.read(4096)
     is_odd = b"\0" in head[:64] or (b"\r" in head[:-1] and b"\n" not in head)
@@ -95,7 +95,7 @@ def _in_utf8(path: Path) -> Iterator[Path]:
 
 
 def losses() -> list[str]:
-    """What saving the open .blend would cost."""
+    """What would be lost by saving over the open .blend."""
     found = [newer_format()] if files.saved_with() < files.RUNNING else []
     if unused := [f"'{name}'" for name in files.unused_data()]:
         found.append(f"Blender leaves out data that nothing uses: {listed(unused[:MOST_NAMED], len(unused))}")
@@ -112,7 +112,7 @@ def _dotted(version: tuple[int, ...]) -> str:
 
 
 def _chosen(request: Request) -> list[Object]:
-    """Objects by name, whatever their kind. A result stands for its source."""
+    """The sources to smooth. An exact name selects an object of any type, and a result selects its source."""
     pool = {obj for scene in bpy.data.scenes for obj in scene.objects}
     if request.collections:
         if missing := [name for name in request.collections if name not in bpy.data.collections]:
@@ -138,7 +138,7 @@ def _chosen(request: Request) -> list[Object]:
 
 
 def _usual(pool: set[Object], *, surface: bool) -> set[Object]:
-    """The curves, or the grids. A file that has surfaces already has shown which of its grids are meant."""
+    """The default choice: all curves, or all grids. If the file already has surfaces, only those are chosen."""
     if surface:
         return set(filter(is_surface, pool)) or {obj for obj in pool if _could_be_a_grid(obj) and grids.is_grid(obj)}
     profiles = {shape for curve in bpy.data.curves for shape in (curve.bevel_object, curve.taper_object)}
@@ -146,7 +146,7 @@ def _usual(pool: set[Object], *, surface: bool) -> set[Object]:
 
 
 def _could_be_a_grid(obj: Object) -> bool:
-    """A single quad is a floor or a wall, with nothing to smooth."""
+    """Whether to consider the object for --surface. A single quad is a floor or a wall, with nothing to smooth."""
     is_one_face = isinstance(obj.data, Mesh) and len(obj.data.polygons) == 1
     return is_surface(obj) or (not is_result(obj) and not is_one_face and grids.may_be_a_grid(obj))
 

@@ -19,7 +19,7 @@ MARK = "dirmoll_mesh_file"
 
 
 def imported(request: Request) -> dict[str, Any]:
-    """By setting: the collection of the obstacles, and the object that is the ground."""
+    """Import the mesh files. Return the obstacles' collection and the ground object, by the name of their setting."""
     found: dict[str, Any] = {}
     for name, path in request.mesh_files.items():
         with errors_at(f"--{name} {path}"):
@@ -29,7 +29,7 @@ def imported(request: Request) -> dict[str, Any]:
 
 
 def surroundings(request: Request) -> Surroundings:
-    """For paths that never become Blender's objects, and so keep their double precision."""
+    """The obstacles and the ground for paths that never become Blender objects, and so keep their double precision."""
     files.start_empty()
     blocks, found = imported(request), OPEN_SPACE
     depsgraph, ground = bpy.context.evaluated_depsgraph_get(), blocks.get("ground")
@@ -40,7 +40,7 @@ def surroundings(request: Request) -> Surroundings:
 
 
 def _collection_for(path: Path, up_axis: str) -> Collection:
-    """In the open file. An earlier run may have put the same meshes there."""
+    """Import a mesh file as a collection, or reuse the one that an earlier run imported into the open .blend."""
     with path.open("rb") as file:
         digest = f"{hashlib.file_digest(file, 'sha256').hexdigest()} {up_axis}"
     known = (each for each in bpy.context.scene.collection.children_recursive if each.get(MARK) == digest)

@@ -22,7 +22,7 @@ def _word(text: str) -> str:
 
 
 def _vector(text: str) -> tuple[float, ...]:
-    """The z may be left out. All zeros are no direction."""
+    """Parse X,Y or X,Y,Z. All zeros give (), which means no direction."""
     try:
         numbers = tuple(map(float, text.split(",")))
     except ValueError:
@@ -141,7 +141,7 @@ STATUS = "exit status: 0 done, 1 an input failed, 2 wrong usage, 3 a limit is no
 
 
 def _path(name: str) -> str:
-    """Some shells leave the ~ of the home folder, and all do in quotes."""
+    """Expand ~ to the home folder. Some shells never do so, and none does inside quotes."""
     return os.path.expanduser(name)  # noqa: PTH111 - a Path would lose the slash that marks a folder
 
 

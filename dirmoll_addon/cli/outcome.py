@@ -1,4 +1,4 @@
-"""What came of one input, and the words for it."""
+"""The outcome of smoothing one input, with its summary and warnings."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -23,19 +23,19 @@ NO_RADIUS = "--relax has no effect without --min-radius"
 
 @dataclass
 class Outcome:
-    """It has curves or surfaces, never both."""
+    """Holds curves or surfaces, never both."""
 
     curves: list[Placed] = field(default_factory=list)
     surfaces: list[PlacedSurface] = field(default_factory=list)
     moves: list[MoveTable] = field(default_factory=list)
     messages: list[str] = field(default_factory=list)
     losses: list[str] = field(default_factory=list)
-    """Why the output cannot stand in for an input that it overwrites."""
+    """What would be lost if the output overwrote the input."""
     origin: Origin | None = None
     sheet: Drawing | Page | None = None
     """What an SVG output is drawn on."""
     unit: float = 1.0
-    """In metres."""
+    """The length of one scene unit, in metres."""
     read_as: str = ""
     document: str | None = None
     """The GeoJSON that the curves go back into."""
@@ -75,7 +75,7 @@ class Outcome:
         return f"{text}, origin {self.origin}" if self.origin else text
 
     def figures(self) -> Entry:
-        """For the report."""
+        """The figures for this input's entry in the JSON report."""
         return {
             "splines": [entry for job in self.curves for entry in report.spline_entries(job, self._remedies[job])],
             "surfaces": [job.entry() for job in self.surfaces],

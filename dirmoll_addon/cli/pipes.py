@@ -19,12 +19,15 @@ from .request import PIPE, Request
 
 STANDARD_INPUT, STANDARD_OUTPUT = (PIPE, "/dev/stdin"), (PIPE, "/dev/stdout", "/dev/fd/1")
 _STREAM = re.compile(r"-|/dev/stdin|/(dev|proc/self)/fd/\d+")
-"""A shell gives such a number for <(command)."""
+"""Matches the names of streams. A shell passes /dev/fd/N for <(command)."""
 
 
 @contextmanager
 def standing_in(request: Request) -> Iterator[Request]:
-    """Standard output gets the whole result or nothing, and no message."""
+    """Yield the request with temporary files in place of its streams.
+
+    If the result goes to standard output, it is sent whole or not at all, and messages go to standard error.
+    """
     streams = [name for name in request.inputs if _STREAM.fullmatch(name)]
     is_implied = request.output is None and len(streams) == len(request.inputs) == 1
     output = PIPE if is_implied or request.output in STANDARD_OUTPUT else request.output
@@ -54,7 +57,7 @@ def standing_in(request: Request) -> Iterator[Request]:
 
 
 def _check_not_overwritten(stream: str, outputs: list[str | Path | None]) -> None:
-    """A shell may have opened a file as the stream."""
+    """Raise if the shell has redirected the input stream from a file that is also an output."""
     with suppress(OSError):
         status = os.fstat(0) if stream in STANDARD_INPUT else Path(stream).stat()
         for output in filter(None, outputs):
@@ -81,7 +84,7 @@ def _send(result: Path) -> None:
             shutil.copyfileobj(file, sys.stdout.buffer)
         sys.stdout.buffer.flush()
     except OSError as error:
-        # Python would try again on its way out, and print that error too.
+        # Otherwise Python would flush again at exit, and print the error a second time.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         # A reader such as `head` may stop early.
         if not isinstance(error, BrokenPipeError):

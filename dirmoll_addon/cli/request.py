@@ -29,7 +29,7 @@ from .options import DISPLAY, FLIGHT, SETTINGS, SURFACE, new_parser
 
 PIPE = "-"
 LAST_NUMBER = 1_000_000
-"""Of a frame or a spline."""
+"""The largest frame number or spline index that is accepted."""
 SURFACE_DISPLAY = ("live", "show_colors", "render_colors")
 FLIGHT_RANGES = {"ease": 1.0, "bank": 1, "max_bank": 179, "steadiness": 10}
 FLIGHT_RANGES |= dict.fromkeys(("speed", "max_acceleration", "max_turn_rate"), checks.LARGEST_NUMBER)
@@ -57,7 +57,7 @@ class Request:
     scale: float | None
     preset: str | None
     settings: dict[str, Any]
-    """Only those that were given: a result that a .blend already has keeps the others."""
+    """Only the settings that were given. A result that is already in a .blend keeps its other settings."""
     display: dict[str, Any]
     flight: dict[str, Any] | None
     stand_ins: tuple[str, ...] = ()
@@ -65,7 +65,7 @@ class Request:
 
     @property
     def mesh_files(self) -> dict[str, Path]:
-        """By setting. Any other name is that of a collection or an object."""
+        """The mesh files for "obstacles" and "ground". A name without a mesh suffix is a collection or an object."""
         names = {setting: self.settings.get(setting, "") for setting in ("obstacles", "ground")}
         return {
             setting: Path(name).expanduser() for setting, name in names.items() if name.lower().endswith(MESH_ENDINGS)
@@ -73,13 +73,13 @@ class Request:
 
     @property
     def digest(self) -> str:
-        """Of the options that decide what is smoothed, and how."""
+        """A checksum of the options that decide what is smoothed, and how."""
         options = self.objects, self.collections, self.preset, self.settings, self.apply, self.surface
         return str(zlib.crc32(repr(options).encode()))
 
     @property
     def dense_option(self) -> str | None:
-        """One that was given, and that Béziers cannot honour."""
+        """A given option that needs dense points and so conflicts with Béziers, or None."""
         given = [_option(name) for name in DENSE_ONLY if self.settings.get(name)]
         return next(iter(given), "--no-beziers" if self.settings.get("output") == "poly" else None)
 
@@ -91,7 +91,7 @@ class Request:
     def settings_for(
         self, paths: Callable[[Settings], Polylines], start: Settings, matrix: Floats | None = None, unit: float = 1.0
     ) -> Settings:
-        """The options that were given outrank the preset, which needs a look at the paths."""
+        """`start`, changed by the preset and then by the given options. A preset calls `paths` to measure the input."""
         if self.preset:
             given = start.changed(**self.settings)
             if self.preset == "gps-track":
@@ -145,7 +145,7 @@ def _option(name: str) -> str:
 
 
 def _check_kind(found: dict[str, Any], given: list[str]) -> None:
-    """An option that would do nothing is refused."""
+    """Refuse options for curves together with --surface, and options for surfaces without it."""
     if found["surface"]:
         given = given + [name for name in ("preset", "preview", "fly_through", "keep_columns") if found[name]]
         if unused := [name for name in given if name not in (*surfacing.NAMES, *SURFACE_DISPLAY)]:
@@ -155,7 +155,7 @@ def _check_kind(found: dict[str, Any], given: list[str]) -> None:
 
 
 def _with_values_joined(arguments: Sequence[str]) -> list[str]:
-    """A southern latitude or a negative x would be taken for an option."""
+    """Join a negative origin or direction to its option with "=", or argparse would take it for an option."""
     found: list[str] = []
     for argument in arguments:
         is_value = found[-1:] in (["--origin"], ["--start-direction"], ["--end-direction"]) and re.match(
@@ -181,7 +181,7 @@ def _reading(found: dict[str, Any]) -> ReadOptions:
 
 
 def _check_settings(request: Request) -> None:
-    """A setting that is wrong for any input is wrong usage, so try them on a line or a square."""
+    """Try the settings on a line or a square, so that any that no input could satisfy are reported as wrong usage."""
     if request.surface:
         shape = {name: value for name, value in request.settings.items() if name in surfacing.KEYWORDS}
         mollify_surface(np.indices((2, 2)).T, **shape)

@@ -26,7 +26,7 @@ from .outcome import Outcome
 from .request import Request
 
 BYTES_A_POINT = 200
-"""More than a point of a result and of its carrier take in a .blend."""
+"""An upper bound on the bytes in a .blend for one point of a result and its carrier."""
 FEWER_POINTS = "For fewer points, give --simplify, a larger --tolerance or --per-corner 3, or split the file"
 
 
@@ -49,7 +49,7 @@ def check(task: Task) -> None:
 
 
 def attempt(request: Request, task: Task, before_replacing: Callable[[], None] = lambda: None) -> Entry:
-    """Never raises: whatever goes wrong with one file, the batch goes on."""
+    """Run one task, and return its report entry. An error becomes a failed entry, so that the batch goes on."""
     try:
         receipt = receipts.of(task.input) if task.is_in_place else None
         if receipt and request.apply and receipt.request == request.digest:
@@ -68,7 +68,10 @@ def attempt(request: Request, task: Task, before_replacing: Callable[[], None] =
 
 @contextmanager
 def _from_the_original(task: Task, receipt: receipts.Receipt | None) -> Iterator[Task]:
-    """Smoothing an output again would take its samples for waypoints. A .blend still has its sources."""
+    """Yield a task that reads the kept original, if the input was already smoothed in place.
+
+    Smoothing the output again would take its samples for waypoints. A .blend is exempt, as it still has its sources.
+    """
     if receipt is None or receipt.original is None or task.input.suffix.lower() == ".blend":
         yield task
         return
@@ -86,7 +89,7 @@ def _carry_out(
     progress.stage("reading")
     suffix = task.output.suffix.lower()
     if suffix != ".blend" and not request.surface:
-        # What a result in a .blend shows must not change the columns that a script gets.
+        # The output type that a result stores in a .blend must not change the columns that a script gets.
         request = replace(request, settings={"output": "bezier" if suffix == ".svg" else "poly"} | request.settings)
     if task.is_svg_to_svg:
         outcome = _smoothed_drawing(request, task)
@@ -105,7 +108,7 @@ def _carry_out(
     if task.is_in_place and suffix == ".csv" and outcome.origin and not request.reading.keep_columns:
         outcome.messages.append("The output is in metres. To keep degrees and times beside them, give --keep-columns")
 
-    # Nothing is replaced until the inner stack closes, and by then every draft is whole.
+    # No file is replaced until `outputs` closes, and by then every draft is complete.
     with ExitStack() as backups, ExitStack() as outputs:
         _write(draft := outputs.enter_context(atomic.replacing(task.output)), request, task, outcome)
         if task.move:
@@ -139,7 +142,7 @@ def _smoothed_in_double_precision(request: Request, task: Task) -> Outcome:
 
 
 def _smoothed_drawing(request: Request, task: Task) -> Outcome:
-    """A part must keep its size, so its curves are followed and kept unless the options say otherwise."""
+    """Smooth an SVG's shapes. A part must keep its size, so by default its curves are followed and left as they are."""
     drawing = svg.read_drawing(task.input, request.reading, evaluated=request.settings.get("evaluated", True))
     surroundings, jobs = _surroundings(request), []
     for shape in drawing.shapes:

@@ -1,11 +1,11 @@
-"""Saying how far a long task has come, in whole lines, so that a log shows it as well as a terminal."""
+"""Progress messages for a long task. Each is a whole line, so that they suit a log file as well as a terminal."""
 
 import time
 from collections.abc import Callable
 
 QUIET_SECONDS = 2.0
 MOST_SECONDS = 30.0
-"""The pauses between lines double, up to this."""
+"""The pause between messages doubles each time, up to this many seconds."""
 
 
 class Ticker:

@@ -1,7 +1,7 @@
 """Worker processes, so that a file that crashes Blender takes only itself down.
 
-A worker reads one task a line from its standard input. It answers in a file, because Blender fills its output with
-talk of its own, and because waiting on several pipes would need threads on Windows.
+A worker reads one task per line from its standard input. It answers in a file, because Blender prints its own messages
+to standard output, and because waiting on several pipes would need threads on Windows.
 """
 
 import ctypes
@@ -30,7 +30,7 @@ if sys.platform != "win32":
 
 COMMAND = "worker"
 TASKS_A_PROCESS = 250
-"""Then a fresh process takes over, so that nothing that Blender leaks adds up."""
+"""After this many tasks a worker's process is restarted, so that Blender's leaks do not add up."""
 PR_SET_PDEATHSIG = 1
 LAST_LINES = 20
 NO_MEMORY = re.compile(r"alloc\w* returns null|bad_alloc|out of memory|cannot allocate memory", re.IGNORECASE)
@@ -40,7 +40,7 @@ LIBRARIES = "libx11-6 libxext6 libxfixes3 libxi6 libxrender1 libxkbcommon0 libsm
 
 class Worker:
     def __init__(self, launcher: Sequence[str], arguments: Sequence[str], log: Path) -> None:
-        """The log is in a folder that the command has claimed for as long as it runs."""
+        """`log` must be in a folder that the command holds with `drafts.claimed` for as long as it runs."""
         self._launcher, self._arguments, self._log = launcher, list(arguments), log
         self._process: subprocess.Popen[bytes] | None = None
         self._served = 0
@@ -49,7 +49,7 @@ class Worker:
     def begin(self, task: Task) -> None:
         if self._process is None or self._served % TASKS_A_PROCESS == 0 or self._process.poll() is not None:
             self.stop()
-            # Blender's own temporary files then go with ours, however it ends.
+            # Put Blender's temporary files in our folder, so that they are removed even if it crashes.
             environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP"), str(self._log.parent))
             with files.with_retries(lambda: self._log.open("wb")) as log:
                 command = [*self._launcher, COMMAND, str(self._log.parent)]
@@ -61,7 +61,7 @@ class Worker:
         self._send([path and str(path) for path in (*task, self._answer)])
 
     def finished(self) -> Entry | None:
-        """The answer to the task in hand, once there is one."""
+        """The report entry of the current task, or None while that is still running."""
         if self.task is None or self._process is None:
             return None
         status = self._process.poll()
@@ -82,7 +82,7 @@ class Worker:
         return entry
 
     def stage(self) -> str:
-        """What it is doing, as it last wrote beside its answer."""
+        """The stage of the current task, as the worker last wrote it to its .stage file."""
         with suppress(OSError):
             return self._answer.with_suffix(".stage").read_text() or "working"
         return "starting"
@@ -94,7 +94,8 @@ class Worker:
             return
         process.kill()
         process.wait()
-        # That may have been only a launcher, whose child goes a moment later. Then nobody reads the pipe.
+        # The killed process may be only a launcher, whose child ends a moment later. Wait for that: writing to the pipe
+        # then fails.
         with suppress(OSError):
             for seconds in files.RETRY_SECONDS:
                 process.stdin.write(b" ")
@@ -105,11 +106,11 @@ class Worker:
 
     @property
     def _answer(self) -> Path:
-        """A name for each task, so that an answer that cannot be deleted is not taken for the next."""
+        """The answer's file. Each task has its own, so that an undeletable answer is not taken for the next one."""
         return self._log.with_suffix(f".{self._served}.json")
 
     def _send(self, message: object) -> None:
-        # A worker that has died is found out by `finished`.
+        # If the worker has died, `finished` detects that.
         with suppress(OSError):
             if self._process and self._process.stdin:
                 self._process.stdin.write(json.dumps(message).encode() + b"\n")
@@ -126,7 +127,7 @@ class Worker:
 
 
 def serve(folder: str) -> int:
-    """On Linux a worker dies with the command. Elsewhere it ends before it would replace a file."""
+    """A worker's main loop. It ends if the command dies: on Linux at once, elsewhere before it replaces a file."""
 
     def end_if_orphaned() -> None:
         if drafts.clear_if_abandoned(Path(folder)):
@@ -149,13 +150,13 @@ def serve(folder: str) -> int:
 
 @lru_cache(maxsize=1)
 def _note_stage(path: Path, stage: str) -> None:
-    """The cache keeps one stage from being written again and again."""
+    """Write the stage to its file. The cache skips the write while the stage is unchanged."""
     with suppress(OSError):
         path.write_text(stage)
 
 
 def _start_blender() -> str | None:
-    """What is wrong, if it cannot be started."""
+    """Import Blender and register Dirmoll. Return an error message if Blender cannot start."""
     try:
         from ..scene import registration
     except ModuleNotFoundError:
@@ -168,7 +169,7 @@ def _start_blender() -> str | None:
 
 
 def _may_lack_memory(status: int) -> bool:
-    """The system kills a process that takes too much, and under a cap Blender may crash without a word."""
+    """Whether a crash may be from lack of memory: the system killed the process, or a memory limit is set."""
     if sys.platform == "win32":
         return False
     caps = {resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)}
