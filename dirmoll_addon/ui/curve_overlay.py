@@ -18,7 +18,7 @@ SHADER: Any = "POLYLINE_SMOOTH_COLOR"
 OUTLINE, ENVELOPE = (1.0, 1.0, 1.0, 0.55), (1.0, 0.55, 0.95, 0.9)
 HIDDEN_OPACITY = 0.3
 COMB_HEIGHT = 0.08
-"""Of the curve's size, at scale 1."""
+"""The height of the comb at scale 1, as a share of the curve's size."""
 
 
 class Lines(NamedTuple):
@@ -27,14 +27,14 @@ class Lines(NamedTuple):
 
 
 def key_of(result: Object) -> tuple[Any, ...]:
-    """Changes when the batches must."""
+    """A cache key that changes whenever the batches must be rebuilt."""
     stored = stored_on(result)
     return stored.fingerprint, stored.surroundings, stored.show_comb, stored.comb_scale, stored.comb_density
 
 
 class Batches:
     built = 0
-    """How many have been made, which tells whether redrawing makes any."""
+    """Counts the instances ever made, to check that a redraw does not rebuild any."""
 
     def __init__(self, result: Object, carrier: Object) -> None:
         Batches.built += 1
@@ -43,7 +43,7 @@ class Batches:
         self.marks = np.array(carrier.get(VERTEX_MARKS, ()), dtype=float).reshape(-1, 4)
         self.lines: list[Lines] = []
         self.hidden: list[Lines] = []
-        """The curve again, faint, for where something is in front of it."""
+        """A faint copy of the curve, drawn where other objects hide it."""
         self.collisions: list[Lines] = []
         self.radius = 0.0
         self.inside = np.array(stored.tightest_point)
@@ -68,7 +68,7 @@ class Batches:
             self._add(drawn.envelope @ back, ENVELOPE, 1.5)
         shown = to_srgb(colors)
         self._add(points[edges], shown[edges], 3.5)
-        # Thicker as well as red, for those who see red badly.
+        # Parts over the limit are thicker as well as red, for colour-blind users.
         over = edges[(colors[:, 1] == np.float32(OVER[1]))[edges].all(axis=1)]
         self._add(points[over], shown[over], 6.0)
         self.hidden = _lines(points[edges], shown[edges] * (1, 1, 1, HIDDEN_OPACITY), 2.5)

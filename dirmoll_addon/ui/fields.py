@@ -1,4 +1,4 @@
-"""The settings laid out, the same in the sidebar and in the Adjust Last Operation panel."""
+"""The layout of the settings, shared by the sidebar and the Adjust Last Operation panel."""
 
 from typing import Any
 
@@ -23,7 +23,7 @@ def when(layout: UILayout, relevant: Any) -> UILayout:
 
 
 def main(layout: UILayout, settings: Any) -> None:
-    """The job, and its size."""
+    """Draw the choice of job, and the main sliders for that job."""
     layout.column(align=True).prop(settings, "job", expand=True)
     column = layout.column(align=True)
     if settings.job == "PIPE":
@@ -32,14 +32,14 @@ def main(layout: UILayout, settings: Any) -> None:
         column.prop(settings, "wobble")
     elif settings.job != AUTOMATIC:
         column.prop(settings, "reach" if settings.reach else "epsilon")
-    # It stays while it is dragged to 1, which makes the job Through Vertices.
+    # Show the pull for Through Vertices too, or the slider would vanish when a drag reaches 1 and changes the job.
     if settings.job in {"THROUGH", "NEAR", "CABLE"}:
         column.prop(settings, "pull" if hasattr(settings, "pull") and settings.fit == "TAUT" else "gamma")
 
 
 def shape(layout: UILayout, settings: Any) -> None:
     form = new_form(layout)
-    # A setting that the job has no use for shows only if it is set, so that it can be put back.
+    # A setting that the job does not use is shown only if it has been changed, so that it can be reset.
     is_taut, has_fillets = settings.fit == "TAUT", settings.corner_radius or settings.wobble
     if not is_taut or settings.kernel != "BUMP":
         form.prop(settings, "kernel")
@@ -99,7 +99,7 @@ def heights(layout: UILayout, settings: Any) -> None:
 
 
 def pointer(layout: UILayout, settings: Any, name: str, placeholder: str = "") -> None:
-    """An operator holds a name in its place."""
+    """Draw a picker for an object or a collection. An operator stores a name instead of a pointer."""
     if isinstance(getattr(settings, name), str):
         layout.prop_search(settings, name, bpy.data, DATA_BLOCKS[name])
     else:

@@ -1,4 +1,4 @@
-"""A move's settings laid out, the same in the sidebar and in the Adjust Last Operation panel."""
+"""The layout of a fly-through's settings, shared by the sidebar and the Adjust Last Operation panel."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from .fields import new_form, when
 def draw(
     layout: UILayout, rig: Any, several_splines: bool, pinned_ends: tuple[bool, bool] = (False, False)
 ) -> UILayout:
-    """Return the column in which the target belongs. A pin on the first or the last waypoint outranks the range."""
+    """Draw the settings, and return the column for the target. A pinned first or last waypoint overrides the range."""
     form = new_form(layout)
     if several_splines:
         form.prop(rig, "spline")

@@ -1,4 +1,4 @@
-"""Keeping cages out of glTF files. The exporter takes hidden objects too, but it asks each enabled add-on."""
+"""Keeping cages out of glTF files. The exporter includes hidden objects, but calls hooks of each enabled add-on."""
 
 import importlib
 from typing import Any
@@ -16,10 +16,10 @@ class WithoutCages:
         self.replaced: set[Object] = set()
 
     def gather_tree_filter_tag_hook(self, tree: Any, _settings: Any) -> None:
-        """A cage that is exported without its result is wanted."""
+        """Leave out each cage whose result is exported too. A cage that is exported without its result is kept."""
         exported = {node.blender_object for node in tree.nodes.values() if node.keep_tag}
         hidden = [obj for obj in exported if isinstance(obj, Object) and obj.hide_render and cages.is_cage(obj)]
-        # The animation of shape keys needs its mesh, or the file is invalid.
+        # Keep a cage with shape keys: their animation needs its mesh, or the file is invalid.
         self.replaced = {
             cage
             for cage in hidden
@@ -30,7 +30,7 @@ class WithoutCages:
                 node.keep_tag = False
 
     def gather_node_hook(self, node: Any, obj: Any, _settings: Any) -> None:
-        """A cage that has children keeps its node, which carries their place and animation."""
+        """Drop the mesh of a cage that has children. Its node stays, as their transforms and animation depend on it."""
         if obj in self.replaced:
             node.mesh = node.skin = None
 

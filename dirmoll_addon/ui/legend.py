@@ -42,7 +42,7 @@ def draw(layout: UILayout, scene: Scene, stored: StoredResult) -> None:
 
 
 def draw_strip(layout: UILayout, scene: Scene, stored: StoredResult) -> None:
-    """In two lines: the colours, and what their ends mean."""
+    """Draw a compact legend in two rows: the colours, and the values at the two ends."""
     column = layout.column(align=True)
     column.scale_y = 0.85
     swatches = column.grid_flow(row_major=True, columns=len(STRIP), even_columns=True, align=True)
@@ -57,7 +57,7 @@ def draw_strip(layout: UILayout, scene: Scene, stored: StoredResult) -> None:
 
 
 def _labels(scene: Scene, stored: StoredResult, share: float) -> tuple[str, str]:
-    """The curvature and the radius of one colour. Those of the brightest are a promise, unless they are measured."""
+    """The curvature and the radius of one colour. For the brightest, a proven bound is rounded to the safe side."""
     value, unbent = share * stored.reference_value, "flat" if stored.surface_id else "straight"
     if stored.used_reference == "corner":
         return f"{share:.0%}", "" if value else unbent

@@ -23,9 +23,9 @@ OWN_VALUES, SHARP, LABEL = (1.0, 1.0, 1.0, 1.0), (1.0, 0.3, 0.2, 1.0), (1.0, 1.0
 MOST_LABELS, MOST_CLEARINGS = 12, 20_000
 FRONT = -0.99
 LEAST_LIFT = 0.003
-"""As a share of the viewing distance. It puts the line in front of the curve's own wire, and of a ground under it."""
+"""The least lift toward the eye, as a share of the viewing distance. It clears the curve's wire and any ground."""
 OVER_A_CAGE = 0.35
-"""The opacity of a surface's colours while its source is edited, whose vertices Blender has drawn already."""
+"""The opacity of a surface's colours while its source is edited, so that the source's vertices show through."""
 DEPTH_STEPS = 8 * 2.0**-23
 SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, -1), (1, 1), (-1, 1)])
 
@@ -43,7 +43,7 @@ def forget() -> None:
 def _shown() -> Iterator[tuple[Object, Batches]]:
     space: Any = bpy.context.space_data
     results, camera = index.all_results(), bpy.context.scene.camera
-    # Seen from the camera that flies it, the line would run through the middle of the picture.
+    # Skip the path that the camera flies when looking through it: the line would run through the picture's middle.
     flown = rig_on(camera).path if is_rig(camera) and bpy.context.region_data.view_perspective == "CAMERA" else None
     for uid in _cache.keys() - {result.session_uid for result in results}:
         del _cache[uid]
@@ -53,7 +53,7 @@ def _shown() -> Iterator[tuple[Object, Batches]]:
         stored = stored_on(result)
         if stored.show_colors and not stored.is_newer and result != flown and result.visible_get(viewport=space):
             uid, own = result.session_uid, stored.carrier
-            # Its colours would lie beside the curve that is seen.
+            # If a modifier moves the curve, the colours would be drawn beside the visible curve.
             if own is None or visible.moving_modifiers(result):
                 continue
             if uid not in _cache or _cache[uid].key != key_of(result):
@@ -67,7 +67,7 @@ def _is_worked_on(result: Object) -> bool:
 
 
 def _draw_surfaces() -> None:
-    """Only in Solid shading, so that the other modes show the materials, and not while the mesh is worked on."""
+    """Draw the colours of surfaces that are in Object Mode. Solid shading only, so other modes show materials."""
     space: Any = bpy.context.space_data
     view, surfaces = bpy.context.region_data, list(filter(is_surface, index.all_results()))
     for uid in _skins.keys() - {surface.session_uid for surface in surfaces}:
@@ -92,7 +92,7 @@ def _draw_surfaces() -> None:
 
 
 def _nearer(projection: Matrix) -> Matrix:
-    """The same picture, a few steps of the depth buffer nearer, and so in front of the same faces."""
+    """Shift the projection a few depth-buffer steps nearer, so that the overlay covers Blender's own faces."""
     projection[2] -= projection[3] * DEPTH_STEPS
     return projection
 
@@ -133,15 +133,15 @@ def _own_matrices() -> Iterator[None]:
 
 
 def _in_front(projection: Matrix) -> Matrix:
-    """The same picture, with everything at the depth FRONT."""
+    """Change the projection so that everything is drawn at the depth `FRONT`, at the same place on the screen."""
     projection[2] = projection[3] * FRONT
     return projection
 
 
 def _toward_eye(result: Object, tube_radius: float, view: Any) -> Matrix:
-    """Lifts the line out of its own bevel or tube, without moving it on the screen."""
+    """A view-space matrix that lifts the line out of its own bevel or tube, without moving it on the screen."""
     stored, curve = stored_on(result), cast(Any, result.data)
-    # The tube's radius is just outside a round bevel, however that swells.
+    # The tube's radius is just above that of a round bevel, even where the bevel's radius varies.
     is_round = (stored.render_colors and stored.show_tube) or (curve.bevel_depth and curve.bevel_mode != "OBJECT")
     radius = max(bevels.thickness(result), tube_radius if is_round else 0.0)
     lift = max(3 * radius * max(map(abs, result.matrix_world.to_scale()[:])), LEAST_LIFT * view.view_distance)
@@ -207,7 +207,7 @@ def _lines(ends: Floats, color: tuple[float, ...]) -> None:
 
 
 def _label(place: Floats, inside: Floats, text: str, scale: float) -> None:
-    """On the outside of the turn, where it covers no curve."""
+    """Draw a label on the outside of the turn, where it covers no curve."""
     outward = unit(place - inside + (0.0, 1e-3))
     _lines(place + scale * outward * [[6], [24]], LABEL)
     blf.size(0, 13 * scale)

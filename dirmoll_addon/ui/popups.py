@@ -1,4 +1,4 @@
-"""A message at the mouse, for when no operator of ours runs to report it."""
+"""A popup message at the mouse, for when no Dirmoll operator is running that could report it."""
 
 import textwrap
 from functools import partial
@@ -25,7 +25,7 @@ def _open(text: str) -> float | None:
 
     manager = bpy.context.window_manager
     window = manager.windows[0]
-    # A popup would take the mouse away from a drag.
+    # Wait until the transform ends, because a popup would interrupt the drag.
     if activity.is_transforming():
         return WAIT_SECONDS
     _waiting.discard(text)

@@ -35,7 +35,7 @@ SUBDIR = "dirmoll"
 
 
 class DIRMOLL_OT_apply_preset(OperatorSettings, DirmollOperator):
-    """Set the corners of the selected results, or of the next one. Other settings stay unless they are given"""
+    """Apply a preset to the selected results, or to the next one. It sets the corners, and any settings it names"""
 
     bl_idname, bl_label = "dirmoll.apply_preset", "Apply Dirmoll Preset"
     bl_options = {"UNDO", "INTERNAL"}
@@ -85,7 +85,7 @@ class DIRMOLL_OT_apply_preset(OperatorSettings, DirmollOperator):
 
 
 class DIRMOLL_OT_add_preset(AddPresetBase, Operator):
-    """Save these settings as a preset, or remove one"""
+    """Save the current settings as a preset, or remove a preset"""
 
     bl_idname, bl_label = "dirmoll.add_preset", "Add Dirmoll Preset"
     preset_menu, preset_subdir = "DIRMOLL_PT_presets", SUBDIR
@@ -98,7 +98,7 @@ class DIRMOLL_OT_add_preset(AddPresetBase, Operator):
             return {"CANCELLED"}
 
     def add(self, context: Context, filepath: str) -> None:
-        # A collection belongs to one file, and a preset to all.
+        # Leave out objects and collections: they belong to one file, and a preset must work in any.
         keywords = {
             name: value for name, value in keywords_of(shown_settings(context)).items() if name not in DATA_BLOCKS
         }

@@ -10,10 +10,10 @@ from ..scene import registration
 
 
 def _leave() -> None:
-    """Blender shuts down when the module `bpy` is freed. If something still holds that, it crashes later."""
+    """Release our references to `bpy`. Blender shuts down when that is freed, and crashes later if it is still held."""
     if registration.is_registered():
         ui.unregister()
-    # 4.2 never frees a property group's class, and so neither the globals of its methods.
+    # Blender 4.2 never frees a property group's class, which keeps the globals of its methods alive.
     if bpy.app.version < (4, 5):
         _let_go(scene)
         _let_go(ui)
@@ -33,4 +33,4 @@ def register() -> None:
 
 
 def unregister() -> None:
-    """`_leave` stays, because the classes do."""
+    """Do nothing: `_leave` must still run at exit, because the classes outlive unregistering."""

@@ -31,7 +31,7 @@ void main() {
 
 
 def key_of(result: Object) -> tuple[Any, ...]:
-    """Changes when the skin must, also by the result's modifiers."""
+    """A cache key that changes whenever the batch must be rebuilt, also when the result's modifiers change its mesh."""
     stored, shown = stored_on(result), _shown(result)
     mesh = shown.data
     some = [tuple(mesh.vertices[index].co) for index in range(0, len(mesh.vertices), len(mesh.vertices) // 16 + 1)]

@@ -1,4 +1,4 @@
-"""Figures as text, in the scene's units, and the unit of the interface."""
+"""Formatting figures in the scene's units, and the scale of the interface."""
 
 import math
 
@@ -26,7 +26,7 @@ def ui_scale() -> float:
 
 
 def number(value: float, rounding: int = NEAREST) -> str:
-    """Three digits, or a whole number. Round a bound UP and a radius DOWN, so that the text is still a promise."""
+    """Format to three digits, or as a whole number. Round a bound UP and a radius DOWN, so that the text stays true."""
     if not math.isfinite(value):
         return "∞"
     if rounding != NEAREST or value < 1000:

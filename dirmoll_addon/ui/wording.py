@@ -1,4 +1,4 @@
-"""What the panels and the operators both say."""
+"""Messages that the panels and the operators share, and helpers that draw text."""
 
 import re
 import textwrap
@@ -21,7 +21,7 @@ _WITHIN_A_FIGURE = re.compile(r" (?=≥)|(?<=≥) |(?<=\d) (?=[kcmµ]?m\b)")
 
 
 def summary(scene: Scene, stored: StoredResult) -> str:
-    """What the curve keeps, as in "Through all 12 vertices. Radius ≥ 2 m." """
+    """What the curve guarantees, as in "Through all 12 vertices. Radius ≥ 2 m." """
     if stored.vertex_error or stored.kept_count < stored.vertex_count:
         way = f"Within {units.distance(scene, stored.deviation, UP)} of its source."
     else:
@@ -30,7 +30,7 @@ def summary(scene: Scene, stored: StoredResult) -> str:
         return f"{way} Sharp at {stored.tightest_place}."
     if not stored.bound:
         return f"{way} Straight."
-    # A radius that was asked for is shown as it was typed, whatever single precision and the proof add to it.
+    # Show a requested radius as it was typed, ignoring small differences from single precision and the proof.
     asked = max(stored.min_radius, stored.corner_radius)
     is_as_asked = asked * (1 - SLACK) <= stored.tightest_radius <= asked * ROUNDED_DOWN
     radius = units.distance(scene, as_typed(asked) if is_as_asked else stored.tightest_radius, DOWN)
@@ -39,7 +39,7 @@ def summary(scene: Scene, stored: StoredResult) -> str:
 
 
 def verdict(scene: Scene, stored: StoredResult) -> str:
-    """Where the minimum radius is not met."""
+    """A message on how many corners are tighter than the minimum radius, and where the tightest is."""
     count = "1 corner is" if stored.violation_count == 1 else f"{stored.violation_count:,} corners are"
     return f"{count} tighter: {units.distance(scene, stored.tightest_radius, DOWN)} at {stored.tightest_place}"
 
@@ -60,14 +60,14 @@ def moved_by(stored: StoredResult) -> str:
 
 
 def left_vertices(scene: Scene, stored: StoredResult) -> str:
-    """What meeting it has cost, or nothing."""
+    """A message on how far the curve misses vertices to meet the minimum radius, or "" if it misses none."""
     if not stored.farthest_place:
         return ""
     return LEFT.format(place=stored.farthest_place, distance=units.distance(scene, stored.farthest_miss, UP))
 
 
 def paragraphs(context: Context, layout: UILayout, text: str, icon: str) -> None:
-    """Labels do not wrap by themselves."""
+    """Draw text wrapped to the region's width, because Blender's labels do not wrap."""
     width = max(int(context.region.width / units.ui_scale() / 5.8) - 14, 16)
     for paragraph in text.splitlines():
         column = layout.column(align=True)

@@ -15,7 +15,7 @@ MOST_REMARKS = 5
 
 
 class DIRMOLL_OT_apply(ResultOperator):
-    """Put the smooth shape into the source object itself, and remove the result. The source's old points are gone"""
+    """Give the source object the smooth shape, and remove the result. The source's original points are lost"""
 
     bl_idname, bl_label = "dirmoll.apply", "Apply"
 
@@ -36,7 +36,7 @@ class DIRMOLL_OT_apply(ResultOperator):
 
 
 def _all_chosen_results(context: Context) -> list[Object]:
-    """A chosen mesh stands for all of its results."""
+    """The chosen results, including every result of a chosen mesh."""
     meshes = [obj for obj in chosen_objects(context) if obj.type == "MESH"]
     others = [result for mesh in meshes for result in index.dependents_of(mesh) if result.users_collection]
     return list(dict.fromkeys(others + chosen_results(context)))

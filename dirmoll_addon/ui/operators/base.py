@@ -16,7 +16,7 @@ from ...scene.tracking import cleanup, depsgraph
 
 
 class DirmollOperator(Operator):
-    """`run` checks all it can before it changes anything, so that a DirmollError leaves the scene as it was."""
+    """Subclasses implement `run`. It must check before it changes anything, so that errors leave the scene intact."""
 
     bl_options = {"REGISTER", "UNDO"}
 
@@ -63,13 +63,13 @@ def object_mode(context: Context) -> None:
 
 
 def leave_blind_edits(context: Context) -> None:
-    """For an operator that ends in Object Mode anyway, and needs the deformed shape of what is being edited."""
+    """Leave Edit Mode if it hides a chosen curve's deformed shape. For operators that end in Object Mode anyway."""
     if any(map(deforming.waits_for_object_mode, chosen_objects(context))):
         object_mode(context)
 
 
 def select_only(context: Context, objects: Iterable[Object]) -> None:
-    """The last one becomes active."""
+    """Select only these objects, unhide them, and make the last one active."""
     context.view_layer.update()
     for obj in context.selected_objects:
         obj.select_set(False)

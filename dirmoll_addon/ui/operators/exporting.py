@@ -98,7 +98,7 @@ class DIRMOLL_OT_export_route(ResultOperator, ExportHelper):  # type: ignore[mis
         return f".{self.format.lower()}"
 
     def check(self, context: Context) -> Any:
-        """Blender would keep the other format's ending, and add this one's."""
+        """Swap the file's suffix when the format changes. Blender would append the new suffix to the old one."""
         before = self.filepath
         for ending in writers.IN_DEGREES:
             self.filepath = self.filepath.removesuffix(ending)

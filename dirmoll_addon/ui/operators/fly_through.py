@@ -51,14 +51,14 @@ class BakingOperator(DirmollOperator):
             with boarding(path, mover):
                 return self.write_keys(context, path, options, mover, target)
         except DirmollError:
-            # The mover stays where it is, so it is an obstacle again.
+            # The bake failed, so the mover is not on the path and counts as an obstacle again.
             live.refresh(path, now=True)
             raise
 
     def write_keys(
         self, context: Context, path: Object, options: RigSettings, mover: Object | None, target: Object | None
     ) -> Object:
-        # Animation may have moved it or its obstacles since its last update.
+        # Animation may have moved the path or its obstacles since the path's last update.
         if settings_of(stored_on(path)).needs_world_axes:
             live.refresh(path, now=True)
         fly_through.check_mover(mover, path, options, target)
@@ -90,7 +90,7 @@ class DIRMOLL_OT_fly_through(RigProperties, BakingOperator):
     @classmethod
     def poll(cls, context: Context) -> bool:
         cls.poll_message_set("Make a mollified curve or its source active")
-        # The rig is active afterwards, and Adjust Last Operation shows only while this still holds.
+        # The rig must pass too: it is active afterwards, and Adjust Last Operation shows only while `poll` holds.
         return waypoints.path_of(context.active_object) is not None
 
     def invoke(self, context: Context, event: Event) -> Any:
@@ -139,7 +139,7 @@ class DIRMOLL_OT_fly_through(RigProperties, BakingOperator):
 
 
 class DIRMOLL_OT_rebake(BakingOperator):
-    """Make the keys again, from the path and the settings as they are now"""
+    """Recreate the keyframes from the current path and settings"""
 
     bl_idname, bl_label = "dirmoll.rebake", "Re-bake"
     bl_options = {"UNDO"}

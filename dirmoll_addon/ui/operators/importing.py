@@ -37,7 +37,7 @@ LABELS = {
     "--sheet": "Sheet",
     "--origin": "Origin",
 }
-"""The readers' messages name the command's options."""
+"""The readers' messages name command-line options. These are the importer's labels to show instead."""
 
 
 class _Part(NamedTuple):
@@ -189,7 +189,7 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
             ways.append(f"{path.name}: read as {loaded.read_as}")
             if loaded.origin:
                 options, has_degrees = replace(options, origin=loaded.origin), True
-        # Making data while a curve is in Edit Mode can cost it its hooks.
+        # Creating data while a curve is in Edit Mode can make that curve lose its hooks.
         object_mode(context)
         made = [splines.new_object(part.name, part.paths, context.collection) for part in parts]
         plans = _plans(made, parts) if self.mollify else []
@@ -223,7 +223,7 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
 
 
 def _plans(sources: list[Object], parts: list[_Part]) -> list[results.Plan]:
-    """If one fails, the new sources go again, which leaves the scene as it was."""
+    """Plan a result for each source. If any fails, delete all the new sources, which leaves the scene as it was."""
     plans = []
     try:
         for source, part in zip(sources, parts, strict=True):
@@ -250,7 +250,7 @@ def _keep_origin(context: Context, origin: Origin) -> list[str]:
 
 
 def _bring_into_view(context: Context, made: list[Object]) -> None:
-    """A route is often high above the grid, and longer than a viewport sees."""
+    """Frame the new objects and extend the clip distance: a route is often high above the grid, and very long."""
     for view, size in files.framed(made, 0.0, [context.screen] if context.screen else []):
         view.clip_end = max(view.clip_end, 20 * size)
 

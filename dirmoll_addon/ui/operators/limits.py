@@ -1,4 +1,4 @@
-"""Ways forward when a limit is not met."""
+"""Operators that help when a limit is not met."""
 
 import json
 from typing import TYPE_CHECKING, Any

@@ -1,4 +1,4 @@
-"""What the panel offers when it sees a need: for a bevel, for what follows the source, and for several results."""
+"""Operators that the panel suggests when needed: fix a bevel, retarget the source's users, or copy settings."""
 
 from bpy.types import Context
 
@@ -39,7 +39,7 @@ class DIRMOLL_OT_even_steps(ResultOperator):
 
 
 class DIRMOLL_OT_retarget(ResultOperator):
-    """Point the modifiers and constraints that use the source as their path at the smooth curve"""
+    """Make the modifiers and constraints that use the source as their path use the smooth curve instead"""
 
     bl_idname, bl_label = "dirmoll.retarget", "Point at the Result"
     bl_options = {"UNDO"}
@@ -52,7 +52,7 @@ class DIRMOLL_OT_retarget(ResultOperator):
 
 
 class DIRMOLL_OT_copy_to_selected(ResultOperator):
-    """Give the other selected results the settings of the active one. Each keeps its own way of reading its source"""
+    """Copy the active result's settings to the other selected results. Each still reads its source in its own way"""
 
     bl_idname, bl_label = "dirmoll.copy_to_selected", "Copy to Selected"
     bl_options = {"UNDO"}

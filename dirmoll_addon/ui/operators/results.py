@@ -111,7 +111,7 @@ class DIRMOLL_OT_mollify(OperatorSettings, ResultOperator):
         leave_blind_edits(context)
         context.view_layer.update()
         if self.applied_job not in ("", self.job):
-            # Another job was picked in Adjust Last Operation, and the settings are still those of the last one.
+            # Another job was picked in Adjust Last Operation, and the settings are still those of the previous job.
             for name in (*jobs.CORNERS, *(TAUT_ONLY if self.job != "CABLE" else ())):
                 self.properties.property_unset(name)
             self.applied_job = ""
@@ -120,7 +120,7 @@ class DIRMOLL_OT_mollify(OperatorSettings, ResultOperator):
             result = edge_selections.result_for(obj)
             chosen.pop(result or obj, None)
             chosen[result or obj] = result
-        # A camera or a light that a box selection took along is no reason to refuse the curves.
+        # Skip a camera or a light that a box selection caught, rather than refuse the curves.
         usable = {obj: result for obj, result in chosen.items() if obj.type in sources.KINDS} or chosen
         plans = [(self.plan(obj, result), result) for obj, result in usable.items()]
         new = [plan.reading for plan, result in plans if result is None]
@@ -154,7 +154,7 @@ class DIRMOLL_OT_mollify(OperatorSettings, ResultOperator):
         return results.plan(source, settings, result, use_selection=True)
 
     def job_values(self, source: Object, settings: Settings, result: Object | None) -> dict[str, Any]:
-        """A result keeps its job unless another is named."""
+        """The settings that the chosen job gives this source. A result keeps its job unless another job is named."""
         if not self.properties.is_property_set("job") or self.job == self.applied_job:
             return {}
         if self.job == AUTOMATIC and (result or settings.needs_taut):
@@ -162,14 +162,14 @@ class DIRMOLL_OT_mollify(OperatorSettings, ResultOperator):
         if self.job != AUTOMATIC:
             attribute = stored_on(result).edge_attribute if result else meshes.FOLLOWED
             return button_defaults.for_job(self.job.lower(), source, settings, attribute, result)
-        # The button has given these already, and a script has not.
+        # `invoke` has set these already, but a script's call skips `invoke`.
         reading = button_defaults.for_objects([source], settings)
         reading = {name: value for name, value in reading.items() if not self.properties.is_property_set(name)}
         settings = settings.changed(**reading)
         return reading | button_defaults.for_job(button_defaults.job_for(source, settings), source, settings)
 
     def show_settings(self, used: list[Settings]) -> None:
-        """Adjust Last Operation shows the job and its size, unless the objects have got different ones."""
+        """Show the job and corner settings in Adjust Last Operation, unless they differ between the objects."""
         corners = [{name: keywords[name] for name in jobs.CORNERS} for keywords in map(keywords_of, used)]
         if all(each == corners[0] for each in corners):
             for name, value in corners[0].items():
@@ -229,7 +229,7 @@ class DIRMOLL_OT_add_path(DirmollOperator):
 
 
 def is_meant_as_a_surface(obj: Object) -> bool:
-    """A single face is followed round its edge, and some selected edges are followed too."""
+    """Whether Mollify should offer a surface instead. A single face, or a partial selection of edges, makes a curve."""
     if obj.type != "MESH" or edge_selections.result_for(obj) is not None:
         return is_surface(obj)
     selected = meshes.selected_edges(obj)
@@ -252,7 +252,7 @@ def _choices(new: list[results.Reading]) -> str:
 
 
 def button_keywords(context: Context, given: dict[str, Any], job: str | None = None) -> dict[str, Any]:
-    """What the sidebar shows, and what suits the objects which have no result yet."""
+    """The Mollify button's keywords: the sidebar's settings, adapted to the chosen objects that have no result yet."""
     settings = shown_settings(context)
     new = [obj for obj in chosen_objects(context) if edge_selections.result_for(obj) is None]
     keywords = keywords_of(settings.changed(**button_defaults.for_objects(new, settings) | given))

@@ -83,7 +83,7 @@ class DIRMOLL_OT_mollify_surface(SurfaceProperties, ResultOperator):
 
 
 def button_settings(context: Context, given: dict[str, Any]) -> SurfaceSettings:
-    """Those of the active surface, or else the sidebar's sliders and what suits all the chosen grids."""
+    """The active surface's settings, or else the sidebar's sliders plus defaults that suit all the chosen grids."""
     jobs = _jobs(context)[0]
     if result := [*jobs.values()][-1]:
         return replace(surfaces.settings_for(result), **given)
@@ -93,7 +93,7 @@ def button_settings(context: Context, given: dict[str, Any]) -> SurfaceSettings:
 
 
 def _jobs(context: Context) -> tuple[dict[Object, Object | None], list[str]]:
-    """The surfaces to update and the grids that have none, and the names of what a box selection took along."""
+    """Map each chosen surface to itself and each grid without one to None. Also return the skipped objects' names."""
     chosen = chosen_objects(context)
     usable = [obj for obj in chosen if obj.type in {"MESH", "CURVE"}] or chosen
     found = [(obj, index.surface_for(obj)) for obj in map(_meant_by, usable)]
@@ -102,7 +102,7 @@ def _jobs(context: Context) -> tuple[dict[Object, Object | None], list[str]]:
 
 
 def _meant_by(obj: Object) -> Object:
-    """A smooth curve stands for its source, whose splines have equal numbers of points where its own need not."""
+    """Replace a smooth curve by its source: a loft needs equal point counts, which the smooth splines may not have."""
     if is_result(obj) and not is_surface(obj):
         return results.source_of(obj) or obj
     return obj

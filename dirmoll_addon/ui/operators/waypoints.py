@@ -22,7 +22,7 @@ from ..wording import clearance_verdict
 from .base import DirmollOperator, chosen_objects, object_mode, select_only
 
 VIEWPORT_SENSOR = 72.0
-"""The viewport's focal length is meant for a sensor of this many millimetres, and a camera's for 36."""
+"""The sensor width, in millimetres, that the viewport's focal length refers to. A camera's is 36."""
 
 
 def path_of(obj: Object | None) -> Object | None:
@@ -86,14 +86,15 @@ class DIRMOLL_OT_path_from_objects(DirmollOperator):
         given |= {"clearance": paths.AUTOMATIC} if self.chooses_clearance else {}
         context.view_layer.update()
         chosen = chosen_objects(context)
-        # A box selection takes along the set, what the cameras aim at, and the camera that flies already.
+        # A box selection may also catch the scenery, the cameras' targets, and a camera that already flies.
         aims = {aim for obj in chosen if obj.type == "CAMERA" for aim in views.aims_of(obj)}
         aimed_at = [obj for obj in chosen if obj in aims and obj.type != "CAMERA"]
         chosen = [obj for obj in chosen if obj not in aimed_at]
         stands = [obj for obj in chosen if obj.type in {"CAMERA", "EMPTY"} and not is_rig(obj)]
         used = paths.in_natural_order(stands if len(stands) > 1 else chosen)
         if len(used) == 1:
-            # Recorded keys may peak between the few that are kept, and their parent may turn.
+            # Keep Heights is off by default here: recorded keys may peak between the few that are kept, and the
+            # object's parent may rotate.
             self.keep_heights = given["keep_heights"] = self.keep_heights and self.properties.is_property_set(
                 "keep_heights"
             )
@@ -103,7 +104,7 @@ class DIRMOLL_OT_path_from_objects(DirmollOperator):
         select_only(context, [path])
         stored = stored_on(path)
         if self.chooses_clearance:
-            # Adjust Last Operation shows the choice.
+            # Show the chosen clearance in Adjust Last Operation.
             self.chooses_clearance, self.clearance, self.detour = False, stored.clearance, stored.detour
         if stored.clearance and not stored.collision_count:
             self.report({"INFO"}, clearance_verdict(context.scene, stored))
@@ -115,8 +116,8 @@ class DIRMOLL_OT_path_from_objects(DirmollOperator):
 
 
 class DIRMOLL_OT_add_waypoint(DirmollOperator):
-    """Add a camera where the viewport stands, and lead the active path through it.
-    It comes after the active waypoint, or else at the end. Without a path, two presses start one"""
+    """Add a camera at the current view, and lead the active path through it.
+    It goes after the active waypoint, or else at the end. If there is no path yet, add two waypoints to start one"""
 
     bl_idname, bl_label = "dirmoll.add_waypoint", "Add Waypoint from View"
     bl_options = {"UNDO"}
@@ -159,7 +160,7 @@ class DIRMOLL_OT_add_waypoint(DirmollOperator):
 
 
 def _viewport(context: Context) -> Any:
-    """The one that the operator is called from, or else the largest."""
+    """The 3D Viewport that the operator is called from, or else the largest one."""
     if context.space_data and context.space_data.type == "VIEW_3D":
         return context.space_data
     windows = bpy.context.window_manager.windows
@@ -168,7 +169,7 @@ def _viewport(context: Context) -> Any:
 
 
 def _view(context: Context) -> tuple[Matrix, float, float]:
-    """Its place, focal length and focus distance."""
+    """The viewport's world matrix, focal length and focus distance."""
     space = _viewport(context)
     view = space.region_3d
     if view.view_perspective == "CAMERA" and space.camera and space.camera.type == "CAMERA":

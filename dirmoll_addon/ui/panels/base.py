@@ -9,7 +9,7 @@ from ...scene.results.stored import StoredResult, defaults_on, stored_on
 
 
 def shown_result(context: Context) -> StoredResult | None:
-    """What the panels for curves alone show."""
+    """The active result's stored data if it is a curve, or else None."""
     stored = shown_curve_or_surface(context)
     return None if stored is None or stored.surface_id else stored
 
@@ -25,7 +25,7 @@ class SidebarPanel(Panel):
 
 
 class SettingsPanel(SidebarPanel):
-    """Shows the active result's settings, or those that the next one will get."""
+    """Shows the active result's settings, or the settings that the next result will get."""
 
     bl_parent_id = "DIRMOLL_PT_main"
     bl_options = {"DEFAULT_CLOSED"}

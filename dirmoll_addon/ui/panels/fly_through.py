@@ -1,4 +1,4 @@
-"""The panel of a camera move: its waypoints, its settings, and the ways to a path."""
+"""The Fly Through panels: a fly-through's settings, waypoints and figures, and the buttons that make a path."""
 
 import math
 from typing import Any, cast
@@ -36,7 +36,7 @@ class DIRMOLL_UL_waypoints(UIList):
         return [self.bitflag_filter_item if is_used else 0 for is_used in waypoints.in_use(rig)], []
 
     def draw_filter(self, _context: Context, _layout: UILayout) -> None:
-        """The order is the path's."""
+        """Draw no filter or sort options, because the waypoints must stay in the path's order."""
 
 
 class DIRMOLL_PT_flight(SidebarPanel):
@@ -135,7 +135,7 @@ class DIRMOLL_PT_flight_figures(RigPanel):
 
 
 def waypoint_name(rig: StoredRig, vertex: int) -> str:
-    """That of its camera or empty. Otherwise its number, which its marker has too."""
+    """The name of the waypoint's camera or empty, or else its number as on its timeline marker."""
     source = results.source_of(rig.path) if rig.path else None
     stand = views.hook_objects(source).get(vertex) if source and not rig.spline else None
     return stand.name if stand else f"W{vertex}"

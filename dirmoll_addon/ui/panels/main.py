@@ -1,4 +1,4 @@
-"""The first screen: the button, the sliders, and whatever needs the user's attention."""
+"""The main panel: the Mollify button, the sliders, and whatever needs the user's attention."""
 
 import json
 from typing import Any, cast
@@ -45,7 +45,7 @@ class DIRMOLL_PT_main(SidebarPanel):
             paragraphs(context, layout, f"This {_noun(stored)}: {results.NEWER}.", "ERROR")
             return
         if stored and stored.surface_id:
-            # Selected edges of a grid can have a curve beside its surface.
+            # A grid that has a surface can also have a curve along its selected edges.
             if active.mode == "EDIT" and active.type == "MESH" and not is_surface(active):
                 _button(layout, "mollify")
             _button(layout, "mollify_surface")
@@ -65,7 +65,7 @@ class DIRMOLL_PT_main(SidebarPanel):
             self.draw_new_surface(context, layout.box())
 
     def draw_new_surface(self, context: Context, layout: UILayout) -> None:
-        """In a box, because none of the settings round it are a surface's."""
+        """Draw the button and sliders for a new surface. Pass a box, because the settings round them are for curves."""
         _button(layout, "mollify_surface")
         fields.surface(layout, defaults_on(context.scene), "surface_")
 
@@ -101,7 +101,7 @@ class DIRMOLL_PT_main(SidebarPanel):
         if result.mode == "EDIT" and not stored.edited:
             paragraphs(context, layout, "Editing these points pauses the updates. Edit Source does not.", "INFO")
         paragraphs(context, layout, stored.notice, "ERROR")
-        # These two come with an offer, below.
+        # These two warnings are shown by `draw_offers`, each with its remedy.
         warnings = (w for w in stored.warning.splitlines() if not w.startswith((bevels.FOLDS, deforming.NOT_PLAYED)))
         paragraphs(context, layout, "\n".join(warnings), "ERROR")
         paragraphs(context, layout, left_vertices(context.scene, stored), "INFO")
