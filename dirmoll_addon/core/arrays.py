@@ -22,21 +22,21 @@ def norm(vectors: Floats) -> Floats:
 
 
 def ratio(top: Floats | float, bottom: Floats, otherwise: float = 0.0) -> Floats:
-    """top / bottom where bottom is positive."""
+    """top / bottom where bottom is positive, and `otherwise` elsewhere."""
     if bottom.size and bottom.min() > 0:
         return top / bottom
     return np.divide(top, bottom, out=np.full(np.broadcast(top, bottom).shape, otherwise), where=bottom > 0)
 
 
 def unit(vectors: Floats) -> Floats:
-    """Directions, with zero for a zero vector."""
+    """The vectors scaled to length 1. A zero vector stays zero."""
     return ratio(vectors, norm(vectors))
 
 
 def across(vectors: Floats, direction: Floats) -> Floats:
-    """The length of what is left of each vector at right angles to a unit direction.
+    """The length of each vector's component at right angles to a unit direction.
 
-    A remainder that rounding alone explains is 0.
+    A component that is no larger than rounding error counts as 0.
     """
     along = dot(vectors, direction)
     rest = norm(vectors - along * direction)
@@ -49,7 +49,7 @@ def angle_between(a: Floats, b: Floats) -> Floats:
 
 
 def normals_of(tangents: Floats) -> Floats:
-    """(d, d − 1, n) axes at right angles to each tangent, from the mirror that takes it to the first axis."""
+    """(d, d − 1, n) axes at right angles to each tangent, by a Householder reflection of it onto the first axis."""
     mirror = tangents.copy()
     mirror[0] += np.copysign(1.0, tangents[0])
     mirror = unit(mirror)
@@ -77,14 +77,14 @@ def run_starts(values: Ints) -> Ints:
 def running_total(values: Floats, starts: Ints) -> Floats:
     """The sum of the earlier values within each list."""
     steps = np.concatenate([[0.0], values[:-1]])
-    # Each list's sum is taken off where the next starts, so that a large total does not round later values.
+    # Subtract each list's sum where the next list starts, so that a large total costs later values no precision.
     steps[starts[1:-1]] -= np.add.reduceat(values, starts[:-1])[:-1]
     totals = np.cumsum(steps)
     return totals if len(starts) == 2 else totals - np.repeat(totals[starts[:-1]], np.diff(starts))
 
 
 def raise_to(peaks: Floats, index: Ints, values: Floats) -> None:
-    """np.maximum.at, made fast on old numpy for an index that comes in runs."""
+    """Like np.maximum.at, but fast on old numpy if the index has runs of equal values."""
     if len(index):
         runs = run_starts(index)[:-1]
         np.maximum.at(peaks, index[runs], np.maximum.reduceat(values, runs))

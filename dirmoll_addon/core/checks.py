@@ -41,7 +41,7 @@ def points(value: Any) -> Floats:
 
 
 def grid(value: Any) -> Floats:
-    """A copy, so that the caller may go on changing the array."""
+    """Return a checked copy, so that the caller may go on changing the original array."""
     array = numbers("grid", value)
     if array.ndim != 3 or not array.size:
         raise DirmollError(f"grid must have the shape (m, n, d), a point for each row and column, not {array.shape}")
@@ -59,7 +59,7 @@ def coordinates(rows: Floats, place: Callable[[int], str]) -> None:
 
 
 def distances(answer: Any, rows: Floats) -> Floats:
-    """What the function `obstacles` gave for some points."""
+    """Check what the user's `obstacles` function returned for the points `rows`."""
     found = numbers("what obstacles returns", answer)
     if found.shape != (len(rows),):
         raise DirmollError(
@@ -73,7 +73,7 @@ def distances(answer: Any, rows: Floats) -> Floats:
 
 
 def heights(answer: Any, rows: Floats) -> Floats:
-    """What the function `ground` gave for some places."""
+    """Check what the user's `ground` function returned for the positions `rows`."""
     found = numbers("what ground returns", answer)
     if found.shape != (len(rows),):
         raise DirmollError(

@@ -74,7 +74,7 @@ class SmoothCurve:
         return t.reshape(distance.shape)[()]
 
     def stretch(self, t: ArrayLike) -> Ints:
-        """The input point whose stretch holds t, as an index into `corner_bounds`."""
+        """The input point whose stretch (its part of the curve) contains t, as an index into `corner_bounds`."""
         t = checks.finite("t", t)
         return self._curves.first_input[self._curves.vertex_at(*self._places(t)[0])].reshape(t.shape)[()]
 
@@ -86,7 +86,7 @@ class SmoothCurve:
         By default a step turns by about 3°. Give at most one of these instead:
 
         tolerance: the farthest that the curve may be from the polyline through the samples.
-        step: equal distances of at most this from each vertex to the next.
+        step: the largest distance between samples, which are evenly spaced from each vertex to the next.
         per_corner: this many samples in every corner, and none on the straights.
         """
         return self._curves.sample(tolerance=tolerance, step=step, per_corner=per_corner)
@@ -95,16 +95,17 @@ class SmoothCurve:
         """Cubic Béziers within `tolerance` of the curve, with every vertex among their control points.
 
         Their curvature is proven to be at most 5% above `bound`, and to keep a minimum radius that the curve keeps.
-        Their distance from the curve is measured, not proven. Among obstacles the tolerance is lowered to half of the
-        room that the curve has to spare. The default is 0.02% of the chain's size, but from 0.1% to 1% of its median
-        segment.
+        Their distance from the curve is measured, not proven.
+
+        The default tolerance is 0.02% of the chain's size, clamped to between 0.1% and 1% of its median segment. Among
+        obstacles the tolerance is at most half of what the curve has to spare beyond the clearance.
         """
         return self._curves.beziers(tolerance)
 
     def interpolate(self, values: ArrayLike, t: ArrayLike, *, angle: bool = False) -> Floats:
-        """A value given at each input point, at t: exact at the knots, smooth between, and never overshooting.
+        """Interpolate one value per input point at t: exact at the knots, smooth between, and never overshooting.
 
-        An angle takes the short way round across the seam of a cyclic curve.
+        If `angle`, the values are radians and take the short way round across the seam of a cyclic curve.
         """
         t = checks.finite("t", t)
         given = checks.per_point("values", values, self._curves.starts, low=-checks.LARGEST_NUMBER)
@@ -118,7 +119,7 @@ class SmoothCurve:
         t = np.append(samples.t, self.domain[1]) if self.cyclic else samples.t
         segment, offset = samples.places[0][: len(t) - 1], samples.places[1][: len(t) - 1]
         radius = np.diff(t) / 2
-        # The nodes in whose stretches each cell starts and ends. The larger of their bounds holds on it too.
+        # The nodes in whose stretches each cell starts and ends. The larger of their two bounds also holds on the cell.
         owners = [self._corners.owner(segment, end) for end in (offset, offset + 2 * radius)]
         _, ceilings = CURVATURE.on_cells(self._corners, Cells(segment, owners[0], offset + radius, radius))
         ceilings = np.minimum(ceilings, np.maximum(*self._curves.node_bounds[owners]))
@@ -173,22 +174,22 @@ class SmoothCurve:
 
     @property
     def bound(self) -> float:
-        """Never below the curvature anywhere, and within 2% of its peak."""
+        """A proven upper bound on the curvature, within 2% of its peak."""
         return float(self._curves.bounds[0])
 
     @property
     def corner_bounds(self) -> Floats:
-        """(n,) the same on the stretch of each input point. Infinite at a sharp corner and at a reversal."""
+        """(n,) the curvature bound on each input point's stretch. Infinite at a sharp corner and at a reversal."""
         return self._curves.corner_bounds
 
     @property
     def published_bounds(self) -> Floats:
-        """(n,) the paper's formulas: 0 at a straight vertex, and NaN where they do not apply."""
+        """(n,) the paper's curvature bounds: 0 at a straight vertex, and NaN where they do not apply."""
         return self._curves.published_bounds
 
     @property
     def deviation(self) -> float:
-        """Never below the curve's distance from the chain."""
+        """A proven upper bound on the curve's distance from the chain."""
         return float(self._curves.deviations[0])
 
     @property
@@ -198,22 +199,25 @@ class SmoothCurve:
 
     @property
     def violations(self) -> Ints:
-        """The input points where a limit is not met. Empty is a proof that the limits hold everywhere."""
+        """The input points where a limit is not met. If there are none, the limits are proven to hold everywhere."""
         return self._curves.violations
 
     @property
     def clearance(self) -> float:
-        """Never above the distance from the obstacles, and within 5% of it up to three clearances."""
+        """A proven lower bound on the distance from the obstacles, within 5% of it up to three clearances."""
         return float(self._curves.clearances[0])
 
     @property
     def collisions(self) -> Ints:
-        """The input points whose stretch is too close to an obstacle. Empty is a proof that the curve is clear."""
+        """The input points whose stretch is too close to an obstacle. If there are none, the curve is proven clear."""
         return self._curves.collisions
 
     @property
     def blocked(self) -> Ints:
-        """The input points whose segment to the next is blocked. With `detour`, `max_deviation` forbade the way."""
+        """The input points whose segment to the next is blocked.
+
+        With `detour`, these are the segments whose detour would have exceeded `max_deviation`.
+        """
         return self._curves.blocked
 
     @property
@@ -228,12 +232,12 @@ class SmoothCurve:
 
     @property
     def fill(self) -> float:
-        """The same above it. Both are 0 without a ground."""
+        """The farthest that the curve lies above the ground plus the offset. Without a ground, this and `cut` are 0."""
         return float(self._curves.fills[0])
 
     @property
     def bridged(self) -> Ints:
-        """The input points whose stretch has no ground under some of it."""
+        """The input points whose stretch is at least partly over a place with no ground."""
         return self._curves.bridged
 
     def too_close(self, t: ArrayLike) -> Flags:
@@ -242,7 +246,7 @@ class SmoothCurve:
         return self._curves.too_close(*self._places(t)[0]).reshape(t.shape)[()]
 
     def _places(self, t: Floats) -> tuple[Places, Floats]:
-        """The places of t, and how far each t lies outside an open curve."""
+        """The segment and offset of each t, and how far it lies outside the domain of an open curve."""
         flat, end = t.ravel(), self.domain[1]
         inside = flat % end if self.cyclic else np.clip(flat, 0.0, end)
         segment = self._chains.locate(0, inside)

@@ -1,4 +1,4 @@
-"""Many smooth curves at once. Hair or a road network costs what one curve of as many vertices does."""
+"""Many smooth curves at once. They cost about as much as one curve with the same total number of vertices."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -39,14 +39,14 @@ class SmoothCurves:
     """Where on the guide the knot of each input point lies."""
     collided: Collisions
     earthworks: Earthworks | None = None
-    """How the curves lie on the ground, if there is one. Distances from the input points are then in plan."""
+    """The cut and fill, if there is a ground. Distances from the input points are then measured in plan."""
 
     def __len__(self) -> int:
         return len(self.guide.chains)
 
     @property
     def corners(self) -> Corners:
-        """What is mollified. The user's own vertices are `guide.chains`."""
+        """The guide's corners, which are what is mollified. The user's own vertices are in `guide.chains`."""
         return self.guide.corners
 
     @property
@@ -64,7 +64,7 @@ class SmoothCurves:
 
     @property
     def first_input(self) -> Ints:
-        """For each vertex, the first input point that it stands for."""
+        """For each vertex, the first input point that was merged into it."""
         return self.given.first
 
     def part(self, index: int) -> "SmoothCurves":
@@ -80,7 +80,7 @@ class SmoothCurves:
         )
 
     def placed(self, rotation: Floats, offset: Floats) -> "SmoothCurves":
-        """The same curves, turned and then moved."""
+        """The same curves, rotated and then translated."""
         given = replace(self.given, points=rotation @ self.inputs + offset[:, None])
         earthworks = self.earthworks and self.earthworks.turned(rotation)
         return replace(self, guide=self.guide.placed(rotation, offset), given=given, earthworks=earthworks)
@@ -102,7 +102,7 @@ class SmoothCurves:
         return self.guide.owner[self.corners.owner(segment, offset)]
 
     def at_inputs(self, values: Floats) -> Floats:
-        """From a value for each vertex, one for each input point. A dropped point has no corner, and gets 0."""
+        """Map per-vertex values to the input points. A dropped point has no corner, and gets 0."""
         return np.where(self.given.dropped, 0.0, values[self.vertex_of_input])
 
     @cached_property
@@ -115,25 +115,25 @@ class SmoothCurves:
 
     @cached_property
     def bounds(self) -> Floats:
-        """Per curve: never below its curvature."""
+        """Per curve: an upper bound on its curvature."""
         return self.corners.chains.largest(CURVATURE.peaks(self.corners, limit=self.limits.curvature, each=False))
 
     @cached_property
     def node_bounds(self) -> Floats:
-        """The same on the stretch of each of the guide's nodes."""
+        """An upper bound on the curvature in the stretch of each of the guide's nodes."""
         chains = self.corners.chains
         tight, bound = CURVATURE.peaks(self.corners, limit=self.limits.curvature), self.bounds[chains.chain]
-        # The tightest node of a curve gets the curve's own figure, so that the two agree.
+        # The node with a curve's largest bound gets the value from `bounds`, so that the two agree.
         return np.where(tight == chains.largest(tight)[chains.chain], bound, np.minimum(tight, bound))
 
     @cached_property
     def vertex_bounds(self) -> Floats:
-        """The same on the stretch of each vertex, with merged points counted once."""
+        """An upper bound on the curvature in the stretch of each vertex. Merged points are one vertex."""
         return self.guide.largest(self.node_bounds)
 
     @cached_property
     def corner_bounds(self) -> Floats:
-        """The same for each input point. The stretch of a dropped one is its knot alone."""
+        """An upper bound on the curvature in each input point's stretch. For a dropped point, only at its knot."""
         bounds, dropped = self.vertex_bounds[self.vertex_of_input], self.given.dropped
         if dropped.any():
             segment, offset = self.input_places
@@ -151,7 +151,7 @@ class SmoothCurves:
 
     @cached_property
     def deviations(self) -> Floats:
-        """Per curve: never below its distance from its chain."""
+        """Per curve: an upper bound on its distance from its chain."""
         guide = self.earthworks.plan_of(self.guide) if self.earthworks else self.guide
         peaks = deviation_of(guide).peaks(guide.corners, limit=self.limits.max_deviation, each=False)
         return self.corners.chains.largest(peaks) + np.maximum.reduceat(self.given.shift, self.starts[:-1])
@@ -160,7 +160,7 @@ class SmoothCurves:
     def misses(self) -> Floats:
         """How far the curve is from each input point, at its knot."""
         corners, (segment, offset) = self.corners, self.input_places
-        # The points whose node the curve may miss. At the others it need not be evaluated.
+        # The curve is evaluated only for the points whose node it may miss. It passes through the other nodes.
         moved = (corners.wide.any() | (corners.active & (corners.gamma != 1)))[segment]
         rows = np.flatnonzero(moved | (offset > 0))
         found = corners.chains.points.take(segment, axis=1)
@@ -171,7 +171,7 @@ class SmoothCurves:
 
     @cached_property
     def vertex_errors(self) -> Floats:
-        """Per curve: the largest of those."""
+        """Per curve: the largest of `misses`."""
         return np.maximum.reduceat(self.misses, self.starts[:-1])
 
     @cached_property
@@ -184,24 +184,24 @@ class SmoothCurves:
 
     @property
     def clearances(self) -> Floats:
-        """Per curve: never above its distance from the obstacles. Infinite without any."""
+        """Per curve: a lower bound on its distance from the obstacles. Infinite if there are no obstacles."""
         return self.collided.least
 
     @cached_property
     def collisions(self) -> Ints:
-        """The input points on whose stretch the clearance is not proven. That of a dropped one is its knot alone."""
+        """The input points on whose stretch the clearance is not proven. For a dropped point, only its knot counts."""
         hit = self.collided.vertices[self.vertex_of_input]
         return np.flatnonzero(np.where(self.given.dropped, self.too_close(*self.input_places), hit))
 
     @cached_property
     def collision_lines(self) -> Floats:
-        """(k, 2, d) the ends of short pieces of the curves that together cover all that is too close."""
+        """(k, 2, d) the end points of short pieces that cover every part of the curves that is too close."""
         segment, offset = np.repeat(self.collided.segment, 2), self.collided.offset.T.ravel()
         ends = self.guide.positions(segment, offset).T if len(segment) else np.zeros(0)
         return ends.reshape(-1, 2, len(self.inputs))
 
     def too_close(self, segment: Ints, offset: Floats) -> Flags:
-        """For places such as `Samples.places`, whether the clearance is not proven there."""
+        """Whether the clearance is not proven at each place. `Samples.places` gives such places."""
         return self.collided.cover(segment, offset)
 
     @property
@@ -221,12 +221,12 @@ class SmoothCurves:
 
     @property
     def fills(self) -> Floats:
-        """The same above it."""
+        """Per curve: the farthest that it was measured to lie above the ground plus the offset. 0 without a ground."""
         return self.earthworks.fills if self.earthworks else np.zeros(len(self))
 
     @property
     def bridged(self) -> Ints:
-        """The input points whose stretch has no ground under some of it. A dropped point has no stretch."""
+        """The input points whose stretch is at least partly over a place with no ground. Dropped points never count."""
         if self.earthworks is None:
             return np.zeros(0, dtype=np.intp)
         return np.flatnonzero(self.earthworks.bridged[self.vertex_of_input] & ~self.given.dropped)

@@ -1,4 +1,4 @@
-"""The one error that Dirmoll raises, and the wording that its messages share."""
+"""Dirmoll's exception class, and helpers for wording its messages."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -10,7 +10,7 @@ class DirmollError(ValueError):
 
 @contextmanager
 def errors_at(place: str) -> Iterator[None]:
-    """Put a place, such as a file or an object, in front of the errors raised inside."""
+    """Prefix the message of any DirmollError raised in the block with a place, such as a file or an object."""
     try:
         yield
     except DirmollError as error:
@@ -18,7 +18,7 @@ def errors_at(place: str) -> Iterator[None]:
 
 
 def listed(names: Sequence[str], total: int) -> str:
-    """Join the first few of `total` names."""
+    """Join `names` with commas, and add "and N more" if there are `total` in all."""
     rest = total - len(names)
     return ", ".join(names) + (f" and {rest:,} more" if rest else "")
 

@@ -1,4 +1,4 @@
-"""A fit among obstacles: whether they are in the way at all, then the detours and the fit, and last the verdict."""
+"""Fitting among obstacles: test whether any is in the way, fit the curves with any detours, then find collisions."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -22,7 +22,11 @@ def kept_clear(
     router: Router | None,
     finished: Callable[[Guide], SmoothCurves],
 ) -> SmoothCurves:
-    """Most obstacles are not in the way. Then they change nothing, and one proof is all that they cost."""
+    """Fit the curves among obstacles, and record their collisions.
+
+    Most obstacles are not in the way, so the fit is first tried without them. If that curve is proven clear it is used
+    as it is, and the obstacles cost only that one proof.
+    """
     if (plain := _without_obstacles(request, limits)) is not None:
         curves = finished(plain)
         proof = proof_of(curves.corners, obstacles, SAFE, tight=True)
@@ -33,7 +37,10 @@ def kept_clear(
 
 
 def _without_obstacles(request: Request, limits: Limits) -> Guide | None:
-    """None if there may be rods, which among obstacles keep their height even where they are clear."""
+    """The fit that ignores the obstacles, or None if it may need rods.
+
+    Among obstacles a rod keeps its height even where it is clear, so it would differ from a rod fitted without them.
+    """
     if limits.min_radius is None or not limits.relax:
         return request.solved(limits)
     guide = request.solved(replace(limits, min_radius=None))

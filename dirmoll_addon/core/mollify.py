@@ -67,30 +67,30 @@ def mollify(
 
     points: (n, d), with at least two that differ.
     epsilon: corner size as a share of the shorter adjacent segment. 0 keeps the corner sharp.
-    gamma: 1 passes through the vertices, 0 stays inside their hull, and others blend the two or go beyond, up to
-        a million either way.
+    gamma: 1 passes through the vertices, 0 stays inside their hull, and other values blend or exaggerate the two.
+        It must be from −1e6 to 1e6.
     spacing: "chord" runs the parameter along the chain's length. "uniform" is the paper's, one unit a segment.
     reach: corner size as a distance, instead of epsilon. Chord spacing only.
     clamp: keep a reach short of the neighbouring vertices. False smooths across them.
     merge_distance: consecutive points this close are one vertex. The default catches rounding noise only.
     kernel: "bump" is the paper's mollifier. "round" picks one by the turn angle.
     min_radius: widen the corners that turn tighter than this. `violations` lists those that still do.
-    max_deviation: narrow the corners that stray farther than this from the chain. It outranks min_radius.
+    max_deviation: narrow the corners that stray farther than this from the chain. It overrides min_radius.
     relax: let the curve leave the vertices where min_radius cannot be met through them.
     fit: "edges" is the paper's curve, whose straights lie on the edges. "taut" is far rounder and never swings out,
         and its straights lie beside the edges. It takes a gamma from 0 to 1, and no other spacing, clamp or kernel.
-    simplify: drop the vertices that lie within this distance of the chain of the others. Open ends stay, and so do
+    simplify: drop the vertices that lie within this distance of the simplified chain. Open ends stay, and so do
         vertices whose epsilon, gamma or reach is not the most common one.
     obstacles: a function from (n, d) points to their (n,) distances from the nearest obstacle. It may cap its answer
         at ten times the clearance.
-    clearance: keep this far from them. It outranks min_radius. `collisions` lists where it cannot hold.
+    clearance: keep this far from the obstacles. It overrides min_radius. `collisions` lists where it cannot hold.
     detour: find a way round where a segment is blocked, in 2D or 3D.
-    keep_heights: from each vertex to the next, z only rises, only falls or stays level. It outranks min_radius.
-    start_direction, end_direction: the direction of travel at the ends of an open chain. A zero vector is none.
+    keep_heights: from each vertex to the next, z only rises, only falls or stays level. It overrides min_radius.
+    start_direction, end_direction: the direction of travel at the ends of an open chain. A zero vector sets none.
     ground: a function from (n, 2) places to their (n,) heights, NaN where there is none. The curve passes through the
         vertices in plan, and lies `ground_offset` above the ground. `cut`, `fill` and `bridged` say how closely.
 
-    Those last three need the taut fit.
+    keep_heights, start_direction, end_direction and ground need the taut fit.
 
     epsilon, gamma and reach also take one value per point. A size of 0 given per point stays sharp under
     min_radius. Bad input raises DirmollError.
@@ -163,11 +163,11 @@ def mollify_many(
     points: (n, d), the chains one after another.
     counts: how many points each chain has.
     cyclic: one flag, or one per chain.
-    start_direction, end_direction: one vector for all open chains, or a row for each chain, of zeros for none.
+    start_direction, end_direction: one vector for all open chains, or a row for each chain. A row of zeros sets none.
     detour_cache: a dict in which detours are kept from call to call. Empty it when the obstacles or the ground change.
-    precision: the relative rounding error of the points, if it is not that of their type.
-    keep: a flag for each point, to say which have values of their own and must outlast `simplify`.
-    sharp: a flag for each point, to say which sizes of 0 stay sharp under `min_radius`. Without it, all do.
+    precision: the relative rounding error of the points, if it is not that of their dtype.
+    keep: a flag for each point. `simplify` keeps the flagged points, which are those with values of their own.
+    sharp: a flag for each point. A size of 0 stays sharp under `min_radius` only if flagged. None flags all.
     """
     rows = checks.points(points)
     starts = _starts(counts, len(rows))
@@ -241,7 +241,7 @@ def mollify_many(
 
 
 def _finished(guide: Guide, given: Chains, fewer: Reduced, pulls: Floats, limits: Limits) -> SmoothCurves:
-    # The points that `relax` took the curve off, by a lower γ or by a rod.
+    # The points that the curve misses because `relax` lowered their γ or replaced them with a rod.
     left = ((guide.own.gamma != pulls) | (guide.offset > 0))[fewer.segment] & ~fewer.dropped
     guide, places = knots.placed_on(guide, given.points, given.starts, fewer.segment, fewer.share, fewer.dropped)
     vertex = fewer.segment
@@ -328,7 +328,7 @@ def _check_taut(pull: Floats, starts: Ints, *, uniform: bool, wide: bool, kernel
 
 
 def _staying(keep: Any, starts: Ints, size: Floats, pull: Floats, pinned: Flags) -> Flags:
-    """The points that have values of their own."""
+    """The points that `simplify` must keep: those in `keep`, or else those pinned or with their own size or γ."""
     if keep is not None:
         return np.broadcast_to(checks.per_point("keep", keep, starts, low=0, high=1) != 0, starts[-1])
     stays = np.zeros(starts[-1], dtype=bool)
@@ -341,7 +341,7 @@ def _staying(keep: Any, starts: Ints, size: Floats, pull: Floats, pinned: Flags)
 
 
 def _pinned(sharp: Any, size: Floats, starts: Ints) -> Flags:
-    """The points that stay sharp whatever the limits. A size of 0 for all points at once pins none."""
+    """The points that stay sharp whatever the limits. Only a size of 0 that is given per point pins a vertex."""
     if size.ndim == 0:
         return np.zeros(starts[-1], dtype=bool)
     return size == 0 if sharp is None else (size == 0) & (checks.per_point("sharp", sharp, starts, low=0, high=1) != 0)

@@ -1,4 +1,4 @@
-"""A fit on the ground: the curves in plan, then their heights, and last the verdict on the curves in 3D."""
+"""Fitting on the ground: fit the curves in plan, give them heights, then check the limits on the curves in 3D."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -23,30 +23,30 @@ from .model.ground import Ground
 from .model.obstacles import Obstacles
 
 PLAN_RADII = (1.08, 1.25, 1.5)
-"""In minimum radii. A turn in plan leaves some of the curvature for a crest or a dip, and a wider one leaves more."""
+"""The radii to try for the plan, in minimum radii. A wider turn leaves more curvature for crests and dips."""
 DEEP = 0.07
 """In minimum radii: the cut or fill above which `relax` tries a wider plan."""
 WORTH_IT = 0.85
 LEAST_SHARE = 0.25
-"""Of the largest curvature: what the profile may use, however tight the plan is."""
+"""The share of the curvature limit that the height profile may always use, however tightly the plan turns."""
 EASINGS = 4
 TUBE_SHARES = (0.98, 0.9, 0.6, 0.2, 0.0)
-"""Of the maximum deviation, for the plan. Draping moves it a little, so the first that holds in the end is taken."""
+"""The shares of `max_deviation` to try for the plan. Draping moves it a little, so the first that still holds wins."""
 MARGINS = (1.0, 1.15, 1.4)
-"""The same for the clearance."""
+"""The clearances to try for the plan, as multiples of the one asked for."""
 LANDMARKS = 64
 
 InPlan = Callable[[Limits, Obstacles | None, bool], SmoothCurves]
-"""Fits the curves in plan. The flag says whether the caller's cache of detours is for these obstacles."""
+"""Fits the curves in plan. The flag says whether the caller's cache of detours is valid for these obstacles."""
 
 
 @dataclass(frozen=True, eq=False)
 class OnGround:
     ground: Ground
     points: Floats
-    """(3, n) as they were given."""
+    """(3, n) the input points."""
     directions: Floats
-    """(2 or 3, 2, curves) at the start and the end. Those in 2D leave the slope free."""
+    """(2 or 3, 2, curves) the start and end directions. A direction in 2D leaves the slope free."""
     limits: Limits
     in_plan: InPlan
 
@@ -55,7 +55,7 @@ class OnGround:
             return self._near_the_ground(None, True)
         best = self._judged(obstacles, MARGINS[0])
         for margin in MARGINS[1:]:
-            # More room in plan mends only what was clear in plan, and came too close by leaving the ground.
+            # A larger margin helps only where the plan was clear and the curve came too close by leaving the ground.
             if not best[1]:
                 break
             with suppress(DirmollError):
@@ -63,7 +63,7 @@ class OnGround:
         return best[0]
 
     def _judged(self, obstacles: Obstacles, margin: float) -> tuple[SmoothCurves, bool]:
-        """The curves with their verdict, and whether they are too close anywhere that their plan is not."""
+        """The curves with their collisions, and whether they are too close anywhere that their plan is not."""
         curves = self._near_the_ground(self._seen_in_plan(obstacles, margin), margin == 1)
         in_plan = curves.collided
         found = Collisions.of(curves.guide, proof_of(curves.corners, obstacles, tight=True), obstacles.clearance)
@@ -71,7 +71,10 @@ class OnGround:
         return replace(curves, collided=found), bool((found.vertices & (~in_plan.vertices | (margin > 1))).any())
 
     def _seen_in_plan(self, obstacles: Obstacles, margin: float) -> Obstacles:
-        """The distances at the wanted height. Where there is no ground, that is a mean of those at nearby vertices."""
+        """The obstacles as a function in 2D, which measures from the ground plus the offset and divides by `margin`.
+
+        Where there is no ground, it measures from a weighted mean of the heights at nearby vertices.
+        """
         marks = self.points[:, :: -(-self.points.shape[1] // LANDMARKS)].copy()
         if (known := ~np.isnan(heights := self.ground.at(marks))).any():
             marks = np.vstack([marks[:2], heights])[:, known]
@@ -133,7 +136,7 @@ class OnGround:
         return SmoothCurves(found.guide, limits, given, places, flat.collided, earthworks)
 
     def _wanted(self, flat: SmoothCurves, plan: Plan, survey: Survey) -> Floats:
-        """A curve that has no ground at all, among others that do, follows the heights of its own vertices."""
+        """The target height at each probe. A curve with no ground under any of it follows its own vertices' heights."""
         probes, missing, wanted = survey.probes, np.isnan(survey.heights), survey.heights.copy()
         if missing.any():
             chain = plan.nodes.chain[flat.input_places[0]]
@@ -145,7 +148,11 @@ class OnGround:
 
 
 def _eased(plan: Plan, profile: Profile, radius: float, draped: Callable[[Profile], Draped]) -> Draped:
-    """The profile gets the curvature that the plan leaves, and less wherever the enclosure still finds too much."""
+    """Drape the plan, with the height profile smoothed to meet the minimum radius.
+
+    The profile may use the curvature that the plan's turns leave over. That share is lowered wherever the enclosure
+    finds the curve in 3D still too tight.
+    """
     probes = profile.probes
     turning = radius * plan.guide.corners.terms.curvature(*plan.places(probes.chain, probes.points[0]))
     turning = np.minimum(np.maximum.reduce([turning, turning[probes.next], turning[probes.previous]]), 1.0)

@@ -1,4 +1,4 @@
-"""Long work says which stage it is in, to whoever listens."""
+"""Progress reports: a long computation passes the name of its current stage to an optional listener."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,7 +9,7 @@ _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
 def stage(name: str) -> None:
-    """Call it again and again while a stage lasts: there is no thread that could keep time."""
+    """Report the current stage. Call this repeatedly during a long stage, as no timer thread updates the listener."""
     if (listener := _listener.get()) is not None:
         listener(name)
 

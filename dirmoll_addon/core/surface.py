@@ -28,7 +28,7 @@ class SmoothSurface:
         return "<SmoothSurface: {} × {} points in {}D, cyclic={}>".format(*self._grid.shape, self.cyclic)
 
     def __call__(self, u: ArrayLike, v: ArrayLike, nu: tuple[int, int] = (0, 0)) -> Floats:
-        """The position, or the derivative of order 0 to 2 in u and in v. The shape is that of u and v, + (d,).
+        """The position, or the derivative of order 0 to 2 in u and in v. The shape is broadcast(u, v) + (d,).
 
         Outside its domain a cyclic direction wraps, and an open one runs on along its end tangents.
         """
@@ -44,7 +44,7 @@ class SmoothSurface:
     def principal_curvatures(self, u: ArrayLike, v: ArrayLike) -> Floats:
         """(..., 2) the exact least and greatest curvature, positive where the surface bends towards its normal.
 
-        They are infinite where it is pinched. On a crease, which ε = 0 leaves, they are those of one side.
+        They are infinite where the surface is pinched. On a crease (ε = 0), they are the curvatures of one side.
         """
         return shape.principal_curvatures(self._derivative_at(u, v))
 
