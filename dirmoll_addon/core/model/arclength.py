@@ -17,7 +17,7 @@ _POWERS = np.arange(1.0, TERMS + 1)[:, None]
 
 
 class ArcLength:
-    """A table of pieces so short that on each the speed is a polynomial in x, which runs from −1 to 1."""
+    """The curve cut into pieces so short that on each the speed is a polynomial in x, which runs from −1 to 1."""
 
     def __init__(self, corners: Corners) -> None:
         self._chains = chains = corners.chains
@@ -55,14 +55,14 @@ class ArcLength:
         self._distance_keys = self._segment + ratio(self._before, self.segment_lengths[self._segment])
 
     def distance(self, segment: Ints, offset: Floats) -> Floats:
-        """From the start of the chain to each place."""
+        """The arc length from the start of its curve to each place."""
         piece = self._piece(self._offset_keys, self._key(segment, offset), segment)
         x = ratio(offset - self._middle[piece], self._radius[piece])
         partial = self._to_middle[piece] + x * _horner(self._rate / _POWERS, piece, x)
         return self.at_vertices[segment] + np.where(offset > 0, self._before[piece] + partial, 0.0)
 
     def offset(self, segment: Ints, distance: Floats) -> Floats:
-        """The place at a distance from the first vertex of each segment, by Newton's method."""
+        """The offset that lies at an arc length `distance` from the start of each segment, by Newton's method."""
         piece = self._piece(self._distance_keys, segment + ratio(distance, self.segment_lengths[segment]), segment)
         wanted, integral = distance - self._before[piece], self._rate / _POWERS
         x = np.clip(2 * ratio(wanted, self._length[piece]) - 1, -1.0, 1.0)
@@ -90,7 +90,7 @@ class ArcLength:
 
 
 def _speeds(corners: Corners, cells: Cells) -> Floats:
-    """At the Gauss nodes of each cell, with the shape (TERMS, cells)."""
+    """(TERMS, cells) the speed at the Gauss nodes of each cell."""
     speeds = np.empty((len(cells.segment), TERMS))
     for start in range(0, len(speeds), CELLS_AT_ONCE):
         rows = slice(start, start + CELLS_AT_ONCE)

@@ -28,14 +28,14 @@ class Grain(NamedTuple):
     boxes_a_reach: int
     moments: int
     errors: tuple[float, ...]
-    """The most by which the polynomials miss h and its first four derivatives at γ = 1. At γ = 0 it is a tenth."""
+    """Bounds on the polynomials' errors in h and its first four derivatives at γ = 1. At γ = 0, a tenth of these."""
     cost_of_a_box: float
-    """In terms of the direct sum, like the next."""
+    """Both costs are in units of one term of the direct sum."""
     cost_of_a_place: float
 
 
 FINE = Grain(32, 16, (5e-14, 1e-12, 3e-10, 3e-6, 2e-2), cost_of_a_box=25, cost_of_a_place=8)
-"""Stands in for the direct sum."""
+"""Accurate enough to replace the direct sum."""
 COARSE = Grain(8, 8, (1e-6, 5e-5, 5e-3, 3, 1000), cost_of_a_box=6, cost_of_a_place=4)
 """Good enough to tell where the curvature is far below its peak."""
 
@@ -47,9 +47,10 @@ class Boxes:
     def where_faster(
         cls, grain: Grain, chains: Chains, images: Images, terms: Ints, shares: dict[Basis, float]
     ) -> "Boxes | None":
-        """For the chains that can have boxes and gain by them.
+        """Boxes for the chains that allow them and are faster with them, or None if there is no such chain.
 
-        `terms` says how many act on each segment, and `shares` are the weights of the one profile that all have.
+        `terms` is the number of terms that act on each segment. `shares` is the weight of each basis in the profile,
+        which must be the same for all terms.
         """
         if chains.uniform or terms.max() <= grain.cost_of_a_place or {basis.mollifier for basis in shares} != {BUMP}:
             return None
@@ -69,7 +70,7 @@ class Boxes:
         self._grain, self._chains, self._width = grain, chains, reach / grain.boxes_a_reach
         self.covered = chosen[chains.chain]
         """(n,) the segments that have boxes."""
-        # Beyond either end of a chain lie boxes for its images, with some to spare for the rounding and a whole row.
+        # Extra boxes beyond either end of a chain hold its images. The margin also allows for rounding and a whole row.
         margin = grain.boxes_a_reach + 1 + BOXES_A_ROW
         counts = np.where(chosen, chains.period // self._width + 1 + 2 * margin, 0).astype(np.intp)
         self._origin = starts_of(counts)[:-1] + margin
@@ -84,7 +85,7 @@ class Boxes:
         self._coefficients = _convolved(_moments(box, u, kink, len(chain), grain.moments), matrices)
         self._coefficients *= self._reach[:, None]
 
-        # (boxes,) the last vertex before each. The terms are added to the line of its segment.
+        # (boxes,) the anchor: the last vertex before each box. The terms are added to the line of the anchor's segment.
         vertices = np.flatnonzero(self.covered)
         vertex_boxes, _ = self._locate(chains.chain[vertices], chains.knots[vertices])
         self._anchor = vertices[np.searchsorted(vertex_boxes, np.arange(len(chain))) - 1]
@@ -92,7 +93,7 @@ class Boxes:
         self._coefficients[..., 0] += slope * (middle - chains.knots[self._anchor])
         self._coefficients[..., 1] += slope * self._radius
 
-        # (boxes,) the errors are in proportion to this: the sum of |kink| within reach, weighted for its γ.
+        # (boxes,) the load: the sum of |kink| within reach, weighted for γ. The errors are proportional to it.
         weight = sum(abs(share) * (1.0 if basis.gamma else 0.1) for basis, share in shares.items())
         sizes = weight * np.bincount(box, norm(kink), len(chain))
         self._load = np.convolve(sizes, np.ones(len(matrices)), mode="same")
@@ -115,12 +116,12 @@ class Boxes:
         return found
 
     def errors(self, segment: Ints, offset: Floats, orders: range) -> Floats:
-        """(orders, places) bounds on how far those derivatives are from the direct sum."""
+        """(orders, places) bounds on how far the result of `derivatives` is from the direct sum."""
         box, _ = self._holding(segment, offset)
         return np.stack([self._error(box, order) for order in orders])
 
     def lengths(self, segment: Ints, start: Floats, end: Floats, order: int) -> tuple[Floats, Floats]:
-        """Bounds from below and from above on the length of a derivative, between two offsets on each segment."""
+        """Lower and upper bounds on the length of a derivative, between two offsets on each segment."""
         if order not in self._ranges:
             self._ranges[order] = self._range(order)
         (first, _), (last, _) = self._holding(segment, start), self._holding(segment, end)
@@ -129,12 +130,12 @@ class Boxes:
         return np.minimum.reduceat(least[box], runs), np.maximum.reduceat(most[box], runs)
 
     def _range(self, order: int) -> tuple[Floats, Floats]:
-        """(boxes,) the same bounds on each box, from the Chebyshev series of the derivative."""
+        """(boxes,) lower and upper bounds on the length of a derivative in each box, from its Chebyshev series."""
         count = self._coefficients.shape[2]
         series = (_chebyshev(count) @ _derivative(count, order))[: count - order] @ self._coefficients.swapaxes(1, 2)
         sizes = norm(series)
-        # The first two terms are a line. It is longest at an end, and no shorter than its part along the first.
-        # Only the screens, which take the first two derivatives, gain by the angle between those terms.
+        # The first two terms are a line. It is longest at an end, and no shorter than its part along the first term.
+        # The angle between the two terms is used only up to order 2, because only the screens gain from it.
         along = np.abs(dot(series[:, 0], series[:, 1])) if order <= 2 else sizes[0] * sizes[1]
         least, most = sizes[0] - ratio(along, sizes[0]), np.sqrt(sizes[0] ** 2 + 2 * along + sizes[1] ** 2)
         # No Chebyshev polynomial is above 1 in size, so the others add at most their lengths.
@@ -145,7 +146,7 @@ class Boxes:
         return self._grain.errors[order] * self._load[box] * self._reach[box] ** (1 - order)
 
     def _holding(self, segment: Ints, offset: Floats) -> tuple[Ints, Floats]:
-        """The box and the u of each place. The start of a chain counts to its first box."""
+        """The box and the u of each place. The start of a chain belongs to its first box."""
         chain = self._chains.chain[segment]
         box, u = self._locate(chain, self._chains.knots[segment] + offset)
         early = box < self._origin[chain]
@@ -168,7 +169,7 @@ def _moments(box: Ints, u: Floats, kink: Floats, boxes: int, count: int) -> Floa
 
 
 def _convolved(moments: Floats, matrices: Floats) -> Floats:
-    """(d, boxes, powers) what the boxes within reach add to each box. It is left at 0 in the two outer margins."""
+    """(d, boxes, powers) what the boxes within reach add to each box. The two outer margins are left at 0."""
     (dimension, boxes, count), reach = moments.shape, len(matrices) // 2
     shifted = np.zeros((len(matrices) + BOXES_A_ROW - 1, count, BOXES_A_ROW, matrices.shape[2]))
     for rank in range(BOXES_A_ROW):
@@ -198,7 +199,7 @@ def _chebyshev(count: int) -> Floats:
 
 @cache
 def _matrices(grain: Grain, basis: Basis) -> Floats:
-    """(distances, moments, powers) from the moments of a box to the coefficients of the one that many boxes on.
+    """(distances, moments, powers) the map from a box's moments to the coefficients of the box at each distance.
 
     h'' is interpolated at Chebyshev nodes in both boxes, and integrated twice. A kink in the same box also adds its
     ramp, which the anchor's line lacks and which makes its term smooth across the vertex.

@@ -1,4 +1,4 @@
-"""Cells: pieces of segments that together cover all that is curved, and the straights too if asked."""
+"""Cells: short pieces of segments that cover the curved parts, and optionally the straights too."""
 
 from typing import NamedTuple
 
@@ -13,13 +13,13 @@ class Cells(NamedTuple):
     owner: Ints
     """The vertex in whose stretch each cell lies."""
     middle: Floats
-    """An offset along the segment."""
+    """The offset of the cell's middle along its segment."""
     radius: Floats
     """Half the cell's width, in the parameter."""
 
     @classmethod
     def covering(cls, corners: Corners, segments: Ints, per_reach: int, *, straights: bool = False) -> "Cells":
-        """In order along the chains, with at most `per_reach` on either side of each segment's border."""
+        """Cells that cover the segments in order, with at most `per_reach` on either side of each segment's border."""
         span, border = corners.chains.span[segments], corners.border[segments]
         # (segments, 2) before and after the border: how far corners bend the segment, and what is to be covered.
         scale = np.stack([corners.ahead[segments], corners.behind[segments]], axis=1)

@@ -13,7 +13,7 @@ from ..arrays import PARALLEL, Flags, Floats, Ints, across, angle_between, dot, 
 
 Values = TypeVar("Values", Floats, Flags)
 Places = tuple[Ints, Floats]
-"""Segments, and how much of the parameter lies between the start of each and a place on it."""
+"""Points on the chains, each as a segment and an offset in the parameter from the start of that segment."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +25,9 @@ class Chains:
     cyclic: Flags
     """One for each chain."""
     uniform: bool = False
-    """Whether the parameter runs at some other pace than the length."""
+    """Whether the parameter is something other than the length along the chain."""
     spans: Floats | None = None
-    """That pace, where it is not one unit a segment."""
+    """The span of each segment if `uniform`. None means one unit a segment."""
 
     def __len__(self) -> int:
         return len(self.cyclic)
@@ -43,7 +43,7 @@ class Chains:
 
     @cached_property
     def next(self) -> Ints:
-        """The following vertex; an open end is its own."""
+        """The vertex after each one. For the last vertex of an open chain, that vertex itself."""
         first, last = self.starts[:-1], self.starts[1:] - 1
         following = np.arange(1, self.size + 1)
         following[last] = np.where(self.cyclic, first, last)
@@ -144,7 +144,7 @@ class Chains:
 
     @cached_property
     def slowest_at(self) -> Floats:
-        """Where on that line the least speed lies: how many kinks from the mean of the two velocities."""
+        """Where `slowest` occurs: the velocity there is the mean of the vertex's two, plus this times the kink."""
         if not self.uniform:
             return np.zeros(self.size)
         return -ratio(dot(self.slope + self.slope_before, self.kink), 2 * self.kink_size**2)
@@ -158,7 +158,7 @@ class Chains:
 
     @property
     def circle_radius(self) -> Floats:
-        """Of the circle through each vertex and its two neighbours. Infinite on a line and at an open end."""
+        """The radius of the circle through each vertex and its neighbours. Infinite on a line and at an open end."""
         chord = norm(self.points[:, self.next] - self.points[:, self.previous])
         return ratio(chord, 2 * np.sin(self.turn), np.inf)
 
@@ -189,11 +189,11 @@ class Chains:
         return self.key(self.chain, self.knots)
 
     def key(self, chain: Ints | int, t: Floats) -> Floats:
-        """A number to search all chains by at once: chain c runs from 2c to 2c + 1, however short it is."""
+        """A sort key for searching all chains at once: chain c runs from 2c to 2c + 1, however short it is."""
         return t if len(self) == 1 else 2 * chain + np.clip(t * ratio(1.0, self.period)[chain], -0.5, 1.5)
 
     def carried(self, values: Floats, fade: float, *, backward: bool = False) -> Floats:
-        """At each vertex, the largest of the values behind it after each has lost `fade` per unit of the way."""
+        """A running maximum along each chain, in which a value drops by `fade` per unit of the parameter."""
         hop = self.next if backward else self.previous
         loss = fade * np.where(hop == np.arange(self.size), 0.0, self.span if backward else self.span[hop])
         # Each round looks twice as far, and a round that changes nothing proves that no later one would.
@@ -203,11 +203,11 @@ class Chains:
         return values
 
     def spread(self, values: Floats, fade: float) -> Floats:
-        """The least function above the values that changes by at most `fade` per unit of the way."""
+        """The least function that is nowhere below the values, and changes by at most `fade` per unit of parameter."""
         return np.maximum(self.carried(values, fade), self.carried(values, fade, backward=True))
 
     def runs(self, chosen: Flags, linked: Flags) -> tuple[Ints, Ints, Flags]:
-        """The chosen vertices in runs, each going on over the `linked` segments, across the seam of a ring too.
+        """Group the chosen vertices into runs that are joined by `linked` segments. A run may cross a ring's seam.
 
         Return the vertices in order, where each run starts among them, and which runs are a whole ring.
         """
@@ -223,11 +223,11 @@ class Chains:
         return found, np.append(starts, len(found)), whole[self.chain[found[starts]]]
 
     def only(self, kept: Flags) -> "Chains":
-        """With shortcuts past the other vertices. Each chain must keep one."""
+        """The chains through only the `kept` vertices. Each chain must keep at least one."""
         return Chains(self.points[:, kept], np.append(0, np.cumsum(kept))[self.starts], self.cyclic)
 
     def excerpt(self, chosen: Flags) -> tuple["Chains", Ints]:
-        """Each run of chosen vertices as a chain of its own, and the vertices that those are."""
+        """Each run of chosen vertices as a chain of its own, and the original index of each of their vertices."""
         index, starts, cyclic = self.runs(chosen, chosen & chosen[self.next])
         return Chains(self.points.take(index, axis=1), starts, cyclic, self.uniform), index
 
@@ -242,7 +242,7 @@ class Chains:
         return Chains(self.points[:, rows], ends, self.cyclic[[index]], self.uniform, spans)
 
     def isolated(self, vertices: Ints) -> "Chains":
-        """Some corners, each as a chain of its own with legs of span 1. The corners are the vertices 1, 4, 7..."""
+        """Each of `vertices` as the middle of a three-vertex chain with spans of 1. They become vertices 1, 4, 7..."""
         before, after = self.slope_before[:, vertices], self.slope[:, vertices]
         points = np.stack([-before, np.zeros_like(before), after], axis=2).reshape(len(before), -1)
         return Chains(points, 3 * np.arange(len(vertices) + 1), np.zeros(len(vertices), dtype=bool), self.uniform)

@@ -1,4 +1,4 @@
-"""Values that ride on the vertices, such as radius and tilt: exact there, smooth between, and never overshooting."""
+"""Interpolating per-point values such as radius and tilt: exact at the knots, smooth between, with no overshoot."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from .chains import Chains, Places
 
 @dataclass(frozen=True, eq=False)
 class Stations:
-    """The distinct knots of the input points, as chains that have the guide's parameter and no shape."""
+    """The distinct knots of the input points. They are stored as chains that carry only the guide's parameter."""
 
     chains: Chains
     guide: Chains
@@ -31,7 +31,7 @@ class Stations:
         return cls(Chains(knots[None], starts, guide.cyclic, uniform=True, spans=ends - knots), guide, order)
 
     def places(self, segment: Ints, offset: Floats) -> Places:
-        """From places on the guide."""
+        """Convert places on the guide to a station and an offset from it."""
         if self.chains is self.guide:
             return segment, offset
         t, knots = self.guide.knots[segment] + offset, self.chains.points[0]
@@ -41,7 +41,7 @@ class Stations:
         return station, np.clip(t - knots[station], 0.0, self.chains.span[station])
 
     def shared_out(self, amounts: Floats) -> Floats:
-        """From an amount that is spread evenly from each station to the next, what falls on each guide segment."""
+        """Spread each amount evenly from its station to the next, and return the total on each segment of the guide."""
         if self.chains is self.guide:
             return amounts
         station, offset = self.places(np.arange(self.guide.size), np.zeros(self.guide.size))
@@ -60,20 +60,20 @@ class Channel:
 
     @classmethod
     def of(cls, stations: Stations, values: Floats, *, angle: bool = False) -> "Channel":
-        """From a value for each input point.
+        """`values` has one value for each input point.
 
-        An angle takes the short way round across the seam of a cyclic chain, so that a twist goes on.
+        If `angle`, they take the short way round across the seam of a cyclic chain, so that a twist does not unwind.
         """
         chains, values = stations.chains, values[stations.inputs].astype(float)
         rise = values[chains.next] - values
         if angle:
             seam = chains.starts[1:] - 1
-            # A rise of exactly half a turn could go either way. The factor wraps it, so that the twist goes on.
+            # A rise of exactly half a turn could go either way. The factor makes it wrap, so that the twist continues.
             rise[seam] -= 2 * np.pi * np.rint(rise[seam] * (1 + 1e-6) / (2 * np.pi))
         return cls(stations, values, rise)
 
     def __call__(self, segment: Ints, offset: Floats) -> Floats:
-        """At places on the guide."""
+        """The interpolated value at places on the guide."""
         chains, (segment, offset) = self.stations.chains, self.stations.places(segment, offset)
         after = ratio(self.rise, chains.span)
         after[chains.open_ends] = after[chains.previous[chains.open_ends]]

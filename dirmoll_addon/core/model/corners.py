@@ -13,9 +13,9 @@ from .terms import Terms
 CLAMPED_SHARE = 0.99
 """A clamped reach stops at this share of the shorter adjacent segment."""
 GUIDED_SHARE = 0.999
-"""The same for the nodes of a guide, whose terms must add up to an even curvature."""
+"""Replaces `CLAMPED_SHARE` for the nodes of a guide, whose terms must add up to an even curvature."""
 WIDEST_LAPS = 16
-"""A reach of this many times a chain's length has flattened it, and a wider one would only take longer."""
+"""The largest reach, in lengths of the chain. It already flattens the chain, and more would only take longer."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,13 +26,13 @@ class Corners:
     gamma: Floats
     kernel: Kernel
     guided: Flags | None = None
-    """The vertices that are nodes of an arc or a rod. They have the plateau in place of the kernel."""
+    """The vertices that are nodes of an arc or a rod. They use the `PLATEAU` mollifier instead of `kernel`."""
     room: Floats | None = None
-    """(n,) `chains.shorter` from before a ring was cut at its start. It picks the mollifiers, so they stay."""
+    """(n,) `chains.shorter` from before a ring's seam or a rod cut the segments, so that `mix` does not change."""
 
     @classmethod
     def unrounded(cls, chains: Chains) -> "Corners":
-        """The chains themselves."""
+        """Corners of reach 0, so that the curves are the chains themselves."""
         return cls(chains, np.zeros(chains.size), np.ones(chains.size), KERNELS["bump"])
 
     @cached_property
@@ -65,12 +65,12 @@ class Corners:
 
     @cached_property
     def ahead(self) -> Floats:
-        """How far past its start each segment is bent by the corners behind."""
+        """How far past its start each segment is bent by the corners at or before its start."""
         return self.chains.carried(self.width, 1.0) if self.wide.any() else self.width
 
     @cached_property
     def behind(self) -> Floats:
-        """How far before its end each segment is bent by the corners in front."""
+        """How far before its end each segment is bent by the corners at or after its end."""
         reaches = self.chains.carried(self.width, 1.0, backward=True) if self.wide.any() else self.width
         return reaches[self.chains.next]
 
@@ -81,7 +81,7 @@ class Corners:
 
     @cached_property
     def mixed(self) -> Flags:
-        """The segments that others than their own two corners may bend."""
+        """The segments that may be bent by a corner other than the two at their ends."""
         chains = self.chains
         if not self.wide.any():
             return np.zeros(chains.size, dtype=bool)
@@ -115,8 +115,8 @@ class Corners:
         """(mollifiers, n) the share of each of the kernel's mollifiers at each vertex."""
         if len(self.kernel.mollifiers) == 1:
             return np.ones((1, self.chains.size))
-        # (n,) how much of the mix for its turn a corner keeps: all up to a reach of its shorter segment, and none from
-        # twice that. The kinks of noise cancel only if all have one mollifier.
+        # (n,) the weight of the mix for the corner's turn, against the first mollifier alone. It is 1 up to a reach of
+        # the shorter segment, and 0 from twice that, because the kinks of noise cancel only if all have one mollifier.
         own = np.clip(2 - ratio(self.reach, self.chains.shorter if self.room is None else self.room), 0.0, 1.0)
         mix = self.kernel.mix(self.chains.turn) * own
         mix[0] += 1 - own
@@ -149,6 +149,6 @@ class Corners:
         return Corners(self.chains.part(index), self.reach[rows], self.gamma[rows], self.kernel, guided, room)
 
     def isolated(self, vertices: Ints) -> "Corners":
-        """Some corners as lone ones of reach 1, laid out as in `Chains.isolated`."""
+        """The corners at `vertices`, each alone on its own chain and with reach 1, laid out as in `Chains.isolated`."""
         gamma = np.repeat(self.gamma[vertices], 3)
         return Corners(self.chains.isolated(vertices), np.full(len(gamma), 1 - 1e-13), gamma, self.kernel)

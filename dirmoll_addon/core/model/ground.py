@@ -1,4 +1,4 @@
-"""The ground as the core sees it: a function from places in plan to heights. And how a curve lies on it."""
+"""The ground, as a function from positions in plan to heights, and the cut and fill of curves that lie on it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -28,16 +28,16 @@ class Ground:
 
 @dataclass(frozen=True, eq=False)
 class Earthworks:
-    """What was measured on the final curves. It holds no height function, so it outlasts a change of the scene."""
+    """Cut and fill, measured on the final curves. It holds no height function, so it survives a change of the scene."""
 
     cuts: Floats
     """For each curve, the farthest that it lies below the wanted height."""
     fills: Floats
-    """And above it."""
+    """For each curve, the farthest that it lies above the wanted height."""
     bridged: Flags
-    """The vertices whose stretch has no ground under some of it."""
+    """The vertices whose stretch is at least partly over a place with no ground."""
     up: Floats
-    """(3, 1) the direction that does not count in a distance in plan."""
+    """(3, 1) the vertical direction, which distances in plan ignore."""
 
     def part(self, chains: Chains, index: int) -> "Earthworks":
         vertices = slice(*chains.starts[index : index + 2])
@@ -50,7 +50,7 @@ class Earthworks:
         return vectors - self.up * dot(vectors, self.up)
 
     def plan_of(self, guide: Guide) -> Guide:
-        """The curves as seen from above. They keep their parameter, so they are exactly the shadows of those in 3D."""
+        """The curves as seen from above. They keep their parameter, so they are exact projections of the 3D curves."""
 
         def flat(corners: Corners) -> Corners:
             chains = corners.chains

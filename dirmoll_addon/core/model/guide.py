@@ -1,4 +1,4 @@
-"""The user's chains and the chains that are mollified are two things. A guide maps between them."""
+"""A guide holds the chains that are mollified, which may differ from the user's, and the map between the two."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,13 +17,13 @@ class Guide:
     own: Corners
     """The user's chains, with the size and the γ that each corner ended up with."""
     corners: Corners
-    """What is mollified."""
+    """The chains that are mollified, with their corners."""
     node: Ints
     """(n,) the node at each vertex's knot, or the last one before it."""
     offset: Floats
     """(n,) how much of the parameter lies between that node and the knot."""
     exact: Flags
-    """(n,) the vertices that the guide was placed to hit. The curve is set to them, which removes the rounding."""
+    """(n,) the vertices that the guide was placed to hit. The curve is snapped to them, to remove rounding error."""
     owner: Ints
     """(m,) the vertex in whose stretch each node lies."""
     detoured: Flags | None = None
@@ -31,7 +31,7 @@ class Guide:
 
     @classmethod
     def of(cls, corners: Corners) -> "Guide":
-        """The chains as their own guide."""
+        """A guide for chains that are mollified as they are, so that each vertex is its own node."""
         size = corners.chains.size
         index = np.arange(size)
         return cls(corners, corners, index, np.zeros(size), np.zeros(size, dtype=bool), index)
@@ -71,7 +71,8 @@ class Guide:
         if self.is_chain:
             return values
         corners = self.corners
-        # On a rod, a vertex may own no node. It answers for the nearest one, unless that is another's sharp corner.
+        # On a rod, a vertex may own no node. It takes the nearest node's value, unless that node is another vertex's
+        # sharp corner.
         nearest = corners.owner(self.node, self.offset)
         found = np.where(corners.sharp[nearest], 0.0, values[nearest])
         raise_to(found, self.owner, values)
@@ -93,7 +94,7 @@ class Guide:
         )
 
     def placed(self, rotation: Floats, offset: Floats) -> "Guide":
-        """Turned and then moved."""
+        """The same guide, rotated and then translated."""
 
         def moved(corners: Corners) -> Corners:
             points = rotation @ corners.chains.points + offset[:, None]

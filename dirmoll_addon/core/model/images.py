@@ -13,7 +13,7 @@ from .chains import Chains
 
 
 class Images(NamedTuple):
-    """In order along the chains."""
+    """The images are sorted along the chains."""
 
     vertex: Ints
     position: Floats
@@ -44,9 +44,10 @@ class Images(NamedTuple):
         return cls(vertex, position[order], reach[order], chains.kink.take(vertex, axis=1) * sign)
 
     def acting_on(self, chains: Chains) -> tuple[Ints, Ints]:
-        """For each segment, a run of images with all that reach it: the first one, and how many."""
+        """For each segment, the start and the length of a run of images that includes every image reaching it."""
         chain = chains.chain[self.vertex]
-        # A tiny reach is lost when it is taken from a large knot. The margin keeps the segment before the vertex in.
+        # Rounding loses a tiny reach that is subtracted from a large knot. The margin makes sure that the image still
+        # acts on the segment before its vertex.
         margin = 1e-12 * chains.period[chain]
         first = chains.locate(chain, self.position - self.reach - margin)
         last = chains.locate(chain, self.position + self.reach)

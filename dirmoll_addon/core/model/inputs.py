@@ -18,13 +18,13 @@ class Inputs:
     dropped: Flags
     """(n,) the points that simplifying left out."""
     left: Flags
-    """(n,) the points that the curve left to keep a minimum radius."""
+    """(n,) the points that the curve no longer passes through, so that it can keep a minimum radius."""
     shift: Floats
     """(n,) how far merging and simplifying moved the chain from each point."""
 
     @cached_property
     def first(self) -> Ints:
-        """For each vertex, the first point that became it."""
+        """For each vertex, the first input point that was merged into it."""
         kept = np.flatnonzero(~self.dropped)
         return kept[np.unique(self.vertex[kept], return_index=True)[1]]
 

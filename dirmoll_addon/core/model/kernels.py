@@ -109,7 +109,10 @@ class Basis:
 
 @dataclass(frozen=True)
 class Kernel:
-    """A mix of mollifiers chosen by the turn angle: (degrees, the share of each) pairs, joined by straight lines."""
+    """A mix of mollifiers that depends on the turn angle.
+
+    `schedule` has pairs of an angle in degrees and the share of each mollifier, and is interpolated linearly.
+    """
 
     mollifiers: tuple[Mollifier, ...]
     schedule: tuple[tuple[float, tuple[float, ...]], ...]
@@ -149,9 +152,10 @@ def _table(basis: Basis) -> Floats:
 
 @cache
 def _peak_table(basis: Basis, order: int) -> Floats:
-    """A flattened square: [i, j] is at least |h⁽ᵒʳᵈᵉʳ⁾| anywhere in the bins i to j. The last bin is x ≥ 1."""
+    """A flattened square table whose [i, j] bounds |h⁽ᵒʳᵈᵉʳ⁾| on the bins i to j. The last bin is x ≥ 1."""
     size, slope = np.abs(_table(basis)[order : order + 2])
-    # Between nodes the value rises by half a cell's slope at most. A whole cell's allows for the slope's own rise.
+    # Between nodes the value rises by at most the slope times half a cell. Padding by a whole cell also covers the
+    # change in the slope.
     cells = np.maximum(size[:-1], size[1:]) + np.maximum(slope[:-1], slope[1:]) / NODES
     bins = np.append(cells.reshape(PEAK_BINS, -1).max(axis=1), 0.0)
     return np.maximum.accumulate(np.triu(np.tile(bins, (PEAK_BINS + 1, 1))), axis=1).ravel()

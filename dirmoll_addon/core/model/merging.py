@@ -1,4 +1,4 @@
-"""Consecutive points that are as good as equal become one vertex."""
+"""Merging consecutive points that coincide, or nearly so, into one vertex."""
 
 import math
 
@@ -35,7 +35,7 @@ def merge(points: Floats, starts: Ints, cyclic: Flags, steps: Floats, within: Fl
     kept = np.flatnonzero(keep)
     vertex = np.cumsum(keep) - 1
     vertex[closing] = vertex[first[chain[closing]]]
-    # An open chain keeps its very last point, in place of the one that this was merged into.
+    # If the last point of an open chain was merged into an earlier one, keep the last, so that the end does not move.
     ends = last[~cyclic & (vertex[last] != vertex[first])]
     kept[vertex[ends]] = ends
     return kept, vertex, starts_of(np.add.reduceat(keep.astype(np.intp), first))
@@ -52,7 +52,8 @@ def _split_drifting_runs(points: Floats, keep: Flags, within: Floats) -> None:
     strays = norm(points[:, waiting] - points[:, anchor]) > within[waiting]
     runs, first = np.unique(anchor[strays], return_index=True)
     end = waiting[np.searchsorted(anchor, runs, side="right") - 1] + 1
-    # Each kept point depends on the one before. Only a merge distance above the point spacing gets here.
+    # This needs a loop, as each kept point depends on the one before. It runs only if the merge distance is larger than
+    # the spacing of the points.
     for start, stop in zip(waiting[strays][first].tolist(), end.tolist(), strict=True):
         rows, limit = points[:, start:stop].T.tolist(), within[start]
         held = None

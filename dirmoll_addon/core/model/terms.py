@@ -16,20 +16,20 @@ from .images import Images
 from .kernels import Basis, profile, profile_peak
 
 PAIRS_AT_ONCE = 16_384
-"""Places times terms in one pass: few enough to stay in the cache, which also bounds the memory."""
+"""The number of (place, term) pairs in one pass. Few enough to stay in the cache, which also bounds the memory."""
 
 
 class Expansion(NamedTuple):
-    """Taylor's theorem on some cells."""
+    """The Taylor expansion of the curve about the middle of each cell, with bounds on the remainder."""
 
     derivatives: Floats
-    """(orders, d, cells) at the middle of each."""
+    """(orders, d, cells) the derivatives at the middle of each cell."""
     rest: Floats
     """(cells,) a bound on the length of the next derivative, anywhere in the cell."""
     rest_across: Floats
-    """(cells,) the same for its part at right angles to the velocity at the middle."""
+    """(cells,) a bound on the next derivative's component at right angles to the velocity at the middle."""
     errors: Floats | None = None
-    """(orders, cells) bounds on how far the derivatives are off, if by more than rounding."""
+    """(orders, cells) bounds on the errors of `derivatives`, or None if rounding is their only error."""
 
 
 class _Window(NamedTuple):
@@ -50,7 +50,7 @@ class Terms:
         self._chains, self._bases, self._images = chains, bases, Images.of(chains, width)
         self._low, self._count = self._images.acting_on(chains)
         vertex, position, reach, kink = self._images
-        # A last term without a kink fills up the windows that are narrower than their neighbours.
+        # An extra term with no kink pads the windows of places that have fewer terms than others in their batch.
         self._position = np.append(position, 0.0)
         self._rate = np.append(1 / reach, 1.0)
         self._swing = np.concatenate([kink * reach, np.zeros((len(kink), 1))], axis=1)
@@ -60,9 +60,9 @@ class Terms:
         self._weights = weights[:, 0] if (weights == weights[:, :1]).all() else weights
 
     def derivatives(self, segment: Ints, offset: Floats, orders: range, *, rough: bool = False) -> Floats:
-        """The shape is (orders, d, places). Order 0 is measured from the segment's first vertex.
+        """(orders, d, places) the curve's derivatives. Order 0 is the position relative to the segment's first vertex.
 
-        If `rough`, coarse boxes will do.
+        If `rough`, the less accurate coarse boxes may be used.
         """
         boxes = self.any_boxes if rough else self._boxes
         if boxes is None:
@@ -79,7 +79,7 @@ class Terms:
         return curvature_of(*self.derivatives(segment, offset, range(1, 3)))
 
     def expand(self, segment: Ints, middle: Floats, radius: Floats, orders: range) -> Expansion:
-        """Term by term, so the bounds on the rest take no account of terms that cancel."""
+        """Expand the curve term by term. The bounds on the remainder therefore ignore that terms may cancel."""
         found = self._straight(segment, middle, orders)
         rest, rest_across = np.zeros((2, len(segment)))
         for window in self._windows(segment, middle):
@@ -90,14 +90,14 @@ class Terms:
             for _ in range(orders.stop):
                 peak *= rate
             rest[window.rows] = rest_across[window.rows] = (peak * self._swing_size[window.term]).sum(axis=0)
-            # Under uniform spacing a kink may be all change of speed, which bends nothing.
+            # Under uniform spacing a kink may change only the speed, which does not bend the curve.
             if self._chains.uniform:
                 heading = unit(found[orders.index(1)][:, window.rows])
                 rest_across[window.rows] = (peak * across(window.swing, heading[:, None])).sum(axis=0)
         return Expansion(found, rest, rest_across)
 
     def expand_velocity(self, segment: Ints, middle: Floats, radius: Floats) -> Expansion:
-        """Orders 1 to 3, from the boxes where there are any."""
+        """Like `expand` for orders 1 to 3, but using the boxes where there are any."""
         boxes, orders = self._boxes, range(1, 4)
         if boxes is None:
             return self.expand(segment, middle, radius, orders)
@@ -114,12 +114,12 @@ class Terms:
 
     @cached_property
     def in_boxes(self) -> Flags:
-        """(n,) the segments on which boxes stand in for the direct sum."""
+        """(n,) the segments that are evaluated from boxes instead of term by term."""
         return self._boxes.covered if self._boxes else np.zeros(self._chains.size, dtype=bool)
 
     @cached_property
     def any_boxes(self) -> Boxes | None:
-        """The fine ones, or else coarse ones, which serve for rough work alone."""
+        """The fine boxes if there are any, or else coarse ones, which are accurate enough only for rough work."""
         return self._boxes or self._boxed(COARSE)
 
     @cached_property
@@ -171,13 +171,13 @@ class Terms:
 
 
 def curvature_of(velocity: Floats, acceleration: Floats) -> Floats:
-    """Infinite where the curve stands still."""
+    """The curvature, which is infinite where the velocity is zero."""
     speed = norm(velocity)
     return ratio(across(acceleration, ratio(velocity, speed)), speed * speed, np.inf)
 
 
 def passes(count: Ints) -> Iterator[Ints | slice]:
-    """Split places into batches of bounded work, in which all have about the same count of something to sum."""
+    """Split places into batches of bounded work. `count` is each place's number of items, and is similar in a batch."""
     most = int(count.max(initial=0))
     if most and (most <= 4 or 2 * count.mean() > most):
         size = max(PAIRS_AT_ONCE // most, 1)
