@@ -14,7 +14,7 @@ def cross(a: Floats, b: Floats) -> Floats:
 
 
 def directions(vectors: Floats) -> Floats:
-    """Unit vectors. A zero one takes the direction before it, or failing that the first there is."""
+    """Unit vectors. A zero vector takes the last direction before it, or else the first one after it."""
     length = norm(vectors)
     known = length > 0
     if known.all():
@@ -25,7 +25,7 @@ def directions(vectors: Floats) -> Floats:
 
 
 def calmed(forward: Floats, half_width: float, cyclic: bool) -> Floats:
-    """Blurred on the sphere, in many small steps, so that even a hairpin becomes an even pan."""
+    """Blur directions on the sphere. Many small steps are used, so that even a hairpin becomes an even pan."""
     for _ in range(min(round(half_width**2 / 4), 400)):
         middles = directions(forward[:, 1:] + forward[:, :-1])
         first, last = (middles[:, -1:], middles[:, :1]) if cyclic else (forward[:, :1], forward[:, -1:])
@@ -49,7 +49,7 @@ def level_right(forward: Floats) -> Floats:
 
 
 def banking(heading: Floats, right: Floats, speed: Floats, fps: float, cyclic: bool, gravity: float) -> Floats:
-    """The lean at which a rider feels no sideways push."""
+    """The bank angle at which a rider feels no sideways force, blurred over time."""
     turn = np.gradient(heading, axis=1) * fps
     if cyclic:
         turn[:, 0] = turn[:, -1] = (turn[:, 0] + turn[:, -1]) / 2
@@ -63,7 +63,7 @@ def rolled(vector: Floats, axis: Floats, angle: Floats) -> Floats:
 
 
 def quaternions(matrices: Floats) -> Floats:
-    """(n, 4) as w, x, y, z from (n, 3, 3), each on the same side as the one before, so that they interpolate."""
+    """(n, 4) quaternions as w, x, y, z from (n, 3, 3) matrices, with signs that interpolate the short way."""
     (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = np.ascontiguousarray(matrices.transpose(1, 2, 0))
     outer = np.array(
         [
@@ -79,5 +79,5 @@ def quaternions(matrices: Floats) -> Floats:
 
 
 def on_one_side(found: Floats) -> Floats:
-    """Quaternions (4, n), each with the sign that makes the way from the one before the short one."""
+    """Flip the signs of quaternions (4, n), so that interpolating from each to the next takes the short way."""
     return found * np.cumprod(np.append(1.0, np.where(dot(found[:, 1:], found[:, :-1]) < 0, -1.0, 1.0)))

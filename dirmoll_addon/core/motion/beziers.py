@@ -1,6 +1,6 @@
-"""Few keys that stand for a value on every frame. From key to key it is the cubic with their values and slopes.
+"""Fitting a few keys to values that are given on every frame. Two keys' values and slopes define the cubic between.
 
-Every stretch that misses the tolerance is split at its worst frame. Then the keys are thinned out again.
+Every interval that misses the tolerance is split at its worst frame. Then the keys are thinned out again.
 """
 
 from typing import NamedTuple
@@ -12,14 +12,14 @@ from ..arrays import Flags, Floats, Ints, starts_of
 
 class Keys(NamedTuple):
     frames: Ints
-    """Counted from the first."""
+    """The frame of each key, counted from the move's first frame."""
     values: Floats
     slopes: Floats
     """The change of the value in one frame."""
 
 
 def fitted(channels: Floats, required: Ints, tolerances: Floats, cyclic: bool) -> list[Keys]:
-    """For (channels, frames): keys on the ends and the required frames, and where a channel's tolerance needs them."""
+    """Keys for each row of (channels, frames): on the ends, on `required` frames, and where its tolerance needs one."""
     count = channels.shape[1]
     slopes = _slopes(channels, required, cyclic)
     # All channels lie end to end, in units of their tolerance.
@@ -51,12 +51,12 @@ class _Line(NamedTuple):
         return keyed
 
     def thin(self, keyed: Flags, fixed: Flags, together: int) -> None:
-        """In the place of this many keys in a row put one fewer, midway between them, wherever that is enough."""
+        """Replace `together` consecutive keys with one fewer, midway between them, wherever the tolerance allows."""
         doubtful = keyed & ~fixed
         while doubtful.any():
             keys = np.flatnonzero(keyed)
             ranks = np.flatnonzero(doubtful[keys])
-            # The keys on either side of a change must stay for now.
+            # The keys on either side of a replaced group must stay in this pass, so try only groups that lie apart.
             ranks = ranks[ranks % (together + 1) == ranks[0] % (together + 1)]
             doubtful[keys[ranks]] = False
             old = keys.take(ranks + np.arange(-1, together + 1)[:, None], mode="clip")
@@ -68,7 +68,7 @@ class _Line(NamedTuple):
             keyed[new[:, spare]] = True
 
     def _errors(self, first: Ints, last: Ints) -> tuple[Floats, Ints, Ints]:
-        """The error on each frame of some stretches between two keys, those frames, and where each stretch starts."""
+        """For the intervals from `first` to `last`: each frame's error, those frames, and each interval's start."""
         spans = last - first
         starts = starts_of(spans)[:-1]
         start, end, mean = self.slopes[first], self.slopes[last], (self.values[last] - self.values[first]) / spans
@@ -82,7 +82,7 @@ class _Line(NamedTuple):
 
 
 def _slopes(channels: Floats, required: Ints, cyclic: bool) -> Floats:
-    """From differences that are exact for a cubic."""
+    """The slope on each frame, from finite differences that are exact for a cubic."""
     steps = np.diff(channels)
     if cyclic:
         padded = steps[:, np.arange(-3, steps.shape[1] + 3) % steps.shape[1]]
@@ -96,13 +96,13 @@ def _slopes(channels: Floats, required: Ints, cyclic: bool) -> Floats:
     far_back, back, arriving, leaving, ahead, far_ahead = (padded[:, k : k + channels.shape[1]] for k in range(6))
     slopes = (7 * (arriving + leaving) - back - ahead) / 12
 
-    # Two cubics that meet on a required frame each give their own slope, and agree.
+    # Two different cubics may meet on a required frame. If the one-sided slopes agree there, use them instead.
     left = (11 * arriving[:, required] - 7 * back[:, required] + 2 * far_back[:, required]) / 6
     right = (11 * leaving[:, required] - 7 * ahead[:, required] + 2 * far_ahead[:, required]) / 6
     agree = np.abs(left - right) <= 1e-6 * np.abs(steps).max(axis=1, keepdims=True)
     slopes[:, required] = np.where(agree, (left + right) / 2, slopes[:, required])
 
-    # What starts from rest must not go backwards first.
+    # An end's slope must have the sign of its step, or a value that starts from rest would first go backwards.
     if not cyclic:
         ends = [0, -1]
         slopes[:, ends] = np.where(slopes[:, ends] * steps[:, ends] > 0, slopes[:, ends], 0.0)

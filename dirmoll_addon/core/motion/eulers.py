@@ -5,23 +5,26 @@ import numpy as np
 from ..arrays import Floats
 
 ORDERS = ("XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX")
-"""As in Blender: the first axis is turned about first."""
+"""As in Blender, the rotation about the first axis is applied first."""
 CLEAR = np.sin(np.radians(70.0))
-"""The sine of the largest middle angle at which the other two still move calmly."""
+"""The sine of the largest middle angle that is clear of gimbal lock, so that the other two angles change smoothly."""
 
 
 def continuous(matrices: Floats, preferred: str = "XYZ") -> tuple[str, Floats]:
-    """The order, and the angles (n, 3) about X, Y and Z, from (n, 3, 3). The order changes to avoid gimbal lock."""
+    """The Euler order, and the angles (n, 3) about X, Y and Z, for matrices (n, 3, 3).
+
+    The order is `preferred`, unless that comes near gimbal lock.
+    """
     lock = {order: np.abs(matrices[:, _axes(order)[2], _axes(order)[0]]).max() for order in ORDERS}
     order = preferred if lock[preferred] <= CLEAR else min(ORDERS, key=lock.__getitem__)
     first, middle, last = _axes(order)
     m, sign = matrices.transpose(1, 2, 0), 1 if (middle - first) % 3 == 1 else -1
     outer = np.arctan2(m[middle, first], m[first, first])
     tip = np.arctan2(-m[last, first], np.hypot(m[first, first], m[middle, first]))
-    # From what the outer turn leaves, so that the three make up the rotation even at the lock.
+    # Undo the outer rotation to find the inner angle, so that the three give the rotation even at gimbal lock.
     row = np.cos(outer) * m[middle] - np.sin(outer) * m[first]
     inner = np.arctan2(-row[last], row[middle])
-    # Past the lock, the same rotations go on with the other of their two sets of angles.
+    # Every rotation has two sets of angles. On passing through gimbal lock, switch to the other set to avoid a jump.
     other = np.cumsum(np.append(False, np.cos(np.diff(outer)) + np.cos(np.diff(inner)) < -1)) % 2 == 1
     angles = np.empty((len(matrices), 3))
     angles[:, [first, middle, last]] = np.where(

@@ -41,7 +41,7 @@ class Motion:
     """When each input point is passed, in frames from the first."""
     warnings: tuple[str, ...]
     hold_frames: Floats = field(default_factory=lambda: np.zeros(()))
-    """For how many frames the move then waits there."""
+    """For how many frames the move waits at each input point."""
 
     @property
     def duration(self) -> float:
@@ -53,7 +53,7 @@ class Motion:
         return turning.turns(closed(self.forward, self.cyclic).T) * self.fps
 
     def interpolate(self, values: ArrayLike) -> Floats:
-        """From a value for each input point, or NaN, one for each frame: exact there, and never overshooting."""
+        """Interpolate a value per input point (NaN for none) on every frame: exact at the points, with no overshoot."""
         keys = _for_each_point("values", values, len(self.waypoint_frames))
         if np.isnan(keys).all():
             raise DirmollError("values must have a number for at least one point")
@@ -62,7 +62,7 @@ class Motion:
         return track.values(keys[track.waypoints])[: len(self.t)]
 
     def rotations(self, forward_axis: str = "-Z") -> Floats:
-        """(frames, 3, 3) matrices that turn an object's axis forward. Its Z is up, or its Y if Z is forward."""
+        """(frames, 3, 3) matrices that point an object's `forward_axis` ahead. Its Z is up, or its Y if ±Z is ahead."""
         world = np.array([self.forward.T, self.up.T, attitude.cross(self.forward.T, self.up.T)])
         return np.tensordot(own_axes(forward_axis), world, (0, 0)).T
 
@@ -102,17 +102,17 @@ def fly_through(
     """Move along a curve in 2D or 3D, where +Z is up.
 
     frames, speed: how many frames the move takes, or its cruising speed in units a second. Give one.
-    times: the second at which each input point is reached, or NaN where it is free. Frames or speed may then set
-        the end if that is free. Without them the move goes on as fast as before.
+    times: the second at which each input point is reached, or NaN where it is free. If the end is free, frames or
+        speed may set it. Without either, the move keeps its speed after the last given time.
     holds: the seconds to wait at each input point after arriving.
     ease: from 0 to 1, the share of the time spent starting and stopping.
     max_acceleration: slow down so that the sideways acceleration stays below this.
     gaze: "steady" follows the conventional curve, which only turns inward. "tangent" follows the curve itself.
-        "target" looks at `target`: one point, one for each frame, or a function from the number of frames to those.
-        "keys" has `rotations` at the input points: (n, 4) as `Motion.quaternions()` gives them, or NaN where free.
-    on_frames: a flag for each input point that should be reached on a whole frame, as those with rotations are.
-    steadiness: the seconds before and after over which a steady gaze spreads each turn.
-    max_turn_rate: the radians a second that a steady gaze keeps below, by starting its turns earlier.
+        "target" looks at `target`: one point, one for each frame, or a function of the frame count that returns them.
+        "keys" interpolates the `rotations` of the input points: (n, 4) as in `Motion.quaternions()`, or NaN for none.
+    on_frames: a flag for each input point that should be reached on a whole frame. A rotation implies this flag.
+    steadiness: a steady gaze spreads each turn over this many seconds before and after it.
+    max_turn_rate: a limit in radians a second. A steady gaze keeps below it by starting its turns earlier.
         For "keys" the move slows down between the rotations instead, as far as `times` allows.
     bank: from 0 to 1, how much of a rider's lean to take in turns, up to the angle `max_bank`.
     tilt: a roll in radians for each input point.
@@ -178,7 +178,7 @@ def fly_through(
 
 
 def _for_each_point(name: str, values: ArrayLike, *shape: int) -> Floats:
-    """Finite numbers, or NaN."""
+    """Check that the values have the given shape, and that each is finite or NaN."""
     found = checks.numbers(name, values)
     if found.shape != shape:
         each = f"{shape[1]} numbers" if shape[1:] else "a number"

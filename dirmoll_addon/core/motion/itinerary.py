@@ -1,4 +1,4 @@
-"""What the director has asked of the timing: pinned arrivals and holds, as events along the curve. Times are frames.
+"""The timing that the user asked for: pinned arrivals and holds, as events along the curve. Times are in frames.
 
 A *leg* leads from one event to the next, and a *span* from one event with a given time to the next.
 """
@@ -14,12 +14,12 @@ from ..errors import DirmollError
 from .ramps import Ramps
 
 RAMP_SECONDS = 1.5
-"""How long a change of speed takes, where there is the time."""
+"""How long a change of speed takes, if the legs are long enough."""
 NO_TIME = 1e-6
 
 
 def waypoint_distances(curve: SmoothCurve) -> Floats:
-    """How far along each input point is. One that closes a cyclic curve is at its end."""
+    """Each input point's distance along the curve. A point that closes a cyclic curve is at the curve's end."""
     return np.maximum.accumulate(curve.distance(waypoint_parameters(curve)))
 
 
@@ -38,12 +38,12 @@ class Itinerary:
     """The events are the start, the arrival at each pinned or held waypoint, the end of each hold, and the end."""
 
     waypoint: Ints
-    """Of each event. The start has -1, and the end the number of waypoints."""
+    """The waypoint of each event. The start has -1, and the end has the number of waypoints."""
     distance: Floats
     given: Floats
     """The time of each event, or NaN."""
     waits: Floats
-    """The hold of each leg, or 0."""
+    """The duration of each leg that is a hold, and 0 for the others."""
     fps: float
     ease: float
     cyclic: bool
@@ -69,7 +69,7 @@ class Itinerary:
 
     @cached_property
     def span(self) -> Ints:
-        """Of each leg."""
+        """The span that each leg is in."""
         return np.repeat(np.arange(len(self.timed) - 1), np.diff(self.timed))
 
     @cached_property
@@ -78,12 +78,12 @@ class Itinerary:
 
     @cached_property
     def spare(self) -> Floats:
-        """The time that the holds leave of each span."""
+        """The duration of each span, less its holds."""
         return np.diff(self.given[self.timed]) - np.bincount(self.span, self.waits)
 
     @cached_property
     def travels(self) -> Flags:
-        """Whether each span leads anywhere."""
+        """Whether each span covers any distance."""
         return np.diff(self.distance[self.timed]) > 0
 
     def ending(self, frame: float) -> "Itinerary":
@@ -112,9 +112,9 @@ class Itinerary:
         raise DirmollError(f"the times are out of order: {last} must follow {first}{holds}, but {fault} that")
 
     def ramps(self, natural: Floats) -> tuple[Ramps, Floats, Floats]:
-        """From the frame on which some pace reaches each event: that pace's clock against ours.
+        """The clock that maps the move's frames to those of a pace, which reaches the events on the frames `natural`.
 
-        With it come the time of each event, and the top rate of the clock in each span.
+        Also return the time of each event, and the clock's top rate in each span.
         """
         lasts = self.waits.copy()
         lasts[self.timed[1:] - 1] += np.where(self.travels | (self.spare < NO_TIME), 0.0, self.spare)
@@ -130,7 +130,7 @@ class Itinerary:
         return ramps, np.maximum.accumulate(times), top
 
     def _widths(self, moving: Flags, travel_time: float) -> tuple[Floats, Flags]:
-        """Where the legs meet: the longest ramp, and whether the move stops there."""
+        """At each end of a leg: the longest allowed ramp, and whether the move stops there."""
         widths = np.full(len(moving) + 1, RAMP_SECONDS * self.fps)
         if self.ease or not self.cyclic:
             widths[[0, -1]] = self.ease / 2 * travel_time
@@ -140,7 +140,10 @@ class Itinerary:
         return widths, stops
 
     def _shared_out(self, efforts: Floats, span: Ints, ramps: Floats) -> Floats:
-        """Each leg's part of its span's time, so that they all cruise alike. A ramp from rest costs half its time."""
+        """Share each span's time among its legs, so that they all cruise at the same rate.
+
+        A ramp to or from rest loses half its duration.
+        """
 
         def filling(parts: Floats) -> Floats:
             return ratio(self.spare, np.bincount(span, parts, len(self.spare)).astype(float))[span]
@@ -151,7 +154,7 @@ class Itinerary:
         if not some_share_a_span:
             return lasts * filling(lasts)
         for _ in range(16):
-            # The later terms are for ramps that are cut short, to half the leg.
+            # A ramp takes at most half its leg. The second and third bounds apply when one or both are cut short.
             lasts = np.minimum(cruising + first + second, 4 / 3 * (cruising + np.minimum(first, second)))
             lasts = np.minimum(lasts, 2 * cruising)
             cruising = cruising * filling(lasts)

@@ -1,4 +1,4 @@
-"""Which vertex of an edited path is which of the path as it was."""
+"""Matching the vertices of an edited path to those that it had before the edit."""
 
 from collections import defaultdict, deque
 
@@ -7,17 +7,17 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints, dot, norm, ratio
 
 MOST_PAIRS = 4_000_000
-"""A run of changed vertices that would need more comparisons is paired up by rank."""
+"""A run of changed vertices that would need more comparisons than this is paired up by index alone."""
 MOST_GUESSES = 64
 ON_AN_EDGE = 1e-4
-"""As a share of its length."""
+"""A point lies on an edge if its distance from the edge is at most this share of the edge's length."""
 
 
 def followed(before: Floats, now: Floats, numbers: Ints) -> Ints:
-    """For some rows of points, which had these numbers, their rows among the points now, or -1 if they are gone.
+    """For each point in `before`, its row in `now`, or -1 if it is gone. `numbers` are the rows that they had.
 
-    A point that has not moved is known by its place. The others keep their order between those, and are paired so
-    that they have moved least. If all have moved, as after Set Origin, the two paths are first laid on each other.
+    A point that has not moved is matched by its position. The others keep their order between those matches, and are
+    paired so that they have moved least. If all have moved, as after Set Origin, the two paths are first aligned.
     """
     if numbers.max(initial=-1) < len(now) and np.array_equal(now[numbers], before):
         return numbers
@@ -27,7 +27,7 @@ def followed(before: Floats, now: Floats, numbers: Ints) -> Ints:
     found = np.array([there.popleft() if (there := rows[tuple(place)]) else -1 for place in before.tolist()])
     unclaimed = np.setdiff1d(np.arange(len(now)), found)
     known = found[found >= 0]
-    # One may have been the pivot.
+    # If only one point has not moved, it may be the pivot about which the whole path was rotated or scaled.
     if len(known) <= 1 and min(len(before), len(now)) > 2:
         before = _laid_on(before, now, numbers)
     is_reversed = np.sign(np.diff(known)).sum() < 0
@@ -47,7 +47,10 @@ def followed(before: Floats, now: Floats, numbers: Ints) -> Ints:
 
 
 def _laid_on(before: Floats, now: Floats, numbers: Ints) -> Floats:
-    """Moved, turned and scaled to fit best, if points came or went at one place of the path, or evenly all along it."""
+    """`before`, moved, rotated and scaled to fit `now` best.
+
+    It assumes that points were added or removed either at one place on the path, or evenly all along it.
+    """
     gained = len(now) - 1 - numbers[-1]
     guesses = [np.rint(numbers * (len(now) - 1) / numbers[-1]).astype(np.intp)]
     for edit in np.unique(np.linspace(0, numbers[-1] + 1, MOST_GUESSES).astype(np.intp))[::-1]:
@@ -68,7 +71,7 @@ def _fitted(points: Floats, kept: Flags, goals: Floats) -> Floats:
 
 
 def _on_edges(points: Floats, chain: Floats) -> Flags:
-    """Those that lie on an edge of the chain, and not at its ends."""
+    """Which points lie on an edge of the chain, other than at the ends of that edge."""
     edges, offsets = np.diff(chain, axis=0).T[..., None], points.T[:, None] - chain[:-1].T[..., None]
     share = ratio(dot(offsets, edges), dot(edges, edges))
     is_near = norm(offsets - share * edges) <= ON_AN_EDGE * norm(edges)
@@ -76,11 +79,11 @@ def _on_edges(points: Floats, chain: Floats) -> Flags:
 
 
 def _paired(few: Floats, many: Floats) -> Ints:
-    """For each of the few, one of the many, in order, with the least sum of distances."""
+    """For each point of `few`, an index into `many`. The indices increase, and minimise the sum of the distances."""
     spare = len(many) - len(few)
     if not len(few) or not spare or len(few) * spare > MOST_PAIRS:
         return np.rint(np.linspace(0, len(many) - 1, len(few))).astype(np.intp)
-    # costs[rank][k] is the least sum so far, if k of the many have been skipped.
+    # costs[rank][k] is the least sum up to few[rank], if k points of `many` have been skipped.
     costs, least = [], np.zeros(spare + 1)
     for rank, point in enumerate(few):
         costs.append(least + norm((many[rank : rank + spare + 1] - point).T))

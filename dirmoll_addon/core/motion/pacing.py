@@ -1,7 +1,7 @@
 """How far along the curve to be at each moment, with the sideways acceleration under a limit.
 
-The fastest profile under the limit brakes abruptly. Blurring it in time makes it smooth, and holding each slow speed
-for the width of the blur beforehand keeps the blur from speeding up the corners.
+The fastest speed profile under the limit brakes abruptly, so it is blurred in time. The blur would speed up the
+corners, so each slow speed is first extended on both sides for the width of the blur.
 """
 
 from copy import copy
@@ -63,7 +63,7 @@ class Pace:
 
 
 class Pacer:
-    """Paces along one curve under one limit, for any cruising speed."""
+    """Makes paces for one curve and one limit on the sideways acceleration, at any cruising speed."""
 
     def __init__(self, curve: SmoothCurve, limit: float) -> None:
         self.limit, self._cyclic = limit, curve.cyclic
@@ -106,14 +106,14 @@ class Pacer:
         return self.cruising(self._beyond_need(needed_speed))
 
     def played_at(self, distance: Floats, rate: Floats) -> "Pacer":
-        """For paces that will be slowed to some share of their speed at each distance."""
+        """A copy with higher speed caps, for paces that will be played at `rate` times their speed at each distance."""
         rates, slowed = np.interp(self._distance, distance, rate), copy(self)
         slowed._cap = self._cap / np.maximum(rates[1:], rates[:-1])
         slowed._fastest_squared = slowed._braked()
         return slowed
 
     def excess(self, pace: Pace) -> float:
-        """By what factor the pace is above the cap, wherever it is worst."""
+        """The largest ratio of the pace's speed to the speed cap. The pace keeps the limit if this is at most 1."""
         marks = np.union1d(pace.distance, self._distance)
         speeds = pace.speed_at(marks)
         cell = np.clip(np.searchsorted(self._distance, (marks[1:] + marks[:-1]) / 2) - 1, 0, len(self._cap) - 1)
@@ -123,7 +123,7 @@ class Pacer:
         return float(1e3 * max(speed, np.sqrt(self.limit * self._distance[-1])))
 
     def _braked(self) -> Floats:
-        """The squared speed at each cell border that the caps, and braking no harder than the limit, allow."""
+        """The largest squared speed at each cell border that keeps the caps, and brakes no harder than the limit."""
         length, count = self._distance[-1], len(self._cap)
         laps = np.arange(-1, 2) if self._cyclic else np.zeros(1)
         borders = np.append(self._distance[:-1] + length * laps[:, None], length * (laps[-1] + 1))
@@ -141,7 +141,10 @@ class Pacer:
 
 
 def _lowest_over(size: int, first: Ints, last: Ints, values: Floats) -> Floats:
-    """At each index, the least of the values whose range holds it. Each range is two blocks of a power of two."""
+    """At each index, the least of the values whose range from `first` to `last` includes it.
+
+    Each range is covered by two blocks whose length is a power of two.
+    """
     level = np.log2(last - first + 1).astype(np.intp)
     lowest = np.full(size, np.inf)
     for power in range(level.max(initial=0), -1, -1):

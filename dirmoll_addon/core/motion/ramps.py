@@ -1,9 +1,9 @@
-"""A quantity that rises through given values at given times, at a rate that is level between smooth changes.
+"""A quantity that rises through given values at given times, at constant rates that are joined by smooth ramps.
 
-Each leg, from one time to the next, has a cruising rate. Where two legs meet, a smoothstep leads from one rate to the
-other, so the rate and its derivative are continuous. Each leg takes a share of that ramp in proportion to its mean
-rate, and gives at most half its time to it. A leg that stands still therefore takes none, and every cruising rate lies
-between half and twice its leg's mean: the quantity never falls. A cubic spline through the same values would.
+Each leg, from one time to the next, has a cruising rate. Where two legs meet, a smoothstep ramp leads from one rate to
+the other, so the rate and its derivative are continuous. Each leg holds a share of that ramp in proportion to its mean
+rate, and gives at most half its time to it. So a leg that stands still holds no ramp, and every cruising rate lies
+between half and twice its leg's mean. The quantity therefore never falls, as a cubic spline through the values could.
 """
 
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ class Ramps:
 
     @classmethod
     def through(cls, times: Floats, values: Floats, widths: Floats, wraps: bool) -> "Ramps":
-        """`widths` is the longest that the ramp at each time may be. Beyond the ends all is still, unless it wraps."""
+        """`widths` is the longest allowed ramp at each time. The rate beyond the ends is 0, unless `wraps`."""
 
         def padded(legs: Floats) -> Floats:
             return np.concatenate([legs[-1:], legs, legs[:1]] if wraps else [[0.0], legs, [0.0]])
@@ -36,7 +36,7 @@ class Ramps:
         rates, room = padded(rises / spans), padded(spans / 2)
         before = ratio(rates[:-1], rates[:-1] + rates[1:], 0.5)
         widths = np.minimum(widths, np.minimum(ratio(room[:-1], before, np.inf), ratio(room[1:], 1 - before, np.inf)))
-        # For how long the neighbours' rates count in each leg.
+        # In each leg, the effective time spent at the previous leg's rate and at the next leg's.
         earlier, later = (widths * smoothstep_area(1 - before))[:-1], (widths * smoothstep_area(before))[1:]
         for _ in range(MOST_SWEEPS):
             last, rates = rates, padded((rises - earlier * rates[:-2] - later * rates[2:]) / (spans - earlier - later))
@@ -54,7 +54,7 @@ class Ramps:
         """The value and its rate."""
         areas, rates = self._areas(np.append(time, self.times[0]))
         leg = np.clip(np.searchsorted(self.times, time, side="right") - 1, 0, len(self.times) - 2)
-        # Rounding must not move what stands still.
+        # Clip to the leg's range, so that rounding cannot change the value on a leg that stands still.
         values = np.clip(self.values[0] + areas[:-1] - areas[-1], self.values[leg], self.values[leg + 1])
         return values, rates[:-1]
 

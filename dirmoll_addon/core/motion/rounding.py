@@ -10,17 +10,17 @@ from .ramps import Ramps
 from .schedule import Schedule
 
 ROOM = 4
-"""An arrival is moved only if its neighbours are this many frames away. Nearer ones would make the speed jump."""
+"""An arrival is moved only if its neighbours are at least this many frames away. Otherwise the speed would jump."""
 
 
 def arrivals(schedule: Schedule, waypoints: Floats, wanted: Flags) -> Floats:
-    """When those of the wanted waypoints that may be moved are reached, and NaN for the others."""
+    """The arrival time at each `wanted` waypoint that may be moved to a whole frame, and NaN for the others."""
     events, frames = schedule.itinerary, np.arange(schedule.steps + 1.0)
     free, found = wanted & ~np.isin(waypoints, events.distance[events.timed]), np.full(len(waypoints), np.nan)
     if not free.any():
         return found
     reached, left = schedule.passing(waypoints, frames, schedule.at(frames)[0])
-    # Of several in one place, the first takes the others along.
+    # If several waypoints are in one place, choose only the first. The others move with it.
     chosen = np.flatnonzero(free)[np.unique(waypoints[free], return_index=True)[1]]
     places, times = np.sort(np.append(events.distance, waypoints[free])), np.sort(np.append(schedule.times, left[free]))
     before, after = (np.searchsorted(places, waypoints[chosen], side=side) for side in ("left", "right"))
@@ -30,7 +30,10 @@ def arrivals(schedule: Schedule, waypoints: Floats, wanted: Flags) -> Floats:
 
 
 def nudged(schedule: Schedule, waypoints: Floats, wanted: Flags) -> Schedule:
-    """The same move, up to half a frame early or late. Pins would do it too, but they cut the ramps short."""
+    """The schedule, shifted by up to half a frame so that the `wanted` waypoints are reached on whole frames.
+
+    Pins would do that too, but they cut the ramps short.
+    """
     events = schedule.itinerary
     reached = arrivals(schedule, waypoints, wanted & ~np.isin(waypoints, events.distance))
     chosen = np.flatnonzero(~np.isnan(reached))

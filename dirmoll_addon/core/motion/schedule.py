@@ -1,7 +1,7 @@
 """How far along the curve to be on each frame, so that an itinerary is kept.
 
-A pace that ignores the itinerary is played by a clock that speeds up, slows down and stops. Under a limit on the
-sideways acceleration, the pace keeps the limit and the clock never runs fast, so the move keeps it too.
+A pace, which ignores the itinerary, is played back by a clock that speeds up, slows down and stops. Under a limit on
+the sideways acceleration, the pace keeps the limit and the clock's rate is at most 1, so the move keeps it too.
 """
 
 import math
@@ -29,7 +29,7 @@ class Schedule:
     top_rates: Floats
     """How fast the clock runs in each span."""
     nudge: Ramps | None = None
-    """From each frame, the nearby moment at which the clock is read."""
+    """Maps each frame to the nearby moment at which the clock is read. See `rounding.nudged`."""
 
     @classmethod
     def of(cls, itinerary: Itinerary, pace: Pace) -> "Schedule":
@@ -47,7 +47,10 @@ class Schedule:
         return distance, speed * rate * haste
 
     def passing(self, waypoints: Floats, frames: Floats, distance: Floats) -> tuple[Floats, Floats]:
-        """When waypoints at some distances are reached and left, given the distance on some frames."""
+        """The frames on which each waypoint is reached and left.
+
+        `waypoints` has their distances along the curve, and `distance` is the move's distance on each of `frames`.
+        """
         events, numbers = self.itinerary, np.arange(len(waypoints))
         after = np.searchsorted(events.waypoint, numbers)
         order = np.argsort(np.append(frames, self.times), kind="stable")
@@ -66,7 +69,11 @@ class Schedule:
 
 
 def scheduled(itinerary: Itinerary, speed: float | None, pacer: Pacer | None) -> Schedule:
-    """An end that is not given is reached at the speed, or else at that of the last span."""
+    """The schedule that keeps an itinerary.
+
+    If the end has no time, the last span is travelled at `speed`, or else as fast as the last span that moves before
+    it.
+    """
     itinerary.check_order()
     is_open = math.isnan(itinerary.given[-1])
     if is_open:
@@ -121,7 +128,7 @@ def _ended(itinerary: Itinerary, speed: float | None, pacer: Pacer | None) -> It
 
 
 def _with_last_span_filled(itinerary: Itinerary, left: float) -> Itinerary:
-    """The move ends on a whole frame. Its last leg takes the difference, so that no jolt comes before the end."""
+    """End the move on a whole frame. The last leg is lengthened to fit, so that there is no jolt before the end."""
     end = max(math.ceil(left - NO_TIME), 1)
     if itinerary.waits[itinerary.span == itinerary.span[-1]].any():
         return itinerary.ending(end)
@@ -129,7 +136,7 @@ def _with_last_span_filled(itinerary: Itinerary, left: float) -> Itinerary:
 
 
 def _lacking(itinerary: Itinerary, pace: Pace, span: int) -> int:
-    """How many more frames a span needs, if the clock may not run fast."""
+    """How many more frames a span needs for the clock's rate to stay at or below 1."""
     span %= len(itinerary.spare)
     return _fewest(lambda frames: Schedule.of(itinerary.lengthened(span, frames), pace).top_rates[span] <= 1)
 
@@ -161,7 +168,7 @@ def _limited(itinerary: Itinerary, pacer: Pacer, fastest: Pace) -> Schedule:
 
 
 def _gentlest(itinerary: Itinerary, pacer: Pacer, fastest: Pace) -> Schedule:
-    """With the lowest cruising speed that is enough."""
+    """The schedule with the lowest cruising speed at which the clock's rate stays at or below 1."""
     best = Schedule.of(itinerary, fastest)
     low, high = itinerary.distance[-1] / best.steps * itinerary.fps, fastest.speed.max()
     while high > low * 1.005:

@@ -11,17 +11,17 @@ def smoothstep(x: Floats) -> Floats:
 
 
 def smoothstep_area(x: Floats) -> Floats:
-    """Its integral from 0 to x, which is at most 1."""
+    """The integral of `smoothstep` from 0 to x, for x from 0 to 1."""
     return x**3 * (1 - x / 2)
 
 
 def closed(rows: Floats, cyclic: bool) -> Floats:
-    """A cyclic signal with the repeat of its first row."""
+    """The rows, with the first repeated at the end if `cyclic`."""
     return np.concatenate([rows, rows[:1]]) if cyclic else rows
 
 
 def blurred(values: Floats, half_width: int, cyclic: bool, *, rising: bool = False) -> Floats:
-    """A moving average with soft edges. A cyclic signal ends on the repeat of its first sample.
+    """A moving average with soft edges. The last sample of a cyclic signal must repeat its first.
 
     A `rising` signal, such as the distance travelled, goes on rising past its ends.
     """

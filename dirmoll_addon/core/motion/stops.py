@@ -16,9 +16,9 @@ class Stops(NamedTuple):
     t: Floats
     position: Floats
     covered: Floats
-    """Each straight step from frame to frame, as a share of the step that was asked for."""
+    """The straight distance from each frame to the next, as a share of the step that was asked for."""
     fixed: Ints
-    """The frames that must stay where they were asked to be, with the first and the last."""
+    """The frames that must stay at the distance that was asked for. They include the first and the last."""
 
     @classmethod
     def at(cls, curve: SmoothCurve, distance: Floats, fixed: Ints, asked: Floats | None = None) -> "Stops":
@@ -29,7 +29,11 @@ class Stops(NamedTuple):
 
     @classmethod
     def evened(cls, curve: SmoothCurve, asked: Floats, fixed: Ints) -> "Stops":
-        """What is seen is the straight step from frame to frame, which a turn cuts short. Lengthen those steps."""
+        """Stops that are adjusted so that the speed looks even.
+
+        A viewer sees the straight distance from frame to frame, which in a turn is less than the arc length. So the
+        steps in turns are lengthened.
+        """
         best = trial = cls.at(curve, asked, fixed)
         steps = np.diff(asked)
         least = best.spread
@@ -45,7 +49,7 @@ class Stops(NamedTuple):
 
     @property
     def spread(self) -> float:
-        """The most that the steps differ between two fixed frames."""
+        """The largest relative difference in `covered` among the steps from one fixed frame to the next."""
         least, most = (each.reduceat(self.covered, self.fixed[:-1]) for each in (np.minimum, np.maximum))
         return float(ratio(most - least, most).max())
 

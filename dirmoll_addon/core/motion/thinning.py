@@ -1,4 +1,4 @@
-"""From a key on nearly every frame to the few that shape the move, in space and in time."""
+"""Reducing a key on nearly every frame to the few keys that shape the move, in space and in time."""
 
 import numpy as np
 
@@ -8,9 +8,9 @@ from ..model.chains import Chains
 from .signals import blurred
 
 DENSE_FRAMES, FEWEST = 2, 8
-"""A key is dense if both its neighbours are this near. Fewer such keys than this were set on purpose."""
+"""A key is dense if both neighbours are within DENSE_FRAMES. Fewer than FEWEST dense keys count as deliberate."""
 JITTERS, SIZE_SHARE = 2.0, 0.005
-"""The tolerance is so many times the jitter, and at least this share of the move's size."""
+"""The tolerance is JITTERS times the median jitter, and at least SIZE_SHARE of the move's size."""
 BLUR_KEYS, PAUSE_KEYS = 5, 4
 
 
@@ -28,7 +28,7 @@ def thinned(frames: Floats, places: Floats) -> tuple[Flags, Floats]:
 
     shift = np.array([blurred(axis, BLUR_KEYS, cyclic=False, rising=True) for axis in places.T]) - places.T
     calm = places.T + shift * np.where(stays, 0.0, np.minimum(ratio(jitter, norm(shift)), 1.0))
-    # With time as a long fourth axis, a key is measured to where the thinned move is on the same frame.
+    # Time is a heavily scaled fourth axis, so each key is compared with the thinned move's position on the same frame.
     events = np.vstack([calm, 10 * norm(velocity).max() * (frames - frames[0])])
     chain = Chains(events, np.array([0, len(frames)]), np.zeros(1, dtype=bool), uniform=False)
     tolerance = max(jitter, SIZE_SHARE * np.linalg.norm(np.ptp(places, axis=0)))

@@ -1,4 +1,4 @@
-"""Values and rotations that are given at some waypoints, on every frame: exact there, and never overshooting."""
+"""Interpolating values and rotations from waypoints to every frame: exact at the waypoints, with no overshoot."""
 
 import math
 from dataclasses import dataclass
@@ -14,12 +14,12 @@ from .vertical import STEEP
 
 UPRIGHT = np.radians(60.0)
 WHIP = np.radians(360.0)
-"""Radians a second. Without a limit of the user's, a faster turn is worth a warning."""
+"""A turn faster than this, in radians a second, gets a warning if the user has set no maximum turn rate."""
 
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """The frames on which the given waypoints are reached and left. A cyclic one has a lap before and after."""
+    """The frames on which the waypoints with a value are reached and left. A cyclic track adds a lap on each side."""
 
     frames: Floats
     waypoints: Ints
@@ -30,7 +30,7 @@ class Track:
         """`speed` has a value for each frame, and for the repeat of the first if it is cyclic."""
         waypoints, steps = np.flatnonzero(given), len(speed) - 1
         reached, left = reached[waypoints], left[waypoints]
-        # A value that is at rest before or after a key has a second key there, which levels it off.
+        # If the value is at rest before its first key or after its last, a second key there makes the slope zero.
         if (speed[0] == 0 and reached[0] == 0) or (reached[0] > 0 and not cyclic):
             reached[0] -= 2 * NO_TIME
         if (speed[-1] == 0 or left[-1] < steps) and not cyclic:
@@ -43,7 +43,7 @@ class Track:
         return cls(frames[last_there], waypoints[last_there], steps)
 
     def values(self, keys: Floats) -> Floats:
-        """From a value for each of `frames`, one for every frame."""
+        """Interpolate `keys`, which has a value for each of `frames`, on every frame of the move."""
         if len(keys) == 1:
             return np.full(self.steps + 1, keys[0])
         spans, ends = np.diff(self.frames, append=self.frames[-1]), np.array([0, len(keys)])
@@ -56,7 +56,7 @@ class Track:
     def views(self, rotations: Floats) -> tuple[Floats, Floats]:
         """Forward and up on every frame, from a camera's unit quaternion (4, n) for each waypoint.
 
-        Between upright cameras the pan, the pitch and the roll each go their own way, so that a level horizon stays
+        Between upright cameras, pan, pitch and roll are interpolated separately, so that a level horizon stays
         level. That fails near the vertical, where the quaternions are blended instead.
         """
         keys = rotations[:, self.waypoints]
@@ -71,7 +71,7 @@ class Track:
         return forward, attitude.rolled(level_up, forward, self.values(roll))
 
     def skipped(self, rotations: Floats, reached: Floats, cyclic: bool) -> list[str]:
-        """A complaint if a rotation is lost, because the next one is due at the same moment."""
+        """A warning if a waypoint's rotation is never shown, because the next rotation is due at the same moment."""
         given = np.flatnonzero(~np.isnan(rotations[0]))
         following = np.roll(given, -1)
         gaps = np.diff(reached[given], append=reached[given[0]] + self.steps if cyclic else np.inf)
@@ -86,7 +86,7 @@ class Track:
         rates = turning.turns(forward) * fps
         if rates.max() <= (rate or WHIP):
             return []
-        # Several waypoints may be passed in that one step, and the nearest two are to blame.
+        # Several waypoints may be passed in that one step. Name the two that are closest together in time.
         step, spans = rates.argmax(), np.diff(self.frames)
         is_near = (self.frames[1:] > step) & (self.frames[:-1] < step + 1) & (np.diff(self.waypoints) != 0)
         first, last = self.waypoints[np.where(is_near, spans, np.inf).argmin() :][:2]
@@ -98,7 +98,7 @@ class Track:
 
 
 def _view(quaternions: Floats) -> tuple[Floats, Floats]:
-    """Where −Z and Y point."""
+    """A camera's forward (−Z) and up (Y) directions for each quaternion."""
     w, x, y, z = quaternions
     backward = np.array([2 * (x * z + w * y), 2 * (y * z - w * x), 1 - 2 * (x * x + y * y)])
     return -backward, np.array([2 * (x * y - w * z), 1 - 2 * (x * x + z * z), 2 * (y * z + w * x)])

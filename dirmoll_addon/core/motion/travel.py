@@ -1,4 +1,4 @@
-"""The travel along a curve: where each frame is and how fast it goes, with no thought of where it looks."""
+"""Travel along a curve: the position and the speed on each frame. The gaze is worked out elsewhere."""
 
 import math
 from contextlib import suppress
@@ -27,7 +27,7 @@ class Timing:
     pins: Floats
     """The frame on which each waypoint is reached, or NaN."""
     holds: Floats
-    """How many frames to wait at each."""
+    """How many frames to wait at each waypoint."""
     on_frames: Flags
     """The waypoints that should be reached on a frame, and not between two."""
     turns: Floats | None
@@ -40,17 +40,20 @@ class Timing:
 
 @dataclass(frozen=True, eq=False)
 class Travel:
-    """On a cyclic curve it ends on the repeat of its first frame."""
+    """The position and speed on each frame. On a cyclic curve, the last frame repeats the first."""
 
     stops: Stops
     speed: Floats
     waypoint_frames: Floats
     leaving_frames: Floats
     passing_speed: Floats
-    """At the waypoints."""
+    """The speed at each waypoint."""
 
     def sideways(self, curve: SmoothCurve) -> tuple[Floats, float]:
-        """The acceleration on each frame, and its peak. The curvature peaks at the vertices, between frames."""
+        """The sideways acceleration on each frame, and its peak.
+
+        The peak also covers the vertices, because the curvature is highest there and they may fall between frames.
+        """
         speed = np.append(self.speed, self.passing_speed)
         found = speed * speed * np.where(speed > 0, curve.curvature(np.append(self.stops.t, curve.knots)), 0.0)
         return found[: len(self.speed)], float(found.max())
@@ -110,21 +113,21 @@ def _schedule(curve: SmoothCurve, timing: Timing, waypoints: Floats) -> Schedule
     end = math.nan if timing.frames is None else checks.whole("frames", timing.frames, 2) - _spare_frame(curve)
     schedule, standing = with_pins(timing.pins, end), timing.pins
     if timing.turns is not None:
-        # If there is no time to be had, the gaze complains.
+        # If the move cannot be slowed, the schedule stays as it is, and `Track.too_fast` warns about the turn.
         with suppress(DirmollError):
             for _ in range(turn_slowdown.ROUNDS):
                 slowed = turn_slowdown.pins(schedule, waypoints, timing.pins, end, timing.turns)
                 if slowed is None:
                     break
                 schedule, standing = with_pins(*slowed), slowed[0]
-    # A nudge could break a limit, so under one all arrivals are moved by pins.
+    # Nudging could break the acceleration limit, so under a limit all arrivals are rounded to whole frames by pins.
     to_pin = timing.holds > 0
     if pacer:
         to_pin |= timing.on_frames
     pins = np.rint(rounding.arrivals(schedule, waypoints, to_pin))
     if not np.isnan(pins).all():
         end = math.nan if pins_the_end(curve, timing.pins) else schedule.steps
-        # The limit may leave no half frame to spare.
+        # The limit may not allow an arrival to move by half a frame. The schedule then stays unrounded.
         with suppress(DirmollError):
             schedule = with_pins(np.fmax(standing, pins), end)
     return schedule if pacer else rounding.nudged(schedule, waypoints, timing.on_frames)
@@ -159,7 +162,7 @@ def _spare_frame(curve: SmoothCurve) -> int:
 
 
 def _sharp_turns(curve: SmoothCurve, halts: Floats) -> list[str]:
-    """Except at the parameters where the move halts."""
+    """A warning if the path is sharp or doubles back, except at `halts`, the parameters where the move stops."""
     if np.isfinite(curve.bound):
         return []
     found = np.flatnonzero(np.isinf(curve.corner_bounds) & ~np.isin(curve.knots, halts))

@@ -1,4 +1,4 @@
-"""Slowing down between views that are close together and look different ways, so that the turn has its time."""
+"""Slowing the move between nearby waypoints whose views differ, so that the gaze has time to turn."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from .itinerary import NO_TIME
 from .schedule import Schedule
 
 PEAK = 1.6
-"""A turn from rest to rest peaks at 1.5 times its mean rate. The rest is for a way round that is not the shortest."""
+"""A turn's peak rate over its mean. It is 1.5 from rest to rest, plus a margin for not taking the shortest way."""
 ROUNDS = 3
 """New pins move the free waypoints a little, which can leave another leg too short."""
 MOST_HASTE = 2.0
@@ -15,7 +15,10 @@ MOST_HASTE = 2.0
 
 
 def frames_to_turn(views: Floats, rate: float, cyclic: bool) -> Floats:
-    """From each of the unit quaternions (4, n) to the next that is not NaN, at a rate in radians a frame."""
+    """The frames needed to turn from each unit quaternion (4, n) to the next that is not NaN.
+
+    `rate` is in radians a frame.
+    """
     given, frames = np.flatnonzero(~np.isnan(views[0])), np.zeros(views.shape[1])
     angles = 2 * np.arccos(np.minimum(np.abs(dot(views[:, given], views[:, np.roll(given, -1)])), 1.0))
     frames[given] = PEAK * angles / rate
@@ -27,9 +30,10 @@ def frames_to_turn(views: Floats, rate: float, cyclic: bool) -> Floats:
 def pins(
     schedule: Schedule, waypoints: Floats, given: Floats, end: float, turns: Floats
 ) -> tuple[Floats, float] | None:
-    """The given pins and end, and more at both ends of each leg that is too short for its turn. None if none is.
+    """The pins and the end frame, with pins added at both ends of each leg that is too short for its turn.
 
-    Here a leg leads from the start or a waypoint to the next waypoint or the end, and a span from pin to pin.
+    Return None if no leg is too short. Here a leg leads from the start or a waypoint to the next waypoint or the end,
+    and a span from pin to pin.
     """
     frames = np.arange(schedule.steps + 1.0)
     reached, left = schedule.passing(waypoints, frames, schedule.at(frames)[0])
@@ -44,7 +48,7 @@ def pins(
     # If a span has too little time, its turns all fall short by the same share.
     granted = ratio(_total(span, lasts - hurried), _total(span, extra))
     wanted = hurried + extra * np.where(is_open, 1.0, granted)
-    # A leg that an earlier round has slowed has just its time, and must keep its pins.
+    # A leg that an earlier round has slowed has exactly the time that it needs, and must keep its pins.
     is_slow = (needs > 0) & (needs > hurried - NO_TIME)
     arrivals = np.rint(np.append(reached, schedule.steps) + np.cumsum(wanted - lasts))
     found = np.where(np.isnan(given) & (is_slow[:-1] | is_slow[1:]), arrivals[:-1], given)
@@ -52,7 +56,10 @@ def pins(
 
 
 def _needs(lasts: Floats, holds: Floats, turns: Floats, cyclic: bool) -> Floats:
-    """The legs from one view to the next share its turn. In one place the first takes it, unless a hold does."""
+    """The frames that each leg needs for turning. The legs between two views share the turn by their durations.
+
+    If the two views are in one place, the first leg takes the whole turn, unless there is a hold to turn in.
+    """
     has_view = ~np.isnan(turns)
     turn = np.append(0, np.cumsum(has_view))
     if cyclic:
@@ -64,7 +71,7 @@ def _needs(lasts: Floats, holds: Floats, turns: Floats, cyclic: bool) -> Floats:
 
 
 def _hurried(lasts: Floats, needs: Floats, span: Ints) -> Floats:
-    """How long each leg takes once its span has sped up enough to pay for its turns, found by bisection."""
+    """Each leg's duration once its span has sped up enough to make time for its turns, found by bisection."""
     total, low, high = _total(span, lasts), np.full(len(lasts), 1 / MOST_HASTE), np.ones(len(lasts))
     for _ in range(30):
         middle = (low + high) / 2

@@ -1,8 +1,8 @@
 """Keeping a gaze from turning faster than a limit. Directions have the shape (3, frames).
 
-Going back from the last frame, the gaze follows the wanted one as fast as it may. Played forward, it starts each turn
-early enough to finish on time, and cuts short the wiggles that it has no time for. Blurring that keeps the limit.
-In a hold it may not turn at all.
+The gaze is computed backwards from the last frame, following the wanted gaze as fast as the limit allows. Played
+forward, it therefore starts each turn early enough to finish on time, and cuts short the wiggles that it has no time
+for. The result is then blurred, which keeps the limit. During a hold the gaze may not turn at all.
 """
 
 import math
@@ -17,21 +17,21 @@ from .vertical import STEEP
 
 BLUR_SECONDS = 0.5
 FARTHEST = math.radians(120)
-"""A gaze that is farther ahead of the path than this looks backwards."""
+"""A gaze that is more than this angle from the wanted one looks backwards, and gets a warning."""
 LAPS = 4
-"""A closed path is gone round several times, until each lap is like the last."""
+"""The number of laps that are computed on a closed path, so that the gaze settles into a repeating lap."""
 Angles = NDArray[np.complex128]
 
 
 def capped(forward: Floats, rate: float, held: Flags, fps: float, cyclic: bool) -> Floats:
-    """`rate` is in radians a second, and `held` marks the steps from frame to frame that lie in a hold."""
+    """The gaze limited to `rate` radians a second. `held` marks the steps from frame to frame that lie in a hold."""
     step = rate / fps * (1 - 1e-3)
     if np.abs(forward[2]).max() < STEEP:
         # Pan and pitch as one complex number, so that no short cut leads over the top.
         yaw, pitch = attitude.yaw_and_pitch(forward)
         angles = _followed(np.unwrap(yaw) + 1j * pitch, step, held, fps, cyclic)
         return attitude.pointing(angles.real, angles.imag)
-    # Near the vertical there is no pan. The gaze keeps to its way, and only gets along it earlier.
+    # Near the vertical, pan is undefined. So the gaze passes through the same directions, and only does so earlier.
     arcs = turns(forward)
     way = np.append(0.0, np.cumsum(arcs))
     along = _followed(way + 0j, step, held, fps, cyclic).real
@@ -88,7 +88,7 @@ def _followed(wanted: Angles, step: float, held: Flags, fps: float, cyclic: bool
     angles = np.array(found[: -count - 1 : -1])
     if cyclic:
         angles -= np.append(0.0, np.cumsum(steps)) / steps.sum() * (angles[-1] - angles[0] - lap)
-        # A lap that cannot keep up falls behind without end, so it is put back where it does least harm.
+        # If the limit is too low for a lap's turn, the gaze falls ever farther behind. Shift it to a mean error of 0.
         if abs(lap) > steps.sum():
             angles += (wanted - angles).mean()
     yaw, pitch = (blurred(each, half_width, cyclic, rising=True) for each in (angles.real, angles.imag))

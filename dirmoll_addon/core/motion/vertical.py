@@ -1,8 +1,8 @@
 """Passing straight up or down, where there is no horizon, without a flip. Directions have the shape (3, frames).
 
-Coming out of a vertical stretch upright may take a turn about the vertical. In a long shaft there is time for that.
-Otherwise a steady gaze pans round, and one that must point exactly ahead rolls. A loop needs no turn: its top is
-flown upside down.
+To leave a vertical stretch upright, the view may have to turn about the vertical. A long shaft gives time for that. In
+a short one, a steady gaze pans round instead, and a gaze that must point exactly ahead rolls. A loop needs no such
+turn, because its top is flown upside down.
 """
 
 from collections.abc import Callable, Iterator
@@ -15,14 +15,14 @@ from .attitude import cross, directions, level_right, pointing, yaw_and_pitch
 from .signals import blurred, smoothstep
 
 STEEP, VERTICAL = np.cos(np.radians([18.0, 12.0]))
-"""A stretch that gets VERTICAL has no horizon for as long as it is STEEP."""
+"""Thresholds on |z|. A vertical stretch is a run of frames above STEEP, at least one of which is above VERTICAL."""
 HAIRPIN = np.radians(110.0)
-"""Two sharper corners make a switchback to a steady gaze, not a loop."""
+"""For a steady gaze, two corners that turn by more than this are a switchback and not a loop."""
 TURN_A_SECOND = np.radians(120.0)
 
 
 class _Passage(NamedTuple):
-    """A vertical stretch, between the last frame before it and the first one after."""
+    """A vertical stretch. `start` is the last frame before it, and `stop` is the first frame after it."""
 
     start: int
     stop: int
@@ -30,14 +30,17 @@ class _Passage(NamedTuple):
     inverted_after: bool
 
     def ramp(self, angle: float, count: int, fps: float) -> Floats:
-        """From 0 to 1 across the stretch, and beyond it if turning by the angle needs the time."""
+        """A smooth rise from 0 to 1 across the stretch, widened if turning by `angle` needs more time."""
         spare = max(1.5 * abs(angle) / TURN_A_SECOND * fps - (self.stop - self.start), 0.0) / 2
         begin, end = max(self.start - spare, 0), min(self.stop + spare, count - 1)
         return smoothstep((np.arange(count) - begin) / (end - begin))
 
 
 def panned(forward: Floats, turn: Floats, fps: float, cyclic: bool) -> Floats:
-    """The gaze, taken round the vertical where it would tip over it. `turn` is the angle of each frame's corner."""
+    """The gaze, made to pan round the vertical where it would tip over it.
+
+    `turn` is the turn angle of the corner that each frame lies in.
+    """
     if _stays_clear(forward):
         return forward
     return _cut_open(_pan, np.vstack([forward, turn]), fps, cyclic)
@@ -49,12 +52,12 @@ def upright_roll(forward: Floats, fps: float, cyclic: bool) -> Floats:
 
 
 def _stays_clear(forward: Floats) -> bool:
-    """Whether no frame is vertical, and none lies far enough from the last to have leapt over the vertical."""
+    """Whether no frame is vertical, and no step between frames is large enough to have jumped over the vertical."""
     return bool(np.abs(forward[2]).max() <= VERTICAL and dot(forward[:, 1:], forward[:, :-1]).min() > VERTICAL)
 
 
 def _cut_open(work: Callable[[Floats, float], Floats], forward: Floats, fps: float, cyclic: bool) -> Floats:
-    """A closed path is cut where it is level, so that both ends agree."""
+    """Apply `work`. A closed path that starts steep is shifted to start where it is most level, so its ends agree."""
     steepness = np.abs(forward[2])
     if not cyclic or steepness[0] < 0.5:
         return work(forward, fps)
@@ -71,7 +74,7 @@ def _pan(forward_and_turn: Floats, fps: float) -> Floats:
         start, stop = passage.start, passage.stop
         if start < 0 or stop == count or passage.inverted_before or passage.inverted_after:
             continue
-        # An about-turn can go either way, and goes back the way that the last one came.
+        # A half turn could go either way. The small bias makes it unwind the earlier pans.
         jump = _wrapped(yaw[stop] - yaw[start] + 0.01 * np.sign(total)) - 0.01 * np.sign(total)
         ramp = passage.ramp(jump, count, fps)
         if ramp[start] > 0:
@@ -99,7 +102,7 @@ def _roll(forward: Floats, fps: float) -> Floats:
 
 
 def _untwisted(forward: Floats) -> Floats:
-    """The roll away from level of a view that never twists about its own axis. None is needed unless it is steep."""
+    """The roll away from level of a view that never twists about its own axis. All 0 if the view is never steep."""
     if np.abs(forward[2]).max() < 0.5:
         return np.zeros(forward.shape[1])
     right, mean = level_right(forward), directions(forward[:, 1:] + forward[:, :-1])
