@@ -13,7 +13,7 @@ from ..model.guide import Guide
 
 
 def evenly(arc: ArcLength, anchors: Flags, step: float) -> Places:
-    """Equal distances of at most `step` from each anchor to the next."""
+    """Places that are evenly spaced from each anchor to the next, at most `step` apart in arc length."""
     first = np.flatnonzero(anchors)
     lengths = np.add.reduceat(arc.segment_lengths, first)
     counts = np.maximum(np.ceil(lengths / step - 1e-9), 1)
@@ -24,7 +24,7 @@ def evenly(arc: ArcLength, anchors: Flags, step: float) -> Places:
 
 
 def _along(first: Ints, sizes: Floats, run: Ints, distance: Floats) -> Places:
-    """From distances along the runs of segments that begin at `first`, the segment of each and what is left there."""
+    """Convert distances along runs of segments to a segment and a distance along it. The runs begin at `first`."""
     if len(first) == len(sizes):
         return run, distance
     starts = np.append(first, len(sizes))
@@ -37,7 +37,7 @@ def _along(first: Ints, sizes: Floats, run: Ints, distance: Floats) -> Places:
 
 
 class Extents(NamedTuple):
-    """For some stretches from one corner to the next: their spans, and how far those two corners bend them."""
+    """For intervals from one corner to the next: the span, and how far the corner at each end bends the interval."""
 
     span: Floats
     ahead: Floats
@@ -48,7 +48,7 @@ class Extents(NamedTuple):
         return cls(corners.chains.span[segments], corners.ahead[segments], corners.behind[segments])
 
     def apart(self) -> "Extents":
-        """Corners that overlap stop at the border between them."""
+        """A copy in which overlapping corners are cut back to the border between them."""
         meet = self.span - self.ahead - self.behind < 0
         border = self.span * np.clip(ratio(self.ahead, self.ahead + self.behind, 0.5), 0.01, 0.99)
         return Extents(self.span, np.where(meet, border, self.ahead), np.where(meet, self.span - border, self.behind))
@@ -66,7 +66,7 @@ def fixed(extents: Extents, before: int, after: int) -> Places:
 
 
 def fixed_on_guide(guide: Guide, before: int, after: int) -> Places:
-    """The same where a corner is all the nodes that its vertex owns."""
+    """Like `fixed`, but on a guide, where all the nodes that a vertex owns count as one corner."""
     corners, chains = guide.corners, guide.corners.chains
     first = np.flatnonzero(guide.anchors)
     starts = np.append(first, chains.size)

@@ -39,7 +39,7 @@ def even_pattern(count: int) -> Pattern:
 
 
 def adaptive_patterns(corners: Corners, chosen: Flags) -> tuple[list[Pattern], Ints]:
-    """The patterns that the chosen corners need, after VERTEX_ONLY, and which one each vertex has."""
+    """A list of `VERTEX_ONLY` and the patterns that the chosen corners need, and each vertex's index into it."""
     chains = corners.chains
     # tan(turn / 2), kept finite and above 0 for the logarithm.
     steepness = np.clip(ratio(chains.kink_size[chosen] / 2, chains.slowest[chosen], np.inf), 1e-30, 1e30)

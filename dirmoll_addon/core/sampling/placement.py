@@ -14,22 +14,24 @@ from .counting import Extents
 from .steps import BY_TURN, TURN_A_STEP, Demand, Rule, Steps, closely, exactly, roughly
 
 GUARD = 0.94
-"""A sample this far out in a corner makes the last step before a straight nearly parallel to it.
-Follow Path averages the directions on both sides of a point, so this keeps its heading true along the straight."""
+"""A guard sample lies this many reaches from the vertex, so that the last step before a straight is nearly parallel.
+
+Blender's Follow Path averages the directions on both sides of a point, so this keeps its heading true on the straight.
+"""
 PROBES_A_REACH = 7
 NARROW_SHARE = 0.35
-"""A corner is narrow beside one that overlaps it, if its reach is below this share of the other's."""
+"""A corner counts as narrow if its reach is below this share of the reach of a corner that overlaps it."""
 PROBE_DEMAND = 8.0
 """The most steps that may lie between two probes."""
 
 
 class Trace(NamedTuple):
-    """Places, with what a sample needs at each."""
+    """Places, with the position and the curvature at each."""
 
     segment: Ints
     offset: Floats
     position: Floats
-    """(d, places) from the first vertex of the segment."""
+    """(d, places) the position relative to the first vertex of the segment."""
     curvature: Floats
 
     @classmethod
@@ -39,13 +41,13 @@ class Trace(NamedTuple):
 
 
 class Traced(NamedTuple):
-    """The samples of some segments. They are left as they were evaluated, so that each is copied only once."""
+    """The samples of some segments. They stay in the order of evaluation, so that each is copied only once."""
 
     segments: Ints
     counts: Ints
-    """How many each of those has."""
+    """The number of samples on each of `segments`."""
     traces: list[tuple[Ints, Trace]]
-    """With where their samples come among all of them."""
+    """Pairs of indices and a trace. The indices say where the trace's samples belong among all these samples."""
 
 
 def between_nodes(corners: Corners, segments: Ints) -> Places:
@@ -55,7 +57,7 @@ def between_nodes(corners: Corners, segments: Ints) -> Places:
     rate = ratio(chains.turn / TURN_A_STEP, corners.width)
     leading = np.maximum(np.ceil(ahead * rate[segments] - 1e-3), 1)
     trailing = np.where(behind > 0, np.maximum(np.ceil(behind * rate[chains.next[segments]] - 1e-3), 1), 0)
-    # Where a straight lies between the two, the first one ends on a sample too.
+    # If a straight lies between a segment's two corners, the end of the first corner gets a sample too.
     straight = (span - ahead - behind > 1e-9 * span) & (ahead > 0)
     counts = leading + straight + trailing
     index, rank = unroll(counts.astype(np.intp))
@@ -66,7 +68,7 @@ def between_nodes(corners: Corners, segments: Ints) -> Places:
 
 
 def for_patterns(corners: Corners, segments: Ints) -> Places:
-    """The places after the vertices of lone corners, which are worked out once and kept.
+    """The sample places on the outgoing half of lone corners, from which the cached patterns are made.
 
     Saved results are recognised by their points, so these must stay where they are from release to release.
     """
@@ -79,7 +81,7 @@ def for_patterns(corners: Corners, segments: Ints) -> Places:
 
 
 def adaptively(corners: Corners, segments: Ints, demand: Demand) -> Traced:
-    """Share out each curved stretch so that every step has the same demand.
+    """Sample the segments so that all steps within a curved part have the same demand.
 
     A few probes show how the demand is spread. The samples are then evaluated once, and a step that came out too long
     is split.
@@ -104,7 +106,7 @@ def adaptively(corners: Corners, segments: Ints, demand: Demand) -> Traced:
 
 
 def _in_narrow_corners(corners: Corners, segments: Ints, count: int) -> Iterator[Places]:
-    """So many even places up to the end of each corner that a far wider one overlaps, as cells go by the wider one."""
+    """`count` evenly spaced places in each corner that a far wider one overlaps. Cells are sized for the wider one."""
     segments = segments[corners.gap[segments] < 0]
     span, widest = corners.chains.span[segments], np.maximum(corners.ahead[segments], corners.behind[segments])
     for vertex, backward in ((segments, False), (corners.chains.next[segments], True)):
@@ -139,14 +141,14 @@ def _merged(corners: Corners, *places: Places) -> Places:
 
 
 def _shared_out(landmarks: Places, probes: Steps, wanted: Floats, gain: Floats, fewest: int = 1) -> Places:
-    """The landmarks, and from each to the next the places that split the demand evenly.
+    """The landmarks, and places between them that split the demand from each landmark to the next evenly.
 
     `wanted` is the demand of each probe, and `gain` the speed at its end over that at its start. Any turn after a
     landmark gets at least `fewest` steps.
     """
     segment, start, end = probes
-    # Only a cusp is left with a larger demand, and more samples would not help it. A straight gets a little, which
-    # must outlast the rounding of a sum of millions.
+    # Only a cusp still has a demand above PROBE_DEMAND, and more samples would not help it. A straight gets a small
+    # demand, which must be large enough to survive rounding in a sum of millions.
     wanted = np.clip(wanted, 1e-6, PROBE_DEMAND)
     # (landmarks,) the probe that starts at each. Complex numbers are sorted as pairs.
     firsts = np.searchsorted(segment + 1j * start, landmarks[0] + 1j * landmarks[1], side="right") - 1
@@ -165,6 +167,6 @@ def _shared_out(landmarks: Places, probes: Steps, wanted: Floats, gain: Floats, 
     before = np.minimum(before, whole[1:][landmark])
     probe = np.repeat(np.arange(len(held)), np.diff(np.ceil(before), append=whole[-1]).astype(np.intp))
     turned = (np.arange(len(probe)) - before[probe]) / held[probe]
-    # Where the velocity changes evenly, the curve has made that share of its turn at this share of the way.
+    # Convert the share of the probe's turn to a share of its width, assuming that the velocity changes evenly.
     along = turned / (turned + (1 - turned) * np.clip(gain, 0.1, 10.0)[probe])
     return segment[probe], start[probe] + along * (end - start)[probe]

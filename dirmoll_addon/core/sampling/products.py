@@ -32,7 +32,7 @@ class Output(NamedTuple):
         return cls(np.empty((count, dimension)), np.empty(count), np.empty(count))
 
     def runs(self, length: int) -> "Output":
-        """A view in which row i is the run of samples that starts at sample i."""
+        """A sliding-window view: row i holds the `length` samples from sample i on."""
         count = len(self.t) - length + 1
         return Output(
             *(np.ndarray((count, length * a.strides[0] // 8), buffer=a, strides=(a.strides[0], 8)) for a in self)
@@ -40,12 +40,12 @@ class Output(NamedTuple):
 
 
 class _Factors(NamedTuple):
-    """The left sides of the products, with a column for each corner, or their right sides."""
+    """One side of the matrix products: the left factors, with a column for each corner, or the right factors."""
 
     points: Floats
     t: Floats
     velocity: Floats
-    """Gives the velocity's part along the kink. The part across it is constant."""
+    """The factor for the velocity's component along the kink. The component across the kink is constant."""
     wedge: Floats
 
 
@@ -55,8 +55,8 @@ def write_corners(
     """Write the halves of corners that lie on the `used` segments, whose samples start at `rows`."""
     chains, index = corners.chains, np.arange(corners.chains.size)
     whole = used & ((which == 0) | (used[chains.previous] & (chains.previous < index)))
-    # (n,) the pattern, and whether the corner is not one run of samples: split by a seam, or used on one side only.
-    # As 16-bit numbers they are sorted in linear time.
+    # (n,) a sort key: the pattern, and whether the corner's samples are not one contiguous run. That happens at a seam,
+    # and where only one side is used. numpy sorts 16-bit numbers in linear time.
     group = (2 * which + ~whole).astype(np.int16)
     order = np.argsort(group, kind="stable")
     order = order[(used | used[chains.previous])[order]]
@@ -100,14 +100,14 @@ def _write_halves(
         for array, block, cut in zip(output.runs(pattern.after + 1), blocks, cuts, strict=True):
             array[rows[vertex[leaving]]] = block[leaving, cut:]
     if arriving.any():
-        # The first corner of a cyclic chain arrives at the end of the parameter range.
+        # The arriving half of a cyclic chain's first corner lies at the end of the parameter range.
         blocks.t[previous > vertex] += chains.period[chains.chain[vertex[previous > vertex]], None]
         for array, block, cut in zip(output.runs(before), blocks, cuts, strict=True):
             array[rows[previous[arriving] + 1] - before] = block[arriving, :cut]
 
 
 def _left_sides(corners: Corners, vertex: Ints) -> tuple[_Factors, Floats]:
-    """Also (corners, 1) the square of the velocity's part across the kink."""
+    """The left factors, and (corners, 1) the square of the velocity's component across the kink."""
     chains = corners.chains
     reach, weights = corners.width[vertex], corners.profiles[1].take(vertex, axis=1)
     vectors = np.empty((3 + len(weights), len(chains.points), len(vertex)))

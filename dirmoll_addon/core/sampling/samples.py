@@ -19,7 +19,7 @@ from .steps import BY_TURN, PLACES_AT_ONCE, Demand, by_tolerance
 
 SEGMENTS_AT_ONCE = 4_096
 WIDE_SEGMENTS_AT_ONCE = 16_384
-"""Under wide smoothing, each gets only a few samples."""
+"""Larger, because under wide smoothing each segment gets only a few samples."""
 NO_PLACES: Places = np.zeros(0, dtype=np.intp), np.zeros(0)
 
 
@@ -32,7 +32,7 @@ class Samples:
     t: Floats
     """(m,) the parameter of each point on its own curve."""
     curvature: Floats
-    """(m,) exact, and infinite at a sharp corner or a reversal."""
+    """(m,) the exact curvature, which is infinite at a sharp corner or a reversal."""
     _rows: Ints
     """The first row on each segment of the guide, followed by m."""
     _guide: Guide
@@ -50,7 +50,7 @@ class Samples:
 
     @cached_property
     def vertex_index(self) -> Ints:
-        """(n,) the row of each input point, or the nearest row for one that was dropped or left."""
+        """(n,) the row of each input point, or the nearest row if `simplify` dropped it or a rod passes it by."""
         (segment, offset), chains = self._input_places, self._corners.chains
         rows = self._rows[segment]
         loose = np.flatnonzero((offset > 0) | ~self._guide.anchors[segment])
@@ -68,11 +68,11 @@ class Samples:
 
     @cached_property
     def places(self) -> Places:
-        """The segment that each sample lies on, and how much of the parameter it lies along it."""
+        """The segment that each sample lies on, and its offset along that segment in the parameter."""
         return self._places_on(np.repeat(np.arange(self._corners.chains.size), np.diff(self._rows)), self.t)
 
     def places_of(self, rows: Ints) -> Places:
-        """The same for a few of the samples."""
+        """`places` for only the given rows."""
         return self._places_on(np.searchsorted(self._rows, rows, side="right") - 1, self.t[rows])
 
     def _places_on(self, segment: Ints, t: Floats) -> Places:
@@ -80,7 +80,7 @@ class Samples:
         return segment, np.clip(t - chains.knots[segment], 0.0, chains.span[segment])
 
     def subdivided(self, steps: Floats) -> "Samples":
-        """With more samples, where needed to give each segment about that many steps or more."""
+        """A copy with samples added where needed, so that segment i has about `steps[i]` steps or more."""
         segment, offset = self.places
         span = self._corners.chains.span[segment]
         width = np.where(np.diff(segment, append=-1) == 0, np.diff(offset, append=0.0), span - offset)
@@ -97,7 +97,10 @@ class Samples:
         return self._with(output.points, output.t, output.curvature, starts_of(parts.astype(np.intp))[self._rows])
 
     def thinned(self, share: float) -> "Samples":
-        """Without the samples that crowd closer than about a share of their coordinates. The vertices stay."""
+        """A copy without the samples that are closer together than about `share` times their largest coordinate.
+
+        The vertices are always kept.
+        """
         chains, steps = self._corners.chains, np.diff(self.points, axis=0)
         spacing = share * np.abs(chains.points).max(axis=0)
         squared = np.square(steps, out=steps) @ np.ones(steps.shape[1])
@@ -128,7 +131,7 @@ class Samples:
 
 
 Parts = tuple[Floats, Floats, Floats, Ints]
-"""All of `Samples` that the corners decide: the points, t, the curvature, and the first row on each segment."""
+"""The fields of `Samples` that the corners determine: the points, t, the curvature, and each segment's first row."""
 
 
 def adaptive(corners: Corners) -> Parts:
@@ -151,7 +154,7 @@ def within(corners: Corners, tolerance: float) -> Parts:
 def counted(guide: Guide, per_corner: int) -> Parts:
     corners, fast = guide.own, guide.own.apart
     checks.sample_count(np.count_nonzero(corners.active | ~fast) * float(per_corner))
-    # Without a corner, the count has not been held to the limit, and its pattern is not needed.
+    # If there is no corner, the check above may pass a huge `per_corner`, so do not build its unneeded pattern.
     pattern = patterns.even_pattern(per_corner if corners.active.any() else 1)
     if not guide.is_chain:
         return at_places(guide.corners, counting.fixed_on_guide(guide, pattern.before, pattern.after))
@@ -179,9 +182,10 @@ def _traced(corners: Corners, chosen: Flags, demand: Demand) -> list[Traced]:
 def _assemble(
     corners: Corners, fast: Flags, found: list[Pattern], which: Ints, places: Places, traced: Sequence[Traced] = ()
 ) -> Parts:
-    """The `fast` segments get the pattern `found[which]` at each of their corners.
+    """Write the samples of all segments into one set of arrays.
 
-    Each of the others is among the `places`, or has been `traced` already.
+    The `fast` segments get the pattern `found[which]` at each of their corners. Every other segment has its samples in
+    `places`, or has been evaluated already and is in `traced`.
     """
     chains = corners.chains
     before, after = np.array([(pattern.before, pattern.after) for pattern in found]).T
@@ -194,13 +198,13 @@ def _assemble(
 
     write_corners(corners, found, which, rows, fast, output)
     _write_places(corners, places, _rows_of(places[0], rows), output)
-    # (n,) from where a traced sample comes among its fellows to its row.
+    # (n,) for each segment, what to add to a sample's index within its `Traced` to get its row in the output.
     shift = np.zeros(chains.size, dtype=np.intp)
     for segments, counts, traces in traced:
         shift[segments] = rows[segments] - starts_of(counts)[:-1]
         for order, trace in traces:
             _write(corners, trace, order + shift[trace.segment], output)
-    # A chain of one point stands still but has no curvature.
+    # A chain of one point has zero speed, but its curvature counts as 0 and not as infinite.
     if not chains.shorter.all():
         output.curvature[np.repeat(chains.shorter == 0, np.diff(rows))] = 0.0
     reversals = chains.bends & fast & (chains.slowest == 0) & (not chains.uniform)
@@ -209,7 +213,7 @@ def _assemble(
 
 
 def _rows_of(segment: Ints, rows: Ints) -> Ints:
-    """The row of each sample, from the segments of all samples on some of them, and the row where each starts."""
+    """The output row of each sample. `segment` is each sample's segment, and `rows` each segment's first row."""
     runs = run_starts(segment)
     return np.arange(len(segment)) + np.repeat(rows[segment[runs[:-1]]] - runs[:-1], np.diff(runs))
 

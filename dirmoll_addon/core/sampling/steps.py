@@ -22,7 +22,7 @@ class Demand(NamedTuple):
     steps: Callable[[Floats, Floats], Floats]
     """From the turn and the chord of a piece of curve, the number of steps that it should get."""
     most: float
-    """The largest such number that a finished step may have."""
+    """The largest demand that a step may have without being split."""
 
 
 BY_TURN = Demand(lambda turn, _chord: turn / TURN_A_STEP, most=1.25)
@@ -30,8 +30,8 @@ BY_TURN = Demand(lambda turn, _chord: turn / TURN_A_STEP, most=1.25)
 
 def by_tolerance(tolerance: float) -> Demand:
     def steps(turn: Floats, chord: Floats) -> Floats:
-        # An arc sags by chord · turn / 8, and a piece that turns in its middle only by chord · turn / 4.
-        # That holds for small turns only, so a sharp one gets its steps however short it is.
+        # An arc sags by chord · turn / 8, and a piece with all its turn in the middle by chord · turn / 4.
+        # That holds only for small turns, so a sharp turn also gets a step for every 25°, however short it is.
         return np.maximum(np.sqrt(chord * turn / (3.84 * tolerance)), turn / np.radians(25))
 
     return Demand(steps, most=1.1)
@@ -56,7 +56,7 @@ class Steps(NamedTuple):
         return Steps(self.segment[rows], self.start[rows], self.end[rows])
 
     def split(self, parts: Ints) -> "Steps":
-        """Each in so many equal parts."""
+        """Split step i into `parts[i]` equal steps."""
         index, rank = unroll(parts)
         start = self.start[index] + rank * ((self.end - self.start) / parts)[index]
         end = _following(start)
@@ -65,11 +65,14 @@ class Steps(NamedTuple):
 
 
 Measure = Callable[[Corners, Steps], tuple[Floats, ...]]
-"""The turn and the chord of each step, and then whatever else is to be kept of it, with a column for each."""
+"""Returns the turn and the chord length of each step, then any extra arrays to keep, with a column for each step."""
 
 
 def roughly(corners: Corners, steps: Steps) -> tuple[Floats, Floats, Floats]:
-    """A measure from the velocity alone, which misses a turn that is taken back. It keeps the gain in speed."""
+    """A `Measure` from the velocities at a step's ends, so it misses turns that cancel within the step.
+
+    Its extra array is the speed at the end of each step over the speed at the start.
+    """
     ends = _Ends.of(corners, steps)
     (velocity,) = corners.terms.derivatives(*ends.places, range(1, 2), rough=True)
     speed = norm(velocity)
@@ -79,7 +82,10 @@ def roughly(corners: Corners, steps: Steps) -> tuple[Floats, Floats, Floats]:
 
 
 def closely(corners: Corners, steps: Steps) -> tuple[Floats, Floats, Floats, Floats]:
-    """A measure of the turn from the first heading to the chord and on to the last. It keeps the first sample."""
+    """A `Measure` whose turn is the angle from the first heading to the chord, plus that on to the last heading.
+
+    Its extra arrays are the position and the curvature at the start of each step.
+    """
     ends = _Ends.of(corners, steps)
     position, velocity, acceleration = corners.terms.derivatives(*ends.places, range(3))
     speed = norm(velocity)
@@ -91,7 +97,7 @@ def closely(corners: Corners, steps: Steps) -> tuple[Floats, Floats, Floats, Flo
     chord -= position
     length = norm(chord)
     chord *= ratio(1.0, length)
-    # The distance between two directions stands for their angle. An end at which the curve stands still adds none.
+    # The distance between two unit vectors approximates their angle. An end with zero speed adds no turn.
     first, last = (norm(each - chord) for each in headings)
     if not speed.all():
         first, last = np.multiply((first, last), ends.apart(speed > 0))
@@ -104,7 +110,7 @@ def closely(corners: Corners, steps: Steps) -> tuple[Floats, Floats, Floats, Flo
 
 
 def exactly(corners: Corners, steps: Steps) -> tuple[Floats, Floats]:
-    """The same turn in true angles, which are slower."""
+    """A `Measure` of the same turn as `closely`, but with true angles, which is slower."""
     ends = [corners.terms.derivatives(steps.segment, offset, range(2)) for offset in (steps.start, steps.end)]
     chord = ends[1][0] - ends[0][0]
     first, last = (angle_between(unit(velocity), unit(chord)) for _, velocity in ends)
@@ -113,16 +119,16 @@ def exactly(corners: Corners, steps: Steps) -> tuple[Floats, Floats]:
 
 class Batch(NamedTuple):
     rows: Ints
-    """Where some steps come among all that are left in the end."""
+    """The index of each of these steps among the final steps, after all splitting."""
     segment: Ints
     fields: list[Floats]
-    """The start of each step, its demand, and what the measure keeps of it."""
+    """The start of each step, its demand, and the measure's extra arrays."""
 
 
 class Rule(NamedTuple):
-    """A step whose demand is above `most` is split into parts with a demand of about `aim`, and those again.
+    """A step whose demand is above `most` is split into parts with a demand of about `aim`, recursively.
 
-    With an infinite aim, it is halved.
+    If `aim` is infinite, the step is halved.
     """
 
     measure: Measure
@@ -131,7 +137,7 @@ class Rule(NamedTuple):
     aim: float
 
     def refined(self, corners: Corners, places: Places) -> tuple[Places, list[Floats]]:
-        """The places with those that splitting adds. Also each step's demand, and what the measure keeps of it."""
+        """Split the steps between the places. Return all places, with each step's demand and the measure's extras."""
         batches, counts = self.batches(corners, Steps.between(corners, places))
         offset, *values = found = [np.empty((*field.shape[:-1], counts.sum())) for field in batches[0].fields]
         for batch in batches:
@@ -142,7 +148,10 @@ class Rule(NamedTuple):
         return (np.repeat(places[0], counts), offset), values
 
     def batches(self, corners: Corners, steps: Steps) -> tuple[list[Batch], Ints]:
-        """All that was measured, with the parts of a step after the step itself, and how many each step became."""
+        """Measure and split steps recursively. Return the batches, and the number of final steps that each became.
+
+        A step that was split stays in its batch. Its parts come in later batches, and overwrite it.
+        """
         cuts = [slice(start, start + PLACES_AT_ONCE) for start in range(0, len(steps.segment), PLACES_AT_ONCE)]
         fields, parts = [], np.ones(len(steps.segment), dtype=np.intp)
         for cut in cuts:
@@ -167,7 +176,7 @@ class Rule(NamedTuple):
 
 
 def _can_be_split(corners: Corners, steps: Steps) -> Flags:
-    """No number of samples resolves a cusp, so splitting stops at a tiny share of the corner, or at the rounding."""
+    """No number of samples resolves a cusp, so splitting stops at a tiny share of the corner, or at rounding error."""
     segment, start, end = steps
     size = np.minimum(corners.chains.span[segment], corners.ahead[segment] + corners.behind[segment])
     return end - start > np.maximum(1e-8 * size, 1e-14 * start)
@@ -177,10 +186,10 @@ class _Ends(NamedTuple):
     """Where to evaluate some steps. Most end where the next one starts, and then that place is listed once."""
 
     places: Places
-    """The starts of all steps, followed by the ends of those that are `alone`."""
+    """The starts of all steps, followed by the ends of the `alone` steps, which no other step starts from."""
     alone: Ints
     at_vertex: Ints
-    """The steps that end at the start of the next segment, from whose vertex positions are measured."""
+    """The steps that end at the start of the next segment. Their end position is relative to that segment's vertex."""
 
     @classmethod
     def of(cls, corners: Corners, steps: Steps) -> "_Ends":
@@ -194,7 +203,7 @@ class _Ends(NamedTuple):
         return cls((np.append(segment, segment[alone]), np.append(start, end[alone])), alone, breaks[joined])
 
     def apart(self, values: Array) -> tuple[Array, Array]:
-        """From a column for each place, those at the starts of the steps and those at their ends."""
+        """Split values with a column for each of `places` into those at the steps' starts and those at their ends."""
         count = values.shape[-1] - len(self.alone)
         first, last = values[..., :count], _following(values[..., :count])
         last[..., self.alone] = values[..., count:]
@@ -202,5 +211,5 @@ class _Ends(NamedTuple):
 
 
 def _following(values: Array) -> Array:
-    """The next column at each column, and the first at the last."""
+    """The columns rolled left by one, so that the first comes last."""
     return np.concatenate([values[..., 1:], values[..., :1]], axis=-1)
