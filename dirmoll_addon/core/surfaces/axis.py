@@ -10,24 +10,24 @@ from ..model.chains import Chains, Places
 from ..model.kernels import BUMP, Basis, Mollifier, basis_profiles
 
 MOLLIFIERS = {"bump": BUMP, "round": Mollifier(steepness=0.2, dip=-2)}
-"""At γ = 1 a triangle would give a parabola's grid its parabola back. The round one is a C∞ likeness of it."""
+"""The round mollifier is a C∞ approximation of a triangular kernel, which at γ = 1 reproduces a sampled parabola."""
 STRAIGHT_DENSITY = 0.25
-"""The straight part of a cell gets this much of the samples that even steps would give it."""
+"""The density of samples on the straight part of a cell, relative to even spacing."""
 NARROWEST_BEND = 0.02
-"""Samples crowd into no less than this share of a cell, so that single precision can tell them apart."""
+"""A bend's samples spread over at least this share of a cell, so that single precision can tell them apart."""
 
 
 @dataclass(frozen=True, eq=False)
 class Axis:
     chain: Chains
-    """It has the parameter that all rows share, and no shape."""
+    """Holds only the knots and spans that all rows share. Its points are all zero."""
     epsilon: float
     gamma: float
     mollifier: Mollifier
 
     @classmethod
     def of(cls, spans: Floats, cyclic: bool, epsilon: float, gamma: float, kernel: str) -> "Axis":
-        """From the span of each cell."""
+        """`spans` is how much of the parameter each cell takes."""
         spans = spans if cyclic else np.append(spans, 0.0)
         chain = Chains(np.zeros((1, len(spans))), np.array([0, len(spans)]), np.array([cyclic]), True, spans)
         return cls(chain, epsilon, gamma, MOLLIFIERS[kernel])
@@ -49,7 +49,7 @@ class Axis:
         return self.cells * per_cell + (0 if self.cyclic else 1)
 
     def places(self, t: Floats) -> Places:
-        """The cell of each parameter, and the offset in it. Past an open end, that is the end's cell."""
+        """The cell of each parameter, and the offset in it. A parameter past an open end belongs to the cell there."""
         t = t % self.chain.period[0] if self.cyclic else t
         cell = np.minimum(self.chain.locate(0, t), self.cells - 1)
         return cell, t - self.chain.knots[cell]
@@ -60,7 +60,7 @@ class Axis:
         return np.stack([self.chain.previous[cell], cell, following[cell], following[following[cell]]], axis=-1)
 
     def weights(self, cell: Ints, offset: Floats) -> Floats:
-        """(3, ..., 4) what those vertices add to the position, and to its first and second derivative."""
+        """(3, ..., 4) the weights of the cell's `vertices` in the position and its first and second derivatives."""
         before, start, end, _ = np.moveaxis(self.vertices(cell), -1, 0)
         span, zero = self.chain.span, np.zeros(offset.shape)
         rate_before, rate, rate_after = (ratio(1.0, span[vertex]) + zero for vertex in (before, start, end))
@@ -80,7 +80,7 @@ class Axis:
         reach, span = self.epsilon * self.chain.shorter, self.chain.span[cell]
         ahead, behind = (np.clip(reach[end] / span, NARROWEST_BEND, 0.5) for end in (cell, self.chain.next[cell]))
         straight = 1 - ahead - behind
-        # An even run from 0 to 1 passes the first bend, the straight and the second bend, each at its own pace.
+        # Map even steps piecewise linearly onto the first bend, the straight and the second bend.
         on_straight = STRAIGHT_DENSITY * straight
         on_first, on_second = ((1 - on_straight) * bend / (ahead + behind) for bend in (ahead, behind))
         even = np.linspace(0.0, 1.0, per_cell + 1)
@@ -93,7 +93,7 @@ class Axis:
         return shares
 
     def _corner(self, vertex: Ints, distance: Floats, direction: int) -> Floats:
-        """reach · h(distance / reach), which a kink of 1 adds to the chain, and two derivatives along the parameter."""
+        """The term that a unit kink adds to the chain, reach · h(distance / reach), and its first two derivatives."""
         reach = self.reach[vertex] + np.zeros(distance.shape)
         x = np.clip(ratio(distance, reach, 1.0), 0.0, 1.0)
         bases = Basis(self.mollifier, 0), Basis(self.mollifier, 1)

@@ -16,7 +16,7 @@ SAMPLES_AT_ONCE = 16_384
 
 
 class _Pass:
-    """The samples along one axis. An open end is a cell of its own, of whose samples only the first counts."""
+    """The samples along one axis. An open end is stored as an extra cell, and only its first sample is used."""
 
     def __init__(self, axis: Axis, per_cell: int) -> None:
         self.count, self.shares = axis.sample_count(per_cell), axis.shares(per_cell)
@@ -60,12 +60,12 @@ class SurfaceSamples:
 
     @cached_property
     def curvature(self) -> Floats:
-        """(M, N) the size of the larger principal curvature."""
+        """(M, N) the larger absolute value of the two principal curvatures."""
         return np.maximum(-self.principal_curvatures[..., 0], self.principal_curvatures[..., 1])
 
     @property
     def peak_curvature(self) -> float:
-        """The largest at any sample. It is a measurement and no bound: between samples there may be more."""
+        """The largest curvature at any sample. It is not a bound: the curvature may be higher between samples."""
         return float(self.curvature.max())
 
     @cached_property

@@ -8,9 +8,9 @@ from ..arrays import Floats, dot, norm, ratio
 from ..errors import DirmollError
 
 Derivative = Callable[[int, int], Floats]
-"""From its orders in u and in v. The shape is (..., d)."""
+"""Takes the orders in u and in v, and returns that derivative of the surface with the shape (..., d)."""
 PINCHED = 1e-7
-"""Tangents that span less than this share of their squared lengths have no plane, as far as single precision tells."""
+"""The surface is pinched where |∂u × ∂v| ≤ this · (|∂u|² + |∂v|²). Single precision finds no tangent plane there."""
 
 
 def normals(derivative: Derivative) -> Floats:
