@@ -1,1 +1,1 @@
-"""Proven upper bounds on the curvature and on the distance from the chain."""
+"""Proven bounds: from above on the curvature and the distance from the chain, and from below on the clearance."""

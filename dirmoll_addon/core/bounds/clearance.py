@@ -1,7 +1,7 @@
 """Lower bounds on the distance from the curve to the obstacles. See "The clearance" in `docs/method.md`.
 
-It is branch and bound, as for the other bounds. But here the cost is the number of points whose distance is asked for,
-so pieces share their ends, and most vertices of a dense chain are never asked about.
+The method is branch and bound, as for the other bounds. Here the cost is the number of distance queries, so pieces
+share their ends, and most vertices of a dense chain are never queried.
 """
 
 from typing import NamedTuple
@@ -15,18 +15,18 @@ from ..model.corners import Corners
 from ..model.kernels import profile_peak
 from ..model.obstacles import REACH, Obstacles, least_at, least_between
 
-# All lengths are in clearances.
+# The lengths among these constants are in clearances.
 FOLLOWED, SLACK = 3.0, 1.04
-"""Up to the first, a tight bound is refined until it is within the second, a factor, of a distance that was seen."""
+"""Up to the distance FOLLOWED, a tight bound is refined to within the factor SLACK of the least distance seen."""
 TOUCHING = 0.01
-"""What is closer than this counts as on the surface."""
+"""A point closer than this to a surface counts as on it."""
 LONGEST_NEAR, LONGEST_ON_THE_BORDER, SHORTEST = 0.5, 1 / 16, 0.002
-"""A piece that is near an obstacle; one that is too close at one end only; and one that is never cut."""
+"""The longest piece near an obstacle, the longest that is too close at one end only, and the size where cuts stop."""
 MOST_PARTS, MOST_ROUNDS = 8, 60
 
 
 class Pieces(NamedTuple):
-    """Pieces of segments. Arrays with a 2 hold the start of each, then its end."""
+    """k pieces of the curve, each on one segment. An axis of length 2 holds the start of each piece, then its end."""
 
     segment: Ints
     offset: Floats
@@ -36,7 +36,7 @@ class Pieces(NamedTuple):
     distance: Floats
     """(2, k)"""
     least: Floats
-    """Never above the distance anywhere on the piece."""
+    """A lower bound on the distance from the obstacles, over the whole piece."""
 
     def take(self, rows: Ints | Flags) -> "Pieces":
         return Pieces(self.segment[rows], *(field[..., rows] for field in self[1:]))
@@ -44,13 +44,16 @@ class Pieces(NamedTuple):
 
 class Proof(NamedTuple):
     least: Floats
-    """(n,) never above the distance anywhere on each segment."""
+    """(n,) a lower bound on the distance from the obstacles, over each whole segment."""
     near: Pieces
-    """In order, the short pieces that are not proven to keep the aim."""
+    """The short pieces that are not proven to keep the distance `aim`, in order along the curve."""
 
 
 def proof_of(corners: Corners, obstacles: Obstacles, aim: float = 1.0, *, tight: bool = False) -> Proof:
-    """`aim` is in clearances. If `tight`, the least bound of each chain is also close below its least distance."""
+    """Bound the curve's distance from the obstacles, and find where it may be below `aim` clearances.
+
+    If `tight`, the least bound of each chain is also close to its true least distance.
+    """
     chains, clearance, sags = corners.chains, obstacles.clearance, _Sags.of(corners)
     # (chains,) the least distance that each curve is known to take.
     seen = np.full(len(chains), FOLLOWED * SLACK * clearance if tight else 0.0)
@@ -80,7 +83,7 @@ def proof_of(corners: Corners, obstacles: Obstacles, aim: float = 1.0, *, tight:
 
 
 def proof_of_straights(start: Floats, end: Floats, obstacles: Obstacles, aim: float = 1.0) -> Proof:
-    """The same for loose straights, each of which counts as one segment."""
+    """`proof_of` for separate straights, each of which counts as one segment."""
     count = start.shape[1]
     points = np.stack([start, end], axis=2).reshape(len(start), -1)
     chains = Chains(points, 2 * np.arange(count + 1), np.zeros(count, dtype=bool))
@@ -89,7 +92,10 @@ def proof_of_straights(start: Floats, end: Floats, obstacles: Obstacles, aim: fl
 
 
 class _Sags(NamedTuple):
-    """Arrays of the shape (2, n) hold what the first and the second corner of each segment do to it."""
+    """Bounds on the sag: how far a piece of the curve can be from the straight between its ends.
+
+    Arrays of shape (2, n) hold the contribution of each segment's first corner, then that of its second.
+    """
 
     bend: Floats
     """A bound on |G''|."""
@@ -98,7 +104,7 @@ class _Sags(NamedTuple):
     until: Floats
     """(n,) the offset at which the first corner ends."""
     since: Floats
-    """(n,) and that at which the second begins."""
+    """(n,) the offset at which the second corner begins."""
 
     @classmethod
     def of(cls, corners: Corners) -> "_Sags":
@@ -109,7 +115,7 @@ class _Sags(NamedTuple):
             bend, sway = (ratio(chains.kink_size, width) * curving)[both], (chains.kink_size * width * height)[both]
         if not corners.mixed.any():
             return cls(bend, sway, width, chains.span - width[chains.next])
-        # Where other corners act too, the first stands for them all.
+        # On a segment that other corners bend too, the first corner's row holds the bound for all of them.
         boxes = corners.terms.any_boxes
         summed = np.flatnonzero(corners.mixed & ~boxes.covered if boxes else corners.mixed)
         radius = chains.span[summed] / 2
@@ -128,9 +134,10 @@ class _Sags(NamedTuple):
 
 
 def _screened(corners: Corners, sags: _Sags, obstacles: Obstacles, aim: float, seen: Floats) -> tuple[Floats, Pieces]:
-    """Bounds on the segments that a few vertices can clear, with infinity on the others, which come as pieces.
+    """Prove as many segments clear as possible from the distances at a few vertices, and lower `seen` in place.
 
-    It asks about one vertex in every stride, and halves the stride where that was not enough. It lowers `seen`.
+    It queries one vertex in every stride, and halves the stride where that was not enough. Return a bound for each
+    segment, which is infinite if the segment is still undecided, and the undecided segments as pieces.
     """
     chains, following, index = corners.chains, corners.chains.next, np.arange(corners.chains.size)
     points = chains.points.copy()
@@ -162,7 +169,7 @@ def _screened(corners: Corners, sags: _Sags, obstacles: Obstacles, aim: float, s
 
 
 def _inferred(points: Floats, distance: Floats, asked: Ints, rows: Ints) -> Floats:
-    """Bounds at some points, from the straight between the asked ones before and after each."""
+    """Lower bounds on the distance at the points `rows`, from the `asked` points before and after each."""
     following = np.searchsorted(asked, rows)
     before, after = asked[following - 1], asked[following]
     start = points.take(before, axis=1)
@@ -177,9 +184,9 @@ def _local_goal(low: Floats, clearance: float, aim: float) -> Floats:
 
 
 def _parts(pieces: Pieces, size: Floats, sag: Floats, goal: Floats, clearance: float, aim: float) -> Ints:
-    """Into how many parts each piece should be cut, so that few need another cut. 1 leaves it."""
+    """Into how many parts to cut each piece, so that few need another cut. 1 means no cut."""
     low, high = pieces.distance.min(axis=0), pieces.distance.max(axis=0)
-    # The longest straight that two such ends would clear. A sag falls with the square of the length.
+    # The longest straight that these end distances would prove clear. A sag falls with the square of the length.
     cleared = np.sqrt(np.maximum(pieces.distance**2 - goal**2, 0.0)).sum(axis=0)
     needed = np.maximum(1.1 * ratio(size, cleared, np.inf), np.sqrt(ratio(2 * sag, (low + high) / 2 - goal, np.inf)))
     loose = (pieces.least < goal) & (high > TOUCHING * clearance)

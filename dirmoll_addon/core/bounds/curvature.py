@@ -1,4 +1,4 @@
-"""Upper bounds on the curvature: ours, and the paper's. `docs/method.md` gives the arguments."""
+"""Upper bounds on the curvature: Dirmoll's own, and the paper's. `docs/method.md` gives the proofs."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ MARGIN = 1 + 1e-8
 
 
 def _closed_form(corners: Corners) -> tuple[Floats, Flags]:
-    """A lone corner under chord spacing is tightest at its vertex."""
+    """Each lone corner's peak curvature, and where the formula holds. Under chord spacing it peaks at the vertex."""
     chains, gamma = corners.chains, corners.gamma
     known = ~corners.active | (corners.by_the_paper & (gamma >= 0) & (gamma <= 2))
     slowest = np.maximum(chains.slowest, CUSP)
@@ -40,7 +40,7 @@ def _on_segments(corners: Corners) -> Floats:
 
 
 def _between_two_corners(corners: Corners) -> tuple[Floats, Floats]:
-    """(n,) bounds on |G''| from above and on |G'| from below. The second is 0 where the formulas do not hold."""
+    """(n,) an upper bound on |G''|, and a lower bound on |G'| that is 0 where the formulas do not hold."""
     chains, following = corners.chains, corners.chains.next
     bases, weights = corners.profiles
     # The most that each corner adds to |G''|, and the most that it takes from the speed along either of its segments.
@@ -63,8 +63,9 @@ def _at_vertices(corners: Corners, vertex: Ints) -> Floats:
 
 
 def _on_cells(corners: Corners, cells: Cells) -> tuple[Floats, Floats]:
-    """Expand |G' ∧ G''| and |G'| about the middle, in the frame of the velocity there, to second order.
+    """The curvature at the middle of each cell, and an upper bound over the whole cell.
 
+    |G' ∧ G''| and |G'| are expanded to second order about the middle, in the frame of the velocity there.
     The names and the numbered inequalities are those under "The enclosure" in `docs/method.md`.
     """
     radius = cells.radius
@@ -93,7 +94,7 @@ def _on_cells(corners: Corners, cells: Cells) -> tuple[Floats, Floats]:
         acceleration_error = errors[1] + radius * errors[2]
         error += velocity_error * (whole + square * rest) + acceleration_error * (fastest + sideways + velocity_error)
         drift += velocity_error
-        # No halving removes the errors, so a ceiling that is only above the curvature by them must count as tight.
+        # Halving does not reduce these errors, so a ceiling that exceeds the curvature only by them counts as tight.
         taken += ratio(2 * (errors[1] + 4 * errors[0] * ratio(pull, speed)), speed * speed)
 
     # (6): both bounds at the slow end of the cell and at the fast one.

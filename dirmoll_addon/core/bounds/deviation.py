@@ -17,7 +17,7 @@ SCREENED_NEIGHBOURS = 3
 
 
 def _closed_form(corners: Corners) -> tuple[Floats, Flags]:
-    """A lone corner is h · reach · sin(turn) away from the nearer leg."""
+    """Each lone corner's peak deviation, h · reach · sin(turn) from the nearer leg, and where that formula holds."""
     chains, gamma = corners.chains, corners.gamma
     known = (~corners.active & ~corners.is_guided) | (corners.by_the_paper & (gamma >= 0) & (gamma <= 1))
     return bump_swing(gamma) * corners.width * chains.kink_size * chains.slowest, known
@@ -26,12 +26,15 @@ def _closed_form(corners: Corners) -> tuple[Floats, Flags]:
 def _on_cells(
     corners: Corners, cells: Cells, own: Corners | None = None, owner: Ints | None = None
 ) -> tuple[Floats, Floats]:
-    """The distance to a segment is convex, so along a tangent it is largest at an end."""
+    """The deviation at the middle of each cell, and an upper bound over the whole cell.
+
+    The distance to a segment is convex, so along the cell's tangent it is largest at an end.
+    """
     own, home = own or corners, cells.segment if owner is None else owner[cells.segment]
     (position, velocity), bend, _, _ = corners.terms.expand(cells.segment, cells.middle, cells.radius, range(2))
     start, step = corners.chains.points.take(cells.segment, axis=1), velocity * cells.radius
     taken, ceiling = _distances(own.chains, home, _segments_in_reach(own, home), start, position, step)
-    # (cells,) a distance that counts as reached. On the chain the true one is 0, and no bound gets within 1% of that.
+    # (cells,) the least deviation to report. On the chain the true one is 0, and no bound gets within 1% of 0.
     negligible = 1e-7 * corners.chains.edge_length[cells.segment]
     return np.maximum(taken, negligible), ceiling + bend * cells.radius**2 / 2
 
@@ -65,9 +68,9 @@ def _at_vertices(corners: Corners, vertex: Ints) -> Floats:
 def _distances(
     chains: Chains, home: Ints, count: Ints, start: Floats, position: Floats, step: Floats
 ) -> tuple[Floats, Floats]:
-    """From each point start + position to the chain, and a bound on that up to a `step` to either side.
+    """The distance from each point `start + position` to the chain, and a bound on it within ± `step` of the point.
 
-    The chain is the `home` segment and `count` more on either side.
+    Only the `home` segment and `count` more on either side are considered.
     """
     taken, ceiling = np.empty((2, len(home)))
     for rows in passes(2 * count + 1):
@@ -102,24 +105,24 @@ def _neighbours(chains: Chains, segment: Ints, count: Ints) -> Ints:
 
 
 DEVIATION = Quantity(_closed_form, _on_cells, screen=Screen(_on_segments, _at_vertices))
-"""From the chain that is mollified."""
+"""The deviation from the chain that is mollified."""
 
 
 def deviation_of(guide: Guide) -> Quantity:
-    """From the user's chain. The straights of a guide may lie beside its edges."""
+    """The deviation from the user's chain. The straights of a guide may lie beside that chain's edges."""
     if guide.is_chain:
         return DEVIATION
     return deviation_from(guide.own, guide.owner, detoured=guide.detoured is not None)
 
 
 def deviation_from(own: Corners, owner: Ints, *, detoured: bool) -> Quantity:
-    """From the chains of `own`, for a guide whose nodes each lie in the stretch of their `owner`."""
+    """The deviation from the chains of `own`. `owner` is the vertex in whose stretch each node of the guide lies."""
     closed_form = _no_closed_form if detoured else _closed_form
     return Quantity(closed_form, partial(_on_cells, own=own, owner=owner), on_straights=True)
 
 
 def _no_closed_form(corners: Corners) -> tuple[Floats, Flags]:
-    """The legs of a corner on a detour are not segments of the user's chain."""
+    """No formula holds, because the legs of a corner on a detour are not segments of the user's chain."""
     return np.zeros(corners.chains.size), np.zeros(corners.chains.size, dtype=bool)
 
 

@@ -16,19 +16,19 @@ MOST_HALVINGS = 40
 MOST_CELLS_A_SEGMENT = 512
 SEGMENTS_AT_ONCE = 32_768
 SUSPECT_SHARE = 0.6
-"""Of the largest rough bound on a chain: above this, a segment is searched for a value to clear the others by."""
+"""A segment whose rough bound is above this share of its chain's largest is evaluated by `Screen.taken`."""
 
 
 class Screen(NamedTuple):
-    """A cheap first look, which spares most segments their cells."""
+    """A cheap first pass, after which most segments need no cells."""
 
     on_segments: Callable[[Corners], Floats]
-    """A rough value that is never exceeded on each segment, or infinity."""
+    """A rough upper bound on each segment, or infinity."""
     at_vertices: Callable[[Corners, Ints], Floats]
-    """The value at some vertices."""
+    """The quantity's value at the given vertices."""
 
     def taken(self, corners: Corners, rough: Floats) -> Floats:
-        """For each chain a large value that it takes, looked for where the rough bound is largest."""
+        """For each chain, a large value that the quantity takes, looked for where the rough bound is largest."""
         chains, found = corners.chains, np.zeros(corners.chains.size)
         finite = np.where(rough < np.inf, rough, 0.0)
         suspects = finite > SUSPECT_SHARE * chains.largest(finite)[chains.chain]
@@ -44,9 +44,9 @@ class Quantity:
     closed_form: Callable[[Corners], tuple[Floats, Flags]]
     """The peak at each vertex if its corner stood alone, and the vertices for which that formula holds."""
     on_cells: Callable[[Corners, Cells], tuple[Floats, Floats]]
-    """A value that is taken in each cell, and one that is never exceeded there."""
+    """A value that the quantity takes in each cell, and an upper bound over the cell."""
     on_straights: bool = False
-    """Whether it can be above zero where the curve is straight."""
+    """Whether the quantity can be above zero where the curve is straight."""
     screen: Screen | None = None
     slack_in_boxes: float = SLACK
     """Takes the place of SLACK where wide smoothing is summed in boxes."""
@@ -61,11 +61,11 @@ class Quantity:
         where: Flags | None = None,
         screened: bool = False,
     ) -> Floats:
-        """An upper bound on the stretch of each vertex.
+        """An upper bound on the quantity over the stretch of each vertex.
 
-        It is tight at each vertex, or if not `each`, only at the largest of each chain. It is refined until it is
-        clear on which side of `limit` the peak lies, but not below `floor`. `where` picks the vertices of interest.
-        `screened` is faster, for a caller that has no use for the size of a bound that is below the floor.
+        With `each`, every vertex's bound is tight; without it, only the largest of each chain. A bound is refined until
+        it shows on which side of `limit` the peak lies, but no further once it is below `floor`. `where` picks the
+        vertices of interest. `screened` is faster, for a caller that does not need the size of a bound below `floor`.
         """
         chains, plain = corners.chains, corners.plain
         lone, known = self.closed_form(corners)
@@ -83,7 +83,8 @@ class Quantity:
         if self.screen and (screened or not each):
             rough, bar = self.screen.on_segments(corners), np.full(chains.size, floor)
             if not each:
-                # These values only clear segments. As `reached` they would stop cells sooner, with looser bounds.
+                # These values only screen out segments. Added to `reached`, they would stop the halving sooner and
+                # loosen the bounds.
                 taken = np.maximum(self.screen.taken(corners, rough), reached[: len(chains)])
                 bar = np.maximum(bar, taken[chains.chain])
             cleared = wanted & (rough < bar)
