@@ -11,13 +11,13 @@ from ..model.chains import Chains
 from ..model.guide import Guide
 
 UNSEEN = 2e-4
-"""Of a chain's size: under a pixel when it fills a screen."""
+"""The default tolerance, as a share of a chain's size: under a pixel when the chain fills a screen."""
 FINEST, COARSEST = 1e-3, 1e-2
-"""Of the median segment: the range of the default, which must also bear a close look at a long chain."""
+"""The range of the default tolerance, as shares of the median segment. A long chain must look right from close up."""
 ROUNDING = 1e-13
-"""Of the largest coordinate: the least tolerance that can be told from rounding."""
+"""The least tolerance that can be told from rounding, as a share of the largest coordinate."""
 LEAST_SPARE, USUAL_SPARE = 1e-6, 1e-3
-"""In clearances: for a curve that is only just clear, and for one whose room is unknown because it collides."""
+"""In clearances, the tolerance of a curve that is only just clear, and of one that collides, whose room is unknown."""
 OVERSHOOT = 1.05
 
 
@@ -28,7 +28,7 @@ def distances(chains: Chains, tolerance: float | None, collided: Collisions) -> 
         raise DirmollError(f"tolerance must be at least {2 * least.max():.1g} at these coordinates, not {tolerance:g}")
     found = _default(chains) if tolerance is None else np.full(len(chains), tolerance)
     if clearance := collided.clearance:
-        # Half of the room, because the distance from the curve is only measured.
+        # Use only half of the spare room, because the distance from the curve is measured, not proven.
         spare = (collided.least - clearance) / 2
         found = np.minimum(found, np.where(spare < 0, USUAL_SPARE * clearance, spare.clip(LEAST_SPARE * clearance)))
     return np.maximum(found, least)
@@ -44,7 +44,7 @@ def _default(chains: Chains) -> Floats:
 
 
 def curvatures(guide: Guide, bounds: Floats, node_bounds: Callable[[], Floats], limit: float | None) -> Floats:
-    """The most curvature on the stretch of each node. The nodes' own bounds take time, and are seldom needed."""
+    """The curvature limit on the stretch of each node. `node_bounds` is slow, and seldom needs to be called."""
     corners, chains = guide.corners, guide.corners.chains
     limit = np.inf if limit is None else limit
     if np.isfinite(bounds).all() and bounds.max() <= limit:

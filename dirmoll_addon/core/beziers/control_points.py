@@ -20,11 +20,11 @@ class Beziers:
     """
 
     points: Floats
-    """(m, d) they lie on the curve."""
+    """(m, d) the control points, which lie on the curve."""
     left: Floats
-    """(m, d) the position of the handle before each. At an open end, the unused handle mirrors the other."""
+    """(m, d) the position of the handle before each point. At an open end, the unused handle mirrors the other."""
     right: Floats
-    """(m, d) and of the one after it."""
+    """(m, d) the position of the handle after each point."""
     sharp: Flags
     """(m,) where the two handles are not aligned: at a sharp vertex or a reversal."""
     _samples: Samples
@@ -50,7 +50,7 @@ class Beziers:
 
     @property
     def vertex_index(self) -> Ints:
-        """(n,) the row of each input point, or the nearest row for one that was dropped or left."""
+        """(n,) the row of each input point, or the nearest row if it was dropped or a rod replaced its corner."""
         return self._samples.vertex_index
 
     @property
@@ -60,5 +60,5 @@ class Beziers:
 
     @property
     def places(self) -> Places:
-        """As on `Samples`."""
+        """Where each control point lies on the guide. See `Samples.places`."""
         return self._samples.places

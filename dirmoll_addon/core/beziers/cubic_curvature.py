@@ -1,4 +1,4 @@
-"""A proof that cubics keep within a curvature, by branch and bound on Bernstein coefficients."""
+"""A proof that cubics stay within a curvature limit, by branch and bound on Bernstein coefficients."""
 
 import numpy as np
 
@@ -26,8 +26,8 @@ def within(legs: Floats, limit: Floats) -> Flags:
 def _holds(legs: Floats, limit: Floats) -> tuple[Flags, Flags]:
     """Whether the limit holds at both ends, and whether the coefficients prove it between them.
 
-    The curvature is ⅔ |W| / S^1.5, where S = |B' / 3|² is a quartic, and W = B' ∧ B'' / 18 a quadratic. |W| is below
-    the quadratic of its coefficients' lengths, and S^1.5 is above its tangent at the mean of S.
+    The curvature is ⅔ |W| / S^1.5, where S = |B' / 3|² is a quartic, and W = B' ∧ B'' / 18 a quadratic. |W| is at most
+    the quadratic whose coefficients are the lengths of W's, and S^1.5 is at least its tangent at the mean of S.
     """
     a, b, c = legs
     aa, ab, ac, bb, bc, cc = dot(a, a), dot(a, b), dot(a, c), dot(b, b), dot(b, c), dot(c, c)

@@ -9,7 +9,7 @@ from ..model.chains import Chains, Places
 from ..model.guide import Guide
 
 SHORT = 0.1
-"""A straight below this share of the bends beside it counts as a part of them."""
+"""A straight shorter than this share of the bends beside it counts as part of them."""
 NARROW = 0.6
 """A corner that ends within this share of its cell gets a cell of its own."""
 VISIBLE_TURN = np.radians(3.0)
@@ -21,7 +21,7 @@ class Grid:
 
     segment: Ints
     start: Floats
-    """An offset along the segment."""
+    """The offset along its segment at which each cell starts."""
     width: Floats
     straight: Flags
     anchor: Flags
@@ -54,9 +54,10 @@ class Grid:
         return self.segment[cell], self.start[cell] + (at - cell) * self.width[cell]
 
     def straights(self, chains: Chains) -> tuple[Ints, Flags]:
-        """In order, the coordinates at which straights begin and end, and those that are plain to see.
+        """The coordinates at which straights begin and end, in order, and whether each straight is clearly visible.
 
-        The others are short, or lie between turns as slight as those of a dense chain. One cubic may do for them.
+        The other straights are short, or lie between turns as slight as those of a dense chain. One cubic may cover
+        such a straight together with the bends beside it.
         """
         runs = run_starts(2 * np.cumsum(self.anchor) + self.straight)
         begins, ends = runs[:-1], runs[1:]

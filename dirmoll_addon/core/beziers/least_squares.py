@@ -5,21 +5,21 @@ import numpy as np
 from ..arrays import Floats, across, dot, norm, ratio
 
 EXTRA = 1.001
-"""A handle that is too short for the limit gets this much more than it needs, which leaves room for the proof."""
+"""A handle too short for the curvature limit gets this factor more than it needs, which leaves room for the proof."""
 DAMPING = 5e-3
-"""Lengthening one handle and shortening the other hardly changes an even arc, so the points cannot decide that."""
+"""Damps the step. On an even arc, trading one handle's length for the other's hardly changes the fit."""
 SHORTEST, LONGEST = 0.13, 0.55
-"""A handle, in lengths of its piece."""
+"""The range of a handle's length, as shares of the length of its piece."""
 
 
 def fitted(
     points: Floats, chord: Floats, leaving: Floats, arriving: Floats, tolerance: Floats, limit: Floats
 ) -> tuple[Floats, Floats]:
-    """(2, k) the handle lengths, and (k,) a distance from the cubic that none of its points exceeds.
+    """(2, k) the handle lengths, and (k,) an upper bound on the distance from each cubic to its `points`.
 
-    `points` are (d, probes, k) in order. They and the chords are measured from the start of each piece. It takes one
-    Gauss–Newton step on the distances across the cubic, which leaves each point free to slide along it.
-    `limit` is the most curvature that each may have.
+    `points` are (d, probes, k), in order. They and the chords are measured from the start of each piece. `limit` is
+    each cubic's curvature limit. The fit is one Gauss–Newton step on the distances across the cubic, which leaves each
+    point free to slide along it.
     """
     chord, leaving, arriving = chord[:, None], leaving[:, None], arriving[:, None]
     along = _running(norm(np.concatenate([points[:, :1], np.diff(points, axis=1), chord - points[:, -1:]], axis=1)))
@@ -58,14 +58,18 @@ def fitted(
 
 
 def _eased(handles: Floats, chord: Floats, leaving: Floats, arriving: Floats, limit: Floats) -> Floats:
-    """Long enough for the limit at both ends, where the curvature is ⅔ of the next handle's offset over length²."""
+    """The handles, lengthened where an end of the cubic would exceed the curvature limit.
+
+    The curvature at an end is ⅔ · offset / length², for the length of its handle and the offset of the other handle's
+    tip from its tangent.
+    """
     offsets = across(chord - handles[1] * arriving, leaving), across(chord - handles[0] * leaving, arriving)
     needed = np.sqrt(ratio(np.stack(offsets), 1.5 * limit))
     return np.where(handles < needed, EXTRA * needed, handles)
 
 
 class _Cubic:
-    """From the origin to the end of a chord, with the given first and last side of its control polygon."""
+    """A cubic from the origin to the end of a chord, with the given first and last side of its control polygon."""
 
     def __init__(self, first: Floats, chord: Floats, last: Floats) -> None:
         self._linear, self._cube = 3 * first, 3 * (first + last) - 2 * chord
@@ -79,7 +83,7 @@ class _Cubic:
 
 
 def _horner(u: Floats, square: Floats, linear: Floats, constant: Floats) -> Floats:
-    """In place, because this is the innermost loop."""
+    """Evaluate a quadratic. The arithmetic is in place, because this is the innermost loop."""
     value = u * square
     value += linear
     value *= u
@@ -88,6 +92,6 @@ def _horner(u: Floats, square: Floats, linear: Floats, constant: Floats) -> Floa
 
 
 def _running(values: Floats) -> Floats:
-    """np.cumsum along the first axis, which is slow where that axis is short."""
+    """A cumulative sum along the first axis. np.cumsum is slow where that axis is short."""
     count = len(values)
     return np.tri(count) @ values if count <= 32 else np.cumsum(values, axis=0)

@@ -15,14 +15,14 @@ from .least_squares import fitted
 
 MOST_POINTS = 2_000_000
 FEWEST_STEPS, STEPS_A_CELL = 8, 8
-"""From probe to probe, on a piece."""
+"""The least number of steps between probes: on a whole piece, and for each cell that it covers."""
 PROBES_AT_ONCE = 16_384
 MARGIN = 0.7
-"""The share of the tolerance that the probes may show. The rest is for what lies between them."""
+"""The share of the tolerance that the error at the probes may use. The rest is for the curve between them."""
 NOISE = 16 * np.finfo(float).eps
-"""Of the coordinates: how far rounding may move a point."""
+"""How far rounding may move a point, as a share of its coordinates."""
 NARROWEST = 1e-7
-"""Of a cell. A piece this narrow is left as it is, so the splitting always ends."""
+"""A piece narrower than this share of a cell is accepted as it is, so the splitting always ends."""
 
 
 class Joints(NamedTuple):
@@ -54,7 +54,7 @@ class Joints(NamedTuple):
 
 
 class Pieces(NamedTuple):
-    """Cubics, each from its own control point to the next. That of an open end has no length."""
+    """Cubics, each from its own control point to the next. The one at an open curve's last point has no length."""
 
     start: Floats
     end: Floats
@@ -104,7 +104,7 @@ def pieces_of(guide: Guide, grid: Grid, distances: Floats, curvatures: Floats) -
         if not len(failed):
             break
         count += len(kept)
-        # The error falls at best with the sixth power of the length, so a hopeless tolerance shows at once.
+        # The error falls at best with the sixth power of the length, so too small a tolerance is refused early.
         _check_count(count + np.maximum((error[failed] / tolerance[first[failed]]) ** (1 / 6), 2).sum(), grid)
         pieces = pieces.take(failed)
         pieces = _split(pieces, Joints.of(guide, grid, _cuts(pieces, straights)))
@@ -132,7 +132,7 @@ def _first_pieces(guide: Guide, grid: Grid, straights: Ints) -> Pieces:
 
 
 def _batches(guide: Guide, pieces: Pieces, rows: Ints) -> Iterator[tuple[Ints, int]]:
-    """Pieces that need the same number of steps from probe to probe, few enough at a time to stay in the cache."""
+    """Batches of pieces that need the same number of steps between probes, small enough to stay in the CPU cache."""
     # A mix of mollifiers has more humps than one alone.
     cells = (pieces.end[rows] - pieces.start[rows]) * min(len(guide.corners.kernel.mollifiers), 2)
     level = np.ceil(np.log2(np.maximum(STEPS_A_CELL * cells, FEWEST_STEPS))).astype(np.intp)
@@ -164,7 +164,7 @@ def _gentle(pieces: Pieces, handles: Floats, limit: Floats, noise: Floats) -> Fl
 
 
 def _cuts(pieces: Pieces, straights: Ints) -> Floats:
-    """At an end of a straight, if the piece has one inside, and otherwise in the middle."""
+    """Where to split each piece: at an end of a straight if one lies inside it, and otherwise in the middle."""
     ends = np.append(straights, np.inf)[np.searchsorted(straights, pieces.start, side="right")]
     return np.where(ends < pieces.end, ends, (pieces.start + pieces.end) / 2)
 
