@@ -1,7 +1,7 @@
-"""The clearance as a region: all that is far enough from the obstacles, and a way through where the chain is not.
+"""The clearance as a region: all points far enough from the obstacles, plus a corridor where the chain is too close.
 
 Where the chain itself is too close, no curve near it can be clear. There the curve must keep most of the chain's own
-distance, and so stays on the same side of every surface. It may touch one only where the chain does.
+distance, and so stays on the same side of every surface. It may touch a surface only where the chain does.
 """
 
 from dataclasses import dataclass
@@ -19,22 +19,22 @@ from ...model.obstacles import Obstacles
 from ..simplifying import Forbidden
 from .regions import AIM
 
-# All lengths are in clearances.
+# The lengths among these constants are in clearances.
 SAFE = 1.02
 """The distance to keep where there is room, so that a polyline or keys made from the curve are clear too."""
 ROOMY = 1.06
-"""A chain that is this far from the obstacles has that room."""
+"""A chain that is this far from the obstacles has room for the curve to keep SAFE."""
 KEPT_SHARE = 0.8
-"""Of the distance of a chain that is too close."""
+"""Where the chain is too close, the curve must keep this share of the chain's distance."""
 LEEWAY = 1.0
-"""How far from such a chain the curve may be, if it is too close as well."""
+"""How far the curve may be from the chain, where both are too close."""
 CROSSING = 0.5
 """How much earlier or later than the chain the curve may pass through a surface."""
 LEAST_LOAD, MOST_LOAD = 1.1, 2.5
 
 
 def shortcuts_within(obstacles: Obstacles, level: float) -> Forbidden:
-    """Forbids the shortcuts that are not proven to keep that many clearances."""
+    """A test that forbids the shortcuts that are not proven to keep `level` clearances."""
 
     def forbidden(start: Floats, end: Floats) -> Flags:
         return proof_of_straights(start, end, obstacles, level).least < level * obstacles.clearance
@@ -49,7 +49,7 @@ class FreeSpace:
     width = np.inf
 
     def load(self, guide: Guide) -> Floats:
-        """The proof does not tell how much room is left where the curve is clear, so sizes only ever fall."""
+        """The load is AIM wherever the curve is clear, as the proof does not measure spare room. So sizes only fall."""
         load = np.full(guide.corners.chains.size, AIM)
         pieces, need, foot = self._faults(guide)
         if len(need):
@@ -72,7 +72,7 @@ class FreeSpace:
         return FreeSpace(self.obstacles, chains)
 
     def _faults(self, guide: Guide) -> tuple[Pieces, Floats, Floats]:
-        """The pieces of the curve that are outside, the distance that each needs, and the chain's point beside it."""
+        """The curve's pieces outside the region, the distance that each needs, and the chain's point beside each."""
         clearance, pieces = self.obstacles.clearance, proof_of(guide.corners, self.obstacles, SAFE).near
         if not len(pieces.segment):
             return pieces, pieces.least, pieces.points[:, 0]
@@ -99,18 +99,19 @@ class FreeSpace:
 class _Needs:
     """The distance that the curve must keep beside each place of the chains. It is negative where it may cross.
 
-    It has a value at each end of the chains' near pieces and at each vertex, and changes no faster than the way.
+    It is stored at each vertex, and at both ends of each piece of the chains that is near an obstacle. It changes by
+    at most 1 per unit of length along the chain.
     """
 
     keys: Floats
     """The segment of each such place, plus half its share along it."""
     way: Chains
-    """Those places as chains that have no shape."""
+    """The same places as chains, of which only the order and the spans matter."""
     values: Floats
     level: Floats
-    """The most that it is from each place to the next."""
+    """The cap on the needed distance, from each place to the next."""
     lengths: Floats
-    """Of the chains' segments."""
+    """The lengths of the chains' segments."""
 
     @classmethod
     def along(cls, chains: Chains, obstacles: Obstacles) -> "_Needs":
@@ -153,7 +154,7 @@ def _feet(guide: Guide, node: Ints, points: Floats) -> tuple[Ints, Floats, Float
 
 
 def _to_blame(guide: Guide, pieces: Pieces) -> Ints:
-    """(2, k) the nodes whose corners take each piece off the chain. A straight between two arcs has both to thank."""
+    """(2, k) the nodes whose corners take each piece off the chain. On a straight between two arcs it may be both."""
     nodes, offset = guide.corners.chains, pieces.offset.mean(axis=0)
     ends, share = np.stack([pieces.segment, nodes.next[pieces.segment]]), ratio(offset, nodes.span[pieces.segment])
     part = norm(nodes.points[:, ends] - _feet(guide, pieces.segment, nodes.points[:, ends])[2]) * [1 - share, share]

@@ -1,7 +1,7 @@
 """The minimum radius through the vertices, under the taut fit: arcs grow by need, and unevenly where that helps.
 
 Each round, both halves of an arc grow by a damped power of its curvature over the limit. Then the two halves on each
-segment are scaled to fit it. So an arc spreads to the side that has room, and a neighbour with slack gives way.
+segment are scaled to fit it. So an arc spreads to the side that has room, and a neighbour shrinks if it can afford to.
 """
 
 from dataclasses import replace
@@ -18,8 +18,9 @@ NEAR = 6
 ROUNDS, SETTLING_ROUNDS = (50, 24), 8
 MARGIN = 1.012
 SMALLEST_SHARE, LARGEST_SHARE = 0.06, 0.95
-"""Of a span, for one half. Outside these, and past the next two, the rounds do not settle."""
+"""The range of a half arc's length, as shares of its span. Outside it, the rounds do not converge."""
 FASTEST_GROWTH, LARGEST_TURN = 1.3, 2.7
+"""Caps on a half arc's growth factor in one round, and on its turn in radians. The rounds need both to converge."""
 LONGEST_SPAN = 1.6
 """A span counts as at most this many times its edge, about a half circle, so that arcs cannot grow into loops."""
 PIECE_TURN, PIECES_A_HALF, MOST_PIECES = 0.3, 3.5, 200
@@ -75,7 +76,10 @@ def _sized(belt: Belt, asked: Belt, radius: Floats, rounds: int, cut: Flags, hel
 
 
 def _halves(belt: Belt, asked: Floats, radius: Floats, power: float) -> Floats:
-    """An arc with slack shrinks, but below the size that was asked for only to make room."""
+    """(2, n) the next length of each half arc.
+
+    An arc that is gentler than needed shrinks, but goes below the `asked` size only to make room for a neighbour.
+    """
     chains, now = belt.chains, belt.halves
     halves = np.maximum(now * np.maximum(belt.curvature * radius, 0.6) ** power, np.minimum(asked, now))
     growing = (halves > now).any(axis=0)
@@ -94,7 +98,7 @@ def _halves(belt: Belt, asked: Floats, radius: Floats, power: float) -> Floats:
 
 
 def _counts(belt: Belt, halves: Floats) -> Ints:
-    """Pieces of nearly one length on both halves, as the curvature dips where they differ."""
+    """(2, n) node counts that give both halves nearly equal pieces, because the curvature dips where they differ."""
     shorter = np.where(halves > 0, halves, halves[::-1]).min(axis=0)
     piece = np.minimum(shorter / PIECES_A_HALF, ratio(PIECE_TURN, belt.rates.max(axis=0), np.inf))
     return np.clip(np.rint(ratio(halves, piece) - 0.5), 1, MOST_PIECES).astype(np.intp)

@@ -29,13 +29,13 @@ class LocalSearch:
         return (self._excess > 1) & ~self.pinned
 
     def colours(self) -> Iterator[Flags]:
-        """Sets of vertices so far apart that their clamped corners can be judged one by one."""
+        """Three sets of vertices. Within a set, clamped corners are far enough apart to be judged independently."""
         return (self._rank % 3 == colour for colour in range(3))
 
     def attempt(self, where: Flags, reach: Floats, gamma: Floats | None = None, *, keep_level: bool = False) -> Flags:
         """Try new values at some vertices, and return where they were kept.
 
-        They are kept in each zone of influence that gets better, or with `keep_level`, that gets no worse.
+        Each zone (see `_zones`) keeps its new values if it gets better or, with `keep_level`, if it gets no worse.
         """
         progress.stage("sizing corners")
         best = self.corners
@@ -81,12 +81,12 @@ class LocalSearch:
         return np.where(peaks > self.limit, peaks / self.limit + 1e-12, 0.0)
 
     def _zones(self, trial: Corners, moved: Flags) -> tuple[Flags, Ints]:
-        """The vertices whose stretch the move can change, and a label for each run of them."""
+        """The vertices whose stretch the move can change, and a label for each zone: a run of such vertices."""
         chains = self.chains
         width = np.where(moved, np.maximum(trial.width, self.corners.width), 0.0)
         touched = (chains.carried(width, 1.0) > 0) | (chains.carried(width, 1.0, backward=True) > 0)[chains.next]
         inside = touched | touched[chains.previous]
-        # The paper's recipe gives a whole chain one ε, so there a change of reach stands or falls as one.
+        # The paper's recipe gives a whole chain one ε, so a change of reach is kept or undone for the whole chain.
         if chains.uniform and (trial.reach != self.corners.reach).any():
             return inside, chains.chain
         first, last = chains.starts[:-1], chains.starts[1:] - 1
@@ -100,5 +100,5 @@ class LocalSearch:
 
 
 def _cost(excess: Floats) -> Floats:
-    """One for each vertex that fails, and more the farther it is from the limit."""
+    """The cost of each vertex: 0 if it meets the limit, and otherwise 1 plus the logarithm of its excess."""
     return np.log(np.clip(excess, 1.0, LARGEST_NUMBER)) + (excess > 1)

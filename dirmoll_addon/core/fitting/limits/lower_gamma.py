@@ -1,4 +1,4 @@
-"""The minimum radius at the cost of the vertices, where a lower γ is enough."""
+"""Meeting the minimum radius by lowering γ, which lets the curve miss the vertices."""
 
 from dataclasses import replace
 
@@ -26,7 +26,7 @@ def lower(search: LocalSearch) -> None:
             reach = np.minimum(np.clip(need, reach, cap), search.region.lone_reach(trial, where))
         return search.attempt(where, reach, gamma, keep_level=keep_level)
 
-    # γ = 0 is the roundest, but in a tube the best lies between, where the curve strays least.
+    # γ = 0 is the roundest, but in a tube the best γ lies between 0 and 1, where the curve strays least.
     for share in (0.75, 0.6, 0.45, 0.0) if search.region.is_tube else (0.0,):
         for where in (np.ones_like(failing), *search.colours()):
             attempt(where & failing & search.failing, asked * share)
@@ -39,7 +39,10 @@ def lower(search: LocalSearch) -> None:
 
 
 def infeasible(corners: Corners, limit: float, failing: Flags) -> Flags:
-    """The vertices at which no reach and no lower γ can meet the limit, as no other corner acts at a vertex."""
+    """The vertices at which no reach and no lower γ can meet the limit.
+
+    No other corner acts at a vertex, so each corner is tested alone.
+    """
     if not failing.any():
         return failing
     chains, lowest = corners.chains, np.full(corners.chains.size, np.inf)

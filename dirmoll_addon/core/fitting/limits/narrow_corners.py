@@ -10,9 +10,9 @@ from ...model.guide import Guide
 from .regions import AIM, Region
 
 ENOUGH = 0.98
-"""The least load that a capped corner settles for."""
+"""A narrowed corner is wide enough once its load reaches this."""
 WIDE_FADE = 0.25
-"""A wide reach changes by at most this much per unit of the way, so that the kinks of noise still cancel."""
+"""A wide reach changes by at most this much per unit of length, so that the kinks of noise still cancel."""
 TWO_WAY_ROUNDS, MOST_ROUNDS = 5, 40
 
 
@@ -21,7 +21,7 @@ def narrowed_sizes(
 ) -> Floats:
     """The sizes, none above those asked for, from which `build` makes a curve that stays in the region.
 
-    The constraints are added one at a time, so that a later one leaves alone what it has no need to change.
+    The constraints are added one at a time, so that a later one changes only the sizes that it must.
     """
     for smaller in region.nested():
         asked = _narrowed(chains, asked, build, smaller, wide)
@@ -31,7 +31,7 @@ def narrowed_sizes(
 def _narrowed(
     chains: Chains, asked: Floats, build: Callable[[Floats], Guide], region: Region, wide: Flags | None
 ) -> Floats:
-    """A lone corner strays in proportion to its size, so one round sizes it. Others take a few."""
+    """The sizes for one region. A lone corner strays in proportion to its size, so it takes one round; others a few."""
     sizes = too_wide = asked
     wide = np.zeros(chains.size, dtype=bool) if wide is None else wide
     for count in range(MOST_ROUNDS + 1):

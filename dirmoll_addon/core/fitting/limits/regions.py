@@ -1,4 +1,4 @@
-"""The limits that are regions of space. Every step of a fit asks them one thing: where does this curve leave?"""
+"""The limits that are regions of space. Each step of a fit asks only where the curve leaves them."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -16,35 +16,35 @@ AIM = 0.995
 
 
 class Constraint(Protocol):
-    """A set of points that holds the chains, so that corners which are narrow enough always stay in it."""
+    """A set of points that contains the chains, so that corners which are narrow enough always stay in it."""
 
     @property
     def width(self) -> float:
-        """The farthest that it ever lets the curve be from the chains."""
+        """The farthest that the constraint lets the curve be from the chains."""
 
     @property
     def obstacles(self) -> Obstacles | None:
-        """What its border is made of, if that can push a rod back."""
+        """The obstacles that form the constraint's border and can push a rod back, if there are any."""
 
     def load(self, guide: Guide) -> Floats:
-        """For each node, the share of its room that the curve takes. At most 1 proves that it stays inside.
+        """For each node, the share of the available room that the curve takes. At most 1 proves that it stays inside.
 
-        A load grows about in proportion to the size of the node's corner. AIM says that the size should stay.
+        A load grows about in proportion to the size of the node's corner. A load of AIM means: keep this size.
         """
 
     def outside(self, guide: Guide, where: Flags | None) -> Flags:
-        """The nodes whose load is above 1, among those of interest."""
+        """The nodes whose load is above 1. Only those in `where` have to be checked."""
 
     def lone_reach(self, corners: Corners, where: Flags) -> Floats:
         """A guess at the reach that each chosen corner could have if it stood alone."""
 
     def excerpt(self, chains: Chains, index: Ints) -> "Constraint":
-        """The same for curves on an excerpt of the chains. See `Chains.excerpt`."""
+        """This constraint for curves on an excerpt of the chains. See `Chains.excerpt`."""
 
 
 @dataclass(frozen=True)
 class Region:
-    """The points that all its constraints allow. Without any it is all of space, and false."""
+    """The points that all the constraints allow. With no constraints, a region is all of space and tests as false."""
 
     constraints: tuple[Constraint, ...] = ()
 
@@ -57,7 +57,7 @@ class Region:
 
     @property
     def is_tube(self) -> bool:
-        """Whether it holds the curve near the chains everywhere, so that a rod may well find no room."""
+        """Whether the region keeps the curve near the chains everywhere, so that a rod may find no room."""
         return self.width < np.inf
 
     @property
@@ -69,12 +69,12 @@ class Region:
         return [Region(self.constraints[: count + 1]) for count in range(len(self.constraints))]
 
     def load(self, guide: Guide) -> Floats:
-        """For each vertex."""
+        """For each vertex, the largest load under any constraint."""
         loads = [each.load(guide) for each in self.constraints]
         return guide.largest(np.maximum.reduce([np.zeros(guide.corners.chains.size), *loads]))
 
     def outside(self, guide: Guide, where: Flags | None = None) -> Flags:
-        """For each vertex."""
+        """The vertices on whose stretch the curve is not proven to stay inside."""
         found = np.zeros(guide.corners.chains.size)
         for each in self.constraints:
             found += each.outside(guide, None if where is None else where[guide.owner])

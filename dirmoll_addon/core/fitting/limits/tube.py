@@ -17,9 +17,9 @@ from .regions import AIM
 class Tube:
     width: float
     around: Corners | None = None
-    """The user's chains, if detours have made them differ from those that are fitted."""
+    """The user's chains, if detours have made the fitted chains differ from them."""
     owner: Ints | None = None
-    """Then, for each vertex that is fitted, the user's vertex in whose stretch it lies."""
+    """Given with `around`: for each fitted vertex, the user's vertex in whose stretch it lies."""
     obstacles = None
 
     def load(self, guide: Guide) -> Floats:

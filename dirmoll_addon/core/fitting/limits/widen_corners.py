@@ -19,7 +19,7 @@ def needed_reach(corners: Corners, limit: float, where: Flags) -> Floats:
 
 
 def widest_reach(corners: Corners, region: Region, where: Flags) -> Floats:
-    """How wide each chosen corner may get. The others may stay as they are."""
+    """The largest reach allowed for each chosen corner. For the others it is their present reach."""
     cap = np.where(where, CLAMPED_SHARE * corners.chains.shorter, 0.0)
     return np.maximum(np.minimum(cap, region.lone_reach(corners, where)), corners.reach)
 
@@ -29,7 +29,10 @@ def wanted(corners: Corners, failing: Flags, need: Floats, cap: Floats) -> Float
 
 
 def shared(corners: Corners, failing: Flags, need: Floats, cap: Floats, segments: Flags) -> Floats:
-    """The failing corners get what they need. On the given segments, two that would overlap share by need."""
+    """The reaches once the failing corners get what they need.
+
+    On the given `segments`, two corners that would overlap divide the segment by need.
+    """
     chains = corners.chains
     reach = wanted(corners, failing, need, cap)
     width = np.where(chains.bends, reach, 0.0)
@@ -68,7 +71,10 @@ def widen(search: LocalSearch, failing: Flags, need: Floats, cap: Floats) -> Non
 
 
 def one_epsilon(search: LocalSearch, need: Floats, cap: Floats) -> None:
-    """The paper's recipe: one ε for each chain, from the largest that its corners ask for, upward and then downward."""
+    """The paper's recipe: one ε for each chain.
+
+    The search starts at the largest ε that a corner needs, and tries larger values, then smaller ones.
+    """
     asked, chains = search.corners.reach, search.chains
     start = chains.largest(np.where(search.failing & (need < np.inf), need, 0.0))[chains.chain]
     start = np.minimum(np.maximum(start, chains.largest(asked)[chains.chain]), CLAMPED_SHARE)
