@@ -1,6 +1,6 @@
 """Detours: each blocked segment gets bends that take it round the obstacles.
 
-The chains with their bends are fitted like any others. Then the guide is handed back to the user's vertices, so that
+The chains with their bends are fitted like any others. Then the guide is mapped back to the user's vertices, so that
 nothing downstream sees a bend as a vertex.
 """
 
@@ -27,7 +27,7 @@ class Detours:
     own: Chains
     """The user's chains, of n vertices."""
     counts: Ints
-    """(n,) how many bends follow each."""
+    """(n,) how many bends follow each vertex."""
     bends: Floats
     """(d, bends)"""
     replaced: Flags
@@ -37,7 +37,10 @@ class Detours:
     def round(
         cls, chains: Chains, obstacles: Obstacles, allowance: float, cache: Cache, name: Callable[[int], str]
     ) -> "Detours | None":
-        """For the blocked segments whose way round keeps to the allowance. `name` names a vertex in an error."""
+        """Detours for the blocked segments, except those that would stray beyond `allowance`. None if there are none.
+
+        `name` gives a vertex's name for an error message.
+        """
         segments = np.flatnonzero(blocked_segments(chains, obstacles))
         starts, ends = chains.points[:, segments], chains.points[:, chains.next[segments]]
         counts, taken = np.zeros(chains.size, dtype=np.intp), []
@@ -65,13 +68,16 @@ class Detours:
         return Detours(self.own, np.bincount(segment, minlength=self.own.size), bends, self.replaced)
 
     def then(self, more: "Detours") -> "Detours":
-        """With the bends that `more` has added to `chains`."""
+        """These detours plus the bends that `more` has added to `self.chains`."""
         vertex = more.vertex[self.vertex]
         counts, bends = np.diff(vertex, append=more.chains.size) - 1, np.delete(more.chains.points, vertex, axis=1)
         return Detours(self.own, counts, bends, np.logical_or.reduceat(more.replaced, self.vertex))
 
     def levelled(self, obstacles: Obstacles) -> "Detours":
-        """With each way's heights monotone, unless it is then blocked: an even slope, or else the nearest heights."""
+        """These detours with monotone heights: an even slope, or else the nearest monotone heights.
+
+        A detour stays as it is if both would be blocked.
+        """
         chains, segment, starts = self.chains, self.segment, starts_of(self.counts + 1)
         base, rise = self.own.points[2, segment], self.own.edge[2, segment]
         even = ratio(
@@ -93,7 +99,7 @@ class Detours:
 
     @cached_property
     def vertex(self) -> Ints:
-        """(n,) where each of the user's vertices is among those of `chains`."""
+        """(n,) the index in `chains` of each of the user's vertices."""
         return starts_of(self.counts + 1)[:-1]
 
     @cached_property
@@ -107,21 +113,21 @@ class Detours:
 
     @cached_property
     def chains(self) -> Chains:
-        """With the bends."""
+        """The user's chains with the bends inserted."""
         points = self.own.points[:, self.segment]
         points[:, self.is_bend] = self.bends
         return Chains(points, starts_of(self.counts + 1)[self.own.starts], self.own.cyclic, self.own.uniform)
 
     @cached_property
     def owner(self) -> Ints:
-        """For each vertex of `chains`, the user's vertex that is nearest along the way."""
+        """For each vertex of `chains`, the user's vertex that is nearest along the chain."""
         lengths = self.chains.edge_length
         before = running_total(lengths, starts_of(self.counts + 1))
         is_late = self.is_bend & (2 * before > np.add.reduceat(lengths, self.vertex)[self.segment])
         return np.where(is_late, self.own.next[self.segment], self.segment)
 
     def handed_back(self, guide: Guide) -> Guide:
-        """From a guide for `chains`, one for the user's."""
+        """Convert a guide for `chains` into a guide for the user's chains."""
         vertex = self.vertex
         own: Corners = replace(guide.own, chains=self.own, reach=guide.own.reach[vertex], gamma=guide.own.gamma[vertex])
         node, offset, exact = guide.node[vertex], guide.offset[vertex], guide.exact[vertex]
@@ -129,6 +135,9 @@ class Detours:
 
 
 def _keep_near(chains: Chains, segment: Ints, bends: Floats, allowance: float) -> Flags:
-    """To their segments. The distance from one is convex, so the straights between the bends are no farther."""
+    """Whether each bend lies within the allowance of its segment.
+
+    The distance from a segment is convex, so the straights between the bends are no farther.
+    """
     edge, points = chains.edge[:, segment], bends - chains.points[:, segment]
     return norm(points - edge * np.clip(dot(points, edge) / dot(edge, edge), 0.0, 1.0)) <= ENOUGH * allowance

@@ -1,4 +1,4 @@
-"""From the lattice's zigzag to a way that a person would draw: an elastic band, and then a few points on it.
+"""Smoothing the lattice's zigzag path: it is relaxed as an elastic band, and then reduced to a few points.
 
 Lengths are in clearances. Gauss-Newton steps minimise
 
@@ -18,21 +18,21 @@ from ..rods.walls import shortened
 from ..simplifying import Forbidden, simplified
 
 COMFORT, HEADROOM = 1.8, 1.25
-"""The distance up to which it is pushed sideways, and that up to which it is pushed up or down, so as not to bob."""
+"""Obstacles push the band sideways up to COMFORT, but vertically only up to HEADROOM, so that it does not bob."""
 STIFFNESS, SHYNESS, DAMPING = 1.0, 4.0, 0.002
 FIRST_STEP, LAST_STEP = 0.5, 0.08
-"""How far a node may move, as a share of its distance from the obstacles."""
+"""How far a node may move in the first and in the last step, as a share of its distance from the obstacles."""
 FEWEST_STEPS, MOST_STEPS, LENGTH_A_STEP = 8, 40, 12.0
 FADE = 4.0
-"""The logarithm of the factor that shortens a step changes by at most this along the band, which keeps its shape."""
+"""The most that the logarithm of a step's shortening factor changes along the band. This keeps the band's shape."""
 TOLERANCE = 0.3
 """How far the straights between the points may be from the band."""
 MOST_NODES = 2_000
 
 
 def eased(way: Floats, obstacles: Obstacles) -> Floats:
-    """(d, k) from a clear polyline, another between the same ends. The clearance of `obstacles` is 1."""
-    # No straight can keep more than its ends do.
+    """(d, k) a smoother polyline between the ends of the clear polyline `way`. The clearance of `obstacles` is 1."""
+    # No straight can be farther from the obstacles than its ends are.
     most = (1 + obstacles.at(way[:, [0, -1]]).min()) / 2
     cramped, too_close = (shortcuts_within(obstacles, min(level, most)) for level in (ROOMY, SAFE))
     band = pulled = _levelled(_fewer(way, np.inf, cramped), cramped)
@@ -45,7 +45,7 @@ def eased(way: Floats, obstacles: Obstacles) -> Floats:
 
 
 def _levelled(way: Floats, forbidden: Forbidden) -> Floats:
-    """With an even climb from end to end in place of the lattice's ups and downs, if that is clear too."""
+    """The way with an even slope from end to end, in place of the lattice's ups and downs, if that is clear too."""
     in_plan = np.append(0.0, np.cumsum(norm(np.diff(way[:2]))))
     if len(way) < 3 or not in_plan[-1]:
         return way
@@ -64,7 +64,7 @@ def _chain(points: Floats) -> Chains:
 
 
 def _resampled(points: Floats) -> Floats:
-    """With an even number of nodes, about one clearance apart."""
+    """The polyline with an even number of nodes, about one clearance apart."""
     knots = np.append(0.0, np.cumsum(norm(np.diff(points))))
     at = np.linspace(0.0, knots[-1], 2 * int(np.clip(np.ceil(knots[-1] / 2), 3, MOST_NODES / 2)))
     return np.stack([np.interp(at, knots, row) for row in points])
@@ -77,7 +77,7 @@ def _step(points: Floats, obstacles: Obstacles, longest: float) -> Floats:
     away = np.zeros_like(points)
     across = normals_of(unit(points[:, near + 1] - points[:, near - 1]))
     away[:, near] = obstacles.gradient(points[:, near], across, 0.25)
-    # An end that is close to an obstacle is left at a gentle angle.
+    # The band leaves an end that is close to an obstacle at a gentle angle.
     along = spacing * np.arange(count)
     comfort = np.minimum(distance[0] + 0.3 * along, distance[-1] + 0.3 * along[::-1])
     lacking = np.minimum(comfort, np.array([[COMFORT], [COMFORT], [HEADROOM]])[:dimension]) - distance
@@ -90,7 +90,7 @@ def _step(points: Floats, obstacles: Obstacles, longest: float) -> Floats:
     own = np.full(count, 2 * tension + 6 * stiffness + DAMPING * spacing)
     own[[1, -2]] -= stiffness
     one, two = np.full(count, -tension - 4 * stiffness), np.full(count, stiffness)
-    # The ends stay, so nothing is tied to them.
+    # The ends are fixed, so no equation couples to them.
     pull[:, [0, -1]] = one[[0, -2, -1]] = two[[0, -3, -2, -1]] = 0.0
     bands = [each * np.eye(dimension)[..., None] for each in (own, one, two)]
     bands[0] += weight * unit(away)[:, None] * unit(away)

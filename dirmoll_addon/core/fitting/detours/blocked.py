@@ -10,11 +10,11 @@ from ...model.obstacles import Obstacles
 from ..limits.free_space import KEPT_SHARE
 
 DEPARTURE = 0.25
-"""A straight that leaves an end which is too close must gain this much distance per unit of the way."""
+"""A straight that leaves an end which is too close must gain this much distance per unit of its length."""
 
 
 def blocked_segments(chains: Chains, obstacles: Obstacles) -> Flags:
-    """(n,)"""
+    """(n,) whether each segment is blocked."""
     found = proof_of(Corners.unrounded(chains), obstacles).least < obstacles.clearance
     found &= chains.edge_length > 0
     if found.any():
@@ -23,7 +23,7 @@ def blocked_segments(chains: Chains, obstacles: Obstacles) -> Flags:
 
 
 def blocked(start: Floats, end: Floats, obstacles: Obstacles, departure: float = DEPARTURE) -> Flags:
-    """For the straights between some points (d, k)."""
+    """Whether each straight from `start` to `end`, both (d, k), is blocked."""
     clearance, near = obstacles.clearance, proof_of_straights(start, end, obstacles).near
     at_ends = obstacles.at(np.stack([start, end], axis=1))[:, near.segment]
     way = np.stack([near.offset[0], norm(end - start)[near.segment] - near.offset[1]])

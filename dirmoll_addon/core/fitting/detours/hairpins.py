@@ -1,4 +1,4 @@
-"""A way that goes into a room and comes back through the same door folds at its vertex. A person would walk a loop."""
+"""Loops for detours that fold back at a vertex, as when they enter and leave a room by the same door."""
 
 from itertools import product
 from typing import NamedTuple
@@ -13,26 +13,29 @@ from .blocked import blocked
 
 FOLDED = np.radians(130.0)
 STEEPEST = 0.7
-"""The sine of the slope of a fold that still has a left and a right."""
+"""The sine of the steepest slope at which a fold still has a left and a right, and so can get a loop."""
 LENGTHS = (3.0, 2.0, 1.2)
 """In clearances: how far from the vertex the loop is widest."""
 LONG_LEG = 15.0
 """On legs of more clearances than this, the loop grows in proportion."""
 ANGLES = ((-45, 45), (-70, 20), (-20, 70), (0, 75), (-75, 0), (0, -75), (75, 0))
-"""In degrees from the fold, the direction of a new bend on the way in and of one on the way out. 0 adds none."""
+"""The directions of a new bend on the way in and on the way out, in degrees from the fold's axis. 0 adds no bend."""
 
 
 class Loops(NamedTuple):
     tip: Ints
-    """(k,) the vertices that get one."""
+    """(k,) the vertex of each loop."""
     bends: Floats
-    """(d, 2, k) before and after each."""
+    """(d, 2, k) the new bends before and after that vertex."""
     used: Flags
-    """(2, k)"""
+    """(2, k) which of the two bends each loop has."""
 
 
 def candidates(chains: Chains, is_bend: Flags, obstacles: Obstacles) -> Loops:
-    """The clear loops in plan for each fold beside a detour, the best for a vertex first. Only detours may bend."""
+    """The unblocked loops in plan for each fold beside a detour, with each vertex's best loop first.
+
+    Only a leg that belongs to a detour may get a new bend.
+    """
     beside = np.stack([chains.previous, chains.next])
     legs = chains.points[:, beside] - chains.points[:, None]
     directions = unit(legs)

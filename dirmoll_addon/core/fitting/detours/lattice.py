@@ -21,26 +21,26 @@ Distances = Callable[[Floats], Floats]
 class Lattice(NamedTuple):
     spacing: float
     standoff: float
-    """The distance to which a node moves that is closer."""
+    """A node that is a little closer than this to the obstacles moves out to this distance."""
     level: float
     """The distance that every step keeps."""
 
 
 LATTICES = (Lattice(1.0, 1.25, 1.03), Lattice(0.5, 1.08, 1.02))
-"""The second is tried when the first has no way."""
+"""The finer lattice is tried if the coarser one has no way."""
 HEAD_START = 12_000
-"""After this many queries a second search sets out from the far end, which may be the one that is shut in."""
+"""After this many queries a second search sets out from the far end, in case that end is the enclosed one."""
 CLIMBING, CROWDING = 1.5, 0.4
-"""A step costs the first times as much upward or downward, and up to the second share more beside an obstacle."""
+"""A vertical step costs CLIMBING times as much. Beside an obstacle, a step costs up to the share CROWDING more."""
 GREED, PATIENCE = 1.25, 60_000
-"""The factor on the way that is left, and the number of queries over which it rises by 1."""
+"""The weight of A*'s heuristic, the remaining distance, and the number of queries over which that weight rises by 1."""
 CREEPING = 0.1
-"""Short steps wait until long ones have failed to find a way that is this share longer."""
+"""Delays nodes near obstacles, whose steps are short: their estimate rises by up to this share of the direct way."""
 BITS = 20
 
 
 def way_between(ends: Floats, distances: Distances, most_queries: int, longest: float = np.inf) -> Floats | None:
-    """(d, k) a clear polyline from one of the ends (d, 2) to the other, or None. No way costs more than `longest`."""
+    """(d, k) a clear polyline between the two `ends` (d, 2), or None. A way must cost less than `longest`."""
     spent = 0
     for lattice in LATTICES:
         onward, back = (_Search(each, distances, lattice, longest) for each in (ends, ends[:, ::-1]))
@@ -56,7 +56,7 @@ def way_between(ends: Floats, distances: Distances, most_queries: int, longest: 
 
 
 class _Search:
-    """Node 0 is the start. Each round expands the best few nodes at once."""
+    """One A* search. Node 0 is the start. Each round expands the best few nodes at once."""
 
     def __init__(self, ends: Floats, distances: Distances, lattice: Lattice, longest: float) -> None:
         self._distances, self._lattice, self.queries = distances, lattice, 0
@@ -66,15 +66,15 @@ class _Search:
         self._moves = np.array([move for move in product((-1, 0, 1), repeat=dimension) if np.count_nonzero(move) < 3]).T
         self._metric = np.array([[1.0], [1.0], [CLIMBING]])[:dimension]
         self._direct = float(norm(self._goal - self._origin)[0])
-        # For each node. Its point is that of its cell, unless it has moved away from a surface.
+        # Arrays with a value for each node. A node lies at its cell, unless it has moved away from a surface.
         self._cell, self._point, self._distance = np.zeros((dimension, 1), dtype=np.int64), self._origin, at_ends[:1]
         self._cost, self._parent, self._open = np.zeros(1), np.zeros(1, dtype=np.intp), np.ones(1, dtype=bool)
-        # The cells' keys in order, and the node of each. The start has none, so that its cell can have another node.
+        # The sorted keys of the cells, and each one's node. The start has no key, so its cell can have another node.
         self._keys, self._nodes = np.array([np.iinfo(np.int64).max]), np.zeros(1, dtype=np.intp)
         self._best, self._last = longest, -1
 
     def advance(self) -> bool:
-        """False when there is no more to do."""
+        """Run one round. Return False if the search is over."""
         waiting = np.flatnonzero(self._open)
         left = norm(self._metric * (self._goal - self._point[:, waiting]))
         promise = self._cost[waiting] + (GREED + min(self.queries / PATIENCE, 1.0)) * left
@@ -98,7 +98,7 @@ class _Search:
         return np.hstack([self._point[:, nodes[::-1]], self._goal])
 
     def _expand(self, chosen: Ints) -> None:
-        # In cells: a power of 2, short enough that a step straight at a surface ends where a node can be.
+        # The stride in cells: a power of 2, short enough that a step straight at a surface ends where a node can be.
         stride = 2 ** np.log2(np.clip((self._distance[chosen] - 0.6) / self._lattice.spacing, 1, 2**12)).astype(int)
         middle = (self._cell[:, chosen] + stride // 2) // stride
         cells = ((middle[:, :, None] + self._moves[:, None]) * stride[:, None]).reshape(len(middle), -1)
@@ -112,14 +112,14 @@ class _Search:
         self._cost[target], self._parent[target], self._open[target] = cost[better], source[better], True
 
     def _step_costs(self, source: Ints, points: Floats, distance: Floats) -> Floats:
-        """Infinite for a step that is not proven clear."""
+        """The cost of each step, which is infinite if the step is not proven clear."""
         step = points - self._point[:, source]
         least = least_between(self._distance[source], distance, norm(step))
         crowding = np.clip(2 - (self._distance[source] + distance) / 2, 0.0, 1.0)
         return np.where(least >= self._level, norm(self._metric * step) * (1 + CROWDING * crowding), np.inf)
 
     def _nodes_at(self, cells: Ints) -> Ints:
-        """It makes those that are not there yet."""
+        """The node of each cell. Missing nodes are created."""
         keys = (cells << BITS * np.arange(len(cells))[:, None]).sum(axis=0)
         rows = np.flatnonzero(self._keys[np.searchsorted(self._keys, keys)] != keys)
         new, first = np.unique(keys[rows], return_index=True)
@@ -135,7 +135,7 @@ class _Search:
         return self._nodes[np.searchsorted(self._keys, keys)]
 
     def _stood_off(self, points: Floats) -> tuple[Floats, Floats]:
-        """The points, with those moved to the standoff that are within about half a cell of it, and their distances."""
+        """The points and their distances, after moving those up to about half a cell inside the standoff out to it."""
         distance, (spacing, standoff, _) = self._asked(points), self._lattice
         rows = np.flatnonzero((distance < standoff - 0.1 * spacing) & (distance > standoff - 0.6 * spacing))
         if len(rows):

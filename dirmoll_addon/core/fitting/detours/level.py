@@ -1,4 +1,4 @@
-"""A person walks round a wall and over a hill. Lengths are in clearances.
+"""Making detours go round walls, though they may still go over hills. Lengths are in clearances.
 
 Interiors are often modelled without a ceiling, and there the shortest way to the next room is over the wall.
 """
@@ -12,14 +12,14 @@ from .lattice import way_between
 HOP = 2.0
 """A way that rises more than this above its higher end has climbed over something."""
 STEEP = 0.5
-"""The z of a surface's normal below which it is a wall: 60° from level."""
+"""A surface is a wall if the z of its normal is below this, which means steeper than 60°."""
 LONGEST = 4.0
 """A level way may be this many times as long as the one that climbs."""
 MOST_QUERIES, MOST_PROBES = 20_000, 2_000
 
 
 def round_walls(way: Floats, obstacles: Obstacles) -> Floats:
-    """A way at the height of its ends in place of one that climbs over a wall, if there is one."""
+    """If `way` climbs over a wall, a way round at the height of its ends. Otherwise, or if none is found, `way`."""
     start, chord = way[:, :1], way[:, -1:] - way[:, :1]
     if len(way) < 3 or way[2].max() < way[2, [0, -1]].max() + HOP or not chord[:2].any():
         return way

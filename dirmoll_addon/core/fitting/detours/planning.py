@@ -1,4 +1,4 @@
-"""The way round for one segment, and the caller's cache of such ways."""
+"""Finding the detour for one segment, and keeping the caller's cache of detours."""
 
 from itertools import product
 from typing import Any
@@ -20,14 +20,14 @@ Answer = Floats | str
 MOST_QUERIES = 200_000
 LEAST_REMEMBERED = 256
 NEAR_EXITS, FAR_EXITS = (2.0, 1.4, 0.7), (2.0, 3.0, 5.0, 8.0, 13.0)
-"""In clearances: how far from an end that is too close its way may begin, and how far if the end is in a niche."""
+"""In clearances: how far from a too-close end its detour may begin. FAR_EXITS are for an end in a niche."""
 EXIT_DISTANCE = 1.15
 LANES = (0.1, -0.1)
-"""The ways out of a vertex and into it lean apart, because on one line they would make a cusp."""
+"""The sideways tilts of the exits out of a vertex and into it. They differ, as exits on one line would make a cusp."""
 
 
 def answers_for(starts: Floats, ends: Floats, obstacles: Obstacles, cache: Cache) -> list[Answer]:
-    """For some segments, up to the first that has no way. The cache keeps the answers that were used last."""
+    """An answer for each segment, up to the first with no detour. The cache keeps the most recently used answers."""
     found: list[Answer] = []
     for start, end in zip(starts.T, ends.T, strict=True):
         key = start.tobytes(), end.tobytes(), obstacles.clearance
@@ -58,7 +58,7 @@ def _answer(start: Floats, end: Floats, obstacles: Obstacles) -> Answer:
 
 
 def _exit(end: Floats, other: Floats, lane: float, scaled: Obstacles) -> Floats | None:
-    """A clear point that an end which is too close can leave for, as much towards the other end as can be."""
+    """A clear point to go to first from an `end` that is too close, as far towards the `other` end as possible."""
     directions = unit(np.array([other - end, *(each for each in product((-1, 0, 1), repeat=len(end)) if any(each))]).T)
     leaning = unit(directions + lane * np.array([[0.6], [0.8], [0.0]])[: len(end)])
     # From an end on a surface, only a straight that gains distance is sure not to pass through it.
