@@ -19,7 +19,7 @@ from .way import Plan
 
 LIFTING_ROUNDS = 30
 DAMPING = 1 / (1 + 2 * PLATEAU.cut)
-"""Each round then leaves under a quarter of the error."""
+"""With this damping, each lifting round leaves under a quarter of the error."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +51,12 @@ class Draped:
         return Guide(own, corners, node, along, old.exact & (old.offset == 0), owner, old.detoured)
 
     def places(self, segment: Ints, offset: Floats) -> Places:
-        """From places on the plan."""
+        """Convert places on the plan to places on the guide in 3D."""
         return self._carried(self.guide.corners.chains, segment, offset)
 
     @property
     def distances(self) -> Floats:
-        """Of the nodes, along the plan."""
+        """The distance of each node along the plan."""
         return self._nodes[0].points[0]
 
     def _through(self, targets: Floats, share: Floats) -> Chains:

@@ -7,12 +7,12 @@ from ...model.ground import Earthworks, Ground
 from ...model.guide import Guide
 
 SUSPECT = 0.6
-"""Of a curve's largest cut or fill so far. Round the peaks above this, the search goes on."""
+"""The search is refined round points above this share of the curve's largest cut or fill so far."""
 HALVINGS = 4
 
 
 def measured(guide: Guide, ground: Ground, step: Floats) -> Earthworks:
-    """`step` is the distance between the first points, for each curve."""
+    """Measure the cut and the fill. `step` is, for each curve, the distance between the points of the first pass."""
     nodes = guide.corners.chains
     counts = np.maximum(np.ceil(ratio(nodes.span, step[nodes.chain])), 1)
     segment, rank = unroll(counts.astype(np.intp))

@@ -17,15 +17,15 @@ from ..rods.banded import solved
 from .survey import Survey
 
 SMOOTHING, TOLERANCE = 1.5, 0.05
-"""In facets: the length over which heights are averaged, and the miss at which that stops."""
+"""In facets: the length over which heights are averaged, and the largest miss before the averaging is reduced."""
 SMOOTHING_IN_RADII, TOLERANCE_IN_RADII = 0.2, 0.02
-"""The least that those are under a minimum radius, or the curve would follow every bump as tightly as it may."""
+"""Their least values under a minimum radius. Otherwise the curve would follow every bump as tightly as it may."""
 FITTING_ROUNDS, BENDING_ROUNDS = 12, 80
 AIM = 0.88
-"""Of the curvature that is allowed."""
+"""The share of the allowed curvature to aim at."""
 STIFFEST = 1e11
 HELD = 1e3
-"""How much stiffer than the spline a given slope at an end is."""
+"""A given slope at an end is held with this many times the spline's stiffness."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +33,13 @@ class Profile:
     probes: Chains
     wanted: Floats
     slopes: Floats
-    """(2, curves) at the start and the end, or NaN where that is free."""
+    """(2, curves) the slope at the start and at the end, or NaN where it is free."""
     weight: Floats
     stiffness: Floats
 
     @classmethod
     def over(cls, survey: Survey, wanted: Floats, slopes: Floats, radius: float) -> "Profile":
-        """`radius` is the minimum radius, or 0."""
+        """Fit the profile to the `wanted` heights at the survey's probes. `radius` is the minimum radius, or 0."""
         probes, step = survey.probes, survey.step
         length = np.maximum(SMOOTHING * survey.detail, SMOOTHING_IN_RADII * radius)
         stiffness = np.minimum(ratio(length, step, 1.0) ** 4, STIFFEST)[probes.chain]
@@ -53,12 +53,12 @@ class Profile:
             if not excess.any():
                 break
             weight = found.weight * np.clip(excess / 0.8, 1.0, 3.0) ** 2
-            # A heavier one would make the spline ring beside a cliff.
+            # A larger weight would make the spline oscillate beside a cliff.
             found = replace(found, weight=np.minimum(weight, 4 * stiffness))
         return found
 
     def eased(self, allowed: Floats) -> "Profile":
-        """With no more than the allowed curvature at each probe, as far as the rounds get."""
+        """This profile, stiffened until its curvature is within `allowed` at each probe, or the rounds run out."""
         found, probes = self, self.probes
         for _ in range(BENDING_ROUNDS):
             progress.stage("easing the heights")
@@ -71,7 +71,7 @@ class Profile:
         return found
 
     def at(self, chain: Ints, distance: Floats) -> Floats:
-        """The cubic B-spline, whose second derivative is nowhere larger than at the probes."""
+        """The height on the cubic B-spline, whose second derivative is nowhere larger than at the probes."""
         probe, along = self.probes.places(chain, distance)
         x, following, bend = ratio(along, self.probes.span[probe]), self.probes.next[probe], self._bend
         line = self._heights[probe] + x * (self._heights[following] - self._heights[probe])
@@ -84,7 +84,7 @@ class Profile:
 
     @cached_property
     def curvature(self) -> Floats:
-        """At each probe, in the vertical plane."""
+        """The curvature at each probe, in the vertical plane."""
         return ratio(np.abs(self._bend), self._step**2 * (1 + self.slope**2) ** 1.5)
 
     @cached_property
@@ -105,7 +105,7 @@ class Profile:
 
     @cached_property
     def _heights(self) -> Floats:
-        """Solved for as the way from the wanted heights, which keeps the rounding small on high ground."""
+        """The B-spline's coefficients, solved for as offsets from `wanted` to limit the rounding on high ground."""
         probes, following, wanted = self.probes, self.probes.next, self.wanted
         here = self.stiffness * ~probes.is_end
         before, after = here[probes.previous], here[following]

@@ -13,7 +13,7 @@ from .way import Plan, between
 
 NODE_TURN = 0.12
 NODES_A_REACH, FEWEST_NODES = 2, 3
-"""In a corner of the plan, and from each fixed node to the next."""
+"""The least number of nodes: for each reach in a corner of the plan, and from each fixed node to the next."""
 GRADE = 0.06
 """How much the spacing may change from one node to the next."""
 
@@ -28,7 +28,7 @@ def spaced(plan: Plan, fixed: Ints, probes: Chains, longest: Floats) -> tuple[Ch
     checks.node_count(amounts.sum(), "following the ground")
     counts = np.where(amounts > 0, np.maximum(np.rint(amounts), FEWEST_NODES), 1).astype(np.intp)
 
-    # Whole numbers of nodes stretch each interval a little. A cubic lets that stretch change gradually.
+    # Rounding to whole numbers of nodes scales each interval's spacing a little. A cubic makes that scale gradual.
     starts = starts_of(np.bincount(marks.chain[rows]))
     steps = Chains(counts[None] * 1.0, starts, marks.cyclic, True, counts * (amounts > 0) * 1.0)
     stretch = Channel(Stations(steps, steps, rows), running_total(amounts, starts), amounts)
@@ -42,7 +42,7 @@ def spaced(plan: Plan, fixed: Ints, probes: Chains, longest: Floats) -> tuple[Ch
 
 
 def _spacing(plan: Plan, fixed: Ints, probes: Chains, longest: Floats) -> tuple[Chains, Floats, Ints]:
-    """Marks so close that the spacing is about linear between them, its value at each, and the fixed ones."""
+    """Marks so close that the spacing is about linear between them, the spacing at each, and the fixed marks' rows."""
     corners, nodes = plan.guide.corners, plan.nodes
     own = corners.width * np.minimum(1 / NODES_A_REACH, ratio(NODE_TURN, corners.chains.turn, 1.0))
     own = np.where(corners.active, own, np.inf)

@@ -1,4 +1,4 @@
-"""The ground under the curves, probed evenly and as finely as its own details need. No length is assumed."""
+"""The ground under the curves, probed evenly and as finely as its own details need. No scale is assumed."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,17 +14,17 @@ from .way import Plan
 
 FEWEST_STEPS, FIRST_STEPS, MOST_STEPS = 8, 128, 2**18
 STEPS_A_VERTEX, STEPS_A_RADIUS = 2, 12
-"""The first is the least to start from. Details that are finer than the second cannot be followed in any case."""
+"""A survey starts with at least STEPS_A_VERTEX, and stops at STEPS_A_RADIUS: finer details cannot be followed."""
 NOISE, SMOOTH, SHARP = 5e-4, 0.01, 0.3
-"""Angles by which the profile turns at a probe."""
+"""Turns of the profile at a probe, in radians: what is ignored, what counts as smooth, and what counts as sharp."""
 SHARP_STEPS = 2048
-"""A lone crease looks the same at every scale, so it is its sharpness that decides how finely it is probed."""
+"""The steps for a curve with SHARP creases. A lone crease looks the same at any scale, so its angle sets the count."""
 SETTLED_GROWTH, STALLED = 1.25, 0.7
-"""In one halving: the growth of the total turn, and the fall of the typical one, at which nothing new has shown."""
+"""Halving goes on while it scales the total turn by more than SETTLED_GROWTH, or the typical turn by under STALLED."""
 CREASE = 0.1
-"""Of the typical turn."""
+"""A probe is on a crease if its turn is above this share of the typical turn."""
 TRUST = 2000
-"""A facet counts as no longer than its curve times the square of the number of facets seen, over this."""
+"""With few facets seen, their length is uncertain, so it is capped at the curve's length · facets² / TRUST."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +32,11 @@ class Survey:
     probes: Chains
     """An even number of equal steps along each curve."""
     found: Floats
-    """The wanted height at each, or NaN."""
+    """The wanted height at each probe, or NaN where there is no ground."""
 
     @classmethod
     def of(cls, plan: Plan, ground: Ground, radius: float | None) -> "Survey":
-        """The steps are halved until that shows nothing new: the ground looks smooth, or its creases stand alone."""
+        """Probe the ground, halving the steps until it looks smooth or its creases stand apart."""
         chains, lengths = plan.guide.chains, plan.arc.totals
         most = np.clip(STEPS_A_RADIUS * lengths / radius if radius else np.inf, FEWEST_STEPS, MOST_STEPS)
         first = np.minimum(np.maximum(STEPS_A_VERTEX * np.diff(chains.starts), FIRST_STEPS), most)
@@ -64,7 +64,7 @@ class Survey:
 
     @cached_property
     def step(self) -> Floats:
-        """For each curve."""
+        """The distance between probes, for each curve."""
         return self.probes.span[self.probes.starts[:-1]]
 
     @cached_property
@@ -73,7 +73,7 @@ class Survey:
 
     @cached_property
     def heights(self) -> Floats:
-        """With a straight line across each hole, and a level one past an edge. NaN for a curve that has no ground."""
+        """The heights, straight across holes and level past the ground's edge. NaN for a curve that has no ground."""
         if self.has_ground.all():
             return self.found
         probes, missing = self.probes, ~self.has_ground
@@ -87,7 +87,7 @@ class Survey:
 
     @cached_property
     def typical_turn(self) -> Floats:
-        """For each curve, the turn of the profile at a probe, with each counted by its size."""
+        """For each curve, the mean turn of the profile at a probe, with each turn weighted by its size."""
         return ratio(self._summed(self._turns**2), self._total_turn)
 
     @cached_property
@@ -105,7 +105,7 @@ class Survey:
 
     @cached_property
     def _turns(self) -> Floats:
-        """Without what rounding in single precision explains."""
+        """The angle by which the profile turns at each probe, less what noise and single precision can explain."""
         probes, heights = self.probes, np.nan_to_num(self.heights)
         step = self.step[probes.chain]
         angle = np.arctan(ratio(heights[probes.next] - heights, step))

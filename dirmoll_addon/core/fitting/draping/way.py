@@ -1,4 +1,4 @@
-"""Places along curves, by their distance from the start. They are kept as chains that have spans and no shape."""
+"""Places along curves, stored as `Chains` whose only coordinate is the distance from the curve's start."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,7 +26,7 @@ class Plan:
         return self.marks(self.guide.corners.chains.chain, self.arc.at_vertices)
 
     def marks(self, chain: Ints, distance: Floats) -> Chains:
-        """From places in order, the first of each curve at its start, and the last of an open one at its end."""
+        """Sorted places as chains. They must include each curve's start, and each open curve's end."""
         starts, ends = starts_of(np.bincount(chain)), np.roll(distance, -1)
         cyclic, last = self.guide.chains.cyclic, starts[1:] - 1
         ends[last] = np.where(cyclic, self.arc.totals, distance[last])
@@ -41,6 +41,6 @@ class Plan:
 
 
 def between(marks: Chains, values: Floats, chain: Ints, distance: Floats) -> Floats:
-    """From a value at each mark, those at other places, along straight lines."""
+    """Interpolate linearly between the `values` at the marks."""
     mark, along = marks.places(chain, distance)
     return values[mark] + ratio(along, marks.span[mark]) * (values[marks.next[mark]] - values[mark])
