@@ -1,4 +1,4 @@
-"""The minimum radius at the cost of the vertices: stiff rods take the place of the stretches that are too tight.
+"""Meeting the minimum radius by missing vertices: stiff rods take the place of the stretches that are too tight.
 
 A rod bends no tighter than the radius and otherwise keeps to the path, so a U-turn opens into a bulb. Its nodes are
 then mollified like those of any guide. What the enclosure still finds too tight gets a longer rod and more steps.
@@ -27,25 +27,25 @@ from .walls import Walls
 
 
 class Attempt(NamedTuple):
-    """Lengths are in radii."""
+    """The settings for one round of laying and bending rods. Lengths are in minimum radii."""
 
     margin: float
-    """How far a rod extends to either side of the trouble."""
+    """How far a rod extends to either side of the nodes that are too tight."""
     tolerance: float
-    """The size of the details that it ignores at first."""
+    """The size of the details that the rod's starting shape ignores."""
     smoothings: int
-    """How often at most it is averaged before it is bent."""
+    """The most times that the rod is averaged before it is bent."""
     stiffness: Floats
-    """For each step."""
+    """The stiffness in each Gauss-Newton step."""
     slack: float = 0.3
     """The miss beyond which a vertex pulls much harder."""
     swing: float = np.inf
-    """How far it follows the curve away from the straight line between two vertices."""
+    """How far the rod follows the curve away from the straight line between two vertices."""
 
 
 EXCLUSION = 3.0
-"""In margins: enough that the next attempt, with its wider margin, does not reach the same place."""
-# The first would rather miss a vertex than loop back for it. The others go and fetch what that left too far behind.
+"""In margins, how far round a refused rod's fault no new rod is tried. The next attempt's wider margin stays clear."""
+# The first attempt prefers missing a vertex to looping back for it. Later ones pull in the vertices missed by too much.
 ATTEMPTS = (
     Attempt(3, 0.25, 16, np.geomspace(1, 1e3, 13), slack=0.7, swing=0.05),
     Attempt(4, 0.1, 2, np.geomspace(0.05, 1e4, 20)),
@@ -55,9 +55,9 @@ ATTEMPTS = (
     Attempt(60, 0.3, 1, np.geomspace(0.01, 1e7, 160)),
 )
 ATTEMPTS_AMONG_OBSTACLES = 3
-"""There a turn that is still too tight lacks room, which no longer rod would find."""
+"""Near obstacles, a turn that is too tight after this many attempts lacks room, so a longer rod would not help."""
 RADII_WITH_HEIGHTS = (1.05, 1.1, 1.2)
-"""What each attempt aims at where the heights are kept, because making those exact bends a rod a little more."""
+"""In minimum radii, each attempt's aim if the heights are kept. Making the heights exact bends a rod a little more."""
 
 
 def relaxed(
@@ -76,7 +76,7 @@ def relaxed(
     pinned: the vertices that stay sharp.
     loose: the bends of detours, which the curve has no need to pass.
     """
-    # On a line there is no side to turn round on.
+    # In one dimension there is no room to turn round.
     if len(aims) < 2:
         return guide
     given_up, chains, stops = pinned.copy(), guide.corners.chains, _stops(guide, pinned)
@@ -96,12 +96,12 @@ def relaxed(
         if not region and not course.keeps_heights:
             return splice.guide()
         found, refused, strayed = _within(splice, judged)
-        # The rest of a long rod that was refused gets another try, clear of the vertices that it strayed at.
+        # Give up only near the vertices where a refused rod was at fault. The rest of a long rod gets another try.
         by_length = Chains(guide.chains.points, guide.chains.starts, guide.chains.cyclic)
         given_up[refused & (by_length.spread(np.where(strayed, exclusion, 0.0), 1.0) > 0)] = True
         return found
 
-    # Under wide smoothing no corner can be taken out alone, so a troubled chain first becomes a guide of its own shape.
+    # Under wide smoothing no single corner can be replaced, so a failing chain is first traced as a guide.
     wide = (chains.largest(guide.corners.wide) & chains.largest(trouble & ~stops))[chains.chain]
     if wide.any():
         whole = 2 * chains.edge_length.sum()
@@ -134,7 +134,7 @@ def relaxed(
         rods = bent(rods, attempt.stiffness, min(attempt.slack, most_slack), heights)
         guide = with_rods(stretches, reference, rods, EXCLUSION * attempt.margin * radius)
         if course.keeps_heights:
-            # A knot that has moved along the curve to make room for the heights is not to be fetched back.
+            # A knot that has moved along the curve to make room for the heights must not be pulled back.
             at_knots = guide.positions(guide.node, guide.offset)
             at_knots[2] = aims[2]
             aims = np.where(norm(at_knots - aims) > least, at_knots, aims)
@@ -150,14 +150,14 @@ def _still_failing(guide: Guide, reference: ReferencePath, aims: Floats, radius:
     trouble = CURVATURE.exceeds(guide.corners, 1 / radius, where) & where
     left = reference.owner[reference.is_vertex & fetch]
     misses = norm(guide.positions(guide.node[left], guide.offset[left]) - aims[:, left])
-    # Both ends of the segment that such a vertex was left on, as one of them may be a stop.
+    # Mark both ends of the segment that holds such a vertex's knot, as one of them may be a stop.
     segment = guide.node[left[misses > FARTHEST_MISS * radius]]
     trouble[segment] = trouble[guide.corners.chains.next[segment]] = True
     return trouble
 
 
 def replaced_by_rods(chains: Chains, infeasible: Flags, radius: float) -> Flags:
-    """The vertices that will give way to a rod in any case: those near an infeasible one, or between two."""
+    """The vertices that a rod will replace in any case: those near an infeasible vertex, or between two close ones."""
     margin = ATTEMPTS[0].margin * radius
     behind, ahead = (chains.carried(np.where(infeasible, 4 * margin, 0.0), 1.0, backward=way) for way in (False, True))
     return (np.maximum(behind, ahead) > 3 * margin) | (behind + ahead > 4 * margin)
@@ -172,7 +172,7 @@ def _stops(guide: Guide, pinned: Flags) -> Flags:
 
 
 def _within(splice: Splice, judged: Callable[[Guide], tuple[Guide, Flags]]) -> tuple[Guide, Flags, Flags]:
-    """The guide with the rods that pass `judged`, the vertices of the others, and where those were at fault."""
+    """The guide with the rods that pass `judged`, the vertices of the refused rods, and the vertices found at fault."""
     reference, found = splice.reference, splice.old
     strayed, refused = np.zeros((2, found.chains.size), dtype=bool)
     while splice.used.any():
@@ -192,7 +192,7 @@ def _within(splice: Splice, judged: Callable[[Guide], tuple[Guide, Flags]]) -> t
 
 
 def _unrounded(guide: Guide, stretches: Stretches) -> Guide:
-    """What the rods follow. Where a corner swings out only to rejoin its edge, that is the chain itself."""
+    """The curve for the rods to follow. It is the bare chain where a corner swings out only to rejoin its edge."""
     corners = guide.corners
     goes = np.zeros(corners.chains.size, dtype=bool)
     goes[stretches.nodes] = True

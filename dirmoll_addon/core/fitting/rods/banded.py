@@ -1,6 +1,6 @@
-"""Solving the rods' equations, in which each node meets its two neighbours on either side. numpy has no such solver.
+"""A banded solver, which numpy lacks, for the rods' equations: each node is coupled to two neighbours on either side.
 
-Many small matrices have the shape (rows, columns, count), so that each entry is one contiguous array.
+A batch of small matrices has the shape (rows, columns, count), so that each entry is one contiguous array.
 """
 
 import numpy as np
@@ -9,10 +9,10 @@ from ...arrays import Floats, Ints, starts_of, unroll
 
 
 def solved(bands: list[Floats], right: Floats, counts: Ints) -> Floats:
-    """The solution (m, n) of a symmetric, positive definite system that falls into rings of even `counts` of nodes.
+    """The solution (m, n) of a symmetric, positive definite system made of separate rings of nodes.
 
-    `bands[k]` has the shape (m, m, n), and ties each node to the one k further on in its ring. Taking the nodes in
-    pairs leaves blocks that meet only the next block.
+    `counts` are the sizes of the rings, and must be even. `bands[k]` has the shape (m, m, n), and couples each node to
+    the one k further on in its ring. Taking the nodes in pairs makes the system block tridiagonal.
     """
     (own, own_odd), (one, one_odd), (two, two_odd) = ((band[..., 0::2], band[..., 1::2]) for band in bands)
     size, first, second = len(right), slice(len(right)), slice(len(right), None)
@@ -36,7 +36,7 @@ def _reduced(diagonal: Floats, upper: Floats, right: Floats, counts: Ints) -> Fl
     goes = stays + 1
     goes[unpaired] -= 1
 
-    # Each block that goes is `alone`, less `back` times the block before it and `onward` times the block after it.
+    # Each eliminated block equals `alone` − `back` · the block before it − `onward` · the block after it.
     inverse, arriving, leaving = _inverse(_at(diagonal, goes)), _at(upper, stays), _at(upper, goes)
     # The last block of an odd ring has none to eliminate, and stays as it is.
     inverse[..., unpaired] = 0.0
@@ -55,7 +55,7 @@ def _reduced(diagonal: Floats, upper: Floats, right: Floats, counts: Ints) -> Fl
 
 
 def _inverse(matrix: Floats) -> Floats:
-    """By Gauss-Jordan elimination, in place. A positive definite matrix needs no pivoting."""
+    """Invert in place, by Gauss-Jordan elimination. A positive definite matrix needs no pivoting."""
     for pivot in range(len(matrix)):
         column = matrix[:, pivot].copy()
         matrix[:, pivot], matrix[pivot, pivot] = 0.0, 1.0
@@ -66,7 +66,7 @@ def _inverse(matrix: Floats) -> Floats:
 
 
 def _product(matrix: Floats, right: Floats) -> Floats:
-    """With a matrix or with a vector."""
+    """Multiply each matrix by a matrix or by a vector."""
     return np.einsum("ijn,j...n->i...n", matrix, right)
 
 

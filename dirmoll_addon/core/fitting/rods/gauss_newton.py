@@ -5,9 +5,9 @@ Gauss-Newton steps minimise
     Σ weight · (miss² + miss⁴ / 2 slack²)  +  STRAYING / 2 ∫ stray⁴
         +  FAIRNESS ∫ κ²  +  2 TENSION · length  +  stiffness ∫ (κ − 1 / AIM)₊²
 
-while the stiffness rises. A miss is the way from a mark to the rod, and a stray the way from the rod to the path. Nodes
-move only across the rod and are spaced anew after each step, so that a rod can grow or shrink, and cannot lower its
-curvature by bunching them. Among obstacles there are two more terms:
+while the stiffness rises. A miss is the distance from a mark to the rod, and a stray the distance from the rod to the
+path. Nodes move only across the rod and are spaced anew after each step, so that a rod can grow or shrink, and cannot
+lower its curvature by bunching them. Among obstacles there are two more terms:
 
     HARDNESS · stiffness ∫ (STANDOFF − distance / clearance)₊²  +  LEVELLING ∫ (the height of the stray)²
 """
@@ -27,20 +27,20 @@ from .walls import Contact, Walls, shortened
 AIM = 1.03
 """The radius to aim at, which leaves room for the mollified curve's ripple and the enclosure's slack."""
 FAIRNESS, TENSION = 0.02, 0.2
-"""They keep a rod from following noise in wiggles, and from swinging the other way before a turn."""
+"""These terms keep a rod from following noise in wiggles, and from swinging the other way before a turn."""
 STRAYING = 8.0
-"""No mark pulls on the far side of a bulb. Without this, a bulb may lie anywhere as long as its neck is on the path."""
+"""Holds a bulb near the path. No mark pulls on its far side, so otherwise only its neck would be held there."""
 FINE_SHARE = 1 / 6
-"""Of the steps. The earlier ones find the shape with half as many nodes."""
+"""The share of the steps that use all the nodes. The earlier steps find the shape with half as many."""
 DAMPING = 0.1
 LONGEST_STEP = 1.1
-"""In spacings."""
+"""The farthest that a node moves in one step, in node spacings."""
 HARDNESS = 60.0
 """Obstacles are this many times as stiff as the rod, because the clearance outranks the radius."""
 LEVELLING = 500.0
-"""Among obstacles a rod keeps the height of its path, or it would dive where there is more room to turn."""
+"""Among obstacles, holds a rod at the height of its path. Otherwise it would dive to where there is room to turn."""
 RIGID = 1e5
-"""How much stiffer than the rod its heights are, where those are given."""
+"""Where the heights are given, they are held with this many times the rod's stiffness."""
 
 
 def bent(rods: Rods, stiffnesses: Floats, slack: float, heights: Monotone | None = None) -> Rods:
@@ -49,11 +49,12 @@ def bent(rods: Rods, stiffnesses: Floats, slack: float, heights: Monotone | None
     for left, stiffness in zip(range(len(stiffnesses), 0, -1), stiffnesses, strict=True):
         progress.stage("leaving the vertices")
         rods = rods.resampled(SPACING if left <= fine else 2 * SPACING).slid()
-        # The marks go on pulling where the rod is nearest. From their stations, they would drag it into loops.
+        # Only the heights are taken from `stationed`. Marks that pulled at their stations, and not at the nearest place
+        # on the rod, would drag it into loops.
         stationed = heights.applied(rods) if heights else rods
         rods = replace(rods, nodes=stationed.nodes) if heights else rods
         rods = rods.moved(_step(rods, stiffness, slack, in_plan=in_plan))
-    # New spacing disturbs the curvature a little, so the last steps go without.
+    # Resampling disturbs the curvature a little, so the last steps skip it.
     for _ in range(fine // 2):
         rods = rods.slid()
         rods = rods.moved(_step(rods, stiffnesses[-1], slack, in_plan=in_plan))
@@ -61,11 +62,11 @@ def bent(rods: Rods, stiffnesses: Floats, slack: float, heights: Monotone | None
 
 
 def _step(rods: Rods, stiffness: float, slack: float, *, in_plan: bool) -> Floats:
-    """(d, n) how each node should move. Arrays with a 3 hold the node before, the node itself and the one after."""
+    """(d, n) how each node should move. An axis of length 3 holds the node before, the node and the node after."""
     nodes, (arriving, leaving), (before, after) = rods.nodes, rods.directions.swapaxes(0, 1), rods.lengths
     length, turn = (before + after) / 2, angle_between(arriving, leaving)
     curvature = turn / length
-    # The gradient of the curvature: each edge turns the node as it swings, and dilutes the turn as it grows.
+    # The gradient of the curvature: rotating an edge changes the node's turn, and lengthening it spreads that turn.
     cosine = dot(arriving, leaving)
     by_arriving = (-unit(leaving - cosine * arriving) / before - curvature / 2 * arriving) / length
     by_leaving = (-unit(arriving - cosine * leaving) / after - curvature / 2 * leaving) / length
@@ -75,7 +76,7 @@ def _step(rods: Rods, stiffness: float, slack: float, *, in_plan: bool) -> Float
     # A free end does not turn.
     weight = np.where(rods.fixed & (turn == 0), 0.0, length)
 
-    # A mollified node is tightest at its middle, by this factor above its turn over its length.
+    # The mollified curve peaks at a node, above turn / length, so the limit is lowered by this factor.
     excess = np.maximum(curvature - (1 - 5 / 24 * np.minimum(length, SPACING) ** 2) / AIM, 0.0)
     # Nodes just under the limit are stiff too, or each step would push some of them over it.
     tight = stiffness * weight * np.clip((curvature * AIM - 0.6) / 0.4, 0.0, 1.0) ** 2
@@ -94,7 +95,7 @@ def _step(rods: Rods, stiffness: float, slack: float, *, in_plan: bool) -> Float
     stencil = _received(nodes, np.sqrt(smooth) * stencil)
 
     def band(apart: int, other: Ints, more: Floats | float) -> Floats:
-        """Two nodes are tied by each curvature that both have a part in."""
+        """The band that couples nodes `apart` steps apart, through each curvature that depends on both."""
         overlap = np.einsum("ijn,ikn->jkn", normals, normals.take(other, axis=2))
         ties = np.einsum("sjn,skn->jkn", across[: 3 - apart], across[apart:].take(other, axis=2))
         return ties + (dot(stencil[: 3 - apart], stencil[apart:].take(other, axis=1)) + more) * overlap
@@ -124,14 +125,14 @@ def _among_obstacles(rods: Rods, walls: Walls, stiffness: float, length: Floats,
 
 
 def _received(nodes: Chains, parts: Floats) -> Floats:
-    """From what each node has for the one before, itself and the one after, what each gets in those three roles."""
+    """Pass each node's three `parts` to the node before, to itself and to the node after. Return what each receives."""
     return np.stack([parts[0].take(nodes.next, axis=-1), parts[1], parts[2].take(nodes.previous, axis=-1)])
 
 
 def _pulls(rods: Rods, slack: float) -> tuple[Floats, Floats]:
     """The force of the marks on each node, and how fast it grows as the node moves."""
     (segment, share), nodes, miss = rods.on_edges, rods.nodes, norm(rods.pulls)
-    # A lone vertex that is far off counts for more than the little path that it stands for.
+    # A mark that is far from the rod gets extra weight, or a lone vertex would count only for its short piece of path.
     weight = rods.marks.weight + SPACING * np.clip(miss - 0.7, 0.0, 0.3) * 20
     growth = np.minimum(miss / slack, 30.0) ** 2
     ends = np.concatenate([segment, nodes.next[segment]])

@@ -1,4 +1,4 @@
-"""The heights of rods that must keep them. They are set before each step, so the rods bend only in plan.
+"""The heights of rods under `keep_heights`. They are set before each step, so the rods bend only in plan.
 
 The height is a monotone cubic from station to station. The stations are a rod's ends and its vertices, each at its
 own height. Lengths are in minimum radii.
@@ -13,17 +13,17 @@ from ...model.chains import Chains
 from .rod import SPACING, Rods
 
 BEND = 0.7
-"""The curvature that the heights may take."""
+"""The most curvature that the change of height may use."""
 LEAST_GAP = 4 * SPACING
-"""Between two turning vertices, each of which needs three nodes of its own."""
+"""The least distance between two turning vertices, each of which needs three nodes of its own."""
 OFF_THE_NODE = 1e-7
-"""Of a rod. A vertex that lay exactly on a node would claim it for its own height."""
+"""Keeps other marks this share of a rod away from a turning vertex's node, or they would set its height."""
 
 
 @dataclass(frozen=True, eq=False)
 class Monotone:
     is_vertex: Flags
-    """For each mark."""
+    """Whether each mark is a vertex."""
     is_turning: Flags
     """The marks at a peak, at a dip or beside a level leg."""
 
@@ -36,7 +36,7 @@ class Monotone:
         # Turning vertices lie on nodes.
         spread = np.rint(_spread(rods, along, np.flatnonzero(fixed)) * edges[rod[fixed]]) / edges[rod[fixed]]
         along[fixed], rank = spread, np.cumsum(fixed)
-        # The other marks stay between those.
+        # The other marks stay between the turning vertices and the ends.
         low, high = np.append(-np.inf, spread)[rank], np.append(spread, np.inf)[rank]
         has_low, has_high = np.append(-1, rod[fixed])[rank] == rod, np.append(rod[fixed], -1)[rank] == rod
         first, last = np.searchsorted(rod[fixed], rod), np.searchsorted(rod[fixed], rod, side="right") - 1
@@ -58,7 +58,7 @@ class Monotone:
 
 
 def _stations(rods: Rods, along: Floats, rows: Ints) -> Chains:
-    """Some marks as chains without a shape, whose points are their distances along the rods and their heights."""
+    """The marks `rows` as chains, whose two coordinates are the distance along the rod and the height."""
     nodes, rod = rods.nodes, rods.marks.rod[rows]
     starts, distance = starts_of(np.bincount(rod)), along[rows] * nodes.period[rod]
     ends = np.roll(distance, -1)
@@ -68,14 +68,17 @@ def _stations(rods: Rods, along: Floats, rows: Ints) -> Chains:
 
 
 def _spread(rods: Rods, along: Floats, rows: Ints) -> Floats:
-    """Those marks, moved apart until each change of height has the length that it needs, or its share of the rod."""
+    """`along` for the marks `rows`, moved apart until each change of height has the length that it needs.
+
+    On a rod that is too short for that, all those lengths are scaled down to fit.
+    """
     stations = _stations(rods, along, rows)
     rod, rise, period = stations.chain, np.abs(stations.edge[1]), rods.nodes.period
     need = np.where(rise > 0, np.maximum(np.sqrt(6 * rise / BEND) + SPACING, LEAST_GAP), 0.0)
     need *= np.minimum(ratio(period, np.add.reduceat(need, stations.starts[:-1]), 1.0), 1.0)[rod]
     slack = period - np.add.reduceat(need, stations.starts[:-1])
     before, origin = running_total(need, stations.starts), stations.points[0, stations.starts[:-1]][rod]
-    # What is left of each distance must not fall along a rod. The mean of the two nearest such sequences does not.
+    # `left` must not decrease along a rod. The mean of the nearest such sequences above and below it does not.
     left, apart = stations.points[0] - origin - before, 4 * period.max() * rod
     rising = np.maximum.accumulate(left + apart) + np.minimum.accumulate((left + apart)[::-1])[::-1]
     left = np.clip(rising / 2 - apart, 0.0, np.maximum(slack, 0.0)[rod])
@@ -86,7 +89,7 @@ def _spread(rods: Rods, along: Floats, rows: Ints) -> Floats:
 class _Cubics:
     stations: Chains
     slope: Floats
-    """At each."""
+    """The slope at each station."""
 
     @classmethod
     def through(cls, rods: Rods, along: Floats, rows: Ints) -> "_Cubics":
@@ -99,7 +102,7 @@ class _Cubics:
 
     @property
     def too_tight(self) -> Flags:
-        """For the cubic after each station."""
+        """Whether the cubic after each station bends more than BEND."""
         span, (_, square, cube) = self.stations.span, self._coefficients(self.stations.span)
         return np.maximum(np.abs(2 * square), np.abs(2 * square + 6 * cube)) > BEND * span**2
 

@@ -12,12 +12,12 @@ from .rod import FARTHEST_MISS, SPACING, Marks
 from .stretches import Stretches
 
 EDGE_WEIGHT = 0.08
-"""How hard a point between the vertices pulls, where a vertex pulls with up to 1."""
+"""The weight of a mark between the vertices. A vertex has a weight of up to 1."""
 
 
 @dataclass(frozen=True, eq=False)
 class ReferencePath:
-    """In radii, with a chain for each stretch and a mark for each of that chain's points."""
+    """`path` has a chain for each stretch, and `marks` a mark for each point of it. Lengths are in minimum radii."""
 
     path: Chains
     marks: Marks
@@ -29,14 +29,14 @@ class ReferencePath:
     def of(
         cls, guide: Guide, stretches: Stretches, aims: Floats, loose: Flags, radius: float, swing: float = np.inf
     ) -> "ReferencePath":
-        """`guide` is the curve to follow, and `aims` are where its vertices pull to. See `Attempt` for `swing`.
+        """`guide` is the curve to follow, and its vertices pull the rod to `aims`. See `Attempt` for `swing`.
 
         A `loose` vertex pulls no harder than the path between the vertices.
         """
         chains, (low, high) = guide.corners.chains, stretches.range
         opened = np.flatnonzero(~stretches.cyclic)
         vertex, at_vertices = _vertices(guide, stretches)
-        # In this order, which points with one parameter keep: the two ends stay outermost.
+        # The sort is stable, so points with the same parameter keep this order, and the two ends stay outermost.
         groups = [(opened, low[opened]), at_vertices, _even_steps(stretches, radius), (opened, high[opened])]
         rod, t = (np.concatenate(field) for field in zip(*groups, strict=True))
         vertex = np.pad(vertex, (len(opened), len(t) - len(opened) - len(vertex)), constant_values=-1)
@@ -47,7 +47,7 @@ class ReferencePath:
         places = chains.places(chains.chain[first], chains.knots[first] + np.clip(t[order], low[rod], high[rod]))
         points, owner = guide.positions(*places), np.where(is_vertex, vertex, guide.owner[guide.corners.owner(*places)])
         points = _near_the_chords(points, rod, t[order], is_vertex, swing * radius)
-        # A crowd of vertices counts for no more than the length of path that it takes up.
+        # Closely spaced vertices weigh no more than the length of path that they cover.
         edges = guide.chains.edge_length
         share = np.minimum((edges + edges[guide.chains.previous]) / (2 * radius), 1.0)
         targets, weight = (
@@ -55,7 +55,7 @@ class ReferencePath:
             np.where(is_vertex & ~loose[owner], share[owner], EDGE_WEIGHT),
         )
 
-        # Where an earlier rod left a vertex too far behind, the path goes to fetch it.
+        # Where an earlier rod missed a vertex by too much, the path goes through that vertex.
         points = np.where(norm(targets - points) > FARTHEST_MISS * radius, targets, points)
         starts = starts_of(np.bincount(rod))
         points[:, np.stack([starts[:-1], starts[1:] - 1])[stretches.joined]] = stretches.joints[:, stretches.joined]
@@ -65,7 +65,10 @@ class ReferencePath:
 
 
 def _near_the_chords(points: Floats, rod: Ints, t: Floats, is_vertex: Flags, most: float) -> Floats:
-    """A taut curve swings wide to pass through its vertices. A rod leaves them, so it has no reason to follow that."""
+    """The points, moved to within `most` of the straight lines between the vertices.
+
+    A taut curve swings wide to pass through its vertices. A rod may miss them, so it need not follow those swings.
+    """
     index = np.arange(len(rod))
     before = np.maximum.accumulate(np.where(is_vertex, index, 0))
     after = np.minimum.accumulate(np.where(is_vertex, index, index[-1])[::-1])[::-1]
@@ -76,7 +79,7 @@ def _near_the_chords(points: Floats, rod: Ints, t: Floats, is_vertex: Flags, mos
 
 
 def _even_steps(stretches: Stretches, radius: float) -> tuple[Ints, Floats]:
-    """A stretch and a parameter for each. Every segment gets its own steps, as its speed may be its own."""
+    """The stretch and the parameter of evenly spaced points. Each segment is divided alone, as speeds may differ."""
     starts, (low, high) = stretches.starts, stretches.range
     begin, end = np.insert(stretches.knots, starts[:-1], low), np.insert(stretches.knots, starts[1:], high)
     speed = stretches.corners.chains.speed[np.insert(stretches.nodes, starts[:-1], stretches.segment[0])]
@@ -96,7 +99,7 @@ def _vertices(guide: Guide, stretches: Stretches) -> tuple[Ints, tuple[Ints, Flo
     stretch[nodes], knot[nodes], least[nodes] = unroll(np.diff(stretches.starts))[0], stretches.knots, -1.0
     stretch, t = stretch[guide.node], knot[guide.node] + guide.offset
     inside, following = (stretch >= 0) & (guide.offset > least[guide.node]), guide.chains.next
-    # An earlier rod may have left vertices level with each other. They stay in order, across the seam of a ring too.
+    # An earlier rod may have given several vertices the same knot. They stay in order, across the seam of a ring too.
     level = _coarse(stretches, stretch, t)
     same = inside & inside[following] & (stretch == stretch[following]) & (level == level[following])
     vertex = guide.chains.runs(inside, same)[0]
@@ -104,6 +107,6 @@ def _vertices(guide: Guide, stretches: Stretches) -> tuple[Ints, tuple[Ints, Flo
 
 
 def _coarse(stretches: Stretches, stretch: Ints, t: Floats) -> Floats:
-    """Parameters on the stretches, without the differences that rounding makes."""
+    """Parameters on the stretches, quantised so that values which differ only by rounding compare equal."""
     low, high = (bound[stretch] for bound in stretches.range)
     return np.rint(1e7 * (np.clip(t, low, high) - low) / (high - low))

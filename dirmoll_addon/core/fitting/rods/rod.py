@@ -22,16 +22,16 @@ SMOOTHED_MISS, FARTHEST_MISS = 1.2, 1.25
 
 @dataclass(frozen=True, eq=False)
 class Marks:
-    """In order along each rod."""
+    """The points that pull on the rods, in order along each rod."""
 
     points: Floats
     rod: Ints
     weight: Floats
-    """How much of the path each stands for."""
+    """How much of the path each mark stands for."""
 
     @cached_property
     def first(self) -> Ints:
-        """For each, the first mark of its rod."""
+        """For each mark, the first mark of its rod."""
         return starts_of(np.bincount(self.rod))[self.rod]
 
 
@@ -40,10 +40,10 @@ class Rods:
     nodes: Chains
     """An open rod's end nodes never move."""
     headings: Floats
-    """(d, 2, rods) the direction in which each must be entered and left, or zero where that is free."""
+    """(d, 2, rods) the direction in which each rod must start and end, or zero where that is free."""
     marks: Marks
     along: Floats
-    """Where each mark pulls, as a share of its rod's edges. It never falls, so on a ring it may pass the seam."""
+    """Where each mark pulls, as a share of its rod's edges. It never decreases, so on a ring it may pass the seam."""
     walls: Walls | None = None
     level: Flags | None = None
     """The rods that keep their height, and turn in plan."""
@@ -52,7 +52,10 @@ class Rods:
     def laid(
         cls, path: Chains, headings: Floats, marks: Marks, tolerance: float, smoothings: int, walls: Walls | None
     ) -> "Rods":
-        """Along a path that has a vertex for each mark, without the knots and wiggles that are below the tolerance."""
+        """Rods in their starting shape along `path`, without its tangles and wiggles smaller than `tolerance`.
+
+        The path has a vertex for each mark.
+        """
         # A ring that is too short to keep the radius starts out enlarged.
         scale = np.where(path.cyclic, np.maximum(ratio(2 * np.pi, path.period), 1.0), 1.0)[path.chain]
         centres = (np.add.reduceat(path.points, path.starts[:-1], axis=1) / np.diff(path.starts))[:, path.chain]
@@ -72,7 +75,7 @@ class Rods:
 
     @classmethod
     def traced(cls, path: Chains, headings: Floats, marks: Marks) -> "Rods":
-        """Along a smooth path as it is. Mollifying cuts each node, so they stand out by as much."""
+        """Rods that reproduce a smooth path. Each node is moved outward by as much as the mollified curve misses it."""
         distinct = path.span > 1e-6
         distinct[path.open_ends] = True
         starts = starts_of(np.add.reduceat(distinct.astype(np.intp), path.starts[:-1]))
@@ -87,7 +90,7 @@ class Rods:
 
     @cached_property
     def directions(self) -> Floats:
-        """(d, 2, n) of the edges that arrive at and leave each node."""
+        """(d, 2, n) the directions of the edges that arrive at and leave each node."""
         nodes = self.nodes
         found = np.stack([nodes.slope_before, nodes.slope], axis=1)
         for side, ends in enumerate((nodes.starts[:-1], nodes.starts[1:] - 1)):
@@ -97,7 +100,7 @@ class Rods:
 
     @cached_property
     def lengths(self) -> Floats:
-        """(2, n) of those edges. An end's only edge counts twice."""
+        """(2, n) the lengths of the edges that arrive at and leave each node. An end's only edge counts twice."""
         nodes = self.nodes
         before = nodes.span[nodes.previous]
         return np.maximum(np.stack([before, np.where(nodes.span > 0, nodes.span, before)]), 1e-9)
@@ -122,19 +125,19 @@ class Rods:
 
     @cached_property
     def places(self) -> Places:
-        """The same in the rods' parameter."""
+        """Where each mark pulls, as a segment and an offset in the rods' parameter."""
         segment, share = self.on_edges
         return segment, share * self.nodes.span[segment]
 
     @cached_property
     def pulls(self) -> Floats:
-        """From its place on the rod to each mark."""
+        """For each mark, the vector from its place on the rod to the mark."""
         (segment, share), nodes = self.on_edges, self.nodes
         return self.marks.points - nodes.points.take(segment, axis=1) - share * nodes.edge.take(segment, axis=1)
 
     @property
     def strays(self) -> Floats:
-        """From each node to the path, which runs from one mark to the next."""
+        """The vector from each node to the path, which runs from one mark to the next."""
         nodes, keys = self.nodes, 2 * self.marks.rod + self.lapped
         order = np.argsort(keys, kind="stable")
         rod, rank = unroll(np.diff(nodes.starts))
@@ -142,11 +145,11 @@ class Rods:
         return np.stack([np.interp(at, keys, row[order]) for row in self.marks.points]) - nodes.points
 
     def moved(self, step: Floats) -> "Rods":
-        """With the marks still at the same share of the same edges."""
+        """The rods with their nodes moved by `step`. Each mark stays at the same share of the same edge."""
         return replace(self, nodes=replace(self.nodes, points=self.nodes.points + step))
 
     def slid(self) -> "Rods":
-        """With each mark a step closer to where the rod is nearest to it, and still in order."""
+        """The rods with each mark's place slid one step towards the nearest point of the rod. The order is kept."""
         nodes, rod, first = self.nodes, self.marks.rod, self.marks.first
         ahead, period = dot(self.pulls, nodes.slope.take(self.on_edges[0], axis=1)), nodes.period[rod]
         # Outside a bend, a step of the whole distance would overshoot.
@@ -155,13 +158,13 @@ class Rods:
         ring = nodes.cyclic[rod]
         leeway = ring * SPACING / period
         origin, room = ring * self.along[first] - leeway, 1 + 2 * leeway
-        # A vertex left on the very end of a rod would lie outside the next rod, which may have to fetch it.
+        # Keep marks off the very ends: a vertex there would lie outside the next rod, which may have to reach it.
         inset = np.where(nodes.cyclic, 0.0, 1e-3 / np.maximum(nodes.period, 1.0))[rod]
         along = origin + room * in_order(np.clip((along - origin) / room, inset, 1 - inset), rod)
         return replace(self, along=np.minimum(along, along[first] + 1 - 1e-6 * ring))
 
     def resampled(self, spacing: float = SPACING, *, smooth: bool = True) -> "Rods":
-        """With an even number of nodes, at equal distances of at most `spacing`."""
+        """The rods with an even number of nodes, at equal distances of at most `spacing`."""
         nodes = self.nodes
         pairs = np.ceil(np.maximum(nodes.period / spacing + 1, FEWEST_NODES) / 2)
         checks.node_count(2 * pairs.sum())
@@ -179,7 +182,7 @@ class Rods:
         return replace(self, nodes=Chains(points, starts_of(counts), nodes.cyclic), along=along)
 
     def _blurred(self, where: Flags) -> "Rods":
-        """Bending would blow every small step back up into a pair of bulbs. Averaging irons it out instead."""
+        """Average the chosen nodes with their neighbours. Bending would turn each small step into a pair of bulbs."""
         nodes, points, moving = self.nodes, self.nodes.points.copy(), np.flatnonzero(where & ~self.fixed)
         before, after = nodes.previous[moving], nodes.next[moving]
         for _ in range(BLURS):
@@ -188,16 +191,16 @@ class Rods:
         return self._nudged(points - nodes.points)
 
     def _creased(self) -> Flags:
-        """Around the nodes that turn too tightly, unless the marks there are as far off as they may get."""
+        """The nodes around turns that are too tight, except where a mark is missed by more than SMOOTHED_MISS."""
         nodes, far = self.nodes, np.zeros(self.nodes.size, dtype=bool)
         far[self.on_edges[0][norm(self.slid().pulls) > SMOOTHED_MISS]] = True
-        # A rod that must turn round would shrink to nothing.
+        # Averaging would shrink a short rod that must turn round to nothing.
         chord = norm(nodes.points[:, nodes.starts[1:] - 1] - nodes.points[:, nodes.starts[:-1]])
         has_length = (nodes.period > 4 * np.pi) | (chord > 1)
         return nodes.beside((nodes.turn > CREASE * SPACING) & ~nodes.beside(far, 2) & has_length[nodes.chain], 5)
 
     def _opened(self) -> "Rods":
-        """A full reversal has no side to open to, so it gets one: its legs move a little to their right."""
+        """Move the legs of each full reversal a little to their right, so that it has a side on which to open."""
         nodes = self.nodes
         # Where the fold lies between two nodes, they coincide.
         folded = (nodes.slowest < 1e-2) | (nodes.edge_length < 1e-2 * self.lengths[0])
@@ -217,5 +220,5 @@ class Rods:
 
 
 def _edges(nodes: Chains) -> Ints:
-    """How many each rod has."""
+    """The number of edges of each rod."""
     return np.diff(nodes.starts) - ~nodes.cyclic

@@ -16,7 +16,7 @@ from .rod import SPACING, Rods
 from .stretches import Stretches
 
 REACH_IN_RADII = 2.0
-"""A vertex on a rod has no corner of its own. This is about how far it is felt."""
+"""A vertex on a rod has no corner of its own. This is the reach reported for it: about how far it has an effect."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ class Splice:
     """The rods to put in."""
 
     def guide(self) -> Guide:
-        """A ring of it may start anywhere."""
+        """The guide with the used rods put in. A ring's parameter may start anywhere."""
         old, own, corners = self.old, self.old.own, self._corners()
         chosen = self.reference.is_vertex & self.used[self.rods.marks.rod]
         left, (segment, along) = self.reference.owner[chosen], self.rods.places
@@ -53,7 +53,7 @@ class Splice:
 
     def _corners(self) -> Corners:
         old, chains = self.old.corners, self._chains()
-        # A gear is far narrower than the spacing, on its slower side and on its faster one.
+        # A gear's reach is far below the rod's spacing, on both its slower and its faster side.
         gear = 0.1 * SPACING * self.radius / np.maximum(old.chains.speed[self.stretches.segment[self._geared]], 1.0)
         reach = self._merged(np.where(self._beside_a_rod, self.stretches.corners.reach, old.reach), np.nan, gear)
         reach = np.where(np.isnan(reach), GUIDED_SHARE * chains.shorter, reach)
@@ -89,7 +89,7 @@ class Splice:
         return self.reference.owner[order[np.clip(nearest, starts[nodes.chain], starts[nodes.chain + 1] - 1)]]
 
     def _merged(self, old: NDArray[Any], on_rods: Any, on_gears: Any) -> NDArray[Any]:
-        """Values along the last axis for the new nodes, from those for all old ones, the added ones and the gears."""
+        """Values for the new guide's nodes, along the last axis, from those for all old nodes, rod nodes and gears."""
         counts = (len(self._added), int(self._geared.sum()))
         new = [
             np.broadcast_to(values, (*old.shape[:-1], n)) for values, n in zip((on_rods, on_gears), counts, strict=True)
@@ -122,7 +122,7 @@ class Splice:
 
     @cached_property
     def _added(self) -> Ints:
-        """The nodes of the used rods. A hinged one ends on an old node instead of its own."""
+        """The nodes of the used rods, except hinged ends, where an old node takes the place of the rod's own."""
         added = self.used[self.rods.nodes.chain]
         added[self._ends[self._hinged]] = False
         return np.flatnonzero(added)

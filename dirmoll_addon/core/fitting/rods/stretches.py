@@ -1,4 +1,4 @@
-"""Which stretches of a guide give way to rods, and where they join what stays."""
+"""Which stretches of a guide are replaced by rods, and where the rods join the rest."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,31 +12,31 @@ from ..limits.widen_corners import needed_reach
 from .rod import SPACING
 
 MOST_YIELDS = 8
-"""How many corners in a row give way because their neighbour did."""
+"""The most corners in a row that join a stretch only because their neighbour did."""
 
 
 @dataclass(frozen=True, eq=False)
 class Stretches:
-    """k runs of a guide's nodes. Arrays with a 2 hold the start of each run, then its end."""
+    """k runs of a guide's nodes. An axis of length 2 holds the start of each run, then its end."""
 
     corners: Corners
-    """The guide's, with the corners next to a stretch narrowed to make room for it."""
+    """The guide's corners, with those next to a stretch narrowed to make room for it."""
     nodes: Ints
     starts: Ints
     cyclic: Flags
     """The stretches that are a whole ring."""
     hinged: Flags
-    """(2, k) whether a stretch runs up to its neighbour, an open end or a sharp vertex, and may leave it any way."""
+    """(2, k) whether the rod reaches its neighbour, an open end or a sharp vertex, and is free to turn there."""
     inset: Floats
-    """(2, k) otherwise, how much of the parameter lies between the neighbour and the stretch."""
+    """(2, k) how much of the parameter lies between the neighbour and the stretch. It is 0 if hinged."""
     lead: Floats
-    """(2, k) and how far from the neighbour the rod begins. At a directed end that may be past the next node."""
+    """(2, k) how far from the neighbour the rod begins. At a directed end that may be past the next node."""
 
     @classmethod
     def around(
         cls, corners: Corners, trouble: Flags, stops: Flags, directed: Flags, radius: float, margin: float
     ) -> "Stretches":
-        """The troubled nodes and all within the margin, a distance. No stretch passes a stop.
+        """The stretches of the `trouble` nodes and all nodes within the distance `margin`. None passes a stop.
 
         A rod leaves a `directed` stop along the segment that is there.
         """
@@ -45,7 +45,7 @@ class Stretches:
         # Two rods share a segment only if it has room for a straight between them.
         covered = gone & gone[chains.next] & (chains.edge_length < lead + lead[chains.next] + 6 * spacing)
         nodes, starts, cyclic = chains.runs(gone, covered)
-        # The margin reaches across a stop, where there may be nothing to mend.
+        # The margin reaches across a stop, where there may be nothing to fix.
         counts = np.diff(starts)
         needed = np.logical_or.reduceat((trouble | ~stops[chains.previous] & ~stops[chains.next])[nodes], starts[:-1])
         nodes, starts, cyclic = nodes[np.repeat(needed, counts)], starts_of(counts[needed]), cyclic[needed]
@@ -69,45 +69,45 @@ class Stretches:
 
     @cached_property
     def ends(self) -> Ints:
-        """(2, k) the first and the last node."""
+        """(2, k) the first and the last node of each stretch."""
         return self.nodes[np.stack([self.starts[:-1], self.starts[1:] - 1])]
 
     @cached_property
     def neighbour(self) -> Ints:
-        """(2, k) the nodes before and after those."""
+        """(2, k) the nodes just before and just after each stretch."""
         chains = self.corners.chains
         return np.stack([chains.previous[self.ends[0]], chains.next[self.ends[1]]])
 
     @cached_property
     def segment(self) -> Ints:
-        """(2, k) the segments on which each starts and ends."""
+        """(2, k) the segments on which each stretch starts and ends."""
         return np.stack([self.neighbour[0], self.ends[1]])
 
     @cached_property
     def joined(self) -> Flags:
-        """(2, k) where a rod must leave along that segment."""
+        """(2, k) the ends at which the rod must run along `segment`."""
         return ~self.hinged & ~self.cyclic
 
     @property
     def headings(self) -> Floats:
-        """(d, 2, k) the direction of that segment, and zero where the rod is not joined to it."""
+        """(d, 2, k) the direction of `segment`, and zero where the rod is not joined to it."""
         chains = self.corners.chains
         return chains.edge[:, self.segment] / chains.edge_length[self.segment] * self.joined
 
     @property
     def joints(self) -> Floats:
-        """(d, 2, k) where on it the rod begins or ends."""
+        """(d, 2, k) the points on `segment` at which each rod begins and ends."""
         chains = self.corners.chains
         return chains.points[:, self.neighbour] + self.lead * [[1], [-1]] * chains.slope[:, self.segment]
 
     @cached_property
     def knots(self) -> Floats:
-        """Of the nodes, from the first of their stretch."""
+        """The parameter of each node, measured from the first node of its stretch."""
         return running_total(self.corners.chains.span[self.nodes], self.starts)
 
     @cached_property
     def range(self) -> tuple[Floats, Floats]:
-        """Where each stretch begins and ends, on the same scale."""
+        """Where each stretch begins and ends, on the same scale as `knots`."""
         span = self.corners.chains.span[self.segment]
         before, after = span - self.inset
         return np.where(self.cyclic, 0.0, -before), self.knots[self.starts[1:] - 1] + np.where(
@@ -118,14 +118,14 @@ class Stretches:
 def _making_room(
     corners: Corners, trouble: Flags, stops: Flags, radius: float, margin: float
 ) -> tuple[Corners, Flags, Floats]:
-    """A corner that reaches too close to a stretch gets narrower, or goes too if it would then be too tight.
+    """Narrow the corners that reach too close to a stretch. One that would then be too tight joins the stretch.
 
-    Also return the nodes that go, and how far to either side of each its rod should extend.
+    Return the corners, the nodes that rods replace, and how far to either side of each node its rod should extend.
     """
     chains, spacing = corners.chains, SPACING * radius
     onward, segment = np.stack([chains.next, chains.previous]), np.stack([np.arange(chains.size), chains.previous])
     near = Chains(chains.points, chains.starts, chains.cyclic).spread(np.where(trouble, margin, 0.0), 1.0)
-    # A corner that goes is bent anew by the rod, which needs some length for that.
+    # The rod needs some length to make the turn of each corner that it replaces.
     turning = np.where(corners.is_guided, 0.0, 1.5 * radius * np.minimum(chains.turn, 1.0))
     for _ in range(MOST_YIELDS):
         gone = (near > 0) & ~stops
@@ -141,7 +141,7 @@ def _making_room(
 
 
 def _least_reach(corners: Corners, radius: float, where: Flags) -> Floats:
-    """The reach down to which the chosen corners keep the radius. A node of an arc is not alone, so twice that."""
+    """The least reach at which the chosen corners keep the radius. It is doubled for an arc's nodes, which overlap."""
     chains, guided = corners.chains, corners.is_guided
     on_arc = 2 * radius * ratio(chains.kink_size, chains.slowest**2, np.inf)
     return np.where(guided, on_arc, needed_reach(corners, 1 / radius, where & ~guided))

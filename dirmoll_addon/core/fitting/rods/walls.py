@@ -1,4 +1,4 @@
-"""Obstacles as a rod feels them: they push it back, and no step takes it through one. Lengths are in minimum radii."""
+"""How obstacles act on a rod: they push it back, and no step takes it through one. Lengths are in minimum radii."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,19 +10,19 @@ from ...model.chains import Chains
 from ...model.obstacles import REACH, Obstacles, least_between
 from ..limits.free_space import ROOMY, shortcuts_within
 
-# These are in clearances.
+# The lengths among these constants are in clearances.
 STANDOFF, FELT = 1.15, 1.3
-"""A rod is pushed out to the first. Up to the second it is held, or each step would push some of it back in."""
+"""A rod is pushed out to STANDOFF. Up to FELT its moves are resisted, or each step would push some of it back in."""
 PROBE_SPACING = 0.5
 SAFE_SHARE = 0.7
-"""Of its distance from the obstacles, how far a node may move in one step."""
+"""How far a node may move in one step, as a share of its distance from the obstacles."""
 
 
 class Contact(NamedTuple):
-    """For each node, at a stiffness of 1."""
+    """The effect of the obstacles on each node, at a stiffness of 1."""
 
     push: Floats
-    """(d, n)"""
+    """(d, n) the force away from the obstacles."""
     hold: Floats
     """(d, d, n) how fast the push falls as the node moves."""
     longest_step: Floats
@@ -38,7 +38,7 @@ class Walls:
         return self.obstacles.clearance / self.radius
 
     def forbidden(self, start: Floats, end: Floats) -> Flags:
-        """For shortcuts."""
+        """The shortcuts from `start` to `end` that are not proven to keep ROOMY clearances."""
         return shortcuts_within(self.obstacles, ROOMY)(self.radius * start, self.radius * end)
 
     def in_sight(self, nodes: Chains) -> Flags:
@@ -46,12 +46,12 @@ class Walls:
         return -nodes.largest(-self.distances(nodes.points)) < np.inf
 
     def distances(self, points: Floats) -> Floats:
-        """Infinite where the answer may have been capped, so that far obstacles change nothing."""
+        """The distances from the obstacles, or infinity where they may be capped, so far obstacles change nothing."""
         found = self.obstacles.at(self.radius * points)
         return np.where(self.obstacles.in_sight(found), found / self.radius, np.inf)
 
     def contact(self, nodes: Chains) -> Contact:
-        """The edges that come near an obstacle are probed along their length, as a wall may fit between two nodes."""
+        """The obstacles' forces. Edges near an obstacle are probed all along, as a wall may fit between two nodes."""
         clearance, following, at_nodes = self.clearance, nodes.next, self.distances(nodes.points)
         capped = np.minimum(at_nodes, REACH * clearance)
         least = least_between(capped, capped[following], nodes.edge_length)
@@ -86,7 +86,7 @@ class Walls:
         return Contact(gathered(push), gathered(hold), SAFE_SHARE * room)
 
     def allowed(self, nodes: Chains, step: Floats) -> Floats:
-        """A step that knows nothing of the obstacles, cut down so that it takes no node much too close."""
+        """Shorten a step that was computed without the obstacles, so that it takes no node much too close."""
         room = np.maximum(self.distances(nodes.points) - self.clearance, 0.02 * self.clearance)
         return shortened(nodes, step, room)
 
