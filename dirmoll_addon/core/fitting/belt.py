@@ -1,10 +1,10 @@
-"""A belt round a pulley at each vertex: an arc through the vertex, and a straight on to the next arc.
+"""The guide of the taut fit, shaped like a belt round pulleys: an arc through each vertex, and straights between them.
 
 Each arc is a few nodes of the guide: a middle one, and `count` more on either side, `piece` apart. Every node turns in
 proportion to its reach, so the mollified arc has one curvature. The nodes of an arc are moved as one until the
 mollified curve meets the vertex, which is a closed form and holds whether or not the straights have settled.
 
-Arrays with a leading 2 hold the half that arrives at each vertex, then the half that leaves it. An open end
+An axis of length 2 holds the half of the arc that arrives at each vertex, then the half that leaves it. An open end
 that has a heading has only one half, whose first piece runs along that heading.
 """
 
@@ -31,26 +31,26 @@ STIFFNESS = 0.75
 class Belt:
     chains: Chains
     pins: Floats
-    """(d, n) where each arc is to pass."""
+    """(d, n) the point that each arc must pass through."""
     tangent: Floats
-    """(d, n) the direction there."""
+    """(d, n) the direction of each arc at its pin."""
     straight: Floats
     """(d, n) the direction of the straight after each arc."""
     piece: Floats
     """(2, n) the distance between nodes. It is 0 where there is no arc."""
     count: Ints
-    """(2, n) the nodes on either side of the middle one."""
+    """(2, n) the number of nodes on either side of the middle one."""
     course: Course
 
     @classmethod
     def slack(cls, chains: Chains, course: Course) -> "Belt":
-        """The chain itself."""
+        """A belt with no arcs, which is the chain itself."""
         piece, count = np.zeros((2, chains.size)), np.ones((2, chains.size), dtype=np.intp)
         belt = cls(chains, chains.points, chains.bisector, chains.slope, piece, count, course)
         return replace(belt, tangent=belt._on_course(belt.tangent)) if course else belt
 
     def _on_course(self, tangent: Floats) -> Floats:
-        """These tangents, as far as the course allows."""
+        """The tangents, adjusted to the course: levelled to keep the heights, and set to the headings at the ends."""
         headings = self.course.headings
         if self.course.keeps_heights and self.piece.any():
             tangent = levelled_tangents(self.chains, tangent, self.halves)
@@ -66,7 +66,7 @@ class Belt:
         angle, side = _bends(self.tangent, _on_both_sides(chains, straight))
         # (d, n) the turn of the tangent, in radians, that gives both halves the same turn per unit of length.
         swing = ratio((side * (angle * weight[::-1])).sum(axis=1), weight.sum(axis=0))
-        # The two straights of a hairpin are nearly opposite, so they no longer tell its plane. It keeps its own.
+        # A hairpin's two straights are nearly opposite and do not define a plane, so it stays in its current plane.
         inward = unit(side[:, 1] - side[:, 0])
         in_plane = dot(swing, inward) * inward
         swing = in_plane + (swing - in_plane) * np.clip(2 * np.cos(angle.mean(axis=0)), 0.0, 1.0)
@@ -79,30 +79,30 @@ class Belt:
         return Belt(chains, **arrays, course=self.course.take(index)), index
 
     def including(self, excerpt: "Belt", index: Ints) -> "Belt":
-        """With an excerpt put back."""
+        """This belt with an excerpt put back."""
         arrays = {name: getattr(self, name).copy() for name in ARRAYS}
         for name, array in arrays.items():
             array[:, index] = getattr(excerpt, name)
         return Belt(self.chains, **arrays, course=self.course)
 
     def where(self, chosen: Flags, other: "Belt") -> "Belt":
-        """With the other belt's arcs at the chosen vertices."""
+        """This belt with the other belt's arcs at the chosen vertices."""
         arrays = {name: np.where(chosen, getattr(other, name), getattr(self, name)) for name in ARRAYS}
         return Belt(self.chains, **arrays, course=self.course)
 
     @cached_property
     def halves(self) -> Floats:
-        """(2, n) the length of each half of an arc, up to the middle of its ramp."""
+        """(2, n) the length of each half of an arc, up to the middle of the ramp on which its curvature falls to 0."""
         return self.extent + self.piece / 2
 
     @property
     def curvature(self) -> Floats:
-        """An estimate of each arc's peak. A node is tightest at its middle, the more so the farther it turns."""
+        """An estimate of each arc's peak curvature. It peaks at the nodes, the more so the farther they turn."""
         return (self.rates * (1 + 5 / 24 * (self.rates * self.piece) ** 2)).max(axis=0)
 
     @cached_property
     def extent(self) -> Floats:
-        """(2, n) from the middle node to the last one."""
+        """(2, n) the length from the middle node to the last one."""
         return self.count * self.piece
 
     @cached_property
@@ -128,7 +128,7 @@ class Belt:
         if not self.piece.any():
             return Guide.of(own)
         before, after = np.where(self.piece > 0, self.count, 0)
-        # (nodes,) the vertex of each, its number from the middle node, and the half that it is in.
+        # (nodes,) each node's vertex, its rank counted from the middle node, and the half that it is in.
         owner, rank = unroll(before + 1 + after)
         rank -= before[owner]
         half = (rank > 0).astype(np.intp)
@@ -155,7 +155,7 @@ class Belt:
 
     @cached_property
     def _weight(self) -> Floats:
-        """(2, n) the sum of the reaches in each half, with the middle node's shared."""
+        """(2, n) the sum of the reaches in each half. Each half gets half of the middle node's."""
         return self.extent + self._middle / 2
 
     @cached_property
@@ -164,26 +164,26 @@ class Belt:
 
     @cached_property
     def _first_angles(self) -> Floats:
-        """(2, n) from the tangent to the pieces that meet at the middle node."""
+        """(2, n) the angles from the tangent to the two pieces that meet at the middle node."""
         return self.rates * self._middle / 2
 
     @cached_property
     def _lift(self) -> Floats:
-        """(d, n) from each pin to its middle node. Mollifying cuts that node by kink · reach · h(0)."""
+        """(d, n) the vector from each pin to its middle node. The curve misses that node by kink · reach · h(0)."""
         angle, (_, side) = self._first_angles, self._bends
         pieces = np.cos(angle) * self.tangent[:, None] + np.sin(angle) * side
         return (pieces[:, 0] - pieces[:, 1]) * (GUIDED_SHARE * PLATEAU.cut * self._middle)
 
     @cached_property
     def _joins(self) -> Floats:
-        """(d, n) from the last node of each arc to the first of the next."""
+        """(d, n) the vector from the last node of each arc to the first node of the next."""
         run = _run(self.tangent[:, None], self._bends[1], self._first_angles, self.rates * self.piece, self.count)
         ends, following = self._lift[:, None] + SIDES * self.piece * run, self.chains.next
         return (self.pins.take(following, axis=1) - self.pins) + ends[:, 0].take(following, axis=1) - ends[:, 1]
 
 
 def fillet_inset(chains: Chains, piece: Floats) -> Floats:
-    """(d, n) from each vertex to the pin whose arc of three nodes ends on both edges."""
+    """(d, n) the vector from each vertex to the pin at which an arc of three nodes is a fillet of both edges."""
     half_turn = chains.turn / 2
     along, inward = np.cos(half_turn / 3), np.sin(half_turn / 3) * (1 - 2 * GUIDED_SHARE * PLATEAU.cut)
     return unit(chains.kink) * piece * (along * np.tan(half_turn) - inward)
@@ -207,6 +207,6 @@ def _bends(tangent: Floats, straights: Floats) -> tuple[Floats, Floats]:
 def _run(tangent: Floats, side: Floats, first: Floats, step: Floats, count: Ints) -> Floats:
     """The sum of `count` unit vectors, at the angles first, first + step... from the tangent towards the side."""
     middle = first + (count - 1) * step / 2
-    # Sines are most of a round's cost, and one vector needs none for its length.
+    # Sines are most of a round's cost, so they are skipped when no sum has more than one vector.
     length = count * np.sinc(count * step / (2 * np.pi)) / np.sinc(step / (2 * np.pi)) if count.max() > 1 else count
     return length * (np.cos(middle) * tangent + np.sin(middle) * side)

@@ -1,4 +1,4 @@
-"""What the taut fit is told about the way that the curve runs: its directions at the ends, and its heights."""
+"""The course: the end directions that the taut fit must follow, and whether it must keep the heights."""
 
 from dataclasses import dataclass, replace
 
@@ -16,7 +16,7 @@ class Course:
 
     @classmethod
     def of(cls, chains: Chains, directions: Floats, keeps_heights: bool) -> "Course":
-        """From (d, 2, chains) vectors for the start and the end of each chain. Rings and lone points have none."""
+        """`directions` is (d, 2, chains), for the start and end of each chain. Rings and lone points get no heading."""
         keeps_heights = keeps_heights and bool(chains.edge[2:3].any() or directions[2:3].any())
         if not directions.any():
             return cls(None, keeps_heights)
@@ -38,7 +38,7 @@ class Course:
         return self if self.headings is None else replace(self, headings=self.headings[:, index])
 
     def spread(self, index: Ints, size: int) -> "Course":
-        """For chains of `size` vertices, among which the present ones are at `index`."""
+        """This course for longer chains of `size` vertices, in which the present vertices are at `index`."""
         if self.headings is None:
             return self
         headings = np.zeros((len(self.headings), size))

@@ -18,7 +18,7 @@ from .limits.regions import Region
 from .problem import Problem, Widened, allowed_misses, at_vertices, misses
 
 SHORTENED = 2
-"""A fillet that misses its vertex by this many maximum deviations has cut off a tip, which only the radius is worth."""
+"""A fillet that misses its vertex by this many maximum deviations cuts off a tip, and is undone if still too tight."""
 SEARCHED = 6
 """The search looks at this many vertices to either side of one that fails, and leaves the outer two alone."""
 
@@ -44,9 +44,12 @@ class EdgesFit:
         return EdgesFit(replace(asked, reach=narrowed_sizes(chains, asked.reach, guide_at, region, wide)))
 
     def widened(self, problem: Problem, failing: Flags) -> Widened:
-        """Peak curvature is not monotone in the reach once corners overlap, so only lone ones are sized by formula."""
+        """Widen the failing corners: by formula if they stay apart, and otherwise by a search.
+
+        Once corners overlap, the peak curvature is not monotone in the reach.
+        """
         corners, chains = self.corners, self.corners.chains
-        # Wide smoothing has left the vertices already, so it gets rods even without `relax`.
+        # Wide smoothing misses the vertices anyway, so it gets rods even without `relax`.
         wide = chains.largest(corners.wide)[chains.chain]
         if (shared := _shared_out(corners, problem, failing)) is not None:
             widened = lowered = shared
@@ -71,7 +74,11 @@ class EdgesFit:
 def _lowered_in_vain(
     widened: Corners, lowered: Corners, problem: Problem, wide: Flags, missed: Floats, most: Floats
 ) -> Flags:
-    """A lower γ that was of no use is undone where a rod would follow the curve as it is, or may be refused."""
+    """The vertices at which to undo a lower γ, because it cut off the vertex or failed to meet the radius.
+
+    This matters only under wide smoothing, where a rod follows the curve as it is, and under a maximum deviation, where
+    a rod may be refused.
+    """
     chains, limit, cut_off = widened.chains, problem.curvature, missed > most
     undone = np.zeros_like(wide)
     if wide.any():
@@ -86,7 +93,7 @@ def _lowered_in_vain(
 
 
 def _shared_out(corners: Corners, problem: Problem, failing: Flags) -> Corners | None:
-    """The corners sized by formula, if that is enough."""
+    """The corners sized by formula, or None if that does not meet the limits."""
     if corners.chains.uniform or not corners.plain.all():
         return None
     need = widen_corners.needed_reach(corners, problem.curvature, corners.chains.beside(failing))
@@ -97,7 +104,10 @@ def _shared_out(corners: Corners, problem: Problem, failing: Flags) -> Corners |
 
 
 def _searched(corners: Corners, problem: Problem, failing: Flags, pinned: Flags) -> tuple[Corners, Corners]:
-    """The corners widened, and the same after `relax` has lowered their γ. It works on excerpts around the failing."""
+    """The widened corners, before and after `relax` has lowered their γ.
+
+    The search works on excerpts around the failing vertices.
+    """
     if not failing.any():
         return corners, corners
     whole, limit = corners.chains, problem.curvature
@@ -127,7 +137,7 @@ def _searched(corners: Corners, problem: Problem, failing: Flags, pinned: Flags)
 
 
 def _runs_with(chains: Chains, chosen: Flags, marked: Flags) -> Flags:
-    """The runs of chosen vertices that hold a marked one."""
+    """The runs of `chosen` vertices that contain a `marked` vertex."""
     found = np.zeros(chains.size, dtype=bool)
     if chosen.any():
         index, starts, _ = chains.runs(chosen, chosen & chosen[chains.next])

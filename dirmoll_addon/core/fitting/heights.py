@@ -18,23 +18,23 @@ from ..model.kernels import PLATEAU
 OWN_SHARE, OTHER_SHARE = 0.42, 0.45
 """A segment at an anchor takes at most these shares of the rise of its own leg, and of the leg across the anchor.
 
-The second bounds how far mollifying moves the anchor. Together they always leave some rise for the rest of a leg.
+OTHER_SHARE bounds how far mollifying moves the anchor. Together the two always leave some rise for the rest of a leg.
 """
 ARC_SHARE = 0.55
-"""Of a leg's rise, what half an arc would take if it ran on along its tangent."""
+"""The largest share of a leg's rise that half an arc may take, if it ran straight along its tangent."""
 LEAST_RISE = 0.01
 """A leg can start along a heading only if its own slope is at least this share of the heading's."""
 LEVEL = 1e-9
-"""A slope below this is rounding."""
+"""A slope below this is rounding noise, and counts as level."""
 BISECTIONS = 50
 
 
 def levelled_tangents(chains: Chains, tangent: Floats, halves: Floats) -> Floats:
-    """Level at a peak, at a dip and beside a level leg, and elsewhere no steeper than both legs can afford."""
+    """The tangents, made level at a peak, at a dip and beside a level leg, and elsewhere limited by both legs' rise."""
     rise = np.stack([chains.edge[2, chains.previous], chains.edge[2]])
     afforded = ratio(ARC_SHARE * rise, halves)
     slope = np.clip(tangent[2], np.minimum(afforded.max(axis=0), 0.0), np.maximum(afforded.min(axis=0), 0.0))
-    # A steep tangent does not tell which way is forward, so what it loses in height it gains along the chain.
+    # A steep tangent has no reliable direction in plan, so the z that it loses is added along the chain's bisector.
     found = tangent + np.abs(tangent[2] - slope) * chains.bisector
     found[2] = slope
     return unit(found)
@@ -46,7 +46,7 @@ def is_turning(chains: Chains) -> Flags:
 
 
 def can_follow(heading: Floats, rise: Floats, length: Floats) -> Flags:
-    """Whether a leg can be monotone, if one of its ends has a heading with this z."""
+    """Whether each leg can be monotone. `heading` is the z of the direction at one of its ends."""
     return (np.abs(heading) < LEVEL) | (rise * heading >= LEAST_RISE * heading**2 * length)
 
 
@@ -54,7 +54,7 @@ def with_heights_kept(guide: Guide, directed: Flags) -> tuple[Guide, Flags]:
     """The guide with monotone legs, and the vertices at which a rod has too few nodes for that."""
     chains, nodes = guide.chains, guide.corners.chains
     height = chains.points[2]
-    # A vertex that a rod has left needs an anchor only if the height turns or levels out there.
+    # A vertex between two nodes of a rod needs an anchor only if the height turns or levels out there.
     anchored = ~_left(guide) | is_turning(chains)
     node = np.where(anchored & (2 * guide.offset > nodes.span[guide.node]), nodes.next[guide.node], guide.node)
     wanted, is_directed = np.full(nodes.size, np.nan), np.zeros(nodes.size, dtype=bool)
@@ -87,12 +87,15 @@ def with_knots_at_heights(guide: Guide) -> Guide:
 
 
 def _left(guide: Guide) -> Flags:
-    """The vertices that a rod has left between two of its nodes."""
+    """The vertices whose knot lies between two nodes of a rod."""
     return (guide.offset > 0) & ~guide.chains.is_end
 
 
 def _monotone(corners: Corners, wanted: Floats, directed: Flags) -> tuple[Corners, Flags]:
-    """`wanted` is the curve's height at each anchor, and NaN at other nodes. Also return where that cannot be met."""
+    """The corners with monotone heights on each leg, and the nodes on legs that have too few nodes for that.
+
+    `wanted` is the curve's height at each anchor, and NaN at other nodes.
+    """
     nodes = corners.chains
     is_anchor = ~np.isnan(wanted)
     # The last leg of an open chain is its end alone. An excerpt's first and last leg lack an anchor.
@@ -115,11 +118,11 @@ def _monotone(corners: Corners, wanted: Floats, directed: Flags) -> tuple[Corner
     steps = _inner_steps(step[inner], flat, np.where(free[leg[inner]], step[inner] / OWN_SHARE, rise[leg[inner]]))
     spans = np.hypot(flat, steps)
     step[inner], is_set[inner], reach[anchor] = steps, True, np.minimum(reach[anchor], GUIDED_SHARE * spans.min(axis=0))
-    # Mollifying cuts a node by kink · reach · h(0), so it stands out by as much.
+    # The curve misses a node by kink · reach · h(0), so the node is moved outward by as much.
     lifted = np.where(is_anchor, wanted, points[2])
     lifted[anchor] -= PLATEAU.cut * reach[anchor] * np.diff(ratio(steps, spans), axis=0)[0]
 
-    # The segment at a directed end must keep its direction, so it gets shorter where it would take too much.
+    # The segment at a directed end must keep its direction, so it is shortened if it would take too much of the rise.
     for end, segment, inward in ((first, first, 1), (nodes.next[last], last, -1)):
         rows = np.flatnonzero(directed[end] & ~free & (nodes.span[segment] > 0))
         end, segment = end[rows], segment[rows]
@@ -148,13 +151,16 @@ def _inner_steps(step: Floats, flat: Floats, rise: Floats) -> Floats:
     """(2, k) the change of height on the two segments at each anchor, whose lengths in plan are `flat`."""
     sign, turning = np.sign(rise), rise[0] * rise[1] < 0
     size = np.clip(step * sign, 0.0, OWN_SHARE * np.abs(rise))
-    # At a peak the two are equally steep, so that the curve is highest exactly at its vertex.
+    # At a peak both segments are equally steep, so that the curve is highest exactly at its vertex.
     gradient = np.minimum(ratio(size, flat).mean(axis=0), ratio(OWN_SHARE * np.abs(rise), flat).min(axis=0))
     return sign * np.where(turning, gradient * flat, np.minimum(size, OTHER_SHARE * np.abs(rise[::-1])))
 
 
 def _with_vertices_met(old: Chains, points: Floats, old_reach: Floats, reach: Floats, anchor: Ints) -> Floats:
-    """New heights change the cut at each anchor in plan too. Its three nodes move as one to make up for that."""
+    """The points, with each anchor and its two neighbours shifted in plan so that the curve still meets the vertex.
+
+    New heights change the kink at an anchor, and so how far the curve misses it in plan.
+    """
     three = np.stack([old.previous[anchor], anchor, old.next[anchor]])
     kink = np.diff(unit(np.diff(points[:, three], axis=1)), axis=1)[:, 0]
     shift = PLATEAU.cut * (old_reach[anchor] * old.kink[:, anchor] - reach[anchor] * kink)

@@ -1,4 +1,4 @@
-"""The knots of the input points: dropped ones find theirs on the curve, and a ring starts at its first point."""
+"""The knots of the input points: dropped points get a knot on the curve, and a ring starts at its first point."""
 
 from dataclasses import replace
 
@@ -18,7 +18,7 @@ def placed_on(
 ) -> tuple[Guide, Places]:
     """The guide with the first point of each ring at t = 0, and the place of every point on it.
 
-    A point is at the vertex that starts its `segment` of the user's chain, or if dropped, about `share` along it.
+    A kept point is the vertex that starts its `segment` of the user's chain. A dropped one is about `share` along it.
     """
     chains, nodes = guide.chains, guide.corners.chains
     chain = chains.chain[segment]
@@ -33,7 +33,7 @@ def placed_on(
     rows, share = np.flatnonzero(dropped), share.copy()
     on = segment[rows]
     share[rows] = _nearest(guide, points[:, rows], chain[rows], guide.knots[on], gap[on], share[rows])
-    # The points before a ring's first vertex lie on its last segment, behind those after its last vertex.
+    # The points before a ring's first vertex lie on its last segment, following those after its last vertex.
     rank = np.cumsum(~dropped)
     leading: Flags = rank == (rank - ~dropped)[starts[:-1]][chain]
     rows = rows[np.lexsort((leading[rows], on))]
@@ -48,7 +48,7 @@ def placed_on(
     t = np.clip(t - origin[chain], 0.0, nodes.period[chain])
     found = nodes.locate(chain, t)
     offset = np.clip(t - nodes.knots[found], 0.0, nodes.span[found])
-    # A dropped point that is level with a vertex must not pass it by rounding.
+    # A dropped point with the same knot as a vertex must not pass that vertex by rounding.
     at_vertex = np.where(share == 1, chains.next[segment], segment)
     level = ((share == 0) | (share == 1)) & (np.abs(guide.knots[at_vertex] - t) <= 1e-6 * gap[segment]) | ~dropped
     found, offset = np.where(level, guide.node[at_vertex], found), np.where(level, guide.offset[at_vertex], offset)
@@ -56,7 +56,7 @@ def placed_on(
 
 
 def _in_order(guide: Guide, segment: Ints, offset: Floats) -> Places:
-    """Points that are level with each other get one place, so that rounding cannot make their knots step back."""
+    """Give points whose places nearly coincide a single place, so that rounding cannot make their knots decrease."""
     if not offset.any():
         return segment, offset
     nodes, index = guide.corners.chains, np.arange(len(segment))
@@ -66,7 +66,7 @@ def _in_order(guide: Guide, segment: Ints, offset: Floats) -> Places:
 
 
 def _nearest(guide: Guide, points: Floats, chain: Ints, start: Floats, gap: Floats, share: Floats) -> Floats:
-    """The shares of the gaps at which the curve comes nearest to the points, from a first guess."""
+    """For each point, the share of its `gap` at which the curve is nearest. `share` is the first guess."""
     nodes, best, trial = guide.corners.chains, np.full(len(share), np.inf), share
     for _ in range(NEWTON_STEPS + 1):
         segment, offset = nodes.places(chain, start + trial * gap)
@@ -104,14 +104,14 @@ def _started_at(guide: Guide, origin: Floats) -> Guide:
     # (old nodes,) the new index of each.
     moved = np.empty(nodes.size, dtype=np.intp)
     moved[np.delete(source, new)] = np.delete(np.arange(len(source)), new)
-    # (vertices,) those whose knot lies on a cut segment, past the cut. They now count from the new node.
+    # (vertices,) true if the knot lies on a cut segment, past the cut. Its offset now counts from the new node.
     chain = guide.chains.chain
     past = cut[chain] & (guide.node == segment[chain]) & (guide.offset >= offset[chain] - grain[chain])
     node, along = moved[guide.node], guide.offset.copy()
     node[past], along[past] = starts[chain[past]], np.maximum(along - offset[chain], 0.0)[past]
     at_origin = guide.knots == origin[chain]
     node[at_origin], along[at_origin] = starts[chain[at_origin]], 0.0
-    # A vertex that is level with a ring's first one, and comes last, belongs at the end of the parameter range.
+    # A ring's last vertex may have the same place as its first. It then belongs at the end of the parameter range.
     at_start = (node == starts[chain]) & (along == 0)
     passed = np.cumsum(~at_start)
     last = at_start & (passed > (passed - ~at_start)[guide.chains.starts[:-1]][chain])
@@ -122,9 +122,9 @@ def _started_at(guide: Guide, origin: Floats) -> Guide:
 
 
 def _seams(nodes: Chains, origin: Floats) -> tuple[Ints, Floats, Floats]:
-    """The place at which each chain is to start, and the grain: an offset within which it was moved to a node.
+    """The segment and offset at which each chain is to start, and the grain, within which a start snaps to a node.
 
-    A new node nearer than that to another would leave an edge whose direction is rounding noise.
+    A new node closer than the grain to another node would leave an edge whose direction is rounding noise.
     """
     segment, offset = nodes.places(np.arange(len(nodes)), np.where(nodes.cyclic, origin, 0.0))
     span, speed = nodes.span[segment], nodes.speed[segment]

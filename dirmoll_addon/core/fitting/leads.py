@@ -1,7 +1,7 @@
-"""Leads: bends that take a chain round from a directed end, where half an arc at that end would not do.
+"""Leads: extra bends that turn a chain from a directed end towards its next vertex, where half an arc is not enough.
 
-They lie on a circle that touches the heading, as far as the tangent from that circle to the next vertex. Like the
-bends of a detour, they are fitted with the vertices and are no input points.
+The bends follow a circle that touches the heading, until the circle's tangent points at the next vertex. Like the
+bends of a detour, they are fitted with the vertices, but are not input points.
 """
 
 from itertools import product
@@ -18,16 +18,16 @@ from .heights import can_follow
 from .limits import Limits
 
 WIDEST_HALF, WIDEST_BEFORE_A_DETOUR = np.radians([100.0, 45.0])
-"""An end that must turn by more than this gets a lead. A detour can then make room for the turn."""
+"""An end that must turn by more than this gets a lead. The second applies if detours can make room for the turn."""
 BEND_TURN = np.radians(75.0)
 FULL_RADIUS = 0.22
-"""Of the segment, at the largest corner size."""
+"""The circle's radius at the largest corner size, as a share of the segment."""
 RADIUS_MARGIN = 1.5
-"""In minimum radii. The curve's peaks are tighter than the circle."""
+"""The circle's least radius, in minimum radii. The curve's tightest turns are tighter than the circle."""
 STAND_OFF = 1.5
 """In clearances: how far an end that is too close to an obstacle runs straight, before it turns."""
 SCALES, ROLLS = (1.0, 0.5, 0.25, 0.1, 0.04), np.radians([0.0, 90.0, -90.0, 180.0])
-"""Among obstacles: the smaller circles that are tried, and how far each is rolled about the heading."""
+"""Among obstacles: the scales at which the circle is tried, and the angles by which it is rolled about the heading."""
 
 
 def leads_for(
@@ -40,10 +40,10 @@ def leads_for(
     *,
     routed: bool,
 ) -> Detours | None:
-    """`size` is each vertex's ε. An end whose every lead is blocked gets none.
+    """The leads of the directed ends, or None if there are none. An end gets no lead if every candidate is blocked.
 
-    `ways` are the detours that the chains would take without leads. A lead turns towards their first bend. If the
-    chains are not `routed` afterwards, the straight from a lead to the next vertex must be clear as well.
+    `size` is each vertex's ε. `ways` are the detours that the chains would take without leads, and a lead turns towards
+    their first bend. Unless the chains are `routed` afterwards, a lead must not make a clear segment blocked.
     """
     if course.headings is None:
         return None
@@ -94,7 +94,7 @@ def leads_for(
 def _on_circles(
     heading: Floats, chord: Floats, radius: Floats, straight: Floats, roll: float, widest: float
 ) -> tuple[Ints, Ints, Floats]:
-    """The end that each bend belongs to, its number from there, and its place as seen from there."""
+    """For each bend: the end that it belongs to, and its rank and position counted from that end."""
     chord = chord - straight * heading
     side = _side(heading, chord, roll)
     ahead, aside = dot(chord, heading), dot(chord, side)
@@ -107,18 +107,18 @@ def _on_circles(
     lead, rank = unroll(np.maximum(on_circle, straight > 0))
     # The last bend takes a whole step of the turn, half before it and half after.
     angle = np.where(on_circle[lead] > 0, (rank + 1) * (turn / (on_circle + 0.5))[lead], 0.0)
-    # The curve needs a little way to start turning.
+    # The curve needs a short distance to start turning.
     along = straight[lead] + radius[lead] * (np.sin(angle) + 0.25 * (angle > 0))
     return lead, rank, along * heading[:, lead] + radius[lead] * (1 - np.cos(angle)) * side[:, lead]
 
 
 def _side(heading: Floats, chord: Floats, roll: float) -> Floats:
-    """The way in which each lead turns: towards the next vertex, or level if that lies straight behind."""
+    """The direction in which each lead turns: towards the next vertex, or horizontally if that lies straight behind."""
     level = np.zeros_like(heading)
     level[0], level[1] = -heading[1], heading[0]
     level = np.where(norm(level) > 1e-6, unit(level), normals_of(heading)[:, 0])
     side = chord - dot(chord, heading) * heading
-    # Two plugs that point away from each other then turn to the same side.
+    # Fix the sign, so that two ends that point away from each other turn to the same side.
     level *= np.where(level[np.abs(level).argmax(axis=0), np.arange(level.shape[1])] < 0, -1.0, 1.0)
     side = np.where(norm(side) > 1e-6 * norm(chord), unit(side), level)
     if roll and len(side) == 3:
@@ -127,14 +127,17 @@ def _side(heading: Floats, chord: Floats, roll: float) -> Floats:
 
 
 def _kept_heights(height: Floats, lead: Ints, rank: Ints, heading: Floats, rise: Floats, length: Floats) -> Floats:
-    """Where the heading allows it, a lead takes less than half of its segment's rise, and never turns back."""
+    """The heights of the bends. Where the heading allows, they are monotone and take under half the segment's rise."""
     share = ratio(np.maximum(height * np.sign(rise[lead]), 0.0), np.abs(rise[lead]))
     share = np.maximum.accumulate(np.minimum(share, 0.45 * (1 - 0.5 ** (rank + 1))) + lead) - lead
     return np.where(can_follow(heading, rise, length)[lead], share * rise[lead], height)
 
 
 def _blocked(points: Floats, lead: Ints, rank: Ints, origin: Floats, aim: Floats | None, obstacles: Obstacles) -> Flags:
-    """For each bend, whether it or the way to it is too close, or the way on to the aim has become so."""
+    """For each bend, whether it is too close to an obstacle or the straight to it is blocked.
+
+    A lead's last bend also fails if the straight on to `aim` is blocked and the one from `origin` to `aim` was not.
+    """
     before = np.where(rank > 0, np.roll(points, 1, axis=1), origin[:, lead])
     found = (obstacles.at(points) < obstacles.clearance) | blocked(before, points, obstacles)
     if aim is None:

@@ -15,7 +15,7 @@ class Reduced(NamedTuple):
 
     chains: Chains
     kept: Ints
-    """The point that each vertex is."""
+    """For each vertex, the index of its given point."""
     segment: Ints
     """The vertex that a point became, or the segment that it was dropped onto."""
     share: Floats
@@ -35,7 +35,7 @@ def merged_and_simplified(
     stays: Flags | None,
     forbidden: Forbidden | None = None,
 ) -> Reduced:
-    """Together the two steps move the chain by at most half of the allowance."""
+    """Merge repeated points, then simplify. Together these move the chain by at most half of `allowance`."""
     spare = np.inf if allowance is None else allowance / 2
     chains, kept, vertex = _merged(given, None if merge_distance is None else min(merge_distance, spare), precision)
     nothing = np.zeros(given.size)
@@ -53,7 +53,7 @@ def merged_and_simplified(
 def _merged(given: Chains, within: float | None, precision: float) -> tuple[Chains, Ints, Ints]:
     """The chains without repeated points, the input points that stay, and the vertex that each input becomes."""
     steps = given.edge_length
-    # (chains,) the merge distance. One that is given replaces the allowance for the points' own precision.
+    # (chains,) the merge distance. If the caller gives one, it replaces the margin for the points' own precision.
     if within is None:
         distance = merging.rounding_noise(given.points, given.starts, steps, precision)
     else:

@@ -32,7 +32,7 @@ class Widened(NamedTuple):
     aims: Floats
     """(d, n) the points that a rod is to pass: the vertices, or under wide smoothing where the curve passes them."""
     unsolved: Flags | None = None
-    """The nodes that should give way to rods, if there are to be any."""
+    """The nodes that rods should replace, or None if rods are not allowed."""
     retreated: Flags | None = None
     """The vertices whose fillet has gone too far from them. The fit must start again with a γ of 1 there."""
 
@@ -51,5 +51,8 @@ def misses(guide: Guide, aims: Floats) -> Floats:
 
 
 def allowed_misses(asked: Guide, aims: Floats, radius: float) -> Floats:
-    """How far the limit may take the curve from each vertex. A lower γ at a hairpin goes farther, and cuts it off."""
+    """How far meeting the radius may take the curve from each vertex.
+
+    A lower γ at a hairpin would exceed this, and cut off the tip.
+    """
     return np.maximum(FARTHEST_MISS * radius, 1.01 * misses(asked, aims))

@@ -25,7 +25,7 @@ from .taut import Taut
 from .taut_fit import TautFit
 
 Router = Callable[[Chains, Ints], Detours | None]
-"""Finds the detours for some chains. It is told which of the user's vertices each of theirs belongs to."""
+"""Finds the detours for some chains. The second argument maps each of their vertices to one of the user's."""
 LEAST_END = 0.1
 """The least ε of a directed end, which cannot be sharp."""
 
@@ -57,7 +57,7 @@ class Request:
         return detours.handed_back(guide) if detours else guide
 
     def _bends(self, limits: Limits, obstacles: Obstacles | None, router: Router | None) -> Detours | None:
-        """Those that go round obstacles, and those that lead from the directed ends."""
+        """The extra bends: the detours round obstacles, and the leads from directed ends."""
 
         def ways_for(chains: Chains, vertex: Ints) -> Detours | None:
             found = router(chains, vertex) if router else None
@@ -66,20 +66,20 @@ class Request:
         vertices = np.arange(self.chains.size)
         if self.course.headings is None:
             return ways_for(self.chains, vertices)
-        # From an end on a wall, it may take the lead to tell on which side the way begins.
+        # For an end on a wall, only its lead may show on which side of the wall the detour begins.
         ends = self.chains.points[:, self.course.directed(self.chains)]
         on_a_wall = obstacles and (obstacles.at(ends) < obstacles.clearance).any()
         ways = None if on_a_wall else ways_for(self.chains, vertices)
         leads = leads_for(self.chains, self.course, self._end_sizes, limits, obstacles, ways, routed=bool(router))
         if not leads:
             return ways_for(self.chains, vertices)
-        # The ways now begin where the leads end. Those of all other segments come from the cache.
+        # Route again from where the leads end. The detours of all other segments come from the cache.
         ways = ways_for(leads.chains, leads.owner)
         return leads.then(ways) if ways else leads
 
     @property
     def _end_sizes(self) -> Floats:
-        """The size as a share of the shorter segment, and no less than an end needs to turn in."""
+        """The size as a share of the shorter segment, and at least what a directed end needs for its turn."""
         return np.clip(ratio(self.size, self.chains.shorter) if self.by_reach else self.size, LEAST_END, CLAMPED_SHARE)
 
     def _fit(self) -> Fit:
@@ -93,23 +93,24 @@ class Request:
 
     @cached_property
     def _corners(self) -> Corners:
-        """On the edges."""
+        """The corners that were asked for, as the fit on the edges uses them."""
         chains = self.chains
         widest = CLAMPED_SHARE * chains.shorter if self.clamp else WIDEST_LAPS * chains.period[chains.chain]
         reach = np.minimum(self.size, widest) if self.by_reach else self.size * chains.shorter
         return Corners(chains, reach, self.gamma, self.kernel)
 
     def _with(self, detours: Detours) -> "Request":
-        """A bend is no waypoint, so it is as round as can be, and on the edges does not swing out to be hit.
+        """This request with the bends of the detours added as vertices.
 
-        Under wide smoothing it is smoothed like the vertex before it.
+        The curve need not pass through a bend, so a bend gets the largest size, and on the edges γ = 0. Under wide
+        smoothing it gets the values of the vertex before it.
         """
         chains, segment = detours.chains, detours.segment
         is_round = detours.is_bend & (self.taut or ~self._corners.wide[segment])
         size = np.where(is_round, CLAMPED_SHARE * (chains.shorter if self.by_reach else 1.0), self.size[segment])
         gamma = np.where(is_round, float(self.taut), self.gamma[segment])
         pinned, course = self.pinned[segment] & ~detours.is_bend, self.course.spread(detours.vertex, chains.size)
-        # An end's size has gone into its lead, which is to be one even turn.
+        # An end's size has already set its lead's radius. The end gets the largest size, so that the lead turns evenly.
         is_led = course.directed(chains) & chains.beside(detours.is_bend)
         size = np.where(is_led, CLAMPED_SHARE * (chains.shorter if self.by_reach else 1.0), size)
         return replace(self, chains=chains, size=size, gamma=gamma, pinned=pinned, course=course)

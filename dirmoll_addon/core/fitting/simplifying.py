@@ -2,7 +2,7 @@
 
 It is the method of Douglas and Peucker, for all stretches at once, with three changes. A dropped vertex is measured to
 a place on its edge that never moves backward, so a path that doubles back is not flattened. A stretch that is slow to
-resolve is also cut in its middle, which keeps the time near n log n. And vertices that later cuts made needless go.
+resolve is also cut in its middle, which keeps the time near n log n. A last pass drops any kept vertex not needed.
 """
 
 from collections.abc import Callable
@@ -14,22 +14,22 @@ from ..arrays import Flags, Floats, Ints, dot, norm, ratio, run_starts, running_
 from ..model.chains import Chains
 
 PLAIN_ROUNDS = 8
-"""After these, every stretch is cut in its middle half too."""
+"""After this many rounds, every unresolved stretch is also cut in its middle half."""
 PRUNING_ROUNDS = 16
 
 Forbidden = Callable[[Floats, Floats], Flags]
-"""From the starts and the ends (d, k) of some shortcuts, those that must not be taken."""
+"""Takes the starts and the ends (d, k) of some shortcuts, and flags those that must not be taken."""
 
 
 class Simplified(NamedTuple):
-    """With a value for each vertex of the chains that were given."""
+    """The fields after `chains` have a value for each vertex of the original chains."""
 
     chains: Chains
     kept: Flags
     segment: Ints
-    """The segment that each lies on, or starts."""
+    """The new segment that each vertex lies on, or starts."""
     share: Floats
-    """How far along it, from 0 to 1."""
+    """How far along that segment the vertex lies, from 0 to 1."""
     distance: Floats
 
 
@@ -64,7 +64,10 @@ def simplified(chains: Chains, tolerance: Floats, stays: Flags, forbidden: Forbi
 
 
 def _opened(chains: Chains, stays: Flags) -> tuple[Ints, Ints]:
-    """The vertices of each chain in order. A ring starts and ends on one that stays, or else on its outermost."""
+    """Each chain's vertices in order. A ring is opened at a vertex that stays, or else at its outermost vertex.
+
+    That vertex comes both first and last.
+    """
     first, sizes = chains.starts[:-1], np.diff(chains.starts)
     centres = np.add.reduceat(chains.points, first, axis=1) / sizes
     outermost = _first_largest(np.where(stays, np.inf, norm(chains.points - centres[:, chains.chain])), chains.chain)
@@ -75,7 +78,7 @@ def _opened(chains: Chains, stays: Flags) -> tuple[Ints, Ints]:
 
 class _Errors(NamedTuple):
     left: Ints
-    """The kept point before each."""
+    """The kept point before each dropped point."""
     right: Ints
     share: Floats
     distance: Floats
@@ -89,7 +92,7 @@ class _Path(NamedTuple):
     forbidden: Forbidden | None
 
     def errors(self, keep: Flags, rows: Ints) -> _Errors:
-        """For all the points between some pairs of kept ones."""
+        """The errors of dropping the points `rows`, which must be all the points between some pairs of kept ones."""
         kept = np.flatnonzero(keep)
         after = np.searchsorted(kept, rows)
         left, right = kept[after - 1], kept[after]
@@ -124,7 +127,7 @@ class _Path(NamedTuple):
         return keep
 
     def pruned(self, keep: Flags, fixed: Flags, chain: Ints, spare: Ints) -> Flags:
-        """Try dropping every other kept point, and then the rest. A chain loses at most `spare` of them."""
+        """Drop the kept points that are not needed, trying alternate ones in turn. A chain loses at most `spare`."""
         keep, untried = keep.copy(), keep & ~fixed
         for rounds in range(PRUNING_ROUNDS):
             kept = np.flatnonzero(keep)
@@ -147,14 +150,14 @@ class _Path(NamedTuple):
 
 
 def in_order(shares: Floats, group: Ints) -> Floats:
-    """The nearest shares, from 0 to 1, that never fall within a run of one group."""
+    """The nearest values to `shares`, from 0 to 1, that never decrease within a run of equal `group`."""
     lifted = shares + 2 * np.cumsum(np.diff(group, prepend=group[:1]) != 0)
     level = (np.maximum.accumulate(lifted) + np.minimum.accumulate(lifted[::-1])[::-1]) / 2
     return np.clip(shares + (level - lifted), 0.0, 1.0)
 
 
 def _first_largest(values: Floats, group: Ints) -> Ints:
-    """Where the largest value of each run of one group is."""
+    """The index of the first largest value in each run of equal `group`."""
     if not len(values):
         return group
     runs = run_starts(group)

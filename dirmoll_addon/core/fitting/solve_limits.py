@@ -1,4 +1,4 @@
-"""From what was asked for to a guide that meets the limits, as far as can be: the steps, in their order."""
+"""The steps, in order, that turn the requested fit into a guide that meets the limits as far as possible."""
 
 from ..arrays import Flags
 from ..model.guide import Guide
@@ -14,9 +14,10 @@ Fit = EdgesFit | TautFit
 
 
 def solve_limits(asked: Fit, limits: Limits, region: Region, pinned: Flags, loose: Flags, course: Course) -> Guide:
-    """The region outranks the radius: the first step brings the curve inside, and no later one lets it out.
+    """A guide that stays in the region and, where possible, meets the minimum radius.
 
-    Pinned vertices stay sharp throughout. Loose ones are the bends of detours.
+    The region has priority: the first step brings the curve inside, and no later step lets it out. `pinned` vertices
+    stay sharp throughout. `loose` vertices are the bends of detours.
     """
     # 1. Narrow the corners that leave the region.
     fit = asked.narrowed(region) if region else asked

@@ -13,7 +13,7 @@ from .belt import Belt, fillet_inset
 from .course import Course
 
 ROUNDS = 10
-"""Always as many, so that an edit is felt over a fixed number of vertices and the curve never jumps."""
+"""The number of rounds is fixed, so that an edit affects a fixed number of vertices and the curve never jumps."""
 LEAST_BESIDE_A_HAIRPIN = 0.2
 RESOLVED = 1e-11
 """Nodes closer than this share of their coordinates would have no direction, so such a corner stays sharp."""
@@ -21,7 +21,7 @@ MORE_NODES, STEEP = 2, np.radians(45.0)
 BESIDE_A_CLIFF = np.radians([30.0, 90.0]), (1.0, 0.45)
 """Full arcs at both ends of a steep leg would make it overhang, so they take only this share of their room."""
 SHORTEST_END = 1e-6
-"""Of its segment. No limit shrinks that half arc to nothing, because the direction would go with it."""
+"""The shortest piece at a directed end, as a share of its segment. With no piece, the direction would be lost."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class Taut:
     by_reach: bool
     course: Course
     least_piece: Floats | float = 0.0
-    """What a minimum radius asks of each arc, where there is room for it."""
+    """The piece length that a minimum radius needs on each arc. It applies where there is room."""
 
     def belt(self) -> Belt:
         belt = replace(Belt.slack(self.chains, self.course), pins=self._pins)
@@ -46,7 +46,7 @@ class Taut:
         return belt
 
     def _pieces(self, spans: Floats) -> Floats:
-        """(2, n) the distance between the nodes of each arc. Two arcs fill a span when it is a third of the span."""
+        """(2, n) the distance between the nodes of each arc. At a third of a span, two arcs fill that span."""
         if self.course.headings is not None:
             spans = np.where(self._has_leg, spans, spans[::-1])
         shorter = spans.min(axis=0)
@@ -67,12 +67,12 @@ class Taut:
 
     @cached_property
     def _count(self) -> Ints:
-        """A half arc that takes a whole turn by itself has more nodes, or its curvature would not be even."""
+        """The nodes on each half arc. A half that makes a whole turn alone needs more, to keep its curvature even."""
         return np.where(self.directed | (self._levelling > STEEP), MORE_NODES, 1)
 
     @cached_property
     def _levelling(self) -> Floats:
-        """The angle by which keeping the heights lowers each tangent below its steeper leg."""
+        """If the heights are kept, the angle by which one leg of each vertex is steeper than the other."""
         if not self.course.keeps_heights:
             return np.zeros(self.chains.size)
         before, after = np.arcsin(np.clip([self.chains.slope_before[2], self.chains.slope[2]], -1.0, 1.0))
@@ -84,7 +84,7 @@ class Taut:
 
     @cached_property
     def least(self) -> Floats:
-        """(2, n) the pieces that must remain, however a limit narrows the arcs."""
+        """(2, n) the least length of the pieces, however far a limit narrows the arcs."""
         return self.directed * self._has_leg * np.maximum(SHORTEST_END * self.chains.shorter, self.smallest)
 
     @cached_property
@@ -99,7 +99,7 @@ class Taut:
 
     @cached_property
     def has_corner(self) -> Flags:
-        """An open end has none unless it is directed, and a full reversal stays a cusp."""
+        """The vertices that get an arc. An open end gets one only if directed, and a full reversal stays a cusp."""
         return ~self.chains.is_end & (self.chains.slowest >= CUSP) | self.directed
 
     @cached_property
@@ -125,7 +125,7 @@ class Taut:
 
     @cached_property
     def _fillet_piece(self) -> Floats:
-        """At γ = 0 the size is that of the stretch of each edge which the arc replaces."""
+        """(n,) the piece length at γ = 0, where the size measures how much of each edge the arc replaces."""
         chains, following = self.chains, self.chains.next
         # (n,) the distance from the vertex to the arc's last node, in pieces.
         leg = np.cos(chains.turn / 6) / np.maximum(chains.slowest, CUSP)

@@ -20,7 +20,7 @@ from .taut import ROUNDS, Taut
 
 JOG_TURN, JOG_SIZE = np.radians(30.0), 0.25
 DIVE = 0.1
-"""In radii."""
+"""In radii: how much further an arc may overshoot in height as it grows, before it counts as diving or climbing."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class TautFit:
         guide, pins = _grown(self.arcs, self.belt, problem, failing)
         if not problem.relax:
             return Widened(guide, chains.points)
-        # What was not too tight can only become so where the belt has changed.
+        # A corner that met the radius can only become too tight where the belt has changed.
         near = np.ones_like(failing) if problem.region else chains.beside(failing, ROUNDS + NEAR)
         unsolved = CURVATURE.exceeds(guide.corners, problem.curvature, near[guide.owner])
         # A rod follows the curve, so a fillet that has retreated too far must first go back to its vertex.
@@ -67,7 +67,7 @@ def _grown(fit: Taut, belt: Belt, problem: Problem, failing: Flags) -> tuple[Gui
     has_rods = problem.relax and not region.is_tube
     if has_rods:
         free &= ~rods.replaced_by_rods(chains, free & (gamma == 1) & _infeasible(chains, radius), radius)
-    # A fillet must retreat from its vertex as it grows, and a corner of no size has nothing to grow from.
+    # Rebuild the arcs that cannot just be scaled up: fillets, which must retreat from their vertex, and arcs of size 0.
     restarted = failing & free & ((gamma < 1) | ~belt.piece.any(axis=0))
     if restarted.any():
         # Each of an arc's three pieces turns by this much, and a piece of this length just keeps the radius.
@@ -77,7 +77,7 @@ def _grown(fit: Taut, belt: Belt, problem: Problem, failing: Flags) -> tuple[Gui
         failing = too_tight(belt.guide(gamma), radius)
     if (failing & free).any():
         ungrown, belt = belt, grown(belt, 1 / radius, failing & free)
-        # Arcs that have grown in vain swing wide, and the rod that takes their place would start from those swings.
+        # Undo growth that did not help: such arcs swing wide, and the rod that replaces them would start from there.
         if has_rods and (in_vain := _in_vain(belt.guide(gamma), ungrown, problem) & free).any():
             free &= ~rods.replaced_by_rods(chains, in_vain, radius)
             belt = grown(ungrown, 1 / radius, failing & free) if (failing & free).any() else ungrown
@@ -103,7 +103,7 @@ def _overshoot(guide: Guide) -> Floats:
 
 
 def _infeasible(chains: Chains, radius: float) -> Flags:
-    """Where no curve keeps the radius through the vertices, or only by a wide S through a step that is far smaller."""
+    """The vertices that no curve can pass at the radius, or only in a wide S through a much smaller sideways step."""
     following, steep = chains.next, chains.turn > JOG_TURN
     jog = (
         (chains.span < JOG_SIZE * radius) & steep & steep[following] & (dot(chains.kink, chains.kink[:, following]) < 0)
