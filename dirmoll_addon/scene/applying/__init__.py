@@ -1,6 +1,7 @@
-"""Putting a result's curve into its source, and removing all that we added. Nothing else changes a source's geometry.
+"""Apply: writing a result's curve into its source, and removing all that Dirmoll added.
 
-As with results, `plan` may fail but changes nothing, and `carry_out` does not fail.
+Unlike an update, this replaces the source's geometry. As with results, `plan` may fail but changes nothing, and
+`carry_out` does not fail.
 """
 
 from collections.abc import Sequence
@@ -22,13 +23,13 @@ from .resampling import Resampling
 
 class Kind(Protocol):
     def check(self, source: Object, resampling: Resampling) -> None:
-        """Refuse what `write` would break."""
+        """Raise an error if `write` would break something on the source."""
 
     def write(self, source: Object, resampling: Resampling) -> Ints:
-        """Replace what the result followed. Return, for each number that a hook has now, the nearest old point."""
+        """Replace the followed geometry. Return the nearest old point for each new index, as hooks number them."""
 
     def remove_marks(self, source: Object) -> None:
-        """Remove the ε and γ that vertices have of their own."""
+        """Remove the per-vertex values of ε and γ."""
 
 
 KINDS: dict[str, Kind] = {"CURVE": legacy, "MESH": meshes, "CURVES": strokes, "GREASEPENCIL": strokes}
@@ -43,14 +44,14 @@ class Plan:
 
 
 def apply(chosen: Sequence[Object]) -> tuple[list[Object], list[str]]:
-    """All of these results, or none. Return their sources, and what the user should know. Object Mode only."""
+    """Apply all the results, or none if one fails. Return their sources, and remarks. Object Mode only."""
     sources: list[Object] = []
     remarks = []
     for planned in [surfaces.plan(result) if is_surface(result) else plan(result) for result in chosen]:
         if isinstance(planned, surfaces.Plan):
             remarks += surfaces.carry_out(planned)
         else:
-            # A mesh can have several results, and each renumbers its vertices.
+            # A mesh can have several results. Applying one renumbers its vertices, so the next is planned again.
             remarks += carry_out(plan(planned.result) if planned.source in sources else planned)
         sources.append(planned.source)
     return sources, remarks

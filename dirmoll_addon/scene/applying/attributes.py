@@ -10,7 +10,7 @@ from ..sources.attributes import names
 from .resampling import Resampling
 
 UNSAFE = "curve_type"
-"""Writing this attribute corrupts Blender's memory."""
+"""This attribute is skipped, because writing it corrupts Blender's memory."""
 
 
 def read(geometry: Any, domain: str) -> Channels:
@@ -26,7 +26,7 @@ def read(geometry: Any, domain: str) -> Channels:
 
 
 def write(geometry: Any, domain: str, columns: Channels) -> None:
-    """Into attributes that exist."""
+    """The attributes must exist already."""
     for name, values in columns.items():
         attribute = geometry.attributes[name]
         if attribute.data_type == "STRING":
@@ -42,7 +42,7 @@ def extended(old: Channels, new: Channels) -> Channels:
 
 
 def resampled(geometry: Any, columns: Channels, resampling: Resampling) -> Channels:
-    """From the values of all elements to those of all samples."""
+    """Turn attributes with a row for each source point into attributes with a row for each sample."""
     found = {"position": resampling.dense.points}
     for name in columns.keys() - found.keys():
         if geometry.attributes[name].data_type == "QUATERNION":

@@ -1,4 +1,4 @@
-"""A source takes over from its result: the user's work on the result, and all that points at it."""
+"""Handing a result over to its source: the user's changes to the result, and all references to the result."""
 
 import json
 from collections.abc import Iterator
@@ -40,7 +40,7 @@ def _edges_of(result: Object) -> Flags:
 
 
 def check(result: Object, source: Object, action: str = "Apply") -> None:
-    """Refuse what the source cannot take over."""
+    """Raise an error if the result has anything that the source cannot take over."""
     if manual_edits.exist_on(result):
         raise DirmollError(f"its own points are edited, and {action} would lose that. Update it first, or use Detach")
     own = [f"modifier '{each.name}'" for each in result.modifiers if each.name != color_modifier.NAME]
@@ -66,7 +66,7 @@ def _physics_of(result: Object) -> dict[str, Any]:
 
 
 def needing_a_curve(obj: Object) -> ID | None:
-    """Something that uses it as a path or a profile."""
+    """A data-block that uses the object as a path, a bevel or a taper, if there is one."""
     return next((user for user in _users(obj) if _needs_a_curve(user, obj)), None)
 
 
@@ -89,7 +89,7 @@ def replacing_result(result: Object, source: Object, remarks: list[str]) -> Iter
     yield
     if places:
         bpy.context.view_layer.update()
-    # A child of a curve with Path Animation rides along it, so its new parent may have moved it.
+    # The child of a curve with Path Animation moves along that curve, so changing its parent may have moved it.
     for child, place in places.items():
         own, now = child.matrix_basis, child.matrix_world
         child.matrix_parent_inverse = (
@@ -98,7 +98,7 @@ def replacing_result(result: Object, source: Object, remarks: list[str]) -> Iter
 
 
 def _take_look(result: Object, source: Object, remarks: list[str]) -> None:
-    """What the user has set on the result since it took its look from the source."""
+    """Copy to the source the curve settings and materials that the user has changed on the result."""
     curve, data = cast(Any, result.data), cast(Any, source.data)
     last_seen = stored_on(result).look
     seen, now = json.loads(last_seen), json.loads(appearance.snapshot(result, last_seen))
@@ -125,13 +125,13 @@ def _remove(result: Object, heir: Object) -> None:
     color_modifier.remove(result)
     if own := stored_on(result).carrier:
         datablocks.remove_with_data(own)
-    # Groups first, because they use the material.
+    # Remove node groups first, because they use the material.
     for kind in (bpy.data.node_groups, bpy.data.materials):
         ours = (block for block in kind if block.get(KIND, "").startswith("Dirmoll"))
         bpy.data.batch_remove([block for block in ours if not block.users])
     for user in _users(result):
         if isinstance(user, Object) and is_rig(user) and rig_on(user).path == result:
-            # Its keys stay, but there is no result left to bake them from.
+            # The object keeps its keys but stops being a rig, because there is no result left to bake from.
             user.property_unset("dirmoll_rig")
     for collection in result.users_collection:
         collection.objects.unlink(result)
@@ -155,6 +155,6 @@ def _needs_a_curve(user: Any, result: Object) -> bool:
 
 
 def _own_keys(owner: ID, heir: ID) -> list[str]:
-    """What is keyed on the one and not on the other."""
+    """The data paths that are keyed on `owner` but not on `heir`."""
     own, inherited = ({fcurve.data_path for fcurve in compat.existing_fcurves(each)} for each in (owner, heir))
     return sorted(own - inherited)

@@ -14,11 +14,11 @@ from ..sources import packing
 from .resampling import Resampling
 
 SPLINE_SETTINGS = ("hide", "resolution_u", "tilt_interpolation", "radius_interpolation")
-"""Beside those that a result has too."""
+"""The spline settings to carry over, in addition to those that a result copies from its source."""
 
 
 def check(source: Object, resampling: Resampling) -> None:
-    """A Curve holds nothing that cannot be carried over, apart from its ties."""
+    """Nothing to check: a Curve can carry everything over, except what `PointReferences` checks."""
 
 
 def write(source: Object, resampling: Resampling) -> Ints:
@@ -39,14 +39,14 @@ def write(source: Object, resampling: Resampling) -> Ints:
     for spline, (start, stop) in zip(curve.splines, pairwise(dense.starts.tolist()), strict=True):
         if hidden[start:stop].any():
             points_of(spline).foreach_set("hide", hidden[start:stop].tolist())
-        # Writing would raise a weight of 0 to Blender's least.
+        # Writing would raise a weight of 0 to Blender's minimum.
         if weights[start:stop].any():
             points_of(spline).foreach_set("weight_softbody", weights[start:stop])
     return resampling.nearest.repeat(splines.hook_numbers(curve))
 
 
 def remove_marks(source: Object) -> None:
-    """They are packed into the soft body weights, and `write` has left them out."""
+    """Nothing to do: per-vertex ε and γ are packed into the soft body weights, and `write` has left them out."""
 
 
 def _soft_body_weights(curve: Any) -> Floats:

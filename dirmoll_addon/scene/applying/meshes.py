@@ -1,6 +1,6 @@
 """Applying to a mesh. The smooth chains are added, the followed edges are removed, and all else stays as it is.
 
-A vertex where a chain meets other edges is a *joint*. It stays, and stands for its sample.
+A vertex where a chain meets other edges is a *joint*. It is kept, and reused as the curve's sample there.
 """
 
 from typing import Any
@@ -72,21 +72,21 @@ def remove_marks(source: Object) -> None:
 
 
 def _joints(mesh: Any, followed: Flags, resampling: Resampling) -> Flags:
-    """Whether each input is a joint."""
+    """Whether each point of the smoothed polylines is a joint."""
     is_joint = np.bincount(resampling.elements, minlength=len(mesh.vertices)) > 1
     is_joint[bulk.get(mesh.edges, "vertices", 2, np.int32)[~followed]] = True
     return is_joint[resampling.elements]
 
 
 def _joint_of_samples(joints: Flags, resampling: Resampling) -> Ints:
-    """The vertex that stands for each sample, or -1."""
+    """For each sample, the joint that is reused for it, or -1."""
     found = np.full(len(resampling.dense.points), -1)
     found[resampling.smoothed.samples.vertex_index[joints]] = resampling.elements[joints]
     return found
 
 
 def _edges_under(samples: Ints, edges: Ints, followed: Flags, resampling: Resampling) -> Ints:
-    """The old edge that leads on from each sample. Where pieces were joined, an edge at the vertex before it."""
+    """The old edge on which each sample lies. In a gap between joined pieces, an edge at the vertex before it."""
     numbers = np.flatnonzero(followed)
     ends = edges[numbers].astype(np.int64)
     keys = np.concatenate([ends[:, 0] << 32 | ends[:, 1], ends[:, 1] << 32 | ends[:, 0]])
@@ -98,7 +98,7 @@ def _edges_under(samples: Ints, edges: Ints, followed: Flags, resampling: Resamp
 
 
 def _skin(mesh: Any, resampling: Resampling, is_new: Flags) -> dict[str, Any]:
-    """What the Skin modifier keeps beside the attributes, for the old vertices and the new."""
+    """The Skin modifier's data, which is not stored as attributes, for the old vertices and then the new ones."""
     if not len(mesh.skin_vertices):
         return {}
     data = mesh.skin_vertices[0].data
@@ -111,7 +111,7 @@ def _skin(mesh: Any, resampling: Resampling, is_new: Flags) -> dict[str, Any]:
 
 
 def _add_weights(source: Object, resampling: Resampling, is_new: Flags, old_count: int) -> None:
-    """One by one, because Blender has no bulk access to vertex groups."""
+    """Give the new vertices their weights one by one, because Blender has no bulk access to vertex groups."""
     mesh: Any = source.data
     if not source.vertex_groups:
         return
@@ -128,7 +128,7 @@ def _add_weights(source: Object, resampling: Resampling, is_new: Flags, old_coun
 
 
 def _remove_edges(mesh: Any, numbers: Ints) -> None:
-    """With the vertices that only they use."""
+    """Remove these edges, and the vertices that no other edge uses."""
     edited = bmesh.new()
     edited.from_mesh(mesh)
     edges = np.fromiter(edited.edges, dtype=object, count=len(edited.edges))

@@ -45,7 +45,7 @@ def settings_left_out(result: Object) -> list[str]:
 
 
 def replace_result(result: Object, **given: Any) -> tuple[Object, list[str]]:
-    """Return the source, and what the user should know. If it fails, nothing has changed. Object Mode only."""
+    """Return the source, and remarks for the user. If this fails, nothing has changed. Object Mode only."""
     source, stored = checked_source(result), stored_on(result)
     settings, remarks = settings_of(stored).changed(**given), []
     if left_out := settings_left_out(result):
@@ -53,7 +53,7 @@ def replace_result(result: Object, **given: Any) -> tuple[Object, list[str]]:
     modifier = add(source, settings.epsilon, settings.gamma, settings.fit)
     if source.type != "CURVE":
         cables.copy_bevel(result, modifier)
-        # The modifier has it now, so it is no loss that the source cannot.
+        # The modifier has the bevel now, so the handover need not warn that the source cannot take it.
         cables.remove_bevel(result.data)
     with handover.replacing_result(result, source, remarks):
         if cages.is_cage(source):

@@ -1,4 +1,4 @@
-"""What names a source's points by their numbers, which Apply changes. Each is carried over, or refused."""
+"""References to a source's points by index, which Apply changes. Each is either updated or makes Apply refuse."""
 
 import re
 from dataclasses import dataclass
@@ -20,13 +20,13 @@ NUMBERED_PATH = re.compile(r"\b(\w*points|vertices|edges|curves|data|position_da
 class PointReferences:
     source: Object
     hooks: dict[str, Flags]
-    """By the modifier's name, whether it holds each old point."""
+    """For each Hook modifier, by name: whether it holds each old point."""
     children: dict[Object, Floats]
-    """Those with vertex parents, and where these were."""
+    """The children that are parented to vertices, with the old positions of those vertices."""
 
     @classmethod
     def of(cls, source: Object, resampling: Resampling | None) -> "PointReferences":
-        """A surface has no resampling."""
+        """For a surface, `resampling` is None."""
         instead = INSTEAD if resampling else "or use Detach"
         _check_data(source.data, bool(resampling and resampling.smoothed.settings.join), instead)
         hooks = {}
@@ -47,7 +47,7 @@ class PointReferences:
         return cls(source, hooks, children)
 
     def renumber(self, origins: Ints) -> None:
-        """Once the points are replaced. `origins` has the nearest old point for each new one."""
+        """Update the references after the points are replaced. `origins` has the nearest old point of each new one."""
         for name, held in self.hooks.items():
             hook: Any = self.source.modifiers[name]
             hook.vertex_indices_set(np.flatnonzero(held[origins]).tolist())
@@ -66,7 +66,7 @@ def _check_data(data: Any, joins: bool, instead: str) -> None:
 
 
 def _held(source: Object, hook: Any, resampling: Resampling) -> Flags:
-    """A hook on a part of a smooth curve would tear that part out of it, so it must hold all of a curve or none."""
+    """Whether the hook holds each point. It must hold all of a curve or none, or it would tear the smooth curve."""
     data: Any = source.data
     numbers = splines.hook_numbers(data) if source.type == "CURVE" else np.ones(len(data.vertices), dtype=int)
     point = np.repeat(np.arange(len(numbers)), numbers)

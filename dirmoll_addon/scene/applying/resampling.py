@@ -19,7 +19,7 @@ AT_THE_END = 1 - 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Resampling:
-    """An *element* is a point's number in its source, and an *input* its place in the polylines that were smoothed."""
+    """An *element* is a point's index in its source. An *input* is its index in the polylines that were smoothed."""
 
     smoothed: Smoothed
     dense: Polylines
@@ -42,7 +42,7 @@ class Resampling:
 
     @cached_property
     def between(self) -> tuple[Ints, Ints, Floats]:
-        """For each sample: the input at or before it, the one after it, and how far it is from one to the other."""
+        """For each sample: the input at or before it, the next input, and the share of the way between the two."""
         stations = self.smoothed.curves.stations
         station, offset = stations.places(*self.rows.places)
         share = ratio(offset, stations.chains.span[station])
@@ -58,7 +58,7 @@ class Resampling:
         return self.elements[np.where(share > 0.5, after, before)]
 
     def values(self, values: NDArray[Any], name: str = "") -> NDArray[Any]:
-        """From a row for each element. Floats blend as the radius does, and the rest take the nearest."""
+        """Resample values given per element. Floats blend as the radius does. Others take the nearest value."""
         if name in self.dense.per_point:
             return self.dense.per_point[name]
         given = values[self.elements]
@@ -69,13 +69,16 @@ class Resampling:
         return np.column_stack(columns).reshape(-1, *given.shape[1:])
 
     def times(self, given: Floats) -> Floats:
-        """From one for each input. They run on from the last point of a stop, and not back round a ring."""
+        """Resample times given per input. After a stop they go on from its last point.
+
+        They are NaN inside the segment that closes a cyclic curve, where they would run backwards.
+        """
         before, after, share = self.between
         blend = given[after - 1] + share * (given[after] - given[after - 1])
         return np.where(share == 0, given[before], np.where(after > before, blend, np.nan))
 
     def rotations(self, quaternions: Floats) -> Floats:
-        """From a row for each element, the short way round."""
+        """Resample quaternions given per element, blending along the shorter arc."""
         before, after, share = self.between
         start, end = quaternions[self.elements[before]], quaternions[self.elements[after]]
         end = np.where((start * end).sum(axis=1, keepdims=True) < 0, -end, end)

@@ -42,7 +42,7 @@ def write(source: Object, resampling: Resampling) -> Ints:
             continue
         curves = owners[resampling.first_elements] == number
         points = attributes.read(part.geometry, "POINT")
-        # The values of other parts are never used, so any will do.
+        # Rows that belong to other parts are never used, so any valid index will do for them.
         own = np.clip(np.arange(len(owners)) - part.first, 0, part.size - 1)
         samples = attributes.resampled(part.geometry, _rows(points, own), resampling)
         rows = np.flatnonzero(np.repeat(curves, dense.counts))
@@ -81,7 +81,7 @@ def _write_handles(geometry: Any, control_points: Polylines, rows: Ints, matrix:
 
 
 def _write_last(geometry: Any, name: str, kind: str, values: Any, domain: str = "POINT") -> None:
-    """The strokes that were not selected come first, and keep theirs."""
+    """Write the last values of an attribute. The unselected strokes come first, and keep their values."""
     if name not in geometry.attributes:
         geometry.attributes.new(name, kind, domain)
     whole: Any = bulk.get_attribute(geometry, name, domain)
@@ -105,7 +105,10 @@ def _rows(columns: Channels, rows: Ints) -> Channels:
 
 
 def _remove_old(source: Object, geometry: Any, replaced: Flags, kind: str, added: int) -> None:
-    """And make the added curves of one kind. New strokes are poly curves already. Only strokes are replaced in part."""
+    """Remove the replaced curves, and set the type of the added ones.
+
+    New strokes are poly curves already. A Curves object has all of its curves replaced, but a drawing may keep some.
+    """
     count, kept = len(replaced), int((~replaced).sum())
     if source.type == "GREASEPENCIL":
         geometry.remove_strokes(indices=np.flatnonzero(replaced).tolist())

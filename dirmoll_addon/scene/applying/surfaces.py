@@ -44,12 +44,12 @@ def plan(result: Object) -> Plan:
 
 
 def carry_out(plan: Plan) -> list[str]:
-    """The source gets the result's mesh, and with it all that the user has put on that."""
+    """The source gets the result's mesh, including any data that the user has added to that mesh."""
     source, result, remarks = plan.source, plan.result, list[str]()
     surfaces.overwrite(plan.made, result)
     surface_colors.remove(result)
     mesh = cast(Mesh, result.data).copy()
-    # The source may have attributes of its own by the names that the colours had.
+    # Restore any attributes of the source that have the same names as the curvature colours' attributes.
     with quads.with_roles_of(mesh, mesh):
         for name in plan.made.reading.grid.layers.keys() & set(surface_colors.NAMES):
             quads.write_layer(mesh, name, plan.made.surfaced.layer(name))
@@ -92,7 +92,7 @@ def _check(source: Object, deformed: bool) -> None:
 
 
 def _convert(source: Object) -> None:
-    """Only Blender's operator changes an object's type. It works on the selection, and on all users of the data."""
+    """Make the source a mesh object. Only an operator can, and it converts the selection and all users of the data."""
     view_layer, stand_in = bpy.context.view_layer, bpy.data.curves.new("Dirmoll Scratch", "CURVE")
     source.data, unselectable, source.hide_select = stand_in, source.hide_select, False
     view_layer.update()
@@ -109,7 +109,7 @@ def _convert(source: Object) -> None:
 
 
 def _weights(source: Object, surfaced: Surfaced) -> list[Floats]:
-    """Of each vertex group, at the surface's points. Blender has no bulk access to them."""
+    """The weights of each vertex group at the surface's points. Blender has no bulk access to weights."""
     if not source.vertex_groups:
         return []
     vertices = cast(Mesh, source.data).vertices
