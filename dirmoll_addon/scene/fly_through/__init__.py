@@ -25,7 +25,7 @@ __all__ = ["Move", "Pins", "apply", "check_mover", "object_named", "path_fingerp
 
 
 def check_mover(mover: Object | None, path: Object, options: RigSettings, target: Object | None) -> None:
-    """No mover stands for a new camera."""
+    """Raise an error if `mover` cannot fly along the path. If `mover` is None, a new camera will be made."""
     if mover is None:
         if options.gaze == "OWN":
             raise DirmollError("a new camera has no rotation of its own: choose an object, or another gaze")
@@ -46,7 +46,7 @@ def check_mover(mover: Object | None, path: Object, options: RigSettings, target
 def apply(
     scene: Scene, path: Object, options: RigSettings, target: Object | None, move: Move, mover: Object | None
 ) -> Object:
-    """Animate the mover, or a new camera."""
+    """Animate `mover`, or a new camera if `mover` is None."""
     mover, motion = mover or _new_camera(scene, path, move), move.motion
     required = move.key_frames() if options.keys == "EDITABLE" else None
     keying = Keying(move.first_frame, motion.cyclic, required, len(motion.waypoint_frames))
@@ -93,7 +93,7 @@ def path_fingerprint(path: Object) -> str:
     source = stored_on(path).source
     cameras, matrix = views.cameras_of(source) if source else [], path.matrix_world
     if source and source.parent and source.get(RECORDING):
-        # It moves with its parent, as the object does.
+        # A recorded path moves with its parent, as the recorded object does, so only its local transform counts.
         matrix = source.matrix_basis
     shape = f"{stored_on(path).fingerprint.partition(' ')[0]} {np.array(matrix).round(4).tolist()}"
     if stored_on(path).surroundings:
@@ -117,7 +117,7 @@ def _new_camera(scene: Scene, path: Object, move: Move) -> Object:
 
 
 def _rivals(mover: Object, move: Move) -> list[str]:
-    """What else moves the object, and is not ours to remove."""
+    """Warnings about whatever else moves the object, such as constraints, which Dirmoll must not remove."""
     animation = cast(Any, mover.animation_data)
     harmless, keyed = (set(), keys.TRANSFORM) if move.turns else (views.TRACKING, {"location"})
     is_carried = mover.parent is not None and mover.parent.animation_data is not None

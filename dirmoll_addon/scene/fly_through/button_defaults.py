@@ -1,4 +1,4 @@
-"""What the Fly Through button chooses for the path in front of it. Scripts keep the plain defaults."""
+"""The settings that the Fly Through button chooses to suit a path. Scripts get the plain defaults."""
 
 import math
 from contextlib import suppress
@@ -18,19 +18,19 @@ from .stored import RigSettings, rig_along
 
 EASE = 0.2
 RATES = (45, 60, 75, 90, 120, 150, 180, 240, 360)
-"""Degrees a second. The gaze gets the first that will do, or no limit."""
+"""Turn rates in degrees a second. The gaze gets the first that is fast enough, or no limit if none is."""
 MOST_LEAD, CORNER_SECONDS = 75, 0.75
-"""How many degrees the gaze may turn ahead of the path, if it has this long for each corner in any case."""
+"""The gaze may turn MOST_LEAD degrees ahead of the path, beyond what it can turn in CORNER_SECONDS at a corner."""
 HEADROOM = 1.5
-"""It may also turn this much faster than it must on average, which leaves time for holds."""
+"""The rate must be at least this many times the average that the path needs, which leaves time for holds."""
 CAMERA_RATE = 90
-"""The least rate between cameras. It is for whips, and should leave an ordinary move at an even speed."""
+"""The lowest rate limit between cameras. It should slow down whip pans, and leave an ordinary move at an even speed."""
 
 
 def for_path(scene: Scene, path: Object, options: RigSettings, name: str | None = None) -> dict[str, Any]:
-    """Keywords of the operator, for the object of that name if one is chosen. "" is a new camera.
+    """The operator's keywords. `name` is the object to animate: "" for a new camera, or None if not yet chosen.
 
-    What is wrong with the path is left for the bake to say.
+    Errors in the path are ignored here, because the bake reports them.
     """
     found: dict[str, Any] = {"keys": "EDITABLE", "markers": True}
     with suppress(DirmollError):
@@ -70,7 +70,7 @@ def _turn_rate(route: PathSpline, seconds: float) -> float:
     knots, first = np.unique(curve.knots, return_index=True)
     turns, times = np.degrees(curve.turns[first]), curve.distance(knots) / curve.length * seconds
     for rate in RATES:
-        # From each corner to every later one: the turning that is due, less what there is time for.
+        # For every run of consecutive corners: the total turn, minus what this rate can turn in that time.
         due = np.cumsum(turns) - rate * times
         lead = (due - np.minimum.accumulate(due - turns)).max() - rate * CORNER_SECONDS
         if lead <= MOST_LEAD and rate * seconds >= HEADROOM * turns.sum():

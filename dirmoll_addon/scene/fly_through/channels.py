@@ -13,13 +13,13 @@ from .key_digests import HANDLES, LINEAR
 BEZIER, ALIGNED = 2, 3
 SLACKS = (1.0, 1.5, 2.0, 3.0, 5.0)
 KEYS_A_WAYPOINT, FRAMES_A_KEY = 10, 5
-"""Keys that are denser than both of these cannot be edited, so their tolerance is loosened by the next slack."""
+"""Keys denser than both of these limits are too many to edit, so they are refitted with the next factor in SLACKS."""
 
 
 class Filled(NamedTuple):
     digest: str
     tolerances: Floats
-    """What each channel keeps to. Keys on every frame have 0."""
+    """The tolerance that each channel's keys meet. It is 0 if there is a key on every frame."""
 
 
 class Keying(NamedTuple):
@@ -42,7 +42,7 @@ class Keying(NamedTuple):
         kept, rows = tolerances.copy(), list(range(len(curves)))
         for slack in SLACKS:
             kept[rows] = np.minimum(slack * tolerances, limits)[rows]
-            # A tenth is left for Blender's single precision.
+            # A tenth of the tolerance is left for rounding to Blender's single precision.
             found = beziers.fitted(channels[rows], self.waypoints, 0.9 * kept[rows], self.cyclic)
             fitted |= dict(zip(rows, found, strict=True))
             rows = [row for row in rows if len(fitted[row].frames) > most]
@@ -54,7 +54,7 @@ class Keying(NamedTuple):
 
 
 def own_fcurves(owner: Any) -> Any:
-    """Of an action that nothing else uses."""
+    """The owner's F-curves. If its action is shared or linked, the owner first gets a copy of its own."""
     animation = owner.animation_data
     action = animation.action if animation else None
     if action and (datablocks.is_shared(action) or action.library):
@@ -67,7 +67,7 @@ def has_keys(curve: Any) -> bool:
 
 
 def _fill_straight(curve: Any, frames: Ints, values: Floats) -> Floats:
-    # Straight lines use no handles, so none need solving for.
+    # Linear keys do not use their handles, so Blender need not smooth them.
     curve.auto_smoothing = "NONE"
     # Linear keys cannot overshoot between frames, and every exporter keeps them.
     table = _add(curve, frames, values, LINEAR)
@@ -76,7 +76,7 @@ def _fill_straight(curve: Any, frames: Ints, values: Floats) -> Floats:
 
 
 def _fill_smooth(curve: Any, frames: Ints, values: Floats, slopes: Floats) -> None:
-    """With its handles a third of the way to the next key, a Bézier segment is a cubic in time."""
+    """Add Bézier keys. Each handle reaches a third of the way to the next key, so each segment is a cubic in time."""
     curve.auto_smoothing = "CONT_ACCEL"
     _add(curve, frames, values, BEZIER)
     keys, thirds = curve.keyframe_points, np.pad(np.diff(frames) / 3, 1, "edge")
@@ -85,7 +85,7 @@ def _fill_smooth(curve: Any, frames: Ints, values: Floats, slopes: Floats) -> No
         keys.foreach_set(name, np.column_stack([frames + reach, values + reach * slopes]).astype(np.float32).ravel())
     for flag in ("select_control_point", "select_left_handle", "select_right_handle"):
         keys.foreach_set(flag, np.zeros(len(frames), dtype=bool))
-    # `update` is left out: it would turn each handle by the rounding of the other. This only tells Blender.
+    # Only tag the action: `update` would realign each pair of handles, turning one by the other's rounding error.
     curve.id_data.update_tag()
 
 

@@ -1,4 +1,4 @@
-"""The clearance that the Path from Objects button chooses for the cameras in front of it."""
+"""The clearance that the Path from Objects button chooses to suit the selected cameras."""
 
 import bpy
 import numpy as np
@@ -16,14 +16,14 @@ SMALLER = (1.0, 0.6, 0.35)
 
 
 def choices_for(source: Object, places: Floats, settings: Settings) -> list[float]:
-    """From the best to the smallest that is worth trying, or none if no mesh is near the places."""
+    """The clearances to try, from the best to the smallest. Empty if no mesh is near the places."""
     depsgraph, legs = obstacles.depsgraph_for(source), np.linalg.norm(np.diff(places, axis=0), axis=1)
     seen = obstacles_for(source, block_for("obstacles", settings), depsgraph)
     distances = seen.distances.at(depsgraph, places, float(legs.max()))
     nearest, typical, leg = float(distances.min()), float(np.median(distances)), float(np.median(legs[legs > 0]))
     if nearest >= legs.max():
         return []
-    # Cameras high over a town stay well above it, and those on a table top get close to what stands there.
+    # Scale with the scene: cameras high over a town stay well above it, and cameras on a table pass close to things.
     best = max(USUAL_METRES / bpy.context.scene.unit_settings.scale_length, DISTANCE_SHARE * typical)
     best = min(best, max(LEG_SHARE * leg, typical / 2))
     # One camera that touches a surface must not shrink the clearance to nothing.

@@ -8,7 +8,7 @@ def is_on(fcurve: Any) -> bool:
 
 
 def add(fcurve: Any) -> None:
-    """Blender can neither insert a modifier nor move one, so the others are made again behind it."""
+    """Add the modifier first in the stack. Blender cannot insert or move one, so the others are recreated after it."""
     modifiers = fcurve.modifiers
     others = [(each.type, _values(each), [*map(_values, getattr(each, "control_points", ()))]) for each in modifiers]
     while modifiers:
@@ -16,7 +16,7 @@ def add(fcurve: Any) -> None:
     modifiers.new("CYCLES")
     for kind, values, control_points in others:
         made = modifiers.new(kind)
-        # Twice, because some values limit others, as a range's start does its end.
+        # Set everything twice, because some values clamp others, such as the start and end of a frame range.
         for name, value in [*values.items()] * 2:
             if name != "coefficients":
                 setattr(made, name, value)
@@ -27,7 +27,7 @@ def add(fcurve: Any) -> None:
 
 
 def go_on_turning(fcurve: Any) -> None:
-    """For an angle that ends the lap on a whole turn more."""
+    """Repeat with an offset, for an angle that ends each lap a whole turn from where it began."""
     fcurve.modifiers[0].mode_before = fcurve.modifiers[0].mode_after = "REPEAT_OFFSET"
 
 
@@ -38,7 +38,7 @@ def remove(fcurve: Any) -> None:
 def _fill_envelope(envelope: Any, points: list[dict[str, Any]]) -> None:
     for point in points:
         envelope.add(point["frame"])
-    # Setting a single point's value can crash Blender, which then takes the point for a modifier.
+    # Setting a single point's value can crash Blender, which mistakes the point for a modifier.
     for name in ("min", "max"):
         envelope.foreach_set(name, [point[name] for point in points])
 

@@ -1,7 +1,7 @@
-"""Knowing our own keys again, so that the user's changes are never baked away unasked.
+"""Recognising the keys that Dirmoll made, so that a bake never overwrites the user's changes without asking.
 
-Blender rounds Bézier keys anew whenever it touches them, even for a grab that is cancelled. They are therefore known
-by a few sums, which may differ by that much. Linear keys have a checksum, which must stay the same in every release.
+Blender rounds Bézier keys again whenever it touches them, even in a cancelled grab. They are therefore recognised by a
+few sums, which may differ by that rounding. Linear keys have a checksum, which must stay the same in every release.
 """
 
 import json
@@ -19,7 +19,7 @@ HANDLES = ("handle_left", "handle_right")
 
 
 def of_linear(tables: Iterable[Floats]) -> str:
-    """From each F-curve's frames and values, in single precision."""
+    """The digest of linear keys, from a single-precision table of frames and values for each F-curve."""
     return str(sorted(zlib.crc32(table.tobytes()) for table in tables))
 
 
@@ -41,7 +41,11 @@ def is_unchanged(curves: list[Any], digest: str) -> bool:
 
 
 def _sums(curves: list[Any]) -> Floats:
-    """For each: a checksum of its frames, the sums of its values and their sizes, and its handles' reach in x and y."""
+    """A row of five numbers for each F-curve.
+
+    They are a checksum of its frames and interpolation modes, the sum of its values, the sum of their absolute values,
+    and the total length of its handles in x and in y.
+    """
     rows = []
     for curve in sorted(curves, key=lambda curve: (curve.data_path, curve.array_index)):
         keys = curve.keyframe_points

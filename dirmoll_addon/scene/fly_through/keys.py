@@ -17,11 +17,11 @@ from .stored import rig_on
 TRANSFORM = {"location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle"}
 NOT_OURS = "has location or rotation keys that Dirmoll did not make"
 STEP_SHARE, ANGLE_TOLERANCE = 0.05, math.radians(0.3)
-"""How close editable keys keep every frame to the exact move: a share of a mean frame's travel, and an angle."""
+"""The tolerances of editable keys: for location, a share of the mean distance per frame; for rotation, an angle."""
 
 
 def would_lose_keys(obj: Object, gaze: str) -> bool:
-    """Ours are known by their digest, so keys that the user has changed or added count as the user's."""
+    """Whether a bake would overwrite the user's keys. Dirmoll's keys count as the user's once they are edited."""
     curves = list(filter(channels.has_keys, _transform_curves(obj)))
     located = [curve for curve in curves if curve.data_path == "location"]
     at_risk, digest = located if gaze == "OWN" else curves, rig_on(obj).keys_digest
@@ -30,7 +30,7 @@ def would_lose_keys(obj: Object, gaze: str) -> bool:
 
 
 def set_aside(obj: Any) -> str:
-    """Keep a copy of its action in the file, and say where."""
+    """Keep a copy of the object's action in the file. Return a message that names the copy."""
     copy = obj.animation_data.action.copy()
     copy.name, copy.use_fake_user = f"{obj.name[:44]} Before Dirmoll", True
     return f"The keys that '{obj.name}' had are kept in the action '{copy.name}'"
@@ -43,16 +43,16 @@ def close_a_loop(obj: Object) -> bool:
 
 
 def has_idle_modifiers(obj: Object) -> bool:
-    """F-curve modifiers on a kind of rotation that our keys have taken over from."""
+    """Whether modifiers are left on F-curves without keys, which belong to a rotation mode that is no longer used."""
     return any(curve.modifiers for curve in _transform_curves(obj) if not channels.has_keys(curve))
 
 
 def write(obj: Object, keying: Keying, positions: Floats, rotations: Floats | None, room: float) -> None:
     """Replace the object's location keys, and its rotation keys if any are given, from world values for each frame.
 
-    The F-curves stay, and with them their modifiers and groups. No frame strays farther than `room` from its place.
+    The F-curves stay, and with them their modifiers and groups. No frame is more than `room` off its position.
     """
-    # The key after a loop's last frame gives motion blur and the loop something to aim at.
+    # A loop gets one more key after its last frame, for motion blur and the next lap to interpolate towards.
     rig, positions = rig_on(obj), closed(positions, keying.cyclic)
     tolerance = in_world = 1.0 if keying.waypoints is None else _tolerance(positions)
     if obj.parent is not None:
@@ -65,7 +65,7 @@ def write(obj: Object, keying: Keying, positions: Floats, rotations: Floats | No
     if rotations is not None:
         values |= _turned(obj, closed(rotations, keying.cyclic), keying)
     curves = _emptied(obj, {path: len(rows) for path, rows in values.items()}, keying.cyclic)
-    # Errors on three axes add up at right angles. Of three Euler angles, the outer two may turn about one line.
+    # Errors on the three axes are perpendicular, hence √3. The first and last Euler axes may coincide, hence √5.
     tolerances = np.repeat([tolerance / math.sqrt(3), ANGLE_TOLERANCE / math.sqrt(5)], [3, len(curves) - 3])
     limits = tolerances * np.repeat([room / in_world, np.inf], [3, len(curves) - 3])
     rig.keys_digest, kept = keying.fill(curves, np.vstack([*values.values()]), tolerances, limits)
@@ -74,7 +74,7 @@ def write(obj: Object, keying: Keying, positions: Floats, rotations: Floats | No
 
 
 def _turned(obj: Any, rotations: Floats, keying: Keying) -> dict[str, Floats]:
-    """Set its rotation mode, and return that property's channels."""
+    """Set the object's rotation mode, and return the channels of the matching rotation property."""
     if keying.waypoints is None:
         obj.rotation_mode = "QUATERNION"
         return {"rotation_quaternion": attitude.quaternions(rotations).T}
@@ -89,7 +89,11 @@ def _tolerance(positions: Floats) -> float:
 
 
 def _emptied(obj: Object, sizes: dict[str, int], cyclic: bool) -> list[Any]:
-    """The F-curves of some properties, without keys. Other transform curves go, unless the user has modifiers there."""
+    """Return empty F-curves for the properties in `sizes`.
+
+    Unless only the location is written, other transform F-curves lose their keys too, and are removed if they have no
+    modifiers of the user's.
+    """
     curves, rig = channels.own_fcurves(obj), rig_on(obj)
     for curve in _transform_curves(obj):
         if sizes.keys() == {"location"} and curve.data_path != "location":

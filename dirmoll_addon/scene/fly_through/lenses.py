@@ -27,9 +27,9 @@ BODY = (
     "clip_start",
     "clip_end",
 )
-"""What a new camera takes from the first on its path."""
+"""The settings that a new camera copies from the first camera on its path."""
 TOLERANCE = 1e-4
-"""Of editable keys, as a share of the largest value."""
+"""The tolerance of editable keys, as a share of the largest value."""
 
 
 def copy_body(camera: Any, models: list[Object]) -> None:
@@ -41,7 +41,7 @@ def copy_body(camera: Any, models: list[Object]) -> None:
 
 
 def write(scene: Scene, mover: Object, keying: Keying, move: Move) -> list[str]:
-    """Replace or remove our keys on the camera's data. Return what could not be done."""
+    """Replace or remove Dirmoll's keys on the camera's data. Return remarks on what could not be done."""
     rig, given = rig_on(mover), move.views.lenses.T if move.views else ()
     wanted = {path: values for path, values in zip(LENS, given, strict=False) if not np.isnan(values).all()}
     ours, remarks, written = json.loads(rig.lens_digests or "{}"), [], {}
@@ -74,7 +74,7 @@ def write(scene: Scene, mover: Object, keying: Keying, move: Move) -> list[str]:
 
 
 def _gate(scene: Scene, camera: Any) -> float:
-    """The width of the picture on its sensor. Focal lengths in proportion to it give one field of view."""
+    """The picture's width on the camera's sensor. Focal lengths in proportion to it give the same field of view."""
     render = scene.render
     aspect = render.resolution_x * render.pixel_aspect_x / (render.resolution_y * render.pixel_aspect_y)
     if camera.sensor_fit == "VERTICAL":
@@ -97,7 +97,7 @@ def _clear(camera: Any, path: str) -> None:
 
 
 def _key(camera: Any, path: str, keying: Keying, move: Move, given: Floats) -> str:
-    """Return their digest. A value that all cameras share needs no keys, unless it has the user's modifiers."""
+    """Key a lens property and return the digest. A constant value gets no keys, unless its F-curve has modifiers."""
     owner, _, name = path.rpartition(".")
     setattr(camera.path_resolve(owner) if owner else camera, name, np.nanmin(given))
     if np.nanmin(given) == np.nanmax(given) and _curve_of(camera, path) is None:

@@ -1,4 +1,4 @@
-"""The waypoints' markers on the timeline. Each carries the name that it was given, so the user may rename it."""
+"""The waypoints' markers on the timeline. Each stores its original name, so the user may rename it."""
 
 import json
 from collections.abc import Iterable
@@ -22,12 +22,12 @@ def unregister() -> None:
 
 
 def of(rig: Any, scenes: Iterable[Scene] = ()) -> dict[int, Any]:
-    """By vertex."""
+    """The rig's markers, by vertex index."""
     return {int(name.rpartition("W")[2]): marker for name, marker in _by_name(rig, scenes).items()}
 
 
 def write(scene: Scene, rig: Any, vertices: Ints, frames: Ints) -> None:
-    """A marker that is still needed is moved."""
+    """Give these vertices markers, and release the rig's other markers. Existing markers are moved, not recreated."""
     old = _by_name(rig, [scene])
     if not (old or len(vertices)):
         rig.marker_names = "[]"
@@ -40,7 +40,7 @@ def write(scene: Scene, rig: Any, vertices: Ints, frames: Ints) -> None:
         _release(scene, old[name])
     for name, frame in wanted.items():
         if name not in old:
-            # If they were all selected, dragging one would drag them all.
+            # New markers are selected, so dragging one would drag them all.
             old[name] = scene.timeline_markers.new(name)
             old[name].select = False
         old[name].frame = frame
@@ -49,7 +49,7 @@ def write(scene: Scene, rig: Any, vertices: Ints, frames: Ints) -> None:
 
 
 def drop_orphans(rigs: Iterable[Any]) -> bool:
-    """Markers go with the last object of their scene that they belong to. Return whether any went."""
+    """Release the markers whose rigs have all left the scene. Return whether there were any."""
     ours = [(scene, each) for scene in bpy.data.scenes for each in scene.timeline_markers if getattr(each, TAG)]
     if not ours:
         return False
@@ -61,7 +61,7 @@ def drop_orphans(rigs: Iterable[Any]) -> bool:
 
 
 def rival_cameras(scene: Scene, mover: Object) -> list[str]:
-    """Once any marker is bound to a camera, playback shows only cameras that are."""
+    """Warn if markers are bound only to other cameras, because playback then never shows `mover`."""
     bound = [marker for marker in scene.timeline_markers if marker.camera]
     if mover.type != "CAMERA" or not bound or any(marker.camera == mover for marker in bound):
         return []
@@ -76,12 +76,16 @@ def _names(rig: Any) -> list[str]:
 
 
 def _given_name(marker: Any) -> str:
-    """Those of format 1 carry none."""
+    """The name that Dirmoll gave the marker. Format 1 did not store it, so the current name is the fallback."""
     return getattr(marker, TAG) or marker.name
 
 
 def _by_name(rig: Any, scenes: Iterable[Scene]) -> dict[str, Any]:
-    """Of several with one name, as after Duplicate, the last counts: one that we made, and that still has its name."""
+    """The rig's markers, by original name.
+
+    Several may share a name, as after Duplicate. A marker with Dirmoll's tag is then preferred, and among those one
+    that has not been renamed.
+    """
     if not (names := set(_names(rig))):
         return {}
     everywhere = (marker for scene in scenes or rig.id_data.users_scene for marker in scene.timeline_markers)
@@ -90,7 +94,7 @@ def _by_name(rig: Any, scenes: Iterable[Scene]) -> dict[str, Any]:
 
 
 def _release(scene: Scene, marker: Any) -> None:
-    """One that the user has renamed, or bound a camera to, stays as theirs."""
+    """Remove a marker. If the user has renamed it or bound a camera to it, only remove Dirmoll's tag."""
     if marker.camera is None and marker.name == _given_name(marker):
         scene.timeline_markers.remove(marker)
     else:

@@ -24,9 +24,9 @@ class PathSpline:
     curve: SmoothCurve
     tilt: Floats | None
     elements: Ints
-    """Each vertex's number in the source."""
+    """Each vertex's index in the source."""
     places: Floats
-    """(n, 3) by which the vertices are known again after an edit."""
+    """(n, 3) positions, used to recognise the vertices after an edit."""
     kept: Flags
     """The vertices that Simplify has not dropped."""
     room: float
@@ -46,7 +46,7 @@ class PathSpline:
         rows = slice(*polylines.starts[spline : spline + 2])
         tilt, elements = polylines.per_point.get("tilt"), cast(Ints, polylines.per_point["element"][rows])
         places = polylines.points[rows]
-        # A vertex that a hook carries stays where it is in the source, however far its object moves.
+        # Use undeformed positions: a hooked vertex keeps its own, however far the hook's object moves.
         if reading.settings.deformed and source.type == "CURVE" and len(np.unique(elements)) == len(elements):
             places = sources.read(source, Settings()).points[elements]
         curve = SmoothCurve(curves.placed(*sources.placement_of(source, reading.stretch)))
@@ -56,7 +56,7 @@ class PathSpline:
 
 
 def _as_seen(path: Object, reading: results.Reading, spline: int) -> SmoothCurve | None:
-    """Where modifiers move its points, as Shrinkwrap does."""
+    """The spline after the result's constraints and deforming modifiers (such as Shrinkwrap), or None without any."""
     if (drawn := visible.points_in_world(path)) is None:
         return None
     smoothed, polylines = results.Plan.of(reading).smoothed, reading.polylines

@@ -1,4 +1,4 @@
-"""Paths through objects. Each vertex of the source hangs on its object by a Hook, so Blender itself keeps it there."""
+"""Paths through objects. A Hook modifier ties each vertex to its object, so Blender itself keeps the two together."""
 
 import re
 from dataclasses import replace
@@ -23,9 +23,9 @@ from ..sources.deforming import WAYPOINT_HOOK, hooks_of
 from . import clearance, recordings, views
 
 AUTOMATIC = -1.0
-"""As a clearance, it asks for one that suits the objects."""
+"""The clearance value that asks Dirmoll to choose a clearance to suit the objects."""
 SHAPE = Settings(fit="taut", epsilon=0.99, keep_heights=True)
-"""A camera wants the roundest turns, and no dips."""
+"""The default shape of a camera path: the roundest turns, and no dips in height."""
 MOST_OBJECTS, MOST_KEYS = 1000, 100_000
 POINT_VALUES = ("radius", "tilt", "weight_softbody")
 
@@ -40,7 +40,7 @@ def in_natural_order(objects: list[Object]) -> list[Object]:
 
 
 def through(objects: list[Object], cyclic: bool, collection: Collection | None, given: dict[str, Any]) -> Object:
-    """Return the result, which has the given settings."""
+    """Make a path through the objects, with the given settings. Return the result."""
     if len(objects) > MOST_OBJECTS:
         raise DirmollError(f"{len(objects):,} objects are selected, and the limit is {MOST_OBJECTS:,}")
     places = np.array([obj.matrix_world.translation for obj in objects])
@@ -55,7 +55,10 @@ def through(objects: list[Object], cyclic: bool, collection: Collection | None, 
 def of_keys(
     scene: Scene, obj: Object, cyclic: bool, thin: bool, collection: Collection | None, given: dict[str, Any]
 ) -> Object:
-    """Through its location keys, under its parent so that the two move as one. Return the result."""
+    """Make a path through an object's location keys, and return the result.
+
+    The path gets the object's parent, so that the two move together.
+    """
     with errors_at(f"'{obj.name}'"):
         frames = recordings.key_frames(obj)
         if len(frames) < 2:
@@ -112,7 +115,7 @@ def check_extensible(path: Object) -> None:
 
 
 def extend(path: Object, obj: Object, after: Object | None) -> None:
-    """Lead the path through an object too: after the waypoint of another, or else at its end."""
+    """Add a waypoint at `obj`. It follows the waypoint at `after`, or goes last if there is no such waypoint."""
     source = results.required_source(path)
     count = len(cast(Curve, source.data).splines[0].points)
     last = next((vertex for vertex, holder in views.hook_objects(source).items() if holder == after), count - 1)
@@ -125,13 +128,16 @@ def extend(path: Object, obj: Object, after: Object | None) -> None:
 
 
 def loose_hooks(source: Object) -> list[Any]:
-    """Those of ours whose objects were deleted."""
+    """The waypoint hooks whose objects have been deleted."""
     hooks = [hook for hook in hooks_of(source) if hook.name.startswith(WAYPOINT_HOOK)]
     return [hook for hook in hooks if hook.object is None or not hook.object.users_collection]
 
 
 def drop_deleted() -> bool:
-    """A waypoint goes with its object, or its vertex would snap back to where it was made. Return whether any went."""
+    """Remove the waypoints whose objects have been deleted. Return whether there were any.
+
+    Otherwise such a vertex would snap back to where it was made.
+    """
     changed = False
     for source in {results.source_of(result) for result in index.our_results()}:
         if source is None or source.type != "CURVE" or source.mode != "OBJECT" or not source.is_editable:
@@ -150,7 +156,10 @@ def drop_deleted() -> bool:
 
 
 def ignored_vertex_edits(source: Object) -> list[str]:
-    """Say once that moving a hooked vertex has not moved its waypoint. Our hook's centre notes where it was."""
+    """Warn once that moving a hooked vertex does not move its waypoint.
+
+    The hook's centre stores where the vertex was when it was last seen.
+    """
     hooks = [hook for hook in hooks_of(source) if hook.name.startswith(WAYPOINT_HOOK) and hook.object]
     if not hooks or source.type != "CURVE" or not source.is_editable:
         return []
@@ -182,7 +191,7 @@ def _mollified(source: Object, places: Floats, settings: Settings) -> Object:
 
 
 def _planned(source: Object, places: Floats, settings: Settings) -> tuple[results.Plan, str]:
-    """With the reason why it has no detours, or no clearance. Neither is a reason to make no path."""
+    """The plan, and the reason if it lacks detours or a clearance. Neither failure prevents making the path."""
     if settings.clearance != AUTOMATIC:
         return results.plan(source, settings), ""
     try:
@@ -203,12 +212,12 @@ def _hang(source: Object, vertex: int, obj: Object) -> None:
     hook.object, hook.falloff_type, hook.show_expanded, hook.show_in_editmode = obj, "NONE", False, True
     hook.vertex_indices_set([vertex])
     hook.center = cast(Curve, source.data).splines[0].points[vertex].co.xyz
-    # This takes the vertex to the object's origin from wherever it is. Any offset would turn with the object.
+    # This matrix puts the vertex on the object's origin, wherever it is. Any offset would turn with the object.
     hook.matrix_inverse = Matrix.Diagonal((0, 0, 0, 1))
 
 
 def _renumber(source: Object, old_numbers: list[int]) -> None:
-    """Make the source's only spline again from some of its points, with a plain new one for -1."""
+    """Rebuild the source's only spline from the points with these old indices. -1 adds a new, default point."""
     curve = cast(Curve, source.data)
     old, rows = curve.splines[0], np.array(old_numbers)
     new = curve.splines.new("POLY")

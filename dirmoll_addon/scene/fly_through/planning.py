@@ -1,4 +1,4 @@
-"""Planning a move in a scene. It may fail, and changes nothing."""
+"""Planning a move in a scene. Planning may fail, and changes nothing."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -28,7 +28,7 @@ class Pins(NamedTuple):
 
     @classmethod
     def in_seconds(cls, scene: Scene, first_frame: int, times: ArrayLike, holds: ArrayLike = 0.0) -> "Pins":
-        """Second 0 is the first frame."""
+        """Pins from times and holds in seconds, where time 0 is `first_frame`."""
         fps = fps_of(scene)
         return cls(
             first_frame + fps * checks.numbers("times", times), fps * np.nan_to_num(checks.numbers("holds", holds))
@@ -56,7 +56,7 @@ class Move:
     """Whether the move sets the rotation too."""
 
     def table(self, mover: Object | None = None, forward_axis: str = "AUTO") -> Table:
-        """For that object, or else for a camera. A rotation of the object's own is read from the scene."""
+        """The move of `mover`, or of a camera if it is None. A rotation that is kept is read from the scene."""
         motion, steps = self.motion, np.arange(len(self.motion.t))
         if self.turns or mover is None:
             quaternions = motion.quaternions(views.forward_axis(mover, forward_axis))
@@ -66,7 +66,7 @@ class Move:
         return Table(self.first_frame + steps, steps / motion.fps, motion.position, quaternions)
 
     def key_frames(self) -> Ints:
-        """Where waypoints are reached and left, counted from the first frame."""
+        """The frames on which waypoints are reached and left, counted from the first frame."""
         reached, holds = self.motion.waypoint_frames, self.motion.hold_frames
         wanted = self.route.kept | self.pinned | (holds > 0)
         return np.unique(np.rint([reached[wanted], (reached + holds)[wanted]])).astype(np.intp)
@@ -77,7 +77,7 @@ def fps_of(scene: Scene) -> float:
 
 
 def plan(scene: Scene, path: Object, options: RigSettings, target: Object | None, pins: Pins | None = None) -> Move:
-    """Without pins, those of the rig that the options came from hold, or else those that the path has recorded."""
+    """If `pins` is None, use the pins of the rig that `options` came from, or else the path's recorded times."""
     route = PathSpline.of(path, options.spline)
     with errors_at(f"'{path.name}'"):
         if options.gaze == "TARGET" and (target is None or not target.users_collection):
@@ -104,7 +104,7 @@ def plan(scene: Scene, path: Object, options: RigSettings, target: Object | None
 
 
 def _standing_pins(route: PathSpline, options: RigSettings) -> tuple[Pins, list[str]]:
-    """And a remark on each that has lost its vertex."""
+    """The pins from the rig or the recording, and remarks on pins and holds whose vertices are gone."""
     listed = options.waypoints if isinstance(options, DirectedSettings) else ()
     frames, holds = np.full(len(route.places), np.nan), np.zeros(len(route.places))
     recording = recordings.along(route)
@@ -125,7 +125,10 @@ def _standing_pins(route: PathSpline, options: RigSettings) -> tuple[Pins, list[
 
 
 def _as_recorded(listed: Ints, untouched: Flags) -> Flags:
-    """The waypoints whose pins come and go with Simplify: listed ones that are untouched, and all between those."""
+    """The waypoints that keep their recorded timing: listed ones that are untouched, and all between those.
+
+    They are pinned only while Simplify keeps their vertices.
+    """
     return np.interp(np.arange(len(untouched)), listed, untouched[listed]) == 1
 
 
@@ -143,7 +146,7 @@ def _checked(pins: Pins, count: int) -> tuple[Floats, Floats]:
 def _timing(
     route: PathSpline, options: RigSettings, frames: Floats, holds: Floats, fps: float
 ) -> tuple[int, dict[str, Any]]:
-    """The first frame, and keywords for `fly_through`. A pin on an end outranks the frame range."""
+    """The first frame, and keywords for `fly_through`. A pin on either end of the path overrides the frame range."""
     first, last = options.frame_start if np.isnan(frames[0]) else int(np.floor(frames[0] + 1e-6)), options.frame_end
     if len(early := np.flatnonzero(frames < first - 1e-6)):
         raise DirmollError(
@@ -151,7 +154,7 @@ def _timing(
             f"and the move starts on frame {first}"
         )
     keywords: dict[str, Any] = {"fps": fps, "times": np.maximum(frames - first, 0) / fps, "holds": holds / fps}
-    # A pin on the last frame was the end until a vertex was added, and the move now goes on from there.
+    # A waypoint pinned to the last frame was the end until a vertex was added. The move now goes on past that frame.
     if pins_the_end(route.curve, frames) or (not options.speed and last > first and last in frames + holds):
         return first, keywords
     if options.speed:
@@ -167,7 +170,7 @@ def _check_end(first: int, count: int) -> None:
 
 
 def _track(scene: Scene, target: Object, first: int, count: int) -> Floats:
-    """Where the target is on each frame. Only one that may move is worth stepping through them."""
+    """The target's position on each frame. If nothing can move it, one position, without stepping through frames."""
     _check_end(first, count)
     if not (target.animation_data or target.parent or len(target.constraints) or target.rigid_body):
         return np.array(target.matrix_world.translation)

@@ -1,4 +1,4 @@
-"""What a path that was made from an object's location keys remembers of them: each one's frame and view."""
+"""Recordings: a path made from an object's location keys stores each key's frame and view."""
 
 import json
 
@@ -19,24 +19,24 @@ def key_frames(obj: Object) -> Floats:
 
 
 def parent_space(obj: Object) -> Matrix:
-    """From the space of its location to the world, for any kind of parent and whatever its constraints do."""
+    """The matrix from the space of the object's location to the world, for any parent type and any constraints."""
     if obj.parent is None:
         return Matrix.Identity(4)
     return obj.matrix_world @ obj.matrix_local.inverted_safe() @ obj.matrix_parent_inverse
 
 
 def record(source: Object, obj: Object, rows: Floats) -> None:
-    """The rows are in the source's space."""
+    """Store the recording. Each row has a key's position, frame and view, in the source's space."""
     source[RECORDING] = json.dumps({"object": obj.name, "rows": rows.tolist()})
 
 
 def rides_with(source: Object, obj: Object) -> bool:
-    """Whether it is a recording that the object's own parent carries."""
+    """Whether the source is a recording, and has the same parent as the object."""
     return bool(source.get(RECORDING)) and source.parent == obj.parent
 
 
 def along(route: PathSpline) -> Floats | None:
-    """For each waypoint its frame and then its view, or NaN if it was added later."""
+    """For each waypoint its recorded frame and view, or NaN if it was added later. None if there is no recording."""
     if not route.source.get(RECORDING):
         return None
     rows = np.array(json.loads(route.source[RECORDING])["rows"])

@@ -24,7 +24,7 @@ def record_of(rig: StoredRig) -> str:
 
 
 def has_changed(rig: StoredRig) -> bool:
-    """A move that an earlier release baked has no record, until it is baked again."""
+    """Whether the settings differ from the last bake's. False if an earlier release baked it and left no record."""
     return rig.baked_settings not in ("", record_of(rig))
 
 
@@ -35,7 +35,10 @@ class Stretch:
 
     @classmethod
     def of(cls, rig: StoredRig) -> "Stretch | None":
-        """From the range of the last bake to the one that is set now, if that differs and decides the timing."""
+        """The stretch from the last bake's frame range to the current one.
+
+        None if the two are equal, if either is empty, or if a speed decides the timing.
+        """
         after = rig.frame_start, rig.frame_end
         start, end = json.loads(rig.baked_settings or "[]")[:2] or after
         is_possible = (start, end) != after and start < end and after[0] < after[1] and not rig.speed
@@ -46,7 +49,7 @@ class Stretch:
         return (self.after[1] - self.after[0]) / (self.before[1] - self.before[0])
 
     def frames(self, frames: Any) -> Any:
-        """Those outside the range keep their distance from it."""
+        """Map frames to the new range. Frames outside the range keep their distance from it."""
         inside = np.clip(frames, *self.before)
         return self.after[0] + (inside - self.before[0]) * self.factor + (frames - inside)
 
@@ -54,14 +57,14 @@ class Stretch:
         settings = cast(DirectedSettings, RigSettings.of(rig))
 
         def pin(frame: float) -> float:
-            # A recorded time lies between frames, and a pin that was set by hand stays on one.
+            # A recorded time may lie between frames. A pin that was set by hand stays on a whole frame.
             return float(self.frames(frame) if frame % 1 else np.rint(self.frames(frame)))
 
         rows = (row._replace(pin=pin(row.pin), hold=round(row.hold * self.factor)) for row in settings.waypoints)
         return replace(settings, waypoints=tuple(rows))
 
     def move_keys(self, mover: Object) -> None:
-        """Keys that it shares with other objects are copied first."""
+        """Stretch the user's keys that belong to the move. Shared camera data and lens keys are copied first."""
         if _lens_curves(mover):
             if datablocks.is_shared(mover.data):
                 mover.data = mover.data.copy()

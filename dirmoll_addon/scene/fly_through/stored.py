@@ -27,7 +27,7 @@ from .waypoints import StoredWaypoint, Waypoint
 
 @dataclass(frozen=True)
 class RigSettings:
-    """The properties below as plain values."""
+    """The values of `RigProperties`, as plain Python data."""
 
     spline: int = 0
     frame_start: int = 1
@@ -46,12 +46,12 @@ class RigSettings:
 
     @staticmethod
     def of(owner: Any) -> "RigSettings":
-        """Those of a rig come with its waypoints, so that baking them again keeps its pins and holds."""
+        """Read the settings from an operator or a rig. A rig's include its waypoints, so a re-bake keeps them."""
         settings = RigSettings(**{field.name: as_typed(getattr(owner, field.name)) for field in fields(RigSettings)})
         return settings.directed_as(owner) if isinstance(owner, StoredRig) else settings
 
     def directed_as(self, rig: "StoredRig") -> "RigSettings":
-        """With the rig's pins and holds."""
+        """These settings, with the rig's pins and holds added."""
         values = {field.name: getattr(self, field.name) for field in fields(RigSettings)}
         return DirectedSettings(**values, waypoints=waypoints.read(rig, other_rigs(rig)))
 
@@ -232,10 +232,10 @@ def other_rigs(rig: StoredRig) -> Iterator[StoredRig]:
 
 
 def rig_along(obj: Object | None, path: Object) -> StoredRig | None:
-    """Of an object that flies that path already."""
+    """The object's rig, if the object already flies along this path."""
     return rig_on(obj) if obj is not None and is_rig(obj) and rig_on(obj).path == path else None
 
 
 def is_rig(obj: Object | None) -> bool:
-    """Reading the group would leave an empty one on the object, which exporters then write."""
+    """Check without reading the property group, which would leave an empty group for exporters to write."""
     return obj is not None and obj.is_property_set("dirmoll_rig", ghost=False) and rig_on(obj).version > 0

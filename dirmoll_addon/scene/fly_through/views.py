@@ -1,4 +1,4 @@
-"""How the director looked at each waypoint: from the objects that a path's vertices hang on, or from a recording."""
+"""The view (rotation and lens) at each waypoint, from the object hooked to its vertex or from a recording."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ from . import recordings
 from .path_spline import PathSpline
 
 LENS = ("lens", "dof.focus_distance", "dof.aperture_fstop")
-"""What a camera's data passes on at its waypoint."""
+"""The camera properties that are taken from the camera at each waypoint."""
 TRACKING = {"TRACK_TO", "DAMPED_TRACK", "LOCKED_TRACK"}
 
 
@@ -26,18 +26,18 @@ class Views(NamedTuple):
     rotations: Floats
     lenses: Floats
     cameras: dict[int, Object]
-    """By waypoint."""
+    """The camera at each waypoint that has one, by waypoint index."""
 
 
 def forward_axis(obj: Object | None, chosen: str = "AUTO") -> str:
-    """No object stands for a new camera."""
+    """The axis that points ahead. If `obj` is None, the axis of a new camera."""
     if chosen != "AUTO":
         return chosen
     return "-Z" if obj is None or obj.type in {"CAMERA", "LIGHT"} else "-Y"
 
 
 def hook_objects(source: Object) -> dict[int, Object]:
-    """By element, the object that each vertex hangs on alone."""
+    """The object of each enabled hook that holds exactly one vertex, by that vertex's index in the source."""
     hooks = [hook for hook in hooks_of(source) if hook.show_viewport]
     return {hook.vertex_indices[0]: hook.object for hook in hooks if hook.object and len(hook.vertex_indices) == 1}
 
@@ -47,7 +47,7 @@ def cameras_of(source: Object) -> list[Object]:
 
 
 def aims_of(camera: Object) -> set[Object]:
-    """What it tracks or focuses on."""
+    """The objects that the camera tracks or focuses on."""
     data: Any = camera.data
     return set(filter(None, [data.dof.focus_object, *(each.target for each in _trackers(camera))]))
 
@@ -59,7 +59,10 @@ def subject_of(source: Object) -> Object | None:
 
 
 def view_of(obj: Object, matrix: Matrix | None = None) -> list[float]:
-    """The quaternion of a camera that looks as the object does, or would with that matrix, and the values in LENS."""
+    """The quaternion of a camera that faces the same way as the object, followed by the values in LENS.
+
+    If `matrix` is given, it replaces the object's world matrix.
+    """
     turn = np.array((obj.matrix_world if matrix is None else matrix).to_quaternion().to_matrix(), dtype=float)
     quaternion = attitude.quaternions((turn @ own_axes(forward_axis(obj)).T @ own_axes("-Z"))[None])[0].tolist()
     if obj.type != "CAMERA":
@@ -69,7 +72,7 @@ def view_of(obj: Object, matrix: Matrix | None = None) -> list[float]:
 
 
 def along(route: PathSpline) -> Views:
-    """Among cameras, other objects only say where to go."""
+    """The view at each waypoint. If any hooked object is a camera, hooked objects of other types give no view."""
     table = np.full((len(route.elements), 4 + len(LENS)), np.nan)
     if (recorded := recordings.along(route)) is not None:
         table[route.kept] = recorded[route.kept, 1:]
@@ -88,7 +91,7 @@ def along(route: PathSpline) -> Views:
 
 
 def on_frames(scene: Scene, obj: Object, frames: Floats) -> Floats:
-    """On each frame, in its parent's space: its location, the frame, and its view."""
+    """A row for each frame, in the space of the object's parent: the object's location, the frame, and the view."""
     rows = []
     for frame in each_frame(scene, frames):
         matrix = recordings.parent_space(obj).inverted_safe() @ obj.matrix_world
@@ -97,7 +100,7 @@ def on_frames(scene: Scene, obj: Object, frames: Floats) -> Floats:
 
 
 def each_frame(scene: Scene, frames: Floats | Ints) -> Iterator[float]:
-    """Show each frame, and then the current one again."""
+    """Set the scene to each frame in turn, and then back to the current frame."""
     now, subframe = scene.frame_current, scene.frame_subframe
     for frame in frames.tolist():
         scene.frame_set(int(frame // 1), subframe=frame % 1)
@@ -118,7 +121,7 @@ def _subject(camera: Object) -> Object | None:
 
 
 def _focus_distance(camera: Object, dof: Any) -> float:
-    """To a focus object Blender measures along the view."""
+    """If there is a focus object, Blender measures the distance to it along the view axis."""
     if (subject := dof.focus_object) is None:
         return dof.focus_distance
     place = subject.matrix_world.translation

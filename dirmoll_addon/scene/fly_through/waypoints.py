@@ -13,14 +13,17 @@ from ..properties import UNSAVED
 from . import markers
 
 MOST_LISTED = 1000
-"""Of more waypoints, the list and the timeline show an even choice, and all that are pinned or held."""
+"""With more waypoints than this, the list shows an evenly spaced subset, and all that are pinned or held.
+
+The timeline marks the listed waypoints, but at most twice this many.
+"""
 
 
 class Waypoint(NamedTuple):
     vertex: int
     place: tuple[float, ...]
     pin: float
-    """Its frame, or NaN if it is free."""
+    """The frame that the waypoint is pinned to, or NaN if it is not pinned."""
     hold: float
 
 
@@ -64,7 +67,7 @@ class StoredWaypoint(PropertyGroup):
 
 
 def read(rig: Any, other_rigs: Iterable[Any]) -> tuple[Waypoint, ...]:
-    """As the list has them. One whose marker was dragged is pinned where that is now."""
+    """The waypoints in the rig's list. A waypoint whose marker was dragged is pinned to the marker's new frame."""
     moved = dragged(rig, other_rigs)
     return tuple(
         Waypoint(
@@ -79,7 +82,10 @@ def read(rig: Any, other_rigs: Iterable[Any]) -> tuple[Waypoint, ...]:
 
 
 def dragged(rig: Any, other_rigs: Iterable[Any]) -> dict[int, int]:
-    """The frame of each vertex whose marker has left it. A duplicate shares the markers, and moves them too."""
+    """The new frame of each vertex whose marker the user has dragged.
+
+    A duplicate of the rig shares the markers and moves them too, so a marker on the duplicate's frame does not count.
+    """
     listed = _listed_frames(rig)
     moved = {
         vertex: each.frame for vertex, each in markers.of(rig).items() if listed.get(vertex, each.frame) != each.frame
@@ -94,11 +100,11 @@ def dragged(rig: Any, other_rigs: Iterable[Any]) -> dict[int, int]:
 
 
 def write(scene: Scene, rig: Any, places: Floats, frames: Floats, holds: Floats, pinned: Flags, kept: Flags) -> None:
-    """From a row for each vertex of the path. One that Simplify has dropped is listed only if it is pinned or held."""
+    """Fill the list from arrays with a row per vertex. Vertices that Simplify dropped need a pin or hold to appear."""
     listed = pinned | (holds > 0)
     listed[np.flatnonzero(kept)[:: kept.sum() // MOST_LISTED + 1]] = True
     vertices, whole, items = np.flatnonzero(listed), np.rint(frames).astype(np.int32), rig.waypoints
-    # An override cannot remove the rows that come from its library, so it leaves them spare.
+    # An override cannot remove the rows that come from its library, so it marks them as spare, with vertex -1.
     while len(items) > len(vertices) and not rig.id_data.override_library:
         items.remove(len(items) - 1)
     for row in range(len(items), len(vertices)):
@@ -115,7 +121,7 @@ def write(scene: Scene, rig: Any, places: Floats, frames: Floats, holds: Floats,
 
 
 def in_use(rig: Any) -> Flags:
-    """The rows that are not spare."""
+    """Whether each row holds a waypoint. Spare rows have vertex -1."""
     return bulk.get(rig.waypoints, "vertex", dtype=np.int32) >= 0
 
 
