@@ -66,12 +66,12 @@ class Value:
         return self.tree.node("ShaderNodeClamp", self, low, high)
 
     def times_plus(self, factor: Any, term: Any) -> "Value":
-        """In one node, which is faster than two."""
+        """`self * factor + term` in one node, which is faster than two."""
         return self.tree.math("MULTIPLY_ADD", self, factor, term)
 
 
 class Node(Value):
-    """A node, which stands for its first output."""
+    """A node. Used as a value, it stands for its first output."""
 
     def __init__(self, tree: "Tree", node: Any) -> None:
         super().__init__(tree, next((socket for socket in node.outputs if socket.enabled), None))
@@ -86,7 +86,7 @@ class Tree:
         self.group = group
 
     def node(self, kind: str, *inputs: Any, **named: Any) -> Node:
-        """Keywords in lower case set properties. Capitalised ones are inputs, with _ for a space.
+        """Add a node. Keywords in lower case set properties. Capitalised keywords set inputs, with _ for a space.
 
         Sockets are found by name once the properties are set, because their order differs between versions.
         """

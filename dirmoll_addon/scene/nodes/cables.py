@@ -33,7 +33,7 @@ def becomes_a_mesh(curve: Any) -> bool:
 
 
 def obstacle(obj: Object) -> str | None:
-    """Why the modifier could not give the same look, if it could not."""
+    """The reason why the modifier cannot reproduce the object's bevel, or None if it can."""
     curve: Any = obj.data
     sizes = {"extrude", "offset"} if _is_round(curve) else {"extrude", "offset", "bevel_depth", "bevel_resolution"}
     causes = {
@@ -50,14 +50,14 @@ def obstacle(obj: Object) -> str | None:
 
 
 def move_bevel(obj: Object, modifier: Any) -> None:
-    """Other objects that share the curve keep theirs."""
+    """Move the curve's bevel into the modifier. Other objects that share the curve keep their bevel."""
     if datablocks.is_shared(obj.data):
         obj.data = obj.data.copy()
     looks = copy_bevel(obj, modifier)
     _follow_keys(obj, modifier)
     remove_bevel(obj.data)
 
-    # The modifiers that worked on the bevel's mesh still do.
+    # Put the modifier ahead of those that worked on the bevel's mesh, so that they still get a mesh.
     place = count_on_splines(obj.modifiers[:])
     obj.modifiers.move(obj.modifiers.find(modifier.name), place)
     if len(set(looks)) > 1:
@@ -67,7 +67,7 @@ def move_bevel(obj: Object, modifier: Any) -> None:
 
 
 def copy_bevel(obj: Object, modifier: Any) -> list[tuple[Any, bool]]:
-    """Give the modifier a curve's bevel, and the look of its first spline. Return the looks of all splines."""
+    """Give the modifier a curve's bevel, and its first spline's material and shading. Return those of all splines."""
     curve: Any = obj.data
     for name, socket in INPUTS.items():
         compat.set_modifier_input(modifier, socket, getattr(curve, name))
@@ -89,7 +89,7 @@ def remove_bevel(curve: Any) -> None:
 
 
 def moved_bevel(obj: Object) -> dict[str, Any]:
-    """The bevel that its modifier holds, as a curve's settings. Empty if there is none."""
+    """The bevel that the object's Mollify Curve modifier holds, as curve settings. Empty if there is none."""
     for modifier in obj.modifiers:
         group = getattr(modifier, "node_group", None)
         if (
@@ -123,7 +123,7 @@ def _keyed(curve: Any) -> dict[str, Any]:
 
 
 def _follow_keys(obj: Object, modifier: Any) -> None:
-    """The keys stay on the curve, and drive the inputs."""
+    """Drive the modifier's inputs from the curve's animated bevel settings. The keys stay on the curve."""
     curve: Any = obj.data
     for name in INPUTS.keys() & _keyed(curve).keys():
         fcurve: Any = obj.driver_add(compat.modifier_input_path(modifier, INPUTS[name]))
@@ -144,7 +144,7 @@ def _move_depth_keys(curve: Any) -> str:
 
 
 def _cross_section(obj: Object) -> Object:
-    """A bevel object for a profile that is no circle. Blender bevels a straight copy, and we keep its first ring."""
+    """Make a bevel object for a profile that is not a circle, from the first ring of a straight, bevelled copy."""
     straight: Any = obj.data.copy()
     holder = bpy.data.objects.new(straight.name, straight)
     try:
@@ -172,7 +172,7 @@ def _spline_looks(obj: Object) -> list[tuple[Any, bool]]:
 
 
 def _looks_group(name: str, looks: list[tuple[Any, bool]]) -> Any:
-    """Nodes are not told a spline's material or shading, so this group gives them by the spline's number."""
+    """A node group that sets material and shading by spline index, because nodes cannot read them from a spline."""
     tree, first = new_tree(name), 0
     mesh = tree.input("Mesh", "geometry")
     spline = tree.node("GeometryNodeInputNamedAttribute", data_type="INT", Name=bevel.SPLINE)

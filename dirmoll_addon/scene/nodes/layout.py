@@ -5,11 +5,11 @@ from typing import Any
 
 COLUMN_GAP, ROW_GAP = 70, 30
 OPTION_ROWS = {"NodeGroupInput": 0, "ShaderNodeValToRGB": 10}
-"""The rows that a node takes beside its sockets, where that is not 2."""
+"""How many rows a node's options take, in addition to its sockets. Other node types take 2."""
 
 
 def arrange(group: Any) -> None:
-    """Each node goes in the column just left of its first user, as level with its users as there is room for."""
+    """Put each node one column left of the leftmost node that it feeds, as level with those nodes as room allows."""
     users = defaultdict(list)
     for link in group.links:
         users[link.from_node].append(link.to_node)

@@ -1,4 +1,4 @@
-"""Our node groups in a file: built once, reused while they are untouched, and never overwritten."""
+"""Dirmoll's node groups in a file: built once, reused while they are unedited, and never overwritten."""
 
 import hashlib
 from collections.abc import Callable
@@ -37,7 +37,7 @@ def node_group(name: str, version: int, description: str) -> Callable[[Callable[
 
 
 def _digest(group: Any) -> str:
-    """Changes with what the tree computes, but not with where its nodes are."""
+    """A hash that changes with what the tree computes, but not with where its nodes are."""
     parts = [
         f"{link.from_node.name}.{link.from_socket.name}>{link.to_node.name}.{link.to_socket.identifier}{link.is_muted}"
         for link in group.links

@@ -15,7 +15,7 @@ MATERIAL, CARRIER = "Dirmoll Curvature", "Carrier"
 
 
 def curvature_material() -> Any:
-    """Emission alone, so that the colours mean the same under any lighting."""
+    """The material is pure emission, so that the colours look the same under any lighting."""
     for material in bpy.data.materials:
         if material.get(KIND) == MATERIAL and material.library is None:
             return material
@@ -25,7 +25,7 @@ def curvature_material() -> Any:
 
 
 def emission_material(name: str, color: str | tuple[float, ...]) -> Any:
-    """A colour, or the name of the attribute that holds one."""
+    """`color` is a colour, or the name of the attribute that holds one."""
     material: Any = bpy.data.materials.new(name)
     compat.enable_nodes(material)
     material.node_tree.nodes.clear()
@@ -33,7 +33,7 @@ def emission_material(name: str, color: str | tuple[float, ...]) -> Any:
     shade = tree.node("ShaderNodeAttribute", attribute_name=color) if isinstance(color, str) else color
     tree.node("ShaderNodeOutputMaterial", tree.node("ShaderNodeEmission", shade))
     arrange(material.node_tree)
-    # The colours inform; they are not meant to light the scene.
+    # The colours are only for display, and are not meant to light the scene.
     if hasattr(material, "cycles"):
         material.cycles.emission_sampling = "NONE"
     return material
@@ -43,7 +43,7 @@ def emission_material(name: str, color: str | tuple[float, ...]) -> Any:
 def tube_group(tree: Tree) -> None:
     edges = tree.node("GeometryNodeRemoveAttribute", tree.input("Edges", "geometry"), Name="curvature_reference")
     curve = tree.node("GeometryNodeMeshToCurve", edges)
-    # The colour is flat, so few sides do, and a heavy curve is seen from afar.
+    # Few sides are enough, because the tube is unshaded. A curve with many points is seen from afar, and gets fewer.
     is_heavy = tree.node("GeometryNodeAttributeDomainSize", curve, component="CURVE")["Point Count"] > 4000
     profile = tree.node("GeometryNodeCurvePrimitiveCircle", Resolution=tree.choose(is_heavy, 3, 8, "INT"))
     scale = {"Scale": tree.node("GeometryNodeInputRadius")} if compat.curve_to_mesh_needs_scale() else {}
@@ -55,7 +55,7 @@ def tube_group(tree: Tree) -> None:
 def with_tube_group(tree: Tree) -> None:
     curve = tree.input("Curve", "geometry")
     carrier = tree.input(CARRIER, "object", "The object that makes the tube")
-    # Alembic and USD take a mesh that a curve makes only if it is an instance of an object.
+    # Alembic and USD export a mesh made by a curve's modifier only if the mesh is an instance of an object.
     tube = tree.node("GeometryNodeObjectInfo", carrier, As_Instance=True)["Geometry"]
     tree.output("Curve", tree.join(curve, tube))
 

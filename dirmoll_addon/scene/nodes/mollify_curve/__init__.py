@@ -52,7 +52,7 @@ def mollify_curve(tree: Tree) -> None:
         "Bound", float, "Never below the curvature: the largest finite bound, or 1e30 at a sharp corner"
     )
     tree.declare_output("Ratio", float, "The curvature over the bound, from 0 to 1")
-    # Identifiers are numbered in the order of making, and scripts rely on them. So new sockets go below this line.
+    # Sockets get their identifiers in order of creation, and scripts rely on them. So add new sockets last.
     look = bevel_inputs(tree)
     is_taut = tree.input(
         TAUT, bool, "Make the roundest turns, as a cable does. The straights lie beside the edges", force_non_field=True
@@ -63,12 +63,12 @@ def mollify_curve(tree: Tree) -> None:
     smooth = tree.call(samples(), chains["Curve"], segments, resolution)
     bound: Value = tree.call(bounds(), segments, smooth["Half"])
     belt = tree.call(taut(), chains["Curve"], chains["Size"], chains["Pull"], resolution)
-    # A switch works out only the side that it takes.
+    # A Switch node evaluates only the input that it selects.
     curve = tree.choose(is_taut, belt["Curve"], smooth["Curve"], "GEOMETRY")
     curvature = tree.choose(is_taut, belt["Curvature"], smooth["Curvature"])
     bound = tree.choose(is_taut, belt["Bound"], bound)
     stored = tree.call(_stored(), curve, curvature, bound, store)
-    # These fields go by the index of a point, which means nothing on the mesh.
+    # These fields depend on a curve point's index, which means nothing on the bevel's mesh, so capture them first.
     fields = {"Curvature": curvature, "Bound": bound, "Ratio": stored["Ratio"]}
     captured = tree.capture(stored, **fields)
     cable = tree.call(bevelled(), captured, *look)

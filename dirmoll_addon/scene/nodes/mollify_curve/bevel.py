@@ -1,4 +1,4 @@
-"""A curve's bevel, made again after the smoothing. Blender's own comes before any node modifier, which is too early."""
+"""A curve's bevel, rebuilt in nodes after smoothing. Blender's own bevel runs too early, before any node modifier."""
 
 from typing import Any
 
@@ -25,7 +25,10 @@ _INPUTS: dict[str, tuple[Any, str, dict[str, Any]]] = {
 
 
 def bevel_inputs(tree: Tree) -> list[Value]:
-    """In the order that `bevelled` takes them. A panel would break scripts that take each item for a socket."""
+    """Add the bevel's inputs, in the order that `bevelled` takes them.
+
+    They are not in a panel, which would break scripts that assume every interface item is a socket.
+    """
     return [
         tree.input(name, kind, description, force_non_field=True, **properties)
         for name, (kind, description, properties) in _INPUTS.items()
@@ -43,7 +46,7 @@ def bevelled(tree: Tree) -> None:
     is_open = tree.node("GeometryNodeInputSplineCyclic") < 0.5
     trimmed = tree.node("GeometryNodeTrimCurve", curve, Selection=is_open, Start=low, End=high)
     curve = tree.choose(high - low < 1, trimmed, curve, "GEOMETRY")
-    # A bevel that has not begun would still show its caps.
+    # Delete open curves whose bevel has no length, because they would still show their caps.
     curve = tree.node("GeometryNodeDeleteGeometry", curve, is_open * (1 - (high > low)), domain="CURVE")
 
     along, around = (tree.call(_coordinate(), each) for each in (curve, profile))

@@ -12,7 +12,7 @@ from .halves import half, overlap, repeat
 CELLS = 64
 CUSP = 1e-3
 ROUNDING = 1.001
-"""Covers single precision down to the speed of a CUSP."""
+"""A safety factor that covers single-precision rounding at any speed down to CUSP."""
 
 
 def _peak(order: int, gamma: float) -> float:
@@ -55,7 +55,7 @@ def bounds(tree: Tree) -> None:
 
     cells = tree.call(repeat(), known, known["Count"])
     ceiling = tree.capture(cells, Bound=tree.call(_cell_bound(), halves, cells["Half"], cells["Rank"]))
-    # Sorted within each half, its last cell holds the largest.
+    # After sorting the cells of each half, the last cell has that half's largest bound.
     ordered = tree.node("GeometryNodeSortElements", ceiling, Group_ID=cells["Half"], Sort_Weight=ceiling["Bound"])
     last = tree.node("GeometryNodeAccumulateField", data_type="INT", Value=known["Count"])["Leading"] - 1
     enclosed = tree.choose(known["Count"], tree.sample(ordered, ceiling["Bound"], last), 0)
@@ -64,7 +64,10 @@ def bounds(tree: Tree) -> None:
 
 
 def largest_finite(tree: Tree, own: Node, index: Value) -> Value:
-    """From the halves with a bound each to the bound at the points, which know their half by this index."""
+    """The bound at each point: the largest finite bound of all halves, or INFINITE if its own half's is infinite.
+
+    `own` has a bound for each half, and `index` is each point's half.
+    """
     is_finite = own["Bound"] < INFINITE / 2
     largest = tree.node("GeometryNodeAttributeStatistic", own, is_finite, own["Bound"])["Max"] * ROUNDING
     return tree.sample(own, tree.choose(is_finite, largest, INFINITE), index)

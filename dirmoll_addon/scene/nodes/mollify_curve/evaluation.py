@@ -15,7 +15,7 @@ DEGREE = 7
 def _fit(order: int, gamma: float) -> Floats:
     """The coefficients, in x − ½, of the polynomial that gives a derivative of the profile when multiplied by the bump.
 
-    The bump holds all that is steep, so a low degree is exact to single precision. Nodes have no error function.
+    The bump is the only steep factor, so a low degree is exact to single precision. Nodes have no erf function.
     """
     x = np.linspace(0.0, 0.97, 400)
     bump, wanted = np.exp(-1 / (1 - x * x)), profile((Basis(BUMP, gamma),), np.ones(1), x, range(order, order + 1))[0]
@@ -62,7 +62,7 @@ def evaluate(tree: Tree) -> None:
     )
     near = tree.call(_term(), kink, corner, distance)
     far = tree.call(_term(), far_kink, far_corner, far_corner.xyz[2] - distance)
-    # With one answer for all points, Blender skips the far corner altogether unless some corners overlap.
+    # This condition is the same for all points, so Blender skips the far corner entirely unless some corners overlap.
     overlaps = tree.node("GeometryNodeAttributeStatistic", halves, Attribute=overlap(tree, halves))["Max"] > 1
     position = away * distance + near["Position"]
     velocity, acceleration = away + near["Velocity"], near["Acceleration"]

@@ -1,8 +1,8 @@
-"""Half segments. Half 2k leaves vertex k, and half 2k + 1 arrives at the next vertex. Each belongs to that vertex.
+"""Half segments. Half 2k leaves vertex k and belongs to it. Half 2k + 1 arrives at the next vertex and belongs there.
 
-They are a point cloud with named attributes. Each half is described as seen from its own vertex, which makes both
-kinds alike: a kink is the same in either direction of travel. `corner` holds (reach, γ, the half's curved extent),
-and `far_corner` holds the same for the other end of the segment, with the segment's length last.
+The halves are a point cloud with named attributes. Each half is described as seen from its own vertex. Leaving and
+arriving halves then work alike, because a kink is the same in either direction of travel. `corner` holds (reach, γ, the
+half's curved extent). `far_corner` holds (reach, γ, the segment's length) for the other end of the segment.
 """
 
 from ..builder import Tree, Value
@@ -67,7 +67,7 @@ def halves(tree: Tree) -> None:
 
 
 def overlap(tree: Tree, halves: Value) -> Value:
-    """How much of its segment both corners of a half take. Above 1 they overlap."""
+    """The share of a half's segment that the segment's two corners cover together. Above 1 they overlap."""
     far_reach, _, length = half(tree, halves, "far_corner").xyz
     return (half(tree, halves, "corner").xyz[0] + far_reach) / length
 
@@ -76,7 +76,7 @@ def overlap(tree: Tree, halves: Value) -> Value:
 def repeat(tree: Tree) -> None:
     source, count = tree.input("Halves", "geometry"), tree.input("Count", int)
     size = tree.node("GeometryNodeAttributeDomainSize", source, component="POINTCLOUD")["Point Count"]
-    # Bare points, so that no attribute of the halves is copied for every sample.
+    # Duplicate points without attributes, so that the halves' attributes are not copied for every sample.
     numbered = tree.capture(tree.node("GeometryNodePoints", size), Half=tree.index)
     copies = tree.node("GeometryNodeDuplicateElements", numbered, Amount=tree.sample(source, count, tree.index))
     tree.output("Points", copies)

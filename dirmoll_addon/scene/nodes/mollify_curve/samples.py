@@ -1,4 +1,4 @@
-"""Putting points where the corners are."""
+"""Placing the smooth curve's points on the curved parts of each segment."""
 
 import math
 from collections.abc import Callable
@@ -10,7 +10,10 @@ from .halves import half, overlap, repeat
 from .vertices import neighbour
 
 PointAt = Callable[[Value, Value], tuple[Node, Value]]
-"""From a half and a share of its curved extent to the curve there, and the share of the segment from the vertex."""
+"""Takes a half and a share of its curved extent.
+
+Returns the curve there, and the distance from the half's vertex as a share of the segment.
+"""
 MEETING = 0.999
 """Two corners that cover this share of their segment leave no straight between them."""
 CROWDING = 0.6

@@ -8,7 +8,7 @@ ROUNDING = 2.4e-7
 
 
 def neighbour(tree: Tree, offset: int) -> Value:
-    """The index of the next or the previous vertex. An open end is its own."""
+    """The index of the next or the previous vertex. An open end is its own neighbour."""
     found = tree.node("GeometryNodeOffsetPointInCurve", Offset=offset)
     return tree.choose(found["Is Valid Offset"], found["Point Index"], tree.index, "INT")
 

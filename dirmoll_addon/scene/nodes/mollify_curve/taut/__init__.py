@@ -1,7 +1,7 @@
 """The taut fit in nodes. `sizes` follows `core.fitting.taut`, and `belt` follows `core.fitting.belt`.
 
 Each vertex gets an arc of three nodes: a middle one, and an outer one on either side. The curve is the chain of those
-nodes, mollified with the plateau kernel. All is worked out relative to the vertex, to spare single precision.
+nodes, mollified with the plateau kernel. Positions are relative to the vertex, to limit single-precision rounding.
 """
 
 from ...builder import Node, Tree, Value

@@ -1,4 +1,4 @@
-"""Tightening the belt in a Repeat zone. Pairs hold the half that arrives at a vertex, then the half that leaves it."""
+"""Tightening the belt in a Repeat zone. A `Pair` of values at a vertex has the arriving half, then the leaving half."""
 
 from dataclasses import dataclass
 
@@ -18,9 +18,9 @@ class Arc:
     """The three nodes at each vertex."""
 
     directions: Pair
-    """Of the two pieces that meet at the middle node."""
+    """The directions of the two pieces that meet at the middle node."""
     ends: Pair
-    """From the pin to the outer nodes."""
+    """The vectors to the outer nodes from the pin, which is the point that the smooth arc passes through."""
 
 
 @node_group("Mollify: Belt", 1, "An arc of three nodes at each vertex, and a straight on to the next arc")
@@ -32,7 +32,7 @@ def belt(tree: Tree) -> None:
     )
 
     def joining(arcs: Node) -> Value:
-        """From the last node of each arc to the first of the next."""
+        """The vector from the last node of each arc to the first node of the next."""
         return pinned["Chord"] + tree.at(arcs["Start"], following) - arcs["End"]
 
     def tightened(curve: Value, tangent: Value, straight: Value, span: Value, *_: Value) -> tuple[Value, ...]:
@@ -62,7 +62,10 @@ def belt(tree: Tree) -> None:
 
 
 def _pieces(sized: Node, spans: Pair) -> Pair:
-    """The distance between the nodes. A sliver of straight would show as a ripple, so the longer half takes it up."""
+    """The distances from an arc's middle node to its two outer nodes.
+
+    A very short straight would show as a ripple, so the half on the longer span grows to absorb it.
+    """
     shorter = spans[0].at_most(spans[1])
     least, most_spare = shorter.times_plus(sized["Share"], sized["Fillet"]), shorter * 0.875
 
@@ -83,7 +86,7 @@ def _arc(tree: Tree, tangent: Value, straights: Pair, pieces: Pair) -> Arc:
         return tree.node("ShaderNodeVectorRotate", tangent, Axis=axis, Angle=turn)
 
     arriving, leaving = direction(straights[0], pieces[0]), direction(straights[1], pieces[1])
-    # Mollifying cuts the middle node, so it lies that much outside the pin.
+    # The mollified curve cuts the corner at the middle node, so that node lies outside the pin by the same amount.
     lift = (arriving - leaving) * (middle * (GUIDED_SHARE * PLATEAU.cut))
     return Arc((arriving, leaving), (lift - arriving * pieces[0], lift + leaving * pieces[1]))
 
@@ -95,7 +98,7 @@ def _balanced(tree: Tree, tangent: Value, straights: Pair, pieces: Pair) -> Valu
     (axis_in, angle_in), (axis_out, angle_out) = (_bend(tree, tangent, straight) for straight in straights)
     axis_in, axis_out = axis_in.unit, axis_out.unit
     swing = axis_in * (angle_in * share) + axis_out * (angle_out * (1 - share))
-    # The two straights of a hairpin are nearly opposite, so they no longer tell its plane. It keeps its own.
+    # A hairpin's two straights are nearly opposite and do not define a plane, so the arc keeps its current plane.
     in_plane = tree.math("PROJECT", swing, axis_out - axis_in)
     freedom = (2 * tree.math("COSINE", (angle_in + angle_out) / 2)).clamped()
     return (tangent + (in_plane + (swing - in_plane) * freedom).cross(tangent)).unit

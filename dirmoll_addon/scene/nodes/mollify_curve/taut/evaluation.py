@@ -13,9 +13,9 @@ TERMS = 6
 
 
 def _fit(order: int) -> Floats:
-    """The coefficients, in w = x (1 − x), of what the profile or its slope adds to those of a constant kernel of ½.
+    """The coefficients, in w = x (1 − x), of how the profile or its slope differs from that of a constant kernel ½.
 
-    The plateau is symmetric about x = ½, so one polynomial in w does for both sides. It is exact at x = 0 and x = 1.
+    The plateau is symmetric about x = ½, so one polynomial in w serves both sides. It is exact at x = 0 and x = 1.
     """
     x = np.linspace(0.0, 1.0, 400)
     wanted = profile((Basis(PLATEAU, 0),), np.ones(1), x, range(order, order + 1))[0]
@@ -45,7 +45,7 @@ def evaluate(tree: Tree) -> None:
     (reach, outer_reach, far_reach), (outer_place, far_place, _) = reaches.xyz, places.xyz
     past = distance - outer_place
     is_past = past > 0
-    # The middle node reaches only as far as the outer one, and the far node only from there on.
+    # The middle node acts only before the outer node, and the far node only after it, so one term serves both.
     other_kink, other_reach = tree.choose(is_past, far_kink, kink, "VECTOR"), tree.choose(is_past, far_reach, reach)
     other = tree.call(_plateau(), tree.choose(is_past, far_place - distance, distance) / other_reach)
     outer = tree.call(_plateau(), abs(past) / outer_reach)

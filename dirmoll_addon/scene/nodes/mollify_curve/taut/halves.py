@@ -1,8 +1,8 @@
-"""The belt as half segments, numbered and described as in the other fit's `halves`.
+"""The belt as half segments, numbered and described as in `mollify_curve.halves`.
 
 A half runs from the middle node of its arc along one piece to the outer node, and on along the straight. Three nodes
 bend it: those two, and the outer node of the next arc. `kink`, `outer_kink` and `far_kink` are their kinks, and
-`reaches` holds their reaches. `places` holds the distances to the last two, and the length of the half that is curved.
+`reaches` holds their reaches. `places` holds the distances to the last two nodes, and the half's curved extent.
 """
 
 from .....core.bounds.curvature import CUSP

@@ -52,7 +52,7 @@ def _measured(tree: Tree, linked: Node) -> Node:
         "Kink": kink,
         "Cosine": cosine,
         "Half Turn": tree.math("ARCTAN2", kink.length / 2, cosine),
-        # It is 0 where there can be no arc: at an open end, and where the chain doubles back.
+        # "Shorter" is 0 where there can be no arc: at an open end, and where the chain doubles back.
         "Shorter": shorter * (cosine > CUSP),
     }
     return tree.capture(linked, **fields)
@@ -62,7 +62,7 @@ def _fullest(tree: Tree, chain: Node) -> Value:
     """The largest share of its span that an arc may take. It shrinks at a hairpin, and beside one."""
     cosine, half_turn, length = chain["Cosine"], chain["Half Turn"], chain["Edge"].length
     opening = tree.at(cosine * length, chain["Previous"]).at_most(tree.at(cosine, chain["Next"]) * length)
-    # 1 − cosine, in a form that keeps its digits at a slight turn.
+    # 2 · sine² is 1 − cosine, in a form that stays accurate for a slight turn.
     sine = tree.math("SINE", half_turn / 2)
     bulge = chain["Shorter"] * (2 * sine * sine / half_turn)
     clear = ((opening + TINY) / (bulge + TINY)).clamped(LEAST_BESIDE_A_HAIRPIN)
