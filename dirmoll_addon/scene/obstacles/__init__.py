@@ -1,4 +1,4 @@
-"""The meshes of a scene as obstacles for a path. What is known of them is kept until the depsgraph says otherwise."""
+"""The meshes of a scene as obstacles for a path. They are cached until the depsgraph reports a change."""
 
 import zlib
 from collections.abc import Callable, Hashable
@@ -23,19 +23,19 @@ SOLID = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 
 @dataclass(eq=False)
 class Obstacles:
-    """Those of one path."""
+    """The obstacles of one path."""
 
     distances: MeshDistances
     own: set[int]
-    """The session_uids of the objects that are no obstacles for it."""
+    """The session_uids of the path's own objects, which do not count as obstacles."""
     members: set[int] | None
-    """Those of its collection, if it has one."""
+    """The session_uids of the objects in the obstacle collection, or None if no collection is chosen."""
     remarks: list[str]
     detours: dict[Any, dict[Any, Any]] = field(default_factory=dict)
     asked: Floats = field(default_factory=lambda: np.array([[np.inf] * 3, [-np.inf] * 3]))
-    """(2, 3) a box round all that any answer so far depends on."""
+    """(2, 3) a box round all the space that the distance queries so far depend on."""
     asked_digest: int | None = None
-    """Of the obstacles in that box, unless it has grown since."""
+    """The digest of the obstacles in `asked`, or None if that box has grown since the last digest."""
 
     def at(self, depsgraph: Depsgraph, points: Floats, reach: float) -> Floats:
         low, high = points.min(axis=0) - reach, points.max(axis=0) + reach
@@ -47,9 +47,9 @@ class Obstacles:
     def surroundings(
         self, depsgraph: Depsgraph, clearance: float, origin: Floats, normal: Floats | None, ground: Any = ()
     ) -> Surroundings:
-        """For points that are measured from an origin. With a normal, the curve must lie in the plane across it.
+        """The surroundings for points relative to `origin`. With a `normal`, the curve is in the plane normal to it.
 
-        Detours hold for one ground, which is known by its record.
+        Cached detours are valid for one ground only, which `ground` identifies by its record.
         """
         onto = np.eye(3) if normal is None else np.eye(3) - np.outer(normal, normal)
         if (space := (origin.tobytes(), onto.tobytes(), *ground)) not in self.detours:
@@ -59,7 +59,7 @@ class Obstacles:
         )
 
     def digest(self, depsgraph: Depsgraph, box: Floats) -> int:
-        """Of those in a box. It is the same whenever the file is opened."""
+        """A checksum of the obstacles in a box. It stays the same when the file is reopened."""
         inventory, rows = self.distances.inventory, self._rows_in(box)
         shapes = np.array(inventory.digests_of(depsgraph, rows), dtype=float).reshape(-1, 2)
         table = np.column_stack([shapes, inventory.matrices[rows].reshape(-1, 16).round(5) + 0.0])[shapes[:, 1] > 0]
@@ -69,9 +69,9 @@ class Obstacles:
         return digest
 
     def is_changed_by(self, obj: Any) -> bool:
-        """By an update of this evaluated object."""
+        """Whether an update of this evaluated object may have changed the obstacles."""
         uid = obj.original.session_uid
-        # A member may instance its children.
+        # An object in the collection may instance its children, so the parent counts too.
         family = {each.session_uid for each in (obj.original, obj.original.parent) if each}
         if uid in self.own or (self.members is not None and family.isdisjoint(self.members)):
             return False
@@ -79,7 +79,7 @@ class Obstacles:
         return may_have_faces or obj.is_instancer or bool(obj.modifiers) or uid in self.distances.inventory.owners
 
     def take_over(self, earlier: "Obstacles", depsgraph: Depsgraph) -> None:
-        """Detours outlast a change of the scene that was nowhere near them."""
+        """Keep the earlier detours if no obstacle has changed in the box that they depend on."""
         if earlier.asked_digest == self.digest(depsgraph, earlier.asked):
             self.detours, self.asked, self.asked_digest = earlier.detours, earlier.asked, earlier.asked_digest
 
@@ -99,7 +99,7 @@ def forget() -> None:
 
 
 def depsgraph_for(source: Object) -> Depsgraph:
-    """Evaluated, for a scene that holds it."""
+    """The evaluated depsgraph of a scene that contains the source."""
     if source.name in bpy.context.scene.objects or not source.users_scene:
         return bpy.context.evaluated_depsgraph_get()
     layer = source.users_scene[0].view_layers[0]
@@ -113,7 +113,7 @@ def around(
     path: Hashable = None,
     own_objects: Callable[[], set[int]] = set,
 ) -> Obstacles:
-    """A collection's meshes, or all that are visible, without the path's own."""
+    """A path's obstacles: the meshes in `collection`, or all visible meshes if it is None, except the path's own."""
     place = depsgraph.as_pointer(), collection.session_uid if collection else 0
     if place not in _Known.inventories:
         _Known.inventories[place], _Known.visible = Inventory.of(depsgraph, collection), _visible(depsgraph)
@@ -129,7 +129,7 @@ def around(
 
 
 def have_changed(depsgraph: Depsgraph, updated: list[Object]) -> bool:
-    """Call with the objects that an update has moved or reshaped. It forgets what that may have outdated."""
+    """Whether an update may have changed obstacles, which clears the cache. `updated` were moved or reshaped."""
     known = _Known.by_path.values()
     is_changed = depsgraph.id_type_updated("COLLECTION") or any(
         not known or any(each.is_changed_by(obj) for each in known) for obj in updated
@@ -147,7 +147,7 @@ def _visible(depsgraph: Depsgraph) -> set[int]:
 
 
 def _remarks(owners: set[int], own: set[int], collection: Collection | None, depsgraph: Depsgraph) -> list[str]:
-    """Where the proof says less than a user would think."""
+    """Warnings where the proven clearance covers less than a user would expect."""
     objects = [obj for obj in (collection.all_objects if collection else depsgraph.scene.objects) if obj.type in SOLID]
     others = [obj for obj in objects if collection and obj.session_uid not in own and obj.session_uid not in owners]
     disabled = [obj for obj in others if not is_evaluated(obj, depsgraph)]

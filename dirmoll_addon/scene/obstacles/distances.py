@@ -17,13 +17,13 @@ from ...core.errors import DirmollError
 from .inventory import Inventory
 
 MOST_TRIANGLES = 10_000_000
-"""In all the different meshes that one path comes near."""
+"""The limit on the total triangles of the distinct meshes that one path comes near."""
 MOST_PAIRS = 100_000
-"""Of a point and a box. More points are split, so that the boxes far from either half are left out."""
+"""The most point-box pairs to test at once. Beyond that the points are halved, and each half skips far boxes."""
 ROUNDING = 8 * float(np.finfo(np.float32).eps)
 
 _trees: dict[Any, tuple[int, BVHTree | None]] = {}
-"""With their numbers of triangles, by a mesh's digest and its uneven scale. The last one used comes last."""
+"""The cached trees with their triangle counts, by mesh digest and uneven scale. The most recently used comes last."""
 
 
 def forget_trees() -> None:
@@ -41,7 +41,7 @@ class MeshDistances:
         self.to_tree, self.scale, self.error = np.zeros((len(rows), 3, 4)), np.ones(len(rows)), np.zeros(len(rows))
 
     def at(self, depsgraph: Depsgraph, points: Floats, reach: float, among: Ints | None = None) -> Floats:
-        """For (n, 3) points in the world, never above the true distance, nor above the reach."""
+        """The distances from (n, 3) world points to the meshes. They never exceed the true distance, or `reach`."""
         among = np.arange(len(self.rows)) if among is None else among
         among = among[overlapping(self.boxes[among], points.min(axis=0) - reach, points.max(axis=0) + reach)]
         if len(points) > 1 and len(points) * len(among) > MOST_PAIRS:
@@ -49,7 +49,8 @@ class MeshDistances:
         low, high = self.boxes[among, 0], self.boxes[among, 1]
         outside = np.maximum(np.maximum(low - points[:, None], points[:, None] - high), 0.0)
         gaps, found = np.sqrt(np.einsum("nkd,nkd->nk", outside, outside)), np.full(len(points), reach)
-        # In each round every point tries its nearest box that is left, unless it has found something nearer.
+        # In each round every point tries its nearest untried box, unless it has already found a surface nearer than
+        # that.
         while len(among) and len(asking := np.flatnonzero(gaps.min(axis=1) < found)):
             nearest = gaps[asking].argmin(axis=1)
             gaps[asking, nearest] = np.inf
@@ -61,7 +62,7 @@ class MeshDistances:
             self._load(depsgraph, np.unique(chosen[~self.is_loaded[chosen]]))
         to_tree, scale, error = self.to_tree[chosen], self.scale[chosen], self.error[chosen]
         local = np.einsum("nij,nj->ni", to_tree[:, :, :3], points) + to_tree[:, :, 3]
-        # Blender takes one point at a time.
+        # Blender queries only one point per call.
         queries = zip(
             map(self.trees.__getitem__, chosen.tolist()),
             local.tolist(),
@@ -121,7 +122,10 @@ def tree_of(mesh: Any, shape: Floats) -> BVHTree:
 
 
 def _drop_old_trees() -> None:
-    """Each edit of an obstacle leaves one behind. The 1,000 is for the many small ones."""
+    """Limit the cache, which grows with each edit of an obstacle.
+
+    Each tree counts as 1,000 triangles more than it has, so that many small trees reach the limit too.
+    """
     total = sum(count + 1000 for count, _ in _trees.values())
     while total > 1.2 * MOST_TRIANGLES:
         total -= _trees.pop(next(iter(_trees)))[0] + 1000

@@ -15,24 +15,27 @@ from .. import quads
 
 @dataclass(frozen=True, eq=False)
 class Inventory:
-    """It holds names and numbers only, never Blender's data, which the next evaluation may free."""
+    """A row for each mesh or instance. It holds only numbers, because the next evaluation may free Blender's data."""
 
     owners: Ints
-    """(k,) the session_uid of the object that each is, or that it is an instance in."""
+    """(k,) the session_uid of each row's object, or of its instancer if the row is an instance."""
     places: Ints
-    """(k,) where each is among the depsgraph's instances, or −1 for an object itself."""
+    """(k,) each row's index in the depsgraph's instances, or −1 if the row is not an instance."""
     meshes: Ints
-    """(k,) equal for those that share a mesh."""
+    """(k,) an identifier that is equal for rows that share a mesh."""
     matrices: Floats
     """(k, 4, 4)"""
     boxes: Floats
     """(k, 2, 3) the lowest and the highest corner in the world."""
     digests: dict[int, tuple[int, int]] = field(default_factory=dict)
-    """By mesh."""
+    """The digests computed so far, by the identifiers in `meshes`."""
 
     @classmethod
     def of(cls, depsgraph: Depsgraph, collection: Collection | None) -> "Inventory":
-        """The visible ones. In a collection, those that are hidden with the eye count too, as stand-ins often are."""
+        """List the visible meshes, or those of a collection.
+
+        In a collection, meshes hidden with the eye icon count too, because simplified stand-ins are often hidden.
+        """
         members = {obj.session_uid for obj in collection.all_objects} if collection else None
         left_out = set() if collection else _unseen(depsgraph)
         rows, sizes, listed = [], dict[int, Floats](), set[int]()
@@ -58,12 +61,12 @@ class Inventory:
         )
 
     def read(self, depsgraph: Depsgraph, rows: Ints) -> Iterator[tuple[int, Any]]:
-        """Some of them with their meshes, each of which is valid until the next is asked for."""
+        """Yield these rows with their meshes. Each mesh is valid only until the next is yielded."""
         instances = {int(self.places[row]): row for row in rows.tolist() if self.places[row] >= 0}
         objects = {obj.session_uid: obj for obj in bpy.data.objects} if len(instances) < len(rows) else {}
         for row in (row for row in rows.tolist() if self.places[row] < 0):
             obj = objects[self.owners[row]].evaluated_get(depsgraph)
-            # In Edit Mode its data has no vertices.
+            # In Edit Mode the evaluated object's data has no vertices.
             yield row, obj.to_mesh() if obj.mode == "EDIT" else obj.data
         for number, instance in zip(range(max(instances, default=-1) + 1), depsgraph.object_instances, strict=False):
             if number in instances:
@@ -78,27 +81,30 @@ class Inventory:
 
 
 def digest_of(mesh: Any) -> tuple[int, int]:
-    """A checksum of its shape, and its number of triangles."""
+    """A checksum of the mesh's shape, and its number of triangles."""
     checksum = zlib.crc32(quads.corner_values(mesh, "vert").data, zlib.crc32(quads.positions(mesh).ravel().data))
     return checksum, len(mesh.loops) - 2 * len(mesh.polygons)
 
 
 def is_evaluated(obj: Object, depsgraph: Depsgraph) -> bool:
-    """Not if it is disabled in viewports, or its collection is disabled or excluded."""
+    """False if the object is disabled in viewports, or its collection is disabled or excluded."""
     layer = depsgraph.view_layer
     is_hidden = obj.name in layer.objects and obj.hide_get(view_layer=layer) and not obj.hide_viewport
     return is_hidden or obj.visible_get(view_layer=layer)
 
 
 def _unseen(depsgraph: Depsgraph) -> set[int]:
-    """What the depsgraph lists all the same: those in a hidden collection, and wires that do not render, as cutters."""
+    """The objects to ignore although the depsgraph lists them.
+
+    They are those in hidden collections, and wireframe objects that do not render, such as Boolean cutters.
+    """
     objects, shown = depsgraph.view_layer.objects, _shown_in(depsgraph.view_layer.layer_collection)
     wires = (obj for obj in objects if obj.hide_render and obj.display_type in {"WIRE", "BOUNDS"})
     return {obj.session_uid for obj in (*wires, *(set(objects) - shown))}
 
 
 def _shown_in(layer_collection: Any) -> set[Object]:
-    """`visible_get` would leave out the walls round a path that is edited in Local View."""
+    """The objects in unhidden collections. In Local View, `visible_get` would leave out the walls round a path."""
     if layer_collection.hide_viewport:
         return set()
     return set(layer_collection.collection.objects).union(*map(_shown_in, layer_collection.children))
