@@ -1,4 +1,4 @@
-"""Reading any supported object into polylines, and the little that is ever written to one: its per-vertex values."""
+"""Reading any supported object into polylines, and setting its selection and per-vertex values."""
 
 from contextlib import nullcontext
 from dataclasses import replace
@@ -29,7 +29,7 @@ class Kind(Protocol):
         """Whether each point is selected."""
 
     def override(self, source: Object, values: dict[str, float | None]) -> int:
-        """Give the selected points their own epsilon or gamma, or take it away with None. Return their number."""
+        """Set the selected points' own epsilon or gamma, or clear it with None. Return how many are selected."""
 
 
 KINDS: dict[str, Kind] = {"CURVE": legacy, "FONT": texts, "MESH": meshes, "CURVES": strokes, "GREASEPENCIL": strokes}
@@ -49,7 +49,7 @@ def kind_of(source: Object) -> Kind:
 def read(
     source: Object, settings: Settings, edge_attribute: str = meshes.FOLLOWED, selection: Flags | None = None
 ) -> Polylines:
-    """A selection takes the place of the one that the source remembers."""
+    """If `selection` is given, it replaces the selection of edges or strokes that is stored on the source."""
     kind = kind_of(source)
     if selection is not None:
         return prepared((meshes if source.type == "MESH" else strokes).read(source, settings, selection), settings)
@@ -71,7 +71,7 @@ def selection_of(source: Object) -> Flags | None:
 
 
 def has_curved_splines(source: Object) -> bool:
-    """Whether `evaluated` would give it another shape."""
+    """Whether the `evaluated` setting would change the shape that is read from the source."""
     return source.type in KINDS and KINDS[source.type].has_curved_splines(source)
 
 
@@ -111,11 +111,11 @@ def stretch_of(source: Object) -> Floats:
 
 
 def placement_of(source: Object, stretch: Floats) -> tuple[Floats, Floats]:
-    """The rest of the world transform: a rotation or mirroring, and an offset."""
+    """The part of the world transform that `stretch` leaves out: a rotation or mirroring, and an offset."""
     world = np.array(source.matrix_world, dtype=float)
     return world[:3, :3] @ np.linalg.pinv(stretch), world[:3, 3]
 
 
 def is_only_a_cage(source: Object) -> bool:
-    """Whether the result replaces all that the source would render. Hair and strokes are drawn as no curve is."""
+    """Whether the result replaces all that the source would render. A curve cannot render as hair or strokes do."""
     return source.type in CURVE_DATA or (source.type == "MESH" and not meshes.has_faces(source))

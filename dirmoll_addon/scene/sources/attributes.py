@@ -1,7 +1,7 @@
 """Per-vertex values on geometry that has named attributes.
 
-`dirmoll_epsilon` and `dirmoll_gamma` hold the values. Beside each, `..._set` is 1 where the value applies: a new
-vertex gets 0 there, and one that subdividing puts beside a vertex without a value gets less than 1.
+`dirmoll_epsilon` and `dirmoll_gamma` hold the values. Each has a companion `..._set`, which is 1 where the value
+applies. A new vertex gets 0 there. A vertex made by subdividing gets less than 1 if either neighbour has no value.
 """
 
 from typing import Any
@@ -18,7 +18,7 @@ def names(setting: str) -> tuple[str, str]:
 
 
 def point_values(geometry: Any) -> Channels:
-    """Radius, tilt, epsilon and gamma, as far as the geometry has them."""
+    """Whichever of radius, tilt, epsilon and gamma the geometry has."""
     found = {name: values for name in ("radius", "tilt") if (values := _floats(geometry, name)) is not None}
     for setting in ("epsilon", "gamma"):
         values, applies = (_floats(geometry, name) for name in names(setting))

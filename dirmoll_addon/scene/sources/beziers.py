@@ -8,9 +8,9 @@ from ...core.arrays import Floats, Ints, unroll
 def along(
     points: Floats, left: Floats, right: Floats, following: Ints, resolution: Ints
 ) -> tuple[Floats, Ints, Floats]:
-    """From each point to the one that follows it, in `resolution` steps, or in one where the way is straight.
+    """Sample each Bézier segment in `resolution` steps, or in one step if it is straight.
 
-    Return the positions, the point that each comes after, and how far it is on the way, from 0 to below 1.
+    Return the positions, the control point before each, and each one's parameter in its segment, from 0 to below 1.
     """
     start = points.astype(float)
     leaving, arriving, chord = right - start, left[following] - start, start[following] - start
@@ -20,7 +20,7 @@ def along(
 
 
 def in_steps(points: Floats, left: Floats, right: Floats, following: Ints, steps: Ints) -> tuple[Floats, Ints, Floats]:
-    """The same with no exception for straights."""
+    """Like `along`, but straight segments get all their steps too."""
     start = points.astype(float)
     leaving, arriving, chord = right - start, left[following] - start, start[following] - start
     segment, rank = unroll(steps)

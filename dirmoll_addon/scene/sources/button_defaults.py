@@ -1,4 +1,4 @@
-"""What suits the objects in front of the button. A script gets only what it asks for."""
+"""The settings that the Mollify button chooses to suit the selected objects. A script gets only what it asks for."""
 
 from contextlib import suppress
 from typing import Any
@@ -16,13 +16,16 @@ from .. import sources, splines
 from . import deforming, meshes
 
 NAMES = ("evaluated", "keep_curves", "deformed")
-"""The ways of reading a source."""
+"""The settings that decide how a source is read."""
 HAIR_STEPS = 2.7
-"""For each segment of a guide, before rounding up. A groom multiplies every point, so it may get four times as many."""
+"""Steps per segment of a hair guide, before rounding up.
+
+A groom multiplies every guide point, so smoothing should give a guide no more than about four times as many points.
+"""
 
 
 def for_objects(objects: list[Object], settings: Settings) -> dict[str, Any]:
-    """The settings to turn on. Each does no harm to those of the objects that have no need of it."""
+    """The settings to turn on for these objects. Each is harmless to the objects that do not need it."""
     usable = [obj for obj in objects if obj.type in sources.KINDS]
     evaluated = any(map(sources.has_curved_splines, usable))
     is_hair = {obj.type for obj in usable} == {"CURVES"} and not evaluated
@@ -58,7 +61,7 @@ def job_for(source: Object, settings: Settings) -> str:
 def for_job(
     job: str, source: Object | None, settings: Settings, attribute: str = meshes.FOLLOWED, result: Object | None = None
 ) -> dict[str, Any]:
-    """The settings of a job, with sizes that suit the source and the bevel that is seen."""
+    """The settings of a job, with sizes that suit the source and the visible bevel."""
     if source is None:
         return jobs.values_for(job, None)
     shown = result or source
@@ -67,7 +70,7 @@ def for_job(
 
 
 def _chains(source: Object, settings: Settings, attribute: str) -> Chains | None:
-    # The operator says what is wrong with it.
+    # The operator reports any error in the source.
     with suppress(DirmollError):
         polylines = sources.read(source, settings, attribute, sources.selection_of(source))
         chains = jobs.chains_of(polylines, sources.stretch_of(source))

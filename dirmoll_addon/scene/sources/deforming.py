@@ -54,14 +54,14 @@ def warning_for(source: Object, deformed: bool) -> str:
 
 
 def is_animated(source: Object) -> bool:
-    """Whether its shape changes from frame to frame."""
+    """Whether the source's deformation changes from frame to frame."""
     movers = filter(None, [getattr(modifier, "object", None) for modifier in _enabled(source)])
     keys = getattr(source.data, "shape_keys", None)
     return any(map(drivers.is_animated, movers)) or bool(keys and drivers.animated_paths(keys))
 
 
 def is_deformed(source: Object) -> bool:
-    """Whether it has shape keys or modifiers that `deformed` would follow, and none that are in the way."""
+    """Whether the source has shape keys or modifiers that `deformed` would follow, and no modifier prevents that."""
     if source.type not in CURVE_DATA and left_out(source):
         return False
     return has_shape_keys(source) or any(modifier.type in KEEPING_A_PATH for modifier in _enabled(source))
@@ -94,7 +94,11 @@ def read_as_drawn(result: Object) -> Polylines:
 
 
 def _read(source: Object, reader: Callable[[Any], Polylines], kinds: set[str]) -> Polylines:
-    """Blender moves a curve's control points by its first modifiers, and gives the rest a mesh of its surface."""
+    """Read a curve after its modifiers.
+
+    Blender applies the first modifiers to the control points, and the rest to a mesh of the curve's surface. Of the
+    rest, those in `kinds` are applied to the bare path here.
+    """
     with _moved_curve(source) as curve:
         polylines = reader(curve)
     later = [each for each in _after_splines(source) if each.type in kinds]
@@ -121,7 +125,7 @@ def count_on_splines(modifiers: list[Any]) -> int:
 
 
 def is_reading() -> bool:
-    """Whether the scene is being evaluated for a stand-in, which is nothing for the handlers to act on."""
+    """Whether the scene is being evaluated for a temporary stand-in object, which the handlers should ignore."""
     return _Reading.depth > 0
 
 
@@ -131,7 +135,10 @@ def _enabled(source: Object) -> list[Any]:
 
 @contextmanager
 def _moved_curve(source: Object) -> Iterator[Any]:
-    """In Edit Mode Blender would give it as many points as it had before the edits."""
+    """A temporary copy of the curve, after the modifiers that move its control points.
+
+    In Edit Mode Dirmoll deforms the copy itself, because Blender would give it the point count from before the edits.
+    """
     is_edited, modifiers = source.mode == "EDIT", _enabled(source)
     owner = source if is_edited else evaluated(source)
     curve = owner.to_curve(bpy.context.view_layer.depsgraph, apply_modifiers=not is_edited)
@@ -150,7 +157,7 @@ def _after_splines(source: Object) -> list[Any]:
 
 
 def _modified(polylines: Polylines, source: Object, modifiers: list[Any]) -> Polylines:
-    """The modifiers get the bare path as edges, each of whose vertices knows the point that it came from."""
+    """Apply modifiers to the path as a mesh of edges. The `row` attribute traces each vertex back to its point."""
     with _in_the_scene(bpy.data.objects.new(SCRATCH, bpy.data.meshes.new(SCRATCH)), source) as stand_in:
         mesh, edges = stand_in.data, polylines.edges()
         mesh.vertices.add(len(polylines.points))
@@ -183,7 +190,7 @@ def _in_the_scene(stand_in: Object, source: Object) -> Iterator[Any]:
     finally:
         try:
             datablocks.remove_with_data(stand_in)
-            # We may be in a handler, and the next one must not find the freed object in the depsgraph.
+            # This may run in a handler, and the next handler must not find the freed object in the depsgraph.
             bpy.context.view_layer.update()
         finally:
             _Reading.depth -= 1

@@ -1,7 +1,8 @@
 """The deformation of a source that is being edited, as Blender will give it once Edit Mode is left.
 
-A curve gets no twin. Any new data-block makes the next undo step write the edits back, and Blender loses the points of
-a curve's hooks when it does that twice.
+A mesh is read through a *twin*: a temporary copy with the edits written into it. A curve cannot have a twin. Any new
+data-block makes the next undo step write the edits back, and when Blender does that twice, the curve's hooks lose
+their points.
 """
 
 from itertools import filterfalse
@@ -25,7 +26,7 @@ BEZIER_VALUES = POINT_VALUES | dict.fromkeys(BEZIER_PLACES, 3) | {"handle_left_t
 
 
 def needs_a_twin(source: Object) -> bool:
-    """Edit Mode leaves out a mesh's shape keys and most modifiers, and its hooks have the points' old numbers."""
+    """A twin is needed where Edit Mode skips a mesh's shape keys or modifiers, or its hooks have outdated indices."""
     if source.mode != "EDIT" or source.type != "MESH":
         return False
     skipped = (each.type == "HOOK" or not each.show_in_editmode for each in source.modifiers if each.show_viewport)
@@ -33,7 +34,7 @@ def needs_a_twin(source: Object) -> bool:
 
 
 def twin_of(source: Any) -> Object:
-    """In no scene. Writing the edits renumbers its hooks and moves its shape keys, as leaving Edit Mode does."""
+    """A copy of the source with its edits, in no scene. Hooks and shape keys are updated as on leaving Edit Mode."""
     twin = source.copy()
     twin.data, twin.hide_viewport = source.data.copy(), False
     meshes.write_edits(source.data, twin.data)
@@ -41,10 +42,10 @@ def twin_of(source: Any) -> Object:
 
 
 def deform(curve: Any, source: Any, on_splines: list[Any], later: list[Any]) -> None:
-    """Give a temporary copy of the unedited curve the source's edits, after the modifiers that move its points."""
+    """Fill `curve`, a temporary copy of the unedited curve, with the edited points as the source's hooks move them."""
     if any((0 if key.mute else key.value) != (key == source.active_shape_key) for key in _keys(source)):
         raise DirmollError(f"Blender does not mix a curve's shape keys while it is edited, {HELD}")
-    # The later ones are read through a new mesh.
+    # Later modifiers are evaluated on a new mesh, and a new data-block would make hooks lose their points.
     has_hooks = any(each.type == "HOOK" for each in source.modifiers)
     if odd := [*filterfalse(_is_a_plain_hook, on_splines), *(later if has_hooks else ())]:
         raise DirmollError(f"its modifier '{odd[0].name}' cannot be followed while it is edited, {HELD}")
@@ -93,12 +94,12 @@ def _copy_spline(spline: Any, copy: Any, places: Floats) -> None:
     for name, each in values.items():
         copies.foreach_set(name, each.ravel())
     if spline.type == "BEZIER":
-        # Setting a type makes Blender place the automatic handles anew.
+        # Setting a handle type makes Blender recompute the automatic handles.
         copies[0].handle_left_type = copies[0].handle_left_type
 
 
 def _points(curve: Any) -> Floats:
-    """As hooks count them, with a Bézier point between its handles."""
+    """All positions in the order that hooks number them, with each Bézier point between its two handles."""
     found = [np.zeros((0, 3))]
     for spline in curve.splines:
         triples = [bulk.get(spline.bezier_points, name, 3) for name in BEZIER_PLACES]
@@ -107,7 +108,7 @@ def _points(curve: Any) -> Floats:
 
 
 def _renumbering(old: Floats, new: Floats) -> Ints:
-    """The new number of each old point, told by its place."""
+    """The new index of each old point, matched by position. An unmatched point gets GONE or UNKNOWN."""
     places = np.unique(np.vstack([old, new]), axis=0, return_inverse=True)[1].ravel()
     before, after = (_told_apart(each, len(places)) for each in np.split(places, [len(old)]))
     _, kept, now = np.intersect1d(before, after, return_indices=True)
@@ -119,7 +120,7 @@ def _renumbering(old: Floats, new: Floats) -> Ints:
 
 
 def _told_apart(places: Ints, count: int) -> Ints:
-    """Points in one place differ by their order."""
+    """Make the position ids unique: points at the same position are told apart by their order."""
     order = np.argsort(places, kind="stable")
     repeats = np.empty_like(places)
     repeats[order] = np.arange(len(places)) - np.searchsorted(places[order], places[order])

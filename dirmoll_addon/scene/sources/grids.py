@@ -19,9 +19,9 @@ from ..bulk import points_of
 from . import deforming, legacy, meshes
 
 FACETS = {"sharp_edge", "custom_normal"}
-"""They would put the source's facets back into the shading."""
+"""Attributes that are not carried over, because they would make the source's facets show in the shading."""
 SHAPELESS = {"SUBSURF", "WEIGHTED_NORMAL", "NORMAL_EDIT", "UV_PROJECT", "UV_WARP", "COLLISION", "PARTICLE_SYSTEM"}
-"""The modifiers that give a grid no shape of their own. The surface takes the place of a mere subdivision."""
+"""The modifiers that do not count as deforming a grid. Subdivision is one, because the smooth surface replaces it."""
 
 
 def read(source: Object, settings: SurfaceSettings) -> Grid:
@@ -43,7 +43,7 @@ def is_grid(source: Object, settings: SurfaceSettings | None = None) -> bool:
 
 
 def may_be_a_grid(obj: Object | None) -> bool:
-    """Quick enough for a panel."""
+    """A rough test, quick enough for drawing a panel."""
     if obj is None or obj.type not in {"MESH", "CURVE"}:
         return False
     if obj.type == "MESH":
@@ -56,7 +56,7 @@ def may_be_a_grid(obj: Object | None) -> bool:
 def button_defaults(source: Object) -> dict[str, Any]:
     """What the button chooses: the shape as it is shown, if that is a grid, and the settings that suit it.
 
-    A way of reading that makes no difference to this source is left out, for other sources to decide.
+    `evaluated` and `deformed` are left out if they make no difference to this source, so other sources can decide them.
     """
     kinds = {modifier.type for modifier in source.modifiers if modifier.show_viewport}
     has_keys = deforming.has_shape_keys(source)
@@ -64,7 +64,7 @@ def button_defaults(source: Object) -> dict[str, Any]:
     evaluated = source.type == "CURVE" and legacy.has_curved_splines(source)
     matters = {"evaluated": evaluated, "deformed": has_keys or bool(kinds)}
     for as_drawn, as_deformed in dict.fromkeys([(evaluated, deformed), (evaluated, False), (False, False)]):
-        # The operator says what is wrong with it.
+        # The operator reports any error in the source.
         with suppress(DirmollError):
             grid = read(source, SurfaceSettings(evaluated=as_drawn, deformed=as_deformed))
             ways = {"evaluated": as_drawn, "deformed": as_deformed}

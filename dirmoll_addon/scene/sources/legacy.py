@@ -46,7 +46,7 @@ def read_curve(curve: Curve, settings: Settings) -> Polylines:
 
 
 def read_as_drawn(curve: Curve) -> Polylines:
-    """Only the places. Each Bézier segment has all the steps of its resolution, also a straight one."""
+    """Read positions only. Every Bézier segment gets all the steps of its resolution, even if it is straight."""
     drawn = [_steps_of(spline) if spline.type == "BEZIER" else _table(spline)[:, :3] for spline in curve.splines]
     return Polylines.of(drawn, [spline.use_cyclic_u for spline in curve.splines])
 
@@ -120,7 +120,7 @@ def _steps_of(spline: Spline) -> Floats:
 
 
 def _along_bezier(spline: Spline, table: Floats) -> tuple[Floats, Ints]:
-    """The table along the curve, at the spline's resolution, and the nearest control point of each row."""
+    """Rows as in `_table`, sampled along the spline at its resolution, and the nearest control point of each row."""
     following = np.roll(np.arange(len(table)), -1)
     left, right = (bulk.get(spline.bezier_points, name, 3) for name in ("handle_left", "handle_right"))
     resolution = np.full(len(table), spline.resolution_u)
@@ -136,9 +136,12 @@ def _along_bezier(spline: Spline, table: Floats) -> tuple[Floats, Ints]:
 
 
 def _along_nurbs(spline: Spline, table: Floats) -> tuple[Floats, Ints]:
-    """Blender's knots have many modes, so it evaluates a copy. A second one carries radius, tilt and point number."""
+    """Like `_along_bezier`, but Blender evaluates a copy of the spline, because NURBS knots have many modes.
+
+    A second copy has radius, tilt and point index as its coordinates, so that those are interpolated too.
+    """
     weight = bulk.get(spline.points, "co", 4)[:, 3:]
-    # A new data-block in the file itself could cost the hooks of a curve in Edit Mode their points.
+    # A new data-block in the open file could make the hooks of a curve in Edit Mode lose their points.
     with cast(Any, bpy.data).temp_data() as scratch:
         curve = scratch.curves.new("Dirmoll Scratch", "CURVE")
         holder = scratch.objects.new(curve.name, curve)

@@ -25,7 +25,7 @@ NET = (
 
 
 def read(source: Object, settings: Settings, followed: Flags | None = None, attribute: str = FOLLOWED) -> Polylines:
-    """Along the given edges, or else those that the attribute marks, or else all."""
+    """Read the edges in `followed`, or else those that the attribute marks, or else all edges."""
     with current(source) as mesh:
         edges = bulk.get(mesh.edges, "vertices", 2, np.int32)
         if followed is None:
@@ -41,7 +41,7 @@ def read(source: Object, settings: Settings, followed: Flags | None = None, attr
 
 
 def selected_edges(source: Object) -> Flags | None:
-    """The edges that are selected in Edit Mode, if it is a mesh that has any."""
+    """Which edges are selected. None unless the source is a mesh in Edit Mode with selected edges."""
     if source.type != "MESH" or source.mode != "EDIT":
         return None
     with current(source) as mesh:
@@ -50,7 +50,7 @@ def selected_edges(source: Object) -> Flags | None:
 
 
 def followed_edges(source: Object, attribute: str) -> Flags:
-    """Those that the attribute marks. Without it, all."""
+    """Whether the attribute marks each edge. If the mesh has no such attribute, all edges count."""
     with current(source) as mesh:
         marks = bulk.get_attribute(mesh, attribute, "EDGE")
         return np.ones(len(mesh.edges), dtype=bool) if marks is None else marks != 0
@@ -106,14 +106,14 @@ def override(source: Object, values: dict[str, float | None]) -> int:
 
 
 def _is_a_net(counts: Ints, cyclic: Flags) -> bool:
-    """Whether most edges are in scraps of one or two between junctions."""
+    """Whether most edges are in chains of only one or two edges between junctions, as on a surface."""
     edges = np.where(cyclic, counts, counts - 1)
     return bool(edges[edges <= 2].sum() > edges.sum() / 2)
 
 
 @contextmanager
 def current(source: Object) -> Iterator[Mesh]:
-    """The mesh with its edits in progress. `update_from_editmode` would do, but it sets off another update."""
+    """The mesh, with any edits in progress. `update_from_editmode` would do, but it triggers another update."""
     mesh = cast(Mesh, source.data)
     if source.is_evaluated:
         try:
@@ -133,7 +133,10 @@ def current(source: Object) -> Iterator[Mesh]:
 
 
 def write_edits(mesh: Mesh, into: Mesh) -> None:
-    """From a copy, because writing forgets the vertices' old numbers, which hooks need when Edit Mode is left."""
+    """Write a mesh's Edit Mode state into another mesh.
+
+    It uses a copy of the BMesh, because writing discards the old vertex indices, which hooks need on leaving Edit Mode.
+    """
     edited = bmesh.from_edit_mesh(mesh).copy()
     edited.to_mesh(into)
     edited.free()

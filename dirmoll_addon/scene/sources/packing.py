@@ -36,5 +36,5 @@ def unpack(weights: Floats) -> tuple[Floats, Floats]:
 
 
 def _checksum(code: Ints) -> Ints:
-    """Never 0, as it is in a round number, and far from linear, as averaging is."""
+    """Never 0, so a round number fails the check. Far from linear, so an average of two packed weights fails too."""
     return 1 + (code * code * 40503 + code * 7919) % 65521 % 511

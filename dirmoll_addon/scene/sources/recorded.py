@@ -5,7 +5,7 @@ import json
 from bpy.types import Object
 
 RECORDING = "dirmoll_recording"
-"""It holds the object's name, and for each key a row of its place, its frame and its view."""
+"""The custom property with the object's name and, for each key, a row of its position, frame and view."""
 
 
 def name_in(source: Object) -> str:

@@ -17,7 +17,7 @@ DEFAULTS = {"radius": 1.0, "tilt": 0.0, "epsilon": np.nan, "gamma": np.nan, "ele
 FOLLOWED = "dirmoll_strokes"
 """The attribute that remembers which strokes were selected for the result."""
 BEZIER, RESOLUTION = 2, 12
-"""Blender's number for that type of curve, and its default resolution."""
+"""Blender's `curve_type` value for Bézier curves, and their default resolution."""
 
 
 class Part(NamedTuple):
@@ -27,9 +27,9 @@ class Part(NamedTuple):
     starts: Ints
     """The first point of each curve, followed by the number of points."""
     matrix: Floats
-    """Its transform within the object."""
+    """The part's transform within the object."""
     first: int
-    """The number of its first point within the object."""
+    """The index of the part's first point among all the object's points."""
 
     @property
     def size(self) -> int:
@@ -37,7 +37,7 @@ class Part(NamedTuple):
 
 
 def parts_of(source: Object) -> list[Part]:
-    """Those that have curves, in the order in which their points are numbered."""
+    """The source's parts that have curves, in the order in which their points are numbered."""
     data: Any = source.data
     if source.type == "CURVES":
         shown = [(data, data.curve_offset_data, np.eye(4))]
@@ -148,7 +148,7 @@ def _control_points(part: Part) -> Polylines:
 
 
 def _as_drawn(part: Polylines, geometry: Any) -> Polylines:
-    """With points along its Bézier curves. The other types are taken by their points."""
+    """Add points along the part's Bézier curves. Curves of other types keep just their control points."""
     left, right = (bulk.get_attribute(geometry, name) for name in ("handle_left", "handle_right"))
     if left is None or right is None or "curve_type" not in geometry.attributes:
         return part

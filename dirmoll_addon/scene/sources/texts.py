@@ -25,7 +25,7 @@ def read(source: Object, settings: Settings) -> Polylines:
 
 
 def has_curved_splines(source: Object) -> bool:
-    """Its letters are always read as they are drawn."""
+    """False, because letters are always read as they are drawn, whatever `evaluated` says."""
     return False
 
 
