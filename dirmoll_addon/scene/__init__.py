@@ -1,1 +1,1 @@
-"""Blender data in and out. Importing anything in here imports bpy."""
+"""Reading and writing Blender's data. Importing anything in this package imports bpy."""

@@ -10,7 +10,7 @@ from . import datablocks
 
 
 def for_new_object(wanted: Iterable[Collection]) -> list[Collection]:
-    """Those of the wanted that take new objects, or else the scene's own."""
+    """The wanted collections that can take a new object, or the scene's collection if none can."""
     return list(filter(datablocks.is_local, without_physics(wanted))) or [bpy.context.scene.collection]
 
 
@@ -19,7 +19,7 @@ def of_object(obj: Object) -> list[Collection]:
 
 
 def by_object() -> dict[Object, list[Collection]]:
-    """Every object's collections in one pass, where `users_collection` makes a pass for each object."""
+    """Every object's collections, found in one pass. `users_collection` would make a pass for each object."""
     homes: dict[Object, list[Collection]] = {}
     for collection in (*without_physics(bpy.data.collections), *(scene.collection for scene in bpy.data.scenes)):
         for obj in collection.objects:
@@ -40,13 +40,13 @@ def follow(obj: Object, model: Object) -> None:
 def link_unselected(copy: Object, *, beside: Object) -> None:
     for collection in for_new_object(beside.users_collection):
         collection.objects.link(copy)
-    # A copy is born selected, and only in a view layer can that be undone.
+    # A copy starts out selected, and can be deselected only if it is in the view layer.
     with suppress(RuntimeError):
         copy.select_set(False)
 
 
 def without_physics(collections: Iterable[Collection]) -> list[Collection]:
-    """A rigid body world has collections of its own, and a mesh that is put into one starts to fall."""
+    """Leave out the rigid body world's internal collections, because a mesh that is put into one starts to fall."""
     physics = {
         collection
         for scene in bpy.data.scenes

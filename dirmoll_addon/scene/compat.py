@@ -1,15 +1,15 @@
-"""Every difference between Blender 4.2 and 5.3 that we meet."""
+"""Every difference between Blender versions, from 4.2 to 5.3, that affects Dirmoll."""
 
 from typing import Any, cast
 
 import bpy
 
 LATER_CURVE_SETTINGS = {"fill_solver": "SWEEP_LINE", "fill_rule": "EVEN_ODD"}
-"""With their defaults. Blender 4 lacks them."""
+"""The curve settings that Blender 4 lacks, with their defaults."""
 
 
 def enable_nodes(owner: Any) -> None:
-    """For a material or a world. From 5.0 nodes are always on, and asking for them warns."""
+    """Turn on nodes for a material or a world. From 5.0 they are always on, and setting `use_nodes` warns."""
     if bpy.app.version < (5, 0):
         owner.use_nodes = True
 
@@ -31,7 +31,7 @@ def set_modifier_input(modifier: Any, name: str, value: Any) -> None:
 
 
 def modifier_input_path(modifier: Any, name: str) -> str:
-    """From its object, for keys and drivers."""
+    """The data path of a modifier's input, relative to its object, for keys and drivers."""
     identifier = _input_identifier(modifier, name)
     if bpy.app.version < (5, 2):
         return f'{modifier.path_from_id()}["{identifier}"]'
@@ -44,7 +44,10 @@ def _input_identifier(modifier: Any, name: str) -> str:
 
 
 def drop_old_copies(obj: Any, names: tuple[str, ...]) -> None:
-    """From 5.0 our groups are apart from custom properties, among which an older file leaves a stale copy of each."""
+    """Remove the stale copies of Dirmoll's property groups from an object's custom properties.
+
+    From 5.0 property groups are stored apart from custom properties, and loading an older file leaves a copy in both.
+    """
     if bpy.app.version < (5, 0):
         return
     for name in names:
@@ -53,13 +56,16 @@ def drop_old_copies(obj: Any, names: tuple[str, ...]) -> None:
 
 
 def keep_on_override(obj: Any, group: str) -> None:
-    """From 5.2 an override loses a group that its library's object lacks. Reading the group there creates it."""
+    """Make a library override keep one of its property groups.
+
+    From 5.2 an override loses any group that the linked object lacks. Reading the group on that object creates it.
+    """
     if obj.override_library and obj.override_library.reference:
         getattr(obj.override_library.reference, group)
 
 
 def curve_to_mesh_needs_scale() -> bool:
-    """From 4.5 the node ignores the radius unless it is wired in."""
+    """From 4.5 the Curve to Mesh node ignores the radius unless the radius is linked to its Scale input."""
     return bpy.app.version >= (4, 5)
 
 
@@ -69,7 +75,7 @@ def alembic_takes_hidden_meshes() -> bool:
 
 
 def curves_have_set_types() -> bool:
-    """Before 4.4 a script cannot change the type of a Curves object's curves, and before 4.3 not remove any."""
+    """Before 4.4 a script cannot change the type of a Curves object's curves. Before 4.3 it cannot remove any."""
     return bpy.app.version >= (4, 4)
 
 
@@ -88,7 +94,7 @@ def share_action(giver: Any, taker: Any) -> None:
 
 
 def fcurves(owner: Any) -> Any:
-    """The F-curves that animate an ID, in an action that is made if need be. From 4.4 they belong to a slot."""
+    """The F-curves that animate an ID, creating its action if it has none. From 4.4 they belong to a slot."""
     animation = owner.animation_data or owner.animation_data_create()
     if animation.action is None:
         animation.action = bpy.data.actions.new(f"{owner.name} Action")
@@ -103,7 +109,7 @@ def fcurves(owner: Any) -> Any:
 
 
 def new_fcurve(curves: Any, path: str, index: int, group: str) -> Any:
-    """In a group, as keying by hand would put it. In 4.4 and 4.5 a slot's F-curves cannot be made in one."""
+    """Add an F-curve in a group, as keying by hand would. 4.4 and 4.5 cannot do that, so there it has no group."""
     if bpy.app.version < (4, 4):
         return curves.new(path, index=index, action_group=group)
     if bpy.app.version >= (5, 0):
@@ -112,7 +118,7 @@ def new_fcurve(curves: Any, path: str, index: int, group: str) -> Any:
 
 
 def fcurves_in(action: Any) -> list[Any]:
-    """For all of its slots."""
+    """An action's F-curves, from all of its slots."""
     if bpy.app.version < (4, 4):
         return list(action.fcurves)
     bags = (bag for layer in action.layers for strip in layer.strips for bag in strip.channelbags)
@@ -130,6 +136,6 @@ def existing_fcurves(owner: Any) -> list[Any]:
 
 
 def reorder_strokes(drawing: Any, order: Any) -> None:
-    """Blender 4.3 cannot, so smoothed strokes are drawn on top there."""
+    """Does nothing in Blender 4.3, which cannot reorder strokes, so smoothed strokes are drawn on top there."""
     if hasattr(drawing, "reorder_strokes"):
         drawing.reorder_strokes(new_indices=order.tolist())

@@ -1,21 +1,24 @@
-"""Whether a data-block may be changed, whether the change would reach others, and removing one."""
+"""Checking whether a data-block is editable or shared, and removing an object with its data."""
 
 import bpy
 from bpy.types import ID, Object
 
 
 def is_local(block: ID) -> bool:
-    """Neither linked nor overridden. Blender does not save an override's geometry, or the members of a collection."""
+    """Whether the data-block is neither linked nor overridden.
+
+    Blender does not save an override's geometry, or the members of an overridden collection.
+    """
     return block.is_editable and not block.override_library
 
 
 def is_shared(block: ID) -> bool:
-    """A fake user does not count."""
+    """Whether the data-block has several users, not counting a fake user."""
     return block.users - block.use_fake_user > 1
 
 
 def remove_with_data(obj: Object) -> None:
-    """Its data stays if anything else uses that."""
+    """Remove the object, and its data too unless something else uses that data."""
     data = obj.data
     bpy.data.objects.remove(obj)
     if data is not None and not data.users:

@@ -5,9 +5,9 @@ from typing import Any
 from . import compat
 
 VARIABLE = "dirmoll"
-"""Its name tells our drivers from the user's."""
+"""The name of the variable that tells Dirmoll's drivers from the user's."""
 ALWAYS = "True or frame"
-"""An expression that is always true. It names the frame, so that Blender runs the driver whenever it runs keys."""
+"""An expression that is always true. It mentions `frame`, so that Blender evaluates it whenever it evaluates keys."""
 
 
 def action_of(owner: Any) -> Any:
@@ -15,7 +15,7 @@ def action_of(owner: Any) -> Any:
 
 
 def animated_paths(owner: Any, *, with_action: bool = True) -> set[str]:
-    """What is keyed or driven on an ID."""
+    """The data paths that are keyed or driven on an ID."""
     animation = owner.animation_data
     if animation is None:
         return set()
@@ -26,7 +26,7 @@ def animated_paths(owner: Any, *, with_action: bool = True) -> set[str]:
 
 
 def is_animated(obj: Any) -> bool:
-    """By keys or drivers on it or its shape keys, or on what carries or deforms it."""
+    """Whether there are keys or drivers on the object, its shape keys, or the objects that move or deform it."""
     keys = getattr(obj.data, "shape_keys", None)
     movers = [obj.parent, *(getattr(each, "object", None) for each in obj.modifiers)]
     movers += [getattr(each, "target", None) for each in obj.constraints if each.enabled]
@@ -39,7 +39,7 @@ def _with_parents(obj: Any) -> list[Any]:
 
 
 def add_copy(taker: Any, name: str, giver: Any) -> None:
-    """Make a property follow the same one of another ID."""
+    """Add drivers that make a property of `taker` follow the same property of `giver`."""
     made = taker.driver_add(name)
     for fcurve in made if isinstance(made, list) else [made]:
         variable = _emptied(fcurve, "AVERAGE").variables.new()
@@ -55,19 +55,19 @@ def redirect(taker: Any, name: str, giver: Any) -> None:
 
 
 def remove_copy(taker: Any, name: str) -> bool:
-    """Return whether there was one."""
+    """Remove the drivers that `add_copy` made. Return whether there were any."""
     if not _copies(taker, name):
         return False
     return bool(taker.driver_remove(name))
 
 
 def hold_true(taker: Any, name: str) -> None:
-    """Overrule the keys on a flag."""
+    """Keep a boolean property true with a driver, which overrides any keys on the property."""
     _emptied(taker.driver_add(name), "SCRIPTED").expression = ALWAYS
 
 
 def described(driver: Any) -> list[Any]:
-    """Enough of it to notice a change."""
+    """A summary of the driver, with enough detail to detect a change."""
     targets = (target for variable in driver.variables for target in variable.targets)
     return [
         driver.type,
@@ -82,7 +82,7 @@ def _copies(taker: Any, name: str) -> list[Any]:
 
 
 def _emptied(fcurve: Any, kind: str) -> Any:
-    """A new driver comes with a mapping, by keys or by a modifier, that would only round its value."""
+    """Set a new driver's type, and remove its default keys and modifiers, which would only round its value."""
     fcurve.keyframe_points.clear()
     for modifier in fcurve.modifiers[:]:
         fcurve.modifiers.remove(modifier)

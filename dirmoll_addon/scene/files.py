@@ -36,14 +36,14 @@ def saved_with() -> tuple[int, ...]:
 
 
 def missing_libraries() -> list[str]:
-    """The libraries that are gone, or that no longer have all that the open file links from them."""
+    """The paths of the libraries that are missing, or that lack data which the open file links from them."""
     if not bpy.data.libraries:
         return []
     return sorted({block.library.filepath for block in _data_blocks() if block.is_missing and block.library})
 
 
 def unused_data() -> list[str]:
-    """The names of what the open file holds, and Blender would not save again."""
+    """The names of the open file's data-blocks that have no users, which Blender would drop on saving."""
     return sorted(block.name for block in _data_blocks() if not block.users and not block.library)
 
 
@@ -59,12 +59,12 @@ def start_empty() -> None:
 
 
 def imported(path: Path, cyclic: bool | None, up_axis: str = "Z") -> list[Object]:
-    """The paths of an OBJ or SVG file, in an empty scene."""
+    """Import an OBJ or SVG file into an empty scene, and return its curve and mesh objects."""
     start_empty()
     name, failure = str(path.absolute()), "Blender cannot import it"
     if path.suffix.lower() == ".obj":
         _call(bpy.ops.wm.obj_import, failure, filepath=name, forward_axis="Y", up_axis="Z")
-        # The importer would turn the objects, by an angle that is not quite a right one.
+        # Rotate the meshes here: the importer would rotate the objects, by an angle that is not exactly 90°.
         if up_axis == "Y":
             for mesh in bpy.data.meshes:
                 mesh.transform(Matrix(Y_UP))
@@ -84,7 +84,7 @@ def imported(path: Path, cyclic: bool | None, up_axis: str = "Z") -> list[Object
 
 
 def import_meshes(path: Path, up_axis: str) -> Collection:
-    """Into a new collection of the open scene. Only OBJ, STL and PLY files do not say which way is up."""
+    """Import into a new collection of the open scene. Only OBJ, STL and PLY files need `up_axis`."""
     layer, collection = bpy.context.view_layer, bpy.data.collections.new(path.stem)
     bpy.context.scene.collection.children.link(collection)
     kind = {".glb": "gltf", ".usda": "usd", ".usdc": "usd", ".usdz": "usd"}.get(
@@ -110,7 +110,7 @@ def import_meshes(path: Path, up_axis: str) -> Collection:
 
 
 def evaluate(objects: list[Object]) -> None:
-    """Give the objects their world matrices. Blender computes none for what is disabled or excluded."""
+    """Compute the objects' world matrices, even for disabled or excluded objects, which Blender skips."""
     for scene in bpy.data.scenes:
         view_layer = scene.view_layers[0]
         view_layer.update()
@@ -129,7 +129,7 @@ def evaluate(objects: list[Object]) -> None:
 
 
 def present(results: list[Object], size: float) -> None:
-    """Make a new file open on its curves, with the first one active."""
+    """Make a new file open with its results in view, and the first result active."""
     view_layer = bpy.context.view_layer
     view_layer.update()
     for obj in bpy.data.objects:
@@ -152,7 +152,7 @@ def framed(objects: list[Object], size: float, screens: list[Screen]) -> list[tu
 
 
 def save(path: Path, like: Path) -> None:
-    """Compressed if the input was a compressed .blend."""
+    """Save a copy of the open file. It is compressed if `like` is a compressed .blend file."""
     with like.open("rb") as file:
         compress = like.suffix.lower() == ".blend" and file.read(7) != b"BLENDER"
     _call(bpy.ops.wm.save_as_mainfile, "Blender cannot save it", filepath=str(path), copy=True, compress=compress)

@@ -1,4 +1,4 @@
-"""An object as the ground: its height at any place, by rays from above. Its tree is kept until its shape changes."""
+"""A ground object's height at any place, by rays from above. Its BVH tree is cached until its shape changes."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -20,12 +20,12 @@ class _Shape:
     digest: tuple[int, int]
     tree: BVHTree
     corners: Floats
-    """(8, 3) of its box, in its own space."""
+    """(8, 3) the corners of the bounding box, in object space."""
     is_checked: bool = True
 
 
 _shapes: dict[int, _Shape] = {}
-"""By session_uid."""
+"""The cached shape of each ground object, by session_uid."""
 
 
 def forget() -> None:
@@ -33,7 +33,7 @@ def forget() -> None:
 
 
 def outdate(uids: set[int] | None = None) -> None:
-    """These objects, or all, may have another shape now."""
+    """Mark the cached shapes of these objects, or of all if `uids` is None, as possibly out of date."""
     for uid in _shapes.keys() if uids is None else _shapes.keys() & uids:
         _shapes[uid].is_checked = False
 
@@ -50,20 +50,20 @@ class Ground:
 
     @property
     def record(self) -> list[Any]:
-        """It is the same whenever the file is opened."""
+        """Numbers that identify the ground's shape and transform. They stay the same when the file is reopened."""
         return [*self.shape.digest, *(self.matrix[:3].ravel().round(5) + 0.0).tolist()]
 
     def heights(self, places: Floats) -> Floats:
-        """Of its top surface at (n, 2) places in the world, and NaN where it has none."""
+        """The height of the top surface at (n, 2) world positions, or NaN where there is no ground."""
         linear, offset = self.matrix[:3, :3], self.matrix[:3, 3]
         levels = self.shape.corners @ linear[2] + offset[2]
         top = levels.max() + 0.01 * max(np.ptp(levels), 1.0)
-        # A ground that is scaled to be flat still has a top.
+        # A ground that is scaled to zero height has a singular matrix, but still has a top surface.
         back = np.linalg.inv(linear) if np.linalg.det(linear) else np.linalg.inv(linear + 1e-6 * np.diag([0, 0, 1]))
         starts = (np.column_stack([places, np.full(len(places), top)]) - offset) @ back.T
         step, cast = float(np.linalg.norm(back[:, 2])), self.shape.tree.ray_cast
         down = (-back[:, 2] / step).tolist()
-        # Blender takes one ray at a time.
+        # Blender casts only one ray per call.
         return top - np.array([cast(start, down)[3] for start in starts.tolist()], dtype=float) / step
 
 

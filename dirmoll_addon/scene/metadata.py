@@ -1,6 +1,6 @@
-"""What a file said that Blender has no place for: where on Earth a scene is, and its paths' names and times.
+"""Imported data that Blender has no field for: the scene's geographic origin, and the paths' names and times.
 
-They are custom properties, because those hold doubles. A float property would put the origin up to a metre off.
+They are stored as custom properties, which hold doubles. A float property would put the origin up to a metre off.
 """
 
 import json
@@ -18,7 +18,7 @@ from .bulk import points_of
 
 ORIGIN, NAMES, TIMES = "dirmoll_origin", "dirmoll_names", "dirmoll_times"
 NO_TIME = -1e38
-"""Exporting to glTF fails on a NaN."""
+"""Stands for a missing time, because exporting to glTF fails on a NaN."""
 
 
 def origin_of(scene: Scene) -> tuple[float, float] | None:
@@ -40,13 +40,13 @@ def write(curve: Curve, polylines: Polylines) -> None:
     if polylines.names is not None and any(polylines.names):
         curve[NAMES] = json.dumps(polylines.names.tolist())
     if "time" in polylines.per_point:
-        # Blender writes past the end of a property that is there already if the new array is longer.
+        # Remove the old property first: Blender writes past the end of an existing array if the new one is longer.
         curve.pop(TIMES, None)
         curve[TIMES] = np.nan_to_num(polylines.per_point["time"], nan=NO_TIME).tolist()
 
 
 def added_to(polylines: Polylines, source: Object) -> Polylines:
-    """What was read from a source, with its names and times. They hold until splines or points come or go."""
+    """Add the source's stored names and times, which are valid while its spline and point counts stay the same."""
     curve: Any = source.data
     if source.type != "CURVE" or "element" not in polylines.per_point or not {NAMES, TIMES} & set(curve.keys()):
         return polylines

@@ -1,7 +1,7 @@
 """Bringing what earlier releases stored up to FORMAT_VERSION.
 
-Linked objects and overrides are migrated too, in memory, each time that they are loaded. An override then differs from
-its reference by no more than it did, so Blender stores no more for it.
+Linked objects and overrides are migrated too, in memory, each time that they are loaded. Because an override and its
+reference are both migrated, no new differences arise between them for Blender to store.
 """
 
 from contextlib import suppress
@@ -34,7 +34,7 @@ PIVOT = "Dirmoll Pivot"
 
 
 def migrate() -> bool:
-    """For every object that needs it. Call it whenever objects may have come from a file. Return whether any did."""
+    """Migrate every object that needs it, and return whether any did. Call it whenever objects come from a file."""
     ours = [obj for obj in bpy.data.objects if is_result(obj) or is_rig(obj)]
     for obj in ours:
         compat.drop_old_copies(obj, ("dirmoll", "dirmoll_rig"))
@@ -74,7 +74,7 @@ def _result_from_2(result: Object) -> None:
 
 
 def _result_from_1(result: Object) -> None:
-    """Format 1 stored infinity and NaN as they are, and kept no record of the points that it wrote."""
+    """Format 1 stored infinity and NaN unchanged, and kept no record of the points that it wrote."""
     stored = stored_on(result)
     for name in FIGURES:
         setattr(stored, name, getattr(stored, name))
@@ -92,21 +92,25 @@ def _result_from_1(result: Object) -> None:
 
 
 def _take_the_sources_place(result: Object, source: Object) -> None:
-    """In format 1 a result was locked, followed no keys, drew on by its points, and kept hair from rendering."""
+    """Let a format 1 result stand in for its source, as later results do.
+
+    In format 1 a result had a locked transform, and did not follow its source's keys. Its bevel's start and end were
+    mapped by points instead of length, and it kept a hair source from rendering.
+    """
     curve = cast(Curve, result.data)
     placement.copy(source, result, placement.LOCKS)
     if source.type == "CURVES" and cages.is_cage(source) and not bevels.has_surface(result):
         cages.restore(source)
     if result.is_editable:
         animation.follow(source, result)
-    # A bevel that stops part of the way must go on stopping there.
+    # A bevel that covers a fixed part of the curve keeps its mapping, so that its ends do not move.
     is_whole = (curve.bevel_factor_start, curve.bevel_factor_end) == (0, 1)
     if is_whole or drivers.animated_paths(curve) & {"bevel_factor_start", "bevel_factor_end"}:
         appearance.bevel_by_length(curve)
 
 
 def _reading_of(result: Object) -> results.Reading | None:
-    """With the stored stretch, because objects have no world matrix yet when a file has just been loaded."""
+    """Read the source with the stored stretch, because objects have no world matrix yet just after loading."""
     stored = stored_on(result)
     if stored.source is None:
         return None
@@ -118,7 +122,7 @@ def _reading_of(result: Object) -> results.Reading | None:
 
 
 def _was_moved(result: Object) -> bool:
-    """The carrier's mesh has the points as they were written."""
+    """Whether the user has moved the result's points. The carrier's mesh has them as they were written."""
     own, curve = stored_on(result).carrier, cast(Curve, result.data)
     if any(spline.type != "POLY" for spline in curve.splines):
         return True
@@ -129,7 +133,7 @@ def _was_moved(result: Object) -> bool:
 
 
 def _has_other_radius_or_tilt(result: Object, reading: results.Reading) -> bool:
-    """Only computing them again tells, and only while the source is as it was."""
+    """Whether the user has edited radius or tilt. This recomputes them, so it needs an unchanged source."""
     if reading.fingerprint != stored_on(result).fingerprint:
         return False
     try:
@@ -142,7 +146,7 @@ def _has_other_radius_or_tilt(result: Object, reading: results.Reading) -> bool:
     for name, default in (("radius", 1.0), ("tilt", 0.0)):
         found, expected = splines.values(curve, name), dense.per_point.get(name, default)
         if not same_places:
-            # Where corners overlap, the release placed its samples elsewhere. Only their range can be compared.
+            # Where corners overlap, the old release placed its samples elsewhere, so compare only the range.
             expected = np.clip(found, np.min(expected), np.max(expected))
         if not np.allclose(found, expected, atol=1e-4):
             return True
@@ -150,13 +154,13 @@ def _has_other_radius_or_tilt(result: Object, reading: results.Reading) -> bool:
 
 
 def _rig_from_1(mover: Object) -> None:
-    """Format 1 stored infinity as it is, and did not note whose a Cycles modifier was."""
+    """Format 1 stored infinity unchanged, and did not record whether Dirmoll had added the Cycles modifiers."""
     rig = rig_on(mover)
     rig.peak_acceleration, rig.added_cycles, rig.version = rig.peak_acceleration, keys.close_a_loop(mover), 2
 
 
 def _point_at_overrides(overrides: list[Object]) -> None:
-    """Format 1's pointers could not be overridden, so in a saved override they lead back into the library."""
+    """Redirect pointers from linked objects to their overrides. Format 1's pointers could not be overridden."""
     if not overrides:
         return
     every = ((obj, obj.override_library) for obj in bpy.data.objects if obj.override_library)

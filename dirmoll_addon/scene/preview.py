@@ -1,4 +1,4 @@
-"""A picture of the chains, their vertices and the coloured curves, with a legend. Cycles makes it, on the CPU."""
+"""A picture of the chains, their vertices and the coloured curves, with a legend. Cycles renders it on the CPU."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -19,7 +19,7 @@ from .nodes.tube import curvature_material, emission_material, tube_group
 
 WIDTH, HEIGHT = 1280, 800
 DRAWING = np.array([[40, 40], [990, 720]])
-"""Lower left and upper right corner. One unit of the scene is one pixel."""
+"""The lower left and upper right corners of the drawing area. One scene unit is one pixel."""
 BACKGROUND, CHAIN, WHITE = (0.022, 0.022, 0.025, 1.0), (0.33, 0.33, 0.33, 1.0), (0.9, 0.9, 0.9, 1.0)
 OBLIQUE = np.array([0.48, -0.64, 0.6])
 BAR_LEFT, BAR_BOTTOM, BAR_HEIGHT = 1040, 190, 400
@@ -28,7 +28,7 @@ TITLES = {"bound": "the bound", "corner": "each corner's bound", "published": "t
 
 
 def render(path: Path, jobs: Sequence[Placed], title: str, unit: float | None = None) -> None:
-    """It replaces the open file. With the metres in a unit, it has a map's scale bar."""
+    """Render the picture, discarding the open file. If `unit` (metres per unit) is given, add a map's scale bar."""
     files.start_empty()
     curves = [job.world(job.smoothed.samples.points) for job in jobs]
     chains = [job.world(job.smoothed.curves.inputs.T) for job in jobs]
@@ -52,7 +52,7 @@ def render(path: Path, jobs: Sequence[Placed], title: str, unit: float | None = 
 
 
 def _view(points: Floats, *, is_map: bool) -> Any:
-    """From above if the points are nearly level, face on if they are flat, and otherwise from an upper corner."""
+    """The projection: from above if the points are nearly level, face on if they are planar, otherwise oblique."""
     centre, extent = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0)
     axes = np.eye(3)
     if extent[2] > (0.6 * extent[:2].max() if is_map else 0.35 * extent[:2].min()):
@@ -85,7 +85,10 @@ def _tubes(polylines: Polylines, radius: float, colors: Floats) -> None:
 
 
 def _vertices(centres: Floats, colors: Floats) -> None:
-    """Rings filled with the curve's colour, which peaks there, or specks where rings would hide the curve."""
+    """Draw each vertex as a ring filled with the curve's colour there, or as a dot if rings would hide the curve.
+
+    The curvature peaks at the vertices, so the rings show the peaks.
+    """
     spacing = np.median(np.linalg.norm(np.diff(centres[:, :2], axis=0), axis=1)) if len(centres) > 1 else np.inf
     if spacing < 24:
         _dots(centres, np.clip(spacing / 8, 0.7, 1.6))
@@ -125,7 +128,7 @@ def _legend(jobs: Sequence[Placed], kind: str, reference: float) -> None:
 
 
 def _scale_bar(project: Any, unit: float) -> None:
-    """The longest round distance that fits under the legend, and north if the picture is from above."""
+    """Draw the longest round distance that fits under the legend. In a view from above, add that north is up."""
     axes = (project(np.eye(3), 0) - project(np.zeros(3), 0))[:, :2]
     pixels = np.linalg.norm(axes[:, 0]) / unit
     most = SCALE_BAR / pixels
@@ -172,7 +175,7 @@ def _shoot(path: Path) -> None:
     next(n for n in scene.world.node_tree.nodes if n.type == "BACKGROUND").inputs[0].default_value = BACKGROUND
     scene.render.engine, scene.render.filepath, scene.render.dither_intensity = "CYCLES", str(path), 0
     scene.render.resolution_x, scene.render.resolution_y = WIDTH, HEIGHT
-    # An ACES configuration has another name for the plain view, and a studio's own may have neither.
+    # An ACES colour configuration has another name for the Standard view, and a custom one may have neither.
     for view in ("Un-tone-mapped", "Standard"):
         with suppress(TypeError):
             scene.view_settings.view_transform = view

@@ -13,15 +13,15 @@ from ..job.grids import Layer
 from . import bulk
 
 SEAMS, SEAM_ATTRIBUTES = "use_seam", {".uv_seam", "uv_seam"}
-"""A property of an edge, and the names that its attribute has had."""
+"""The edge property that marks seams, and the names that its attribute has in different Blender versions."""
 NOT_LAYERS = {"position", "sharp_face", *SEAM_ATTRIBUTES}
 COLOR_ROLES = ("active_color_name", "default_color_name")
 IMPLIED = {"material_index", "sharp_edge", SEAMS}
-"""Blender adds and drops these as it likes while they are all zero."""
+"""Blender may add or remove these layers at any time while all their values are zero."""
 
 
 def corner_values(mesh: Mesh, name: str) -> Ints:
-    """Each corner's "vert" or "edge"."""
+    """The vertex index or the edge index of each face corner. `name` is "vert" or "edge"."""
     found = bulk.get_attribute(mesh, f".corner_{name}", "CORNER")
     return np.zeros(0, dtype=np.int32) if found is None else found
 
@@ -36,7 +36,7 @@ def has(mesh: Mesh, quads: Ints) -> bool:
 
 
 def rebuild(mesh: Mesh, points: Floats, quads: Ints) -> None:
-    """Smooth-shaded, and with no attributes or vertex groups."""
+    """Replace the mesh's geometry with smooth-shaded quads. Its attributes and vertex groups are lost."""
     mesh.clear_geometry()
     mesh.vertices.add(len(points))
     mesh.loops.add(quads.size)
@@ -61,7 +61,7 @@ def layers_of(mesh: Mesh, skipped: Collection[str] = ()) -> dict[str, Layer]:
 
 
 def write_layer(mesh: Mesh, name: str, layer: Layer) -> None:
-    """The values for edges come one for each corner."""
+    """A layer on edges must have one value for each face corner, which goes to that corner's edge."""
     values: NDArray[Any] = layer.values
     if layer.domain == "EDGE":
         values = np.zeros((len(mesh.edges), *values.shape[1:]), dtype=values.dtype)
@@ -85,7 +85,7 @@ def rendered_uvs(mesh: Mesh) -> str | None:
 
 @contextmanager
 def with_roles_of(model: Any, mesh: Mesh) -> Iterator[None]:
-    """Around the writing of layers. The UV maps and colours that are shown and rendered are then the model's."""
+    """On leaving the block, give `mesh` the same active and rendered UV maps and colour attributes as `model`."""
     uvs, colors = mesh.uv_layers, mesh.color_attributes
     is_mesh = isinstance(model, Mesh)
     shown, rendered = (getattr(model.uv_layers.active, "name", None), rendered_uvs(model)) if is_mesh else (None, None)

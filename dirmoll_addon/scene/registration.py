@@ -1,4 +1,4 @@
-"""The stored properties alone, which is all that the command line needs."""
+"""Registering the stored properties without the UI, which is all that the command line needs."""
 
 import inspect
 from typing import Any
@@ -18,7 +18,7 @@ GROUPS: tuple[tuple[Any, str, Any], ...] = (
 )
 OVERRIDABLE: Any = {"LIBRARY_OVERRIDABLE"}
 VIEWS = ("mode", "pull", "sampling")
-"""They store nothing of their own."""
+"""Properties that only present other properties, and store nothing themselves."""
 
 
 def is_registered() -> bool:
@@ -45,7 +45,7 @@ def unregister() -> None:
 
 
 def _allow_overrides(group: type) -> None:
-    """A property without this flag goes back to the library's value whenever a library override is loaded."""
+    """Make a group's properties overridable, or they would revert to the library's values on loading."""
     for base in group.__mro__:
         for name, declared in inspect.get_annotations(base).items():
             if hasattr(declared, "keywords") and name not in VIEWS:

@@ -14,7 +14,7 @@ QUIET_SECONDS = 0.25
 @contextmanager
 def shown() -> Iterator[None]:
     window, started, is_shown = bpy.context.window, time.monotonic(), False
-    # The command line listens for itself.
+    # The command line has its own progress listener.
     if window is None or bpy.app.background:
         yield
         return
