@@ -37,7 +37,7 @@ class Updates:
         changes = depsgraph.updates[:] if index.source_uids() else ()
         for change in changes:
             uid = change.id.original.session_uid
-            if change.is_updated_transform:
+            if change.is_updated_transform and isinstance(change.id, Object):
                 self.moved.add(uid)
             if change.is_updated_geometry:
                 self.reshaped.add(uid)
@@ -122,21 +122,26 @@ def _follow(updates: Updates, depsgraph: Depsgraph, rearranged: bool, *, is_new_
 
 
 def _follow_objects(updates: Updates) -> bool:
-    """All that needs no evaluated scene. Return whether anything had to be changed."""
+    """Do all that needs no evaluated scene. Return whether anything had to be changed."""
     pairs = [(result, source) for result in updates.results() if (source := objects.attached_source(result))]
-    changes = [_pass_on(result, source, updates) for result, source in pairs]
-    # A source may have several results, and any of them may have moved it.
-    changes += [placement.match(result, source) for result, source in pairs]
+    changes = [_pass_on_data(result, source, updates) for result, source in pairs]
+    # Transforms are slow to compare, and while the points of a source are dragged, no transform changes.
+    if updates.moved or any(changes) or any(result.session_uid in updates.touched for result, _ in pairs):
+        changes += [
+            transforms.pass_on(result, source, source_moved=source.session_uid in updates.moved)
+            for result, source in pairs
+        ]
+        # A source may have several results, and any of them may have moved it.
+        changes += [placement.match(result, source) for result, source in pairs]
     return any(changes)
 
 
-def _pass_on(result: Object, source: Object, updates: Updates) -> bool:
+def _pass_on_data(result: Object, source: Object, updates: Updates) -> bool:
     is_reshaped = result.session_uid in updates.reshaped and manual_edits.changed_beyond_rounding(result)
     return (
         duplicates.follow_single_user(result, source)
         | animation.follow(source, result)
         | origins.pass_on(result, source, is_reshaped=is_reshaped)
-        | transforms.pass_on(result, source, source_moved=source.session_uid in updates.moved)
     )
 
 
