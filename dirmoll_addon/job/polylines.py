@@ -54,13 +54,14 @@ class Polylines:
 
     def edges(self) -> Ints:
         """(m, 2) the pairs of points that are joined."""
-        edges = np.empty((len(self.points), 2), dtype=np.int32)
-        edges[:, 0] = np.arange(len(edges))
-        edges[:, 1] = edges[:, 0] + 1
-        last = self.starts[1:] - 1
+        # 0, 1, 1, 2, 2, 3 and so on.
+        edges = (np.arange(1, 2 * len(self.points) + 1, dtype=np.int32) >> 1).reshape(-1, 2)
+        last, is_open = self.starts[1:] - 1, ~self.cyclic | (self.counts < 3)
         edges[last, 1] = self.starts[:-1]
+        if not is_open[:-1].any():
+            return edges[: len(edges) - is_open[-1:].sum()]
         is_joined = np.ones(len(edges), dtype=bool)
-        is_joined[last[~self.cyclic | (self.counts < 3)]] = False
+        is_joined[last[is_open]] = False
         # `compress` takes rows several times faster than an index or `np.delete`.
         return edges.compress(is_joined, axis=0)
 

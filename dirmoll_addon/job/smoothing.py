@@ -68,11 +68,13 @@ class Smoothed:
 
     def _taken_back(self, rows: Samples | ControlPoints, matrix: Floats) -> Polylines:
         source = self.polylines
-        points = rows.points if np.array_equal(matrix, np.eye(3)) else rows.points @ np.linalg.pinv(matrix).T
-        points = points.astype(source.points.dtype)
-        # The way there and back rounds, which a vertex that is hit exactly must not show.
-        hit = (rows.points[rows.vertex_index] == self.curves.inputs.T).all(axis=1)
-        points[rows.vertex_index[hit]] = source.points[hit]
+        if np.array_equal(matrix, np.eye(3)):
+            points = rows.points.astype(source.points.dtype)
+        else:
+            points = (rows.points @ np.linalg.pinv(matrix).T).astype(source.points.dtype)
+            # The matrix and its inverse round, so vertices that the curve hits exactly are put back exactly.
+            hit = (rows.points[rows.vertex_index] == self.curves.inputs.T).all(axis=1)
+            points[rows.vertex_index[hit]] = source.points[hit]
         per_point = {name: channel(*rows.places) for name, channel in self.channels.items()}
         if "radius" in per_point:
             np.maximum(per_point["radius"], 0.0, out=per_point["radius"])

@@ -83,7 +83,9 @@ def _columns_of(polylines: Polylines) -> dict[str, Any]:
         kinds = handle_types(polylines)
         return columns | {"co": polylines.points.astype(np.float32)} | {f"{name}_type": kinds for name in HANDLES}
     columns["co"] = np.ones((len(polylines.points), 4), dtype=np.float32)
-    columns["co"][:, :3] = polylines.points
+    # numpy copies long columns several times faster than rows of three.
+    for axis in range(3):
+        columns["co"][:, axis] = polylines.points[:, axis]
     return columns
 
 

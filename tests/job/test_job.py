@@ -1,5 +1,6 @@
 """Tracing, colours and the comb."""
 
+import itertools
 from collections import Counter
 from itertools import pairwise
 
@@ -65,3 +66,14 @@ def test_the_comb_points_outward_and_touches_its_envelope_at_the_vertex():
     assert (root, tip) == (pytest.approx([1, 0, 0]), pytest.approx([1 + 0.125**0.5, -(0.125**0.5), 0]))
     assert np.linalg.norm(sparse.envelope - tip, axis=2).min() < 1e-9
     assert len(dense.teeth) == pytest.approx(4 * len(sparse.teeth), rel=0.1)
+
+
+@pytest.mark.parametrize("cyclic", itertools.product([False, True], repeat=2))
+@pytest.mark.parametrize("counts", [(3, 4), (4, 2), (1, 3), (3, 1)])
+def test_edges_join_neighbours_and_close_only_the_rings(counts, cyclic):
+    expected, first = [], 0
+    for count, is_ring in zip(counts, cyclic, strict=True):
+        numbers = [*range(first, first + count)] + [first] * (is_ring and count > 2)
+        expected += map(list, itertools.pairwise(numbers))
+        first += count
+    assert Polylines.of([np.zeros((count, 3)) for count in counts], cyclic).edges().tolist() == expected

@@ -33,9 +33,11 @@ class Output(NamedTuple):
 
     def runs(self, length: int) -> "Output":
         """A sliding-window view: row i holds the `length` samples from sample i on."""
-        count = len(self.t) - length + 1
+        count, dimension = len(self.t) - length + 1, self.points.shape[1]
         return Output(
-            *(np.ndarray((count, length * a.strides[0] // 8), buffer=a, strides=(a.strides[0], 8)) for a in self)
+            np.ndarray((count, length * dimension), buffer=self.points, strides=(8 * dimension, 8)),
+            np.ndarray((count, length), buffer=self.t, strides=(8, 8)),
+            np.ndarray((count, length), buffer=self.curvature, strides=(8, 8)),
         )
 
 

@@ -197,7 +197,8 @@ def _assemble(
     output = Output.empty(rows[-1], len(chains.points))
 
     write_corners(corners, found, which, rows, fast, output)
-    _write_places(corners, places, _rows_of(places[0], rows), output)
+    if len(places[0]):
+        _write_places(corners, places, _rows_of(places[0], rows), output)
     # (n,) for each segment, what to add to a sample's index within its `Traced` to get its row in the output.
     shift = np.zeros(chains.size, dtype=np.intp)
     for segments, counts, traces in traced:

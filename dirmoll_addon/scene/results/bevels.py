@@ -28,7 +28,7 @@ def needed_radius(result: Object) -> float:
     width = splines.half_width(curve) if own else 0.0
     if own is None or not width:
         return 0.0
-    scale = np.linalg.norm(np.reshape(stored_on(result).stretch, (3, 3)), 2)
+    scale = carrier.largest_scale(np.reshape(stored_on(result).stretch, (3, 3)))
     radii = carrier.radii(own) if splines.are_beziers(curve) else splines.values(curve, "radius")
     widths, curvature = width * scale * radii, bulk.get_attribute(own.data, "curvature")
     if curvature is None or len(curvature) != len(widths):

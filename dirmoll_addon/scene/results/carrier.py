@@ -47,7 +47,7 @@ def ensure(result: Object) -> None:
 
 
 def write(result: Object, dense: Polylines, smoothed: Smoothed, stretch: Floats) -> None:
-    scale = float(np.linalg.norm(stretch, 2))
+    scale = largest_scale(stretch)
     carrier = stored_on(result).carrier
     if carrier.data.users > 1:
         carrier.data = carrier.data.copy()
@@ -80,6 +80,13 @@ def write(result: Object, dense: Polylines, smoothed: Smoothed, stretch: Floats)
     carrier.pop(COLLISIONS, None)
     if len(lines := smoothed.curves.collision_lines):
         carrier[COLLISIONS] = (lines @ np.linalg.pinv(stretch).T).astype(np.float32).ravel()
+
+
+def largest_scale(stretch: Floats) -> float:
+    """The most that a matrix lengthens anything. A diagonal one, which is usual, needs no slow decomposition."""
+    diagonal = stretch.diagonal()
+    is_diagonal = np.count_nonzero(stretch) == np.count_nonzero(diagonal)
+    return float(np.abs(diagonal).max() if is_diagonal else np.linalg.norm(stretch, 2))
 
 
 def keep_control_points(result: Object, written: Polylines) -> None:
