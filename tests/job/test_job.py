@@ -1,8 +1,7 @@
 """Tracing, colours and the comb."""
 
-import itertools
 from collections import Counter
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -68,12 +67,12 @@ def test_the_comb_points_outward_and_touches_its_envelope_at_the_vertex():
     assert len(dense.teeth) == pytest.approx(4 * len(sparse.teeth), rel=0.1)
 
 
-@pytest.mark.parametrize("cyclic", itertools.product([False, True], repeat=2))
+@pytest.mark.parametrize("cyclic", list(product([False, True], repeat=2)))
 @pytest.mark.parametrize("counts", [(3, 4), (4, 2), (1, 3), (3, 1)])
 def test_edges_join_neighbours_and_close_only_the_rings(counts, cyclic):
     expected, first = [], 0
     for count, is_ring in zip(counts, cyclic, strict=True):
         numbers = [*range(first, first + count)] + [first] * (is_ring and count > 2)
-        expected += map(list, itertools.pairwise(numbers))
+        expected += map(list, pairwise(numbers))
         first += count
     assert Polylines.of([np.zeros((count, 3)) for count in counts], cyclic).edges().tolist() == expected
