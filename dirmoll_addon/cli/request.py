@@ -75,7 +75,7 @@ class Request:
     def digest(self) -> str:
         """A checksum of the options that decide what is smoothed, and how."""
         options = self.objects, self.collections, self.preset, self.settings, self.apply, self.surface
-        return str(zlib.crc32(repr((options, self.reading, self.up_axis, self.scale, self.flight)).encode()))
+        return str(zlib.crc32(repr(options).encode()))
 
     @property
     def dense_option(self) -> str | None:

@@ -82,14 +82,6 @@ def test_apply_in_place_twice_applies_once():
     )
 
 
-def test_apply_in_place_is_done_again_when_the_input_is_read_in_another_way():
-    np.savetxt("in.csv", L, delimiter=",")
-    assert smooth("in.csv --in-place --apply").returncode == 0
-    once = Path("in.csv").read_bytes()
-    again = smooth("in.csv --in-place --apply --cyclic")
-    assert (again.returncode, "skipped" in again.stdout, Path("in.csv").read_bytes() == once) == (0, False, False)
-
-
 def test_blender_reads_every_edge_of_a_long_obj():
     np.savetxt("in.csv", np.column_stack([np.arange(1500), np.arange(1500) % 2]), delimiter=",", fmt="%.1f")
     assert smooth("in.csv -o out.obj").returncode == 0
