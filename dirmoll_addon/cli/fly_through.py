@@ -53,7 +53,7 @@ def fly(result: Object, job: Placed, flight: dict[str, Any]) -> tuple[MoveTable,
     if "spline" not in flight and not rig and (others := len(job.smoothed.curves) - 1):
         warnings.append(f"'{job.name}': only spline 0 is flown, and {others:,} more are not. Choose one with --spline")
     if is_timed and pins is None:
-        warnings.append(f"'{job.name}' has no times, so it is flown without")
+        warnings.append(f"'{job.name}' has no times, so --times has no effect on it")
     return MoveTable(mover.name, *move.table(mover, settings.forward_axis)), warnings
 
 

@@ -104,7 +104,7 @@ def _carry_out(
     warnings = outcome.warnings(named=not task.is_read_by_us or len(outcome.curves) > 1)
     found = {"summary": outcome.summary(), "read_as": outcome.read_as} | (outcome.figures() if request.report else {})
     if task.is_in_place and suffix != ".blend":
-        outcome.losses.append("the output has other points. Another run with --in-place starts from there again")
+        outcome.losses.append("the output replaces its points. Another run with --in-place reads that original")
     if task.is_in_place and suffix == ".csv" and outcome.origin and not request.reading.keep_columns:
         outcome.messages.append("The output is in metres. To keep degrees and times beside them, give --keep-columns")
 

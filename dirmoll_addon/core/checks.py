@@ -185,7 +185,7 @@ def query_count(count: float) -> None:
         )
 
 
-def node_count(count: float, task: str = "leaving the vertices") -> None:
+def node_count(count: float, task: str = "meeting the minimum radius by missing vertices") -> None:
     if not count <= MAX_NODES:
         raise DirmollError(
             f"{task} would take about {count:,.0f} nodes and the limit is {MAX_NODES:,}: "

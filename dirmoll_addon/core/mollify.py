@@ -321,7 +321,9 @@ def _check_taut(pull: Floats, starts: Ints, *, uniform: bool, wide: bool, kernel
     if uniform:
         raise DirmollError("the taut fit places its own knots, so it needs chord spacing, not uniform")
     if wide:
-        raise DirmollError("the taut fit has a corner at each vertex, so it needs clamp on: to smooth noise, simplify")
+        raise DirmollError(
+            "the taut fit has a corner at each vertex, so it needs clamp on. To remove noise, use the option simplify"
+        )
     if kernel != "bump":
         raise DirmollError(f"the taut fit's corners are round arcs already, so it takes no kernel {kernel!r}")
     checks.per_point("gamma under the taut fit", pull, starts, low=0, high=1)

@@ -45,7 +45,7 @@ class DIRMOLL_OT_apply_preset(OperatorSettings, DirmollOperator):
         reach_from_curve: bool
         gps_track: bool
     else:
-        version: IntProperty(name="Format Version", description="Of the preset", default=1, options=UNSAVED)
+        version: IntProperty(name="Format Version", description="The preset's format", default=1, options=UNSAVED)
         reach_from_curve: BoolProperty(
             name="Distance from Curve",
             description="Take a wide Corner Distance from the points",

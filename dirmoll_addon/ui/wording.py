@@ -41,7 +41,7 @@ def summary(scene: Scene, stored: StoredResult) -> str:
 def verdict(scene: Scene, stored: StoredResult) -> str:
     """A message on how many corners are tighter than the minimum radius, and where the tightest is."""
     count = "1 corner is" if stored.violation_count == 1 else f"{stored.violation_count:,} corners are"
-    return f"{count} tighter: {units.distance(scene, stored.tightest_radius, DOWN)} at {stored.tightest_place}"
+    return f"{count} too tight: radius {units.distance(scene, stored.tightest_radius, DOWN)} at {stored.tightest_place}"
 
 
 def clearance_verdict(scene: Scene, stored: StoredResult) -> str:

@@ -124,7 +124,7 @@ def test_a_drawing_keeps_all_but_its_outlines(capsys):
     assert apart(outer, mollify(SQUARE, cyclic=True)) < 0.04
     assert apart(hole, mollify(SQUARE / 2 + 10, cyclic=True)) < 0.04
     assert (path.get("d").count("L"), path.get("d").count("Z"), root[2].text) == (8, 2, "Größe <1>")
-    assert "Kept as drawn, and held to no limit: 1 circle, 1 text" in capsys.readouterr().err
+    assert "Not smoothed, and not checked against your limits: 1 circle, 1 text" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

@@ -245,7 +245,7 @@ def test_the_search_along_an_endless_wall_is_bounded(monkeypatch):
 
 
 def test_a_vertex_inside_an_obstacle_and_a_fourth_dimension_are_errors():
-    with pytest.raises(DirmollError, match=r"vertex 0 to vertex 1 .* the second is inside an obstacle"):
+    with pytest.raises(DirmollError, match=r"vertex 0 to vertex 1 .* the second vertex is inside an obstacle"):
         mollify([(-5, 0), (0, 0)], obstacles=PILLAR, **CLEAR)
     with pytest.raises(DirmollError, match="detour needs points in 2 or 3 dimensions, not 4"):
         mollify(np.eye(4), obstacles=PILLAR, **CLEAR)

@@ -197,7 +197,7 @@ def test_the_colours_render_only_when_asked_and_move_with_the_source(tmp_path):
 def test_a_limit_that_is_not_met_is_told_coloured_and_selectable(addon):
     source = curve([(0, 0, 0), (20, 0, 0), (20, 20, 0), (20, 21, 0), (21, 21, 0)])
     result, verdict = mollified(source, min_radius=2, reference="LIMIT"), addon("ui.wording").verdict
-    assert verdict(bpy.context.scene, result.dirmoll) == "1 corner is tighter: 21.1 cm at vertex 3"
+    assert verdict(bpy.context.scene, result.dirmoll) == "1 corner is too tight: radius 21.1 cm at vertex 3"
     red = colors(result, "curvature_color")[:, 1] < 0.1
     assert np.array_equal(red, colors(result, "curvature") > 0.5)
     assert (colors(result, "position")[red, 1] > 19).all()

@@ -355,7 +355,7 @@ def test_an_overridden_path_is_flown_clear_of_the_scene_that_it_came_into(tmp_pa
     select(bpy.context.scene.objects["Curve Smooth"])
     bpy.ops.dirmoll.fly_through(frame_end=30)
     assert Boxes(PILLAR)(stage.track(bpy.context.object, range(1, 31))[:, :3, 3]).min() >= 0.3
-    assert "cannot follow this scene" in bpy.context.object.dirmoll_rig.warning
+    assert "its shape cannot follow this scene" in bpy.context.object.dirmoll_rig.warning
 
 
 def test_a_path_or_an_obstacle_that_an_animated_parent_carries_is_clear_on_one_frame_only(addon):

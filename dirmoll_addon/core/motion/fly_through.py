@@ -231,7 +231,7 @@ def _in_space(rows: Floats) -> Floats:
 
 def _aim(target: Target | None, count: int, cyclic: bool) -> Floats:
     if target is None:
-        raise DirmollError("a gaze at a target needs a target")
+        raise DirmollError("gaze='target' needs a target to look at")
     points = checks.finite("target", target(count) if callable(target) else target)
     if points.shape not in ((3,), (count, 3)):
         raise DirmollError(f"target must be one point in 3D or one for each of the {count} frames, not {points.shape}")

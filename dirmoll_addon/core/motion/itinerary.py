@@ -108,7 +108,11 @@ class Itinerary:
         names = [f"waypoint {each}" for each in self.waypoint[1:][held & (self.waits > 0)][:3]]
         holds = f" and the hold at {' and '.join(names)}" if names else ""
         early = -self.spare[span]
-        fault = f"comes {early:.6g} frames ({early / self.fps:.3g} s) before" if early > NO_TIME else "comes with"
+        fault = (
+            f"comes {early:.6g} frames ({early / self.fps:.3g} s) before"
+            if early > NO_TIME
+            else "comes at the same time as"
+        )
         raise DirmollError(f"the times are out of order: {last} must follow {first}{holds}, but {fault} that")
 
     def ramps(self, natural: Floats) -> tuple[Ramps, Floats, Floats]:

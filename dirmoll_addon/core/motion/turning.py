@@ -56,7 +56,7 @@ def complaints(forward: Floats, wanted: Floats, rate: float, fps: float, waypoin
     rates, away = turns(forward) * fps, angle_between(forward, wanted)
     if rates.max() > rate * (1 + 1e-6):
         return [
-            f"To get round in one lap the gaze turns {math.degrees(rates.max()):.0f}° a second near "
+            f"To close the loop, the gaze has to turn {math.degrees(rates.max()):.0f}° a second near "
             f"{place(int(rates.argmax()))}, which is above the maximum turn rate: use more frames"
         ]
     if away.max() > FARTHEST:

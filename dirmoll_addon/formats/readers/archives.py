@@ -26,7 +26,7 @@ def unpacked(data: bytes, wanted: Callable[[str], bool]) -> dict[str, bytes]:
     except DirmollError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, OverflowError, NotImplementedError) as error:
-        raise DirmollError(f"its zip archive is cut off or damaged: {error or 'it ends early'}") from None
+        raise DirmollError(f"its zip archive is cut off or damaged: {str(error) or 'it ends early'}") from None
 
 
 def _check(members: list[zipfile.ZipInfo]) -> None:

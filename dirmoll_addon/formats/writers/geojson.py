@@ -38,7 +38,7 @@ def write_into_geojson(path: Path, text: str, jobs: Sequence[Placed], origin: Or
     lost: set[str] = set()
     _replace_lines(document, (smooth.get(number) for number in itertools.count()), lost)
     path.write_text(json.dumps(document) + "\n", encoding="ascii", newline="")
-    return [f"Left out, because they are for the old points: {', '.join(sorted(lost)[:6])}"] if lost else []
+    return [f"Left out, because they do not fit the new points: {', '.join(sorted(lost)[:6])}"] if lost else []
 
 
 def _replace_lines(thing: Any, smooth: Iterator[Line | None], lost: set[str]) -> list[Part]:

@@ -89,7 +89,7 @@ def carry_out(plan: Plan) -> list[str]:
         source.data = source.data.copy()
         remarks.append(f"'{source.name}': it has its own copy of its data now, so that no other object changes")
     if stored_on(plan.result).output == "BEZIER" and not plan.resampling.dense.are_beziers:
-        remarks.append(f"'{source.name}': it cannot hold Béziers, so it has got dense points")
+        remarks.append(f"'{source.name}': it cannot hold Béziers, so it was given dense points instead")
     with handover.replacing_result(plan.result, source, remarks):
         plan.ties.renumber(kind.write(source, plan.resampling))
         if is_last:

@@ -111,7 +111,7 @@ def _take_look(result: Object, source: Object, remarks: list[str]) -> None:
             compat.share_action(curve, data)
             data.use_path |= curve.use_path
     elif any(getattr(curve, name) for name in {"bevel_depth", "bevel_object", "extrude"}.intersection(changed)):
-        remarks.append(f"'{source.name}': it is no Curve object, so it cannot take the bevel of '{result.name}'")
+        remarks.append(f"'{source.name}': it is not a Curve object, so it cannot take the bevel of '{result.name}'")
     if source.type not in {"CURVE", "CURVES"}:
         return
     for rank, slot in enumerate(result.material_slots):

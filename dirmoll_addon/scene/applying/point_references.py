@@ -12,7 +12,7 @@ from ...core.errors import DirmollError
 from .. import bulk, compat, splines
 from .resampling import Resampling
 
-INSTEAD = "or use the Mollify Curve modifier, which smooths after it"
+INSTEAD = "or use the Mollify Curve modifier, which leaves the points as they are"
 NUMBERED_PATH = re.compile(r"\b(\w*points|vertices|edges|curves|data|position_data)\[\d")
 
 

@@ -81,7 +81,9 @@ def _check(source: Object, deformed: bool) -> None:
     data: Any = source.data
     for modifier in source.modifiers:
         if deformed or source.type == "CURVE" or modifier.type == "MULTIRES":
-            raise DirmollError(f"its modifier '{modifier.name}' needs its old points. Apply that, or use Detach")
+            raise DirmollError(
+                f"its modifier '{modifier.name}' needs its old points. Apply that modifier first, or use Detach"
+            )
     if source.type == "MESH":
         if text := next((each.name for each in data.attributes if each.data_type == "STRING"), None):
             raise DirmollError(f"Apply would lose its attribute '{text}', which holds text. Remove it, or use Detach")

@@ -19,7 +19,10 @@ from .channels import Keying
 from .planning import Move, Pins, plan
 from .stored import RigSettings, is_rig, rig_on
 
-FIXED_SHAPE = "it is linked, so it cannot follow this scene. The move does, and may leave the curve that you see"
+FIXED_SHAPE = (
+    "it is linked, so its shape cannot follow this scene. The camera move is made for this scene, "
+    "so it may differ from the curve that you see"
+)
 
 __all__ = ["Move", "Pins", "apply", "check_mover", "object_named", "path_fingerprint", "plan"]
 

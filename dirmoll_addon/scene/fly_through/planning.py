@@ -121,7 +121,9 @@ def _standing_pins(route: PathSpline, options: RigSettings) -> tuple[Pins, list[
         as_recorded = _as_recorded(np.sort(found[found >= 0]), (np.abs(frames - recorded) < 1e-3) & (holds == 0))
         frames = np.where(as_recorded, np.where(route.kept, recorded, np.nan), frames)
     lost = numbers[directed & (found < 0)]
-    return Pins(frames, holds), [f"What was waypoint {each} is gone, and so are its pin and hold" for each in lost[:3]]
+    return Pins(frames, holds), [
+        f"Waypoint {each} has left the path, so its pin and hold are gone" for each in lost[:3]
+    ]
 
 
 def _as_recorded(listed: Ints, untouched: Flags) -> Flags:

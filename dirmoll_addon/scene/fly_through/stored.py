@@ -194,7 +194,7 @@ class StoredRig(RigProperties, PropertyGroup):
         keys_digest: StringProperty(name="Keys Digest", description="The keys as the last bake left them")
         lens_digests: StringProperty(name="Lens Digests", description="The camera's keys as the last bake left them")
         key_tolerance: _amount("Key Tolerance", "Editable keys keep every frame this close to the exact move", "LENGTH")
-        key_angle: _amount("Key Angle", "And every rotation this close", "ROTATION")
+        key_angle: _amount("Key Angle", "Editable keys keep every rotation this close to the exact move", "ROTATION")
         waypoints: CollectionProperty(
             type=StoredWaypoint,
             name="Waypoints",

@@ -53,7 +53,7 @@ class StoredWaypoint(PropertyGroup):
         hold: IntProperty(name="Hold", description="How many frames to wait there", min=0, options=UNSAVED)
         pinned: BoolProperty(
             name="Pin",
-            description="Reach it on this frame. The others are passed at the evenest speed",
+            description="Reach this waypoint on this frame. Between pins, the speed is as even as possible",
             options=UNSAVED,
         )
 

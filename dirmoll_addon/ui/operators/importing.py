@@ -25,13 +25,14 @@ from .results import ResultOperator
 
 HIDDEN: Any = {"HIDDEN", "SKIP_SAVE"}
 LABELS = {
-    "--columns": "Columns",
     "--decimal": "Decimal",
     "--split-by blank": "Split By 'blank'",
     "--split-by": "Split By",
     "--no-split": "turn off Split Paths",
+    "--degrees --columns": "Coordinates as Degrees, with Columns",
     "--degrees": "Coordinates as Degrees",
-    "--no-degrees": "as Lengths",
+    "--columns": "Columns",
+    "--no-degrees": "Coordinates as Lengths",
     "--time-column": "Time Column",
     "--encoding": "Encoding",
     "--sheet": "Sheet",
@@ -133,7 +134,7 @@ class DIRMOLL_OT_import_table(ResultOperator, ImportHelper):
         split_by: _text("Split By", "The column that names the paths, or 'blank' to split at empty lines")
         time_column: _text("Time Column", "The column of seconds or dates. Empty finds one that is named like time")
         sheet: _text("Sheet", "In a workbook, by name or by number. Empty takes the first with coordinates")
-        encoding: _text("Encoding", "Of a file that is not UTF-8, as in cp1251")
+        encoding: _text("Encoding", "The encoding of a file that is not UTF-8, such as cp1251")
 
     @classmethod
     def poll(cls, _context: Context) -> bool:

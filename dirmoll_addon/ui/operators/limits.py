@@ -34,7 +34,7 @@ class DIRMOLL_OT_apply_remedy(ResultOperator):
     if TYPE_CHECKING:
         setting: str
     else:
-        setting: EnumProperty(name="Setting", description="Which one to change", items=REMEDIES, options=UNSAVED)
+        setting: EnumProperty(name="Setting", description="The setting to change", items=REMEDIES, options=UNSAVED)
 
     @classmethod
     def description(cls, _context: Context, properties: Any) -> str:

@@ -61,7 +61,7 @@ class DIRMOLL_OT_path_from_objects(DirmollOperator):
         detour: as_for_curves("detour")
         keep_heights: BoolProperty(name="Keep Heights", description=KEEP_HEIGHTS, default=True, options=UNSAVED)
         chooses_clearance: BoolProperty(
-            name="Choose Clearance", description="Take one that suits the objects", options=UNSAVED | {"HIDDEN"}
+            name="Choose Clearance", description="Find a clearance that suits the objects", options=UNSAVED | {"HIDDEN"}
         )
 
     @classmethod

@@ -47,7 +47,7 @@ def _answer(start: Floats, end: Floats, obstacles: Obstacles) -> Answer:
     too_close, exits = scaled.at(ends) < 1, ends.copy()
     for side in np.flatnonzero(too_close):
         if (found := _exit(ends[:, side], ends[:, 1 - side], LANES[side], scaled)) is None:
-            return f"the {('first', 'second')[side]} is inside an obstacle or has no room round it"
+            return f"the {('first', 'second')[side]} vertex is inside an obstacle or has no room round it"
         exits[:, side] = found
     if norm(exits[:, 1] - exits[:, 0]) < 1e-3:
         return origin + clearance * exits[:, too_close][:, :1]

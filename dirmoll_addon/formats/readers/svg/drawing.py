@@ -65,7 +65,7 @@ class Drawing:
         left = ", ".join(f"{n:,} {plural(tag, n)}" for tag in LEFT_ALONE if (n := self._seen[tag]))
         if not self.shapes:
             raise DirmollError("it has no paths, polygons or rectangles to smooth" + f", only {left}" * bool(left))
-        self.remarks = [f"Kept as drawn, and held to no limit: {left}"] if left else []
+        self.remarks = [f"Not smoothed, and not checked against your limits: {left}"] if left else []
 
     def _visit(
         self, element: Element, matrix: Floats, viewport: Size | None, style: Style, around: tuple[Element, ...]
