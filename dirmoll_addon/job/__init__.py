@@ -1,1 +1,1 @@
-"""A whole job without Blender: polylines and settings in; samples, figures and warnings out."""
+"""The whole smoothing job, without Blender. It turns polylines and settings into samples, figures and warnings."""

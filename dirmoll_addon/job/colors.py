@@ -39,10 +39,10 @@ def evenly_shaded(count: int) -> Floats:
 
 
 def colors_of(ratio: Floats) -> Floats:
-    """Linear RGBA for curvature over its reference.
+    """The linear RGBA colour for each ratio of curvature to reference.
 
-    The ramp follows the square root, because on real paths one hairpin is often a hundred times tighter than the
-    other corners, which would otherwise all look straight.
+    The ramp follows the square root, because on real paths one hairpin is often a hundred times tighter than the other
+    corners, which would otherwise all look straight.
     """
     shade = (np.sqrt(np.minimum(ratio, 1.0)) * (SHADES - 1) + 0.5).astype(np.intp)
     shade[ratio > 1] = SHADES

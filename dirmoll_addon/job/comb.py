@@ -17,13 +17,14 @@ class Comb(NamedTuple):
     outline: Floats
     envelope: Floats
     ratios: Floats
-    """The curvature over its bound at each tooth."""
+    """The curvature divided by its bound, at each tooth."""
 
 
 def comb(points: Floats, edges: Ints, curvature: Floats, bound: Floats, height: float, density: float) -> Comb:
-    """Teeth point away from the centre of the turn, and are `height` long where the curvature equals the largest bound.
+    """Build the comb, with teeth that point away from the centre of the turn.
 
-    At density 1 there is a tooth at about every sample, so they crowd where the curve turns.
+    A tooth is `height` long where the curvature equals the largest bound. At density 1 there is a tooth at about every
+    sample, so the teeth crowd where the curve turns.
     """
     start, end = edges.T
     along = unit((points[end] - points[start]).T)
@@ -37,7 +38,7 @@ def comb(points: Floats, edges: Ints, curvature: Floats, bound: Floats, height: 
     def between(values: Floats) -> Floats:
         return values[..., start[edge]] * (1 - share) + values[..., end[edge]] * share
 
-    # A sharp corner has no tooth of finite length.
+    # A sharp corner gets no tooth, because the tooth would be infinitely long.
     curvature = np.where(curvature < INFINITE / 2, curvature, 0.0)
     scale = height / (bound.max() or 1.0)
     root, tooth, limit = between(points.T), between(outward * curvature), between(bound)
@@ -48,7 +49,7 @@ def comb(points: Floats, edges: Ints, curvature: Floats, bound: Floats, height: 
     visible = norm(tooth) > 1e-3 * limit
     same_side = connected & (dot(side[:, 1:], side[:, :-1]) > 0.5) & visible[1:] & visible[:-1]
 
-    # The small lobes of counter-steer would each throw a stray piece of envelope to the other side.
+    # Draw no envelope over the small lobes where the curve bends the other way: it would show as stray pieces.
     lobes = np.flatnonzero(np.append(True, ~same_side) & visible)
     ratios = ratio(norm(tooth), limit)
     if len(lobes):

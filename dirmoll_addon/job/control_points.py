@@ -1,4 +1,7 @@
-"""Béziers as Blender needs them. It blends radius and tilt linearly, and draws every segment in as many steps."""
+"""Bézier control points, adapted to how Blender draws them.
+
+Blender interpolates radius and tilt linearly, and draws every segment with the same number of steps.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,15 +16,15 @@ from ..core.sampling.samples import Samples
 
 TURN_A_STEP, PROBES = np.radians(5.0), 12
 LEAST_RESOLUTION, FINE_RESOLUTION, MOST_RESOLUTION = 12, 64, 256
-"""One very tight turn must not make all the curve heavy, so only a clearance asks for more than the second."""
+"""Only a clearance raises the resolution above `FINE_RESOLUTION`, so that one tight turn cannot make a curve heavy."""
 TILT_ERROR, RADIUS_ERROR = np.radians(2.0), 0.02
-"""How far they may be from those of the dense curve. The second is a share of the largest radius."""
+"""How far tilt and radius may differ from the dense curve's. `RADIUS_ERROR` is a share of the largest radius."""
 MOST_PARTS = 16
 
 
 @dataclass(frozen=True, eq=False)
 class ControlPoints:
-    """The fields are those of `Beziers`."""
+    """The fields of `Beziers`, and the chains that their parameter `t` refers to."""
 
     points: Floats
     left: Floats
@@ -54,18 +57,18 @@ class ControlPoints:
                 rise[self.starts[1:] - 1] = (rise[self.starts[1:] - 1] + np.pi) % (2 * np.pi) - np.pi
             error = np.abs(channel(*samples.places) - own[segment] - share * rise[segment])
             np.maximum.at(errors, segment, ratio(error, np.full(len(error), allowed)))
-        # The error of a linear blend falls with the square of its length.
+        # The error of linear interpolation is proportional to the square of the segment's length.
         parts = np.clip(np.ceil(np.sqrt(errors)), 1, MOST_PARTS).astype(np.intp)
         return self._split(np.where(self._span > 0, parts, 1)) if parts.max() > 1 else self
 
     def resolution(self, sagitta: float) -> int:
-        """The steps that make a segment look smooth, and that cut inside it by no more than a distance."""
+        """The number of steps per segment that looks smooth, and stays within `sagitta` of the exact curve."""
         legs = np.diff(self._cubics, axis=0).transpose(2, 0, 1)
         s = np.linspace(0.0, 1.0, PROBES + 1)[:, None]
         headings = unit(np.hstack([(1 - s) ** 2, 2 * s * (1 - s), s * s]) @ legs)
         turns = norm(np.diff(headings, axis=1)).max(axis=0)
         for_the_eye = min(PROBES * turns.max() / TURN_A_STEP, FINE_RESOLUTION)
-        # On a straight no step cuts anything off, however its handles lie.
+        # Ignore straight segments: they are drawn exactly, however their handles are spaced.
         bend = norm(np.diff(legs[..., turns > 1e-6], axis=1)).max(initial=0.0)
         return int(
             np.clip(np.ceil(max(for_the_eye, np.sqrt(0.75 * bend / sagitta))), LEAST_RESOLUTION, MOST_RESOLUTION)
@@ -77,7 +80,7 @@ class ControlPoints:
 
     @cached_property
     def _next(self) -> Ints:
-        """The last point of an open spline is its own next."""
+        """The index of each point's successor. The last point of an open spline is its own successor."""
         following, last = np.arange(1, len(self.t) + 1), self.starts[1:] - 1
         following[last] = np.where(self.chains.cyclic, self.starts[:-1], last)
         return following
@@ -90,7 +93,7 @@ class ControlPoints:
 
     @cached_property
     def _cubics(self) -> Floats:
-        """(4, m, d)"""
+        """(4, m, d) the four control points of the segment that leaves each point."""
         cubics = np.stack([self.points, self.right, self.left[self._next], self.points[self._next]])
         return np.where((self._next == np.arange(len(self.t)))[:, None], self.points, cubics)
 

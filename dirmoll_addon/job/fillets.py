@@ -1,4 +1,4 @@
-"""Corners of one radius, between straights that stay on the edges and curves that keep their shape."""
+"""Fillets: corners of one radius. Straights stay on the edges, and sampled curves keep their shape."""
 
 from typing import Any
 
@@ -16,16 +16,19 @@ from . import outlines, strokes
 from .settings import Settings
 
 SHARING_ROUNDS = 3
-"""In each, a corner takes some of the room that its neighbour had no use for."""
+"""In each round, a corner takes some of the room that its neighbour did not need."""
 TIP = 1.5
-"""In wobbles: the usual reach of a stroke's corners. One radius would blunt its sharpest tips."""
+"""The default reach of a stroke's corners, as a multiple of the wobble. One radius would blunt its sharpest tips."""
 TINY_IN_OUTLINES, TINY_IN_SIDES = 0.005, 0.5
-"""A splinter is shorter than the radius, and than these shares of its closed outline and of its longer neighbour."""
+"""A splinter is an edge shorter than the radius, and than these shares of its ring and of its longer neighbour."""
 BY_A_CURVE = 0.25
-"""A neighbour that is shorter than this share of the other one belongs to a sampled curve."""
+"""If one neighbour of a splinter is shorter than this share of the other, it belongs to a sampled curve."""
 SPLINTERS_IN_A_ROW = 3
 SLACK = 1.15
-"""A curve gives way to a straight this many reaches from a corner, which changes the turn and so the reach."""
+"""A sampled curve's points are dropped within this many reaches of a corner.
+
+It is more than 1 because dropping them changes the corner's turn, and so the reach that the corner needs.
+"""
 
 
 def options_for(plain: SmoothCurves, settings: Settings, own_size: Floats, own_pull: Floats) -> dict[str, Any]:
@@ -52,13 +55,14 @@ def options_for(plain: SmoothCurves, settings: Settings, own_size: Floats, own_p
 
 
 def _splinters(chains: Chains, radius: float) -> Flags:
-    """Fonts and traced logos split corners by edges that are too short to see. One end of each such edge can go."""
+    """The vertices to drop: one end of each splinter, a tiny edge that splits a corner of a font or a traced logo."""
     is_tiny = chains.span < np.minimum(radius, TINY_IN_OUTLINES * chains.period[chains.chain])
     is_corner = (chains.turn > outlines.GENTLE) & chains.cyclic[chains.chain]
     before, after = chains.span[chains.previous], chains.span[chains.next]
     is_splinter = is_tiny & (is_corner | is_corner[chains.next])
     is_splinter &= chains.span < TINY_IN_SIDES * np.maximum(before, after)
-    # The longer neighbour takes the edge over, which turns it least. But a stem stays exact if a curve can give way.
+    # The longer neighbour absorbs the splinter, because its direction changes least. But if the other neighbour is part
+    # of a sampled curve, the curve absorbs it, so that a letter's straight stem stays exact.
     is_by_a_curve = np.minimum(before, after) < BY_A_CURVE * np.maximum(before, after)
     from_start = is_splinter & np.where(
         is_corner & is_corner[chains.next], (before > after) != is_by_a_curve, ~is_corner
@@ -67,7 +71,7 @@ def _splinters(chains: Chains, radius: float) -> Flags:
 
 
 def _outline(chains: Chains, settings: Settings, size: Floats, pull: Floats) -> tuple[Flags, Flags, Floats]:
-    """The points to keep, those on curves, and the reach of the latter."""
+    """Return which points to keep, which lie on sampled curves, and the reach for the points on curves."""
     on_curve = outlines.on_curves(chains, ~np.isnan(size) | (pull != settings.gamma))
     side = outlines.shorter_sides(chains, on_curve)
     needed = np.minimum(SLACK * _wanted(chains, ~on_curve, settings, size, pull, side), side)
@@ -85,19 +89,19 @@ def largest_radii(chains: Chains, on_curve: Flags) -> Floats:
 
 
 def _wanted(chains: Chains, is_corner: Flags, settings: Settings, size: Floats, pull: Floats, side: Floats) -> Floats:
-    """The reach of each corner if it stood alone. A size of its own is a share of its side."""
+    """The reach that each corner would have if it stood alone. A corner's own `size` is a share of its `side`."""
     is_corner = is_corner & chains.bends
     common = np.full(chains.size, settings.reach or TIP * (settings.wobble or 0.0))
     if settings.corner_radius:
         corners = Corners(chains, chains.shorter, pull, KERNELS[settings.kernel])
-        # A proven bound lies a little above the true peak, and must still show the radius.
+        # Aim for a slightly larger radius, because the proven bound lies a little above the true peak curvature.
         common = needed_reach(corners, 1 / (enclosure.SLACK * settings.corner_radius), is_corner)
-    # A reversal has no radius however wide it is, so it stays as it is.
+    # No reach gives a reversal a radius, so it is left sharp.
     return np.where(is_corner, np.where(np.isnan(size), np.where(np.isinf(common), 0.0, common), size * side), 0.0)
 
 
 def _shared(chains: Chains, wanted: Floats) -> Floats:
-    """Two corners that do not fit on their segment shrink alike, so that their radii stay equal."""
+    """The `wanted` reaches, reduced to fit. Two corners on one segment shrink alike, so that their radii stay equal."""
     reach = np.zeros(chains.size)
     for _ in range(SHARING_ROUNDS):
         missing, spare = wanted - reach, CLAMPED_SHARE * chains.span - reach - reach[chains.next]

@@ -1,4 +1,4 @@
-"""What every source of a surface is read into, and how its attributes get to the finer grid."""
+"""`Grid`, which every source of a surface is read into, and the transfer of its attributes to the sampled surface."""
 
 import hashlib
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ from ..core.arrays import Floats, Ints
 from ..core.surfaces.samples import SurfaceSamples, corners_of
 
 BLENDED = {"FLOAT", "FLOAT2", "FLOAT_VECTOR", "FLOAT4", "FLOAT_COLOR", "BYTE_COLOR"}
-"""The other kinds of attribute take the value of the nearest corner."""
+"""The kinds of attribute that are interpolated. The other kinds take the value of the nearest corner."""
 
 
 class Layer(NamedTuple):
@@ -28,12 +28,12 @@ class Grid:
     """(m, n, 3)"""
     cyclic: tuple[bool, bool]
     layers: dict[str, Layer] = field(default_factory=dict)
-    """Each has the shape (cells, cells, 4, ...): a value at every corner of a cell, or on the side that follows it."""
+    """Each layer's values are (cells, cells, 4, ...): one for every corner of a cell, or for the side after it."""
     vertices: Ints | None = None
     """(cells, cells, 4) the source mesh's vertex at each corner."""
 
     def digest(self, *others: object) -> str:
-        """Differs whenever the grid or the other values do."""
+        """A hash that changes whenever the grid or any of `others` does."""
         kinds = [(name, layer.domain, layer.kind) for name, layer in self.layers.items()]
         described = repr((self.points.shape, self.cyclic, kinds, others))
         digest = hashlib.sha1(described.encode(), usedforsecurity=False)
@@ -43,9 +43,9 @@ class Grid:
 
 
 def refined(layer: Layer, samples: SurfaceSamples) -> NDArray[Any]:
-    """A grid's layer at the samples: a value for each point, for each quad, or else for each corner of a quad.
+    """Resample a layer: one value for each point, for each quad, or else for each corner of a quad.
 
-    Each cell is filled from its own corners, so that a seam in the UVs stays one.
+    Each cell is filled from its own corners, so that UV seams are preserved.
     """
     steps, rest = samples.per_cell, layer.values.shape[3:]
     if layer.domain == "FACE":
@@ -63,7 +63,7 @@ def refined(layer: Layer, samples: SurfaceSamples) -> NDArray[Any]:
 
 
 def _patches(layer: Layer, samples: SurfaceSamples) -> NDArray[Any]:
-    """(steps + 1, steps + 1, cells, cells, ...) the values all over each cell."""
+    """(steps + 1, steps + 1, cells, cells, ...) the layer's value at every sample of each cell."""
     spare = (1,) * (layer.values.ndim - 3)
     in_u, in_v = (shares.T.astype(np.float32) for shares in samples.shares)
     u, v = in_u.reshape(len(in_u), 1, -1, 1, *spare), in_v.reshape(1, len(in_v), 1, -1, *spare)
@@ -74,7 +74,7 @@ def _patches(layer: Layer, samples: SurfaceSamples) -> NDArray[Any]:
 
 
 def _on_sides(values: NDArray[Any], steps: int) -> NDArray[Any]:
-    """The edges inside a cell are new, and get zero."""
+    """Copy edge values to the new edges along each cell's sides. The edges inside a cell get zero."""
     found = np.zeros((len(values), steps, values.shape[1], steps, *values.shape[2:]), dtype=values.dtype)
     found[:, :, :, 0, 0], found[:, :, :, -1, 2] = values[:, None, :, 0], values[:, None, :, 2]
     found[:, -1, :, :, 1], found[:, 0, :, :, 3] = values[:, :, None, 1], values[:, :, None, 3]

@@ -1,4 +1,4 @@
-"""The jobs that an artist picks from, each a way to set the corners."""
+"""The jobs that an artist picks from. Each job is a preset for the corner settings."""
 
 from typing import Any
 
@@ -14,20 +14,20 @@ from .shaping import curves_of
 
 JOBS = ("through", "cable", "pipe", "stroke", "near")
 CORNERS = ("fit", "epsilon", "gamma", "spacing", "reach", "clamp", "kernel", "corner_radius", "wobble")
-"""The settings that a job or a preset sets afresh."""
+"""The settings that are reset when a job or a preset is chosen."""
 FRESH = {name: getattr(Settings, name) for name in CORNERS}
 USUAL_SIZE = 0.1
-"""A radius or a wobble, where there is nothing to measure."""
+"""The default radius or wobble, used when there is no geometry to measure."""
 CRAMPED, SHARE_OF_ROOM = 0.3, 0.75
-"""The first radius is this share of the room that all but the most cramped corners have."""
+"""The suggested radius is `SHARE_OF_ROOM` times the `CRAMPED` quantile of the radii that corners have room for."""
 ELBOW, SNUG = 4.0, 1.1
-"""In half-widths of a bevel: the radius of a usual elbow, and the least that does not fold."""
+"""The radius of a usual elbow, and the least radius at which a bevel does not fold. Both are in bevel half-widths."""
 SQUARE = np.radians(3.0)
-"""How exactly a pipe is level, plumb and square."""
+"""The angle by which a pipe may be off level, off vertical, or off a turn of 45° or 90°."""
 
 
 def job_of(settings: Any) -> str:
-    """Of `Settings`, or of the properties that hold them."""
+    """The name of the job that the settings amount to. It takes `Settings`, or the properties that hold them."""
     if settings.fit.lower() == "taut":
         return "cable"
     if settings.wobble:
@@ -48,12 +48,12 @@ def values_for(job: str, chains: Chains | None, half_width: float = 0.0) -> dict
 
 
 def chains_of(polylines: Polylines, matrix: Floats | None = None) -> Chains:
-    """Without repeated points, in the space in which the shape is meant."""
+    """The polylines as chains, transformed by `matrix` and with repeated points merged."""
     return curves_of(Polylines(polylines.points, polylines.counts, polylines.cyclic), Settings(), matrix).guide.chains
 
 
 def is_pipework(chains: Chains) -> bool:
-    """Whether it runs mostly level or plumb, and mostly turns by 45° or 90°."""
+    """Whether the chains run mostly level or vertical, and mostly turn by 45° or 90°."""
     turns = chains.turn[chains.turn > outlines.GENTLE]
     is_square = np.abs(turns[:, None] - np.radians([45.0, 90.0])).min(axis=1) < SQUARE
     climb = np.abs(chains.slope[2])
@@ -62,7 +62,7 @@ def is_pipework(chains: Chains) -> bool:
 
 
 def is_outline(chains: Chains) -> bool:
-    """Whether it is flat and closed and has both curves and corners, as letters and logos do."""
+    """Whether the chains are flat and closed and have both curves and corners, as letters and logos do."""
     on_curve = outlines.on_curves(chains)
     return bool(outlines.is_flat(chains) and chains.cyclic.all() and on_curve.any() and not on_curve.all())
 

@@ -11,20 +11,23 @@ from .grids import Grid, Layer
 from .polylines import Polylines
 
 IN_LINE = 0.3
-"""Sections stand in a line if their centres stray from it by less than this share of their spread along it."""
+"""Sections count as lined up if their centres' spread across the line is below this share of their spread along it."""
 ROUNDING = 1e-6
 UV_MAP = "UVMap"
 
 
 def loft(sections: Polylines, *, arrange: bool) -> Grid:
-    """With `arrange` it does not matter in which order, which way round and from which point they were drawn."""
+    """Make a grid with a row for each section.
+
+    With `arrange`, it does not matter in which order, in which direction or from which point the sections were drawn.
+    """
     _check(sections)
     checks.coordinates(sections.points, sections.place)
     if (closed := sections.closed_where_ends_meet()).cyclic.all():
         sections = closed
     rows, is_ring = sections.points.reshape(len(sections.counts), -1, 3).astype(float), bool(sections.cyclic[0])
     order = _along_their_line(rows) if arrange else np.arange(len(rows))
-    # A section that was duplicated and never moved is one section, and the same goes for a point of every section.
+    # Merge consecutive sections that coincide, and consecutive points that coincide in every section.
     order = order[_distinct(rows[order], False)]
     rows = rows[order][:, _distinct(rows.swapaxes(0, 1), is_ring)]
     if min(rows.shape[:2]) < 2:
@@ -68,7 +71,7 @@ def _distinct(lines: Floats, cyclic: bool) -> Ints:
 
 
 def _along_their_line(rows: Floats) -> Ints:
-    """The order of the sections. Those that go round a bend, or lie inside each other, keep theirs."""
+    """The sections' order along their line. Sections that go round a bend, or are nested, keep the given order."""
     centres = rows.mean(axis=1) - rows.mean(axis=(0, 1))
     _, spreads, directions = np.linalg.svd(centres, full_matrices=False)
     along = centres @ directions[0]
@@ -78,7 +81,7 @@ def _along_their_line(rows: Floats) -> Ints:
 
 
 def _matched(section: Floats, previous: Floats, is_ring: bool) -> Floats:
-    """Reversed, and for a ring started elsewhere, if that brings its points nearer to those of the previous one."""
+    """The section with the direction, and for a ring the first point, that bring its points nearest to `previous`."""
     ways = np.stack([section, section[::-1]])
     spectra = np.fft.rfft(ways - section.mean(axis=0), axis=1) * np.fft.rfft(previous, axis=0).conj()
     # The dot product of the two sections, for every shift at once.

@@ -1,7 +1,8 @@
 """Outlines that mix long straights, sampled curves and real corners, such as text or a logo.
 
-Sized by its neighbouring segments, a corner beside a sampled curve would get next to no room. Here its size is a share
-of its sides instead, which run on for as long as they are nearly straight. The curves only lose their facets.
+A corner beside a sampled curve would get almost no room if its neighbouring segments decided its size. So its size is
+a share of its *sides*, which continue for as long as the outline is nearly straight. Sampled curves keep their shape
+and only lose their facets.
 """
 
 from typing import Any
@@ -18,16 +19,19 @@ from .settings import Settings
 GENTLE = np.radians(22.0)
 """A vertex that turns by less than this may be a point of a sampled curve."""
 DENSE = 0.2
-"""It is one if its shorter segment is below this share of the way between the corners around it."""
+"""Such a vertex is on a curve if its shorter segment is below this share of the length between the nearest corners."""
 SIDE_TURN = np.radians(30.0)
-"""The side of a corner runs on along a curve until that has turned by this much."""
+"""A corner's side continues along a sampled curve until the curve has turned by this much."""
 FEWEST_POINTS = 8
 FLAT = 1e-4
-"""A flat outline is at most this share of its width thick."""
+"""An outline is flat if its thickness is at most this share of its width."""
 CURVE_REACH, CURVE_GAMMA = 2.8, 0.5
-"""In segments. This γ smooths without shrinking, and at this reach evenly spaced points leave no ripple."""
+"""The reach, in segments, and the γ for points on sampled curves.
+
+This γ smooths without shrinking, and at this reach evenly spaced points leave no ripple.
+"""
 GRADING = 0.6
-"""Under the taut fit, points thin out towards a corner: their spacing grows by this much for each unit of the way."""
+"""Under the taut fit, points thin out towards a corner: their spacing grows by this much per unit of length."""
 
 
 def has_curves(polylines: Polylines) -> bool:
@@ -66,7 +70,7 @@ def options_for(plain: SmoothCurves, settings: Settings, own_size: Floats, own_p
 
 
 def keeping(plain: SmoothCurves, keep: Flags) -> dict[str, Any]:
-    """The keywords that drop all other vertices: at this distance, simplifying spares only what it is told to."""
+    """Keywords for `mollify_many` that drop every vertex not in `keep`, by simplifying with a very large distance."""
     everything = float(plain.guide.chains.period.max())
     return {"simplify": everything, "keep": keep[plain.vertex_of_input] & ~plain.given.dropped}
 
@@ -81,9 +85,9 @@ def on_curves(chains: Chains, has_own_values: Flags | bool = False) -> Flags:
 
 
 def _sides(chains: Chains, turn: Floats, most: float) -> Floats:
-    """(2, n) the way back and the way on from each vertex, until the turns on the way add up to `most`."""
+    """(2, n) the length backwards and forwards from each vertex until the turns passed add up to `most`."""
     sizes = np.diff(chains.starts)
-    # Two laps of each chain, so that the way can pass the seam of a ring.
+    # Use two laps of each chain, so that a side can cross the seam of a ring.
     chain, rank = unroll(2 * sizes)
     index = chains.starts[chain] + rank % sizes[chain]
     turn = np.where(chains.is_end, 2 * most, turn)[index]
@@ -96,7 +100,7 @@ def _sides(chains: Chains, turn: Floats, most: float) -> Floats:
 
 
 def _thinned(chains: Chains, reach: Floats) -> Flags:
-    """The points that stay if none may lie within a corner's reach, and their spacing changes slowly beyond it."""
+    """The points to keep, so that none lies within a corner's reach and their spacing changes slowly beyond it."""
     spacing = chains.spread(reach * (1 + GRADING), GRADING)
     is_free = chains.spread(reach, 1.0) <= 0
     step = np.maximum(ratio(chains.span, spacing, 1.0)[chains.previous], 2 * chains.turn / GENTLE)

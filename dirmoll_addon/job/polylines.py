@@ -1,4 +1,4 @@
-"""What every kind of source is read into."""
+"""`Polylines`, which every kind of source for a curve is read into."""
 
 import hashlib
 from collections.abc import Sequence
@@ -20,18 +20,23 @@ HANDLES, SHARP = ("handle_left", "handle_right"), ".sharp"
 @dataclass(frozen=True, eq=False)
 class Polylines:
     points: Floats
-    """(n, 3), one spline after another. Their type tells their precision."""
+    """(n, 3), one spline after another. The dtype gives their precision."""
     counts: Ints
     cyclic: Flags
     per_point: Channels = field(default_factory=dict)
-    """Any of radius, tilt, epsilon and gamma (NaN where a vertex has none of its own), element (the point's number
-    in its source), label (its number in messages, where that is not its place in its spline) and time (in seconds,
-    from 1970 where a file gives dates, and NaN where it gives none). The control points of Béziers have `HANDLES`
-    and `SHARP`."""
+    """Optional values for each point, under these keys:
+
+    - radius and tilt.
+    - epsilon and gamma: NaN where a vertex has no value of its own.
+    - element: the point's index in its source.
+    - label: the point's number in messages, if that is not its index in its spline.
+    - time: in seconds, counted from 1970 if the file gives dates. NaN where the file gives no time.
+    - `HANDLES` and `SHARP`: for the control points of Béziers.
+    """
     per_spline: Channels = field(default_factory=dict)
     """Spline properties to carry over, under Blender's names."""
     names: NDArray[np.object_] | None = None
-    """What a file calls each spline, or an empty string."""
+    """Each spline's name in its file, or an empty string."""
     columns: Channels = field(default_factory=dict)
     """A file's other values for each point, under the user's headings: numbers, dates or text."""
 
@@ -66,7 +71,7 @@ class Polylines:
         return edges.compress(is_joined, axis=0)
 
     def rearranged(self, order: Ints, counts: Ints, cyclic: Flags) -> "Polylines":
-        """New splines from the points in `order`. Each takes after the spline that its first point was in."""
+        """New splines from the points in `order`. Each inherits the name and properties of its first point's spline."""
         spline = np.searchsorted(self.starts, order[starts_of(counts)[:-1]], side="right") - 1
         per_point = {name: values[order] for name, values in self.per_point.items()}
         per_spline = {name: values[spline] for name, values in self.per_spline.items()}
@@ -79,7 +84,7 @@ class Polylines:
         return self.rearranged(self.starts[splines][spline] + rank, self.counts[splines], self.cyclic[splines])
 
     def named(self, where: Flags, most: int = 3) -> str:
-        """The first few of some splines, for a message."""
+        """The names of the first `most` splines in `where`, for a message."""
         found = np.flatnonzero(where)
         names = [(index, "" if self.names is None else self.names[index]) for index in found[:most]]
         return listed([repr(name[:60]) if name else f"spline {index}" for index, name in names], len(found))
@@ -90,7 +95,7 @@ class Polylines:
         return [f"A path of one point cannot be smoothed: {self.named(lone)}"] if lone.any() else []
 
     def closed_where_ends_meet(self) -> "Polylines":
-        """A path that ends on its first point, after at least three others, becomes cyclic."""
+        """A copy in which a spline is cyclic if it has at least four points and ends where it starts."""
         first, last = self.starts[:-1], self.starts[1:] - 1
         size = np.maximum.reduceat(self.points, first) - np.minimum.reduceat(self.points, first)
         noise = max(1e-9, 8 * float(np.finfo(self.points.dtype).eps)) * size.max(axis=1)
@@ -101,7 +106,7 @@ class Polylines:
         return replace(self, points=points, cyclic=self.cyclic | closing)
 
     def digest(self, *others: object) -> str:
-        """Differs whenever the polylines or the other values do."""
+        """A hash that changes whenever the polylines or any of `others` do. It ignores `names` and `columns`."""
         digest = hashlib.sha1(repr(others).encode(), usedforsecurity=False)
         for array in (self.points, self.counts, self.cyclic, *self.per_point.values(), *self.per_spline.values()):
             digest.update(array.tobytes())

@@ -13,23 +13,27 @@ from .settings import Settings
 GPS_ERROR, WORST_ERROR = 5.0, 30.0
 """Metres by which a receiver wanders about the true path: under open sky, and among tall buildings."""
 NOISE_SPREAD = 7
-"""Standard deviations that hold nearly all fixes, as measured from a chord whose own ends are off as well."""
+"""Nearly all GPS fixes lie within this many standard deviations of a chord between two other noisy fixes."""
 USUAL_SHARE, LARGEST_SHARE = 1 / 50, 1 / 20
-"""Of a track's size. More would cost a small track its form."""
+"""Caps on the usual and on the measured error, as shares of a track's size. More would distort a small track."""
 CORRIDOR = 3
-"""The maximum deviation, in minimum radii. That leaves room to turn back."""
+"""The maximum deviation, as a multiple of the minimum radius. It leaves room for a U-turn."""
 REACH, PULL = 7, 0.35
-"""A corner's reach, in errors, and its γ. To pass through a street corner, the whole street would have to move."""
+"""A corner's reach, as a multiple of the error, and its γ.
+
+γ is low because passing through the vertex at a street corner would push the curve off the whole street.
+"""
 SWITCHBACK_SHARE = 1 / 10
-"""A zigzag below this share of a typical step is the path's own, as up a mountain."""
+"""A zigzag smaller than this share of a typical step is not noise but part of the path, such as mountain hairpins."""
 HEADING_POINTS = 8
 
 
 def gps_track(settings: Settings, polylines: Polylines, matrix: Floats | None = None, metres: float = 1.0) -> Settings:
-    """Drop what is within a receiver's error, and round the corners of the rest. Long straights stay on the track.
+    """Settings that simplify a track by the receiver's error and round its corners. Long straights stay on the track.
 
-    A minimum radius opens the kinks where someone stood still or turned back, and a maximum deviation keeps the curve
-    from bulging out of a street. A limit of the user's stays, and the other one suits it. `metres` is a unit's size.
+    A minimum radius widens the tight turns where someone stood still or turned back. A maximum deviation keeps the
+    curve from bulging out of a street. If the user has set one of these limits, it is kept and the other is chosen to
+    suit it. `metres` is the length of one unit in metres.
     """
     points = (polylines.points if matrix is None else polylines.points @ matrix.T).astype(float)
     size = float(np.linalg.norm(np.ptp(points, axis=0)))
@@ -48,7 +52,7 @@ def gps_track(settings: Settings, polylines: Polylines, matrix: Floats | None = 
 
 
 def without_gps_track(settings: Settings) -> Settings:
-    """So that the next preset does not inherit limits that the user never set."""
+    """Remove the simplification and limits that `gps_track` added, so that the next preset does not inherit them."""
     error, radius, deviation = settings.simplify, settings.min_radius, settings.max_deviation
     if not (error and radius and deviation):
         return settings
@@ -75,7 +79,8 @@ def noise(points: Floats) -> float:
     """The standard deviation of the jitter in each direction, from (3, n) points.
 
     A real turn bends a path the same way at neighbouring points, and jitter bends it back and forth: the product of
-    neighbouring second differences is -4σ² a direction. Along the path, uneven speed would look the same.
+    neighbouring second differences is -4σ² in each direction. Only jitter across the path is measured, because along
+    the path uneven speed would look the same.
     """
     if points.shape[1] < 6 * HEADING_POINTS:
         return 0.0

@@ -23,11 +23,11 @@ class Layout:
     """(m, n)"""
     cyclic: tuple[bool, bool]
     elements: dict[str, Ints]
-    """By Blender's domain, (cells, cells, 4) the element at each corner of a cell, or on the side after it."""
+    """For each Blender domain, (cells, cells, 4) the element at each corner of a cell, or on the side after it."""
 
 
 def layout_of(sizes: Ints, corner_vertex: Ints, corner_edge: Ints, edges: Ints, vertex_count: int) -> Layout:
-    """`sizes` has the number of corners of each face. The grid's normal is that of most faces."""
+    """Find the grid in a mesh. `sizes` has each face's number of corners. The grid's normal agrees with most faces."""
     _check(sizes, corner_vertex, corner_edge, edges, vertex_count)
     flag = np.arange(2 * len(corner_vertex))
     corner = flag // 8 * 4 + (flag // 2 + flag % 2) % 4
@@ -79,7 +79,7 @@ def _check(sizes: Ints, corner_vertex: Ints, corner_edge: Ints, edges: Ints, ver
 
 
 def _is_a_tube(in_a_quad: Flags, corner_vertex: Ints, corner_edge: Ints, edges: Ints) -> bool:
-    """Whether the quads alone make one."""
+    """Whether the quads, without the other faces, form a tube."""
     vertices, corner_vertex = np.unique(corner_vertex[in_a_quad], return_inverse=True)
     used, corner_edge = np.unique(corner_edge[in_a_quad], return_inverse=True)
     sizes, edges = np.full(len(corner_vertex) // 4, 4), np.searchsorted(vertices, edges[used])
@@ -89,14 +89,20 @@ def _is_a_tube(in_a_quad: Flags, corner_vertex: Ints, corner_edge: Ints, edges: 
 
 
 def _other_face(vertex: Ints, edge: Ints, edges: Ints) -> Ints:
-    """From each flag's vertex and edge. At most two flags share both, so their sum less one is the other."""
+    """For each flag, the flag with the same vertex and edge in the other face, or `OUTSIDE`.
+
+    At most two flags share a vertex and an edge, so subtracting a flag from their sum gives the other.
+    """
     flag, key = np.arange(len(vertex)), 2 * edge + (vertex == edges[edge, 1])
     other = np.bincount(key, flag).astype(np.intp)[key] - flag
     return np.where(np.bincount(key)[key] == 2, other, OUTSIDE)
 
 
 def _walk(step: Ints, start: Ints, faces: int) -> Ints:
-    """Rows of flags, until they leave the mesh, come back to the start, or are as many as its faces."""
+    """Apply `step` repeatedly to the flags in `start`, and return a row of flags for each position.
+
+    The walk ends when it leaves the mesh, returns to the start, or has as many flags as the mesh has faces.
+    """
     # Each round doubles the rows, and the length of the step.
     rows, step = start[None], np.append(step, OUTSIDE)
     while rows.size < faces and rows[-1, 0] != OUTSIDE and start[0] not in rows[1:, 0]:

@@ -1,4 +1,4 @@
-"""Ways forward when a limit is not met, and the largest radius that can be."""
+"""Suggested changes of settings for when a limit is not met, and the largest minimum radius that can be met."""
 
 import math
 from dataclasses import replace
@@ -33,7 +33,7 @@ def remedies_for(smoothed: Smoothed) -> dict[str, Any]:
 
 def _for_the_radius(smoothed: Smoothed) -> dict[str, Any]:
     curves, settings = smoothed.curves, smoothed.settings
-    # With `relax`, only a sharp vertex or the maximum deviation can be in the way.
+    # With `relax`, only a sharp vertex or the maximum deviation can prevent the minimum radius.
     if settings.min_radius is None or settings.relax or not len(curves.violations):
         return {}
     found: dict[str, Any] = {}
@@ -54,7 +54,7 @@ def _for_the_radius(smoothed: Smoothed) -> dict[str, Any]:
     if settings.max_deviation is None:
         return found
 
-    # These estimates do not know of the deviation, so under one each change has to be tried.
+    # The estimates above ignore the maximum deviation, so each change has to be tried out.
     def helps(name: str, value: Any) -> bool:
         tried = curves_of(in_space, settings.changed(**{name: value}))
         return len(tried.violations) < len(curves.violations) or WORTH_IT * tried.bounds.max() < smoothed.bound
@@ -65,7 +65,10 @@ def _for_the_radius(smoothed: Smoothed) -> dict[str, Any]:
 def largest_radius(
     polylines: Polylines, settings: Settings, matrix: Floats | None = None, surroundings: Surroundings = OPEN_SPACE
 ) -> float:
-    """To three digits, and proven to be met through the vertices, except at those that are sharp or double back."""
+    """The largest minimum radius that the curve is proven to meet while passing through its vertices.
+
+    It is rounded down to three digits. Vertices that are sharp or double back are ignored.
+    """
 
     def sized(radius: float) -> SmoothCurves:
         progress.stage("finding the largest radius")
@@ -80,7 +83,8 @@ def largest_radius(
     if math.isinf(high) or plain.guide.own.wide.any():
         cause = "it has no corner" if math.isinf(high) else "its corners reach past them: use Taut"
         raise DirmollError(f"there is no largest radius through its vertices, because {cause}")
-    # What an impossible radius reaches is a good first guess. Where all corners were sharp, it is the only one.
+    # Ask for an impossible radius: the radius that results is a good first guess. If all corners were sharp, it is the
+    # only guess.
     trial = rounded(reached(sized(high)), DOWN)
     low = min(low, trial / 8)
     while high > CLOSE_ENOUGH * low and low < trial < math.inf:
@@ -92,7 +96,7 @@ def largest_radius(
 
 
 def _widest(chains: Chains, fit: str) -> float:
-    """About the radius that the tightest corner can get, up to a factor that depends on the fit alone."""
+    """An estimate of the radius that the tightest corner can get, up to a factor that depends only on the fit."""
     if fit == "taut":
         return float(chains.circle_radius[chains.slowest > 0].min(initial=math.inf))
     by_length = replace(chains, uniform=False, spans=None)

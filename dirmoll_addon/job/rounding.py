@@ -1,10 +1,10 @@
-"""Rounding a bound up and a radius down, so that the shorter figure is still a promise."""
+"""Rounding a bound up and a radius down, so that the rounded figure is still guaranteed."""
 
 import math
 
 UP, NEAREST, DOWN = 1, 0, -1
 NOISE = 1e-4
-"""Of the last digit. A radius of 2 that single precision has stored as 1.9999999 is not shown as 1.99."""
+"""The share of the last digit that is ignored, so that a 2 stored as 1.9999999 is not shown as 1.99."""
 
 
 def rounded(value: float, direction: int, digits: int = 3) -> float:

@@ -11,7 +11,7 @@ ENDS = ("start", "end")
 TAUT_ONLY = ("keep_heights", "ground", "start_direction", "end_direction", "start_object", "end_object")
 EDGES_ONLY = ("corner_radius", "wobble")
 FILLETS: dict[str, Any] = {"gamma": 0.0, "kernel": "round"}
-"""What those two start from."""
+"""The values that are set when `corner_radius` or `wobble` is first turned on."""
 Vector = tuple[float, float, float]
 
 
@@ -52,11 +52,11 @@ class Settings:
     join: bool = False
     deformed: bool = False
     obstacles: str = ""
-    """The name of a collection. Empty stands for all visible meshes."""
+    """The name of a collection. If it is empty, all visible meshes are obstacles."""
     ground: str = ""
     start_object: str = ""
     end_object: str = ""
-    """These three are the names of objects. An end's object outranks its direction."""
+    """`ground`, `start_object` and `end_object` are object names. An end's object overrides that end's direction."""
     start_axis: str = "z"
     end_axis: str = "z"
 
@@ -65,7 +65,7 @@ class Settings:
 
     @property
     def needs_world_axes(self) -> bool:
-        """Whether it matters to the shape which way is up, and where the path is."""
+        """Whether the shape depends on the path's orientation and position in the world."""
         return self.clearance is not None or self.needs_taut
 
     @property
@@ -77,7 +77,7 @@ class Settings:
         return any(getattr(self, name) for name in EDGES_ONLY)
 
     def changed(self, **values: Any) -> "Settings":
-        """With some values replaced. A new way of sampling, of sizing corners or of fitting replaces the old one."""
+        """A copy with new values. A new way of sampling, of sizing corners or of fitting turns off the old way."""
         outdated: dict[str, Any] = {}
         if any(values.get(name) for name in SAMPLINGS):
             outdated |= dict.fromkeys(SAMPLINGS)
@@ -109,4 +109,4 @@ NAMES = tuple(field.name for field in fields(Settings))
 SHAPE = NAMES[: NAMES.index("tolerance")]
 """The settings that decide the shape of the curve."""
 KEYWORDS = NAMES[: NAMES.index("keep_curves")]
-"""Those that are keywords of `mollify`."""
+"""The settings that are keywords of `mollify`."""

@@ -1,4 +1,4 @@
-"""Polylines and settings to smooth curves: what each vertex has of its own takes the place of the common setting."""
+"""Making smooth curves from polylines and settings. A vertex's own ε or γ overrides the common setting."""
 
 from typing import Any
 
@@ -44,7 +44,7 @@ def curves_of(
     for name in ("start_direction", "end_direction"):
         options[name] = getattr(surroundings, name) or options[name]
     size, pull = (polylines.per_point.get(name, np.full(len(points), np.nan)) for name in ("epsilon", "gamma"))
-    # Only a size of 0 that is a vertex's own stays sharp under a minimum radius.
+    # Under a minimum radius, a vertex stays sharp only if its own ε is 0. A common ε of 0 does not keep it sharp.
     options["sharp"] = size == 0
     if settings.simplify is not None:
         options["keep"] = ~np.isnan(size) | ~np.isnan(pull)
@@ -57,7 +57,7 @@ def curves_of(
             name = "corner_radius" if settings.corner_radius else "wobble"
             raise DirmollError(f"{name} keeps the straights on the edges, so it needs the edges fit and chord spacing")
         return curves(**fillets.options_for(curves(**UNLIMITED), settings, size, pull))
-    # Wide smoothing and the paper's spacing size all corners alike, so they have no use for the outline.
+    # Wide smoothing and uniform spacing size all corners alike, so `keep_curves` does not apply to them.
     if settings.keep_curves and settings.spacing == "chord" and (settings.clamp or settings.reach is None):
         return curves(**outlines.options_for(curves(**UNLIMITED), settings, size, pull))
     if "gamma" in polylines.per_point:

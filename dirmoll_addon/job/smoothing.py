@@ -1,4 +1,4 @@
-"""Polylines and settings to samples, with everything that is told or shown about them."""
+"""Smoothing and sampling polylines, with the figures, warnings and colour ratios that describe the result."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -23,9 +23,9 @@ LEFT = "For the minimum radius, the curve misses vertices: farthest at {place}, 
 TWIST_A_STEP = np.radians(5.0)
 STEPS_ON_A_CHANGING_STRAIGHT = 12
 LEAST_SPARE, USUAL_SPARE = 0.001, 0.01
-"""Shares of the clearance. Where a curve had to give way to an obstacle, it keeps more than the second to spare."""
+"""Shares of the clearance. A curve that had to avoid an obstacle has a margin of more than `USUAL_SPARE`."""
 RESOLVED_STEP = 16 * float(np.finfo(np.float32).eps)
-"""Samples keep this share of their coordinates apart. Closer ones would give a noisy direction."""
+"""The least distance between samples, as a share of their coordinates. Closer samples would give a noisy direction."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,16 +51,16 @@ class Smoothed:
 
     @cached_property
     def resolution(self) -> int:
-        """The steps in which Blender should draw each segment of the Béziers."""
+        """The number of steps in which Blender should draw each Bézier segment."""
         clearance = self.settings.clearance
         return self.beziers.resolution(spare_room(self.curves, clearance) / 2 if clearance else np.inf)
 
     def dense(self, matrix: Floats) -> Polylines:
-        """The samples as polylines, taken back through the matrix that `smooth` was given."""
+        """The samples as polylines in the source's space. `matrix` is the one that `smooth` was given."""
         return self._taken_back(self.samples, matrix)
 
     def control_points(self, matrix: Floats) -> Polylines:
-        """The same for the Béziers, with their handles."""
+        """The Bézier control points and handles in the source's space. `matrix` is the one that `smooth` was given."""
         beziers, found = self.beziers, self._taken_back(self.beziers, matrix)
         arms = np.stack([beziers.left, beziers.right]) - beziers.points
         handles = dict(zip(HANDLES, found.points + arms @ np.linalg.pinv(matrix).T, strict=True))
@@ -72,7 +72,7 @@ class Smoothed:
             points = rows.points.astype(source.points.dtype)
         else:
             points = (rows.points @ np.linalg.pinv(matrix).T).astype(source.points.dtype)
-            # The matrix and its inverse round, so vertices that the curve hits exactly are put back exactly.
+            # Transforming there and back adds rounding errors, so restore the vertices that the curve hits exactly.
             hit = (rows.points[rows.vertex_index] == self.curves.inputs.T).all(axis=1)
             points[rows.vertex_index[hit]] = source.points[hit]
         per_point = {name: channel(*rows.places) for name, channel in self.channels.items()}
@@ -82,7 +82,7 @@ class Smoothed:
 
     @cached_property
     def reference(self) -> tuple[str, float]:
-        """What the colours are measured against, after falling back from one that is missing, and its largest value."""
+        """The kind of reference for the colours, and its largest value. An unavailable kind falls back to "bound"."""
         kind = self.settings.reference
         if kind == "limit" and self.curves.limits.curvature:
             return kind, self.curves.limits.curvature
@@ -100,7 +100,10 @@ class Smoothed:
 
     @cached_property
     def ratios(self) -> Floats:
-        """Curvature over its reference. It passes 1 only above a limit, and is infinite where the curvature is."""
+        """Each sample's curvature divided by its reference.
+
+        It is infinite where the curvature is. Elsewhere it exceeds 1 only if the reference is a limit that is not met.
+        """
         curvature = self.samples.curvature
         found = ratio(curvature, self.sample_references)
         if self.reference[0] != "limit":
@@ -113,12 +116,12 @@ class Smoothed:
         curves, samples = self.curves, self.samples
         if len(curves.violations) or not np.isfinite(self.bound):
             return self.polylines.place(int(curves.corner_bounds.argmax()))
-        # Bounding every corner would cost more than the name is worth.
+        # Use the samples, because bounding every corner is too slow just to name a vertex.
         vertex = curves.vertex_at(*samples.places_of(np.array([samples.curvature.argmax()])))
         return self.polylines.place(int(((curves.vertex_of_input == vertex) & ~curves.given.dropped).argmax()))
 
     def farthest_miss(self, spline: int | None = None) -> tuple[float, int] | None:
-        """The farthest that the curve left a point for the minimum radius, and which. For one spline or all."""
+        """The largest miss that the minimum radius caused, and the index of the missed point. For one spline or all."""
         start, stop = self._range_of(spline)
         left = start + np.flatnonzero(self.curves.given.left[start:stop])
         if not len(left):
@@ -133,14 +136,14 @@ class Smoothed:
         return [LEFT.format(place=self.polylines.place(miss[1]), distance=f"{rounded(miss[0], UP, 4):g}")]
 
     def radius_warnings(self, spline: int | None = None) -> list[str]:
-        """Where the corners have no room for their common radius."""
+        """A warning that names the corners with too little room for `corner_radius`, if there are any."""
         (start, stop), radius = self._range_of(spline), self.settings.corner_radius
         if not radius or not (is_cramped := self.curves.corner_bounds[start:stop] * radius > 1).any():
             return []
         return [f"There is too little room for the radius {radius:g} at {self.named(is_cramped, start)}"]
 
     def collision_warnings(self, spline: int | None = None, most: int = 3) -> list[str]:
-        """Where the clearance does not hold, and what would help."""
+        """Warnings that name where the curve is too close to an obstacle, and where its way is blocked."""
         (start, stop), curves = self._range_of(spline), self.curves
         close, blocked = (np.isin(np.arange(start, stop), each) for each in (curves.collisions, curves.blocked))
         found = [f"The curve is too close to an obstacle near {self.named(close, start, most)}"] if close.any() else []
@@ -150,7 +153,7 @@ class Smoothed:
         return found
 
     def warnings(self, spline: int | None = None) -> list[str]:
-        """What a user should know about one spline, or about all."""
+        """Warnings about unbounded curvature, lost precision and missing ground, for one spline or for all."""
         start, stop = self._range_of(spline)
         return [
             text.format(self.named(where[start:stop], start))
@@ -159,7 +162,7 @@ class Smoothed:
         ]
 
     def _range_of(self, spline: int | None) -> tuple[int, int]:
-        """The first point of one spline or of all, and the one after the last."""
+        """The start and stop index of the points of one spline, or of all splines."""
         starts = self.curves.starts
         return (0, starts[-1]) if spline is None else (starts[spline], starts[spline + 1])
 
@@ -168,7 +171,7 @@ class Smoothed:
         curves, corners, faults = self.curves, self.curves.guide.own, {}
         if not np.isfinite(self.bound):
             unbounded = "at {}, so its curvature has no bound there"
-            # The taut fit gives a reversal no size, which is not the user's doing.
+            # The taut fit itself gives a reversal a size of 0, so report that as doubling back and not as left sharp.
             sharp = corners.sharp & ((corners.chains.turn < np.pi - 2 * CUSP) | (self.settings.fit != "taut"))
             faults[f"The curve doubles back {unbounded}"] = np.isinf(curves.vertex_bounds) & ~sharp
             faults[f"The curve is left sharp {unbounded}"] = np.isinf(curves.vertex_bounds) & sharp
@@ -201,7 +204,7 @@ class Placed:
 
     @cached_property
     def path_names(self) -> list[str]:
-        """A spline that has no name of its own takes the job's."""
+        """Each spline's name, or the job's name if the spline has none."""
         names = self.smoothed.polylines.names
         return [self.name] * len(self.smoothed.curves) if names is None else [name or self.name for name in names]
 
@@ -217,7 +220,10 @@ def smooth(
     *,
     thin: bool = False,
 ) -> Smoothed:
-    """`matrix` takes the points to the space in which the shape is meant. `thin` is for single-precision results."""
+    """Smooth and sample the polylines, after transforming their points by `matrix`.
+
+    `thin` drops samples that are too close together for a single-precision result.
+    """
     checks.choice("reference", settings.reference, REFERENCES)
     checks.choice("output", settings.output, OUTPUTS)
     if settings.output == "bezier" and (settings.step or settings.per_corner):
@@ -228,7 +234,7 @@ def smooth(
     _check_has_length(curves)
     channels = channels_of(polylines, curves)
     progress.stage("sampling")
-    # Beside Béziers the samples only carry the colours, so the tolerance is not theirs.
+    # With Bézier output the tolerance applies to the Béziers. The samples then only carry the colours.
     tolerance = settings.tolerance if settings.output == "poly" else None
     samples = curves.sample(tolerance=tolerance, step=settings.step, per_corner=settings.per_corner)
     if settings.step is None and settings.per_corner is None:
@@ -243,13 +249,13 @@ def smooth(
 
 
 def spare_room(curves: SmoothCurves, clearance: float) -> float:
-    """How far samples or keys may stray from the curves, and still keep the clearance wherever those do."""
+    """How far samples or keys may stray from the curves, and still keep the clearance wherever the curves keep it."""
     spare = float(curves.clearances.min()) - clearance
     return max(spare, LEAST_SPARE * clearance) if spare >= 0 else USUAL_SPARE * clearance
 
 
 def _sagitta(samples: Samples) -> float:
-    """About how far the polyline cuts inside the curve."""
+    """An estimate of how far the polyline through the samples cuts inside the curve."""
     lengths, curvature = np.linalg.norm(np.diff(samples.points, axis=0), axis=1), samples.curvature
     lengths[samples.starts[1:-1] - 1] = 0
     bent = np.minimum(curvature[:-1], curvature[1:])
@@ -270,7 +276,10 @@ def _check_has_length(curves: SmoothCurves) -> None:
 
 
 def _straight_steps(curves: SmoothCurves, channels: dict[str, Channel], settings: Settings) -> Floats:
-    """A straight needs points of its own where it twists or swells, and where it ends in a point with no direction."""
+    """The number of steps that each segment's straight part needs.
+
+    It needs steps where its tilt or radius changes, and where it ends at a point with no direction.
+    """
     chains = curves.corners.chains
     steps = np.zeros(chains.size)
     if not np.isfinite(curves.bounds).all():
@@ -288,7 +297,7 @@ def _straight_steps(curves: SmoothCurves, channels: dict[str, Channel], settings
 
 
 def denoising_reach(polylines: Polylines, matrix: Floats) -> float:
-    """Ten typical segments, but small against the curve, so that its form survives."""
+    """A reach that smooths out noise: ten median segments, but at most 1/8 of the longest curve, to keep its shape."""
     curves = curves_of(polylines, Settings(), matrix)
     _check_has_length(curves)
     chains = curves.corners.chains

@@ -1,4 +1,4 @@
-"""What a shaky hand meant: which of its turns are corners, and which of its lines are straight.
+"""Finding which turns of a hand-drawn stroke are meant as corners, and which parts are meant to be straight.
 
 Simplifying a stroke by its wobble leaves a polygon. On a curve, the stroke bulges out of each side of that polygon, and
 the bulges explain the polygon's turns. A turn that they do not explain is a corner, if it is also sudden.
@@ -19,28 +19,28 @@ CORNER = np.radians(33.0)
 SHARP, NEARLY_STRAIGHT = np.radians([68.0, 20.0])
 ON_A_CURVE = 8.0
 PROMINENT = (ON_A_CURVE, 12.0, 16.0)
-"""The least turn times shorter side of a gentle corner, in wobbles, with no, one and two bent neighbours."""
+"""A gentle corner's least turn × shorter side, in wobbles, if 0, 1 or 2 of its neighbours bend but are not corners."""
 TREMOR_SPREAD, TREMOR_STEPS = 4.0, 16
-"""The first wobble is this many standard deviations, measured in steps of which this many cross a figure."""
+"""The suggested wobble in standard deviations of the tremor, and the number of measuring steps across a figure."""
 LEAST_SHARE, USUAL_SHARE, LARGEST_SHARE = 1 / 100, 1 / 45, 1 / 20
-"""The wobble as a share of a stroke's size. More would cost a small stroke its form."""
+"""The wobble as a share of a stroke's size. More would distort a small stroke."""
 SMOOTHING, LEG = 12.0, 5.0
-"""In wobbles: the reach that calms a curve, and the straight with which it leaves a corner."""
+"""In wobbles: the reach that smooths a curved part, and the length of the straight on each side of a corner."""
 NEAR, FAR, SUDDEN = 2.5, 7.0, 0.62
-"""Within the first of these many wobbles, a corner makes this share of the turn that it makes within the second."""
+"""A turn is sudden if the part within `NEAR` wobbles is more than `SUDDEN` times the part within `FAR` wobbles."""
 FLAT = 0.55
-"""In wobbles: the mean bulge up to which the way from corner to corner is meant to be straight."""
+"""A side counts as straight only if its mean bulge is below this many wobbles."""
 DRAWN_POINTS, POINTS_A_SIDE, LARGEST_DRAWING = 30, 5, 100.0
-"""The fewest points of a drawn line, in all and for each side of its polygon, and its largest size."""
+"""A drawn line's fewest points, its fewest points per side of its polygon, and its largest size."""
 SHAKY = 1.3
-"""A drawn line turns this many times as much as the polygon that is left of it without its wobble."""
+"""A drawn line turns more than this many times as much as its simplified polygon."""
 
 
 class Meant(NamedTuple):
     keep: Flags
     on_curve: Flags
     reach: Floats
-    """For the points on curves."""
+    """The reach for the points that are `on_curve`."""
 
 
 def as_meant(chains: Chains, wobble: float, has_own_values: Flags) -> Meant:
@@ -58,7 +58,7 @@ def as_meant(chains: Chains, wobble: float, has_own_values: Flags) -> Meant:
     is_possible, prominence = (unexplained > CORNER) & (near > SUDDEN * far), ratio(side * polygon.turn, own)
     is_sharp = is_possible & (np.minimum(near, polygon.turn) > SHARP) | has_own_values[found.kept]
     is_gentle = is_possible & (prominence > ON_A_CURVE)
-    # A bump on a curve can look like a gentle corner, but its neighbours then go on turning, and are no corners.
+    # A bump on a curve can look like a gentle corner, but its neighbours also turn without being corners.
     is_bent = ~(is_sharp | is_gentle) & (polygon.turn > NEARLY_STRAIGHT)
     bent = is_bent[polygon.previous].astype(int) + is_bent[polygon.next]
     is_corner = is_sharp | is_gentle & (prominence > np.take(PROMINENT, bent))
@@ -76,7 +76,7 @@ def as_meant(chains: Chains, wobble: float, has_own_values: Flags) -> Meant:
 
 
 def is_hand_drawn(chains: Chains) -> bool:
-    """Whether it is dense, flat and small, unlike a recorded track, and much of its turning is wobble."""
+    """Whether the chains are dense, flat and small, unlike a recorded track, and much of their turning is wobble."""
     sizes = _sizes(chains)
     if np.diff(chains.starts).max() < DRAWN_POINTS or sizes.max() > LARGEST_DRAWING or not outlines.is_flat(chains):
         return False
@@ -86,7 +86,10 @@ def is_hand_drawn(chains: Chains) -> bool:
 
 
 def usual_wobble(chains: Chains) -> float:
-    """As measured, within shares of the size of a figure. In handwriting, each full turn counts as a figure."""
+    """A wobble that suits the chains: their measured tremor, clamped to shares of a figure's size.
+
+    It is never less than their jitter from point to point. In handwriting, each full turn counts as a figure.
+    """
     sizes = _sizes(chains)
     polygon = _rough_polygon(chains, sizes)
     laps = np.bincount(polygon.chain, polygon.turn) / (2 * np.pi)
@@ -103,7 +106,7 @@ def _rough_polygon(chains: Chains, sizes: Floats) -> Chains:
 
 
 def _tremor(chains: Chains, step: float) -> float:
-    """The standard deviation of the hand's strays. A fourth difference is blind to straights and to even curves."""
+    """The standard deviation of the hand's tremor. A fourth difference ignores straights and even curves."""
     difference = np.zeros_like(chains.points)
     for rank, weight in enumerate((1, -4, 6, -4, 1), -2):
         difference += weight * _points_at(chains, chains.chain, chains.knots + rank * step)

@@ -18,11 +18,14 @@ MAX_POINTS = 5_000_000
 FAIREST_EPSILON = 0.99
 LIVELY_POINTS, MOST_PER_CELL = 100_000, 16
 MOST_UNEVEN = 2.5
-"""Uniform spacing bends whole cells, and so leaves no bands, but it swings out where one is far wider than the next."""
+"""The largest ratio between neighbouring cells' widths for which uniform spacing is chosen.
+
+Uniform spacing bends whole cells, so it leaves no bands. But it overshoots where a cell is far wider than the next.
+"""
 UNBENT = 1e-2
-"""A turn of less than this angle, over the whole size of a surface, has no say in its colours."""
+"""A curvature that turns by less than this angle over the surface's whole size does not affect the colour scale."""
 TIP = 4
-"""Where the curvature is this many times what 95% of the bent points stay below, it is off the ramp."""
+"""The colour ramp ends at no more than this many times the 95th percentile of the bent points' curvature."""
 CREASED = "A Corner Size of 0 leaves the edges as creases, which the curvature does not show"
 
 
@@ -42,7 +45,7 @@ class SurfaceSettings:
 
 NAMES = tuple(field.name for field in fields(SurfaceSettings))
 KEYWORDS = NAMES[: NAMES.index("per_cell")]
-"""Those that are keywords of `mollify_surface`."""
+"""The settings that are keywords of `mollify_surface`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +54,7 @@ class Surfaced:
     settings: SurfaceSettings
     stretch: Floats
     samples: SurfaceSamples
-    """Of the stretched grid."""
+    """The samples of the surface, in the space that `stretch` transforms the grid into."""
 
     @cached_property
     def points(self) -> Floats:
@@ -60,7 +63,7 @@ class Surfaced:
 
     @cached_property
     def curvature(self) -> Floats:
-        """(points,) the size of the larger principal curvature. On a tilted plane there is only rounding to measure."""
+        """(points,) the larger absolute principal curvature. A plane gets 0, because rounding errors would show."""
         points = self.grid.points.reshape(-1, 3).astype(float)
         centred = points - points.mean(axis=0)
         thickness = np.abs(centred @ np.linalg.eigh(centred.T @ centred)[1][:, 0]).max()
@@ -69,7 +72,7 @@ class Surfaced:
 
     @cached_property
     def reference(self) -> float:
-        """The curvature that gets the brightest colour: the peak, unless a tip would wash out all the rest."""
+        """The curvature that gets the brightest colour: the peak, capped so that a sharp tip cannot dim the rest."""
         bent = self.curvature[np.isfinite(self.curvature) & (self.curvature * self.size > UNBENT)]
         return float(min(bent.max(), TIP * np.quantile(bent, 0.95))) if len(bent) else 0.0
 
@@ -129,7 +132,7 @@ class PlacedSurface:
         return f"a grid of {rows:,} by {columns:,}, {len(surfaced.points):,} points, {bend}"
 
     def entry(self) -> dict[str, Any]:
-        """For the report. JSON has no infinity."""
+        """The surface's entry in the report. An infinite peak becomes None, because JSON has no infinity."""
         surfaced, peak = self.surfaced, float(self.surfaced.curvature.max())
         return {
             "object": self.name,
@@ -145,12 +148,12 @@ class PlacedSurface:
 
     @property
     def _winding(self) -> slice:
-        """Mirroring would turn the faces inside out."""
+        """The order of a quad's corners. It is reversed under mirroring, which would turn the faces inside out."""
         return slice(None, None, -1 if np.linalg.det(self.rotation) < 0 else 1)
 
 
 def smooth_surface(grid: Grid, settings: SurfaceSettings, stretch: Floats) -> Surfaced:
-    """`stretch` takes the points to the space in which the shape is meant."""
+    """Smooth and sample the grid, after transforming its points by `stretch`."""
     progress.stage("smoothing")
     keywords = {name: getattr(settings, name) for name in KEYWORDS}
     surface = mollify_surface(grid.points @ stretch.T, cyclic=grid.cyclic, **keywords)
@@ -161,7 +164,7 @@ def smooth_surface(grid: Grid, settings: SurfaceSettings, stretch: Floats) -> Su
 
 
 def fairest_for(grid: Grid, stretch: Floats) -> dict[str, Any]:
-    """The settings that shade most evenly, with as many steps as let a result follow the mouse."""
+    """The settings that shade most evenly, with as many steps as still allow live updates during a drag."""
     points, is_even = grid.points @ stretch.T, True
     for lines, cyclic in zip((points, points.swapaxes(0, 1)), grid.cyclic, strict=True):
         spans = mean_chords(lines, cyclic)

@@ -1,4 +1,4 @@
-"""The scene round a path, as functions of points in the space in which the curve is shaped."""
+"""A path's obstacles, ground and end directions, all in the space in which the curve is smoothed."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ class Surroundings:
     ground: Callable[[Floats], Floats] | None = None
     start_direction: Vector | None = None
     end_direction: Vector | None = None
-    """Those that objects give, which outrank the settings' own."""
+    """The end directions that come from objects. They override the directions in `Settings`."""
 
 
 OPEN_SPACE = Surroundings()

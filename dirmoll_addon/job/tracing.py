@@ -49,10 +49,10 @@ def joined(polylines: Polylines, within: float | None) -> Polylines:
 
 
 def _trace(node: Ints, priority: Ints) -> tuple[Ints, Ints, Flags]:
-    """Step 2k walks piece k from node[2k] to node[2k + 1], and step 2k + 1 walks it back.
+    """Link pieces into paths. Return the steps of all paths in order, the paths' lengths, and which are loops.
 
-    Return the steps of all paths in order, the paths' lengths, and which are loops. A path starts with the step
-    of the lowest priority that it can. Pointer doubling does it in log n rounds.
+    Step 2k walks piece k from node[2k] to node[2k + 1], and step 2k + 1 walks it back. Of the steps that a path could
+    start with, it takes the one with the lowest `priority`. Pointer doubling needs log n rounds.
     """
     steps = np.arange(len(node))
     by_node = np.argsort(node, kind="stable")
@@ -78,7 +78,7 @@ def _trace(node: Ints, priority: Ints) -> tuple[Ints, Ints, Flags]:
 
 
 def _clusters(points: Floats, within: float) -> Ints:
-    """For each point, one point that stands for all those that it touches."""
+    """For each point, the index of the point that represents its cluster of touching points."""
     # No drawing lines up with this direction, so few points have nearly the same height along it.
     height = points @ [0.6234898, 0.5212766, 0.5826932]
     order = np.argsort(height)
