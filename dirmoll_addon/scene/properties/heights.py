@@ -18,7 +18,7 @@ TURNED_OFF = "Turned off: {}. Only Cable or Path can do that. Undo to have it ba
 
 
 def needs_taut(owner: Any, context: Any) -> None:
-    """An update callback."""
+    """The update callback of a setting that needs the taut fit. It switches to that fit, and leaves a notice."""
     is_switched = not Changes.quiet and hasattr(owner, "settings_changed") and owner.fit != "TAUT"
     if is_switched := is_switched and settings_of(owner).needs_taut:
         store(settings_of(owner).changed(fit="taut"), owner)
@@ -28,7 +28,7 @@ def needs_taut(owner: Any, context: Any) -> None:
 
 
 def change_fit(owner: Any, **values: Any) -> None:
-    """A fit turns off the settings that have no meaning with it."""
+    """Change settings, and turn off any that the resulting fit does not support. Lost taut settings get a notice."""
     before = settings_of(owner)
     store(after := before.changed(**values), owner)
     announce_change(owner, None)

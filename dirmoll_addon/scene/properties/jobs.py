@@ -1,4 +1,4 @@
-"""The choice of a job. It stores nothing of its own: the settings tell which job they do."""
+"""The Job menu. It stores nothing, because the current job is derived from the settings."""
 
 from typing import Any
 
@@ -50,7 +50,7 @@ def job_property(*, with_automatic: bool, **keywords: Any) -> Any:
 
 
 def job_view(*, with_automatic: bool) -> Any:
-    """For a group that has the methods `current_job` and `choose_job`."""
+    """A Job property that calls its group's methods `current_job` and `choose_job` instead of storing a value."""
 
     def choose(owner: Any, number: int) -> None:
         if number != NUMBERS[owner.current_job()]:

@@ -1,4 +1,4 @@
-"""Ways of declaring a property."""
+"""Helpers for declaring properties and for reading their single-precision values."""
 
 import math
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 from bpy.props import FloatProperty
 
 UNSAVED: Any = {"SKIP_SAVE"}
-"""Not animatable, and an operator does not remember it from the last call."""
+"""Options for a property that cannot be animated, and that an operator does not remember from its last call."""
 STORED_INFINITY = 2.0**127
 
 
@@ -27,7 +27,10 @@ def as_single(value: float) -> float:
 
 
 def figure(key: str, **keywords: Any) -> Any:
-    """A measured value of zero or more, or infinity, or NaN. What is stored is finite, or exporting to glTF fails."""
+    """A property for a measurement that is zero or more, infinite or NaN.
+
+    The stored number is always finite, because exporting to glTF would fail otherwise.
+    """
 
     def get(owner: Any) -> float:
         stored = owner.get(key, 0.0)

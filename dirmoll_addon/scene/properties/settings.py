@@ -13,7 +13,7 @@ from .values import Changes, announce_change, quietly
 
 DEFAULTS = Settings()
 LEAST_SIZE = 1e-4
-"""Dragging a job's size stops here, because at 0 the job would change under the cursor."""
+"""Dragging Radius or Wobble stops at this value, because 0 would switch to another job during the drag."""
 OBSTACLES = "The collection of meshes to keep clear of. Empty takes all visible meshes"
 TAUT = "Through every vertex with the roundest turns. The straights lie beside the edges, not on them"
 FITS = items(
@@ -23,7 +23,7 @@ FITS = items(
 
 
 def _replaces(*others: str, when: Callable[[Any], Any]) -> Callable[[Any, Any], None]:
-    """An update callback for a setting that cannot stand beside some others."""
+    """An update callback that sets the conflicting settings `others` to 0 if `when(owner)` is true."""
 
     def update(owner: Any, context: Any) -> None:
         if not Changes.quiet and when(owner) and hasattr(owner, "settings_changed"):
@@ -65,7 +65,7 @@ def _needs_edges(name: str) -> Callable[[Any, Any], None]:
 def _distance(
     name: str, description: str, update: Callable[[Any, Any], None] = announce_change, least: float = 0.0
 ) -> Any:
-    """No hard range, because Blender would silently turn a negative limit into none at all."""
+    """A distance property. Its minimum is soft, because Blender would silently clamp a negative limit to 0 (off)."""
     return FloatProperty(
         name=name,
         description=description,
@@ -230,7 +230,7 @@ class SettingProperties(HeightProperties):
 
 
 class OperatorSettings(SettingProperties):
-    """An operator cannot point at a data-block, so it takes a name."""
+    """The settings of an operator. It takes data-blocks by name, because an operator cannot point at one."""
 
     if TYPE_CHECKING:
         obstacles: str

@@ -1,4 +1,4 @@
-"""The settings that only a surface has. It shares the others with curves."""
+"""The settings that only a surface has. Its other settings are shared with curves."""
 
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
@@ -17,7 +17,7 @@ def as_for_curves(name: str, **changes: Any) -> Any:
 
 
 class SurfaceDefaults:
-    """The sliders under Mollify Surface. The corner size that suits a curve would leave a surface quilted."""
+    """The sliders under Mollify Surface. They are separate because a curve's corner size would look quilted."""
 
     if TYPE_CHECKING:
         surface_epsilon: float

@@ -14,7 +14,7 @@ from .kinds import as_single, as_typed
 OPTIONAL = tuple(name for name in NAMES if getattr(Settings, name) is None)
 DIRECTIONS = ("start_direction", "end_direction")
 DATA_BLOCKS = {"obstacles": "collections", "ground": "objects", "start_object": "objects", "end_object": "objects"}
-"""The settings that name one, and where in `bpy.data` it is."""
+"""The settings that name a data-block, each with the collection of `bpy.data` that holds it."""
 
 
 class Changes:
@@ -75,7 +75,7 @@ def store(settings: Settings, owner: Any) -> None:
 
 
 def as_property(value: Any) -> Any:
-    """A setting as its property takes it: an enum in upper case, and 0 for None."""
+    """A setting's value as its property takes it: an enum in upper case, and 0 for None."""
     if isinstance(value, str):
         return value.upper()
     return 0 if value is None else value

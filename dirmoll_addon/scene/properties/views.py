@@ -46,7 +46,10 @@ def _has_faces(_owner: Any, obj: Object) -> bool:
 
 
 class StoredSettings(SettingProperties):
-    """With pointers, and three views that store nothing of their own. Operators cannot have such properties."""
+    """The settings with pointers to data-blocks, and `mode`, `pull` and `sampling`, which are derived from the others.
+
+    Operators cannot have either kind of property.
+    """
 
     if TYPE_CHECKING:
         obstacles: Collection | None
