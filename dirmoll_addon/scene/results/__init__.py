@@ -1,6 +1,7 @@
-"""Results: the objects that show a source's smooth shape. `curves` and `surfaces` make them, and `live` updates them.
+"""Results: the objects that show a source's smooth shape.
 
-The names here are those for curves, and those that both kinds share.
+`curves` and `surfaces` make them, and `tracking.live` updates them. This package exports the names for curves, and the
+names that curves and surfaces share.
 """
 
 from .curves import (

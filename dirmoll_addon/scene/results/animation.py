@@ -1,7 +1,7 @@
-"""What is keyed or driven on a source reaches its result, in renders too, and without the add-on.
+"""Passing a source's keys and drivers on to its result, in a way that works in renders and without the add-on.
 
-The two objects share one action, so that either can be keyed. For all else, a driver on the result reads the source.
-Only `hide_render` cannot be read, because a cage's is overruled, so its driver or its keys are copied.
+The two objects share one action, so that either can be keyed. For everything else, a driver on the result reads the
+source. The exception is `hide_render`, which is forced on for a cage, so its driver or keys are copied instead.
 """
 
 import json
@@ -22,7 +22,10 @@ OWN_KEYS = "Keys or drivers of its own cannot move it. Put them on its source"
 
 
 def follow(source: Object, result: Object) -> bool:
-    """Return whether the source's animation has changed. Only then is it copied, so that the result's own stays."""
+    """Pass the source's animation on to the result, and return whether it has changed.
+
+    Only changes are copied, so that the result keeps any animation of its own.
+    """
     stored = stored_on(result)
     is_animated = source.animation_data or source.data.animation_data or result.animation_data or stored.animation
     # An undo within Edit Mode would free a new action, and leave the other object pointing at it.
@@ -41,7 +44,7 @@ def follow(source: Object, result: Object) -> bool:
 
 
 def _share_action(source: Object, result: Object, before: str) -> str:
-    """Return the name of the action that they share, or nothing."""
+    """Give both objects the action that either has newly got. Return the shared action's name, or ""."""
     theirs, own = drivers.action_of(source), drivers.action_of(result)
     if theirs != own:
         is_theirs_new = (theirs.name_full if theirs else "") != before
@@ -70,7 +73,7 @@ def _give_action(giver: Any, taker: Any) -> None:
 
 
 def _drive(giver: ID, taker: ID, names: tuple[str, ...], before: list[str] | None) -> list[str]:
-    """Return which of the names are animated on the giver."""
+    """Drive the taker's properties in `names` from the giver's, where those are animated. Return the animated names."""
     animated = sorted(drivers.animated_paths(giver).intersection(names))
     if not taker.is_editable:
         return before or []
@@ -85,7 +88,7 @@ def _drive(giver: ID, taker: ID, names: tuple[str, ...], before: list[str] | Non
 
 
 def _follow_rendering(source: Object, result: Object, before: str) -> str:
-    """Return a digest of the animation of the source's `hide_render`."""
+    """Copy the animation of the source's `hide_render` to the result if it has changed, and return its digest."""
     driver = cages.users_driver(source)
     keyed = _keys_on_rendering(source)
     now = _digest(driver or keyed)
@@ -111,7 +114,7 @@ def _keys_on_rendering(obj: Object) -> Any:
 
 
 def _own_fcurves(result: Object) -> Any:
-    """A duplicate shares its action with a result that has another source."""
+    """The result's F-curves. A shared action is copied first, because a duplicated result has another source."""
     animation = result.animation_data
     if animation and animation.action and animation.action.users > 1:
         animation.action = animation.action.copy()

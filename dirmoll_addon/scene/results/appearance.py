@@ -18,12 +18,12 @@ LOOK = (
     "use_radius", "use_stretch", "use_deform_bounds", "path_duration", "use_path_follow", "use_path_clamp",
     *compat.LATER_CURVE_SETTINGS,
 )  # fmt: skip
-"""In an order that works: the fill modes on offer depend on the dimensions."""
+"""The curve settings that a result takes from its source. The order matters: `dimensions` limits `fill_mode`."""
 BY_POINTS = ("bevel_factor_mapping_start", "bevel_factor_mapping_end")
-"""Not copied: a result's points crowd in its corners, so only a mapping by length draws it on at an even pace."""
+"""These are not copied. A result's points crowd in its corners, so only mapping by length grows a bevel evenly."""
 ANIMATABLE = (*(name for name in LOOK if name not in BY_POINTS), "eval_time")
 SPLINE_LOOK = {"material_index": (np.int32, 0), "use_smooth": (bool, True)}
-"""Each with its type, and its value on a new spline."""
+"""The settings of each spline that are copied, with their dtype and their value on a new spline."""
 
 
 def spline_look_of(polylines: Polylines) -> str:
@@ -31,7 +31,7 @@ def spline_look_of(polylines: Polylines) -> str:
 
 
 def with_own_look(polylines: Polylines, curve: Curve, last_seen: str) -> Polylines:
-    """With the material and shading that the curve's splines have now, except where the source's have changed."""
+    """The polylines with the material and shading that the curve's splines have now, unless the source's changed."""
     before, per_spline = json.loads(last_seen or "{}"), {}
     for name, (dtype, default) in SPLINE_LOOK.items():
         wanted = polylines.per_spline.get(name, np.full(len(polylines.counts), default)).copy()
@@ -44,13 +44,16 @@ def with_own_look(polylines: Polylines, curve: Curve, last_seen: str) -> Polylin
 
 
 def snapshot(source: Object, last_seen: str) -> str:
-    """It equals the last seen if nothing has changed, also in a Blender that has more settings, or fewer."""
+    """The source's appearance as JSON.
+
+    It equals `last_seen` if nothing has changed, even in a version of Blender with more or fewer curve settings.
+    """
     before, look = json.loads(last_seen or "{}"), _look(source)
     materials = look.pop("materials")
     if source.mode != "OBJECT":
         # An undo within Edit Mode would free a new material, and leave the result pointing at it.
         materials = before.get("materials", materials)
-    # Drivers follow these, so another frame is no reason for an update.
+    # Keep the old values of animated settings. Drivers pass those on, so a change of frame needs no update.
     look |= {name: before[name] for name in drivers.animated_paths(source.data) if name in look and name in before}
     for name, default in compat.LATER_CURVE_SETTINGS.items():
         value = look.pop(name, before.get(name, default))
@@ -72,7 +75,7 @@ def copy_changes(source: Object, data: Any, last_seen: str) -> None:
 
 
 def keep_upright(curve: Curve) -> None:
-    """For a road: Blender's default lets its profile roll as it climbs and turns, and a 2D curve would stay flat."""
+    """Make the curve 3D and Z-Up, for a road. Blender's default twist lets the profile roll as it climbs and turns."""
     if curve.dimensions == "2D":
         curve.dimensions = "3D"
     if curve.twist_mode == "MINIMUM":
@@ -80,7 +83,7 @@ def keep_upright(curve: Curve) -> None:
 
 
 def offer_resolution(curve: Curve, stored: Any, resolution: int) -> None:
-    """One that the user has set stays."""
+    """Set the curve's resolution, unless the user has changed it."""
     if stored.resolution in (0, curve.resolution_u):
         curve.resolution_u = stored.resolution = resolution
 
@@ -99,13 +102,19 @@ def _look(source: Object) -> dict[str, Any]:
 
 
 def _name_of(block: ID, source: Object, last_seen: str) -> str:
-    """As the source's own file calls it, so that linking that file changes nothing. Format 1 always gave it in full."""
+    """A data-block's name as the source's own file has it, so that linking that file does not change the snapshot.
+
+    Format 1 always stored the full name, so a full name in `last_seen` is kept.
+    """
     in_full = block.library != source.data.library or json.dumps(block.name_full) in last_seen
     return block.name_full if in_full else block.name
 
 
 def _follow_materials(data: Any, materials: list[Any], names_before: list[str | None], source: Object) -> None:
-    """Slot by slot, because clearing them would reset the splines' material indices. The user's own choices stay."""
+    """Copy the source's materials, except into slots that the user has changed.
+
+    It works slot by slot, because clearing the slots would reset the splines' material indices.
+    """
     slots = data.materials
     names = [_name_of(slot, source, json.dumps(names_before)) if slot else None for slot in slots]
     is_ours = [name is None or names_before[index : index + 1] == [name] for index, name in enumerate(names)]

@@ -1,4 +1,4 @@
-"""What a result's bevel asks of its points: turns that are wide enough, and even steps for a texture."""
+"""What a result's bevel needs: turns that are wide enough not to fold it, and even steps for a texture."""
 
 from typing import Any
 
@@ -17,7 +17,7 @@ STEP_A_RADIUS, FEWEST_STEPS, MOST_STEPS = 0.15, 200, 20_000
 
 
 def has_surface(obj: Object) -> bool:
-    """Whether it is a curve that is bevelled, extruded or filled, or whose modifier holds its bevel."""
+    """Whether the object is a curve that is bevelled, extruded or filled, or whose bevel was moved to a modifier."""
     return obj.type in splines.CURVE_DATA and (splines.has_surface(obj.data) or bool(cables.moved_bevel(obj)))
 
 
@@ -45,7 +45,7 @@ def warn_of_folds(result: Object) -> None:
 
 
 def stretches_a_texture(result: Object) -> bool:
-    """Blender gives every step of a curve the same share of its UVs, however long it is."""
+    """Whether uneven steps would stretch a texture. Blender gives every step of a curve the same share of its UVs."""
     curve: Any = result.data
     if result.type != "CURVE" or stored_on(result).step or not (splines.half_width(curve) or curve.extrude):
         return False
@@ -53,12 +53,12 @@ def stretches_a_texture(result: Object) -> bool:
 
 
 def even_step(length: float, tightest_radius: float) -> float:
-    """Short enough to keep the tightest turn round."""
+    """A length for even steps that is short enough to keep the tightest turn round."""
     return float(f"{np.clip(STEP_A_RADIUS * tightest_radius, length / MOST_STEPS, length / FEWEST_STEPS):.2g}")
 
 
 def thickness(result: Object) -> float:
-    """How far its own surface lies above its middle line. A road's profile is wide, but not thick."""
+    """How far the result's bevel rises above its centre line. A road's profile is wide, but not thick."""
     curve: Any = result.data
     profile = curve.bevel_object if curve.bevel_mode == "OBJECT" else None
     if profile is not None:

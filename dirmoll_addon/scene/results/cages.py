@@ -1,4 +1,4 @@
-"""A source is a cage while a result stands in for it: a wire that does not render."""
+"""Cages. While a result stands in for its source, the source is shown as a wire and does not render."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from ..splines import CURVE_DATA
 from . import bevels
 
 BEFORE = "dirmoll_before_cage"
-"""What the source looked like, kept on it so that it can be put back, and the LOOK that its result had then."""
+"""The custom property on a cage that holds its earlier SHOWN values, and the LOOK that its result had then."""
 SHOWN = ("hide_render", "display_type", "show_in_front")
 OVERRULED, TO_HIDE, PUT_AWAY, COPIED = "overruled", "to_hide", "put_away", "copied"
 """The flags that may be noted under BEFORE beside the properties in SHOWN and LOOK."""
@@ -32,19 +32,19 @@ def is_cage(obj: Object) -> bool:
 
 
 def was_hidden(source: Object) -> bool:
-    """From renders, before it became a cage."""
+    """Whether the source was hidden from renders before it became a cage."""
     return bool(source[BEFORE]["hide_render"]) if is_cage(source) else source.hide_render
 
 
 def copy_visibility(source: Object, result: Object) -> None:
-    """Give a new result the source's place in renders."""
+    """Give a new result the source's render visibility and its other LOOK settings."""
     for name in LOOK:
         setattr(result, name, getattr(source, name))
     result.hide_render = was_hidden(source)
 
 
 def copy_visibility_back(source: Object, result: Object) -> None:
-    """Give a cage what the user has changed of its result's place in renders."""
+    """Copy the user's changes to the result's render visibility and LOOK settings back to its cage."""
     for name in LOOK:
         if name in source[BEFORE] and not np.array_equal(source[BEFORE][name], getattr(result, name)):
             setattr(source, name, getattr(result, name))
@@ -58,12 +58,12 @@ def make(source: Object, result: Object, *, in_front: bool = False) -> None:
             name: getattr(result, name) for name in LOOK
         }
         source.hide_render, source.display_type = True, "WIRE"
-        # A bevel would hide the vertices and keep them from being clicked. A curve's are drawn in front anyway.
+        # The result's bevel would hide the vertices and block clicks on them. A curve's points are in front anyway.
         source.show_in_front |= in_front or source.type not in CURVE_DATA
 
 
 def make_copied(source: Object, result: Object) -> None:
-    """For a source that we made for a duplicated result, and that goes when that does."""
+    """Make a cage of a source that was copied for a duplicated result. It is marked to be deleted with that result."""
     make(source, result)
     source[BEFORE][COPIED] = True
 
@@ -81,7 +81,7 @@ def users_driver(source: Object) -> Any:
 
 
 def overrule_animation(source: Object, wanted: bool) -> None:
-    """Keep a cage out of renders whatever its keys say. They stay as they are, since others may share the action."""
+    """Keep a cage out of renders despite its keys, or stop doing so. The keys stay, as the action may be shared."""
     if not is_cage(source) or not source.is_editable:
         return
     driver = users_driver(source)
@@ -103,7 +103,10 @@ def hide_when_in_the_way(source: Object) -> None:
 
 
 def hide_if_in_the_way(source: Object, view_layer: ViewLayer) -> bool:
-    """The wires of its faces, bevel or fill would show through the result. Return whether it waits to be deselected."""
+    """Hide a cage whose faces, bevel or fill would show as wires through the result.
+
+    Return True if that must wait until the cage is deselected and in Object Mode.
+    """
     if not _noted(source, TO_HIDE) or not source.is_editable or source.name not in view_layer.objects:
         return False
     if not (meshes.has_faces(source) if source.type == "MESH" else bevels.has_surface(source)):
@@ -116,7 +119,7 @@ def hide_if_in_the_way(source: Object, view_layer: ViewLayer) -> bool:
 
 
 def hide_again(source: Object, view_layer: ViewLayer) -> None:
-    """Only a view layer knows what is hidden, so copying, pasting and appending lose that."""
+    """Hide an auto-hidden cage again. Hiding is stored in the view layer, so pasting and appending lose it."""
     if _noted(source, PUT_AWAY) and source.name in view_layer.objects:
         source.hide_set(True, view_layer=view_layer)
 
@@ -126,7 +129,7 @@ def is_auto_hidden(source: Object) -> bool:
 
 
 def restore(source: Object) -> None:
-    """Give a cage its look back, except for what the user has changed since."""
+    """Turn a cage back into an ordinary object, but keep the display settings that the user has changed since."""
     if _noted(source, OVERRULED):
         overrule_animation(source, False)
     if _noted(source, PUT_AWAY):
@@ -144,13 +147,13 @@ def restore(source: Object) -> None:
 
 
 def make_permanent(source: Object) -> None:
-    """Leave it a cage for good, because a plain copy of its result stays."""
+    """Forget the source's earlier settings, so that it stays a cage when its result becomes a plain object."""
     if source.is_editable:
         source.pop(BEFORE, None)
 
 
 def remarks(source: Object, evaluated: bool, deformed: bool = False) -> list[str]:
-    """What a new result does not take over from its source."""
+    """Messages about what a new result does not take over from its source."""
     hidden = sources.is_only_a_cage(source)
     left_out = deforming.left_out(source) if deformed else source.modifiers[:]
     found = {

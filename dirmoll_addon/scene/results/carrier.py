@@ -1,7 +1,7 @@
 """The colour carrier: an object that holds a result's curvature as attributes, which a Curve cannot.
 
 It is in no collection, and only the result's pointer keeps it in the file. Its mesh is the curve as edges, which is
-what the overlay draws. Its modifier makes a tube of them, of which the result can show an instance.
+what the overlay draws. Its modifier turns the edges into a tube, which the result can show as an instance.
 """
 
 from typing import Any, cast
@@ -23,7 +23,7 @@ MARK = "dirmoll_carrier"
 VERTEX_MARKS, COLLISIONS = "dirmoll_marks", "dirmoll_collisions"
 CONTROL_POINTS = "dirmoll_control_points"
 POINT_RADIUS = ".point_radius"
-"""The radius that the result's points were given, unless that is 1 everywhere."""
+"""The attribute with the radius of the result's points. It may be missing if the radius is 1 everywhere."""
 PLAIN, OWN_VALUES, SHARP = range(3)
 
 
@@ -32,7 +32,7 @@ def is_carrier(obj: Object) -> bool:
 
 
 def makes_a_tube(carrier: Object) -> bool:
-    """Not once it has been applied, converted or imported."""
+    """Whether the carrier still has its tube modifier, which is lost when it is applied, converted or imported."""
     return any(modifier.type == "NODES" for modifier in carrier.modifiers)
 
 
@@ -74,7 +74,7 @@ def write(result: Object, dense: Polylines, smoothed: Smoothed, stretch: Floats)
     if "radius" in dense.per_point or POINT_RADIUS in mesh.attributes:
         bulk.set_attribute(mesh, POINT_RADIUS, "FLOAT", dense.per_point.get("radius", np.ones(len(dense.points))))
     mesh.update()
-    # Blender writes past the end of a property that is there already if the new array is longer.
+    # Remove the old property first: Blender would write past its end if the new array is longer.
     carrier.pop(VERTEX_MARKS, None)
     carrier[VERTEX_MARKS] = _marks(smoothed.polylines).ravel()
     carrier.pop(COLLISIONS, None)
@@ -90,7 +90,7 @@ def largest_scale(stretch: Floats) -> float:
 
 
 def keep_control_points(result: Object, written: Polylines) -> None:
-    """The mesh holds the dense curve, so it cannot tell what the points of Béziers were."""
+    """Store a Bézier result's control points on its carrier, whose mesh holds only the dense curve."""
     carrier = stored_on(result).carrier
     carrier.pop(CONTROL_POINTS, None)
     if written.are_beziers:
@@ -104,7 +104,7 @@ def has_control_points(carrier: Object) -> bool:
 
 
 def written_values(carrier: Object) -> dict[str, Floats]:
-    """What the result's points were given, under Blender's names."""
+    """The values that the last update wrote to the result's points, under Blender's names."""
     if has_control_points(carrier):
         table = np.array(carrier[CONTROL_POINTS], dtype=np.float32).reshape(-1, 10)
         return dict(zip(("co", *HANDLES), np.hsplit(table[:, :9], 3), strict=True)) | {"radius": table[:, 9]}
@@ -119,7 +119,7 @@ def radii(carrier: Object) -> Floats:
 
 
 def give_copy(result: Object) -> None:
-    """To a duplicate, which still points at its original's carrier."""
+    """Give a duplicated result its own copy of the carrier that it still shares with the original."""
     stored = stored_on(result)
     copy = stored.carrier = stored.carrier.copy()
     copy.name, copy.data = f"{result.name} Colours", copy.data.copy()
@@ -128,7 +128,10 @@ def give_copy(result: Object) -> None:
 
 
 def take_out_of_scene(result: Object) -> bool:
-    """Return whether it was in one: after appending or overriding, or as the result's child up to format 2."""
+    """Unlink the result's carrier from its collections, and return whether that was done.
+
+    A carrier is in a collection after appending or overriding, or as the result's child in format 2 and earlier.
+    """
     carrier = stored_on(result).carrier
     homes = carrier.users_collection if carrier else ()
     if not homes or not all(map(datablocks.is_local, homes)):
@@ -142,7 +145,10 @@ def take_out_of_scene(result: Object) -> bool:
 
 
 def dismiss(carrier: Object) -> bool:
-    """For one without a result. If it makes no tube, it is the user's mesh now."""
+    """Delete a carrier that has no result, and return whether anything changed.
+
+    A carrier that has lost its tube modifier is kept as an ordinary mesh of the user's.
+    """
     if not datablocks.is_local(carrier):
         return False
     if makes_a_tube(carrier):
@@ -155,7 +161,10 @@ def dismiss(carrier: Object) -> bool:
 
 
 def _make_instance_only(carrier: Object) -> None:
-    """The tube costs nothing until the result shows it. It stays hidden if appending puts it into a scene."""
+    """Hide the carrier, so that its tube costs nothing until the result instances it.
+
+    It then also stays hidden if appending puts it into a scene.
+    """
     carrier.parent = None
     carrier.animation_data_clear()
     for modifier in carrier.modifiers:
@@ -165,7 +174,7 @@ def _make_instance_only(carrier: Object) -> None:
 
 
 def _tube_radius(curve: Curve, dense: Polylines, smoothed: Smoothed, scale: float) -> Floats:
-    """Thin against the corners, visible against the whole, and just outside a round bevel."""
+    """The tube's radius at each point: thinner than the corners, visible on the whole curve, outside a round bevel."""
     radius = smoothed.settings.thickness
     if radius:
         return np.full(len(dense.points), radius / scale)

@@ -22,7 +22,7 @@ def update(result: Object, stored: Any) -> None:
     is_wanted = stored.render_colors and not (is_curve and stored.carrier is None)
     if not result.is_editable or not (modifier or is_wanted):
         return
-    # An override would get its library's modifier back.
+    # In a library override, a removed modifier would come back from the library, so it is only turned off.
     if not is_wanted and not result.override_library:
         remove(result)
         return
@@ -45,7 +45,7 @@ def remove(result: Object) -> None:
 
 
 def _update_child(carrier: Object, stored: Any) -> None:
-    """Up to format 2 the carrier was a child with a tube of its own. In a library it has to stay one."""
+    """Update a carrier from format 2 or earlier, a child with its own tube. A linked one cannot be migrated."""
     for tube in [modifier for modifier in carrier.modifiers if modifier.type == "NODES"][:1]:
         tube.show_viewport = tube.show_render = stored.render_colors
     carrier.hide_viewport = not (stored.show_colors and stored.show_tube)

@@ -1,4 +1,4 @@
-"""From a source to a result that is a curve: `plan` may fail but changes nothing, and `apply` does not fail."""
+"""Making a curve result from a source. `plan` may fail but changes nothing, and `apply` writes but does not fail."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -47,7 +47,7 @@ class Reading:
     stretch: Floats
     look: str
     selection: Flags | None
-    """Of edges or strokes, if it is new."""
+    """The newly selected edges or strokes to follow, or None to keep following the same ones."""
     view: View = field(default_factory=View)
 
     @cached_property
@@ -67,7 +67,7 @@ class Plan:
             given = reading.polylines, reading.settings, reading.stretch, reading.view.surroundings
             smoothed = smooth(*given, thin=for_blender)
             if reading.settings.output == "bezier":
-                # Fitting them may fail, and writing a plan must not.
+                # Fit the Béziers now, because that may fail and writing a plan must not.
                 _ = smoothed.resolution
             return cls(reading, smoothed, reading.view.record())
 
@@ -77,7 +77,7 @@ class Plan:
 
 
 def read(source: Object, settings: Settings, result: Object | None = None, *, use_selection: bool = False) -> Reading:
-    """With `use_selection`, a mesh or Grease Pencil in Edit Mode is followed along what is selected."""
+    """Read what a result is made from. With `use_selection`, follow the edges or strokes selected in Edit Mode."""
     check_curve(result)
     with errors_at(f"'{source.name}'"):
         selection = sources.selection_of(source) if use_selection else None
@@ -118,7 +118,7 @@ def replan(result: Object) -> Plan:
 
 
 def apply(plan: Plan, result: Object | None = None) -> Object:
-    """Write the plan into a result, which is made if there is none. Manual edits of its points go to a copy."""
+    """Write the plan into `result`, or into a new result if that is None. Manually edited points go to a copy first."""
     kept = None
     if result is not None and manual_edits.exist_on(result):
         kept = manual_edits.move_to_copy(result)
@@ -134,7 +134,7 @@ def apply(plan: Plan, result: Object | None = None) -> Object:
 
 
 def overwrite(plan: Plan, result: Object) -> None:
-    """For a result that has the plan's settings, and no manual edits."""
+    """Write the plan into a result that already has the plan's settings, and has no manual edits."""
     reading, smoothed = plan.reading, plan.smoothed
     if reading.selection is not None and reading.source.type == "MESH":
         edge_selections.remember(result, reading.source, reading.selection)
@@ -173,7 +173,7 @@ def is_current(result: Object, reading: Reading) -> bool:
 
 
 def as_shown(result: Object) -> Reading:
-    """What an up-to-date result was made from. A linked one is read with the scene as it is now."""
+    """Read what a result was made from, or raise if it is out of date. A linked result uses the scene as it is now."""
     if stored_on(result).is_newer:
         raise DirmollError(f"'{result.name}': {objects.NEWER}")
     reading = reread(result)
@@ -184,7 +184,7 @@ def as_shown(result: Object) -> Reading:
 
 
 def is_made_for_the_scene(result: Object) -> bool:
-    """A linked result may have been made for other obstacles, or for another place."""
+    """Whether the result fits this scene. A linked one may have been made for other obstacles, or for another place."""
     return objects.is_writable(result) or _is_made_from(result, reread(result))
 
 
@@ -194,7 +194,7 @@ def check_curve(result: Object | None) -> None:
 
 
 def _has_leftover_marks(source: Object) -> bool:
-    """Whether it is Grease Pencil whose strokes were chosen for a result that is gone."""
+    """Whether the source is Grease Pencil with strokes that are still marked for a result that no longer exists."""
     if source.type != "GREASEPENCIL" or not datablocks.is_local(source.data) or not strokes.has_marks(source):
         return False
     others = (stored_on(result).source for result in index.all_results() if result.users_collection)

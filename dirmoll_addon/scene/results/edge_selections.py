@@ -1,4 +1,4 @@
-"""A mesh may have a result for each of several selections of its edges. Each is remembered in an attribute."""
+"""One mesh can have several results, each along its own selection of edges. Each selection is kept in an attribute."""
 
 import itertools
 
@@ -11,7 +11,7 @@ from .stored import is_result, stored_on
 
 
 def result_for(obj: Object) -> Object | None:
-    """The result that Mollify would update. Selected edges belong to one only if they extend or trim its own."""
+    """The result that Mollify would update. Selected edges match a result only if they extend or trim its edges."""
     selected = meshes.selected_edges(obj)
     if selected is None or is_result(obj) or selected.sum() < 2:
         return index.curve_for(obj)
@@ -25,7 +25,7 @@ def result_for(obj: Object) -> Object | None:
 
 
 def remember(result: Object, source: Object, edges: Flags) -> None:
-    """Under a name that no other result reads, whichever of the objects that share the mesh it follows."""
+    """Store the edges in an attribute that no other result reads, even through another object with the same mesh."""
     stored = stored_on(result)
     others = [stored_on(other) for other in index.all_results() if other != result and other.users_collection]
     taken = {other.edge_attribute for other in others if other.source and other.source.data == source.data}

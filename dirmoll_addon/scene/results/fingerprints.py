@@ -14,11 +14,11 @@ FIRST_SETTINGS = {
     "epsilon", "gamma", "spacing", "reach", "clamp", "merge_distance", "kernel", "min_radius", "max_deviation",
     "relax", "tolerance", "step", "per_corner", "evaluated", "join", "reference", "thickness",
 }  # fmt: skip
-"""Those of format 1. A later setting counts only where it differs from its default."""
+"""The settings that format 1 had. A later setting is included in the digest only if it differs from its default."""
 
 
 def of(polylines: Polylines, settings: Settings, stretch: Floats, look: str) -> str:
-    """A digest of what decides the shape, a space, and one of the rest."""
+    """Two digests joined by a space: the first of what decides the shape, and the second of the settings and `look`."""
     values = {name: getattr(settings, name) for name in NAMES if name not in DATA_BLOCKS}
     counted = {name: v for name, v in values.items() if name in FIRST_SETTINGS or v != getattr(Settings, name)}
     shape = polylines.digest([value for name, value in counted.items() if name in SHAPE], stretch.tolist())

@@ -1,4 +1,4 @@
-"""A Hook modifier holds points by their numbers, which mean other places once a curve has more or fewer."""
+"""Keeping a result's Hook modifiers in place. A hook stores point indices, which shift when the point count changes."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,7 +15,7 @@ from ..sources.deforming import hooks_of
 
 @contextmanager
 def kept_in_place(result: Object) -> Iterator[None]:
-    """Around a rewrite of the points. Each hook then holds the same share of the curve's length as before."""
+    """Wrap a rewrite of a curve's points. Afterwards each hook holds the same part of the curve's length as before."""
     hooks = hooks_of(result)
     before = _shares(result) if hooks else np.zeros(0)
     yield
@@ -33,7 +33,7 @@ def kept_in_place(result: Object) -> Iterator[None]:
 
 @contextmanager
 def kept_on_a_mesh(result: Object) -> Iterator[None]:
-    """Around a rewrite of a surface. Each hook then holds the points that are nearest to those that it held."""
+    """Wrap a rewrite of a surface. Afterwards each hook holds the new points that are nearest to its old points."""
     hooks = hooks_of(result)
     mesh: Any = result.data
     before = quads.positions(mesh) if hooks else np.zeros((0, 3))
@@ -50,7 +50,7 @@ def kept_on_a_mesh(result: Object) -> Iterator[None]:
 
 
 def _shares(result: Object) -> Floats:
-    """How far along the curve each of a hook's numbers is, from 0 to 1."""
+    """For each point index that a hook can hold, how far along the curve the point is, from 0 to 1."""
     curve: Any = result.data
     points = splines.positions(curve).repeat(splines.hook_numbers(curve), axis=0)
     distance = np.linalg.norm(np.diff(points, axis=0, prepend=points[:1]), axis=1).cumsum(dtype=float)

@@ -1,6 +1,6 @@
-"""Which results each source has, known without searching the file at every update.
+"""An index from each source to its results, so that an update need not search the whole file.
 
-It holds names and numbers only, never objects, which undo frees.
+It holds only names and numbers, because an undo frees the objects.
 """
 
 from collections.abc import Collection, Iterable
@@ -13,7 +13,7 @@ from . import carrier
 from .stored import is_result, is_surface, stored_on
 
 MOST_LOOKUPS = 16
-"""Blender finds an object by walking its list, so for more than this one walk over them all is faster."""
+"""Each look-up by name walks Blender's list of objects, so for more sources than this a single pass is faster."""
 Key = Any
 """An object's name, and the path of its library or None."""
 
@@ -40,17 +40,17 @@ def forget_if_outdated(result: Object) -> None:
 
 
 def results_of(source: Object) -> list[Object]:
-    """Its curves."""
+    """The source's curve results, without its surfaces."""
     return [result for result in dependents_of(source) if not is_surface(result)]
 
 
 def dependents_of(source: Object) -> list[Object]:
-    """Its curves and its surfaces."""
+    """All the source's results, both curves and surfaces."""
     return _resolved(source.session_uid)
 
 
 def surface_for(obj: Object) -> Object | None:
-    """The surface that an object is, or is the source of."""
+    """The object itself if it is a surface result, or else the surface that it is the source of."""
     return obj if is_surface(obj) else _first_usable(filter(is_surface, dependents_of(obj)))
 
 
@@ -60,7 +60,7 @@ def source_uids() -> Collection[int]:
 
 
 def watching_uids() -> dict[int, set[int]]:
-    """By session_uid: the results whose shape depends on the scene round them, with their grounds and end objects."""
+    """Map each result whose shape depends on the scene to its ground and end objects, all by session_uid."""
     return _current().watching_uids
 
 
@@ -73,19 +73,19 @@ def our_results() -> list[Object]:
 
 
 def our_results_near(uids: set[int]) -> list[Object]:
-    """Those that are among these objects or have their sources there, with the other results of the same sources."""
+    """The results that we may change, of every source that is in `uids` or has a result in `uids`."""
     known = _current()
     sources = {known.source_uid_of.get(uid, uid) for uid in uids}
     return list(filter(is_ours, _results_of_all(sources & known.by_source.keys())))
 
 
 def is_ours(result: Object) -> bool:
-    """Whether we may change it."""
+    """Whether we may change the result: it is editable, and not from a newer Dirmoll."""
     return result.is_editable and not stored_on(result).is_newer
 
 
 def result_for(obj: Object | None) -> Object | None:
-    """The result that an object is, belongs to, or is the source of."""
+    """The object itself if it is a result, or else the result whose carrier or source it is."""
     if obj is None or is_result(obj):
         return obj
     if carrier.is_carrier(obj):
@@ -94,7 +94,7 @@ def result_for(obj: Object | None) -> Object | None:
 
 
 def curve_for(obj: Object) -> Object | None:
-    """The same, but never the surface of a source, which may have curves beside it."""
+    """Like `result_for`, but for a source it returns only a curve, even if the source also has a surface."""
     return result_for(obj) if is_result(obj) or carrier.is_carrier(obj) else _first_usable(results_of(obj))
 
 
@@ -103,7 +103,7 @@ def _first_usable(results: Iterable[Object]) -> Object | None:
 
 
 def _current() -> _Index:
-    """The index, made again if objects have come or gone."""
+    """The index, rebuilt if it was forgotten or the number of objects has changed."""
     if _index.object_count != len(bpy.data.objects):
         _index.object_count, _index.by_source, _index.source_uid_of = len(bpy.data.objects), {}, {}
         _index.watching_uids = {}

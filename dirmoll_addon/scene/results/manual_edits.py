@@ -1,4 +1,4 @@
-"""What a user has done to a result's own points. An update makes new points, so that must be saved first."""
+"""Detecting a user's edits to a result's points, and saving them before an update replaces the points."""
 
 import json
 import zlib
@@ -22,20 +22,20 @@ GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 def mark_as_generated(result: Object) -> None:
-    """Note that the points, as they are now, are ours."""
+    """Record the result's current points as generated, so that any later difference counts as an edit."""
     stored = stored_on(result)
     _note_points(result)
     stored.points_digest, stored.edited = stored.seen_digest, False
 
 
 def part_count(result: Object) -> int:
-    """What grows when another object is joined into it: a curve's splines, or a surface's vertices."""
+    """The number of a curve's splines or a surface's vertices. Joining another object into the result raises it."""
     data: Any = result.data
     return len(data.vertices if is_surface(result) else data.splines)
 
 
 def landmarks(result: Object) -> Floats:
-    """A few of its points from all over, enough to tell a transform of the whole from a manual edit."""
+    """A few points from all over the result, enough to tell a transform of the whole from a manual edit."""
     data: Any = result.data
     points = quads.positions(data) if is_surface(result) else splines.positions(data)
     chosen = (np.arange(min(LANDMARKS, len(points))) * GOLDEN_RATIO % 1 * len(points)).astype(np.intp)
@@ -43,15 +43,15 @@ def landmarks(result: Object) -> Floats:
 
 
 def exist_on(result: Object) -> bool:
-    """Whether its points are edited, keyed, driven or have shape keys."""
+    """Whether the result's points are edited, keyed, driven or have shape keys."""
     return _is_animated(result.data) or digest_of(result) != stored_on(result).points_digest
 
 
 def note_current(result: Object) -> None:
-    """Store whether there are manual edits, for the panel, and enough of the points to know them again."""
+    """Store whether there are manual edits, for the panel, and enough about the points to detect the next change."""
     stored = stored_on(result)
     if result.mode == "EDIT":
-        # What is done here is never taken for Set Origin or Join, even if it moves all the points or adds some.
+        # A change in Edit Mode must not be taken for Set Origin or Join, even if it moves all points or adds some.
         stored.landmarks = ""
         return
     _note_points(result)
@@ -59,7 +59,7 @@ def note_current(result: Object) -> None:
 
 
 def is_joined(result: Object) -> bool:
-    """Ask when objects have come or gone. A result that gained parts at that moment had others joined into it."""
+    """Whether other objects were joined into the result. Call it only just after objects were added or removed."""
     stored = stored_on(result)
     return bool(stored.landmarks) and datablocks.is_local(result) and part_count(result) > stored.spline_count
 
@@ -72,7 +72,7 @@ def changed_beyond_rounding(result: Object) -> bool:
 
 
 def _undo_rounding(result: Object) -> None:
-    """Apply Transform rounds a curve's points even if there is nothing to apply. That must not count as an edit."""
+    """Restore points that differ only by rounding. Apply Transform rounds them even if there is nothing to apply."""
     curve: Any = result.data
     own = stored_on(result).carrier
     if own is None or splines.are_beziers(curve) != carrier.has_control_points(own):
@@ -85,7 +85,7 @@ def _undo_rounding(result: Object) -> None:
             continue
         slack = ROUNDING * np.abs(values).max()
         if name in HANDLES:
-            # Blender aims a handle away from the other one, whose rounding grows by the ratio of their lengths.
+            # Blender aligns a handle with the opposite one, which multiplies rounding by the ratio of their lengths.
             lengths = np.linalg.norm([written[side] - written["co"] for side in HANDLES], axis=2)
             slack = slack * (1 + ratio(lengths.max(axis=0), lengths.min(axis=0)))[:, None]
         if (np.abs(found - values) <= slack).all():
@@ -98,7 +98,7 @@ def digest_of(result: Object) -> str:
 
 
 def changed_since_seen(result: Object) -> bool:
-    """Whether its points have changed since they were last written or noticed."""
+    """Whether the result's points have changed since they were last written or recorded."""
     return result.mode != "EDIT" and digest_of(result) != stored_on(result).seen_digest
 
 

@@ -13,7 +13,7 @@ from .stored import StoredResult
 
 def record(stored: StoredResult, smoothed: Smoothed, dense: Polylines) -> None:
     curves, curvature = smoothed.curves, smoothed.samples.curvature
-    # Single precision must not round a promise to the wrong side.
+    # Round proven figures to the safe side, so that they still hold in single precision.
     stored.bound, stored.deviation = (_rounded_up(value) for value in (smoothed.bound, curves.deviations.max()))
     stored.tightest_radius = -_rounded_up(-1 / smoothed.bound) if smoothed.bound else np.inf
     stored.peak_curvature = curvature.max()

@@ -1,4 +1,4 @@
-"""Why something that was done with Blender's own tools could not work. No operator of ours runs then to report it."""
+"""Notices that say why an action with Blender's own tools could not work. No Dirmoll operator runs to report it."""
 
 from collections.abc import Callable
 

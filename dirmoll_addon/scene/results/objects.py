@@ -1,4 +1,4 @@
-"""What curves and surfaces share as objects: making one, finding and following its source, and letting it go."""
+"""What curve and surface results share: creating the object, finding and following its source, and detaching it."""
 
 import json
 from collections.abc import Iterable
@@ -34,13 +34,16 @@ def set_source(result: Object, source: Object) -> None:
 
 
 def source_of(result: Object) -> Object | None:
-    """Deleting a source only takes it out of its collections, because the result still points at it."""
+    """The result's source, or None if it has none or the source was deleted.
+
+    Deleting a source only unlinks it from its collections, because the result still points at it.
+    """
     source = stored_on(result).source
     return source if source is not None and source.users_collection else None
 
 
 def attached_source(result: Object) -> Object | None:
-    """Not one that was just picked, whose place the result has yet to take. It may have been deleted."""
+    """The result's source, even if deleted. None if it was just picked and the result has not yet moved to it."""
     source = stored_on(result).source
     return source if source is not None and placement.is_attached(result, source) else None
 
@@ -65,7 +68,7 @@ def check_writable(result: Object) -> None:
 
 
 def follow(source: Object, result: Object, look: str) -> None:
-    """Take the source's place, its look and its animation."""
+    """Give the result its source's appearance and animation, and also its transform if the source is new."""
     stored = stored_on(result)
     is_new = not placement.is_attached(result, source)
     if stored.look != look:
@@ -78,9 +81,10 @@ def follow(source: Object, result: Object, look: str) -> None:
 
 
 def stretch_for(source: Object, result: Object | None, *, in_world_axes: bool = False) -> Floats:
-    """The stretch as stored, unless it has changed by more than the rounding that turning an object brings.
+    """The source's scale and shear as a matrix. With `in_world_axes` it includes the rotation as well.
 
-    With `in_world_axes` it holds the source's rotation as well.
+    Without `in_world_axes`, the result's stored matrix is kept if it differs only by the rounding that rotating an
+    object causes.
     """
     stretch = sources.stretch_of(source).astype(np.float32).astype(float)
     if in_world_axes:
@@ -96,7 +100,7 @@ def collection_names(collections: Iterable[Collection]) -> str:
 
 
 def detach(result: Object) -> None:
-    """Leave a plain curve or mesh where the result is. Its source stays a cage for good."""
+    """Turn the result into a plain curve or mesh. If it was the source's only result, the source stays a cage."""
     source = stored_on(result).source
     if source is not None and index.dependents_of(source) == [result]:
         cages.make_permanent(source)
@@ -104,7 +108,7 @@ def detach(result: Object) -> None:
 
 
 def make_plain(obj: Object) -> None:
-    """Take all that is ours off a result, or off what was converted from one."""
+    """Remove all of Dirmoll's data from a result, or from an object that was converted from a result."""
     if is_surface(obj):
         surface_colors.remove(obj)
     color_modifier.remove(obj)

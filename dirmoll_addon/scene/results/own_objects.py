@@ -1,4 +1,4 @@
-"""The objects that are no obstacles for a path, because they are the path or go with it."""
+"""The objects that do not count as obstacles for a path, because they are the path or move with it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,7 +14,7 @@ from . import cages, carrier, index, path_users
 from .stored import stored_on
 
 _boarding: dict[Object, Object] = {}
-"""By result, the object that is about to travel along it."""
+"""Maps a result to the object that is about to travel along it."""
 
 
 @contextmanager
@@ -29,9 +29,11 @@ def boarding(result: Object, mover: Object) -> Iterator[None]:
 
 
 def own_objects(source: Object) -> set[int]:
-    """By session_uid: the source, its curves, its waypoints, what travels along it, and the children of the last two.
+    """The session_uids of the objects that are not obstacles for the source's path.
 
-    No cage is an obstacle, and no curve that keeps clear itself, because two of those would keep dodging each other.
+    They are the source, its curves, its waypoints, the objects that travel along it, and the children of the last two.
+    All cages and carriers are included too. So is every curve with a clearance, because two such curves would keep
+    dodging each other.
     """
     paths = [source, *index.results_of(source)]
     carried = {hook.object for hook in hooks_of(source) if hook.object and hook.name.startswith(WAYPOINT_HOOK)}

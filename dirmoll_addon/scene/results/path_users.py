@@ -1,4 +1,4 @@
-"""The modifiers and constraints that use a source as their path, and so run along the cage."""
+"""The modifiers and constraints that use a source as their path, and so follow the cage instead of the result."""
 
 from typing import Any, NamedTuple, cast
 
@@ -8,7 +8,7 @@ from bpy.types import Object
 from .stored import stored_on
 
 POINTERS = {"CURVE": "object", "ARRAY": "curve", "FOLLOW_PATH": "target", "CLAMP_TO": "target", "SPLINE_IK": "target"}
-"""By the type of the modifier or constraint."""
+"""For each type of modifier or constraint, the property that points at its path."""
 
 
 class Follower(NamedTuple):
@@ -30,14 +30,14 @@ def of(result: Object) -> list[Follower]:
 
 
 def parts_along(obj: Object, path: Object) -> list[Any]:
-    """The object's modifiers, its constraints and those of its bones that have this path."""
+    """The modifiers and constraints of the object, and the constraints of its bones, that use `path`."""
     owners: list[Any] = [obj, *(obj.pose.bones if obj.pose else ())]
     parts = [*obj.modifiers, *(constraint for owner in owners for constraint in owner.constraints)]
     return [part for part in parts if part.type in POINTERS and getattr(part, POINTERS[part.type]) == path]
 
 
 def point_at(result: Object, followers: list[Follower]) -> None:
-    """At the same Evaluation Time, which is where Follow Path puts them."""
+    """Point the followers at the result. Copy the source's Evaluation Time too, because Follow Path uses it."""
     curve: Any = result.data
     curve.eval_time = cast(Any, stored_on(result).source).data.eval_time
     for _, part in followers:

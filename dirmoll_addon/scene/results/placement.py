@@ -1,7 +1,8 @@
 """A result stands where its source does because it has the same transform, the same parent and the same action.
 
-So it is an ordinary object, with or without the add-on. Its constraints are off, unless something else moves the
-source. Even so they make Blender work out the places of a disabled source and of the carrier, which is in no scene.
+So it is an ordinary object, with or without the add-on. It also has two constraints, which target the source and the
+carrier. The first is enabled only if something else moves the source, and the second never is. Even while disabled,
+they make Blender evaluate the transforms of a disabled source and of the carrier, which is in no scene.
 """
 
 import json
@@ -21,12 +22,12 @@ CHANNELS = (
 )  # fmt: skip
 PARENTING = ("parent", "parent_type", "parent_bone", "parent_vertices", "matrix_parent_inverse")
 TRANSFORM = (*PARENTING, *CHANNELS)
-"""In an order that works: a new parent resets the inverse, and a new rotation mode converts the angles."""
+"""The order matters: a new parent resets the inverse, and a new rotation mode converts the angles."""
 LOCKS = ("lock_location", "lock_rotation", "lock_scale")
 
 
 def is_attached(result: Object, source: Object) -> bool:
-    """False for a new result, and for one that has just been given another source."""
+    """Whether the result already follows this source. It does not if it is new, or was just given another source."""
     constraint = constraint_of(result)
     return constraint.target == source if constraint else bool(stored_on(result).placement)
 
@@ -45,7 +46,7 @@ def match(result: Object, source: Object) -> bool:
 
 
 def release(result: Object) -> None:
-    """Let it stand on its own, where it is."""
+    """Remove Dirmoll's constraints from the result, without moving it."""
     if TO_CARRIER in result.constraints:
         result.constraints.remove(result.constraints[TO_CARRIER])
     if constraint := constraint_of(result):
@@ -66,7 +67,10 @@ def differences(one: Object, other: Object) -> list[str]:
 
 
 def copy(giver: Object, taker: Object, names: Iterable[str]) -> bool:
-    """Return whether any differed. Writing an equal value would make Blender evaluate the object again."""
+    """Copy the named properties, and return whether any differed.
+
+    Equal values are skipped, because writing one would make Blender evaluate the object again.
+    """
     changed = False
     for name in names:
         if _value(giver, name) != _value(taker, name):
@@ -84,7 +88,7 @@ def is_keyed(obj: Object) -> bool:
 
 
 def unshared_animation(obj: Object, other: Object) -> set[str]:
-    """The channels that are driven, or keyed anywhere but in an action that both have."""
+    """The transform channels of `obj` that are driven, or keyed anywhere but in an action that `other` has too."""
     is_shared = drivers.action_of(obj) == drivers.action_of(other)
     return drivers.animated_paths(obj, with_action=not is_shared).intersection(CHANNELS)
 
@@ -103,7 +107,7 @@ def _constrain(result: Object, source: Object) -> bool:
 
 
 def _place_carrier(result: Object, source: Object) -> bool:
-    """For scripts that take its points to the world."""
+    """Constrain the carrier to the source, so that scripts can convert its points to world space."""
     carrier = stored_on(result).carrier
     if carrier is None or carrier.parent is not None or not carrier.is_editable:
         return False
@@ -112,7 +116,7 @@ def _place_carrier(result: Object, source: Object) -> bool:
 
 
 def _set_constraint(obj: Object, name: str, kind: Any, **values: Any) -> bool:
-    """Return whether it had to change. A new one goes before the user's own."""
+    """Add or update a constraint, and return whether it had to change. A new one goes before the user's constraints."""
     constraint: Any = obj.constraints.get(name)
     if constraint is None or constraint.type != kind:
         if constraint is not None:
@@ -127,11 +131,11 @@ def _set_constraint(obj: Object, name: str, kind: Any, **values: Any) -> bool:
 
 
 def _value(obj: Object, name: str) -> Any:
-    """As JSON holds it."""
+    """The value of a transform property, in a form that JSON can hold."""
     value = getattr(obj, name)
     if value is None or isinstance(value, str):
         return value
     if isinstance(value, Matrix):
         return [list(row[:]) for row in value[:]]
-    # A slice is read in one call, and a plain `list` makes one for each number.
+    # A slice is read in one call to Blender, whereas `list(value)` would make a call for each number.
     return value.name_full if name == "parent" else list(value[:])

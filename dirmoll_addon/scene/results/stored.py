@@ -279,12 +279,15 @@ def defaults_on(scene: Scene | None) -> StoredDefaults:
 
 
 def has_settings(obj: Object) -> bool:
-    """A result, or what was converted from one. Reading the group would leave an empty one on any other object."""
+    """Whether the object is a result, or was converted from one.
+
+    It first asks whether the property group is set, because reading the group would create it on any other object.
+    """
     return obj.is_property_set("dirmoll", ghost=False) and bool(stored_on(obj).version or stored_on(obj).source)
 
 
 def is_result(obj: Object | None) -> bool:
-    """A curve or a surface."""
+    """Whether the object is a result of either kind, curve or surface."""
     if obj is None or obj.type not in {"CURVE", "MESH"} or not obj.is_property_set("dirmoll", ghost=False):
         return False
     stored = stored_on(obj)

@@ -1,6 +1,7 @@
-"""The attributes of a surface result: those that we carry over from its source, and those that are the user's.
+"""The attributes of a surface result, which either come from its source or belong to the user.
 
-We note a digest of each that we write. One that has no such note, or has changed since, is the user's and stays.
+We store a digest of each attribute that we write. An attribute that has no digest, or no longer matches it, belongs to
+the user and is kept.
 """
 
 import json
@@ -17,7 +18,7 @@ from .stored import stored_on
 
 
 def users_data(result: Object) -> list[str]:
-    """What the user has put on its points, edges or faces, in words."""
+    """Descriptions of what the user has added to the result's points, edges or faces."""
     mesh, written = cast(Mesh, result.data), _written(result)
     found = [f"attribute '{name}'" for name, digest in _digests(mesh).items() if written.get(name) != digest]
     found += [f"vertex group '{group.name}'" for group in result.vertex_groups]
@@ -28,12 +29,12 @@ def users_data(result: Object) -> list[str]:
 
 
 def are_in_the_way(result: Object, surfaced: Surfaced) -> bool:
-    """Whether the surface needs other faces, on which the user's own data would have no place."""
+    """Whether the update would rebuild the faces, and so lose data that the user has added to the mesh."""
     return not quads.has(cast(Mesh, result.data), surfaced.samples.quads) and bool(users_data(result))
 
 
 def write(result: Object, surfaced: Surfaced, source_data: Any) -> None:
-    """The whole mesh. While it keeps its faces, only its points move."""
+    """Write the surface and its attributes to the result's mesh. If the faces are the same, they are not rebuilt."""
     mesh, written = cast(Mesh, result.data), _written(result)
     if quads.has(mesh, surfaced.samples.quads):
         present = _digests(mesh)

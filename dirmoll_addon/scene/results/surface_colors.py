@@ -16,7 +16,7 @@ NAMES = ("curvature", COLOR)
 
 def write(mesh: Mesh, surfaced: Surfaced) -> None:
     bulk.set_attribute(mesh, "curvature", "FLOAT", np.minimum(surfaced.curvature, INFINITE))
-    # A vector, because exporters take every colour attribute, and the surface would come out blue in a game.
+    # Store the colour as a vector. Exporters take every colour attribute, so the surface would be blue in a game.
     bulk.set_attribute(mesh, COLOR, "FLOAT_VECTOR", colors_of(surfaced.ratios)[:, :3])
 
 

@@ -1,4 +1,4 @@
-"""From a grid to a result that is a mesh, in the same two steps as for a curve: `plan` may fail, and `apply` writes."""
+"""Making a surface result from a grid, in the same two steps as for a curve: `plan` may fail, and `apply` writes."""
 
 import math
 from dataclasses import dataclass, replace
@@ -56,7 +56,7 @@ class Plan:
 
 
 def settings_for(result: Object | None) -> SurfaceSettings:
-    """Its own, or the defaults."""
+    """The result's settings, or the defaults if `result` is None."""
     return surface_settings_of(stored_on(result)) if result else SurfaceSettings()
 
 
@@ -82,7 +82,7 @@ def replan(result: Object) -> Plan:
 
 
 def apply(plan: Plan, result: Object | None = None) -> Object:
-    """Write the plan into a result, which is made if there is none. Manual edits that would be lost go to a copy."""
+    """Write the plan into `result`, or into a new result if that is None. Edits that would be lost go to a copy."""
     kept = None
     if result is not None and is_blocked(plan, result):
         kept = manual_edits.move_to_copy(result)
@@ -97,7 +97,7 @@ def apply(plan: Plan, result: Object | None = None) -> Object:
 
 
 def is_blocked(plan: Plan, result: Object) -> bool:
-    """Whether writing the plan would lose something of the user's."""
+    """Whether writing the plan would lose the user's edits or attributes."""
     return manual_edits.exist_on(result) or surface_attributes.are_in_the_way(result, plan.surfaced)
 
 
@@ -106,7 +106,7 @@ def is_current(result: Object, reading: Reading) -> bool:
 
 
 def overwrite(plan: Plan, result: Object) -> None:
-    """For a result that has the plan's settings, and is not blocked."""
+    """Write the plan into a result that already has the plan's settings, and for which `is_blocked` is false."""
     reading, surfaced, stored = plan.reading, plan.surfaced, stored_on(result)
     if not placement.is_attached(result, reading.source):
         cages.make(reading.source, result, in_front=True)
@@ -125,7 +125,7 @@ def overwrite(plan: Plan, result: Object) -> None:
 
 
 def remarks(reading: Reading) -> list[str]:
-    """What a new surface does not take over from its source."""
+    """Messages about what a new surface does not take over from its source."""
     source, settings = reading.source, reading.settings
     followed = settings.deformed and (source.type == "MESH" or not deforming.left_out(source))
     found = {

@@ -1,4 +1,4 @@
-"""What a result sees of the scene round it, and whether that is still what it was made for."""
+"""Reading a result's obstacles, ground and end objects, and checking whether they have changed since its update."""
 
 import json
 from dataclasses import dataclass, replace
@@ -21,7 +21,7 @@ from .stored import stored_on
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """The scene from one source. The curve is shaped with the world's axes, from the source's origin."""
+    """The surroundings of one source. Coordinates have the world's axes, and their origin at the source's origin."""
 
     surroundings: Surroundings = OPEN_SPACE
     facts: tuple[Any, ...] = ()
@@ -52,7 +52,7 @@ class View:
             surroundings = replace(surroundings, ground=lambda places: ground.heights(places + origin[:2]) - origin[2])
         for end, sign in zip(ENDS, (1, -1), strict=True):
             if plug := blocks[f"{end}_object"]:
-                # A cable leaves either plug along that plug's axis, so it arrives against it.
+                # Each object's axis points away from its end of the curve, so the curve arrives against the last axis.
                 direction = (sign * _axis_of(plug, getattr(settings, f"{end}_axis"))).round(6) + 0.0
                 directed: dict[str, Any] = {f"{end}_direction": tuple(direction.tolist())}
                 surroundings = replace(surroundings, **directed)
@@ -64,7 +64,10 @@ class View:
         return self.seen.remarks if self.seen else []
 
     def record(self) -> str:
-        """Call once the curve is made. It holds the box in which obstacles were looked for, and a digest of those."""
+        """JSON with the box that was searched for obstacles, a digest of those obstacles, and `facts`.
+
+        Call it after the curve is made, when the box is known.
+        """
         return self._record(self.seen.asked if self.seen else None)
 
     def is_as_recorded(self, record: str) -> bool:
@@ -78,7 +81,7 @@ class View:
 
 
 def block_for(setting: str, settings: Settings, result: Object | None = None) -> Any:
-    """The collection or the object that a setting names. The result's own comes first, as names may be shared."""
+    """The collection or object that a setting names. The result's pointer is tried first, as names may be shared."""
     name, own = getattr(settings, setting), getattr(stored_on(result), setting) if result else None
     if own is not None and own.name == name:
         return own
@@ -90,7 +93,7 @@ def block_for(setting: str, settings: Settings, result: Object | None = None) ->
 def obstacles_for(
     source: Object, collection: Collection | None, depsgraph: Depsgraph, ground: Object | None = None
 ) -> obstacles.Obstacles:
-    """The ground is none, because the curve lies on it."""
+    """The obstacles for the source's path. The ground is left out, because the curve lies on it."""
     grounds = {ground.session_uid} if ground else set()
     path = source.session_uid, *grounds
     return obstacles.around(depsgraph, collection, path, lambda: own_objects(source) | grounds)

@@ -29,7 +29,7 @@ def replan(result: Object) -> Plan:
 
 
 def plan_like(model: Object, result: Object, kept: Collection[str]) -> Plan:
-    """With the settings of another result of its kind, except for those that are named."""
+    """Plan `result` with the settings of `model`, a result of the same kind, except for those named in `kept`."""
     source, stored = objects.required_source(result), stored_on(result)
     settings = surfaces.settings_for(model) if is_surface(model) else settings_of(stored_on(model))
     own = {name: getattr(stored, name) for name in kept if hasattr(settings, name)}
@@ -43,7 +43,7 @@ def apply(plan: Plan, result: Object) -> Object:
 
 
 def try_to_overwrite(result: Object, reading: Reading) -> bool:
-    """Bring it up to date, unless that would lose the user's work on it. Return whether it was done."""
+    """Update the result, unless that would lose the user's work on it. Return whether it was updated."""
     if manual_edits.exist_on(result):
         return False
     if isinstance(reading, curves.Reading):

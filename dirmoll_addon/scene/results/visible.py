@@ -1,4 +1,4 @@
-"""The curve that is seen, where modifiers or constraints on a result move its points."""
+"""The curve as it is displayed, after modifiers or constraints on a result have moved its points."""
 
 from dataclasses import replace
 from typing import Any
@@ -13,7 +13,7 @@ from .stored import stored_on
 
 
 def moving_modifiers(result: Object) -> list[Any]:
-    """Geometry Nodes count, because they may do anything."""
+    """The enabled modifiers that may move a curve's points. Geometry Nodes count, because they may do anything."""
     shown = (each for each in result.modifiers if each.show_viewport and each.name != color_modifier.NAME)
     return [each for each in shown if each.type in deforming.MOVING | {"NODES"}] if result.type == "CURVE" else []
 
@@ -24,7 +24,7 @@ def moving_constraints(result: Object) -> list[Any]:
 
 
 def why_unproven(result: Object) -> str:
-    """Why no figure can be promised of what is seen, or nothing."""
+    """A message that says why the proven figures do not hold for the displayed curve, or "" if they hold."""
     if movers := moving_modifiers(result):
         return (
             f"The modifier '{movers[0].name}' moves its points, so no radius or clearance is proven for what you see."
@@ -35,7 +35,7 @@ def why_unproven(result: Object) -> str:
 
 
 def points_in_world(result: Object) -> Polylines | None:
-    """Its points after its constraints and Blender's own deforming modifiers, or None if it has neither."""
+    """The result's points after its constraints and Blender's own deforming modifiers, or None if it has neither."""
     if all(each.type == "NODES" for each in moving_modifiers(result)) and not moving_constraints(result):
         return None
     world = np.array(result.matrix_world, dtype=float)
