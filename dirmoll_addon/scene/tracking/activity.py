@@ -1,4 +1,4 @@
-"""What Blender is doing at the moment. It is asked each time, so no flag of ours can be left behind by a failure."""
+"""What Blender is doing at the moment. We ask Blender each time, because a failure could leave a stored flag set."""
 
 import _thread
 import inspect
@@ -10,7 +10,7 @@ import bpy
 MAIN_THREAD = _thread.get_ident()
 """Blender imports add-ons on its main thread. We start no thread, but renders and previews call us on their own."""
 PACKAGE = f"{Path(__file__).parents[2]}{os.sep}"
-"""As text, because it is compared on every frame, and paths are slow."""
+"""The add-on's folder. It is a string because it is compared with every stack frame, and `Path` is slow."""
 
 
 def is_main_thread() -> bool:
@@ -18,7 +18,7 @@ def is_main_thread() -> bool:
 
 
 def is_rendering() -> bool:
-    """Whether another thread reads the scene. A render without a window takes turns with us on the main thread."""
+    """Whether a render is reading the scene from another thread. A render without a window runs on the main thread."""
     return bpy.app.is_job_running("RENDER")
 
 
@@ -29,11 +29,13 @@ def is_transforming() -> bool:
 
 
 def is_called_by_script() -> bool:
-    """A script expects its change to take effect at once. The mouse reaches us with no Python but ours on the stack.
+    """Whether a script caused this call, in which case its change must take effect at once.
 
-    The context cannot tell them apart. `modal_operators` lists a drag in the viewport, and `property` a drag of our
-    own sliders. But a drag of any other slider, such as the source's Scale, reaches us through the depsgraph with a
-    window, no area, no property and no operator, and so does a script that runs from a timer.
+    If the mouse caused it, the stack holds no Python code but the add-on's.
+
+    `bpy.context` cannot tell a script from the mouse. `modal_operators` lists a drag in the viewport, and `property` a
+    drag of our own sliders. But a drag of any other slider, such as the source's Scale, reaches us through the
+    depsgraph with a window, no area, no property and no operator, and so does a script that runs from a timer.
     """
     frame = inspect.currentframe()
     while frame is not None and frame.f_code.co_filename.startswith(PACKAGE):

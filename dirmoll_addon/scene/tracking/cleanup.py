@@ -15,7 +15,7 @@ from . import duplicates
 
 
 class _Seen:
-    """It holds names and numbers only, never objects, which undo frees."""
+    """What the last cleanup saw. It holds only names and numbers, because an undo frees the objects."""
 
     object_count = -1
     census: dict[int, Any] | None = None
@@ -37,7 +37,7 @@ def has_objects() -> bool:
 
 
 def run() -> bool:
-    """Return whether anything had to be changed. Nothing is even looked at if our objects are as they were."""
+    """Clean up, and return whether anything had to change. It does nothing if the census of our objects is the same."""
     before, census, changed = _Seen.census, _census(), False
     if census != before:
         index.forget()
@@ -59,7 +59,7 @@ def take_changed() -> set[int]:
 
 
 def _ours() -> list[Object]:
-    """Looking for our marks leaves nothing behind on other objects."""
+    """Our results, converted results, rigs, cages and carriers. The search creates no properties on other objects."""
     return [
         obj
         for obj in bpy.data.objects
@@ -85,7 +85,7 @@ def _census() -> dict[int, Any]:
 def _tidy(census_before: dict[int, Any] | None) -> bool:
     former = list(filter(_is_no_result_any_more, _ours()))
     for obj in former:
-        # A converted result still stands in for its source, which is given back when it is deleted.
+        # A converted result still stands in for its source, so the cage is restored only when the result is deleted.
         replaced = None if is_result(obj) else stored_on(obj).source
         objects.make_plain(obj)
         if replaced is not None:
@@ -100,7 +100,7 @@ def _tidy(census_before: dict[int, Any] | None) -> bool:
 
 
 def _is_no_result_any_more(obj: Object) -> bool:
-    """Whether Blender has converted it to another type, or joined other objects into it."""
+    """Whether the object was a result, but has been converted to another type or had other objects joined into it."""
     is_ours = obj.is_editable and has_settings(obj) and 0 < stored_on(obj).version <= FORMAT_VERSION
     return is_ours and (not is_result(obj) or manual_edits.is_joined(obj))
 
@@ -116,12 +116,12 @@ def _follow_collections(result: Object, homes: dict[Object, list[Collection]]) -
 
 
 def _was_deleted(obj: Object) -> bool:
-    """A deleted source stays in the file only for as long as its result points at it."""
+    """Whether the object is a deleted source that has lost its last user, the pointer from its result."""
     return cages.is_cage(obj) and not obj.users
 
 
 def _drop_leftovers(homes: dict[Object, list[Collection]]) -> bool:
-    """What has no result any more: a carrier or a copied source is removed, and a user's own source is given back."""
+    """Remove the carriers and copied or deleted sources that have no result any more, and restore the user's cages."""
     ours, changed = _ours(), False
     held = {getattr(stored_on(result), name) for result in index.all_results() for name in ("source", "carrier")}
     replaced = {stored_on(obj).source for obj in ours if obj in homes and has_settings(obj)}

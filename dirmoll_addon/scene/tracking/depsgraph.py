@@ -1,4 +1,4 @@
-"""From the depsgraph's list of updates to the results that they concern. Other updates cost a look at a number.
+"""Finding and updating the results that a depsgraph update concerns. An unrelated update costs only a look-up.
 
 Every handler of every add-on gets the same graph. So whenever we have moved, made or freed an object, the graph is
 evaluated again before it is handed on.
@@ -18,14 +18,14 @@ from ..sources import deforming
 from . import activity, cleanup, duplicates, live, origins, surroundings, transforms, undo
 
 _cages_to_hide: set[int] = set()
-"""They wait to be deselected, which updates the scene and not them."""
+"""The cages to hide once they are deselected. Deselecting reports an update of the scene, not of the object."""
 
 
 class Updates:
-    """Read at once, because the depsgraph forgets them when it is evaluated again. Objects are known by session_uid."""
+    """The session_uids that the depsgraph reports as updated. They are copied, as its next evaluation forgets them."""
 
     in_hand: "Updates | None" = None
-    """Those that are being followed. Evaluating the graph meanwhile calls the handler again, which adds to them."""
+    """The updates being handled now. Evaluating the graph meanwhile calls the handler again, which adds to them."""
 
     def __init__(self) -> None:
         self.moved: set[int] = set()
@@ -69,7 +69,7 @@ def after_update(depsgraph: Depsgraph) -> None:
 
 
 def after_frame_change(depsgraph: Depsgraph) -> None:
-    """A new frame evaluates what a script has changed before it, and no update ever tells of that."""
+    """Follow the changes that a script made before setting the frame. No depsgraph update ever reports those."""
     updates = Updates().read(depsgraph)
     if Updates.in_hand is None and depsgraph == depsgraph.view_layer.depsgraph and activity.is_called_by_script():
         _follow(updates, depsgraph, rearranged=False, is_new_frame=True)
@@ -93,7 +93,7 @@ def settings_changed(result: Object) -> None:
 
 
 def catch_up_with_file() -> None:
-    """For when no update has told us yet what was done to the file, perhaps without the add-on."""
+    """Clean up, and match all results to their sources, without an update. The file may have changed without us."""
     cleanup.run()
     updates = Updates()
     updates.touched = updates.reshaped = {result.session_uid for result in index.all_results()}
@@ -112,7 +112,7 @@ def _follow(updates: Updates, depsgraph: Depsgraph, rearranged: bool, *, is_new_
             if changed:
                 undo.note_change()
                 _evaluate_again(updates, depsgraph)
-        # What a frame itself may have changed is not followed, just as in playback.
+        # On a new frame, skip the sources that the frame itself may have changed, just as in playback.
         due = [each for each in updates.results() if not is_new_frame or _stands_still(stored_on(each).source)]
         written = [result for result in due if _follow_shape(result, updates, depsgraph)]
         if not is_new_frame and index.watching_uids():
@@ -122,7 +122,7 @@ def _follow(updates: Updates, depsgraph: Depsgraph, rearranged: bool, *, is_new_
 
 
 def _follow_objects(updates: Updates) -> bool:
-    """Do all that needs no evaluated scene. Return whether anything had to be changed."""
+    """Take the steps that need no evaluated scene. Return whether anything had to be changed."""
     pairs = [(result, source) for result in updates.results() if (source := objects.attached_source(result))]
     changes = [_pass_on_data(result, source, updates) for result, source in pairs]
     # Transforms are slow to compare, and while the points of a source are dragged, no transform changes.
@@ -155,14 +155,14 @@ def _evaluate_again(updates: Updates, depsgraph: Depsgraph) -> None:
 
 
 def _follow_shape(result: Object, updates: Updates, depsgraph: Depsgraph) -> bool:
-    """Return whether it got new points."""
+    """Update the result's shape if that is due. Return whether it got new points."""
     stored, source = stored_on(result), stored_on(result).source
     is_due = not stored.fingerprint
     if result.session_uid in updates.reshaped:
         was_edited = stored.edited
         manual_edits.note_current(result)
         bevels.warn_of_folds(result)
-        # An update may have been put off while it was edited, or in another mode.
+        # An update may have been put off while the result had manual edits, or was not in Object Mode.
         is_due |= (was_edited or (stored.stale and is_surface(result))) and not stored.edited
     if source is None:
         return False

@@ -17,7 +17,10 @@ NUMBER = re.compile(r"\.\d+$")
 
 
 def separate() -> bool:
-    """Return whether there were any. A duplicate has its original's carrier, or the same surface id and source."""
+    """Give duplicated results their own data, and return whether there were any.
+
+    A duplicate is recognised by having its original's carrier, or the same surface id and source.
+    """
     oldest: dict[Any, Object] = {}
     changed = False
     for result in sorted(index.all_results(), key=lambda each: (datablocks.is_local(each), each.session_uid)):
@@ -36,10 +39,11 @@ def separate() -> bool:
 
 
 def follow_single_user(result: Object, source: Object) -> bool:
-    """Make Single User on a result does the same for its source. Return whether it has.
+    """Pass Make Single User on from a result to its source. Return whether the source got its own data.
 
-    Each result has points of its own, so Blender would find nothing to do. While the source shares its data, the
-    result therefore counts as a second user of its own, and Blender answers by giving it a copy.
+    A result never shares its data, so Blender would find nothing to do. So while the source's data is shared, the
+    result's `shared_data` points at the result's own data, as a second user. Make Single User then gives the result a
+    copy, which is detected here.
     """
     is_asked = stored_on(result).shared_data not in (None, result.data) and _shares_data(source)
     if is_asked:
@@ -77,13 +81,13 @@ def _copy_of(source: Object, result: Object, *, linked: bool) -> Object:
     if not linked:
         copy.data = source.data.copy()
     collections.link_unselected(copy, beside=result)
-    # Also one that renders, such as a mesh with faces: only the curve was meant to be doubled.
+    # Even a source that renders, such as a mesh with faces, becomes a cage: the user duplicated only the result.
     cages.make_copied(copy, result)
     return copy
 
 
 def _follow_copied_controls(source: Object, shift: Vector) -> None:
-    """Hooks and other modifiers get the copies of the objects that were duplicated along with the result."""
+    """Point the source's modifiers, such as hooks, at the copies of objects that were duplicated with the result."""
     selected = bpy.context.view_layer.objects.selected[:]
     for modifier in source.modifiers:
         for name in CONTROLS:
@@ -93,13 +97,19 @@ def _follow_copied_controls(source: Object, shift: Vector) -> None:
 
 
 def _is_copy(obj: Object, original: Object, shift: Vector) -> bool:
-    """Blender does not say what a duplicate was made from. It has the same place, and name but for a number."""
+    """Whether `obj` looks like a duplicate of `original`, which Blender does not record.
+
+    A duplicate has the same type, the same position after `shift`, and the same name apart from its number.
+    """
     place = original.matrix_world.translation + shift
     is_there = (obj.matrix_world.translation - place).length <= 1e-5 * max(place.length, shift.length, 1.0)
     return is_there and obj.type == original.type and NUMBER.sub("", obj.name) == NUMBER.sub("", original.name)
 
 
 def _shift_between(original: Object, result: Object) -> Vector:
-    """In the world. A constraint may still hold the duplicate on the original's source, so its location tells."""
+    """How far the duplicate was moved, in world space.
+
+    It compares `location`, because a constraint may still hold the duplicate on the original's source.
+    """
     space = original.matrix_world @ original.matrix_basis.inverted_safe()
     return space.to_3x3() @ (result.location - original.location)

@@ -11,17 +11,17 @@ from ..results.stored import stored_on
 from . import activity, read_only, undo
 
 HEAVY_SECONDS = 0.08
-"""A result that takes longer than this does not follow the mouse. It updates when the mouse rests."""
+"""A result that takes longer than this to update is not updated during a drag, but when the mouse rests."""
 REST_SECONDS = 0.3
 BLENDER_SECONDS_A_POINT = 5e-7
 
 seconds: dict[int, float] = {}
-"""How long the last update of each result took. Results are known by session_uid, because undo frees the objects."""
+"""How long the last update of each result took. The keys are session_uids, because an undo frees the objects."""
 waiting: set[int] = set()
 
 
 def refresh(result: Object, *, now: bool = False) -> bool:
-    """Update a live result that needs it and is not edited, or mark it as out of date. Return whether it changed."""
+    """Update an outdated result if it is live and unedited, or else mark it as stale. Return whether it was written."""
     stored, uid = stored_on(result), result.session_uid
     if stored.is_newer or not result.is_editable or objects.source_of(result) is None:
         return False
@@ -41,7 +41,7 @@ def refresh(result: Object, *, now: bool = False) -> bool:
             stored.edited = manual_edits.exist_on(result)
     except DirmollError as fault:
         stale, error = True, str(fault)
-    # A search for a detour that finds none takes long as well.
+    # Time failures too, because a search that finds no detour is also slow.
     if is_written or error:
         seconds[uid] = time.perf_counter() - started
     stored.stale, stored.error = stale, error
@@ -49,7 +49,7 @@ def refresh(result: Object, *, now: bool = False) -> bool:
 
 
 def catch_up() -> float | None:
-    """Update the results that were kept waiting, or say when to try again. It is also a timer's callback."""
+    """Update the waiting results, or return the seconds after which to try again. It is also a timer's callback."""
     if _must_wait():
         return REST_SECONDS
     read_only.with_write_access(_refresh_waiting)
@@ -65,7 +65,7 @@ def _refresh_waiting() -> None:
 
 
 def wait(uid: int) -> None:
-    """Until the mouse has rested."""
+    """Put off a result's update until the mouse has rested."""
     waiting.add(uid)
     _stop_timer()
     bpy.app.timers.register(catch_up, first_interval=REST_SECONDS)
@@ -83,13 +83,16 @@ def _stop_timer() -> None:
 
 
 def _must_wait() -> bool:
-    """Also during a drag of an origin, because Blender holds on to the points that the result had when it began."""
+    """Whether updates must wait: during a render, off the main thread, or while an origin is dragged.
+
+    During such a drag, Blender holds on to the points that the result had when the drag began.
+    """
     if activity.is_rendering() or not activity.is_main_thread():
         return True
     return bpy.context.scene.tool_settings.use_transform_data_origin and activity.is_transforming()
 
 
 def _is_heavy(result: Object) -> bool:
-    """By the time that its last update took, or that Blender will take to evaluate its points."""
+    """Whether the result is too slow to update during a drag, judging by its last update and its number of points."""
     evaluation = stored_on(result).point_count * BLENDER_SECONDS_A_POINT
     return not bpy.app.background and max(seconds.get(result.session_uid, 0.0), evaluation) > HEAVY_SECONDS

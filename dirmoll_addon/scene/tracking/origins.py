@@ -1,4 +1,4 @@
-"""Set Origin and Apply Transform, on a result or on its source. They transform all points at once, which is no edit."""
+"""Following Set Origin and Apply Transform on a result or its source. They do not count as manual edits."""
 
 import json
 from typing import Any, cast
@@ -14,11 +14,11 @@ from ..results.stored import stored_on
 from ..sources.deforming import hooks_of
 
 ROUNDING = 1e-5
-"""As a share of the largest coordinate."""
+"""The tolerance for rounding, as a share of the largest coordinate."""
 
 
 def pass_on(result: Object, source: Object, *, is_reshaped: bool) -> bool:
-    """Give both the origin that either has got. Return whether there was a new one."""
+    """If the result or the source has a new origin, give it to the other too. Return whether there was a new origin."""
     stored, now = stored_on(result), sources.landmarks(source)
     noted, stored.source_landmarks = stored.source_landmarks, json.dumps(now.tolist())
     if not is_reshaped and result.matrix_basis == source.matrix_basis:
@@ -52,7 +52,11 @@ def pass_on(result: Object, source: Object, *, is_reshaped: bool) -> bool:
 
 
 def _transform_of_points(result: Object, expected: Matrix, is_moved: bool) -> Matrix | None:
-    """The expected one, corrected as little as its landmarks allow. Geometry to Origin shifts an object that stays."""
+    """The matrix that took the result's old landmarks to the current ones, or None if there is none or they are equal.
+
+    It is `expected`, corrected as little as possible. Geometry to Origin needs a correction, because it shifts the
+    points without moving the object.
+    """
     before, now = np.array(json.loads(stored_on(result).landmarks or "[]")), manual_edits.landmarks(result)
     if not len(now) or before.shape != now.shape or np.array_equal(before, now):
         return None
@@ -80,13 +84,16 @@ def _obstacle_of(source: Object) -> str:
 
 
 def _transform(obj: Object, matrix: Matrix, *, in_place: bool) -> None:
-    """With `in_place`, the object's transform makes up for it. Its hooks and children must then do so too."""
+    """Transform the object's data.
+
+    `in_place` means that the object's own transform compensates, so its hooks and children are adjusted to stay put.
+    """
     cast(Any, obj.data).transform(matrix, shape_keys=True)
     obj.data.update_tag()
     if in_place:
         for hook in hooks_of(obj):
             hook.center, hook.matrix_inverse = matrix @ hook.center, hook.matrix_inverse @ matrix.inverted_safe()
-        # The children of a path ride on it, and have been shifted with it already.
+        # The children of a path follow it, so they already have the translation.
         rest = matrix.to_3x3().to_4x4() if getattr(obj.data, "use_path", False) else matrix
         for child in obj.children:
             child.matrix_parent_inverse = rest @ child.matrix_parent_inverse

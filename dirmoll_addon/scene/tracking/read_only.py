@@ -1,4 +1,4 @@
-"""Working on when a render has left Blender read-only.
+"""Regaining write access after a render has left Blender read-only.
 
 Blender forbids writes while a panel draws. Some versions, such as 4.3 and 5.0, keep one flag for all threads. If Cycles
 starts during a draw, it saves the flag as set, and puts that back when it ends. From then on, no handler or timer of
@@ -19,7 +19,10 @@ _pending: list[Callable[[], object]] = []
 
 
 def is_on() -> bool:
-    """Blender does not tell. But it looks at the flag before it looks for the property, so this changes nothing."""
+    """Whether Blender is read-only. There is no API for that, so this tries to set a property that does not exist.
+
+    Blender checks the flag before it looks for the property, so the error gives the answer and nothing is changed.
+    """
     scene: Any = bpy.data.scenes[0]
     try:
         scene.no_such_property = None
@@ -29,7 +32,10 @@ def is_on() -> bool:
 
 
 def with_write_access(work: Callable[[], object]) -> None:
-    """Only for timers and events that cannot come during a draw, where the flag is meant."""
+    """Run `work`, even if Blender is stuck in read-only mode.
+
+    Call this only from timers and events that cannot occur during a draw, when Blender is read-only on purpose.
+    """
     # The callback saves and restores the flag too, so it must not run beside a render.
     if activity.is_main_thread() and not activity.is_rendering() and is_on():
         _pending.append(work)

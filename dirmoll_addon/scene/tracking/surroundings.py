@@ -1,4 +1,4 @@
-"""Following what a result sees of the scene: its obstacles, its ground, and the objects that direct its ends."""
+"""Tracking changes to a result's obstacles, its ground, and the objects that give its ends their directions."""
 
 from bpy.types import Depsgraph, Object
 
@@ -9,7 +9,7 @@ from ..results.stored import stored_on
 
 
 def note(depsgraph: Depsgraph, updated: list[Object], reshaped: set[int]) -> bool:
-    """Forget what an update has outdated. Return whether that may concern a result's obstacles."""
+    """Drop the cached data that an update has made stale. Return whether a result's obstacles may have changed."""
     if not index.watching_uids():
         outdate()
         return False
@@ -18,7 +18,7 @@ def note(depsgraph: Depsgraph, updated: list[Object], reshaped: set[int]) -> boo
 
 
 def outdate() -> None:
-    """For when updates may have been missed."""
+    """Mark the cached obstacles and grounds as stale. Call it when updates may have been missed."""
     obstacles.forget()
     ground.outdate()
 

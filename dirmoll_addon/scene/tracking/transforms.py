@@ -1,7 +1,7 @@
 """Whichever of a result and its source is moved, turned, scaled or parented, the other one follows.
 
-Which has moved is told from what the result stores, and not from Blender's events. So it makes no difference whether
-that was just now, before an undo, or while the add-on was off.
+The transform that the result stores shows which of them has moved, without Blender's events. So it makes no difference
+whether the move was just now, before an undo, or while the add-on was off.
 """
 
 from typing import cast
@@ -18,9 +18,9 @@ HELD = "Its vertices are hooked to '{}' and other objects. Select those to move 
 
 
 def pass_on(result: Object, source: Object, *, source_moved: bool) -> bool:
-    """Do to the source what was done to the result, and return whether anything was.
+    """Copy changes of the result's transform to the source, and return whether there were any.
 
-    Keys change both, so both may differ from what is stored. Then `source_moved` decides.
+    Keys move both objects, so both may differ from the stored transform. The source then wins if `source_moved`.
     """
     if not (differing := placement.differences(result, source)):
         return False
@@ -44,7 +44,7 @@ def pass_on(result: Object, source: Object, *, source_moved: bool) -> bool:
 
 
 def clear_hook_notice(result: Object) -> None:
-    """Call when the source has changed shape: the user may have done as the notice said."""
+    """Clear the notice about hooks. Call it when the source changes shape, as the user may have moved the hooks."""
     if stored_on(result).notice.startswith(HELD.partition("{")[0]):
         notices.clear(result)
 
@@ -63,7 +63,7 @@ def _descends_from(obj: Object, ancestor: Object) -> bool:
 
 
 def _hook_left_behind(result: Object, source: Object) -> Object | None:
-    """One of the objects that all its vertices are hooked to, if none of them is selected to move with it."""
+    """If all the source's vertices are hooked and none of the hook objects is selected, return one of those objects."""
     if source.type != "CURVE" or is_surface(result) or not stored_on(result).deformed:
         return None
     hooks = [hook for hook in hooks_of(source) if hook.show_viewport]

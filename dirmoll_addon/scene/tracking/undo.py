@@ -23,7 +23,7 @@ def note_change() -> None:
 
 
 def is_stepping() -> bool:
-    """Whether the scene is on its way through a step that the user never sees."""
+    """Whether `before_undo` is passing through an extra undo step, which the user never sees."""
     return _State.is_stepping
 
 
@@ -37,7 +37,8 @@ def before_undo() -> None:
             bpy.ops.ed.redo()
         else:
             _store_step()
-        # Adjust Last Operation keeps its operator, and goes to a step of its own choice. Undo goes back just one.
+        # Undo goes back just one step, so the extra step is undone here. Adjust Last Operation, which keeps its
+        # operator in the list, finds its own step.
         if not bpy.context.window_manager.operators:
             bpy.ops.ed.undo()
     finally:
@@ -45,7 +46,7 @@ def before_undo() -> None:
 
 
 def _store_step() -> None:
-    """Without pushing the oldest one out, which may be the one that is wanted."""
+    """Push an undo step without dropping the oldest one, which may be the step that the user wants."""
     preferences = bpy.context.preferences
     limit, was_dirty = preferences.edit.undo_steps, preferences.is_dirty
     preferences.edit.undo_steps = limit + 1
