@@ -1,4 +1,4 @@
-"""Blender's collections as arrays. float32 and int32 match its storage, which makes the copies fast."""
+"""Reading and writing Blender's collections as arrays. float32 and int32 match its storage, so copies are fast."""
 
 from typing import Any
 

@@ -16,7 +16,7 @@ from .bulk import points_of
 FREE, ALIGNED = 0, 3
 """Blender's numbers for these types of handle, in Curve and in Curves objects."""
 FAR_OFF = 10
-"""Points are far off if their centre is this many times their size from the origin."""
+"""Points count as far from the origin if their centre is more than this many times their size away from it."""
 CURVE_DATA = {"CURVE", "FONT"}
 """The types of object whose data has a bevel and a fill."""
 
@@ -28,7 +28,10 @@ def new_curve(name: str) -> Curve:
 
 
 def centred(polylines: Polylines) -> tuple[Polylines, Floats]:
-    """In single precision, which cannot hold both a far-off place and detail, so the place is returned apart."""
+    """The polylines in single precision, and the offset that was subtracted from them.
+
+    Points far from the origin are centred first, because single precision would lose their detail.
+    """
     low, high = polylines.points.min(axis=0), polylines.points.max(axis=0)
     far = np.abs(low + high) / 2 > FAR_OFF * max((high - low).max(), FAR_OFF)
     offset = np.where(far, np.round((low + high) / 2), 0.0).astype(np.float32)
@@ -47,14 +50,17 @@ def new_object(name: str, polylines: Polylines, collection: Collection | None = 
 
 
 def keep_rings_bevelled(curve: Curve) -> None:
-    """If the last spline is open, a bevel that is mapped by length makes Blender collapse every closed one."""
+    """Map the bevel by resolution if the last spline is open and another is closed.
+
+    In that case, mapping by length makes Blender collapse the bevel of every closed spline.
+    """
     cyclic = bulk.get(curve.splines, "use_cyclic_u", dtype=bool)
     if cyclic.any() and not cyclic[-1]:
         curve.bevel_factor_mapping_start = curve.bevel_factor_mapping_end = "RESOLUTION"
 
 
 def write(curve: Curve, polylines: Polylines) -> None:
-    """Replace the curve's splines. Points cannot be removed from a spline, so they are made anew."""
+    """Replace the curve's splines. They are made anew, because points cannot be removed from a spline."""
     per_point = _columns_of(polylines)
     per_spline = {name: values.tolist() for name, values in polylines.per_spline.items()}
     per_spline["use_cyclic_u"] = polylines.cyclic.tolist()
@@ -74,7 +80,7 @@ def write(curve: Curve, polylines: Polylines) -> None:
 
 
 def _columns_of(polylines: Polylines) -> dict[str, Any]:
-    """Under the names that Blender's points have."""
+    """The arrays to write to the points, keyed by the names of Blender's point properties."""
     given = polylines.per_point
     columns: dict[str, Any] = {
         name: given[name].astype(np.float32) for name in ("radius", "tilt", *HANDLES) if name in given
@@ -98,19 +104,19 @@ def are_beziers(curve: Curve) -> bool:
 
 
 def positions(curve: Curve) -> Floats:
-    """(n, 3) those of all its control points."""
+    """(n, 3) the positions of all the curve's control points."""
     rows = [bulk.get(points_of(spline), "co", 3 if spline.type == "BEZIER" else 4)[:, :3] for spline in curve.splines]
     return rows[0] if len(rows) == 1 else np.concatenate([np.zeros((0, 3), dtype=np.float32), *rows])
 
 
 def hook_numbers(curve: Curve) -> Ints:
-    """How many numbers a hook has for each point: a Bézier point's handles count too."""
+    """How many indices each point takes up in a Hook modifier: 3 for a Bézier point with its handles, otherwise 1."""
     counts = [np.full(len(points_of(each)), 3 if each.type == "BEZIER" else 1) for each in curve.splines]
     return np.concatenate([np.zeros(0, dtype=np.intp), *counts])
 
 
 def values(curve: Curve, name: str, width: int = 1, kind: str = "points") -> Floats:
-    """One value of all the points of its poly splines, or of all its `bezier_points`."""
+    """The property `name` of all the curve's poly points, or of all its Bézier points if `kind` is "bezier_points"."""
     none = np.zeros((0, width) if width > 1 else 0, dtype=np.float32)
     return np.concatenate([none, *(bulk.get(getattr(spline, kind), name, width) for spline in curve.splines)])
 
@@ -123,13 +129,13 @@ def set_values(curve: Curve, name: str, rows: Floats, kind: str = "points") -> N
 
 
 def has_surface(curve: Any) -> bool:
-    """Whether it is bevelled, extruded or filled."""
+    """Whether the curve is bevelled, extruded or filled."""
     is_bevelled = curve.bevel_object if curve.bevel_mode == "OBJECT" else curve.bevel_depth
     return bool(is_bevelled or curve.extrude or (curve.dimensions == "2D" and curve.fill_mode != "NONE"))
 
 
 def half_width(curve: Any) -> float:
-    """Of its bevel."""
+    """Half the width of the curve's bevel."""
     if curve.bevel_mode != "OBJECT":
         return float(curve.bevel_depth)
     profile = curve.bevel_object

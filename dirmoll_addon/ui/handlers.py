@@ -12,7 +12,7 @@ from . import overlay, popups
 
 
 def _is_for_us(scene: Scene) -> bool:
-    """Renders and exports call from their own threads, and a preview has a scene of its own."""
+    """Whether to handle an event. Renders and exports call from other threads, and a preview has its own scene."""
     return activity.is_main_thread() and scene in bpy.data.scenes[:] and not undo.is_stepping()
 
 
@@ -69,14 +69,17 @@ def _update_with_write_access() -> None:
     def update() -> None:
         _ask_for_an_update()
         bpy.context.view_layer.update()
-        # What the handler has written would otherwise start the next update, and so this timer, again.
+        # Update twice, or the handler's own changes would cause another update, which would restart this timer.
         bpy.context.view_layer.update()
 
     read_only.with_write_access(update)
 
 
 def _ask_for_an_update() -> None:
-    """Opening a file or enabling the add-on causes none, and a source may have been edited without us."""
+    """Request a depsgraph update, because a source may have been edited without the add-on.
+
+    Opening a file or enabling the add-on does not cause an update by itself.
+    """
     if index.source_uids():
         bpy.context.scene.update_tag()
 
