@@ -10,7 +10,7 @@ from ...job.settings import TAUT_ONLY
 from .kinds import UNSAVED, items
 from .values import Changes, announce_change, settings_of, store
 
-KEEP_HEIGHTS = "From one vertex to the next, never rise above both or dip below both"
+KEEP_HEIGHTS = "Between two vertices, never rise above the higher one or dip below the lower one"
 GROUND = "Lay the curve on this object, as seen from above"
 END_OBJECT = "The curve leaves this end along an axis of this object, as a cable leaves its plug"
 SWITCHED = "The job is Cable or Path now, because only Taut can keep heights, follow the ground and direct its ends"
@@ -75,7 +75,9 @@ class HeightProperties:
             options=UNSAVED,
             update=announce_change,
         )
-        start_direction: _direction("Start Direction", "The way that the curve sets out, in the world. Zero is any way")
-        end_direction: _direction("End Direction", "The way that the curve arrives, in the world. Zero is any way")
+        start_direction: _direction(
+            "Start Direction", "The curve's starting direction in world space. Zero leaves it free"
+        )
+        end_direction: _direction("End Direction", "The curve's final direction in world space. Zero leaves it free")
         start_axis: _axis("Start Axis")
         end_axis: _axis("End Axis")

@@ -26,7 +26,7 @@ CHOICES = {
     ),
     "STROKE": (
         "Drawn Stroke (Denoised)",
-        "Remove the wobble of a hand, and keep the corners and straights that it meant",
+        "Remove the wobble from a hand-drawn line, and keep its intended corners and straights",
         "GREASEPENCIL",
     ),
     "NEAR": (

@@ -14,10 +14,10 @@ from .values import Changes, announce_change, quietly
 DEFAULTS = Settings()
 LEAST_SIZE = 1e-4
 """Dragging Radius or Wobble stops at this value, because 0 would switch to another job during the drag."""
-OBSTACLES = "The collection of meshes to keep clear of. Empty takes all visible meshes"
-TAUT = "Through every vertex with the roundest turns. The straights lie beside the edges, not on them"
+OBSTACLES = "The collection of meshes to keep clear of. If empty, all visible meshes are obstacles"
+TAUT = "Pass through every vertex with the roundest turns. The straights lie beside the edges, not on them"
 FITS = items(
-    ("EDGES", "On the Edges", "The paper's curve. It swings out and turns hard to get back onto each edge"),
+    ("EDGES", "On the Edges", "Keep the straights on the edges, as in the paper. Corners swing out and turn tightly"),
     ("TAUT", "Taut", TAUT),
 )
 
@@ -123,10 +123,10 @@ class SettingProperties(HeightProperties):
         )
         spacing: EnumProperty(
             name="Spacing",
-            description="How much of the curve each segment gets",
+            description="How the curve's parameter is shared among the segments",
             items=items(
-                ("CHORD", "By Length", "A longer segment gets more, so uneven segments are safe (chord length)"),
-                ("UNIFORM", "Uniform", "All get the same, as in the paper. Very uneven segments can make loops"),
+                ("CHORD", "By Length", "Longer segments get a larger share, so uneven ones are safe (chord length)"),
+                ("UNIFORM", "Uniform", "Segments get equal shares, as in the paper. Very uneven ones can make loops"),
             ),
             options=UNSAVED,
             update=_replaces("reach", *EDGES_ONLY, when=lambda owner: owner.spacing == "UNIFORM"),
@@ -149,7 +149,7 @@ class SettingProperties(HeightProperties):
             LEAST_SIZE,
         )
         clamp: _flag("Limit Overlap", "End each corner before the next vertex. Turn this off to smooth noise", True)
-        merge_distance: _distance("Merge Distance", "Consecutive points this close are one vertex. 0 is automatic")
+        merge_distance: _distance("Merge Distance", "Merge consecutive points that are this close. 0 is automatic")
         kernel: EnumProperty(
             name="Corner Shape",
             description="The mollifier, which gives a corner its shape",
@@ -171,16 +171,16 @@ class SettingProperties(HeightProperties):
         )
         fit: EnumProperty(
             name="Fit",
-            description="Where the straights lie",
+            description="Whether the straight parts of the curve lie on the source's edges or beside them",
             items=FITS,
             options=UNSAVED,
             update=_fit_changed,
         )
         simplify: _distance(
-            "Simplify", "Drop the vertices this close to the path of the others, so that they pinch no corner. 0 is off"
+            "Simplify", "Drop vertices that change the path by less than this, to give corners room. 0 turns it off"
         )
         keep_curves: _flag(
-            "Keep Curves", "Leave sampled curves as they are, and size each real corner by the way to the next one"
+            "Keep Curves", "Keep the shape of parts that are already curved, and size real corners by their whole sides"
         )
         tolerance: _distance(
             "Tolerance",
@@ -201,7 +201,7 @@ class SettingProperties(HeightProperties):
             name="Output",
             description="What the result is made of",
             items=items(
-                ("POLY", "Dense", "Many points with straights between them"),
+                ("POLY", "Dense", "Many points joined by straight lines"),
                 ("BEZIER", "Bézier", "Few points with handles, to edit by hand or to export as splines"),
             ),
             options=UNSAVED,
@@ -212,7 +212,7 @@ class SettingProperties(HeightProperties):
         )
         join: _flag("Join Pieces", "Treat loose pieces whose ends touch as one path")
         deformed: _flag(
-            "Deformed", "Follow the source after its shape keys and modifiers, as you edit but not during playback"
+            "Deformed", "Follow the source with its shape keys and modifiers. It does not update during playback"
         )
         reference: EnumProperty(
             name="Reference",
@@ -221,7 +221,7 @@ class SettingProperties(HeightProperties):
                 ("BOUND", "Curve's Bound", "The largest finite bound of the whole curve"),
                 ("CORNER", "Each Corner's Bound", "Shows the shape of every corner, however gentle"),
                 ("PUBLISHED", "Published Bound", "The largest of the paper's bounds, which are much looser"),
-                ("LIMIT", "Minimum Radius", "Stretches that turn tighter are red"),
+                ("LIMIT", "Minimum Radius", "Parts that turn tighter than the Minimum Radius are red"),
             ),
             options=UNSAVED,
             update=announce_change,

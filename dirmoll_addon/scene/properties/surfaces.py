@@ -46,7 +46,7 @@ class SurfaceProperties:
         )
         arrange: BoolProperty(
             name="Arrange Sections",
-            description="Loft the splines in the order in which they stand, without a twist, however they were drawn",
+            description="Loft the splines in order of position and without a twist, however they were drawn",
             default=SurfaceSettings.arrange,
             options=UNSAVED,
             update=announce_change,

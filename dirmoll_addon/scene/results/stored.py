@@ -54,7 +54,7 @@ class StoredDefaults(StoredSettings, SurfaceDefaults, PropertyGroup):
     else:
         job: job_view(with_automatic=True)
         has_chosen_job: BoolProperty(
-            name="Job Is Chosen", description="Mollify does not choose a job for the object", options=UNSAVED
+            name="Job Is Chosen", description="Use the chosen job, not an automatic one", options=UNSAVED
         )
 
 
@@ -140,11 +140,19 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
         show_label: bool
     else:
         job: job_view(with_automatic=False)
-        version: IntProperty(name="Format Version", description="0 on objects that are not results", options=UNSAVED)
-        surface_id: StringProperty(name="Surface", description="Empty on a curve. A duplicate starts with the same one")
+        version: IntProperty(
+            name="Format Version",
+            description="The version of the stored data. 0 if the object is not a result",
+            options=UNSAVED,
+        )
+        surface_id: StringProperty(
+            name="Surface", description="Identifies a surface, so that duplicates are recognised. Empty on a curve"
+        )
         layers: StringProperty(name="Layers", description="A digest of each attribute that a surface was given")
-        landmarks: StringProperty(name="Landmarks", description="Some of its points, as they were last seen")
-        source_landmarks: StringProperty(name="Source Landmarks", description="The same of its source")
+        landmarks: StringProperty(name="Landmarks", description="A few of the result's points when last seen")
+        source_landmarks: StringProperty(
+            name="Source Landmarks", description="A few of the source's points when last seen"
+        )
         source: PointerProperty(
             type=Object,
             name="Source",
@@ -153,7 +161,11 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
             update=announce_change,
         )
         carrier: PointerProperty(type=Object, name="Colour Carrier", description="The object that holds the colours")
-        shared_data: PointerProperty(type=ID, name="Shared Data", description="Its data, if its source shares its own")
+        shared_data: PointerProperty(
+            type=ID,
+            name="Shared Data",
+            description="The result's data, set while the source shares its data with another object",
+        )
         live: BoolProperty(
             name="Live",
             description="Update the result whenever its source or settings change",
@@ -162,19 +174,29 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
             update=announce_change,
         )
         stale: BoolProperty(name="Out of Date", description="The source or the settings have changed", options=UNSAVED)
-        edited: BoolProperty(name="Edited", description="Its own points have been changed", options=UNSAVED)
+        edited: BoolProperty(name="Edited", description="The result's points have been edited", options=UNSAVED)
         error: StringProperty(name="Error", description="Why the last update failed")
-        warning: StringProperty(name="Warning", description="What the last update warned of, one line each")
+        warning: StringProperty(name="Warning", description="The warnings from the last update, one per line")
         fingerprint: StringProperty(name="Fingerprint", description="A digest of all that the result was made from")
         look: StringProperty(name="Look", description="The source's bevel, fill and materials when last seen")
         spline_look: StringProperty(name="Spline Look", description="Each source spline's material and shading")
-        points_digest: StringProperty(name="Points Digest", description="The points as the last update left them")
-        seen_digest: StringProperty(name="Seen Digest", description="The points when last seen, edited or not")
-        placement: StringProperty(name="Placement", description="The transform that it and its source last had")
+        points_digest: StringProperty(
+            name="Points Digest", description="A digest of the points as the last update left them"
+        )
+        seen_digest: StringProperty(
+            name="Seen Digest", description="A digest of the points when last seen, edited or not"
+        )
+        placement: StringProperty(
+            name="Placement", description="The transform that the result and its source last shared"
+        )
         animation: StringProperty(name="Animation", description="What was animated on the source when last seen")
         turn: IntProperty(name="Turn", description="No longer used", options=UNSAVED)
-        notice: StringProperty(name="Notice", description="Why something that was done to it could not work")
-        spline_count: IntProperty(name="Splines", description="Its number of splines when last seen", options=UNSAVED)
+        notice: StringProperty(name="Notice", description="Why the last action on the result could not work")
+        spline_count: IntProperty(
+            name="Splines",
+            description="The result's number of splines, or a surface's number of vertices, when last seen",
+            options=UNSAVED,
+        )
         edge_attribute: StringProperty(
             name="Edge Attribute", description="The attribute that marks a mesh's edges to follow", default=FOLLOWED
         )
@@ -200,31 +222,58 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
         vertex_error: _measured(
             "vertex_error", "Largest Miss", "The farthest that the curve is from a source vertex", "DISTANCE"
         )
-        deviation: _measured("deviation", "Deviation", "Proven: the curve is never farther from its source", "DISTANCE")
+        deviation: _measured(
+            "deviation", "Deviation", "Proven: the curve is never farther than this from its source", "DISTANCE"
+        )
         point_count: IntProperty(name="Points", description="The number of points in the result", options=UNSAVED)
-        resolution: IntProperty(name="Resolution", description="The one that its Béziers were given", options=UNSAVED)
+        resolution: IntProperty(
+            name="Resolution",
+            description="The curve resolution that Dirmoll last set for Bézier output",
+            options=UNSAVED,
+        )
         violation_count: IntProperty(
             name="Violations", description="How many corners are tighter than the minimum radius", options=UNSAVED
         )
         proven_clearance: _measured(
-            "proven_clearance", "Proven Clearance", "Proven: the curve is never closer to an obstacle", "DISTANCE"
+            "proven_clearance",
+            "Proven Clearance",
+            "Proven: the curve is never closer than this to an obstacle",
+            "DISTANCE",
         )
         collision_count: IntProperty(
-            name="Collisions", description="Near how many vertices it is too close to an obstacle", options=UNSAVED
+            name="Collisions",
+            description="The number of vertices near which the curve is too close to an obstacle",
+            options=UNSAVED,
         )
-        collision_warning: StringProperty(name="Collision Warning", description="Where it is too close, in words")
-        cut: _measured("cut", "Cut", "The farthest that the curve lies below its height over the ground", "DISTANCE")
-        fill: _measured("fill", "Fill", "The farthest that it lies above that height", "DISTANCE")
-        surroundings: StringProperty(name="Surroundings", description="A digest of the scene that it was made for")
+        collision_warning: StringProperty(
+            name="Collision Warning", description="Where the curve is too close to an obstacle, or is blocked"
+        )
+        cut: _measured(
+            "cut", "Cut", "The farthest that the curve dips below its set Height over the ground", "DISTANCE"
+        )
+        fill: _measured(
+            "fill", "Fill", "The farthest that the curve rises above its set Height over the ground", "DISTANCE"
+        )
+        surroundings: StringProperty(
+            name="Surroundings", description="A digest of the obstacles, ground and end objects at the last update"
+        )
         remedies: StringProperty(
-            name="Remedies", description="The settings that would help to meet its limits, as JSON"
+            name="Remedies", description="The settings that would help the curve to meet its limits, as JSON"
         )
-        farthest_place: StringProperty(name="Farthest Place", description="The vertex that was left farthest for it")
-        farthest_miss: _measured("farthest_miss", "Farthest Miss", "How far that vertex was left", "DISTANCE")
+        farthest_place: StringProperty(
+            name="Farthest Place",
+            description="The vertex that the curve misses most in order to keep the minimum radius",
+        )
+        farthest_miss: _measured(
+            "farthest_miss",
+            "Farthest Miss",
+            "The farthest that the curve misses a vertex in order to keep the minimum radius",
+            "DISTANCE",
+        )
         kept_count: IntProperty(name="Kept", description="How many vertices were not simplified away", options=UNSAVED)
-        vertex_count: IntProperty(name="Vertices", description="How many the source has", options=UNSAVED)
+        vertex_count: IntProperty(name="Vertices", description="The number of vertices in the source", options=UNSAVED)
         size: _measured("size", "Size", "The diagonal of the source's bounding box", "DISTANCE")
-        used_reference: StringProperty(name="Used Reference", description="The reference that the colours have")
+        used_reference: StringProperty(name="Used Reference", description="The reference that the colours actually use")
         reference_value: _measured("reference_value", "Reference Value", "The curvature that has the brightest colour")
 
         show_colors: BoolProperty(
@@ -255,7 +304,7 @@ class StoredResult(StoredSettings, SurfaceProperties, PropertyGroup):
         )
         comb_density: FloatProperty(
             name="Density",
-            description="Teeth for each point of the result",
+            description="The number of teeth for each point of the result",
             default=1,
             min=0.05,
             max=16,
