@@ -12,8 +12,8 @@ import numpy as np
 from ..core.arrays import Flags, Ints
 from ..core.errors import DirmollError
 
-NO_GRID = "so it is no grid of quads"
-CAPS = ". Delete its caps (in Edit Mode, X > Faces), and the tube that is left is one"
+NO_GRID = "so it is not a grid of quads"
+CAPS = ". Delete its caps (in Edit Mode, X > Faces), and the tube that is left is a grid"
 OUTSIDE = -1
 
 

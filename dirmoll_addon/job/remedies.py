@@ -81,7 +81,7 @@ def largest_radius(
     plain = curves_of(polylines, replace(settings, min_radius=None), matrix, surroundings)
     low, high = rounded(reached(plain), DOWN), 1.1 * _widest(plain.guide.chains, "taut")
     if math.isinf(high) or plain.guide.own.wide.any():
-        cause = "it has no corner" if math.isinf(high) else "its corners reach past them: use Taut"
+        cause = "it has no corner" if math.isinf(high) else "its corners reach past the neighbouring vertices. Use Taut"
         raise DirmollError(f"there is no largest radius through its vertices, because {cause}")
     # Ask for an impossible radius: the radius that results is a good first guess. If all corners were sharp, it is the
     # only guess.

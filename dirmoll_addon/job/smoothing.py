@@ -19,7 +19,7 @@ from .settings import OUTPUTS, REFERENCES, Settings
 from .shaping import curves_of
 from .surroundings import OPEN_SPACE, Surroundings
 
-LEFT = "For the minimum radius, the curve misses vertices: farthest at {place}, by {distance}"
+LEFT = "To keep the minimum radius, the curve misses vertices: farthest at {place}, by {distance}"
 TWIST_A_STEP = np.radians(5.0)
 STEPS_ON_A_CHANGING_STRAIGHT = 12
 LEAST_SPARE, USUAL_SPARE = 0.001, 0.01
@@ -149,7 +149,7 @@ class Smoothed:
         found = [f"The curve is too close to an obstacle near {self.named(close, start, most)}"] if close.any() else []
         if blocked.any():
             cause = ", and a detour would break the maximum deviation" if self.settings.detour else ""
-            found.append(f"The way on from {self.named(blocked, start, most)} is blocked{cause}")
+            found.append(f"The segment after {self.named(blocked, start, most)} is blocked{cause}")
         return found
 
     def warnings(self, spline: int | None = None) -> list[str]:

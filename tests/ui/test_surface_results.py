@@ -39,7 +39,7 @@ def test_it_follows_its_source_and_its_settings(pair):
     assert is_smooth(result, grid, 3, epsilon=0.5)
     bpy.ops.mesh.delete()
     bpy.context.view_layer.update()
-    assert ("no grid of quads" in result.dirmoll.error, is_smooth(result, grid, 3, epsilon=0.5)) == (True, True)
+    assert ("not a grid of quads" in result.dirmoll.error, is_smooth(result, grid, 3, epsilon=0.5)) == (True, True)
 
 
 def test_it_moves_scales_and_takes_a_new_origin_with_its_source(pair):

@@ -252,7 +252,7 @@ def test_circles_are_told_to_join_and_a_cylinder_to_lose_its_caps():
             surfaced(bpy.context.object)
     for add in (bpy.ops.mesh.primitive_monkey_add, bpy.ops.mesh.primitive_cone_add):
         add()
-        with pytest.raises(RuntimeError, match=r"no grid of quads\s*$"):
+        with pytest.raises(RuntimeError, match=r"not a grid of quads\s*$"):
             surfaced(bpy.context.object)
 
 

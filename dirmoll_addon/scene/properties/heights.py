@@ -13,7 +13,7 @@ from .values import Changes, announce_change, settings_of, store
 KEEP_HEIGHTS = "Between two vertices, never rise above the higher one or dip below the lower one"
 GROUND = "Lay the curve on this object, as seen from above"
 END_OBJECT = "The curve leaves this end along an axis of this object, as a cable leaves its plug"
-SWITCHED = "The job is Cable or Path now, because only Taut can keep heights, follow the ground and direct its ends"
+SWITCHED = "The job is Cable or Path now, because no other can keep heights, follow the ground or direct the ends"
 TURNED_OFF = "Turned off: {}. Only Cable or Path can do that. Undo to have it back"
 
 

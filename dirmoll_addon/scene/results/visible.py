@@ -30,7 +30,7 @@ def why_unproven(result: Object) -> str:
             f"The modifier '{movers[0].name}' moves its points, so no radius or clearance is proven for what you see."
         )
     if stored_on(result).surroundings and (movers := moving_constraints(result)):
-        return f"The constraint '{movers[0].name}' moves it from where it fits the scene. Put that on the source."
+        return f"The constraint '{movers[0].name}' moves it away from where it was fitted. Put it on the source."
     return ""
 
 

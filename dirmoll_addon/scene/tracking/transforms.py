@@ -13,7 +13,7 @@ from ..results.stored import is_surface, stored_on
 from ..sources.deforming import hooks_of
 
 LINKED = "Its source is linked from a library, so it cannot be moved here. Make the source local, or Detach the result"
-LOOP = "It cannot be parented to what moves with its source"
+LOOP = "It cannot be parented to its source, or to a child of its source"
 HELD = "Its vertices are hooked to '{}' and other objects. Select those to move it"
 
 
