@@ -183,7 +183,7 @@ def test_a_capped_gaze_stands_still_in_a_hold(cyclic):
 
 def test_a_cap_that_a_lap_cannot_keep_is_reported():
     motion = fly_through(mollify(POINTS, cyclic=True), frames=240, max_turn_rate=np.radians(20))
-    assert re.search(r"turns \d+° a second near waypoint \d", motion.warnings[0])
+    assert re.search(r"has to turn \d+° a second near waypoint \d", motion.warnings[0])
     hairpin = fly_through(mollify(corner(170, 10)), frames=240, max_turn_rate=np.radians(10))
     assert "away from the path near waypoint" in hairpin.warnings[-1]
 

@@ -130,7 +130,7 @@ def test_pins_stay_with_their_vertices_when_others_come_and_go():
     assert edit(lambda: bpy.ops.curve.delete(type="VERT"), 4) == {4: (150, 0)}
     assert place(camera, 150)[0] == pytest.approx((40, 20, 9))
     assert edit(lambda: bpy.ops.curve.delete(type="VERT"), 4) == {}
-    assert "waypoint 4 is gone" in camera.dirmoll_rig.warning
+    assert "Waypoint 4 has left the path" in camera.dirmoll_rig.warning
 
 
 def test_pins_stay_with_their_vertices_through_set_origin_and_a_subdivision():

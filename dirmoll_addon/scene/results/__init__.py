@@ -1,6 +1,6 @@
 """Results: the objects that show a source's smooth shape.
 
-`curves` and `surfaces` make them, and `tracking.live` updates them. This package exports the names for curves, and the
+`curves` and `surfaces` make them, and `updating` rewrites them. This package exports the names for curves, and the
 names that curves and surfaces share.
 """
 
