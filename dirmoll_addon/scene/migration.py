@@ -31,6 +31,8 @@ from .results import (
 from .results.stored import FIGURES, is_result, is_surface, stored_on
 
 PIVOT = "Dirmoll Pivot"
+OLD_FOLDS = "The bevel is thicker than the tightest turn is wide, so it folds through itself"
+"""The panel recognises this warning by its text."""
 
 
 def migrate() -> bool:
@@ -70,7 +72,7 @@ def _result_from_2(result: Object) -> None:
         placement.release(result)
     if not is_surface(result) and not manual_edits.changed_since_seen(result):
         manual_edits.note_current(result)
-    stored.version = 3
+    stored.version, stored.warning = 3, stored.warning.replace(OLD_FOLDS, bevels.FOLDS)
 
 
 def _result_from_1(result: Object) -> None:

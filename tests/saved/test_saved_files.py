@@ -197,3 +197,15 @@ def test_a_tube_that_the_user_had_made_a_mesh_stays_theirs(package, tmp_path):
     assert result.dirmoll.carrier not in (None, tube)
     bpy.ops.object.delete()
     assert len(bpy.context.scene.objects[tube.name].data.polygons) > 100
+
+
+def test_the_warning_of_a_folded_bevel_from_format_2_still_has_its_offer(addon):
+    source = curve(L)
+    source.data.bevel_depth = 3
+    stored = mollified(source).dirmoll
+    stored.version, stored.warning = (
+        2,
+        "The bevel is thicker than the tightest turn is wide, so it folds through itself",
+    )
+    addon("scene.migration").migrate()
+    assert stored.warning == addon("scene.results.bevels").FOLDS
