@@ -17,6 +17,13 @@ def is_shared(block: ID) -> bool:
     return block.users - block.use_fake_user > 1
 
 
+def make_single_user(obj: Object) -> bool:
+    """Give the object its own copy of its data, if the data is shared. Return whether it was."""
+    if was_shared := is_shared(obj.data):
+        obj.data = obj.data.copy()
+    return was_shared
+
+
 def remove_with_data(obj: Object) -> None:
     """Remove the object, and its data too unless something else uses that data."""
     data = obj.data

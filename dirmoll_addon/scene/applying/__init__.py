@@ -85,8 +85,7 @@ def plan(result: Object) -> Plan:
 def carry_out(plan: Plan) -> list[str]:
     source, kind, remarks = plan.source, KINDS[plan.source.type], []
     is_last = not handover.other_results(source, plan.result)
-    if datablocks.is_shared(source.data):
-        source.data = source.data.copy()
+    if datablocks.make_single_user(source):
         remarks.append(f"'{source.name}': it has its own copy of its data now, so that no other object changes")
     if stored_on(plan.result).output == "BEZIER" and not plan.resampling.dense.are_beziers:
         remarks.append(f"'{source.name}': it cannot hold Béziers, so it was given dense points instead")

@@ -50,8 +50,7 @@ def write(scene: Scene, mover: Object, keying: Keying, move: Move) -> list[str]:
         return []
     if not mover.data.is_editable:
         return [f"The lens of '{mover.name}' is linked from a library, so it stays as it is"]
-    if datablocks.is_shared(mover.data):
-        mover.data = mover.data.copy()
+    datablocks.make_single_user(mover)
     camera: Any = mover.data
     if move.views and "lens" in wanted:
         wanted["lens"] = wanted["lens"].copy()

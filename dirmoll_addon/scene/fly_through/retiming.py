@@ -66,8 +66,7 @@ class Stretch:
     def move_keys(self, mover: Object) -> None:
         """Stretch the user's keys that belong to the move. Shared camera data and lens keys are copied first."""
         if _lens_curves(mover):
-            if datablocks.is_shared(mover.data):
-                mover.data = mover.data.copy()
+            datablocks.make_single_user(mover)
             channels.own_fcurves(mover.data)
         for curve in own_curves(mover):
             for name in ("co", *key_digests.HANDLES):

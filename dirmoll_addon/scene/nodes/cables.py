@@ -51,8 +51,7 @@ def obstacle(obj: Object) -> str | None:
 
 def move_bevel(obj: Object, modifier: Any) -> None:
     """Move the curve's bevel into the modifier. Other objects that share the curve keep their bevel."""
-    if datablocks.is_shared(obj.data):
-        obj.data = obj.data.copy()
+    datablocks.make_single_user(obj)
     looks = copy_bevel(obj, modifier)
     _follow_keys(obj, modifier)
     remove_bevel(obj.data)
