@@ -88,10 +88,13 @@ def _in_utf8(path: Path) -> Iterator[Path]:
     with path.open("rb") as file:
         head = file.read(4096)
     is_odd = b"\0" in head[:64] or (b"\r" in head[:-1] and b"\n" not in head)
+    if not is_odd:
+        yield path
+        return
     with tempfile.TemporaryDirectory() as folder:
-        if is_odd:
-            Path(folder, path.name).write_text(decoded(path.read_bytes())[0], encoding="utf-8")
-        yield Path(folder, path.name) if is_odd else path
+        copy = Path(folder, path.name)
+        copy.write_text(decoded(path.read_bytes())[0], encoding="utf-8")
+        yield copy
 
 
 def losses() -> list[str]:
